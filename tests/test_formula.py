@@ -1,0 +1,306 @@
+import cmath
+import itertools
+import math
+import pickle
+import random
+import tracemalloc
+
+import numpy as np
+import pytest
+
+from holderopt._formula import MAX_DEPTH, MAX_LENGTH, parse_formula, parse_number
+from holderopt._formula._operations import FUNCTIONS
+from holderopt.framework import InputError
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+NAN, INF = math.nan, math.inf
+
+
+def both_values(text, *point):
+    """The value at a point by the scalar route and by the array route."""
+    formula = parse_formula(text, len(point))
+    return [formula.scalar(point), formula.array(np.array(point)[:, None])[0]]
+
+
+def refusal(text, dimension=1):
+    with pytest.raises(InputError) as caught:
+        parse_formula(text, dimension)
+    return str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("1 + 2*x - 4/8", 6.5),
+        ("x - 2 - 1", 0),
+        ("x/3/2", 0.5),
+        ("-x^2", -9),
+        ("(-x)^2", 9),
+        ("2^-x", 1 / 8),
+        ("2^-x^2", 2**-9),
+        ("2^x^2", 512),
+        ("2**x*2", 16),
+        ("2*-x + +1", -5),
+        ("1.5E1 + .5 + 2. + 1e-1 + 007", 24.6),
+        ("LN(E^X) + Cos(PI)", 2),
+        ("2×π − x·2 ÷ 4 – 1", 2 * math.pi - 2.5),
+        ("-x² + x⁻¹ + 2¹⁰ + (x - 1)³", -9 + 1 / 3 + 1024 + 8),
+        ("2^x²", 512),
+        ("√(x + 1) + √4*x", 8),
+        ("||1 - x| - 5| * |x|", 9),
+        ("min(x, 5, 2) + max(1, x, 2) + hypot(x, 4, 12)", 18),
+        ("𝑥 ＋ 𝜋", 3 + math.pi),
+        ("\ufeff x\u00a0+\r\n\t1 ", 4),
+        ("x1 + X_1 + x₁ + log₂(8)", 12),
+        ("cbrt(-9*x) + sign(-x) + floor(x/2) + ceil(x/2) + pow(x, 2)", 8),
+        ("atan2(-0, -x)", math.pi),
+        ("cot(x)*tan(x) + sec(x)*cos(x) + csc(x)*sin(x)", 3),
+        ("expm1(log1p(x)) + log10(1000)", 6),
+    ],
+)
+def test_reads_as_a_mathematician_does(text, value):
+    assert both_values(text, 3.0) == pytest.approx([value] * 2)
+
+
+@pytest.mark.parametrize("name", [name for name in FUNCTIONS if hasattr(cmath, name)])
+def test_elementary_functions(name):
+    x = 1.5 if name == "acosh" else 0.5
+    assert both_values(f"{name}(x)", x) == pytest.approx([getattr(cmath, name)(x).real] * 2)
+
+
+@pytest.mark.parametrize("text", ["x + 10*y + 100*Z", "x1 + 10*x_2 + 100*X₃"])
+def test_variables_by_letter_or_by_number(text):
+    assert both_values(text, 1.0, 2.0, 3.0) == [321, 321]
+
+
+@pytest.mark.parametrize(
+    ("text", "dimension", "column", "advice"),
+    [
+        ("1 + 2x", 1, 5, "write 2*x"),
+        ("2π", 1, 1, "write 2*π"),
+        ("x(x + 1)", 1, 1, "write x*("),
+        ("(x)(x)", 1, 3, "write )*("),
+        ("sin(3 x)", 1, 6, "write 3*x"),
+        ("1 000", 1, 2, "missing operator"),
+        ("1 + xy", 2, 4, "write x*y"),
+        ("xsin(x)", 1, 0, "write x*sin"),
+        ("sinx", 1, 0, "sin(x)"),
+        ("sin x", 1, 4, "as in sin(x)"),
+        ("sin²(x)", 1, 3, "as in sin(x)^2"),
+        ("x² − sqr(x)", 1, 5, "Did you mean 'sqrt'"),
+        ("gamma(x)", 1, 0, "The functions are abs,"),
+        ("2*t", 1, 2, "one variable: x"),
+        ("np.sin(x)", 1, 0, "without a module"),
+        ("x + y", 1, 4, "no variable y"),
+        ("x1 + x6", 5, 5, "x1 to x5"),
+        ("x0", 2, 0, "x1, x2"),
+        ("x[0]", 2, 1, "x1, x2"),
+        ("x + x2", 2, 4, "mix two ways"),
+        ("x1 + y", 2, 5, "mix two ways"),
+        ("2*(x + 1", 1, 2, "never closed"),
+        ("x + 1)", 1, 5, "closes nothing"),
+        ("x +", 1, 3, "the end of the formula"),
+        ("1,5*x", 1, 1, "decimal mark"),
+        ("x = 1", 1, 2, "no '='"),
+        ("log(x, 2)", 1, 0, "one argument, not 2"),
+        ("min(x)", 1, 0, "two arguments or more"),
+        ("pow(x, 1, 2)", 1, 0, "two arguments, not 3"),
+        ("x + 1e999", 1, 4, "too large"),
+        ("eˣ", 1, 1, "found 'ˣ'"),
+    ],
+)
+def test_errors_point_at_the_place_and_suggest_a_fix(text, dimension, column, advice):
+    message, quoted, caret = refusal(text, dimension).split("\n")
+    assert advice in message
+    assert quoted == "  " + text
+    assert caret == "  " + " " * column + "^"
+
+
+def test_an_error_in_a_long_formula_quotes_only_its_surroundings():
+    _, quoted, caret = refusal("x +\n" * 500 + "$" + " + x" * 500).split("\n")
+    assert len(quoted) < 100
+    assert quoted[len(caret) - 1] == "$"
+
+
+@pytest.mark.parametrize(
+    ("text", "x", "value"),
+    [
+        ("sqrt(x)", -1, NAN),
+        ("log(x)", 0, -INF),
+        ("1/x", 0, INF),
+        ("x/x", 0, NAN),
+        ("x^-1", 0, INF),
+        ("x^(1/3)", -8, NAN),
+        ("asin(x)", 2, NAN),
+        ("exp(x)", 1000, INF),
+        ("x^1001", -10, -INF),
+        ("9**9**9", 0, INF),
+        ("sqrt(-1) + 1/0", 0, NAN),
+        ("min(1, sqrt(x))", -1, NAN),
+        ("max(sqrt(x), 1)", -1, NAN),
+        ("max(1, x*x - x*x)", 1e200, NAN),
+        ("sqrt(x)^0", -1, NAN),
+        ("1^sqrt(x)", -1, NAN),
+        ("1/hypot(1/0, sqrt(x))", -1, NAN),
+        ("exp(-1/x^2)", 0, 0),
+    ],
+)
+def test_leaving_the_domain_gives_nan_or_inf(text, x, value):
+    np.testing.assert_equal(both_values(text, float(x)), [value] * 2)
+
+
+def test_every_operation_agrees_on_awkward_values_and_keeps_nan():
+    awkward = [0.0, -0.0, 1.0, -1.0, 0.5, -0.5, 2.0, -3.0, 1e308, -1e308, 5e-324, INF, -INF, NAN]
+    pairs = np.array(list(itertools.product(awkward, repeat=2))).T
+    unary = ["x^0.5", "x^2", "x^-1", "x^0", "-x"]
+    unary += [f"{name}(x)" for name, function in FUNCTIONS.items() if function.arity == 1]
+    binary = [f"x {sign} y" for sign in "+-*/^"]
+    binary += [f"{name}(x, y)" for name, function in FUNCTIONS.items() if function.arity == 2]
+    for texts, points in [(unary, np.array([awkward])), (binary, pairs)]:
+        for text in texts:
+            formula = parse_formula(text, len(points))
+            values = formula.array(points)
+            scalars = [formula.scalar(x) for x in points.T]
+            np.testing.assert_allclose(scalars, values, rtol=1e-14, atol=1e-300, err_msg=text)
+            assert np.isnan(values[np.isnan(points).any(axis=0)]).all(), text
+
+
+def test_shapes():
+    line, plane = parse_formula("2*x", 1), parse_formula("x - y", 2)
+    for value in [line(1.0), line(1), line(np.float64(1)), line.scalar([1]), plane([3, 1])]:
+        assert (type(value), value) == (float, 2.0)
+    for values in [line([1, 2]), line([[1, 2]]), line.array([1, 2]), plane([[3, 5], [1, 1]])]:
+        assert (values.dtype, values.tolist()) == (np.float64, [2.0, 4.0])
+    assert parse_formula("2^2", 2)(np.zeros((2, 3))).tolist() == [4.0] * 3
+    assert line.array([]).shape == (0,)
+    for call, x in [(line.scalar, [1, 2]), (plane, 1.0), (plane.array, [1, 2]), (line, np.eye(2))]:
+        with pytest.raises(InputError, match="shape"):
+            call(x)
+
+
+def test_the_result_is_never_the_callers_array():
+    x = np.ones(3)
+    assert not np.shares_memory(parse_formula("x", 1)(x), x)
+
+
+def test_a_long_sum_works_when_pickled_and_holds_few_arrays():
+    formula = parse_formula(" + ".join(f"{k}*x" for k in range(1, 1001)), 1)
+    copy = pickle.loads(pickle.dumps(formula))
+    assert copy == formula
+    assert copy(2.0) == 1000 * 1001
+    x = np.full(5000, 2.0)
+    tracemalloc.start()
+    try:
+        values = copy(x)
+        _, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert (values == 1000 * 1001).all()
+    assert peak < 20 * x.nbytes
+
+
+@pytest.mark.parametrize(("before", "after"), [("(", ")"), ("abs(", ")"), ("-", ""), ("1^", "")])
+def test_the_depth_limit(before, after):
+    assert both_values(before * MAX_DEPTH + "x" + after * MAX_DEPTH, 1.0) == [1, 1]
+    for depth in (MAX_DEPTH + 1, 10_000):
+        assert f"more than {MAX_DEPTH} deep" in refusal(before * depth + "x" + after * depth)
+
+
+def test_the_length_limit():
+    assert parse_formula("x".ljust(MAX_LENGTH), 1)(2.0) == 2.0
+    assert "the limit is 100,000" in refusal("x".ljust(MAX_LENGTH + 1))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "",
+        " \n",
+        None,
+        b"x",
+        "x.real",
+        "().__class__",
+        "__import__('math')",
+        "import math",
+        "eval('1')",
+        "lambda: 1",
+        "[x for x in (1, 2)]",
+        "x if x else 1",
+        "1j",
+        "x\0",
+        "\ud800",
+        pytest.param("9" * 10_000, id="huge number"),
+        pytest.param("x" + "9" * 10_000, id="huge index"),
+        pytest.param("x" + "⁹" * 10_000, id="huge superscript"),
+        pytest.param("xy" * 10_000, id="huge name"),
+    ],
+    ids=ascii,
+)
+def test_what_is_not_a_formula_is_refused_in_a_short_printable_message(text):
+    assert 0 < len(refusal(text).encode()) < 600
+
+
+@pytest.mark.parametrize("dimension", [0, -1, 1.5, None])
+def test_a_bad_dimension_is_refused(dimension):
+    assert "dimension" in refusal("1", dimension)
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [("1/2", 0.5), ("-pi", -math.pi), ("2*pi", math.tau), ("1e-4", 1e-4), ("−10⁻²", -0.01)],
+)
+def test_numbers(text, value):
+    assert parse_number(text) == value
+
+
+@pytest.mark.parametrize(
+    ("text", "reason"),
+    [("x", "no variables"), ("1/0", "finite"), ("sqrt(-1)", "finite"), ("inf", "unknown name")],
+)
+def test_what_is_not_a_number_is_refused(text, reason):
+    with pytest.raises(InputError, match=reason):
+        parse_number(text)
+
+
+def random_formula(rng, depth):
+    if depth == 0 or rng.random() < 0.2:
+        return rng.choice(["x", "y", "0.0", "2.0", "0.5", "3.0"])
+    pattern = rng.choice(
+        ["{}+{}", "{}-{}", "{}*{}", "{}/{}", "{}**2", "-{}", "({})", "abs({})", "max({}, {})"]
+    )
+    return pattern.format(*(random_formula(rng, depth - 1) for _ in range(2)))
+
+
+def test_random_formulas_mean_what_they_mean_in_python():
+    rng = random.Random(0)
+    compared = 0
+    for _ in range(400):
+        text = random_formula(rng, 5)
+        try:
+            expected = eval(text, {"x": 0.75, "y": -1.25})
+        except ArithmeticError:
+            continue
+        assert both_values(text.replace("**", "^"), 0.75, -1.25) == pytest.approx([expected] * 2)
+        compared += 1
+    assert compared > 200
+
+
+def test_any_text_gives_a_result_or_an_input_error():
+    rng = random.Random(1)
+    pieces = [*"xyzeπ0129.,+-*/^()|√²⁻₁−_ \n'[İ", "x1", "1e308", "**", *FUNCTIONS]
+    accepted = 0
+    for _ in range(3000):
+        characters = list(random_formula(rng, 3))
+        for _ in range(rng.randrange(4)):
+            stray = rng.choice(pieces) if rng.random() < 0.9 else chr(rng.randrange(0x20000))
+            place = rng.randrange(len(characters))
+            characters[place : place + rng.randrange(2)] = [stray]
+        text = "".join(characters)
+        try:
+            scalar, array = both_values(text, 0.75, -1.25)
+        except InputError:
+            continue
+        assert scalar == pytest.approx(array, nan_ok=True), text
+        accepted += 1
+    assert 500 < accepted < 2500
