@@ -1,0 +1,75 @@
+"""Give cells their constants, and keep them current at an amortised O(log k) a trial."""
+
+from collections.abc import Sequence
+
+from ._bounding import Cell
+from ._context import Context
+from ._errors import ContractError
+from ._estimator import Estimate
+from ._frontier import Frontier
+from ._ledger import Ledger
+from ._stopping import Stop
+
+#: Revising all cells is paid from a credit, counted in cells. The opening credit keeps runs of a
+#: few thousand trials exact, and each split adds to it.
+_OPENING_CREDIT = 100_000
+_CREDIT_PER_SPLIT = 1
+
+
+class Assessor:
+    def __init__(
+        self, estimate: Estimate, context: Context, frontier: Frontier, ledger: Ledger, proves: bool
+    ) -> None:
+        self._estimate = estimate
+        self._context = context
+        self._frontier = frontier
+        self._ledger = ledger
+        # With no constant for the whole domain, the ledger has nothing to hold trials against.
+        self._checks_slopes = proves and context.constant is None
+        self._credit = _OPENING_CREDIT
+
+    def admit(self, parent: Cell | None, children: Sequence[Cell]) -> None:
+        """Assess the children of a split, then whatever the split has made out of date."""
+        estimate, context, frontier = self._estimate, self._context, self._frontier
+        estimate.update(parent, children)
+        for cell in children:
+            cell.constant = constant = estimate.constant(cell)
+            if not constant >= cell.slope:
+                self._inspect(cell, constant)
+            cell.assess(constant)
+            frontier.add(cell)
+        self._credit += _CREDIT_PER_SPLIT
+        if context._revise_all and self._credit >= len(frontier.waiting):
+            self._revise_all()
+        elif context._revised:
+            self._revise_named()
+
+    def _revise_all(self) -> None:
+        self._context._revise_all = False
+        self._context._revised.clear()
+        self._credit -= len(self._frontier.waiting)
+        for cell in self._frontier.waiting:
+            cell.constant = self._estimate.constant(cell)
+            cell.assess(cell.constant)
+        self._frontier.requeue_all()
+
+    def _revise_named(self) -> None:
+        cells, self._context._revised = self._context._revised, []
+        for cell in cells:
+            if cell.waiting:
+                score, bound = cell.score, cell.bound
+                cell.constant = self._estimate.constant(cell)
+                cell.assess(cell.constant)
+                if cell.score != score or cell.bound != bound:
+                    self._frontier.requeue(cell)
+
+    def _inspect(self, cell: Cell, constant: float) -> None:
+        name = type(self._estimate).__name__
+        if not constant >= 0:
+            raise ContractError(f"{name}.constant gave {constant}, which is negative or NaN")
+        if self._checks_slopes and cell.slope > constant * (1 + 1e-6):
+            self._ledger.refutation = Stop(
+                "constant-refuted",
+                f"The constant {constant} that {name} gave for the cell {cell.extent()} is too "
+                f"small: its trials need at least {cell.slope}.",
+            )

@@ -1,0 +1,29 @@
+"""What all parts of a solver have in common."""
+
+from abc import ABC
+
+
+class Component(ABC):  # noqa: B024 - each kind of component adds its own abstract methods
+    """A description of one part of a solver, never changed by a run.
+
+    Whatever changes during a run belongs in the object that the component makes for that run.
+    Built-in components are frozen attrs classes. A plain subclass works too: it compares and
+    prints by its type and attributes.
+    """
+
+    def conflict(self, other: "Component") -> str | None:
+        """Give the reason why this part cannot work with `other`, if there is one.
+
+        Called for every other part when a `Solver` is built.
+        """
+        return None
+
+    def __eq__(self, other: object) -> bool:
+        return type(self) is type(other) and vars(self) == vars(other)
+
+    def __hash__(self) -> int:
+        return hash(type(self))
+
+    def __repr__(self) -> str:
+        settings = ", ".join(f"{name}={value!r}" for name, value in vars(self).items())
+        return f"{type(self).__name__}({settings})"

@@ -1,0 +1,97 @@
+"""The narrow view of a run that components get."""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING
+
+from ._numeric import Point, Site
+
+if TYPE_CHECKING:
+    from ._bounding import Cell
+
+
+class Context:
+    """What a component may know about its run. The engine writes it; components only read.
+
+    Everything is stated for minimising, over the free variables. Behind a reducer the domain is
+    the curve's interval, and the constant and exponent are those of f along the curve.
+
+    Attributes:
+        low, high: The corners of the domain. They have length 1 on an interval.
+        exponent: The Hölder exponent.
+        constant: The constant that the user gave, or None if the estimator does not use one.
+        tol: How far below `best` a bound may lie and still meet the tolerance, once the reducer's
+            loss and rounding are taken off. None if the run has no tolerance.
+        best: The least value seen, infinite at first.
+        best_point: Where it was seen. None at first, and when that place is off the curve.
+        known: Points whose values the user supplied. Sampling them is free.
+    """
+
+    __slots__ = (
+        "_cells",
+        "_revise_all",
+        "_revised",
+        "_steepest",
+        "_suspect",
+        "best",
+        "best_point",
+        "constant",
+        "exponent",
+        "high",
+        "known",
+        "low",
+        "tol",
+    )
+
+    def __init__(
+        self,
+        low: Site,
+        high: Site,
+        *,
+        exponent: float = 1.0,
+        constant: float | None = None,
+        tol: float | None = None,
+    ) -> None:
+        self.low = low
+        self.high = high
+        self.exponent = exponent
+        self.constant = constant
+        self.tol = tol
+        self.best = math.inf
+        self.best_point: Point = None
+        self.known: tuple[Point, ...] = ()
+        self._cells: Callable[[], Iterable[Cell]] = tuple
+        self._revised: list[Cell] = []
+        self._revise_all = False
+        self._steepest = math.inf
+        self._suspect: Callable[[Point, float, Point, float], None] = lambda *_: None
+
+    def slope(self, a: Point, f_a: float, b: Point, f_b: float, distance: float) -> float:
+        """Return `|f_a - f_b| / distance ** exponent` for two trials, or 0 if either failed.
+
+        Rules take their slopes from here, so that a pair that contradicts a given constant ends
+        the run at once.
+        """
+        rise = abs(f_a - f_b)
+        if not (rise < math.inf and distance > 0):
+            return 0.0
+        slope: float = rise / distance**self.exponent
+        if slope > self._steepest:
+            self._suspect(a, f_a, b, f_b)
+        return slope
+
+    def cells(self) -> Iterable["Cell"]:
+        """Every open cell, waiting or in flight. This takes O(k): call it rarely."""
+        return self._cells()
+
+    def revise(self, cells: Iterable["Cell"]) -> None:
+        """Have these cells assessed again, once the children of the current split are in."""
+        self._revised.extend(cells)
+
+    def revise_all(self) -> None:
+        """Have every waiting cell assessed again.
+
+        This takes O(k), so a long run that keeps asking is served only as often as keeps a trial
+        at O(log k). Until then the cells keep the scores they have.
+        """
+        self._revise_all = True

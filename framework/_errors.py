@@ -1,0 +1,52 @@
+"""The errors and the warning that holderopt raises."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class HolderoptError(Exception):
+    """Base of every error that holderopt raises on purpose."""
+
+
+class InputError(HolderoptError, ValueError):
+    """An argument, a value or a file that cannot be used."""
+
+
+class InputTypeError(InputError, TypeError):
+    """An argument or a value of the wrong type."""
+
+
+class CompositionError(InputError):
+    """Parts that cannot work together, or on this problem."""
+
+
+class ContractError(HolderoptError, ValueError):
+    """A component did something that its contract forbids."""
+
+
+class JournalError(InputError):
+    """A journal that is damaged, in use, or belongs to another run."""
+
+
+class MissingExtraError(HolderoptError, ImportError):
+    """An optional dependency is not installed."""
+
+
+class FailedTrialWarning(RuntimeWarning):
+    """A trial gave no finite value, so the run can prove nothing."""
+
+
+def unknown_name(kind: str, name: object, valid_names: Iterable[str]) -> InputError:
+    """Build the error for a misspelt name, offering the nearest valid one."""
+    valid = list(valid_names)
+    by_lower_case = {candidate.lower(): candidate for candidate in valid}
+    text = str(name)[:80]
+    nearest = difflib.get_close_matches(text.lower(), by_lower_case, n=1, cutoff=0.4)
+    message = f"unknown {kind} {text!r}."
+    if nearest:
+        message += f" Did you mean {by_lower_case[nearest[0]]!r}?"
+    if not valid:
+        message += " None is accepted here."
+    elif len(valid) <= 30:
+        message += f" Valid names: {', '.join(valid)}."
+    return InputError(message)

@@ -1,0 +1,63 @@
+"""The contract of a constant estimator."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+from ._bounding import Cell
+from ._component import Component
+from ._context import Context
+from ._numeric import Point, Site
+
+
+class Estimate(ABC):
+    """What an estimator knows during one run."""
+
+    @abstractmethod
+    def constant(self, cell: Cell) -> float:
+        """Return the constant for this cell: not negative, and not NaN.
+
+        Called before each assessment of the cell, after `update` has seen it.
+        """
+
+    def update(self, parent: Cell | None, children: Sequence[Cell]) -> None:  # noqa: B027
+        """Learn from a split. The root arrives as the only child of None.
+
+        If that changes the constant of other cells, name them to `Context.revise`, or call
+        `Context.revise_all`.
+        """
+
+    def probes(self) -> Sequence[Site]:
+        """Points to evaluate before the search starts, as tuples even on an interval.
+
+        Called once. They count against the budget.
+        """
+        return ()
+
+    def calibrate(self, probes: Sequence[Point], values: Sequence[float]) -> None:  # noqa: B027
+        """Receive the values of the probes, if there were any; `inf` where one failed."""
+
+
+class ConstantEstimator(Component):
+    """Which constant holds in this cell, and is it a fact or a guess?"""
+
+    @property
+    def proves(self) -> bool:
+        """Whether every constant returned is a fact. Only then does a run give a certificate."""
+        return False
+
+    @property
+    def fixed(self) -> bool:
+        """Whether one constant serves all cells for the whole run, so that cells can be closed."""
+        return False
+
+    def given(self, constant: float | None) -> float | None:
+        """Return the constant, in the user's units, that this estimator takes as given.
+
+        Called once per run with the problem's constant. The answer sets the reducer's density
+        and loss, and reaches the components as `Context.constant`.
+        """
+        return None
+
+    @abstractmethod
+    def start(self, context: Context) -> Estimate:
+        """Return a fresh `Estimate`. Called once per run."""

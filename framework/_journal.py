@@ -1,0 +1,168 @@
+"""The journal file: JSON Lines, appended to by one writer at a time. See docs/journal.md."""
+
+import json
+import math
+import os
+import sys
+import time
+import weakref
+from typing import IO, Any
+
+import numpy as np
+
+from ._checks import brief, to_float
+from ._errors import InputTypeError, JournalError
+
+FORMAT = "holderopt-journal"
+VERSION = 1
+MAX_LINE_BYTES = 1 << 20
+
+#: Each line reaches the operating system at once, which survives a kill. Forcing it to disk, for
+#: a power cut, is slow, so cheap trials share that within this many seconds.
+_SYNC_INTERVAL = 0.2
+_OPENING = f'{{"format": "{FORMAT}"'.encode()
+_NON_FINITE = {"nan": math.nan, "inf": math.inf, "-inf": -math.inf}
+
+Entry = dict[str, Any]
+
+
+class Journal:
+    """An open, locked journal. Nothing in the file changes until `begin` is called."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        if not isinstance(path, str | os.PathLike):
+            raise InputTypeError(f"journal must be a path, not {brief(path)}")
+        self.path = os.fspath(path)
+        if os.path.exists(self.path) and not os.path.isfile(self.path):
+            raise JournalError(f"the journal {self.path} is not a regular file")
+        try:
+            self._file = open(self.path, "a+b")  # noqa: SIM115 - it stays open for the whole run
+        except OSError as error:
+            raise JournalError(f"cannot open the journal {self.path}: {error.strerror}") from error
+        # The lock lasts as long as the open file, so no kind of exit leaves it behind.
+        self.close = weakref.finalize(self, _close, self._file)
+        try:
+            _lock(self._file)
+        except OSError:
+            self.close()
+            raise JournalError(f"the journal {self.path} is in use by another run") from None
+        _OPEN.add(self)
+        self._synced = -math.inf
+        self._intact = 0
+        self._ends_line = True
+
+    def read(self) -> tuple[Entry | None, list[Entry]]:
+        """Return the header, if there is one yet, and the entries. A torn last line is left out."""
+        entries: list[Entry] = []
+        self._file.seek(0)
+        for number, line in enumerate(iter(lambda: self._file.readline(MAX_LINE_BYTES), b""), 1):
+            ends_line = line.endswith(b"\n")
+            if line.strip():
+                entry = _parse(line) if entries else self._parse_header(line)
+                if entry is None and not ends_line and len(line) < MAX_LINE_BYTES:
+                    break
+                if entry is None:
+                    raise JournalError(f"line {number} of the journal {self.path} is damaged")
+                entries.append(entry)
+            self._intact += len(line)
+            self._ends_line = ends_line
+        return (entries[0] if entries else None), entries[1:]
+
+    def begin(self) -> None:
+        """Cut off a torn last line, so that the next entry starts on a line of its own."""
+        self._file.truncate(self._intact)
+        if not self._ends_line:
+            self._file.write(b"\n")
+
+    def note_header(self, identity: Entry) -> None:
+        self._write({"format": FORMAT, "version": VERSION, **identity})
+
+    def note_objective(self, fingerprint: str) -> None:
+        self._write({"objective": fingerprint})
+
+    def note_ask(self, count: int, together: bool) -> None:
+        # A round of one is implied by its trial, which keeps a serial run at a line a trial.
+        if count > 1 or not together:
+            self._write({"ask": count, "together": bool(together)})
+
+    def note_trial(self, number: int, x: Any, value: float) -> None:
+        written = value if math.isfinite(value) else str(value)
+        self._write({"trial": number, "x": np.asarray(x).tolist(), "value": written})
+
+    def _write(self, entry: Entry) -> None:
+        if self._file.closed:
+            raise JournalError(f"the journal {self.path} is closed; start the run again to resume")
+        self._file.write(json.dumps(entry, allow_nan=False).encode() + b"\n")
+        self._file.flush()
+        if "ask" not in entry and time.monotonic() - self._synced > _SYNC_INTERVAL:
+            os.fsync(self._file.fileno())
+            self._synced = time.monotonic()
+
+    def _parse_header(self, line: bytes) -> Entry | None:
+        header = _load(line)
+        if header is None and _OPENING.startswith(line[: len(_OPENING)]):
+            return None
+        if header is None or header.get("format") != FORMAT:
+            raise JournalError(f"{self.path} is not a holderopt journal; it was left unchanged")
+        if header.get("version") != VERSION:
+            raise JournalError(
+                f"the journal {self.path} has format version {brief(header.get('version'))}, "
+                f"and this release reads version {VERSION}"
+            )
+        return header
+
+
+def _load(line: bytes) -> Entry | None:
+    try:
+        entry = json.loads(line)
+    except (ValueError, RecursionError):
+        return None
+    return entry if isinstance(entry, dict) else None
+
+
+def _parse(line: bytes) -> Entry | None:
+    """Return a well-formed entry, with `x` as a list of floats and `value` as a float."""
+    entry = _load(line) or {}
+    match entry:
+        case {"ask": int(count), "together": bool()} if count > 0 and len(entry) == 2:
+            return entry
+        case {"objective": str()} if len(entry) == 1:
+            return entry
+        case {"trial": int(number), "x": x, "value": value}:
+            coordinates = x if isinstance(x, list) else [x]
+            if isinstance(value, str):
+                value = _NON_FINITE.get(value)
+            if all(type(item) in (int, float) for item in (*coordinates, value)):
+                x = [to_float(coordinate) for coordinate in coordinates]
+                return {"trial": number, "x": x, "value": to_float(value)}
+    return None
+
+
+def _close(file: IO[bytes]) -> None:
+    if not file.closed:
+        with file:
+            file.flush()
+            os.fsync(file.fileno())
+
+
+_OPEN: "weakref.WeakSet[Journal]" = weakref.WeakSet()
+
+if sys.platform == "win32":
+    import msvcrt
+
+    def _lock(file: IO[bytes]) -> None:
+        file.seek(0)
+        msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+
+else:
+    import fcntl
+
+    def _lock(file: IO[bytes]) -> None:
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+
+    def _forget_in_child() -> None:
+        """A forked worker would otherwise hold the lock after its parent was killed."""
+        for journal in _OPEN:
+            journal._file.close()
+
+    os.register_at_fork(after_in_child=_forget_in_child)

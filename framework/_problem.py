@@ -1,0 +1,58 @@
+"""What is to be optimised, and what is known about it."""
+
+from collections.abc import Callable
+from typing import Any
+
+import attrs
+
+from ._bounds import Pair, read_bounds
+from ._checks import brief, check_constant, check_exponent, check_flag, checked
+from ._errors import InputTypeError
+
+
+def _as_args(args: object) -> tuple[Any, ...]:
+    return args if isinstance(args, tuple) else (args,)
+
+
+def _check_objective(_problem: object, _field: object, objective: Any) -> None:
+    if objective is not None and not callable(objective):
+        raise InputTypeError(f"the objective must be callable, not {brief(objective)}")
+
+
+@attrs.frozen
+class Problem:
+    """A function on an interval or a box.
+
+    The promise behind a certificate is `|f(x) - f(y)| <= constant * |x - y| ** exponent` for all
+    x and y within the bounds, in the Euclidean norm and the user's units.
+
+    Attributes:
+        objective: Called as `objective(x, *args)`. May be None for an ask/tell run.
+        bounds: One pair, and x is a float; or a pair per variable, and x has shape `(n,)`.
+        vectorized: The objective takes shape `(S,)` or `(n, S)` and returns S values.
+    """
+
+    objective: Callable[..., Any] | None = attrs.field(validator=_check_objective)
+    bounds: Any = attrs.field(converter=read_bounds)
+    constant: float | None = attrs.field(
+        default=None, kw_only=True, validator=checked(check_constant, optional=True)
+    )
+    exponent: float = attrs.field(default=1.0, kw_only=True, validator=checked(check_exponent))
+    args: tuple[Any, ...] = attrs.field(default=(), kw_only=True, converter=_as_args)
+    maximize: bool = attrs.field(default=False, kw_only=True, validator=checked(check_flag))
+    vectorized: bool = attrs.field(default=False, kw_only=True, validator=checked(check_flag))
+
+    @property
+    def scalar(self) -> bool:
+        """Whether x is a float rather than an array."""
+        return isinstance(self.bounds[0], float)
+
+    @property
+    def box(self) -> tuple[Pair, ...]:
+        """The bounds as one pair per variable."""
+        return (self.bounds,) if self.scalar else tuple(self.bounds)
+
+    @property
+    def dimension(self) -> int:
+        """The number of variables that are not fixed by equal bounds."""
+        return sum(low < high for low, high in self.box)

@@ -1,0 +1,45 @@
+"""The contract of a refiner."""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar
+
+from ._bounding import Geometry
+from ._component import Component
+from ._context import Context
+from ._numeric import Point
+
+
+class Refinement(ABC):
+    """The local searches of one run. They are driven by ask and tell, like the run itself."""
+
+    @abstractmethod
+    def observe(self, point: Point, value: float) -> None:
+        """Learn of a trial that the refiner did not ask for. A failed trial has the value `inf`."""
+
+    @abstractmethod
+    def ask(self) -> Point | None:
+        """Return a point within the domain to evaluate now, or None to give the turn to a cell.
+
+        Called before every selection, also while earlier points are still unanswered. The global
+        search advances only on None, so the refiner decides its own share of the budget.
+        """
+
+    @abstractmethod
+    def tell(self, point: Point, value: float) -> None:
+        """Receive the value of a point from `ask`: in any order, and never if the run ends."""
+
+
+class Refiner(Component):
+    """Which local trials are worth making now?
+
+    They count against the budget and improve the record. They never enter a bound, so no refiner
+    can make a certificate false.
+    """
+
+    #: On an "interval" points are floats, and behind a reducer they lie along the curve. In a
+    #: "box" they are tuples of the problem's free variables, whatever the bounding rule.
+    geometry: ClassVar[Geometry] = "box"
+
+    @abstractmethod
+    def start(self, context: Context) -> Refinement:
+        """Return a fresh `Refinement`. Called once per run."""

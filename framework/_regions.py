@@ -1,0 +1,125 @@
+"""The pieces of the domain that may still hold an optimum."""
+
+from array import array
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any, overload
+
+import numpy as np
+
+from ._numeric import Array, Point
+
+#: Past this many closed pieces, near ones are joined, which only loosens the regions.
+_MOST_PIECES = 500_000
+
+
+class Pieces:
+    """Extents and bounds of cells, kept compactly once the cells themselves are gone."""
+
+    def __init__(self, dimension: int) -> None:
+        self._dimension = dimension
+        self._width = 2 * dimension + 1
+        self._rows = array("d")
+
+    def add(self, low: Point, high: Point, bound: float) -> None:
+        self._rows.extend((*low, *high, bound) if isinstance(low, tuple) else (low, high, bound))
+
+    def add_many(self, lows: Array, highs: Array, bounds: Array, ceiling: float) -> None:
+        self._rows.frombytes(np.vstack([lows, highs, bounds]).T.tobytes())
+        if len(self._rows) > 3 * _MOST_PIECES:
+            self._rows = array("d", self._coarsened(self._table(ceiling)).tobytes())
+
+    def corners(self, ceiling: float) -> tuple[Array, Array]:
+        """The low and high corners, as columns, of the pieces whose bound is within `ceiling`."""
+        table = self._table(ceiling).T
+        return table[: self._dimension], table[self._dimension : -1]
+
+    def _table(self, ceiling: float) -> Array:
+        table = np.array(self._rows).reshape(-1, self._width)
+        kept: Array = table.compress(table[:, -1] <= ceiling, axis=0)
+        return kept
+
+    def _coarsened(self, table: Array) -> Array:
+        """Join the pieces that start in the same cell of a grid into their hull."""
+        n = self._dimension
+        if not len(table):
+            return table
+        bins = max(1, int((_MOST_PIECES / (8 * self._width)) ** (1 / n)))
+        keys = np.zeros(len(table), dtype=np.int64)
+        for lows in table.T[:n]:
+            share = (lows - lows.min()) / (np.ptp(lows) or 1.0)
+            keys = keys * bins + np.minimum(share * bins, bins - 1).astype(np.int64)
+        hulls = np.full((self._width, bins**n), np.inf)
+        hulls[n:-1] = -np.inf
+        for row, (hull, column) in enumerate(zip(hulls, table.T, strict=True)):
+            (np.maximum if n <= row < 2 * n else np.minimum).at(hull, keys, column)
+        return hulls[:, hulls[0] < np.inf].T
+
+
+def merge(lows: Array, highs: Array) -> tuple[Array, Array]:
+    """Join boxes into disjoint hulls, cutting wherever a plane separates them. Corners are columns.
+
+    Every input box lies in one output box. On an interval the result is the exact union.
+    """
+    dimension, count = lows.shape
+    if dimension == 0 or count < 2:
+        return lows[:, :1], highs[:, :1]
+    if dimension == 1:
+        starts, ends = np.sort(lows[0]), np.sort(highs[0])
+        apart = starts[1:] > ends[:-1]
+        return starts[None, np.r_[True, apart]], ends[None, np.r_[apart, True]]
+    groups = np.zeros(count, dtype=np.int64)
+    axis = unchanged = 0
+    while unchanged < dimension:
+        before = groups.max()
+        # Sorted apart, the ends show a gap exactly where no interval spans it.
+        by_low, by_high = np.lexsort((lows[axis], groups)), np.lexsort((highs[axis], groups))
+        apart = lows[axis, by_low[1:]] > highs[axis, by_high[:-1]]
+        first = np.r_[True, apart | (np.diff(groups[by_low]) != 0)]
+        groups[by_low] = np.cumsum(first) - 1
+        unchanged = unchanged + 1 if groups.max() == before else 1
+        axis = (axis + 1) % dimension
+    offsets = np.flatnonzero(first)
+    return (
+        np.minimum.reduceat(lows[:, by_low], offsets, axis=1),
+        np.maximum.reduceat(highs[:, by_low], offsets, axis=1),
+    )
+
+
+class Regions(Sequence[Any]):
+    """Disjoint pieces of the domain, each written like the problem's bounds.
+
+    They are merged when first read, since most runs never look at them.
+    """
+
+    def __init__(self, lows: Array, highs: Array) -> None:
+        self._corners = lows, highs
+
+    @cached_property
+    def _merged(self) -> tuple[Any, ...]:
+        lows, highs = self._corners
+        pairs = np.stack(merge(np.atleast_2d(lows), np.atleast_2d(highs))).T.tolist()
+        boxes = [tuple(map(tuple, box)) for box in pairs]
+        return tuple(box[0] for box in boxes) if lows.ndim == 1 else tuple(boxes)
+
+    @overload
+    def __getitem__(self, index: int) -> Any: ...
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[Any]: ...
+    def __getitem__(self, index: int | slice) -> Any:
+        return self._merged[index]
+
+    def __len__(self) -> int:
+        return len(self._merged)
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._merged)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and self._merged == tuple(other)
+
+    def __hash__(self) -> int:
+        return hash(self._merged)
+
+    def __repr__(self) -> str:
+        return repr(self._merged)

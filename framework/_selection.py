@@ -1,0 +1,85 @@
+"""The contract of a selection rule."""
+
+from abc import ABC, abstractmethod
+from heapq import heappop, heappush
+from typing import Any, ClassVar
+
+from ._bounding import Cell
+from ._component import Component
+from ._context import Context
+
+
+class CellQueue(ABC):
+    """The waiting cells of one run, in the order of a selection rule."""
+
+    @abstractmethod
+    def push(self, cell: Cell) -> None:
+        """Take an assessed cell. Children arrive in the order that their rule gave them.
+
+        A revised cell is pushed again with its new score, and the earlier entry is then stale.
+        """
+
+    @abstractmethod
+    def pop(self) -> Cell | None:
+        """Remove and return the next cell; None only if no cell is left.
+
+        The engine skips a cell that is no longer `waiting`, so stale entries do no harm.
+        """
+
+    @abstractmethod
+    def clear(self) -> None:
+        """Forget all entries. The waiting cells are pushed again afterwards, oldest first."""
+
+    def least_bound(self) -> float | None:
+        """The least bound of a waiting cell if that is at hand, which saves the engine a heap."""
+        return None
+
+
+class SelectionRule(Component):
+    """Which cells are next? To order cells by one key, subclass `PrioritySelection` instead."""
+
+    #: The rule stays with a part of the domain until its cells are closed, which takes a
+    #: tolerance and a constant that will not grow later.
+    needs_tol: ClassVar[bool] = False
+    #: The rule takes the lowest scores first and nothing else, so array rounds may stand in for it.
+    lowest_first: ClassVar[bool] = False
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        # A parent's promise about its own order says nothing about an override.
+        if "lowest_first" not in vars(cls) and "start" in vars(cls):
+            cls.lowest_first = False
+
+    @abstractmethod
+    def start(self, context: Context) -> CellQueue:
+        """Return an empty queue. Called once per run."""
+
+
+class PrioritySelection(SelectionRule):
+    """Selects the cell of lowest `priority`, and of lowest `place` among equals."""
+
+    @abstractmethod
+    def priority(self, cell: Cell) -> Any:
+        """Return a number or a tuple that depends on the cell alone."""
+
+    def start(self, context: Context) -> CellQueue:
+        return _PriorityQueue(self)
+
+
+class _PriorityQueue(CellQueue):
+    def __init__(self, selection: PrioritySelection) -> None:
+        self._priority = selection.priority
+        self._heap: list[tuple[Any, float, Cell]] = []
+
+    def push(self, cell: Cell) -> None:
+        heappush(self._heap, (self._priority(cell), cell.place, cell))
+
+    def pop(self) -> Cell | None:
+        while self._heap:
+            priority, _, cell = heappop(self._heap)
+            if cell.waiting and priority == self._priority(cell):
+                return cell
+        return None
+
+    def clear(self) -> None:
+        self._heap.clear()

@@ -1,0 +1,97 @@
+"""A solver: parts that are known to work together."""
+
+import os
+from itertools import permutations
+from typing import Any
+
+import attrs
+
+from ._bounding import BoundingRule
+from ._checks import Validator, brief
+from ._component import Component
+from ._errors import CompositionError, InputTypeError, unknown_name
+from ._estimator import ConstantEstimator
+from ._problem import Problem
+from ._reducer import Reducer
+from ._refiner import Refiner
+from ._run import Run, start_run
+from ._selection import SelectionRule
+from ._stopping import StopCriterion
+
+
+def _part(kind: type, *, optional: bool = False) -> Validator:
+    def validate(_solver: object, field: Any, part: object) -> None:
+        if isinstance(part, kind) or (optional and part is None):
+            return
+        message = f"{field.name} must be a {kind.__name__}, not {brief(part)}"
+        if isinstance(part, type) and issubclass(part, kind):
+            message += f". Pass an instance: {part.__name__}()"
+        raise InputTypeError(message)
+
+    return validate
+
+
+@attrs.frozen
+class Solver:
+    """A composition of parts. It holds no state, so it can be reused, compared and pickled.
+
+    Parts that cannot work together are refused here, with a `CompositionError`.
+    """
+
+    bounding: BoundingRule = attrs.field(validator=_part(BoundingRule))
+    estimator: ConstantEstimator = attrs.field(validator=_part(ConstantEstimator))
+    selection: SelectionRule = attrs.field(validator=_part(SelectionRule))
+    stop: StopCriterion | None = attrs.field(
+        default=None, validator=_part(StopCriterion, optional=True)
+    )
+    reducer: Reducer | None = attrs.field(default=None, validator=_part(Reducer, optional=True))
+    refiner: Refiner | None = attrs.field(default=None, validator=_part(Refiner, optional=True))
+
+    def __attrs_post_init__(self) -> None:
+        if not (self.estimator.proves or self.estimator.fixed):
+            revised = "but the estimator may raise its constant later"
+            if self.bounding.discards:
+                reason = f"the rule discards pieces for good, {revised}"
+                _refuse(self.bounding, self.estimator, reason)
+            if self.selection.needs_tol:
+                reason = f"the selection moves on only when cells are closed for good, {revised}"
+                _refuse(self.selection, self.estimator, reason)
+        if self.bounding.geometry == "box":
+            if self.reducer is not None:
+                _refuse(self.bounding, self.reducer, "the rule divides the box and needs no curve")
+            if self.refiner is not None and self.refiner.geometry == "interval":
+                _refuse(self.bounding, self.refiner, "the refiner works on an interval, not a box")
+        parts = [part for part in attrs.astuple(self, recurse=False) if part is not None]
+        for part, other in permutations(parts, 2):
+            if conflict := part.conflict(other):
+                _refuse(part, other, conflict)
+
+    def replace(self, **parts: Any) -> "Solver":
+        """Return a solver with these parts in place of the present ones."""
+        names = attrs.fields_dict(Solver)
+        for name in parts.keys() - names.keys():
+            raise unknown_name("part", name, names)
+        return attrs.evolve(self, **parts)
+
+    def start(
+        self,
+        problem: Problem,
+        *,
+        initial: Any = None,
+        journal: str | os.PathLike[str] | None = None,
+        history: bool = True,
+    ) -> Run:
+        """Begin an ask/tell run.
+
+        Args:
+            initial: Earlier trials, as `(points, values)`, a list of `(x, value)`, or a result.
+            journal: A file to append each trial to, and to resume from if it exists.
+            history: Whether the result keeps every trial.
+        """
+        return start_run(self, problem, initial, journal, history)
+
+
+def _refuse(part: Component, other: Component, reason: str) -> None:
+    raise CompositionError(
+        f"{type(part).__name__} cannot work with {type(other).__name__}: {reason}"
+    )

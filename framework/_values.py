@@ -1,0 +1,58 @@
+"""Read what an objective returns."""
+
+from typing import Any
+
+import numpy as np
+
+from ._checks import brief, is_real, to_float
+from ._errors import InputTypeError
+from ._numeric import Array
+
+
+def read_value(value: Any, x: object) -> float:
+    """Return the one real number in `value`, which the objective gave at `x`."""
+    if is_real(value):
+        return to_float(value)
+    array = _real_array(value)
+    if array is not None and array.size == 1:
+        return float(array.item())
+    raise InputTypeError(
+        f"the objective must return one real number, but gave {_describe(value)} at x = {x}"
+    )
+
+
+def read_values(values: Any, x: Array) -> Array:
+    """Return one number per column of `x`, from what a vectorised objective gave."""
+    count = x.shape[-1]
+    array = _real_array(values)
+    if array is not None and array.size == count and array.squeeze().ndim <= 1:
+        return array.reshape(count)
+    raise InputTypeError(
+        f"with vectorized=True the objective gets x of shape {x.shape}, one column per point, and "
+        f"must return real numbers of shape ({count},), but gave {_describe(values)} "
+        f"for the points starting at x = {x[..., 0]}"
+    )
+
+
+def _real_array(value: Any) -> Array | None:
+    if isinstance(value, np.ma.MaskedArray) and value.dtype.kind in "fiu":
+        value = np.ma.filled(value.astype(float), np.nan)
+    try:
+        array = np.asarray(value)
+    except (TypeError, ValueError):
+        return None
+    if array.dtype.kind in "fiub":
+        return array.astype(float)
+    # Symbolic and arbitrary-precision numbers convert themselves.
+    if array.dtype.kind == "O" and all(hasattr(item, "__float__") for item in array.flat):
+        try:
+            return np.array([to_float(item) for item in array.flat]).reshape(array.shape)
+        except (TypeError, ValueError):
+            return None
+    return None
+
+
+def _describe(value: Any) -> str:
+    if isinstance(value, np.ndarray):
+        return f"an ndarray of {value.dtype} with shape {value.shape}"
+    return "None (NoneType)" if value is None else f"{type(value).__name__} {brief(value)}"
