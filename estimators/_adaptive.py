@@ -1,0 +1,114 @@
+"""Heuristic constants from the slopes seen so far (Lera & Sergeyev 2002)."""
+
+from collections.abc import Sequence
+from operator import attrgetter
+
+import attrs
+
+from holderopt.framework import Cell, ConstantEstimator, Context, Estimate
+from holderopt.framework._checks import check_choice, check_flag, check_real, checked
+
+from ._largest import Largest
+
+#: How far the "growing" estimate jumps past a slope that exceeds it.
+_HEADROOM = 1.1
+
+
+@attrs.frozen
+class GlobalAdaptive(ConstantEstimator):
+    """Guesses one constant for all cells from the steepest slope seen (A2). A heuristic.
+
+    Attributes:
+        reliability: The factor r on the estimate. A larger one searches more widely.
+        floor: The least estimate ξ, for a function that looks constant. It is in the units of
+            the constant, so lower it for a function with very small slopes.
+        estimate: "growing" jumps to 1.1 times any slope that exceeds it and never falls, which
+            gives the paper's tables. "printed" is the steepest slope of the present cells.
+    """
+
+    reliability: float = attrs.field(default=1.1, validator=checked(check_real, least=1))
+    floor: float = attrs.field(default=1e-8, validator=checked(check_real, least=0))
+    estimate: str = attrs.field(
+        default="growing", validator=checked(check_choice, choices=("growing", "printed"))
+    )
+
+    def start(self, context: Context) -> Estimate:
+        return _Global(self, context)
+
+
+@attrs.frozen
+class LocalTuning(GlobalAdaptive):
+    """Guesses a constant per cell (A3): from nearby slopes if it is narrow, else the global one.
+
+    A heuristic, with the settings of `GlobalAdaptive`, and:
+
+    Attributes:
+        unit_free: Weigh the global estimate by `(size / widest) ** exponent`. The printed weight,
+            `size / widest ** exponent`, gives the paper's tables but depends on the unit of x.
+    """
+
+    unit_free: bool = attrs.field(default=False, validator=checked(check_flag))
+
+    def start(self, context: Context) -> Estimate:
+        return _Local(self, context)
+
+
+class _Global(Estimate):
+    def __init__(self, settings: GlobalAdaptive, context: Context) -> None:
+        self._context = context
+        self._reliability = settings.reliability
+        self._floor = self._overall = settings.floor
+        self._steepest = None
+        if settings.estimate == "printed":
+            self._steepest = Largest(attrgetter("slope"), context)
+
+    def constant(self, cell: Cell) -> float:
+        return self._reliability * self._overall
+
+    def update(self, parent: Cell | None, children: Sequence[Cell]) -> None:
+        overall = self._overall
+        if self._steepest is not None:
+            self._steepest.replace(parent, children)
+            overall = max(self._floor, self._steepest.value)
+        else:
+            for child in children:
+                if child.slope > self._overall:
+                    overall = max(overall, _HEADROOM * child.slope)
+        if overall != self._overall:
+            self._overall = overall
+            self._context.revise_all()
+
+
+class _Local(_Global):
+    def __init__(self, settings: LocalTuning, context: Context) -> None:
+        super().__init__(settings, context)
+        self._size_power = context.exponent if settings.unit_free else 1.0
+        self._widest = Largest(attrgetter("size"), context)
+        self._widest_power = 1.0
+        self._count = 1
+
+    def constant(self, cell: Cell) -> float:
+        if self._count == 1:
+            return super().constant(cell)
+        constant: float = self._overall * (cell.size**self._size_power / self._widest_power)
+        if cell.slope > constant:
+            constant = cell.slope
+        for neighbour in cell.neighbours():
+            if neighbour.slope > constant:
+                constant = neighbour.slope
+        return self._reliability * (constant if constant > self._floor else self._floor)
+
+    def update(self, parent: Cell | None, children: Sequence[Cell]) -> None:
+        super().update(parent, children)
+        context = self._context
+        self._count += len(children) - 1
+        if self._widest.replace(parent, children):
+            self._widest_power = self._widest.value**context.exponent or 1.0
+            context.revise_all()
+        # A neighbour's constant can only change if the slope beside it set it, or will.
+        old_slope = 0.0 if parent is None else parent.slope
+        for child in children:
+            beside = self._reliability * (child.slope if child.slope > old_slope else old_slope)
+            for neighbour in child.neighbours():
+                if neighbour.waiting and beside >= neighbour.constant:
+                    context.revise((neighbour,))

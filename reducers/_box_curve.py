@@ -1,0 +1,48 @@
+"""What the built-in curves share."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from holderopt.framework import Curve
+from holderopt.framework._numeric import EPS, Array, Site
+
+#: Without a tolerance to go by, a curve passes within this share of the diagonal of every point.
+DEFAULT_RADIUS = 1e-3
+
+
+class BoxCurve(Curve):
+    """A curve whose one formula serves floats, through `math`, and arrays, through numpy."""
+
+    def __init__(self, low: Site, high: Site) -> None:
+        self.low = low
+        self.sides = [b - a for a, b in zip(low, high, strict=True)]
+        #: The rounding of scaling a coordinate and shifting it into the box.
+        self.placement_error = 4 * EPS * math.hypot(*np.maximum(np.abs(low), np.abs(high)))
+
+    @abstractmethod
+    def shares(self, t: Any, library: Any) -> list[Any]:
+        """Each coordinate, as a share of its side."""
+
+    def point(self, t: float) -> Site:
+        return tuple(self._place(self.shares(t, math)))
+
+    def __call__(self, t: ArrayLike) -> Array:
+        return np.array(self._place(self.shares(np.asarray(t, dtype=float), np)))
+
+    def _place(self, shares: list[Any]) -> list[Any]:
+        return [a + w * share for a, w, share in zip(self.low, self.sides, shares, strict=True)]
+
+
+def resolvable(build: Callable[[float], BoxCurve], radius: float, diagonal: float) -> BoxCurve:
+    """Build the curve for `radius`, or the finest whose rounding is no larger than its radius."""
+    radius = max(radius, 1e-9 * diagonal)
+    while True:
+        curve = build(radius)
+        if curve.jitter - curve.placement_error <= curve.radius or radius > 10 * diagonal:
+            return curve
+        radius *= 1.1

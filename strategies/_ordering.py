@@ -1,0 +1,85 @@
+"""Selection rules that take the cells in one fixed order."""
+
+import math
+from heapq import heappop, heappush
+
+import attrs
+
+from holderopt.framework import Cell, CellQueue, Context, PrioritySelection, SelectionRule
+
+
+@attrs.frozen
+class LowestBound(SelectionRule):
+    """Selects the cell of lowest score, which for most rules is the bound. Ties go to the left."""
+
+    lowest_first = True
+
+    def start(self, context: Context) -> CellQueue:
+        return ScoreHeap()
+
+
+class ScoreHeap(CellQueue):
+    def __init__(self) -> None:
+        self._heap: list[tuple[float, float, Cell]] = []
+        self._scores_are_bounds = True
+
+    def push(self, cell: Cell) -> None:
+        if cell.score != cell.bound:
+            self._scores_are_bounds = False
+        heappush(self._heap, (cell.score, cell.place, cell))
+
+    def pop(self) -> Cell | None:
+        heap = self._heap
+        while heap:
+            score, _, cell = heappop(heap)
+            if cell.waiting and score == cell.score:
+                return cell
+        return None
+
+    def clear(self) -> None:
+        self._heap.clear()
+
+    def least_bound(self) -> float | None:
+        if not self._scores_are_bounds:
+            return None
+        heap = self._heap
+        while heap:
+            score, _, cell = heap[0]
+            if cell.waiting and score == cell.score:
+                return score
+            heappop(heap)
+        return math.inf
+
+
+@attrs.frozen
+class Leftmost(PrioritySelection):
+    """Finishes the domain from left to right, as a covering does."""
+
+    needs_tol = True
+
+    def priority(self, cell: Cell) -> float:
+        return cell.place
+
+
+@attrs.frozen
+class DepthFirst(SelectionRule):
+    """Selects the newest cell, which keeps few cells open (the stack of Abaffy & Galántai)."""
+
+    needs_tol = True
+
+    def start(self, context: Context) -> CellQueue:
+        return _Stack()
+
+
+class _Stack(CellQueue):
+    def __init__(self) -> None:
+        self._cells: list[Cell] = []
+
+    def push(self, cell: Cell) -> None:
+        self._cells.append(cell)
+
+    def pop(self) -> Cell | None:
+        return self._cells.pop() if self._cells else None
+
+    def clear(self) -> None:
+        self._cells.clear()

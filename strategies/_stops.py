@@ -1,0 +1,80 @@
+"""The stop criteria."""
+
+import attrs
+
+from holderopt.framework import RunState, Stop, StopCriterion
+from holderopt.framework._checks import check_count, check_real, check_tol, checked
+from holderopt.framework._monitor import budget_spent
+
+
+@attrs.frozen
+class Gap(StopCriterion):
+    """Stops when the optimum is proved to be within `tol` of the best value."""
+
+    tol: float = attrs.field(validator=checked(check_tol))
+
+    def check(self, state: RunState) -> Stop | None:
+        if state.gap <= self.tol:
+            return Stop("gap", f"Certified: the gap is within tol = {self.tol:g}.")
+        return None
+
+
+@attrs.frozen
+class Width(StopCriterion):
+    """Stops when the selected cell is no wider than `xtol`. That alone certifies nothing.
+
+    Behind a reducer the width is a bound on the size of that piece of the curve, in units of x.
+    """
+
+    xtol: float = attrs.field(validator=checked(check_real, above=0))
+
+    def check(self, state: RunState) -> Stop | None:
+        if state.width <= self.xtol:
+            return Stop("width", f"The selected cell is no wider than xtol = {self.xtol:g}.")
+        return None
+
+
+@attrs.frozen
+class MaxEvals(StopCriterion):
+    """Stops after `max_evals` trials. No batch goes past it."""
+
+    max_evals: int = attrs.field(validator=checked(check_count))
+
+    def check(self, state: RunState) -> Stop | None:
+        return budget_spent(self.max_evals) if state.nfev >= self.max_evals else None
+
+
+@attrs.frozen
+class TimeLimit(StopCriterion):
+    """Stops once `seconds` have passed and a trial is made. Trials under way are finished."""
+
+    seconds: float = attrs.field(validator=checked(check_real, above=0))
+
+    def check(self, state: RunState) -> Stop | None:
+        if state.nfev and state.elapsed >= self.seconds:
+            return Stop("time", f"The time limit of {self.seconds:g} s is reached.")
+        return None
+
+
+@attrs.frozen
+class Target(StopCriterion):
+    """Stops when the best value is at least as good as `value`."""
+
+    value: float = attrs.field(validator=checked(check_real))
+
+    def check(self, state: RunState) -> Stop | None:
+        if state.fun >= self.value if state.maximize else state.fun <= self.value:
+            return Stop("target", f"The target value {self.value:g} is reached.")
+        return None
+
+
+@attrs.frozen
+class Stagnation(StopCriterion):
+    """Stops after `trials` trials in a row that did not improve the best value."""
+
+    trials: int = attrs.field(validator=checked(check_count))
+
+    def check(self, state: RunState) -> Stop | None:
+        if state.since_improvement >= self.trials:
+            return Stop("stagnation", f"The last {self.trials} trials brought no improvement.")
+        return None
