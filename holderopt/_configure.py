@@ -1,0 +1,80 @@
+"""Make a solver from a name, settings and limits."""
+
+import functools
+import operator
+from typing import Any
+
+import attrs
+
+from holderopt.framework import InputError, Problem, Solver, StopCriterion, unknown_name
+from holderopt.framework._checks import brief
+from holderopt.framework._errors import InputTypeError
+from holderopt.strategies import Gap, MaxEvals, Width
+
+from ._default import default_solver
+from ._presets import PRESETS
+
+_LIMITS: dict[str, type[Any]] = {"tol": Gap, "xtol": Width, "max_evals": MaxEvals}
+
+
+def preset_names() -> tuple[str, ...]:
+    """The names that `preset` and `method=` accept."""
+    return tuple(PRESETS)
+
+
+def preset(name: str, **options: Any) -> Solver:
+    """Return a named method, such as `preset("a3", reliability=1.3, xtol=1e-3)`.
+
+    Args:
+        name: One of `preset_names()`.
+        options: The limits `tol`, `xtol` and `max_evals`; whole parts, such as `reducer`; and
+            settings, each of which goes to the part that has it.
+    """
+    key = name.lower().replace("_", "-") if isinstance(name, str) else None
+    if key not in PRESETS:
+        raise unknown_name("method", name, PRESETS)
+    return configure(PRESETS[key], **options)
+
+
+def configure(solver: Solver, /, **options: Any) -> Solver:
+    """Apply the options of `preset` to any solver."""
+    limits = {key: options.pop(key) for key in _LIMITS if key in options}
+    parts = {**attrs.asdict(solver, recurse=False)}
+    parts.update({key: options.pop(key) for key in parts if key in options})
+    owners: dict[str, list[str]] = {}
+    for role, part in parts.items():
+        if role != "stop" and attrs.has(type(part)) and part is not None:
+            for field in attrs.fields(type(part)):
+                owners.setdefault(field.alias, []).append(role)
+    for key, value in options.items():
+        if key not in owners:
+            raise unknown_name("option", key, [*owners, *_LIMITS, *parts])
+        role, *others = owners[key]
+        if others:
+            raise InputError(f"both the {role} and the {others[0]} have {key}; set it on the part")
+        parts[role] = attrs.evolve(parts[role], **{key: value})
+    return _limited(Solver(**parts), limits)
+
+
+def solver_for(problem: Problem, method: str | Solver | None, **limits: Any) -> Solver:
+    """Resolve the `method` argument of an entry point, and apply its limits."""
+    if method is None:
+        method = default_solver(problem)
+    elif isinstance(method, str):
+        method = preset(method)
+    elif not isinstance(method, Solver):
+        raise InputTypeError(f"method must be a name, a Solver or None, not {brief(method)}")
+    return _limited(method, limits)
+
+
+def _limited(solver: Solver, limits: dict[str, Any]) -> Solver:
+    """Each limit that is given replaces the criterion of its kind, or is added to the others."""
+    added = [_LIMITS[key](value) for key, value in limits.items() if value is not None]
+    if not added:
+        return solver
+    replaced = tuple(map(type, added))
+    present = () if solver.stop is None else solver.stop.alternatives()
+    criteria: list[StopCriterion] = [*(c for c in present if type(c) not in replaced), *added]
+    # Of two reasons that hold at once, the certificate is the best news and the budget the worst.
+    criteria.sort(key=lambda criterion: (criterion.tol is None, criterion.max_evals is not None))
+    return solver.replace(stop=functools.reduce(operator.or_, criteria))

@@ -1,0 +1,104 @@
+"""Choose how the trials of a run are evaluated, and see the run through."""
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import attrs
+
+from holderopt.framework import InputError, Problem, Result, Run, Solver
+from holderopt.framework._array_run import ArrayRun, start_array_run
+from holderopt.framework._checks import check_count, check_flag, checked
+from holderopt.framework._errors import InputTypeError
+from holderopt.framework._plan import MAX_BATCH
+from holderopt.framework._report import INTERRUPTED
+from holderopt.framework._rounds import DEFAULT_MAX_CELLS
+
+from ._drivers import drive_arrays, drive_asynchronously, drive_in_rounds, drive_serially
+from ._watch import Watch
+from ._workers import Workers, open_workers
+
+#: Large enough to spread the cost of a numpy call, small enough for the search to stay adaptive.
+_VECTORIZED_BATCH = 8
+
+
+@attrs.frozen(kw_only=True)
+class Execution:
+    """The arguments of `minimize` that describe neither the problem nor the method."""
+
+    callback: Callable[..., object] | None = None
+    progress: bool = False
+    initial: Any = None
+    workers: Any = 1
+    batch: int | None = attrs.field(
+        default=None, validator=checked(check_count, optional=True, most=MAX_BATCH)
+    )
+    journal: str | os.PathLike[str] | None = None
+    asynchronous: bool = attrs.field(default=False, validator=checked(check_flag))
+    history: bool = attrs.field(default=True, validator=checked(check_flag))
+    max_cells: int | None = attrs.field(default=None, validator=checked(check_count, optional=True))
+
+    def solve(self, solver: Solver, problem: Problem) -> Result:
+        if problem.objective is None:
+            raise InputTypeError("the objective must be callable, not None")
+        with open_workers(self.workers) as workers:
+            if self.asynchronous and workers is None:
+                raise InputError("asynchronous=True needs workers")
+            watch = Watch(self.callback, self.progress)
+            arrays = self._start_arrays(solver, problem) if workers is None else None
+            if arrays is not None:
+                with _watched(arrays, watch):
+                    drive_arrays(arrays, problem, watch)
+                if not arrays.failed:
+                    return arrays.result()
+                run = arrays.cell_by_cell()
+            elif self.max_cells is not None:
+                raise InputError(
+                    "max_cells bounds array rounds, which this call does not use. They take "
+                    "vectorized=True and a certifying rule with an array form, LowestBound and no "
+                    "refiner; and none of batch, workers, initial and journal"
+                )
+            else:
+                run = solver.start(
+                    problem, initial=self.initial, journal=self.journal, history=self.history
+                )
+            with run, _watched(run, watch):
+                self._drive(run, problem, watch, workers)
+            return run.result()
+
+    def _start_arrays(self, solver: Solver, problem: Problem) -> ArrayRun | None:
+        by_trial = (self.batch, self.initial, self.journal)
+        if not problem.vectorized or any(option is not None for option in by_trial):
+            return None
+        return start_array_run(solver, problem, self.history, self.max_cells or DEFAULT_MAX_CELLS)
+
+    def _drive(self, run: Run, problem: Problem, watch: Watch, workers: Workers | None) -> None:
+        per_worker = _VECTORIZED_BATCH if problem.vectorized and not self.asynchronous else 1
+        batch = self.batch or per_worker * (1 if workers is None else workers.count)
+        if workers is None and batch == 1 and not problem.vectorized:
+            drive_serially(run, problem, watch)
+        elif workers is not None and self.asynchronous:
+            drive_asynchronously(run, problem, watch, batch, workers)
+        else:
+            drive_in_rounds(run, problem, watch, batch, workers)
+
+
+@contextmanager
+def _watched(run: Run | ArrayRun, watch: Watch) -> Iterator[None]:
+    """Close the progress bar, and let an exception carry the finished trials out with it."""
+    try:
+        yield
+    except BaseException as error:
+        # Nothing that goes wrong here may take the place of the user's own exception.
+        with suppress(Exception):
+            run.stop(INTERRUPTED.status, INTERRUPTED.message)
+            error.holderopt_result = result = run.result()  # type: ignore[attr-defined]
+            if result.nfev and isinstance(error, Exception):
+                error.add_note(
+                    f"holderopt: the {result.nfev} finished trials are in this exception's "
+                    "attribute holderopt_result"
+                )
+        raise
+    finally:
+        watch.close(run)
