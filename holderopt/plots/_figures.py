@@ -1,0 +1,106 @@
+"""The still pictures."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+from holderopt.framework import InputError
+from holderopt.framework._checks import brief
+from holderopt.framework._errors import InputTypeError
+from holderopt.framework._extras import require
+
+from ._contour import ContourPanel
+from ._convergence import ConvergencePanel
+from ._coordinates import CoordinatesPanel
+from ._envelope import EnvelopePanel
+from ._panel import Panel
+from ._recording import Recording
+from ._scene import Scene, new_figure, overview_scene
+from ._story import Story, checked_recording
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_PICTURE_FOR = {0: "convergence", 1: "envelope", 2: "contour"}
+
+
+def envelope(
+    recording: Recording,
+    *,
+    samples: int | None = None,
+    title: str | None = None,
+    ax: "Axes | None" = None,
+) -> "Figure":
+    """Draw a function of one free variable, its trials, and the envelope of their cones.
+
+    The envelope is solid and shaded if the run proves it, and dashed if it is a guess.
+
+    Args:
+        samples: How often to evaluate the objective in order to draw it; 0 leaves it out. By
+            default 1000 times, or as often as fits in about five seconds.
+        title: Plain text. By default the trials made, the best value and what is proved.
+        ax: Where to draw. By default, on a new figure.
+    """
+    _need_variables(recording, "envelope", 1, 1)
+    return _finish(EnvelopePanel(_axes(ax, 7.2, 4.2), Story(recording), samples), title)
+
+
+def contour(
+    recording: Recording,
+    *,
+    samples: int | None = None,
+    title: str | None = None,
+    ax: "Axes | None" = None,
+) -> "Figure":
+    """Draw the trials, and the curve or the boxes, over a contour map of two free variables.
+
+    The arguments are those of `envelope`, but `samples` is 10,000 by default.
+    """
+    _need_variables(recording, "contour", 2, 2)
+    return _finish(ContourPanel(_axes(ax, 6.6, 5.8), Story(recording), samples), title)
+
+
+def coordinates(
+    recording: Recording, *, title: str | None = None, ax: "Axes | None" = None
+) -> "Figure":
+    """Draw each trial as a line across one axis per free variable, of which there are 2 or more."""
+    _need_variables(recording, "coordinates", 2, math.inf)
+    return _finish(CoordinatesPanel(_axes(ax, 7.2, 4.2), Story(recording)), title)
+
+
+def convergence(
+    recording: Recording, *, title: str | None = None, ax: "Axes | None" = None
+) -> "Figure":
+    """Draw the best value, and the bound if one is proved, against the number of trials."""
+    return _finish(ConvergencePanel(_axes(ax, 6.4, 4.2), Story(recording)), title)
+
+
+def overview(
+    recording: Recording, *, samples: int | None = None, title: str | None = None
+) -> "Figure":
+    """Draw `envelope`, `contour` or `coordinates`, whichever fits, beside the convergence."""
+    figure: Figure = overview_scene(Story(recording), samples, title).figure
+    return figure
+
+
+def _need_variables(recording: Recording, picture: str, least: int, most: float) -> None:
+    dimension = checked_recording(recording).problem.dimension
+    if not least <= dimension <= most:
+        wanted = f"{least}{'' if least == most else ' or more'} free variable{'s' * (least > 1)}"
+        raise InputError(
+            f"{picture} draws a function of {wanted}, but this problem has {dimension}. "
+            f"Use {_PICTURE_FOR.get(dimension, 'coordinates')} or overview"
+        )
+
+
+def _axes(ax: object, width: float, height: float) -> Any:
+    if ax is None:
+        return new_figure(width, height).add_subplot()
+    if not isinstance(ax, require("matplotlib.axes", "plot").Axes):
+        raise InputTypeError(f"ax must be one matplotlib Axes, not {brief(ax)}")
+    return ax
+
+
+def _finish(panel: Panel, title: str | None) -> "Figure":
+    figure: Figure = Scene([panel], panel.ax.set_title, title).figure
+    return figure
