@@ -4,6 +4,8 @@ from holderopt.estimators import Given, GlobalAdaptive, LocalTuning
 from holderopt.framework import Solver
 from holderopt.reducers import Alienor, Lissajous
 from holderopt.strategies import (
+    AllConstants,
+    Boxes,
     Covering,
     DepthFirst,
     Leftmost,
@@ -44,6 +46,13 @@ PRESETS_BY_SOURCE: dict[str, dict[str, Solver]] = {
     "Abaffy & Galántai": {
         "abaffy-1": Solver(LevelBisection(halving=False), Given(), DepthFirst()),
         "abaffy-2": Solver(LevelBisection(), Given(), DepthFirst()),
+    },
+    "Piyavskii 1972": {"piyavskii": Solver(Parabolic(), Given(), LowestBound())},
+    "Jones, Perttunen & Stuckman 1993": {
+        "direct": Solver(Boxes(), GlobalAdaptive(floor=0), AllConstants()),
+    },
+    "holderopt": {
+        "boxes": Solver(Boxes(), Given(), LowestBound()),
     },
 }
 
