@@ -85,10 +85,10 @@ class _Local(_Global):
         self._size_power = context.exponent if settings.unit_free else 1.0
         self._widest = Largest(attrgetter("size"), context)
         self._widest_power = 1.0
-        self._count = 1
+        self._alone = True
 
     def constant(self, cell: Cell) -> float:
-        if self._count == 1:
+        if self._alone:
             return super().constant(cell)
         constant: float = self._overall * (cell.size**self._size_power / self._widest_power)
         if cell.slope > constant:
@@ -99,16 +99,23 @@ class _Local(_Global):
         return self._reliability * (constant if constant > self._floor else self._floor)
 
     def update(self, parent: Cell | None, children: Sequence[Cell]) -> None:
-        super().update(parent, children)
-        context = self._context
-        self._count += len(children) - 1
-        if self._widest.replace(parent, children):
-            self._widest_power = self._widest.value**context.exponent or 1.0
+        context, widest = self._context, self._widest
+        if self._alone:
+            self._alone = len(children) == 1
+        if (parent is None or parent.size >= widest.cutoff) and widest.replace(parent, children):
+            self._widest_power = widest.value**context.exponent or 1.0
             context.revise_all()
-        # A neighbour's constant can only change if the slope beside it set it, or will.
         old_slope = 0.0 if parent is None else parent.slope
+        moves_overall = self._steepest is not None
         for child in children:
-            beside = self._reliability * (child.slope if child.slope > old_slope else old_slope)
-            for neighbour in child.neighbours():
-                if neighbour.waiting and beside >= neighbour.constant:
-                    context.revise((neighbour,))
+            slope = child.slope
+            if slope > self._overall:
+                moves_overall = True
+            if slope != old_slope:
+                # A neighbour's constant can only change if the slope beside it set it, or will.
+                beside = self._reliability * (slope if slope > old_slope else old_slope)
+                for neighbour in child.neighbours():
+                    if neighbour.waiting and beside >= neighbour.constant:
+                        context.revise((neighbour,))
+        if moves_overall:
+            super().update(parent, children)

@@ -13,7 +13,7 @@ class Largest:
     def __init__(self, measure: Callable[[Cell], float], context: Context) -> None:
         self._measure = measure
         self._context = context
-        self._cutoff = 0.0
+        self.cutoff = 0.0
         self._negated: list[float] = []
         self._removed: Counter[float] = Counter()
         self._room = 64
@@ -23,11 +23,11 @@ class Largest:
         """Follow a split. Return whether `value` changed."""
         measure, heap, removed = self._measure, self._negated, self._removed
         touched = False
-        if parent is not None and (amount := measure(parent)) >= self._cutoff:
+        if parent is not None and (amount := measure(parent)) >= self.cutoff:
             removed[-amount] += 1
             touched = True
         for child in children:
-            if (amount := measure(child)) >= self._cutoff:
+            if (amount := measure(child)) >= self.cutoff:
                 heappush(heap, -amount)
                 touched = True
         if not touched:
@@ -46,7 +46,7 @@ class Largest:
         cells = [*(cell for cell in self._context.cells() if cell is not parent), *children]
         negated = sorted(-amount for amount in map(self._measure, cells))
         if negated:
-            self._cutoff = -negated[len(negated) // 8]
-        self._negated[:] = [amount for amount in negated if -amount >= self._cutoff]
+            self.cutoff = -negated[len(negated) // 8]
+        self._negated[:] = [amount for amount in negated if -amount >= self.cutoff]
         self._removed.clear()
         self._room = 64 + len(self._negated) + len(negated) // 2

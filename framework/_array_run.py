@@ -12,7 +12,7 @@ from ._numeric import Array
 from ._plan import Plan
 from ._problem import Problem
 from ._result import Progress, Result
-from ._rounds import Rounds
+from ._rounds import DEFAULT_MAX_CELLS, Rounds
 from ._run import Run, known_values, warn_if_unreachable
 from ._search import rule_context
 from ._stopping import Stop
@@ -36,6 +36,8 @@ class ArrayRun:
     def ask(self) -> Array | None:
         """Return the next round as the objective takes it, or None if the run is over."""
         monitor, room = self._monitor, self.max_evals - self._ledger.nfev
+        if not self._ledger.nfev:
+            warn_if_unreachable(self._plan)
         points = None
         if room > 0 and monitor.stop is None and not self.failed:
             points = self._rounds.request(room, monitor.should_stop)
@@ -72,7 +74,7 @@ class ArrayRun:
 
 
 def start_array_run(
-    solver: "Solver", problem: Problem, history: bool, max_cells: int
+    solver: "Solver", problem: Problem, history: bool = True, max_cells: int = DEFAULT_MAX_CELLS
 ) -> ArrayRun | None:
     """Start array rounds, or return None if the composition has to go cell by cell."""
     estimator = solver.estimator
@@ -86,7 +88,4 @@ def start_array_run(
     if estimate.probes():
         return None
     form = solver.bounding.array_form(context, estimate.constant(solver.bounding.root(context)))
-    if form is None:
-        return None
-    warn_if_unreachable(plan)
-    return ArrayRun(plan, ledger, context, form, max_cells)
+    return None if form is None else ArrayRun(plan, ledger, context, form, max_cells)

@@ -11,9 +11,9 @@ from ._ledger import Ledger
 from ._stopping import Stop
 
 #: Revising all cells is paid from a credit, counted in cells. The opening credit keeps runs of a
-#: few thousand trials exact, and each split adds to it.
+#: few thousand trials exact, and each trial adds to it.
 _OPENING_CREDIT = 100_000
-_CREDIT_PER_SPLIT = 1
+_CREDIT_PER_TRIAL = 1
 
 
 class Assessor:
@@ -26,7 +26,7 @@ class Assessor:
         self._ledger = ledger
         # With no constant for the whole domain, the ledger has nothing to hold trials against.
         self._checks_slopes = proves and context.constant is None
-        self._credit = _OPENING_CREDIT
+        self._spent = 0
 
     def admit(self, parent: Cell | None, children: Sequence[Cell]) -> None:
         """Assess the children of a split, then whatever the split has made out of date."""
@@ -38,16 +38,19 @@ class Assessor:
                 self._inspect(cell, constant)
             cell.assess(constant)
             frontier.add(cell)
-        self._credit += _CREDIT_PER_SPLIT
-        if context._revise_all and self._credit >= len(frontier.waiting):
+        if context._revise_all and self._affordable():
             self._revise_all()
         elif context._revised:
             self._revise_named()
 
+    def _affordable(self) -> bool:
+        credit = _OPENING_CREDIT + _CREDIT_PER_TRIAL * self._ledger.nfev
+        return self._spent + len(self._frontier.waiting) <= credit
+
     def _revise_all(self) -> None:
         self._context._revise_all = False
         self._context._revised.clear()
-        self._credit -= len(self._frontier.waiting)
+        self._spent += len(self._frontier.waiting)
         for cell in self._frontier.waiting:
             cell.constant = self._estimate.constant(cell)
             cell.assess(cell.constant)

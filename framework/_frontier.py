@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from heapq import heapify, heappop, heappush
 from itertools import chain
 
+import numpy as np
+
 from ._bounding import Cell
 from ._errors import ContractError
 from ._numeric import Array
@@ -117,11 +119,12 @@ class Frontier:
 
     def corners(self) -> list[tuple[Array, Array]]:
         """The corners of all cells, open or closed, that may hold an optimum."""
-        still_open = Pieces(self._dimension)
-        for cell in self.cells():
-            if cell.bound <= self.ceiling:
-                still_open.add(*cell.extent(), cell.bound)
-        return [pieces.corners(self.ceiling) for pieces in (self._closed, still_open)]
+        extents = [cell.extent() for cell in self.cells() if cell.bound <= self.ceiling]
+        lows, highs = (
+            np.array([extent[side] for extent in extents]).reshape(-1, self._dimension).T
+            for side in (0, 1)
+        )
+        return [self._closed.corners(self.ceiling), (lows, highs)]
 
     def _least_waiting(self) -> float:
         heap = self._by_bound

@@ -70,40 +70,38 @@ class Interval(Cell):
 
     __slots__ = ("_maker", "_point", "after", "before", "f_left", "f_right", "left", "right")
 
-    def __init__(
-        self, maker: "_Unsampled", left: float, right: float, f_left: float, f_right: float
-    ) -> None:
-        # The base class's initialiser is bypassed because this runs twice for every trial.
-        self._maker = maker
-        self.left = self.place = left
-        self.right = right
-        self.f_left = f_left
-        self.f_right = f_right
-        self.size = size = right - left
-        self.value = f_left if f_left < f_right else f_right
-        self.slope = maker.context.slope(left, f_left, right, f_right, size)
-        self.waiting = False
-        self.before: Interval | None = None
-        self.after: Interval | None = None
+    _maker: "_Unsampled"
+    _point: float
+    left: float
+    right: float
+    f_left: float
+    f_right: float
+    before: "Interval | None"
+    after: "Interval | None"
 
     def assess(self, constant: float) -> None:
+        f_left = self.f_left
+        f_right = self.f_right
         maker = self._maker
-        exponent = maker.context.exponent
-        left, right, f_left, f_right = self.left, self.right, self.f_left, self.f_right
+        exponent = maker.exponent
         if f_left == _INF or f_right == _INF:
             self._assess_beside_failure(constant, exponent)
             return
+        left = self.left
+        right = self.right
         if self.slope < constant:
-            point = maker.rule.point(self, constant, exponent)
+            point = maker.point(self, constant, exponent)
             if not (type(point) is float and left <= point <= right):
                 point = self._clamp(point)
         else:
             point = left if f_left < f_right else right
         self._point = point
         depth = constant * ROUND_UP
-        bound = f_left - depth * (point - left) ** exponent if point > left else f_left
-        other = f_right - depth * (right - point) ** exponent if point < right else f_right
-        self.bound = self.score = bound if bound < other else other
+        if point > left:
+            f_left -= depth * (point - left) ** exponent
+        if point < right:
+            f_right -= depth * (right - point) ** exponent
+        self.bound = self.score = f_left if f_left < f_right else f_right
         if maker.has_own_score:
             self.score = maker.rule.score(self, constant, exponent)
 
@@ -128,7 +126,9 @@ class Interval(Cell):
     def points(self, count: int) -> Sequence[float]:
         left, point, right = self.left, self._point, self.right
         if not left < point < right:
-            return evenly_between(left, right, count)
+            point = left + self.size / 2
+            if not left < point < right:
+                return ()
         if count == 1:
             return (point,)
         on_left = round((count - 1) * (point - left) / self.size)
@@ -144,8 +144,8 @@ class Interval(Cell):
         children: Sequence[Interval]
         if len(points) == 1:
             point, value = points[0], values[0]
-            first = Interval(maker, self.left, point, self.f_left, value)
-            last = Interval(maker, point, self.right, value, self.f_right)
+            first = _interval(maker, self.left, point, self.f_left, value)
+            last = _interval(maker, point, self.right, value, self.f_right)
             first.after, last.before = last, first
             children = first, last
         else:
@@ -171,15 +171,46 @@ class Interval(Cell):
         return (before,) if after is None else (before, after)
 
 
+_new = object.__new__
+
+
+def _interval(
+    maker: "_Unsampled", left: float, right: float, f_left: float, f_right: float
+) -> Interval:
+    """Build an interval. This runs twice a trial, so it goes round the slower `__init__`."""
+    cell = _new(Interval)
+    cell._maker = maker
+    cell.left = cell.place = left
+    cell.right = right
+    cell.f_left = f_left
+    cell.f_right = f_right
+    cell.size = size = right - left
+    if f_left < f_right:
+        cell.value = f_left
+        slope = (f_right - f_left) / size**maker.exponent
+    else:
+        cell.value = f_right
+        slope = (f_left - f_right) / size**maker.exponent
+    if not slope < maker.steepest:
+        slope = maker.context.slope(left, f_left, right, f_right, size)
+    cell.slope = slope
+    cell.waiting = False
+    cell.before = cell.after = None
+    return cell
+
+
 class _Unsampled(Cell):
     """An interval whose ends are still to be sampled. Its descendants share its rule."""
 
-    __slots__ = ("_extent", "context", "has_own_score", "rule")
+    __slots__ = ("_extent", "context", "exponent", "has_own_score", "point", "rule", "steepest")
 
     def __init__(self, rule: IntervalRule, context: Context, left: float, right: float) -> None:
         super().__init__(right - left, left)
         self.rule = rule
         self.context = context
+        self.point = rule.point
+        self.exponent = context.exponent
+        self.steepest = context._steepest
         self.has_own_score = type(rule).score is not IntervalRule.score
         self._extent = left, right
 
@@ -193,7 +224,7 @@ class _Unsampled(Cell):
 
     def split(self, points: Sequence[float], values: Sequence[float]) -> Sequence[Interval]:
         samples = sorted(zip(points, values, strict=True))
-        chain = [Interval(self, a, b, f_a, f_b) for (a, f_a), (b, f_b) in pairwise(samples)]
+        chain = [_interval(self, a, b, f_a, f_b) for (a, f_a), (b, f_b) in pairwise(samples)]
         for before, after in pairwise(chain):
             before.after, after.before = after, before
         return chain

@@ -3,7 +3,6 @@
 import json
 import math
 import os
-import sys
 import time
 import weakref
 from typing import IO, Any
@@ -12,6 +11,7 @@ import numpy as np
 
 from ._checks import brief, to_float
 from ._errors import InputTypeError, JournalError
+from ._locking import open_exclusively
 
 FORMAT = "holderopt-journal"
 VERSION = 1
@@ -36,17 +36,12 @@ class Journal:
         if os.path.exists(self.path) and not os.path.isfile(self.path):
             raise JournalError(f"the journal {self.path} is not a regular file")
         try:
-            self._file = open(self.path, "a+b")  # noqa: SIM115 - it stays open for the whole run
+            self._file = open_exclusively(self.path)
+        except BlockingIOError:
+            raise JournalError(f"the journal {self.path} is in use by another run") from None
         except OSError as error:
             raise JournalError(f"cannot open the journal {self.path}: {error.strerror}") from error
-        # The lock lasts as long as the open file, so no kind of exit leaves it behind.
         self.close = weakref.finalize(self, _close, self._file)
-        try:
-            _lock(self._file)
-        except OSError:
-            self.close()
-            raise JournalError(f"the journal {self.path} is in use by another run") from None
-        _OPEN.add(self)
         self._synced = -math.inf
         self._intact = 0
         self._ends_line = True
@@ -143,26 +138,3 @@ def _close(file: IO[bytes]) -> None:
         with file:
             file.flush()
             os.fsync(file.fileno())
-
-
-_OPEN: "weakref.WeakSet[Journal]" = weakref.WeakSet()
-
-if sys.platform == "win32":
-    import msvcrt
-
-    def _lock(file: IO[bytes]) -> None:
-        file.seek(0)
-        msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
-
-else:
-    import fcntl
-
-    def _lock(file: IO[bytes]) -> None:
-        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-
-    def _forget_in_child() -> None:
-        """A forked worker would otherwise hold the lock after its parent was killed."""
-        for journal in _OPEN:
-            journal._file.close()
-
-    os.register_at_fork(after_in_child=_forget_in_child)

@@ -41,7 +41,8 @@ class Monitor:
         self.cells = cells
         self.stop: Stop | None = None
         self.maximize = plan.problem.maximize
-        self._criterion = plan.solver.stop
+        stop = plan.solver.stop
+        self._criteria = () if stop is None else stop.alternatives()
         self._started = time.monotonic()
         self._size = _INF
         self._floor = -_INF
@@ -52,12 +53,17 @@ class Monitor:
 
     def should_stop(self, size: float) -> bool:
         """Check the criteria, for a selected cell of this size or for none (`inf`)."""
-        if self.stop is None:
+        if self.stop is not None:
+            return True
+        if (stop := self.ledger.refutation) is None:
             self._size = size
-            self.stop = self.ledger.refutation
-            if self.stop is None and self._criterion is not None:
-                self.stop = self._criterion.check(self)
-        return self.stop is not None
+            for criterion in self._criteria:
+                if (stop := criterion.check(self)) is not None:
+                    break
+            else:
+                return False
+        self.stop = stop
+        return True
 
     @property
     def proving(self) -> bool:

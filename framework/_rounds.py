@@ -18,8 +18,9 @@ _INF = math.inf
 DEFAULT_MAX_CELLS = 2_000_000
 #: Tables of about this many cells stay in the processor's cache.
 _BLOCK = 16_384
-#: A round adds at most this share to the trials made, which keeps close to best-first order.
-_GROWTH = 0.2
+#: A round splits at most this many cells per trial made, which keeps close to best-first order.
+#: The share starts low, while the record still moves, and rises with the trials.
+_FIRST_GROWTH, _GROWTH_PER_TRIAL, _LAST_GROWTH = 0.025, 2e-5, 0.2
 
 
 class Rounds:
@@ -93,7 +94,9 @@ class Rounds:
         return corners
 
     def _select(self, room: int) -> Array | None:
-        wanted = min(1 + int(_GROWTH * self._ledger.nfev), self._block, room)
+        nfev = self._ledger.nfev
+        growth = min(_FIRST_GROWTH + _GROWTH_PER_TRIAL * nfev, _LAST_GROWTH)
+        wanted = min(1 + int(growth * nfev), self._block, room)
         while self._blocks:
             table = self._gather()
             if table.shape[1] > wanted:

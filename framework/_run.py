@@ -182,6 +182,25 @@ class Run:
     ) -> None:
         self.close()
 
+    def _evaluate_alone(self, most: int) -> None:
+        """Make up to `most` trials here, for as long as the search's short cut lasts."""
+        if self._pending or self._known or self._journal is not None:
+            return
+        objective, args, to_x = self._plan.problem.objective, self._plan.problem.args, self._x
+        assert objective is not None
+
+        def evaluate(site: Site) -> float:
+            value = objective(to_x(site), *args) if args else objective(to_x(site))
+            return float(value) if isinstance(value, float) else read_value(value, to_x(site))
+
+        before = self._ledger.nfev
+        try:
+            self._search.evaluate_alone(evaluate, min(most, self._room), self._should_stop)
+        finally:
+            self._issued += self._ledger.nfev - before
+            self._room -= self._ledger.nfev - before
+        self._ledger.warn_of_failure()
+
     def _request(self, count: int) -> list[Request]:
         requests = self._search.request(count, self._should_stop) if count > 0 else []
         if self._known:

@@ -120,6 +120,36 @@ class Search:
             self._admit(cell, children)
             del self._frontier.in_flight[cell]
 
+    def evaluate_alone(
+        self, evaluate: Callable[[Site], float], room: int, should_stop: Callable[[float], bool]
+    ) -> None:
+        """Make up to `room` trials in a row, for as long as each cell needs just one.
+
+        These are the steps of `request` and `deliver`, less the bookkeeping for trials in flight,
+        which would be a third of the time. It returns when there is anything else to do.
+        """
+        if self._backlog or self._chosen is not None or self._refinement is not None:
+            return
+        context, to_site, record = self.context, self._view.site, self._ledger.record
+        select, in_flight, admit = self._frontier.select, self._frontier.in_flight, self._admit
+        while room and (cell := select()) is not None and not should_stop(cell.size):
+            points = cell.points(1)
+            if len(points) != 1:
+                if points:
+                    self._chosen = Job(cell, points, self._view)
+                    return
+                self._give_up(cell)
+                continue
+            room -= 1
+            site = to_site(points[0])
+            value = record(site, evaluate(site))
+            if value < context.best:
+                self._note_record(points[0], value)
+            admit(cell, cell.split(points, (value,)))
+            del in_flight[cell]
+            if value == _INF:
+                return
+
     def least_bound(self) -> float:
         return self._frontier.least_bound()
 

@@ -33,7 +33,9 @@ class Secant(IntervalRule):
     vectorized = True
 
     def point(self, cell: Interval, constant: float, exponent: float) -> Any:
-        return cell.left + cell.size * (0.5 + 0.5 * _tilt(cell, constant, exponent))
+        size = cell.size
+        fall = cell.f_left - cell.f_right
+        return cell.left + size * (0.5 + 0.5 * (fall / size**exponent / constant))
 
 
 @attrs.frozen

@@ -59,7 +59,10 @@ class _Piece(Cell):
         if math.inf in values:
             return around_failure(self._context, *self.extent())
         samples = [*zip(points, values, strict=True), self._end]
-        return self._sweep_parts(self.place, samples, self.bound)
+        if len(samples) > 2:
+            return self._sweep_parts(self.place, samples, self.bound)
+        self._compare(*samples)
+        return self._then(self._start_sweep(self.place, samples[0], self.bound), self._end)
 
     def extent(self) -> tuple[float, float]:
         return self.place, self._end[0]
@@ -72,6 +75,18 @@ class _Piece(Cell):
             children += self._start_sweep(left, end, bound)
             left = end[0]
         return children
+
+    def _then(self, left_half: list[Cell], end: Sample | None) -> list[Cell]:
+        """Sweep the right half, which ends at `end`, once the sweep of the left one is over.
+
+        Searching either half before both are swept can cost a great deal where f is flat.
+        """
+        if end is None:
+            return left_half
+        if isinstance(sweep := left_half[0], _Sweep):
+            sweep.following = end
+            return left_half
+        return left_half + self._start_sweep(left_half[-1].extent()[1], end, self.bound)
 
     def _start_sweep(self, left: float, end: Sample, bound: float) -> list[Cell]:
         top = end[1] if self._rule.halving else self._context.best
@@ -129,7 +144,7 @@ class _Opening(_Piece):
 class _Sweep(_Piece):
     """A sweep in progress, which has proved f to reach its level to the right of `_next`."""
 
-    __slots__ = ("_last", "_level", "_next")
+    __slots__ = ("_last", "_level", "_next", "following")
 
     def __init__(
         self,
@@ -145,6 +160,8 @@ class _Sweep(_Piece):
         self._level = level
         self._last = last
         self._next = next_point
+        #: The right end of the other half, while that waits for its turn.
+        self.following: Sample | None = None
 
     def points(self, count: int) -> Sequence[float]:
         if self._next == self._last[0]:
@@ -157,7 +174,8 @@ class _Sweep(_Piece):
         *ahead, last = zip(points, values, strict=True)
         self._compare(last, self._last)
         left = ahead[-1][0] if ahead else self.place
-        return [
-            *self._sweep_parts(self.place, ahead, self.bound),
-            *self._advance(left, self._end, self.bound, self._level, last),
-        ]
+        onward = self._advance(left, self._end, self.bound, self._level, last)
+        return self._sweep_parts(self.place, ahead, self.bound) + self._then(onward, self.following)
+
+    def extent(self) -> tuple[float, float]:
+        return self.place, (self.following or self._end)[0]

@@ -14,6 +14,7 @@ from holderopt.framework import Problem, Run, Trial
 from holderopt.framework._array_run import ArrayRun
 from holderopt.framework._values import read_values
 
+from ._collector import CollectorPace
 from ._watch import Watch
 from ._workers import Workers
 
@@ -21,12 +22,16 @@ from ._workers import Workers
 def drive_serially(run: Run, problem: Problem, watch: Watch) -> None:
     """One trial at a time, in this process."""
     objective, args, watched = _objective(problem), problem.args, bool(watch)
-    ask, tell = run.ask, run.tell
-    while trials := ask(1, together=True):
-        trial = trials[0]
-        tell(trial, objective(trial.x, *args))
-        if watched:
-            watch(run)
+    with CollectorPace() as pace:
+        while trials := run.ask(1, together=True):
+            trial = trials[0]
+            run.tell(trial, objective(trial.x, *args))
+            if watched:
+                watch(run)
+            else:
+                run._evaluate_alone(pace.SAMPLE)
+            if trial.id >= pace.next_look:
+                pace.look(trial.id)
 
 
 def drive_in_rounds(
