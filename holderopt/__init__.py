@@ -2,7 +2,17 @@
 
 from ._configure import preset, preset_names
 from ._default import default_solver
+from ._equations import (
+    RootResult,
+    Roots,
+    SystemResult,
+    find_root,
+    find_roots,
+    find_touching_root,
+    solve_system,
+)
 from ._minimize import maximize, minimize
+from ._scipy import scipy_method
 from .estimators import FiniteDifferences, Given, GlobalAdaptive, LocalTuning
 from .framework import (
     ROUND_UP,
@@ -122,6 +132,8 @@ __all__ = [
     "Refinement",
     "Refiner",
     "Result",
+    "RootResult",
+    "Roots",
     "Run",
     "RunState",
     "Secant",
@@ -131,6 +143,7 @@ __all__ = [
     "Stagnation",
     "Stop",
     "StopCriterion",
+    "SystemResult",
     "Tangent",
     "Target",
     "TimeLimit",
@@ -138,9 +151,14 @@ __all__ = [
     "Trials",
     "Width",
     "default_solver",
+    "find_root",
+    "find_roots",
+    "find_touching_root",
     "maximize",
     "minimize",
     "preset",
     "preset_names",
+    "scipy_method",
+    "solve_system",
     "unknown_name",
 ]

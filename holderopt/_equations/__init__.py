@@ -1,0 +1,15 @@
+"""Roots of one equation, and systems of equations."""
+
+from ._results import RootResult, Roots, SystemResult
+from ._roots import find_root, find_roots, find_touching_root
+from ._systems import solve_system
+
+__all__ = [
+    "RootResult",
+    "Roots",
+    "SystemResult",
+    "find_root",
+    "find_roots",
+    "find_touching_root",
+    "solve_system",
+]

@@ -1,0 +1,75 @@
+"""What the solvers of equations report."""
+
+from collections.abc import Sequence
+from typing import Any, Literal, overload
+
+import attrs
+
+#: "root": a zero or a sign change was seen. "near-root": a residual within the tolerance was.
+#: "no-root": there is proved to be none. "unfinished": none of these.
+Verdict = Literal["root", "near-root", "no-root", "unfinished"]
+
+
+@attrs.frozen(kw_only=True)
+class RootResult:
+    """A verdict on one equation.
+
+    Attributes:
+        x: The point of least residual in the bracket; None if the bracket has no finite trial.
+        residual: `abs(g(x))`, or None.
+        bracket: The stretch that the verdict is about; None for "no-root".
+        nfev: The trials of the whole call.
+    """
+
+    verdict: Verdict
+    x: float | None
+    residual: float | None
+    bracket: tuple[float, float] | None
+    nfev: int
+    message: str
+
+
+@attrs.frozen(kw_only=True)
+class Roots(Sequence[RootResult]):
+    """A sequence of results from left to right, whose brackets hold every root of the interval.
+
+    Attributes:
+        verdict: "unfinished" if any entry is; else "root", "near-root" or "no-root", whichever
+            comes first among them.
+    """
+
+    entries: tuple[RootResult, ...]
+    verdict: Verdict
+    nfev: int
+    message: str
+
+    @overload
+    def __getitem__(self, index: int) -> RootResult: ...
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[RootResult]: ...
+    def __getitem__(self, index: int | slice) -> RootResult | Sequence[RootResult]:
+        return self.entries[index]
+
+    def __len__(self) -> int:
+        return len(self.entries)
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class SystemResult:
+    """A verdict on a system of equations.
+
+    Attributes:
+        x: The best point found.
+        residual: The Euclidean norm of the equations there.
+        lower_bound: The norm is proved to be nowhere lower.
+        constant, exponent: Those of the norm, combined from the equations'.
+    """
+
+    verdict: Verdict
+    x: Any
+    residual: float
+    lower_bound: float
+    constant: float
+    exponent: float
+    nfev: int
+    message: str

@@ -1,0 +1,132 @@
+"""A system of equations as the minimisation of its norm (Rahal & Guettal 2014)."""
+
+import copy
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import attrs
+
+from holderopt._configure import solver_for
+from holderopt._evaluation import Execution
+from holderopt.framework import (
+    ROUND_UP,
+    CompositionError,
+    InputError,
+    Problem,
+    Result,
+    RunState,
+    Solver,
+    Stop,
+    StopCriterion,
+)
+from holderopt.framework._checks import brief, check_constant, check_exponent, is_real
+from holderopt.framework._values import read_value
+
+from ._results import SystemResult, Verdict
+from ._tolerance import residual_tol
+
+
+def solve_system(
+    equations: Sequence[Callable[..., Any]],
+    bounds: Any,
+    *,
+    constants: Sequence[float] | float,
+    exponents: Sequence[float] | float = 1.0,
+    tol: float | None = None,
+    method: str | Solver | None = None,
+    args: Any = (),
+    max_evals: int | None = None,
+) -> SystemResult:
+    """Find a point where all equations nearly vanish, or prove that they have no common root.
+
+    The run stops as soon as the norm of the residuals is within `tol`, or proved to be positive.
+
+    Args:
+        bounds: An interval or a box, as for `minimize`.
+        constants, exponents: One for each equation, or one for all.
+        tol: On the Euclidean norm of the residuals. By default as in `find_root`.
+        method: Any method that certifies.
+    """
+    try:
+        functions = tuple(equations)
+    except TypeError:
+        functions = ()
+    if not (functions and all(map(callable, functions))):
+        raise InputError(f"equations must be a list of functions, not {brief(equations)}")
+    problem = Problem(_Norm(functions), bounds, args=args)
+    constant, exponent = _combine(
+        _one_each("constants", constants, len(functions), check_constant),
+        _one_each("exponents", exponents, len(functions), check_exponent),
+        math.dist(*zip(*problem.box, strict=True)),
+    )
+    problem = attrs.evolve(problem, constant=constant, exponent=exponent)
+    tol = residual_tol(tol, problem)
+    # A gap within tol decides it: then the best norm is within tol, or the bound is positive.
+    solver = solver_for(problem, method, tol=tol, max_evals=max_evals)
+    if not solver.estimator.proves:
+        raise CompositionError(
+            f"solve_system needs a method that certifies, but {type(solver.estimator).__name__} "
+            "only guesses the constant"
+        )
+    assert solver.stop is not None
+    run = Execution().solve(solver.replace(stop=_Decided(tol) | solver.stop), problem)
+    verdict, message = _verdict(run, tol)
+    return SystemResult(
+        verdict=verdict,
+        x=run.x,
+        residual=run.fun,
+        lower_bound=max(run.lower_bound, 0.0),
+        constant=constant,
+        exponent=exponent,
+        nfev=run.nfev,
+        message=message,
+    )
+
+
+@attrs.frozen
+class _Norm:
+    equations: tuple[Callable[..., Any], ...]
+
+    def __call__(self, x: Any, *args: Any) -> float:
+        return math.hypot(*(read_value(g(copy.copy(x), *args), x) for g in self.equations))
+
+
+@attrs.frozen
+class _Decided(StopCriterion):
+    residual: float
+
+    def check(self, state: RunState) -> Stop | None:
+        if state.fun <= self.residual or state.lower_bound > 0:
+            return Stop("decided", "A verdict is reached.")
+        return None
+
+    @property
+    def tol(self) -> float:
+        return self.residual
+
+
+def _one_each(name: str, given: Any, count: int, check: Callable[..., float]) -> list[float]:
+    values = [given] * count if is_real(given) or not hasattr(given, "__iter__") else list(given)
+    if len(values) != count:
+        raise InputError(f"{name} has {len(values)} entries for {count} equations")
+    return [check(f"{name}[{index}]", value) for index, value in enumerate(values)]
+
+
+def _combine(
+    constants: list[float], exponents: list[float], diameter: float
+) -> tuple[float, float]:
+    """Lowering an exponent to the least one costs a factor: the diameter to their difference."""
+    least = min(exponents)
+    lowered = [h * diameter ** (a - least) for h, a in zip(constants, exponents, strict=True)]
+    return math.hypot(*lowered) * ROUND_UP, least
+
+
+def _verdict(run: Result, tol: float) -> tuple[Verdict, str]:
+    if run.fun == 0:
+        return "root", "Every equation is zero at x."
+    if run.fun <= tol:
+        return "near-root", f"The norm of the residuals at x is within tol = {tol:g}."
+    if run.lower_bound > 0:
+        return "no-root", f"The norm of the residuals is proved to exceed {run.lower_bound:.3g}."
+    return "unfinished", run.message

@@ -1,0 +1,101 @@
+"""holderopt as a custom method of SciPy's `minimize` and `minimize_scalar`."""
+
+import inspect
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import attrs
+import numpy as np
+
+from holderopt.framework import InputError, Progress, unknown_name
+from holderopt.framework._extras import require
+
+from ._evaluation import wants_intermediate_result
+from ._minimize import minimize
+
+#: SciPy's usual names for what `minimize` calls otherwise.
+_ALIASES = {
+    "maxfev": "max_evals",
+    "maxfun": "max_evals",
+    "maxiter": "max_evals",
+    "disp": "progress",
+}
+#: SciPy's own numbers, where it has one.
+_STATUS_CODES = {"max-evals": 1, "constant-refuted": 2, "no-finite-value": 3, "callback": 99}
+_OTHER_FAILURE = 4
+
+
+def scipy_method(
+    fun: Callable[..., Any],
+    x0: Any = None,
+    *,
+    args: Any = (),
+    bounds: Any = None,
+    constraints: Any = (),
+    callback: Callable[..., object] | None = None,
+    **options: Any,
+) -> Any:
+    """Pass this as `method=` to `scipy.optimize.minimize` or `minimize_scalar`.
+
+    Finite bounds are required, and constraints are refused. The search is global and uses no
+    derivatives, so `x0` gives only the dimension. `options` takes the keywords of
+    `holderopt.minimize`. The `OptimizeResult` has the fields of a `Result`, with a number in
+    `status` and its name in `reason`.
+    """
+    optimize = require("scipy.optimize", "scipy")
+    if constraints is not None and not (isinstance(constraints, tuple | list) and not constraints):
+        raise InputError("holderopt handles bounds only; it cannot honour constraints")
+    if bounds is None:
+        raise InputError("a global search needs finite bounds: pass bounds")
+    result = minimize(
+        fun,
+        bounds if x0 is None else _box(bounds, np.size(x0)),
+        args=args,
+        callback=None if callback is None else _adapt(callback, optimize.OptimizeResult),
+        **_keywords(options, optimize.OptimizeWarning),
+    )
+    success = result.success and result.status != "callback"
+    fields = attrs.asdict(result, recurse=False)
+    status = 0 if success else _STATUS_CODES.get(result.status, _OTHER_FAILURE)
+    fields.update(success=success, status=status, reason=result.status, nit=result.nfev)
+    return optimize.OptimizeResult(fields)
+
+
+def _box(bounds: Any, dimension: int) -> Any:
+    if hasattr(bounds, "lb"):
+        if np.size(bounds.lb) != 1:
+            bounds = list(zip(bounds.lb, bounds.ub, strict=True))
+        else:
+            bounds = [(np.ravel(bounds.lb)[0], np.ravel(bounds.ub)[0])] * dimension
+    pairs = list(bounds)
+    if len(pairs) == 1:
+        pairs *= dimension
+    if len(pairs) != dimension or any(np.ndim(pair) == 0 for pair in pairs):
+        raise InputError(f"bounds must have one (low, high) pair for each of {dimension} variables")
+    return pairs
+
+
+def _keywords(options: dict[str, Any], warning: type[Warning]) -> dict[str, Any]:
+    valid = [*list(inspect.signature(minimize).parameters)[2:-1], *_ALIASES]
+    keywords = {}
+    for name, value in options.items():
+        if name in valid:
+            keyword = _ALIASES.get(name, name)
+            if keyword in keywords:
+                raise InputError(f"options gives {keyword} twice, once as {name}")
+            keywords[keyword] = bool(value) if name == "disp" else value
+        elif value is not None and value is not False:
+            # SciPy may add keywords of its own, so an unknown one cannot be an error.
+            unused = name in ("jac", "hess", "hessp", "bracket")
+            problem = (
+                f"holderopt does not use {name}" if unused else unknown_name("option", name, valid)
+            )
+            warnings.warn(str(problem), warning, stacklevel=4)
+    return keywords
+
+
+def _adapt(callback: Callable[..., object], result_type: Any) -> Callable[[Progress], object]:
+    if wants_intermediate_result(callback):
+        return lambda now: callback(intermediate_result=result_type(attrs.asdict(now)))
+    return lambda now: callback(now.x)
