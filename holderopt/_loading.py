@@ -5,6 +5,7 @@ import hashlib
 import importlib
 import sys
 import threading
+import uuid
 from collections.abc import Iterator
 from pathlib import Path
 from types import ModuleType
@@ -37,6 +38,9 @@ def source_digest(reference: str, beside: Path) -> str:
     if not files:
         origin = getattr(_IMPORTER.load(module_name, folder), "__file__", None)
         files = [Path(origin)] if origin and Path(origin).is_file() else []
+    if not files and module_name == "__main__":
+        # A notebook has no file to compare, so it counts as changed every time.
+        return uuid.uuid4().hex
     texts = [file.read_bytes().replace(b"\r\n", b"\n") for file in files]
     return hashlib.sha256(b"\0".join(texts)).hexdigest()[:16]
 

@@ -1,0 +1,64 @@
+"""Run a study file, and write its tables and report."""
+
+import argparse
+import importlib.util
+import sys
+import textwrap
+import warnings
+from pathlib import Path
+
+from holderopt.studies import StudyResults, load_study, run_study
+from holderopt.studies._markup import plain_table
+from holderopt.studies._report import counted
+from holderopt.studies._tables import summary_table
+
+_FAILURES_SHOWN = 10
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("study", type=Path, help="a TOML file; the modules that it names are run")
+    parser.add_argument(
+        "--out",
+        type=Path,
+        required=True,
+        metavar="DIR",
+        help="the results folder; runs that it already holds are not repeated",
+    )
+    parser.add_argument(
+        "--workers",
+        type=int,
+        default=1,
+        metavar="N",
+        help="how many processes share the runs, or -1 for one per core (default: 1)",
+    )
+
+
+def execute(options: argparse.Namespace) -> int:
+    study = load_study(options.study)
+    progress = sys.stderr.isatty() and importlib.util.find_spec("tqdm") is not None
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = _print_warning
+            results = run_study(study, options.out, workers=options.workers, progress=progress)
+    except KeyboardInterrupt:
+        print("The finished runs are saved. The same command resumes the study.", file=sys.stderr)
+        raise
+    _print_summary(results)
+    failures = [row for row in results.rows if row.failed]
+    for row in failures[:_FAILURES_SHOWN]:
+        print(f"failed: {row.solver} on {row.problem}: {row.message}", file=sys.stderr)
+    if len(failures) > _FAILURES_SHOWN:
+        print(f"{len(failures):,} runs failed in all; results.csv lists them.", file=sys.stderr)
+    return 1 if failures else 0
+
+
+def _print_warning(message: Warning | str, *_place: object, **_more: object) -> None:
+    print(f"warning: {message}", file=sys.stderr)
+
+
+def _print_summary(results: StudyResults) -> None:
+    summary = summary_table(results)
+    notes = [textwrap.fill(note, 100) for note in summary.notes]
+    reused = f", {results.reused:,} of them from before" if results.reused else ""
+    where = f"{counted(len(results.rows), 'run')}{reused}. Report: {results.folder / 'report.html'}"
+    print(results.name, plain_table(summary), *notes, where, sep="\n\n")

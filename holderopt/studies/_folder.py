@@ -1,0 +1,165 @@
+"""The results folder: whose it is, its log of finished runs, and its record."""
+
+import json
+import os
+import time
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+import attrs
+
+from holderopt.framework import InputError
+from holderopt.framework._checks import brief
+from holderopt.framework._locking import open_exclusively
+
+from ._charts import CHART_FILES
+from ._outcome import Outcome
+from ._record import Record
+from ._results import StudyResults, tabulate
+from ._study import check_path
+
+VERSION = 1
+LOG = "runs.jsonl"
+RECORD = "record.json"
+#: All that a study writes beside its log. No name in a study ever becomes part of a path.
+OUTPUTS = (RECORD, "results.csv", "tables.md", "tables.tex", "report.html", *CHART_FILES)
+
+_LOG_FORMAT = "holderopt-study-runs"
+_RECORD_FORMAT = "holderopt-study-record"
+#: A line survives a kill at once. Forcing it to disk, for a power cut, is slow, so it is shared.
+_SYNC_SECONDS = 1.0
+_DAMAGE = (ValueError, TypeError, LookupError, AttributeError, RecursionError, OverflowError)
+
+
+class Folder:
+    """A results folder that this process alone may write to.
+
+    Attributes:
+        outcomes: The latest outcome under each key, also of runs that the study no longer has.
+    """
+
+    def __init__(self, path: Path, log: IO[bytes]) -> None:
+        self.path = path
+        self._log = log
+        self._synced = time.monotonic()
+        log.seek(0)
+        self.outcomes, intact = _read_log(log, path / LOG)
+        log.truncate(intact)
+        if not intact:
+            self._append({"format": _LOG_FORMAT, "version": VERSION})
+
+    def add(self, key: str, outcome: Outcome) -> None:
+        self.outcomes[key] = outcome
+        self._append({"key": key, **outcome.as_json()})
+
+    def write_record(self, record: Record) -> None:
+        data = {"format": _RECORD_FORMAT, "version": VERSION, **attrs.asdict(record)}
+        self.write(RECORD, json.dumps(data, indent=1, ensure_ascii=False, allow_nan=False) + "\n")
+
+    def write(self, name: str, content: str | bytes) -> None:
+        """Replace a file in one step, so that an interruption never leaves half of it."""
+        assert name in OUTPUTS
+        data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
+        draft = self.path / f".{name}.{uuid.uuid4().hex}"
+        with _explained(f"cannot write {self.path / name}"):
+            try:
+                draft.write_bytes(data)
+                draft.replace(self.path / name)
+            finally:
+                draft.unlink(missing_ok=True)
+
+    def _append(self, entry: dict[str, Any]) -> None:
+        with _explained(f"cannot write {self.path / LOG}"):
+            self._log.write(json.dumps(entry, allow_nan=False).encode() + b"\n")
+            self._log.flush()
+            if time.monotonic() - self._synced > _SYNC_SECONDS:
+                os.fsync(self._log.fileno())
+                self._synced = time.monotonic()
+
+
+@contextmanager
+def open_folder(path: Path) -> Iterator[Folder]:
+    """Create or reopen a results folder, unless that would overwrite somebody else's files."""
+    with _explained(f"cannot use {path} as the results folder"):
+        if path.exists() and not path.is_dir():
+            raise InputError(f"{path} is a file; the results need a folder")
+        path.mkdir(parents=True, exist_ok=True)
+        has_log = (path / LOG).is_file() and (path / LOG).stat().st_size > 0
+        taken = [name for name in OUTPUTS if os.path.lexists(path / name)]
+        if taken and not has_log:
+            raise InputError(
+                f"{path} holds {', '.join(taken)} but no {LOG}, so it is not the folder of a "
+                "study. Nothing was changed; choose another folder"
+            )
+        try:
+            log = open_exclusively(path / LOG)
+        except BlockingIOError:
+            raise InputError(f"{path} is in use by another running study") from None
+    with log:
+        yield Folder(path, log)
+
+
+def load_results(folder: str | os.PathLike[str]) -> StudyResults:
+    """Read the results of the study that last finished in this folder. No code is run."""
+    path = check_path("folder", folder)
+    with _explained(f"{path} holds no finished study"):
+        data = (path / RECORD).read_bytes()
+        with (path / LOG).open("rb") as log:
+            outcomes, _ = _read_log(log, path / LOG)
+    fields = _read_header(data, _RECORD_FORMAT, path / RECORD)
+    try:
+        record = Record.from_json(fields)
+        rows = tabulate(record, outcomes)
+    except _DAMAGE as error:
+        raise InputError(
+            f"{path / RECORD} is damaged or names a run that {LOG} lacks. Run the study again"
+        ) from error
+    return StudyResults(name=record.name, folder=path, rows=rows, reused=len(rows), record=record)
+
+
+def _read_log(log: IO[bytes], path: Path) -> tuple[dict[str, Outcome], int]:
+    """The outcomes, and how many bytes hold them. A torn last line is left out."""
+    header = log.readline(1000)
+    if header:
+        _read_header(header if header.endswith(b"\n") else b"", _LOG_FORMAT, path)
+    outcomes, intact = {}, len(header)
+    for number, line in enumerate(log, 2):
+        if not line.endswith(b"\n"):
+            break
+        intact += len(line)
+        try:
+            if line.strip():
+                fields = json.loads(line)
+                key = fields.pop("key")
+                outcomes[key] = Outcome(**fields)
+        except _DAMAGE as error:
+            raise InputError(
+                f"line {number} of {path} is damaged. Delete that line, and its run is repeated"
+            ) from error
+    return outcomes, intact
+
+
+def _read_header(data: bytes, expected: str, path: Path) -> dict[str, Any]:
+    """Check the format and its version, and return the other fields."""
+    try:
+        fields = dict(json.loads(data))
+    except _DAMAGE:
+        fields = {}
+    if fields.pop("format", None) != expected:
+        raise InputError(f"{path} is not the file of a holderopt study; it was left unchanged")
+    if (version := fields.pop("version", None)) != VERSION:
+        raise InputError(
+            f"{path} has format version {brief(version)}, and this release reads version {VERSION}"
+        )
+    return fields
+
+
+@contextmanager
+def _explained(what: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{what}: {error.strerror or error}") from error

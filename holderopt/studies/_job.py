@@ -1,0 +1,183 @@
+"""One solver on one problem, in whichever process it is sent to."""
+
+import math
+import time
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+
+from holderopt.framework import FailedTrialWarning, HolderoptError, Problem, Solver
+from holderopt.framework._monitor import budget_spent
+from holderopt.framework._numeric import Array
+from holderopt.framework._plan import BUDGET_PER_VARIABLE
+from holderopt.framework._values import read_value
+
+from ._baselines import Baseline
+from ._outcome import Outcome
+from ._problems import StudyProblem
+from ._success import Success, relative_error
+from ._variants import Variant
+
+_MAX_MESSAGE_LENGTH = 2000
+_SOLVED = {"status": "solved", "message": "The success criterion is met."}
+
+
+@attrs.frozen
+class Job:
+    """Holds plain data only, so a worker needs nothing of the user's until it runs."""
+
+    variant: Variant
+    problem: StudyProblem
+    success: Success
+    folder: Path
+
+    def __call__(self) -> Outcome:
+        """Run to the end. Whatever goes wrong, short of Ctrl-C, becomes a failed outcome."""
+        tally = _Tally(self.problem, self.success)
+        try:
+            solver = self.variant.build(self.problem.shape, self.folder)
+            tally.start(self.problem.objective(self.folder))
+            with quiet_about_failed_trials():
+                if isinstance(solver, Solver):
+                    ending = _run_solver(solver, self.problem.shape, tally)
+                else:
+                    ending = _run_baseline(solver, self.problem.shape, tally)
+        except (Exception, SystemExit) as error:
+            ending = {"status": "error", "message": describe_error(error), "failed": True}
+        return tally.outcome(ending)
+
+
+def describe_error(error: BaseException) -> str:
+    kind = "" if isinstance(error, HolderoptError) else f"{type(error).__name__}: "
+    return f"{kind}{error}"[:_MAX_MESSAGE_LENGTH]
+
+
+@contextmanager
+def quiet_about_failed_trials() -> Iterator[None]:
+    """Each row counts its failed trials, which serves better than a warning for each run."""
+    with warnings.catch_warnings(action="ignore", category=FailedTrialWarning):
+        yield
+
+
+class _Tally:
+    """The objective, measured in the same way for every solver."""
+
+    def __init__(self, problem: StudyProblem, success: Success) -> None:
+        self.nfev = 0
+        self.should_stop = False
+        self._problem = problem
+        self._success = success
+        self._sign = -1.0 if problem.shape.maximize else 1.0
+        self._reach = [success.threshold * (high - low) for low, high in problem.shape.box]
+        self._started = math.nan
+        self._best = math.inf
+        self._x: tuple[float, ...] = ()
+        self._improvements: list[tuple[int, float]] = []
+        self._failed_trials = 0
+        self._near_at: int | None = None
+
+    def start(self, objective: Any) -> None:
+        self._objective = objective
+        self._started = time.perf_counter()
+
+    def __call__(self, x: Any) -> float:
+        # Copied first, since the objective may write into x.
+        point = (x,) if isinstance(x, float) else tuple(x.tolist())
+        value = self._objective(x)
+        value = float(value) if isinstance(value, float) else read_value(value, list(point))
+        self.nfev += 1
+        if not math.isfinite(value):
+            self._failed_trials += 1
+            return value
+        if self._sign * value < self._best:
+            self._improve(point, value)
+        if self._success.measure == "distance" and self._near_at is None and self._is_near(point):
+            self._near_at = self.nfev
+            self.should_stop = self._success.stop
+        return value
+
+    def outcome(self, ending: dict[str, Any]) -> Outcome:
+        if not (self._improvements or ending.get("failed")):
+            seen = f"No finite value was seen in {self.nfev} trials."
+            ending = {"status": "no-finite-value", "message": seen, "failed": True}
+        attained = "lower_bound" if self._problem.shape.maximize else "upper_bound"
+        fields: dict[str, Any] = {attained: self._sign * self._best, **ending}
+        return Outcome(
+            **fields,
+            nfev=self.nfev,
+            failed_trials=self._failed_trials,
+            x=self._x,
+            seconds=time.perf_counter() - self._started,
+            near_at=self._near_at,
+            improvements=self._improvements,
+        )
+
+    def _improve(self, point: tuple[float, ...], value: float) -> None:
+        self._best, self._x = self._sign * value, point
+        self._improvements.append((self.nfev, value))
+        problem, success = self._problem, self._success
+        if success.stop and success.measure == "accuracy" and problem.optimum is not None:
+            error = relative_error(value, problem.optimum, problem.shape.maximize)
+            self.should_stop = error <= success.threshold
+
+    def _is_near(self, point: tuple[float, ...]) -> bool:
+        return any(
+            all(abs(a - b) <= reach for a, b, reach in zip(point, goal, self._reach, strict=True))
+            for goal in self._problem.optimum_at
+        )
+
+
+def _run_solver(solver: Solver, problem: Problem, tally: _Tally) -> dict[str, Any]:
+    run = solver.start(problem)
+    while trials := run.ask(1, together=True):
+        run.tell(trials[0], tally(trials[0].x))
+        if tally.should_stop:
+            run.stop(**_SOLVED)
+    result = run.result()
+    kept = ("status", "message", "lower_bound", "upper_bound", "certified")
+    return {name: getattr(result, name) for name in kept}
+
+
+class _Halt(BaseException):
+    """Leaves another library's loop, past any handler that it has for an objective's errors."""
+
+
+def _run_baseline(baseline: Baseline, problem: Problem, tally: _Tally) -> dict[str, Any]:
+    budget = baseline.max_evals or BUDGET_PER_VARIABLE * max(1, problem.dimension)
+    low, high = np.array(problem.box).T
+    free = low < high
+    sign = -1.0 if problem.maximize else 1.0
+    users_errors = np.geterr()
+
+    def to_minimize(chosen: Array) -> float:
+        if tally.nfev >= budget or tally.should_stop:
+            raise _Halt
+        x = low.copy()
+        # Unlike clip, these also bring a NaN into the box.
+        x[free] = np.fmin(np.fmax(chosen, low[free]), high[free])
+        try:
+            with np.errstate(**users_errors):
+                value = sign * tally(float(x[0]) if problem.scalar else x)
+        except Exception as error:
+            raise _Halt(error) from None
+        return value if math.isfinite(value) else math.inf
+
+    try:
+        with np.errstate(all="ignore"):
+            if free.any():
+                baseline.minimize(to_minimize, [p for p in problem.box if p[0] < p[1]], budget)
+            else:
+                to_minimize(np.empty(0))
+    except _Halt as halt:
+        if halt.args:
+            raise halt.args[0] from None
+    if tally.should_stop:
+        return _SOLVED
+    if tally.nfev >= budget:
+        return attrs.asdict(budget_spent(budget))
+    return {"status": "finished", "message": "The baseline ended by itself."}

@@ -1,0 +1,56 @@
+"""What one run leaves behind, and its form as strict JSON."""
+
+import math
+from typing import Any
+
+import attrs
+
+from holderopt.framework._checks import check_count, check_flag, check_real, checked
+
+from ._keys import check_text
+
+
+def _number(missing: float) -> Any:
+    """A float that JSON holds as null when it is not finite."""
+    return attrs.field(default=None, converter=lambda v: missing if v is None else float(v))
+
+
+def _floats(values: Any) -> tuple[float, ...]:
+    return tuple(map(float, values))
+
+
+def _steps(pairs: Any) -> tuple[tuple[int, float], ...]:
+    return tuple((check_count("trial", n), check_real("value", value)) for n, value in pairs)
+
+
+@attrs.frozen(kw_only=True)
+class Outcome:
+    """A run, described without reference to an optimum or to other runs.
+
+    Attributes:
+        improvements: The number, from 1, and the value of each trial that set a record.
+        near_at: The first trial near an optimal point, if the criterion is a distance.
+    """
+
+    status: str = attrs.field(validator=checked(check_text))
+    message: str = attrs.field(validator=checked(check_text))
+    failed: bool = attrs.field(default=False, validator=checked(check_flag))
+    nfev: int = attrs.field(default=0, validator=checked(check_count, least=0))
+    failed_trials: int = attrs.field(default=0, validator=checked(check_count, least=0))
+    x: tuple[float, ...] = attrs.field(default=(), converter=_floats)
+    lower_bound: float = _number(-math.inf)
+    upper_bound: float = _number(math.inf)
+    certified: bool = attrs.field(default=False, validator=checked(check_flag))
+    seconds: float = _number(math.nan)
+    near_at: int | None = attrs.field(default=None, validator=checked(check_count, optional=True))
+    improvements: tuple[tuple[int, float], ...] = attrs.field(default=(), converter=_steps)
+
+    @property
+    def fun(self) -> float:
+        return self.improvements[-1][1] if self.improvements else math.nan
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            name: None if isinstance(value, float) and not math.isfinite(value) else value
+            for name, value in attrs.asdict(self, recurse=False).items()
+        }

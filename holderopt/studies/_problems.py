@@ -1,0 +1,187 @@
+"""Read the problems of a study: suites, catalogue names and the user's own tables."""
+
+import functools
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+
+from holderopt import problems as catalogue
+from holderopt._formula import parse_formula, parse_number
+from holderopt._loading import load_object
+from holderopt.framework import InputError, Problem, unknown_name
+from holderopt.framework._bounds import read_bounds
+from holderopt.framework._checks import (
+    brief,
+    check_constant,
+    check_exponent,
+    check_flag,
+    check_real,
+)
+
+from ._faults import Faults
+from ._keys import Table, check_name, check_text, fold, read_table, report_missing, subkey
+
+_KEYS = (
+    "name",
+    "formula",
+    "function",
+    "bounds",
+    "constant",
+    "exponent",
+    "maximize",
+    "optimum",
+    "optimum_at",
+)
+_NUMBERS = {"constant": check_constant, "exponent": check_exponent, "optimum": check_real}
+
+
+@attrs.frozen(kw_only=True)
+class StudyProblem:
+    """A problem as plain data, which any worker can turn into a `Problem`.
+
+    Attributes:
+        kind: "catalogue", "formula" or "function".
+        definition: Its name in the catalogue, its formula, or its "module:function".
+        shape: The problem without its objective.
+        optimum, optimum_at: The optimal value and points, as far as they are known.
+    """
+
+    name: str
+    kind: str
+    definition: str
+    shape: Problem
+    optimum: float | None = None
+    optimum_at: tuple[tuple[float, ...], ...] = ()
+    source: str = ""
+    note: str = ""
+
+    def objective(self, folder: Path) -> Any:
+        if self.kind == "catalogue":
+            return catalogue.get(self.definition).objective
+        if self.kind == "formula":
+            return parse_formula(self.definition, len(self.shape.box)).scalar
+        function = load_object(self.definition, folder)
+        if not callable(function):
+            raise InputError(f"{self.definition} is not a function, but {brief(function)}")
+        return function
+
+
+def read_problems(written: Any, folder: Path, faults: Faults) -> list[StudyProblem]:
+    entries = written if isinstance(written, list) else [written]
+    if not entries:
+        faults.add("problems", "the list is empty")
+    found: dict[str, StudyProblem] = {}
+    for number, entry in enumerate(entries, 1):
+        key = f"problems[{number}]"
+        with faults.at(key):
+            if isinstance(entry, str):
+                members = _look_up(entry)
+            elif isinstance(entry, dict):
+                members = _read_own(entry, folder, faults, key)
+            else:
+                raise InputError(f"must be a name or a table, not {brief(entry)}")
+            for problem in members:
+                if problem.name in found:
+                    raise InputError(f"the study already has a problem named {problem.name!r}")
+                found[problem.name] = problem
+    return list(found.values())
+
+
+def _look_up(name: str) -> list[StudyProblem]:
+    if suite := _suites().get(fold(name)):
+        return [_from_catalogue(problem) for problem in catalogue.suite(suite)]
+    try:
+        return [_from_catalogue(catalogue.get(name.strip().replace("-", "_")))]
+    except InputError:
+        if fold(name).startswith("gkls") and len(fold(name)) > len("gkls2s"):
+            raise
+        valid = [*catalogue.suites(), *catalogue.names()]
+        raise unknown_name("suite or problem", name, valid) from None
+
+
+@functools.cache
+def _suites() -> dict[str, str]:
+    return {fold(name): name for name in catalogue.suites()}
+
+
+def _from_catalogue(problem: catalogue.CatalogueProblem) -> StudyProblem:
+    shape = Problem(None, problem.bounds, constant=problem.safe_constant, exponent=problem.exponent)
+    return StudyProblem(
+        name=problem.name,
+        kind="catalogue",
+        definition=problem.name,
+        shape=shape,
+        optimum=problem.f_min,
+        optimum_at=tuple(tuple(np.atleast_1d(x).tolist()) for x in problem.x_min),
+        source=problem.source,
+        note=problem.note,
+    )
+
+
+def _read_own(written: Table, folder: Path, faults: Faults, key: str) -> list[StudyProblem]:
+    before = faults.count
+    table = read_table(written, key, faults, _KEYS)
+    report_missing(table, ["bounds"], key, faults)
+    kinds = [kind for kind in ("formula", "function") if kind in table]
+    if len(kinds) != 1:
+        faults.add(key, "needs either a formula or a function")
+    values: Table = {}
+    for name in [name for name in _KEYS if name in table]:
+        with faults.at(subkey(key, name)):
+            values[name] = _read_value(name, table[name], values.get("bounds"))
+    if len(kinds) != 1 or kinds[0] not in values:
+        return []
+    kind = kinds[0]
+    if kind == "formula" and "bounds" not in values:
+        return []
+    known = {name: values[name] for name in ("constant", "exponent", "maximize") if name in values}
+    problem = StudyProblem(
+        name=values.get("name") or " ".join(values[kind].split()),
+        kind=kind,
+        definition=values[kind],
+        shape=Problem(None, values.get("bounds", (0, 1)), **known),
+        optimum=values.get("optimum"),
+        optimum_at=values.get("optimum_at", ()),
+        source=values[kind],
+    )
+    with faults.at(subkey(key, kind)):
+        problem.objective(folder)
+    return [problem] if faults.count == before else []
+
+
+def _read_value(name: str, value: Any, bounds: Any) -> Any:
+    if name in _NUMBERS:
+        return _NUMBERS[name](name, _numbers(value))
+    if name == "bounds":
+        return read_bounds(_numbers(value))
+    if name == "optimum_at":
+        return _points(_numbers(value), Problem(None, bounds)) if bounds else ()
+    if name == "maximize":
+        return check_flag(name, value)
+    return check_name(value) if name == "name" else check_text(name, value)
+
+
+def _numbers(value: Any) -> Any:
+    """Work out numbers that are written as text, such as "1/2" and "-pi"."""
+    if isinstance(value, list):
+        return [_numbers(item) for item in value]
+    return parse_number(value) if isinstance(value, str) else value
+
+
+def _points(written: Any, shape: Problem) -> tuple[tuple[float, ...], ...]:
+    """Read one point or a list of points."""
+    box = shape.box
+    points = written if isinstance(written, list) else [written]
+    if len(box) > 1 and not any(isinstance(point, list) for point in points):
+        points = [points]
+    read = []
+    for point in points:
+        x = [check_real("a coordinate", c) for c in (point if isinstance(point, list) else [point])]
+        if len(x) != len(box):
+            raise InputError(f"the point {brief(point)} must have {len(box)} coordinates")
+        if not all(low <= c <= high for c, (low, high) in zip(x, box, strict=True)):
+            raise InputError(f"the point {brief(point)} lies outside the bounds")
+        read.append(tuple(x))
+    return tuple(read)

@@ -1,0 +1,124 @@
+"""The record of a study's configuration and versions, which record.json holds."""
+
+import datetime
+from typing import Any
+
+import attrs
+
+from holderopt.framework import HolderoptError, Solver
+from holderopt.framework._checks import check_count, check_flag, check_real, checked
+
+from ._identity import versions
+from ._keys import check_text
+from ._parts import ROLES
+from ._solvers import depends_on_problem
+from ._study import Contents, Study
+from ._success import Success
+from ._toml import toml_table
+from ._variants import Variant
+
+
+def _text() -> Any:
+    return attrs.field(validator=checked(check_text))
+
+
+@attrs.frozen(kw_only=True)
+class SolverRecord:
+    """One variant of a solver.
+
+    Attributes:
+        definition: Its table, with the values of this variant.
+        compositions: What the table stood for. The default preset has several.
+        runs: The key of its run on each problem.
+    """
+
+    label: str = _text()
+    swept: dict[str, str]
+    definition: str = _text()
+    compositions: list[str]
+    runs: list[str]
+
+
+@attrs.frozen(kw_only=True)
+class ProblemRecord:
+    name: str = _text()
+    dimension: int = attrs.field(validator=checked(check_count, least=0))
+    bounds: Any
+    constant: float | None = attrs.field(validator=checked(check_real, optional=True))
+    exponent: float = attrs.field(validator=checked(check_real))
+    maximize: bool = attrs.field(validator=checked(check_flag))
+    optimum: float | None = attrs.field(validator=checked(check_real, optional=True))
+    source: str = _text()
+    note: str = _text()
+
+    @property
+    def unconfirmed(self) -> bool:
+        return self.note.startswith("Attribution unconfirmed")
+
+
+@attrs.frozen(kw_only=True)
+class Record:
+    name: str = _text()
+    finished: str = _text()
+    versions: dict[str, str]
+    study: str = _text()
+    success: Success
+    solvers: list[SolverRecord]
+    problems: list[ProblemRecord]
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> "Record":
+        nested: dict[str, Any] = {
+            "success": Success(**data["success"]),
+            "solvers": [SolverRecord(**solver) for solver in data["solvers"]],
+            "problems": [ProblemRecord(**problem) for problem in data["problems"]],
+        }
+        return cls(**data | nested)
+
+
+def make_record(study: Study, keys: list[list[str]]) -> Record:
+    contents = study._contents
+    return Record(
+        name=study.name,
+        finished=datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
+        versions=versions(contents),
+        study=contents.text,
+        success=contents.success,
+        solvers=[
+            SolverRecord(
+                label=variant.label,
+                swept=variant.swept,
+                definition=toml_table(variant.label, variant.table),
+                compositions=_compositions(variant, contents),
+                runs=runs,
+            )
+            for variant, runs in zip(contents.variants, keys, strict=True)
+        ],
+        problems=[
+            ProblemRecord(
+                name=problem.name,
+                dimension=problem.shape.dimension,
+                bounds=problem.shape.bounds,
+                constant=problem.shape.constant,
+                exponent=problem.shape.exponent,
+                maximize=problem.shape.maximize,
+                optimum=problem.optimum,
+                source=problem.source,
+                note=problem.note,
+            )
+            for problem in contents.problems
+        ],
+    )
+
+
+def _compositions(variant: Variant, contents: Contents) -> list[str]:
+    shapes = list(dict.fromkeys(problem.shape for problem in contents.problems))
+    found = []
+    for shape in shapes if depends_on_problem(variant.table) else shapes[:1]:
+        try:
+            built = variant.build(shape, contents.folder)
+        except HolderoptError:
+            continue  # The failed runs give the reason.
+        parts = [getattr(built, role) for role in ROLES] if isinstance(built, Solver) else [built]
+        found.append(", ".join(repr(part) for part in parts if part is not None))
+    return list(dict.fromkeys(found))

@@ -1,0 +1,172 @@
+"""report.html: one file, with no script and nothing to fetch."""
+
+import base64
+from collections.abc import Sequence
+from html import escape
+from importlib import resources
+
+from ._charts import Chart
+from ._record import Record
+from ._results import Row, StudyResults
+from ._tables import Best, TextTable, footnotes, marked_name, ranking, summary_table, trials_table
+
+#: Longer tables start folded, so that the rest of the page stays within reach.
+_OPEN_ROWS = 40
+#: The statuses of runs that did not fail, but whose constant cannot be trusted.
+_REFUTED = "constant-refuted"
+
+
+def report_html(results: StudyResults, charts: Sequence[Chart], why_no_charts: str) -> str:
+    record = results._record
+    verdict = f"<p>{escape(_verdict(results))}</p>\n" if len(record.solvers) > 1 else ""
+    sections = {"Summary": verdict + _table(summary_table(results))}
+    if troubled := [row for row in results.rows if _is_troubled(row)]:
+        sections["Runs to look at"] = _table(_trouble_table(troubled, record))
+    if why_no_charts:
+        sections["Charts"] = f'<p class="notice">{escape(why_no_charts)}</p>'
+    sections |= {chart.title: _figure(chart) for chart in charts}
+    sections["Trials to success"] = _table(trials_table(results))
+    sections["Configuration"] = _configuration(record)
+    anchors = {title: title.lower().replace(" ", "-") for title in sections}
+    links = "".join(f'<a href="#{anchor}">{title}</a>' for title, anchor in anchors.items())
+    body = "\n".join(
+        f'<section id="{anchors[title]}">\n<h2>{title}</h2>\n{content}\n</section>'
+        for title, content in sections.items()
+    )
+    style = (resources.files(__package__) / "report.css").read_text(encoding="utf-8")
+    return f"""<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{escape(results.name)}</title>
+<style>
+{style}</style>
+</head>
+<body>
+<header>
+<h1>{escape(results.name)}</h1>
+<p class="extent">{escape(_extent(results))}</p>
+<nav>{links}</nav>
+</header>
+<main>
+{body}
+</main>
+</body>
+</html>
+"""
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def _extent(results: StudyResults) -> str:
+    record, rows = results._record, results.rows
+    size = f"{counted(len(record.solvers), 'solver')} on {counted(len(record.problems), 'problem')}"
+    solved, failed = sum(row.solved for row in rows), sum(row.failed for row in rows)
+    return f"{size}: {counted(len(rows), 'run')}, {solved:,} solved, {failed or 'none'} failed."
+
+
+def _verdict(results: StudyResults) -> str:
+    ranked = ranking(results)
+    first, second = list(ranked.values())[:2]
+    if not first.solved:
+        return "No solver solved any problem."
+    leaders = [
+        label for label, f in ranked.items() if (f.solved, f.mean) == (first.solved, first.mean)
+    ]
+    who = (
+        leaders[0]
+        if len(leaders) == 1
+        else f"{leaders[0]} and {counted(len(leaders) - 1, 'other')}"
+    )
+    feat = f"{first.solved:,} of {counted(len(results._record.problems), 'problem')}"
+    if first.solved > second.solved:
+        return f"Most solved: {who}, with {feat}."
+    return f"Fewest trials among those that solved {feat}: {who}, with a mean of {first.mean:.1f}."
+
+
+def _is_troubled(row: Row) -> bool:
+    return row.failed or row.status == _REFUTED or row.failed_trials > 0
+
+
+def _trouble_table(rows: Sequence[Row], record: Record) -> TextTable:
+    problems = {problem.name: problem for problem in record.problems}
+    cells = [
+        [row.solver, marked_name(problems[row.problem]), _trouble(row), row.message] for row in rows
+    ]
+    notes = footnotes([problems[row.problem] for row in rows])
+    return TextTable("Runs", ["Solver", "Problem", "Trouble", "Message"], cells, notes, words=4)
+
+
+def _trouble(row: Row) -> str:
+    if row.failed:
+        return "failed"
+    if row.status == _REFUTED:
+        return "constant refuted"
+    return f"{counted(row.failed_trials, 'trial')} without a value"
+
+
+def _configuration(record: Record) -> str:
+    solvers = [[s.label, "\n".join(s.compositions)] for s in record.solvers]
+    problems = [
+        [
+            marked_name(problem),
+            f"{problem.source}. {problem.note}" if problem.note else problem.source,
+            str(problem.dimension),
+            f"{problem.exponent:.4g}",
+            "" if problem.constant is None else f"{problem.constant:.6g}",
+            "" if problem.optimum is None else f"{problem.optimum:.8g}",
+        ]
+        for problem in record.problems
+    ]
+    header = ["Problem", "Source", "Variables", "Exponent", "Constant", "Optimum"]
+    notes = footnotes(record.problems)
+    finished = record.finished.replace("T", " at ").replace("+00:00", " UTC")
+    versions = ", ".join(f"{name} {version}" for name, version in record.versions.items())
+    return "\n".join(
+        [
+            _table(TextTable("Solvers", ["Solver", "Parts"], solvers, [], words=2)),
+            _folded("Problems", _grid(TextTable("Problems", header, problems, notes, words=2))),
+            _folded("Study file", f"<pre>{escape(record.study)}</pre>"),
+            f'<p class="note">Finished {escape(finished)} with {escape(versions)}.</p>',
+        ]
+    )
+
+
+def _figure(chart: Chart) -> str:
+    # As an image of its own, a chart's ids and styles cannot clash with another's.
+    source = f"data:image/svg+xml;base64,{base64.b64encode(chart.svg).decode()}"
+    return (
+        f"<figure><figcaption>{escape(chart.caption)}</figcaption>"
+        f'<img alt="{chart.title}" src="{source}"></figure>'
+    )
+
+
+def _table(table: TextTable) -> str:
+    if len(table.rows) <= _OPEN_ROWS:
+        return _grid(table)
+    return _folded(f"{table.title}: {counted(len(table.rows), 'row')}", _grid(table))
+
+
+def _folded(title: str, content: str) -> str:
+    return f"<details><summary>{escape(title)}</summary>\n{content}\n</details>"
+
+
+def _grid(table: TextTable) -> str:
+    def line(tag: str, cells: Sequence[str]) -> str:
+        shown = (_cell(tag, cell, index >= table.words) for index, cell in enumerate(cells))
+        return f"<tr>{''.join(shown)}</tr>\n"
+
+    rows = "".join(line("td", row) for row in table.rows)
+    notes = "".join(f'\n<p class="note">{escape(note)}</p>' for note in table.notes)
+    return (
+        f'<div class="scroll"><table>\n<thead>{line("th", table.header)}</thead>\n'
+        f"<tbody>\n{rows}</tbody>\n</table></div>{notes}"
+    )
+
+
+def _cell(tag: str, text: str, is_figure: bool) -> str:
+    content = f"<strong>{escape(text)}</strong>" if isinstance(text, Best) else escape(text)
+    return f'<{tag} class="figure">{content}</{tag}>' if is_figure else f"<{tag}>{content}</{tag}>"

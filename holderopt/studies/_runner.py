@@ -1,0 +1,147 @@
+"""Run the jobs of a study that its folder does not hold yet, and write the results."""
+
+import os
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from contextlib import contextmanager
+from typing import Any
+
+from holderopt._evaluation import Workers, open_workers
+from holderopt.framework import HolderoptError, MissingExtraError
+from holderopt.framework._checks import check_flag
+from holderopt.framework._extras import require
+
+from ._charts import CHART_FILES, Chart, draw_charts
+from ._csv import results_csv
+from ._folder import Folder, open_folder
+from ._identity import run_keys
+from ._job import Job, describe_error, quiet_about_failed_trials
+from ._markup import latex_tables, markdown_tables
+from ._outcome import Outcome
+from ._record import make_record
+from ._report import report_html
+from ._results import StudyResults, tabulate
+from ._study import Study, check_path, load_study
+
+Keep = Callable[[str, Outcome], None]
+
+_WORKER_DIED = Outcome(status="worker-died", message="The worker process died.", failed=True)
+
+
+def run_study(
+    study: Study | str | os.PathLike[str],
+    out: str | os.PathLike[str],
+    *,
+    workers: Any = 1,
+    progress: bool = False,
+) -> StudyResults:
+    """Run every solver on every problem, and write the tables and the report.
+
+    Each run is saved as it finishes. The same call again makes only the runs that are missing,
+    have changed or failed. A run that fails becomes a row with `failed` set, and raises nothing.
+
+    Args:
+        study: A `Study`, or the path of a study file.
+        out: The results folder, which is created if need be.
+        workers: A number of processes, a `concurrent.futures.Executor`, or a Dask `Client`.
+        progress: Show a progress bar.
+    """
+    if not isinstance(study, Study):
+        study = load_study(check_path("study", study))
+    path = check_path("out", out)
+    bar = require("tqdm", "progress").tqdm if check_flag("progress", progress) else None
+    contents = study._contents
+    keys = run_keys(contents)
+    jobs = {
+        key: Job(variant, problem, contents.success, contents.folder)
+        for variant, row in zip(contents.variants, keys, strict=True)
+        for problem, key in zip(contents.problems, row, strict=True)
+    }
+    with open_workers(workers) as opened, open_folder(path) as folder:
+        done = {key for key, outcome in folder.outcomes.items() if not outcome.failed}
+        due = {key: job for key, job in jobs.items() if key not in done}
+        # Also out here, since threads would leave each other's warning filters behind.
+        with _keeper(folder, bar, len(jobs), len(due)) as keep, quiet_about_failed_trials():
+            if opened is None:
+                for key, job in due.items():
+                    keep(key, job())
+            else:
+                _run_on(opened, due, keep)
+        record = make_record(study, keys)
+        results = StudyResults(
+            name=study.name,
+            folder=path,
+            rows=tabulate(record, folder.outcomes),
+            reused=sum(key in done for row in keys for key in row),
+            record=record,
+        )
+        _write(results, folder)
+    return results
+
+
+@contextmanager
+def _keeper(folder: Folder, bar: Any, total: int, due: int) -> Iterator[Keep]:
+    """Yield the function that saves a finished run and advances the progress bar."""
+    if bar is None:
+        yield folder.add
+        return
+    with bar(total=total, initial=total - due, unit="run") as shown:
+
+        def keep(key: str, outcome: Outcome) -> None:
+            folder.add(key, outcome)
+            shown.update()
+
+        yield keep
+
+
+def _run_on(workers: Workers, jobs: dict[str, Job], keep: Keep) -> None:
+    waiting = list(reversed(jobs))
+    running: dict[Future[Outcome], str] = {}
+    try:
+        while waiting or running:
+            while waiting and len(running) < min(workers.room, 2 * workers.count):
+                key = waiting.pop()
+                running[workers.submit(jobs[key])] = key
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                keep(running.pop(future), _outcome(future, workers))
+    except BrokenExecutor as error:
+        raise HolderoptError(
+            "a worker of the executor died, and it takes no more runs. The finished runs are "
+            "saved. With a number of workers, or Dask, a dead worker fails only its own run"
+        ) from error
+    finally:
+        for future, key in running.items():
+            if not future.cancel() and future.done() and future.exception() is None:
+                keep(key, future.result())
+
+
+def _outcome(future: Future[Outcome], workers: Workers) -> Outcome:
+    error = future.exception()
+    if error is None:
+        return future.result()
+    if workers.died(error):
+        return _WORKER_DIED
+    if isinstance(error, BrokenExecutor | KeyboardInterrupt):
+        raise error
+    return Outcome(status="error", message=describe_error(error), failed=True)
+
+
+def _write(results: StudyResults, folder: Folder) -> None:
+    folder.write_record(results._record)
+    folder.write("results.csv", results_csv(results.rows))
+    folder.write("tables.md", markdown_tables(results))
+    folder.write("tables.tex", latex_tables(results))
+    charts: list[Chart] = []
+    why_none = ""
+    try:
+        charts = draw_charts(results)
+    except MissingExtraError as error:
+        why_none = f"The report has no charts: {error}"
+        for name in CHART_FILES:
+            (folder.path / name).unlink(missing_ok=True)
+    for chart in charts:
+        folder.write(chart.file, chart.pdf)
+    folder.write("report.html", report_html(results, charts, why_none))
+    if why_none:
+        warnings.warn(why_none, stacklevel=3)

@@ -1,0 +1,139 @@
+"""A study, read and checked as a whole."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from holderopt.framework import InputError
+from holderopt.framework._checks import brief
+from holderopt.framework._errors import InputTypeError
+
+from ._document import parse_document, read_text
+from ._faults import Faults
+from ._keys import Table, check_name, fold, read_table, report_missing
+from ._problems import StudyProblem, read_problems
+from ._solvers import LIMITS
+from ._success import Success, read_success
+from ._variants import Variant, read_variants
+
+VERSION = 1
+
+_KEYS = ("version", "name", "problems", *LIMITS, "success", "solvers")
+
+
+@attrs.frozen(kw_only=True)
+class Contents:
+    """All that a study says, and the folder in which its modules are looked for."""
+
+    text: str
+    folder: Path
+    variants: tuple[Variant, ...]
+    problems: tuple[StudyProblem, ...]
+    success: Success
+
+
+@attrs.frozen
+class Study:
+    """A checked study, from `load_study` or `parse_study`. Each solver runs on each problem.
+
+    Attributes:
+        name: Its title.
+        solvers: The labels of its solvers, one for each combination of swept values.
+        problems: The names of its problems, with the suites spelt out.
+    """
+
+    name: str
+    solvers: tuple[str, ...]
+    problems: tuple[str, ...]
+    _contents: Contents = attrs.field(repr=False, hash=False)
+
+
+def load_study(path: str | os.PathLike[str]) -> Study:
+    """Read and check a study file. This runs the modules that it names.
+
+    Raises:
+        StudyError: With every fault of the file.
+    """
+    file = check_path("path", path)
+    faults = Faults(str(file))
+    text = ""
+    with faults.at(""):
+        text = read_text(file)
+    faults.raise_any()
+    return _read(text, file.absolute().parent, faults)
+
+
+def parse_study(text: str, beside: str | os.PathLike[str] = ".") -> Study:
+    """Like `load_study`, from the text of a study whose modules are in the folder `beside`."""
+    return _read(text, check_path("beside", beside).absolute(), Faults())
+
+
+def check_path(name: str, path: Any) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise InputTypeError(f"{name} must be a path, not {brief(path)}")
+    return Path(path)
+
+
+def read_top_level(text: str, valid: tuple[str, ...], faults: Faults) -> Table:
+    """Parse the text, unless its syntax or its version makes all else unreadable."""
+    if not isinstance(text, str):
+        raise InputTypeError(f"expected TOML text, not {brief(text)}")
+    document: Table = {}
+    with faults.at(""):
+        document = parse_document(text)
+    for version in [value for key, value in document.items() if fold(key) == "version"]:
+        if version != VERSION or isinstance(version, bool):
+            faults.add("version", f"this release reads version {VERSION}, not {brief(version)}")
+    faults.raise_any()
+    return read_table(document, "", faults, valid)
+
+
+def _read(text: str, folder: Path, faults: Faults) -> Study:
+    table = read_top_level(text, _KEYS, faults)
+    report_missing(table, ["problems", "solvers"], "", faults)
+    name = "Study"
+    with faults.at("name"):
+        name = check_name(table.get("name", name))
+    limits = _read_limits(table, faults)
+    problems = read_problems(table["problems"], folder, faults) if "problems" in table else []
+    success = read_success(table.get("success", {}), problems, faults)
+    variants = []
+    if "solvers" in table:
+        variants = read_variants(table["solvers"], limits, problems, folder, faults)
+    if not faults.count:
+        _check_nothing_is_idle(variants, limits, success, faults)
+    faults.raise_any()
+    return Study(
+        name,
+        tuple(variant.label for variant in variants),
+        tuple(problem.name for problem in problems),
+        Contents(
+            text=text,
+            folder=folder,
+            variants=tuple(variants),
+            problems=tuple(problems),
+            success=success,
+        ),
+    )
+
+
+def _read_limits(table: Table, faults: Faults) -> Table:
+    limits = {}
+    for name in [name for name in LIMITS if name in table]:
+        with faults.at(name):
+            if isinstance(table[name], list):
+                raise InputError("a list sweeps only in the table of a solver")
+            limits[name] = getattr(LIMITS[name](table[name]), name)
+    return limits
+
+
+def _check_nothing_is_idle(
+    variants: list[Variant], limits: Table, success: Success, faults: Faults
+) -> None:
+    if success.measure == "certified" and not any(variant.has_tol for variant in variants):
+        faults.add("success.certified", "no solver has a tol to certify")
+    if all(variant.library for variant in variants):
+        for name in sorted(limits.keys() - {"max_evals"}):
+            faults.add(name, "does not apply to baselines, and the study has no other solver")

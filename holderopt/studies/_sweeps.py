@@ -1,0 +1,77 @@
+"""Expand the lists in a solver's table into one table for each combination."""
+
+import itertools
+import math
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+from ._faults import Faults
+from ._keys import Table, fold, subkey
+from ._toml import toml_value
+
+#: The choices that lead to one variant: the dotted key and the value, as text.
+Choices = dict[str, str]
+
+
+def count_variants(node: Any, key: str, faults: Faults) -> int:
+    """How many variants `expand` would give, found without making them."""
+    if isinstance(node, list):
+        if not node:
+            faults.add(key, "an empty list sweeps nothing")
+        return sum(1 if isinstance(v, list) else count_variants(v, key, faults) for v in node)
+    if not isinstance(node, dict):
+        return 1
+    members = [(name, v) for name, item in node.items() for v in _members(node, name) or [item]]
+    return math.prod(count_variants(item, subkey(key, name), faults) for name, item in members)
+
+
+def expand(node: Any, key: str = "") -> Iterator[tuple[Any, Choices]]:
+    """Yield each variant with its choices. A list that is left in a variant is a plain value."""
+    if isinstance(node, list):
+        for item in node:
+            for value, inner in [(item, {})] if isinstance(item, list) else expand(item, key):
+                yield value, {key: _shown(value)} if len(node) > 1 else inner
+    elif isinstance(node, dict):
+        axes = [_expand_entry(node, name, key) for name in node]
+        for values, choices in _combine(axes):
+            yield dict(zip(node, values, strict=True)), choices
+    else:
+        yield node, {}
+
+
+def label(name: str, choices: Choices) -> str:
+    """Name a variant, such as "mine (reliability=1.2)", by the last word of each swept key."""
+    words = {key: key.removesuffix(".type").rpartition(".")[2] for key in choices}
+    uses = Counter(words.values())
+    listed = [f"{word if uses[word] == 1 else key}={choices[key]}" for key, word in words.items()]
+    return f"{name} ({', '.join(listed)})" if listed else name
+
+
+def _members(table: Table, name: str) -> list[Any]:
+    """The criteria under `any` or `all`, whose list combines and does not sweep."""
+    combines = len(table) == 1 and fold(name) in ("any", "all") and isinstance(table[name], list)
+    return table[name] if combines else []
+
+
+def _expand_entry(table: Table, name: str, parent: str) -> Iterator[tuple[Any, Choices]]:
+    key = subkey(parent, name.lower().replace("-", "_"))
+    if members := _members(table, name):
+        return _combine([expand(item, f"{key}[{n}]") for n, item in enumerate(members, 1)])
+    return expand(table[name], key)
+
+
+def _combine(axes: list[Iterator[tuple[Any, Choices]]]) -> Iterator[tuple[list[Any], Choices]]:
+    for picks in itertools.product(*axes):
+        choices = {key: text for _, chosen in picks for key, text in chosen.items()}
+        yield [value for value, _ in picks], choices
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, str) and value.isprintable():
+        return value
+    if not isinstance(value, dict):
+        return toml_value(value)
+    kind = "".join(_shown(item) for key, item in value.items() if fold(key) == "type")
+    settings = [f"{key}={_shown(item)}" for key, item in value.items() if fold(key) != "type"]
+    return f"{kind}({', '.join(settings)})" if settings else kind

@@ -1,0 +1,147 @@
+"""Read the solvers of a study, one variant for each combination of swept values."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from holderopt.framework import HolderoptError, Problem, Solver
+from holderopt.framework._checks import brief
+from holderopt.framework._plan import Plan
+
+from ._baselines import Baseline
+from ._faults import Faults, StudyError
+from ._keys import Table, check_name, subkey
+from ._parts import Reader
+from ._problems import StudyProblem
+from ._solvers import depends_on_problem, read_solver
+from ._sweeps import Choices, count_variants, expand, label
+
+MAX_SOLVERS = 10_000
+MAX_RUNS = 100_000
+
+#: Lets a solver be checked when every problem of the study is faulty.
+STAND_IN = Problem(None, (0.0, 1.0))
+
+
+@attrs.frozen(kw_only=True)
+class Variant:
+    """A solver as plain data, which any worker can build.
+
+    Attributes:
+        key: Where its table is in the study.
+        limits: Those of the whole study.
+        references: The user's "module:name" that it loads.
+        library: The package that a baseline comes from.
+        has_tol: Whether it has a tolerance to certify.
+    """
+
+    label: str
+    key: str
+    table: Table
+    limits: Table
+    swept: Choices
+    references: tuple[str, ...] = ()
+    library: str | None = None
+    has_tol: bool = False
+
+    def build(self, problem: Problem, folder: Path) -> Solver | Baseline:
+        reader = Reader(folder, Faults("on this problem"))
+        built = read_solver(self.table, self.limits, problem, reader, self.key)
+        reader.faults.raise_any()
+        assert built is not None
+        return built
+
+
+def read_variants(
+    written: Any, limits: Table, problems: Sequence[StudyProblem], folder: Path, faults: Faults
+) -> list[Variant]:
+    tables = _within_limits(named_tables(written, faults), len(problems), faults)
+    # Problems that look alike to a solver need one check between them.
+    alike: dict[Problem, StudyProblem] = {}
+    for problem in problems:
+        alike.setdefault(problem.shape, problem)
+    variants: dict[str, Variant] = {}
+    for name, table in tables.items():
+        key = subkey("solvers", name)
+        for chosen, swept in expand(table):
+            shown = label(name.strip(), swept)
+            if shown in variants:
+                faults.add(key, f"the study has the solver {shown!r} twice")
+            variant = Variant(label=shown, key=key, table=chosen, limits=limits, swept=swept)
+            variants[shown] = _checked(variant, list(alike.values()), folder, faults)
+    return list(variants.values())
+
+
+def named_tables(written: Any, faults: Faults) -> dict[str, Table]:
+    if not (isinstance(written, dict) and written):
+        faults.add("solvers", f"needs a table such as [solvers.mine], not {brief(written)}")
+        return {}
+    tables = {}
+    for name, table in written.items():
+        with faults.at(subkey("solvers", name)):
+            check_name(name)
+        if isinstance(table, dict):
+            tables[name] = table
+        else:
+            advice = f"must be a table such as [solvers.mine], not {brief(table)}"
+            faults.add(subkey("solvers", name), advice)
+    return tables
+
+
+def _within_limits(tables: dict[str, Table], problems: int, faults: Faults) -> dict[str, Table]:
+    """The tables that can be expanded."""
+    counts = {n: count_variants(table, subkey("solvers", n), faults) for n, table in tables.items()}
+    total = sum(counts.values())
+    if total > MAX_SOLVERS:
+        shown = f"{total:,}" if total < 10**12 else "over a trillion"
+        faults.add("solvers", f"the sweeps give {shown} solvers; the limit is {MAX_SOLVERS:,}")
+    elif total * problems > MAX_RUNS:
+        runs = f"{total:,} solvers on {problems:,} problems are {total * problems:,} runs"
+        faults.add("solvers", f"{runs}; the limit is {MAX_RUNS:,}")
+    else:
+        return {name: table for name, table in tables.items() if counts[name]}
+    return {}
+
+
+def _checked(
+    variant: Variant, problems: Sequence[StudyProblem], folder: Path, faults: Faults
+) -> Variant:
+    """A solver is faulty if it can run on none of the problems. Where else it cannot, it fails."""
+    refusals: list[str] = []
+    candidates: list[StudyProblem | None] = [*problems] or [None]
+    for problem in candidates:
+        shape = STAND_IN if problem is None else problem.shape
+        reader = Reader(folder, Faults())
+        try:
+            built = read_solver(variant.table, variant.limits, shape, reader, variant.key)
+            reader.faults.raise_any()
+        except StudyError as error:
+            refusals = refusals or list(error.faults)
+            if depends_on_problem(variant.table):
+                continue
+            break
+        if problem is not None and isinstance(built, Solver) and (reason := _refusal(built, shape)):
+            fault = f"can run on none of the problems. On {problem.name}: {reason}"
+            refusals = refusals or [f"{variant.key}: {fault}"]
+            continue
+        return attrs.evolve(
+            variant,
+            references=tuple(sorted(reader.references)),
+            library=built.extra if isinstance(built, Baseline) else None,
+            has_tol=isinstance(built, Solver) and bool(built.stop and built.stop.tol),
+        )
+    for refusal in refusals:
+        faults.add("", refusal)
+    return variant
+
+
+def _refusal(solver: Solver, problem: Problem) -> str | None:
+    try:
+        Plan(solver, problem)
+    except HolderoptError as error:
+        return str(error)
+    except Exception as error:  # The user's own reducer or estimator may raise anything.
+        return f"{type(error).__name__}: {error}"
+    return None
