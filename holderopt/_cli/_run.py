@@ -1,6 +1,7 @@
 """Run a study file, and write its tables and report."""
 
 import argparse
+import functools
 import importlib.util
 import sys
 import textwrap
@@ -53,7 +54,12 @@ def execute(options: argparse.Namespace) -> int:
 
 
 def _print_warning(message: Warning | str, *_place: object, **_more: object) -> None:
-    print(f"warning: {message}", file=sys.stderr)
+    _print_once(f"warning: {message}")
+
+
+@functools.cache
+def _print_once(line: str) -> None:
+    print(line, file=sys.stderr)
 
 
 def _print_summary(results: StudyResults) -> None:

@@ -1,5 +1,6 @@
 """SciPy's and NLopt's global solvers, with their own stopping tolerances switched off."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any, ClassVar
@@ -16,6 +17,7 @@ Box = list[tuple[float, float]]
 
 #: The libraries count in C integers.
 _MOST = 2**31 - 1
+_HUGE = 1e30
 _STRATEGIES = tuple(
     base + crossover
     for base in ("best1", "best2", "rand1", "rand2", "randtobest1", "currenttobest1")
@@ -101,11 +103,11 @@ class ScipyDifferentialEvolution(_SciPy):
 @attrs.frozen
 class ScipyShgo(_SciPy):
     n: int = _count(100)
-    iters: int = _count(1)
+    iters: int | None = _count(None)
     sampling_method: str = _choice("simplicial", "sobol")
 
     def minimize(self, f: Objective, box: Box, budget: int) -> None:
-        self.library().shgo(f, box, **self.settings())
+        self.library().shgo(f, box, **self.settings() | {"iters": self.iters or budget})
 
 
 class _NLopt(Baseline):
@@ -124,15 +126,22 @@ class _NLopt(Baseline):
         optimizer.set_maxeval(budget)
         self.prepare(optimizer)
         raised: list[BaseException] = []
+        worst = -math.inf
 
         def objective(x: Array, _gradient: Array) -> float:
+            nonlocal worst
             # Not every algorithm passes an exception on, or heeds a stop at once.
             try:
-                return 0.0 if raised else f(x)
+                value = 0.0 if raised else f(x)
             except BaseException as error:
                 raised.append(error)
                 optimizer.force_stop()
                 return 0.0
+            if value < math.inf:
+                worst = max(worst, value)
+                return value
+            # NLopt breaks down on an infinite value.
+            return worst if worst > -math.inf else _HUGE
 
         optimizer.set_min_objective(objective)
         try:

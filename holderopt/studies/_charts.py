@@ -135,6 +135,9 @@ class _Painter:
             self._error_axis(axes, ticks=3)
             axes.set_title(_shortened(marked_name(problem), 26), fontsize=9, loc="left", pad=4)
             axes.tick_params(labelsize=8, length=2)
+            if not any(run.improvements for run in runs):
+                axes.text(0.5, 0.5, "no value", ha="center", transform=axes.transAxes)
+                axes.set(xticks=[], yticks=[])
         place = {"loc": "lower center", "bbox_to_anchor": (0.5, 1 + 0.2 / figure.get_figheight())}
         self._legend(figure, lines, ncols=3, **place)
         if notes := footnotes(problems):
@@ -187,7 +190,7 @@ def _draw(axes: Any, curves: list[Steps], width: float) -> list[Any]:
 
 
 def _logarithmic_x(axes: Any, end: float, ticks: int) -> None:
-    steps = (1, 1.5, 2, 3, 5, 7) if end < ticks else (1, 2, 5)
+    steps = (1, 2, 3, 4, 5, 7) if end < ticks else (1, 2, 5)
     marks = [step * 10**power for power in range(12) for step in steps]
     marks = [mark for mark in marks if mark <= end]
     if len(marks) > ticks:

@@ -45,7 +45,7 @@ def errors(row: Row, problem: ProblemRecord, trials: Array) -> Array:
 
 def convergence(rows: Sequence[Row], problems: Sequence[ProblemRecord]) -> Steps:
     """The median error over these runs. A run that has ended keeps its last."""
-    end = max(1, *(row.nfev for row in rows))
+    end = max(2, *(row.nfev for row in rows))
     trials = np.unique(np.geomspace(1, end, _GRID_POINTS).round())
     each = [errors(row, problem, trials) for row, problem in zip(rows, problems, strict=True)]
     median = np.median(each, axis=0)

@@ -47,7 +47,7 @@ def markdown_tables(results: StudyResults) -> str:
 def latex_tables(results: StudyResults) -> str:
     tables = [summary_table(results), trials_table(results)]
     floats = [_latex_float(page) for table in tables for page in _pages(table)]
-    return "\n\n".join([r"% Needs \usepackage{booktabs,adjustbox}.", *floats]) + "\n"
+    return "\n\n".join([r"% Needs \usepackage{booktabs,graphicx}.", *floats]) + "\n"
 
 
 def plain_table(table: TextTable) -> str:
@@ -97,11 +97,10 @@ def _latex_float(table: TextTable) -> str:
         r"\begin{table}[htbp]",
         r"\centering",
         rf"\caption{{{_latex(' '.join([f'{table.title}.', *table.notes]))}}}",
-        r"\begin{adjustbox}{max width=\linewidth}",
+        r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
         rf"\begin{{tabular}}{{{columns}}}",
         *(r"\toprule", header, r"\midrule", *rows, r"\bottomrule"),
-        r"\end{tabular}",
-        r"\end{adjustbox}",
+        r"\end{tabular}}",
         r"\end{table}",
     ]
     return "\n".join(lines)

@@ -109,7 +109,7 @@ def _trouble(row: Row) -> str:
 
 
 def _configuration(record: Record) -> str:
-    solvers = [[s.label, "\n".join(s.compositions)] for s in record.solvers]
+    solvers = [[s.label, "\nor ".join(s.compositions)] for s in record.solvers]
     problems = [
         [
             marked_name(problem),
@@ -147,7 +147,7 @@ def _figure(chart: Chart) -> str:
 def _table(table: TextTable) -> str:
     if len(table.rows) <= _OPEN_ROWS:
         return _grid(table)
-    return _folded(f"{table.title}: {counted(len(table.rows), 'row')}", _grid(table))
+    return _folded(f"Show the {len(table.rows):,} rows", _grid(table))
 
 
 def _folded(title: str, content: str) -> str:

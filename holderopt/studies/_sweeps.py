@@ -18,7 +18,7 @@ def count_variants(node: Any, key: str, faults: Faults) -> int:
     """How many variants `expand` would give, found without making them."""
     if isinstance(node, list):
         if not node:
-            faults.add(key, "an empty list sweeps nothing")
+            faults.add(key, "the list is empty")
         return sum(1 if isinstance(v, list) else count_variants(v, key, faults) for v in node)
     if not isinstance(node, dict):
         return 1
@@ -45,6 +45,8 @@ def label(name: str, choices: Choices) -> str:
     words = {key: key.removesuffix(".type").rpartition(".")[2] for key in choices}
     uses = Counter(words.values())
     listed = [f"{word if uses[word] == 1 else key}={choices[key]}" for key, word in words.items()]
+    # These values are names, which explain themselves.
+    listed = [item.removeprefix("preset=").removeprefix("baseline=") for item in listed]
     return f"{name} ({', '.join(listed)})" if listed else name
 
 

@@ -11,7 +11,10 @@ from ._results import Row, StudyResults, fewest_trials, rows_by_solver
 
 UNSOLVED = "–"
 
-_UNCONFIRMED = "The attribution of the famularo problems to Famularo, Sergeyev & Pugliese (2002) is unconfirmed."
+_UNCONFIRMED = (
+    "The attribution of the famularo problems to Famularo, Sergeyev & Pugliese (2002) is "
+    "unconfirmed."
+)
 _UNKNOWN_OPTIMUM = "‡ The optimum is not known, so the best value of any run stands in for it."
 
 
