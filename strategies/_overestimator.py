@@ -3,12 +3,13 @@
 import math
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import Any
 
 import attrs
 import numpy as np
 
 from holderopt.framework import ROUND_UP, ArrayForm, BoundingRule, Cell, Context
-from holderopt.framework._numeric import Array, evenly_between, reach
+from holderopt.framework._numeric import EPS, Array, evenly_between, reach
 
 from ._cones import around_failure, step
 
@@ -27,6 +28,11 @@ class Overestimator(BoundingRule):
 
     def array_form(self, context: Context, constant: float) -> ArrayForm | None:
         return _LevelledArrays(context, constant)
+
+
+def _sure_difference(a: Any, b: Any) -> Any:
+    """`|a - b|`, less what rounding may have put there: a cut must not reach a minimiser."""
+    return abs(a - b) - 4 * EPS * abs(a) - 4 * EPS * abs(b)
 
 
 class _Levelled(Cell):
@@ -71,8 +77,9 @@ class _Levelled(Cell):
         for (left, f_left), (right, f_right) in pairwise(samples):
             sample = (left, f_left) if left in points else (right, f_right)
             level = min(f_left, f_right)
-            start = step(left, reach(f_left - level, self.constant, context.exponent), right)
-            end = step(right, reach(f_right - level, self.constant, context.exponent), left)
+            cut = reach(_sure_difference(f_left, f_right), self.constant, context.exponent)
+            start = step(left, cut, right) if f_left > level else left
+            end = step(right, cut, left) if f_right > level else right
             if start < end:
                 children.append(_Levelled(context, start, end, level, sample))
         return children
@@ -114,7 +121,7 @@ class _LevelledArrays(ArrayForm):
 
     def _trimmed(self, left: Array, right: Array, f_left: Array, f_right: Array) -> Array:
         exponent = self._context.exponent
-        cut = (np.abs(f_left - f_right) / self._depth) ** (1 / exponent)
+        cut = (np.maximum(_sure_difference(f_left, f_right), 0) / self._depth) ** (1 / exponent)
         # One spacing less keeps the rounded end within the cut.
         cut = np.maximum(cut - np.spacing(np.maximum(np.abs(left), np.abs(right))), 0)
         left, right = left + cut * (f_left > f_right), right - cut * (f_right > f_left)

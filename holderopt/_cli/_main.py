@@ -1,0 +1,81 @@
+"""Read the command line, run a command, and turn its outcome into an exit code."""
+
+import argparse
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from types import ModuleType
+from typing import NoReturn
+
+import holderopt
+from holderopt.framework import HolderoptError, InputError, unknown_name
+
+from . import _list, _reproduce, _root, _run, _solve, _system
+from ._arguments import shield
+
+_COMMANDS: dict[str, ModuleType] = {
+    "solve": _solve,
+    "root": _root,
+    "system": _system,
+    "list": _list,
+    "reproduce": _reproduce,
+    "run": _run,
+}
+_BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Return 0 on success, 1 on an unmet tolerance or a failed run, and 2 on bad input."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: _say("warning", message)
+            options = _parse(list(sys.argv[1:] if argv is None else argv))
+            code: int = _COMMANDS[options.command].execute(options)
+        sys.stdout.flush()
+        return code
+    except KeyboardInterrupt:
+        _say("error", "interrupted")
+        return _INTERRUPTED
+    except BrokenPipeError:
+        # Python flushes once more on exit, which would complain again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _BROKEN_PIPE
+    except (HolderoptError, OSError) as error:
+        _say("error", error)
+        return _BAD_INPUT
+
+
+def _say(kind: str, message: object) -> None:
+    print(f"{kind}: {message}", file=sys.stderr)
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}\nSee: {self.prog} --help")
+
+
+def _parse(argv: list[str]) -> argparse.Namespace:
+    parser = _Parser(prog="holderopt", description=holderopt.__doc__, allow_abbrev=False)
+    parser.add_argument("--version", action="version", version=holderopt.__version__)
+    subparsers = parser.add_subparsers(dest="command", required=True)
+    for name, module in _COMMANDS.items():
+        summary = (module.__doc__ or "").partition("\n")[0]
+        subparser = subparsers.add_parser(
+            name, help=summary, description=summary, allow_abbrev=False
+        )
+        module.add_arguments(subparser)
+    if argv and not argv[0].startswith("-"):
+        if argv[0] not in _COMMANDS:
+            raise unknown_name("command", argv[0], _COMMANDS)
+        flags = subparsers.choices[argv[0]]._option_string_actions
+        for word in argv[1 : argv.index("--") if "--" in argv else None]:
+            if word.startswith("--") and (flag := word.partition("=")[0]) not in flags:
+                raise unknown_name("option", flag, flags)
+        if argv[0] in ("solve", "root", "system"):
+            argv = [shield(word) for word in argv]
+    return parser.parse_args(argv)

@@ -1,0 +1,74 @@
+"""Print results, for people or as strict JSON."""
+
+import json
+import math
+import sys
+import traceback
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import attrs
+import numpy as np
+
+from holderopt.framework import HolderoptError, InputError
+
+
+def print_json(fields: Mapping[str, Any]) -> None:
+    print(json.dumps(_plain(fields), allow_nan=False))
+
+
+def print_fields(fields: Mapping[str, Any]) -> None:
+    """Numbers are printed in full, since a rounded bound may no longer be one."""
+    width = max(map(len, fields))
+    for name, value in fields.items():
+        if isinstance(value, np.ndarray | tuple):
+            value = np.asarray(value).tolist()
+        if value is not None:
+            print(f"{name:<{width}}  {value}")
+
+
+def print_table(rows: Sequence[Sequence[object]]) -> None:
+    cells = [[str(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        print("  ".join(map(str.ljust, row, widths)).rstrip())
+
+
+def print_verdict(result: Any, as_json: bool) -> int:
+    """Print the result of a root or a system, and return the exit code."""
+    fields = attrs.asdict(result)
+    (print_json if as_json else print_fields)(fields)
+    return exit_code(result.verdict != "unfinished", result.message)
+
+
+def exit_code(success: bool, message: str) -> int:
+    if not success:
+        print(f"unsuccessful: {message}", file=sys.stderr)
+    return 0 if success else 1
+
+
+@contextmanager
+def users_code() -> Iterator[None]:
+    """Report an exception of the user's own function in one line, with its place."""
+    try:
+        yield
+    except (HolderoptError, BrokenPipeError):
+        raise
+    except Exception as error:
+        frame = traceback.extract_tb(error.__traceback__)[-1]
+        raise InputError(
+            f"the function raised {type(error).__name__}: {error} "
+            f"({frame.filename}, line {frame.lineno})"
+        ) from error
+
+
+def _plain(value: Any) -> Any:
+    """JSON has no infinity or NaN, so they become null."""
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, Sequence) and not isinstance(value, str):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,28 @@
+"""Compute the tables of the five papers, and print them beside the published figures."""
+
+import argparse
+
+from holderopt._reproduce import TABLES
+from holderopt.framework import unknown_name
+
+from ._output import print_table
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("tables", nargs="*", help=f"any of {', '.join(TABLES)} (default: all)")
+    parser.add_argument("--quick", action="store_true", help="shorten or skip the longest runs")
+
+
+def execute(options: argparse.Namespace) -> int:
+    names = [name.lower() for name in options.tables] or list(TABLES)
+    for name in names:
+        if name not in TABLES:
+            raise unknown_name("table", name, TABLES)
+    for name in names:
+        title, compute = TABLES[name]
+        print(title, flush=True)
+        rows = list(compute(options.quick))
+        lines = [(row.case, row.published, row.computed, row.reason) for row in rows]
+        print_table([("case", "published", "computed", "why they differ"), *lines])
+        print(f"{sum(not row.reason for row in rows)} of {len(rows)} agree.\n", flush=True)
+    return 0

@@ -1,0 +1,173 @@
+"""Find the global minimum of a formula, a catalogue problem or a Python function."""
+
+import argparse
+import importlib.util
+import math
+import re
+import sys
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from holderopt import problems
+from holderopt._configure import configure, solver_for
+from holderopt._evaluation import Execution
+from holderopt._formula import Formula, parse_number
+from holderopt.framework import InputError, Problem, Result, Solver
+from holderopt.framework._array_run import start_array_run
+
+from ._arguments import add_budget_and_json, add_domain, bounds_of, number, read_function, whole
+from ._output import exit_code, print_fields, print_json, users_code
+
+#: Array rounds pay from about this many trials.
+_MANY_TRIALS = 10_000
+_SHOWN_REGIONS = 5
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "function", help="a formula, a name from `holderopt list`, or module:function"
+    )
+    add_domain(parser, required=False)
+    parser.add_argument("--constant", type=number, help="the Lipschitz or Hölder constant")
+    parser.add_argument("--exponent", type=number, help="the Hölder exponent (default: 1)")
+    parser.add_argument("--tol", type=number, help="stop when the gap is proved to be within this")
+    parser.add_argument("--xtol", type=number, help="stop when the selected cell is this narrow")
+    parser.add_argument("--method", help="a preset from `holderopt list`")
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="a setting of the method, such as reliability=1.5",
+    )
+    parser.add_argument("--maximize", action="store_true", help="find the maximum instead")
+    parser.add_argument("--workers", type=number, default=1.0, metavar="N", help="processes")
+    parser.add_argument("--batch", type=number, metavar="N", help="trials per round")
+    parser.add_argument("--journal", metavar="FILE", help="record trials here, and resume from it")
+    parser.add_argument("--plot", metavar="FILE", help="draw the search; a .gif is animated")
+    parser.add_argument("--quiet", action="store_true", help="show no progress bar")
+    add_budget_and_json(parser)
+
+
+def execute(options: argparse.Namespace) -> int:
+    problem = _problem(options)
+    solver = _solver(problem, options)
+    if _arrays_pay(problem, solver, options):
+        in_arrays = attrs.evolve(problem, vectorized=True)
+        if start_array_run(array_solver := _solver(in_arrays, options), in_arrays) is not None:
+            problem, solver = in_arrays, array_solver
+    if options.plot:
+        from holderopt.plots._files import check_path
+
+        check_path(options.plot)
+    execution = Execution(
+        progress=not options.quiet
+        and sys.stderr.isatty()
+        and bool(importlib.util.find_spec("tqdm")),
+        workers=whole(options.workers),
+        batch=whole(options.batch),
+        journal=options.journal,
+    )
+    with users_code():
+        try:
+            result = execution.solve(solver, problem)
+        except BaseException as error:
+            so_far = getattr(error, "holderopt_result", None)
+            if so_far is not None and so_far.nfev:
+                _print(so_far, options)
+            raise
+        _print(result, options)
+        if options.plot:
+            from holderopt.plots import save
+
+            save(Path(options.plot), problem, solver, result)
+    return exit_code(result.success, result.message)
+
+
+def _problem(options: argparse.Namespace) -> Problem:
+    text = options.function.strip()
+    looks_like_name = re.fullmatch(r"[A-Za-z][A-Za-z0-9-]{3,}(_\w+)*", text) is not None
+    if looks_like_name and (options.bounds is None or "_" in text):
+        return _catalogue_problem(problems.get(text), options)
+    if options.bounds is None:
+        raise InputError("give --bounds LOW HIGH, once for each variable")
+    return Problem(
+        read_function(text, len(options.bounds)),
+        bounds_of(options),
+        constant=options.constant,
+        exponent=1.0 if options.exponent is None else options.exponent,
+        maximize=options.maximize,
+    )
+
+
+def _catalogue_problem(entry: problems.CatalogueProblem, options: argparse.Namespace) -> Problem:
+    if options.bounds is not None and len(options.bounds) != entry.dimension:
+        raise InputError(f"{entry.name} has {entry.dimension} variable(s); give --bounds for each")
+    if entry.name.startswith("famularo"):
+        print("note: the attribution of the Famularo problems is unconfirmed", file=sys.stderr)
+    exponent = entry.exponent if options.exponent is None else options.exponent
+    constant = options.constant
+    # The catalogue's constant is known to hold only on its own box and for its own exponent.
+    if constant is None and options.bounds is None and exponent == entry.exponent:
+        constant = entry.safe_constant
+    bounds = entry.bounds if options.bounds is None else bounds_of(options)
+    return Problem(
+        entry.objective, bounds, constant=constant, exponent=exponent, maximize=options.maximize
+    )
+
+
+def _solver(problem: Problem, options: argparse.Namespace) -> Solver:
+    limits = {"tol": options.tol, "xtol": options.xtol, "max_evals": whole(options.max_evals)}
+    solver = solver_for(problem, options.method, **limits)
+    return configure(solver, **dict(map(_setting, options.set)))
+
+
+def _setting(text: str) -> tuple[str, Any]:
+    name, equals, value = (part.strip() for part in text.partition("="))
+    if not equals:
+        raise InputError(f"--set takes NAME=VALUE, not {text!r}")
+    try:
+        return name, parse_number(value)
+    except InputError:
+        return name, {"true": True, "false": False}.get(value.lower(), value)
+
+
+def _arrays_pay(problem: Problem, solver: Solver, options: argparse.Namespace) -> bool:
+    """Whether a cheap function is likely to need many trials, in no particular order."""
+    cheap = isinstance(problem.objective, Formula) or ":" not in options.function
+    by_trial = options.journal or options.batch or options.workers != 1 or options.xtol
+    if not cheap or by_trial or problem.constant is None or not problem.dimension:
+        return False
+    budget = options.max_evals or (math.inf if options.tol else 0)
+    if budget < _MANY_TRIALS or options.tol is None:
+        return budget >= _MANY_TRIALS
+    # A flat function takes (diameter / radius) ** n trials, and a smooth one about the root of it.
+    diameter = math.dist(*zip(*problem.box, strict=True))
+    log_radius = (math.log(options.tol) - math.log(problem.constant)) / problem.exponent
+    return problem.dimension * (math.log(diameter) - log_radius) > 2 * math.log(_MANY_TRIALS)
+
+
+def _print(result: Result, options: argparse.Namespace) -> None:
+    fields = attrs.asdict(result, recurse=False)
+    del fields["trials"]
+    if options.json:
+        print_json(fields)
+        return
+    regions = [str(region) for region in result.regions[:_SHOWN_REGIONS]]
+    if len(result.regions) > _SHOWN_REGIONS:
+        regions.append(f"and {len(result.regions) - _SHOWN_REGIONS} more")
+    proved = math.isfinite(result.gap)
+    print_fields(
+        {
+            "x": result.x,
+            "maximum" if options.maximize else "minimum": result.fun,
+            "proved in": (result.lower_bound, result.upper_bound) if proved else None,
+            "certified": "yes" if result.certified else "no",
+            "regions": ", ".join(regions) if proved else None,
+            "trials": result.nfev,
+            "status": result.status,
+            "message": result.message,
+        }
+    )
