@@ -1,11 +1,9 @@
 """Run a study file, and write its tables and report."""
 
 import argparse
-import functools
 import importlib.util
 import sys
 import textwrap
-import warnings
 from pathlib import Path
 
 from holderopt.studies import StudyResults, load_study, run_study
@@ -38,9 +36,7 @@ def execute(options: argparse.Namespace) -> int:
     study = load_study(options.study)
     progress = sys.stderr.isatty() and importlib.util.find_spec("tqdm") is not None
     try:
-        with warnings.catch_warnings():
-            warnings.showwarning = _print_warning
-            results = run_study(study, options.out, workers=options.workers, progress=progress)
+        results = run_study(study, options.out, workers=options.workers, progress=progress)
     except KeyboardInterrupt:
         print("The finished runs are saved. The same command resumes the study.", file=sys.stderr)
         raise
@@ -51,15 +47,6 @@ def execute(options: argparse.Namespace) -> int:
     if len(failures) > _FAILURES_SHOWN:
         print(f"{len(failures):,} runs failed in all; results.csv lists them.", file=sys.stderr)
     return 1 if failures else 0
-
-
-def _print_warning(message: Warning | str, *_place: object, **_more: object) -> None:
-    _print_once(f"warning: {message}")
-
-
-@functools.cache
-def _print_once(line: str) -> None:
-    print(line, file=sys.stderr)
 
 
 def _print_summary(results: StudyResults) -> None:

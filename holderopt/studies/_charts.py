@@ -3,7 +3,9 @@
 import io
 import math
 import textwrap
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import attrs
@@ -57,7 +59,7 @@ class Chart:
 
 def draw_charts(results: StudyResults) -> list[Chart]:
     """Raises `MissingExtraError` without matplotlib."""
-    with require("matplotlib", "plot").rc_context(_STYLE):
+    with require("matplotlib", "plot").rc_context(_STYLE), _each_warning_once():
         painter = _Painter(results)
         drawings = {
             "Operational characteristics": painter.characteristics,
@@ -67,6 +69,15 @@ def draw_charts(results: StudyResults) -> list[Chart]:
         }
         pairs = zip(drawings.items(), CHART_FILES, strict=True)
         return [_chart(title, draw, file, painter.remark) for (title, draw), file in pairs]
+
+
+@contextmanager
+def _each_warning_once() -> Iterator[None]:
+    """A letter that the font lacks is otherwise reported whenever its label is measured."""
+    with warnings.catch_warnings(record=True) as caught:
+        yield
+    for warning in {str(warning.message): warning for warning in caught}.values():
+        warnings.warn(warning.message, stacklevel=1)
 
 
 def _chart(title: str, draw: Callable[[Any], str], file: str, remark: str) -> Chart:

@@ -46,6 +46,9 @@ class Faults:
         if len(self._found) >= MAX_FAULTS:
             self.raise_any()
 
+    def __contains__(self, fault: str) -> bool:
+        return fault in self._found
+
     @contextmanager
     def at(self, key: str) -> Iterator[None]:
         """Note an error of ours that the block raises, and go on after the block."""

@@ -112,6 +112,8 @@ def _checked(
     refusals: list[str] = []
     candidates: list[StudyProblem | None] = [*problems] or [None]
     for problem in candidates:
+        if refusals and all(refusal in faults for refusal in refusals):
+            break  # Another variant of the sweep has these faults, so there is nothing to add.
         shape = STAND_IN if problem is None else problem.shape
         reader = Reader(folder, Faults())
         try:
