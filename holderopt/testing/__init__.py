@@ -1,0 +1,21 @@
+"""Conformance checks: point one at a component of your own, with or without a test framework."""
+
+from ._bounding import check_bounding_rule
+from ._dispatch import check
+from ._estimator import check_estimator
+from ._faults import ConformanceError
+from ._reducer import check_reducer
+from ._refiner import check_refiner
+from ._selection import check_selection_rule
+from ._stopping import check_stop_criterion
+
+__all__ = [
+    "ConformanceError",
+    "check",
+    "check_bounding_rule",
+    "check_estimator",
+    "check_reducer",
+    "check_refiner",
+    "check_selection_rule",
+    "check_stop_criterion",
+]

@@ -1,0 +1,143 @@
+"""Split every cell a few times over, in tables and one by one, and compare."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import attrs
+import numpy as np
+
+from holderopt.framework import ArrayForm, BoundingRule, Cell, CompositionError, Context
+from holderopt.framework._numeric import Array, Site
+
+from ._cases import Case
+from ._claims import Claims, Extent, check_points, extent_of
+from ._faults import Fault, Refused, show_cell
+from ._functions import Cones
+
+#: The two forms may round differently, by this share of the domain or of the cones' depth.
+_AGREEMENT = 1e-6
+
+
+def examine_array_form(case: Case) -> None:
+    assert isinstance(case.function, Cones)
+    rule, function = case.parts.bounding, attrs.evolve(case.function, hole=None)
+    tables, cells = _Trials(case, function), _Trials(case, function)
+    try:
+        form = rule.array_form(tables.context, function.constant)
+    except CompositionError as error:
+        raise Refused(error) from error
+    if form is None:
+        return
+    claims = Claims(function, tables.sites, tables.values)
+    in_tables = _in_tables(form, tables, claims, rule.geometry == "interval")
+    generations = []
+    try:
+        with np.errstate(all="ignore"):
+            for generation in in_tables:
+                generations.append(generation)
+                if len(tables.values) >= case.trials or len(generations) == case.trials:
+                    break
+    except Fault as fault:
+        raise Fault(fault.name, f"In the array form: {fault}") from None
+    except Exception as error:
+        detail = f"The array form raised {type(error).__name__}: {error}"
+        raise Fault("array-form", detail) from error
+    try:
+        claims.judge(constant_holds=True, discards=rule.discards)
+    except Fault as fault:
+        raise Fault(fault.name, f"In the array form: {fault}") from None
+    # With a sharp constant, rounding alone decides whether a cell is kept or where it is cut.
+    if function.steepness < 1:
+        for number, pair in enumerate(zip(generations, _one_by_one(rule, cells), strict=False)):
+            _compare(*pair, function, number + 1)
+
+
+class _Trials:
+    """Evaluates points and keeps a context up to date, as the engine would."""
+
+    def __init__(self, case: Case, function: Cones) -> None:
+        self._objective: Any = function.problem().objective
+        self.sites: list[Site] = []
+        self.values: list[float] = []
+        self.context = Context(
+            function.low,
+            function.high,
+            exponent=function.exponent,
+            constant=function.constant,
+            tol=None if case.tol is None else case.tol * function.depth,
+        )
+
+    def evaluate(self, points: Any) -> list[float]:
+        rows = np.array(points, dtype=float).reshape(-1, len(self.context.low))
+        values = [self._objective(row) for row in rows]
+        self.sites += map(tuple, rows.tolist())
+        self.values += values
+        self.context.best = min(self.values, default=math.inf)
+        return values
+
+
+def _in_tables(form: ArrayForm, trials: _Trials, claims: Claims, on_line: bool) -> Iterator[Array]:
+    """Yield each generation as rows of low corner, high corner and bound."""
+
+    def extents(table: Array) -> list[Extent]:
+        low, high = (np.atleast_2d(corner).T for corner in form.extent(table))
+        return [extent_of(*corners) for corners in zip(low, high, strict=True)]
+
+    def evaluate(points: Array, cells: list[Extent]) -> Array:
+        rows = points[:, None] if on_line else points.T
+        check_points(rows, cells)
+        return np.array(trials.evaluate(rows))
+
+    parents = [extent_of(trials.context.low, trials.context.high)]
+    points = form.opening()
+    table = form.first(points, evaluate(points, parents))
+    while True:
+        children = extents(table)
+        for parent in parents:
+            claims.note_split(parent, children)
+        for child, bound in zip(children, table[0].tolist(), strict=True):
+            if math.isnan(bound):
+                raise Fault("bad-answer", f"The cell {show_cell(*child)} has the bound NaN.")
+            claims.note_bound(child, bound)
+        yield np.array([[*c.ravel(), b] for c, b in zip(children, table[0], strict=True)])
+        # The engine hands over cells in no particular order.
+        table = table.take(np.flatnonzero(form.needs(table))[::-1], axis=1)
+        if not table.size:
+            return
+        parents, points = extents(table), form.points(table)
+        if points.shape[-1] != (needed := int(form.needs(table).sum())):
+            raise Fault("bad-answer", f"It needs {needed} points, but names {points.shape[-1]}.")
+        table = form.split(table, points, evaluate(points, parents))
+
+
+def _one_by_one(rule: BoundingRule, trials: _Trials) -> Iterator[Array]:
+    constant = trials.context.constant
+    assert constant is not None
+    cells: list[Cell] = [rule.root(trials.context)]
+    cells[0].constant = constant
+    cells[0].assess(constant)
+    while True:
+        asked = [(cell, points) for cell in cells if (points := cell.points(1))]
+        told = [(cell, points, trials.evaluate(points)) for cell, points in asked]
+        cells = [child for cell, points, values in told for child in cell.split(points, values)]
+        for cell in cells:
+            cell.constant = constant
+            cell.assess(constant)
+        yield np.array([[*extent_of(*cell.extent()).ravel(), cell.bound] for cell in cells])
+
+
+def _compare(in_table: Array, one_by_one: Array, function: Cones, generation: int) -> None:
+    sides = np.subtract(function.high, function.low)
+    scale, n = np.r_[sides, sides, function.depth], len(sides)
+    for cells, others, form in ((in_table, one_by_one, "array"), (one_by_one, in_table, "scalar")):
+        for cell in cells:
+            alike = np.isclose(others.reshape(-1, len(scale)), cell, 0, _AGREEMENT * scale)
+            sliver = (cell[n:-1] - cell[:n] < _AGREEMENT * sides).any()
+            if not (sliver or alike.all(axis=1).any()):
+                raise Fault(
+                    "array-form",
+                    f"The two forms differ. After {generation} round(s) of splitting every cell, "
+                    f"only the {form} form has the cell {show_cell(cell[:n], cell[n:-1])} with "
+                    f"the bound {cell[-1]:.10g}.",
+                )

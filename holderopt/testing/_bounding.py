@@ -1,0 +1,95 @@
+"""The conformance check of a bounding rule."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from holderopt.estimators import Given, LocalTuning
+from holderopt.framework import BoundingRule, Cell
+from holderopt.framework._numeric import Point
+from holderopt.strategies import DepthFirst, LowestBound
+
+from ._array_form import examine_array_form
+from ._cases import Case, compositions, draw_cases
+from ._claims import Claims, check_points, extent_of
+from ._drive import Drive
+from ._faults import Fault, show_cell
+from ._functions import Cones
+from ._hunt import DEFAULT_CASES, begin, hunt
+from ._leaks import check_no_leak
+from ._watch import Watch
+
+
+def check_bounding_rule(rule: BoundingRule, *, seed: int = 0, cases: int = DEFAULT_CASES) -> None:
+    """Check that a rule samples within its cells, bounds them soundly and loses no part of them.
+
+    Each bound and each dropped piece is held against the lowest function that the trials so far
+    allow. An array form must be sound too, and make the same cells. See `check`.
+    """
+    rng, cases = begin(rule, BoundingRule, seed, cases)
+    solvers = compositions(
+        bounding=[rule],
+        estimator=[Given(), LocalTuning(floor=0)],
+        selection=[LowestBound(), DepthFirst()],
+    )
+    drawn = draw_cases(rng, solvers, cases)
+    check_no_leak(rule, drawn)
+    hunt(rule, drawn, _examine)
+    hunt(rule, drawn[: 3 + cases // 4], examine_array_form)
+
+
+def _examine(case: Case) -> None:
+    assert isinstance(case.function, Cones)
+    drive = Drive(case, watch := _RuleWatch(case.function))
+    drive.to_the_end()
+    holds = case.cones is not None and case.parts.estimator.proves
+    watch.claims.judge(constant_holds=holds, discards=case.parts.bounding.discards)
+    drive.check_certificate()
+    watch.select_the_rest()
+
+
+class _RuleWatch(Watch):
+    def __init__(self, function: Cones) -> None:
+        super().__init__()
+        self.claims = Claims(function, self.sites, self.values)
+        self._noted: dict[Cell, float] = {}
+
+    def update(self, parent: Cell | None, children: Sequence[Cell]) -> None:
+        super().update(parent, children)
+        self.claims.note_split(
+            None if parent is None else extent_of(*parent.extent()),
+            [extent_of(*child.extent()) for child in children],
+        )
+
+    def push(self, cell: Cell) -> None:
+        self._note(cell)
+        super().push(cell)
+
+    def after_trial(self) -> None:
+        for cell in self.cells:
+            self._note(cell)
+
+    def before_trial(self, cell: Cell, points: Sequence[Point]) -> None:
+        rows = np.array(points, dtype=float).reshape(len(points), len(self.context.low))
+        check_points(rows, [extent_of(*cell.extent())])
+
+    def select_the_rest(self) -> None:
+        """A run asks a cell for many points only while cells are few, so try the late ones too."""
+        for cell in [cell for cell in self.cells if cell.waiting][-3:]:
+            if points := cell.points(1):
+                self.before_trial(cell, [*points, *cell.points(4)])
+
+    def _note(self, cell: Cell) -> None:
+        if self._noted.get(cell) != cell.bound:
+            self._noted[cell] = cell.bound
+            extent = extent_of(*cell.extent())
+            if not cell.size >= 0:
+                raise Fault("bad-answer", f"{show_cell(*extent)} has the size {cell.size}.")
+            if cell.score == math.inf and not any(map(math.isnan, self.values)):
+                raise Fault(
+                    "bad-answer",
+                    f"{show_cell(*extent)} has an infinite score, which says that its trials "
+                    "failed. None has.",
+                )
+            self.claims.note_bound(extent, cell.bound)

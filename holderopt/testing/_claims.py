@@ -1,0 +1,176 @@
+"""Hold what a rule claims against the lowest function that its trials allow.
+
+The highest of the cones under the trials is itself a function with the given constant, and it
+would have produced the same run. So a claim is sound exactly if it holds for that function. This
+finds a bound that is slightly too high even where the function being run stays well above it.
+"""
+
+import math
+from bisect import bisect
+from collections.abc import Sequence
+from itertools import product
+from typing import Any
+
+import attrs
+import numpy as np
+
+from holderopt.framework._numeric import EPS, Array, Site
+
+from ._faults import Fault, show, show_cell
+from ._functions import Cones
+
+#: The low and the high corner of a cell, as two rows.
+Extent = Array
+
+_MOST_TRIALS_SHOWN = 6
+
+
+def extent_of(low: Any, high: Any) -> Extent:
+    extent = np.array([low, high], dtype=float).reshape(2, -1)
+    if not (extent[0] <= extent[1]).all():
+        raise Fault("bad-answer", f"A cell has the extent {show_cell(*extent)}, which is empty.")
+    return extent
+
+
+def check_points(points: Array, extents: Sequence[Extent]) -> None:
+    """Points are rows, and each must lie in one of the cells."""
+    for point in points[~_covered(points, extents)]:
+        where = f"its cell {show_cell(*extents[0])}" if len(extents) == 1 else "all its cells"
+        raise Fault("point-outside", f"It chose the point {show(point)}, outside {where}.")
+
+
+@attrs.frozen(eq=False)
+class _Bound:
+    extent: Extent
+    bound: float
+    trials: int
+
+
+@attrs.frozen(eq=False)
+class _Split:
+    parent: Extent
+    children: Sequence[Extent]
+    trials: int
+
+
+class Claims:
+    """The bounds and splits of one run, each with the number of trials that it could rest on."""
+
+    def __init__(self, function: Cones, sites: list[Site], values: list[float]) -> None:
+        self._function = function
+        self._sites = sites
+        self._values = values
+        self._claims: list[_Bound | _Split] = []
+
+    def note_bound(self, extent: Extent, bound: float) -> None:
+        if bound != -math.inf:
+            self._claims.append(_Bound(extent, bound, len(self._values)))
+
+    def note_split(self, parent: Extent | None, children: Sequence[Extent]) -> None:
+        if parent is None:
+            parent = extent_of(self._function.low, self._function.high)
+        self._claims.append(_Split(parent, children, len(self._values)))
+
+    def judge(self, *, constant_holds: bool, discards: bool) -> None:
+        """Raise a `Fault` for the earliest false claim."""
+        points = self._suspects()
+        lowest = self._lowest(points)
+        rounding = 1e-10 * self._function.depth + 64 * EPS * abs(self._function.offset)
+        for claim in self._claims:
+            floor = lowest[claim.trials]
+            if isinstance(claim, _Bound):
+                if constant_holds:
+                    below = points[floor < claim.bound - rounding]
+                    self._judge_bound(claim, below[_within(below, claim.extent)])
+                continue
+            dropped = _within(points, claim.parent)
+            dropped[dropped] = ~_covered(points[dropped], claim.children)
+            if not dropped.any():
+                continue
+            best = min(self._values[: claim.trials], default=math.inf)
+            if constant_holds and (wrongly := dropped & (floor < best - rounding)).any():
+                reason = f"Below the best value {best:.10g}, {self._fall(claim, points[wrongly])}"
+                raise _lost(claim, reason)
+            if not discards:
+                reason = f"That leaves out x = {show(points[dropped][0])}, and a rule that drops "
+                raise _lost(claim, f"{reason}pieces must set `discards = True`.")
+
+    def _judge_bound(self, claim: _Bound, below: Array) -> None:
+        if len(below):
+            raise Fault(
+                "unsound-bound",
+                f"The cell {show_cell(*claim.extent)} claims f >= {claim.bound:.10g}. "
+                f"But {self._fall(claim, below)}",
+            )
+
+    def _fall(self, claim: _Bound | _Split, points: Array) -> str:
+        floor = self._lowest(points)[claim.trials]
+        trials = f"the {claim.trials} trials so far"
+        if 0 < claim.trials <= _MOST_TRIALS_SHOWN:
+            made = zip(self._sites[: claim.trials], self._values, strict=False)
+            trials = ", ".join(f"f({show(site).strip('()')}) = {f:.10g}" for site, f in made)
+        return (
+            f"a function with the same constant and with {trials} can fall to "
+            f"{floor.min():.10g} at x = {show(points[floor.argmin()])}."
+        )
+
+    def _lowest(self, points: Array) -> Array:
+        """Row k holds how low f can be at each point, given the first k trials."""
+        sites = np.reshape(self._sites, (-1, 1, points.shape[1]))
+        distances = np.sqrt(((sites - points) ** 2).sum(axis=2))
+        cones = self._cone(np.array(self._values)[:, None], distances)
+        return np.fmax.accumulate(np.vstack([np.full(len(points), -math.inf), cones]))
+
+    def _cone(self, values: Array, distances: Array) -> Array:
+        return values - self._function.constant * distances**self._function.exponent
+
+    def _suspects(self) -> Array:
+        """The places where a claim is most likely to fail, as rows."""
+        function, dimension = self._function, len(self._function.low)
+        extents = [c.extent for c in self._claims if isinstance(c, _Bound)]
+        for claim in self._claims:
+            extents += [claim.parent, *claim.children] if isinstance(claim, _Split) else []
+        low, high = np.unique(extents, axis=0).transpose(1, 0, 2)[:, :, None]
+        corners = np.array(list(product((0.0, 1.0), repeat=dimension)))
+        inner = np.random.default_rng(0).random((3, dimension))
+        # Just outside the corners of a child is where a dropped sliver would be.
+        shares = np.vstack([corners, corners + (corners - 0.5) * 1e-6, inner, [[0.5] * dimension]])
+        points = np.vstack(
+            [
+                (low * (1 - shares) + high * shares).reshape(-1, dimension),
+                [tip for tip, _ in function.cones()],
+                self._crossings() if dimension == 1 else np.empty((0, dimension)),
+            ]
+        )
+        return np.clip(points, function.low, function.high)
+
+    def _crossings(self) -> Array:
+        """Where the cones meet, of any two trials that were ever next to each other."""
+        ordered: list[tuple[float, float]] = []
+        pairs = []
+        for (x,), value in zip(self._sites, self._values, strict=True):
+            ordered.insert(at := bisect(ordered, (x, value)), (x, value))
+            pairs += [ordered[i : i + 2] for i in (at - 1, at) if 0 <= i < len(ordered) - 1]
+        (a, f_a), (b, f_b) = np.reshape(pairs, (-1, 2, 2)).transpose(1, 2, 0)
+        left, right = a, b
+        for _ in range(40):
+            middle = left + (right - left) / 2
+            falling = self._cone(f_a, middle - a) > self._cone(f_b, b - middle)
+            left, right = np.where(falling, middle, left), np.where(falling, right, middle)
+        return np.asarray(left[:, None])
+
+
+def _lost(split: _Split, reason: str) -> Fault:
+    children = ", ".join(show_cell(*child) for child in split.children) or "nothing"
+    return Fault("lost-cell", f"Of {show_cell(*split.parent)} it keeps {children}. {reason}")
+
+
+def _within(points: Array, extent: Extent) -> Any:
+    return ((extent[0] <= points) & (points <= extent[1])).all(axis=1)
+
+
+def _covered(points: Array, extents: Sequence[Extent]) -> Any:
+    """Whether each point is in one of the cells, but for rounding."""
+    low, high = np.reshape(extents, (-1, 2, 1, points.shape[1])).transpose(1, 0, 2, 3)
+    margin = 4 * EPS * np.maximum(abs(low), abs(high))
+    return ((low - margin <= points) & (points <= high + margin)).all(axis=2).any(axis=0)

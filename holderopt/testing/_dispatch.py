@@ -1,0 +1,55 @@
+"""One entry point for every kind of component."""
+
+from collections.abc import Callable
+
+from holderopt.framework import (
+    BoundingRule,
+    Component,
+    ConstantEstimator,
+    Reducer,
+    Refiner,
+    SelectionRule,
+    StopCriterion,
+)
+from holderopt.framework._checks import brief
+from holderopt.framework._errors import InputTypeError
+
+from ._bounding import check_bounding_rule
+from ._estimator import check_estimator
+from ._hunt import DEFAULT_CASES
+from ._reducer import check_reducer
+from ._refiner import check_refiner
+from ._selection import check_selection_rule
+from ._stopping import check_stop_criterion
+
+_CHECKS: dict[type, Callable[..., None]] = {
+    BoundingRule: check_bounding_rule,
+    ConstantEstimator: check_estimator,
+    SelectionRule: check_selection_rule,
+    Reducer: check_reducer,
+    StopCriterion: check_stop_criterion,
+    Refiner: check_refiner,
+}
+
+
+def check(component: Component, *, seed: int = 0, cases: int = DEFAULT_CASES) -> None:
+    """Run the conformance check for this kind of component.
+
+    Passing is evidence and not a proof: the check searches for a counterexample.
+
+    Args:
+        seed: The same seed gives the same cases.
+        cases: How hard to search. The time taken grows in proportion.
+
+    Raises:
+        ConformanceError: With the kind of fault and the smallest failing case that was found.
+    """
+    checks = [check_kind for kind, check_kind in _CHECKS.items() if isinstance(component, kind)]
+    if not checks:
+        kinds = ", ".join(kind.__name__ for kind in _CHECKS)
+        message = f"check takes one component ({kinds}), not {brief(component)}"
+        if isinstance(component, type) and issubclass(component, tuple(_CHECKS)):
+            message += f". Pass an instance: {component.__name__}()"
+        raise InputTypeError(message)
+    for check_kind in checks:
+        check_kind(component, seed=seed, cases=cases)

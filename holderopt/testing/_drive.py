@@ -1,0 +1,95 @@
+"""Run a case on the real engine, with the checks that hold for every kind of component."""
+
+import math
+import warnings
+from typing import Any
+
+import numpy as np
+
+from holderopt.framework import CompositionError
+
+from ._cases import Case
+from ._faults import Fault, Refused
+from ._watch import Watch, watched
+
+
+class Drive:
+    def __init__(self, case: Case, watch: Watch | None = None) -> None:
+        self.watch = watch = watch or Watch()
+        self._case = case
+        self._problem = problem = case.function.problem()
+        initial = None
+        if case.initial:
+            low, high = np.array(problem.box).T
+            x = low + (high - low) / 3
+            initial = [(x, self._evaluate(x))]
+        try:
+            with warnings.catch_warnings():
+                _ignore_the_engines_warnings()
+                self._run = watched(case.solver, watch).start(problem, initial=initial)
+        except CompositionError as error:
+            raise Refused(error) from error
+        self._facts = self._read_facts()
+        self._highest_bound = -math.inf
+
+    def step(self) -> bool:
+        """Make one round of trials. Return whether there was one."""
+        with warnings.catch_warnings():
+            _ignore_the_engines_warnings()
+            trials = self._run.ask(self._case.batch)
+            for trial in trials:
+                job = self._run._pending[trial.id][1]
+                if job.cell is not None:
+                    self.watch.before_trial(job.cell, job.points)
+            for trial in reversed(trials):
+                self._run.tell(trial, self._evaluate(trial.x))
+                self._check_context()
+                self.watch.after_trial()
+                if not self._problem.maximize:
+                    self._highest_bound = max(self._highest_bound, self._run.progress().lower_bound)
+        return bool(trials)
+
+    def to_the_end(self) -> None:
+        while self.step():
+            pass
+
+    def check_certificate(self) -> None:
+        """The last line of defence, for whatever a more specific check has let through."""
+        result, cones = self._run.result(), self._case.cones
+        if cones is None:
+            return
+        if result.status == "constant-refuted":
+            raise Fault("false-refutation", f"The constant is true, yet: {result.message}")
+        if (bound := max(self._highest_bound, result.lower_bound)) > cones.minimum:
+            raise Fault(
+                "unsound-bound",
+                f"The run proved the lower bound {bound!r}, but the minimum is {cones.minimum!r}.",
+            )
+
+    def _evaluate(self, x: Any) -> float:
+        assert self._problem.objective is not None
+        value: float = self._problem.objective(x)
+        self.watch.sites.append(tuple(x.tolist()))
+        self.watch.values.append(value)
+        return value
+
+    def _read_facts(self) -> dict[str, object]:
+        names = "low", "high", "constant", "exponent"
+        return {name: getattr(self.watch.context, name) for name in names}
+
+    def _check_context(self) -> None:
+        sign = -1 if self._problem.maximize else 1
+        best = min((sign * v for v in self.watch.values if math.isfinite(v)), default=math.inf)
+        found = {**self._read_facts(), "best": self.watch.context.best}
+        for name, value in {**self._facts, "best": best}.items():
+            if found[name] != value:
+                raise Fault(
+                    "bad-answer",
+                    f"context.{name} was changed from {value} to {found[name]}. Only the engine "
+                    "may write to the context.",
+                )
+
+
+def _ignore_the_engines_warnings() -> None:
+    """Failed trials and coarse curves are part of the cases."""
+    warnings.filterwarnings("ignore", "the objective gave|The curve loses", RuntimeWarning)

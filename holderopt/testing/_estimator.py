@@ -1,0 +1,200 @@
+"""The conformance check of a constant estimator."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from holderopt.framework import Cell, ConstantEstimator, InputError, Problem
+from holderopt.framework._checks import brief, is_real
+from holderopt.framework._numeric import EPS, Point, Site
+from holderopt.reducers import Hilbert
+from holderopt.strategies import Boxes, LowestBound, Secant
+
+from ._cases import Case, compositions, draw_cases
+from ._claims import Extent, extent_of
+from ._drive import Drive
+from ._faults import Fault, Refused, show, show_cell
+from ._functions import Cones, UsersFunction
+from ._hunt import DEFAULT_CASES, begin, hunt
+from ._leaks import check_no_leak
+from ._watch import Watch
+
+_SAMPLES_PER_CELL = 20
+
+
+def check_estimator(
+    estimator: ConstantEstimator,
+    *,
+    problem: Problem | None = None,
+    seed: int = 0,
+    cases: int = DEFAULT_CASES,
+) -> None:
+    """Check that an estimator's constants are valid and current, and true if it claims to prove.
+
+    Args:
+        problem: For an estimator that knows about one function, the problem to check it on. Its
+            constants are then held against slopes sampled in each cell, at the cost of some
+            thousands of evaluations.
+        seed, cases: See `check`.
+    """
+    rng, cases = begin(estimator, ConstantEstimator, seed, cases)
+    solvers = compositions(
+        bounding=[Secant(), Boxes()],
+        estimator=[estimator],
+        selection=[LowestBound()],
+        reducer=[None, Hilbert()] if problem is None else [None],
+    )
+    drawn = draw_cases(rng, solvers, cases)
+    if problem is not None:
+        drawn = _on_problem(problem, drawn)
+    elif (own := _own_constant(estimator)) is not None:
+        drawn = [_with_constant(case, own) for case in drawn]
+    check_no_leak(estimator, drawn)
+    hunt(estimator, drawn, _examine)
+
+
+def _on_problem(problem: Problem, cases: Sequence[Case]) -> list[Case]:
+    if not (isinstance(problem, Problem) and problem.objective and problem.dimension):
+        raise InputError(
+            f"problem must be a Problem with an objective and a free variable, not {brief(problem)}"
+        )
+    function = UsersFunction(problem)
+    # Most cases differ only in the function, which is now the same.
+    distinct = {(case.parts.bounding, case.batch): case for case in cases}.values()
+    return [attrs.evolve(case, function=function, tol=None, initial=False) for case in distinct]
+
+
+def _own_constant(estimator: ConstantEstimator) -> float | None:
+    """The constant that an estimator brings with it, like `Given(constant=3)`."""
+    try:
+        return estimator.given(None)
+    except Exception:
+        # It wants the problem's constant, and may fail in any way without one.
+        return None
+
+
+def _with_constant(case: Case, constant: float) -> Case:
+    assert isinstance(case.function, Cones)
+    return attrs.evolve(case, function=attrs.evolve(case.function, constant=constant))
+
+
+def _examine(case: Case) -> None:
+    problem = case.function.problem()
+    own = _own_constant(case.parts.estimator)
+    if isinstance(case.function, Cones) and own not in (None, problem.constant):
+        raise Refused("the estimator has a constant of its own")
+    watch = _EstimatorWatch(case, problem)
+    drive = Drive(case, watch)
+    if watch.probe_count:
+        # The probes would use up the budget, and leave no search to examine.
+        longer = attrs.evolve(case, trials=case.trials + watch.probe_count)
+        drive = Drive(longer, _EstimatorWatch(case, problem))
+    drive.to_the_end()
+    drive.check_certificate()
+
+
+class _EstimatorWatch(Watch):
+    def __init__(self, case: Case, problem: Problem) -> None:
+        super().__init__()
+        self._estimator = estimator = case.parts.estimator
+        self._problem = problem
+        self._on_cones = isinstance(case.function, Cones)
+        self._given = estimator.given(problem.constant)
+        self._first: float | None = None
+        self._judged: set[tuple[Cell, float]] = set()
+        self._probing = False
+        self.probe_count = 0
+
+    def probes(self) -> Sequence[Site]:
+        probes = super().probes()
+        self.probe_count = len(probes)
+        self._probing = bool(self.probe_count)
+        return probes
+
+    def calibrate(self, probes: Sequence[Point], values: Sequence[float]) -> None:
+        super().calibrate(probes, values)
+        self._probing = False
+
+    def constant(self, cell: Cell) -> float:
+        constant = super().constant(cell)
+        if not (is_real(constant) and constant >= 0):
+            raise Fault("bad-answer", f"It gave {_name(cell)} the constant {brief(constant)}.")
+        if self._probing:
+            return constant
+        if self._first is None:
+            self._first = constant
+        if self._estimator.fixed and constant != self._first:
+            raise Fault(
+                "false-promise",
+                f"It claims to be `fixed`, but gave {self._first:.10g} at first and "
+                f"{constant:.10g} for {_name(cell)}.",
+            )
+        if self._estimator.proves and (cell, constant) not in self._judged:
+            self._judged.add((cell, constant))
+            (self._judge_on_cones if self._on_cones else self._judge_by_samples)(cell, constant)
+        return constant
+
+    def after_trial(self) -> None:
+        for cell in self.cells:
+            if cell.waiting and not math.isclose(now := self.constant(cell), cell.constant):
+                raise Fault(
+                    "stale-constant",
+                    f"The constant of {_name(cell)} has moved from {cell.constant:.10g} to "
+                    f"{now:.10g}, but the engine was not told. Call context.revise or "
+                    "context.revise_all in `update`.",
+                )
+
+    def _judge_on_cones(self, cell: Cell, constant: float) -> None:
+        """No trials can rule out that f is as steep, somewhere in a cell, as the problem allows."""
+        true = self._problem.constant
+        assert true is not None
+        if self._given is not None and self._given < true:
+            raise _unsound(f"takes {self._given:.10g} as given, where f has {true:.10g}")
+        along = ""
+        if self._given is not None and self.context.constant is not None:
+            along = "" if self.context.constant == self._given else " along the curve"
+            true *= self.context.constant / self._given
+        if constant < true * (1 - 1e-12):
+            raise _unsound(
+                f"gave {constant:.10g} for {_name(cell)}, where f may need {true:.10g}{along}. If "
+                "it rests on knowledge of one function, pass that as check_estimator(problem=...)"
+            )
+
+    def _judge_by_samples(self, cell: Cell, constant: float) -> None:
+        points = _sample_points(extent_of(*cell.extent()))
+        objective: Any = self._problem.objective
+        values = np.array([objective(point) for point in points])
+        distances = np.sqrt(((points[:, None] - points) ** 2).sum(axis=2))
+        # The objective may have rounded both its argument and its value.
+        reach = (distances + 8 * EPS * abs(points).max()) ** self._problem.exponent
+        with np.errstate(all="ignore"):
+            slopes = (abs(values[:, None] - values) - 32 * EPS * abs(values)) / reach
+        slopes[~np.isfinite(slopes)] = 0
+        a, b = np.unravel_index(slopes.argmax(), slopes.shape)
+        least = constant if self._given is None else min(constant, self._given)
+        if slopes[a, b] > least * (1 + 1e-6):
+            raise _unsound(
+                f"gave {least:.10g} for {_name(cell)}, where the values at {show(points[a])} and "
+                f"{show(points[b])} need {slopes[a, b]:.10g}"
+            )
+
+
+def _sample_points(extent: Extent) -> Any:
+    """The two corners and points between, each with a close companion for the local slope."""
+    low, high = extent
+    rng = np.random.default_rng(0)
+    shares = rng.random((_SAMPLES_PER_CELL, len(low)))
+    shares[0], shares[1] = 0, 1
+    close = shares + 1e-3 * (rng.random(shares.shape) - shares)
+    return np.clip(low + np.vstack([shares, close]) * (high - low), low, high)
+
+
+def _unsound(deed: str) -> Fault:
+    return Fault("unsound-constant", f"It claims to prove, but {deed}.")
+
+
+def _name(cell: Cell) -> str:
+    return f"the cell {show_cell(*cell.extent())}"

@@ -1,0 +1,159 @@
+"""The functions that components are run on."""
+
+import math
+import random
+from collections.abc import Iterator
+from typing import Any, Self
+
+import attrs
+import numpy as np
+
+from holderopt.framework import Problem
+from holderopt.framework._numeric import Site
+from holderopt.framework._space import Space
+from holderopt.framework._values import read_value
+
+#: A low end and a length: near zero, across it, tiny, huge and far away.
+_SIDES = ((0.0, 1.0), (-3.0, 5.0), (0.0, 0.001), (-200.0, 1000.0), (1000.0, 2.0))
+
+
+def random_box(rng: random.Random, dimension: int) -> tuple[Site, Site]:
+    start, length = rng.choice(_SIDES)
+    lengths = [length, *(length * rng.choice((0.5, 1, 3)) for _ in range(dimension - 1))]
+    return (start,) * dimension, tuple(start + side for side in lengths)
+
+
+def simpler_boxes(low: Site, high: Site, least_dimension: int) -> Iterator[dict[str, Any]]:
+    if len(low) > least_dimension:
+        yield {"low": low[:-1], "high": high[:-1]}
+    if set(low) != {0.0} or set(high) != {1.0}:
+        yield {"low": (0.0,) * len(low), "high": (1.0,) * len(low)}
+
+
+@attrs.frozen
+class Cones:
+    """The least of a few cones, whose constant and minimum are known exactly.
+
+    Attributes:
+        tips: The place of each cone as shares of the sides, and its height as a share of `depth`.
+        steepness: The share of the constant that the cones use. At 1 the constant is sharp.
+        hole: Between these shares of the first side, trials fail.
+    """
+
+    low: Site
+    high: Site
+    tips: tuple[tuple[Site, float], ...]
+    constant: float = 1.0
+    exponent: float = 1.0
+    steepness: float = 1.0
+    offset: float = 0.0
+    hole: tuple[float, float] | None = None
+
+    @classmethod
+    def draw(cls, rng: random.Random, dimension: int) -> Self:
+        def share() -> float:
+            edge = rng.choice((0.0, 0.001, 0.5, 0.999, 1.0))
+            return edge if rng.random() < 0.25 else round(rng.random(), 2)
+
+        tips = tuple(
+            (tuple(share() for _ in range(dimension)), round(rng.uniform(0, 0.3), 2))
+            for _ in range(rng.randint(1, 5))
+        )
+        holes = (0.0, 0.3), (0.3, 0.7), (0.6, 1.0), (0.0, 1.0)
+        return cls(
+            *random_box(rng, dimension),
+            tips,
+            constant=rng.choice((1.0, 0.01, 7.0, 1e4)),
+            exponent=rng.choice((1.0, 1.0, 0.5, 0.8, 0.3)),
+            steepness=rng.choice((1.0, 1.0, 1.0, 0.6, 0.6, 0.1, 0.0)),
+            offset=rng.choice((0.0, -10.0, 100.0)),
+            hole=rng.choice(holes) if rng.random() < 0.2 else None,
+        )
+
+    @property
+    def depth(self) -> float:
+        """The most that the constant lets f change across the domain."""
+        return self.constant * math.pow(math.dist(self.low, self.high), self.exponent)
+
+    @property
+    def minimum(self) -> float:
+        return min(height for _, height in self.cones())
+
+    def cones(self) -> list[tuple[Site, float]]:
+        return [(self.site(shares), self.offset + up * self.depth) for shares, up in self.tips]
+
+    def site(self, shares: Site) -> Site:
+        sides = zip(self.low, self.high, shares, strict=False)
+        return tuple(min(b, a + share * (b - a)) for a, b, share in sides)
+
+    def problem(self) -> Problem:
+        cones, slope, exponent = self.cones(), self.steepness * self.constant, self.exponent
+        start, end = self._hole_ends()
+
+        def objective(x: Any) -> float:
+            site = x.tolist()
+            if start <= site[0] <= end:
+                return math.nan
+            return min(v + slope * math.pow(math.dist(site, tip), exponent) for tip, v in cones)
+
+        bounds = list(zip(self.low, self.high, strict=True))
+        return Problem(objective, bounds, constant=self.constant, exponent=exponent)
+
+    def simpler(self) -> Iterator[Self]:
+        changes: list[dict[str, Any]] = [{"hole": None}, *simpler_boxes(self.low, self.high, 1)]
+        if len(self.tips) > 1:
+            changes += [{"tips": (tip,)} for tip in self.tips]
+        changes += [{"exponent": 1.0}, {"offset": 0.0}, {"constant": 1.0}, {"steepness": 1.0}]
+        if self.exponent != 1:
+            changes.append({"exponent": 0.5})
+        if len(self.tips) == 1:
+            changes.append({"tips": ((self.tips[0][0], 0.0),)})
+        return (other for change in changes if (other := attrs.evolve(self, **change)) != self)
+
+    def __str__(self) -> str:
+        on_line, slope = len(self.low) == 1, self.steepness * self.constant
+        terms = [
+            f"{height!r} + {slope!r} * "
+            + (f"abs(x - {tip[0]!r})" if on_line else f"math.dist(x, {tip})")
+            + ("" if self.exponent == 1 else f" ** {self.exponent!r}")
+            for tip, height in self.cones()
+        ]
+        formula = terms[0] if len(terms) == 1 else f"min({', '.join(terms)})"
+        if self.hole is not None:
+            start, end = self._hole_ends()
+            formula = f"math.nan if {start} <= x{'' if on_line else '[0]'} <= {end} else {formula}"
+        bounds = list(zip(self.low, self.high, strict=True))
+        return (
+            f"f = lambda x: {formula}\nproblem = Problem(f, {bounds[0] if on_line else bounds}, "
+            f"constant={self.constant!r}, exponent={self.exponent!r})"
+        )
+
+    def _hole_ends(self) -> tuple[float, float]:
+        if self.hole is None:
+            return math.inf, math.inf
+        return self.site(self.hole[:1])[0], self.site(self.hole[1:])[0]
+
+
+@attrs.frozen
+class UsersFunction:
+    """A problem of the user's, restated over its free variables and one point at a time."""
+
+    original: Problem
+
+    def problem(self) -> Problem:
+        original, space = self.original, Space(self.original)
+
+        def objective(site: Any) -> float:
+            assert original.objective is not None
+            x = space.x(tuple(site.tolist()))
+            argument = np.asarray(x)[..., None] if original.vectorized else x
+            return read_value(original.objective(argument, *original.args), x)
+
+        bounds = list(zip(space.low, space.high, strict=True))
+        return attrs.evolve(original, objective=objective, bounds=bounds, args=(), vectorized=False)
+
+    def simpler(self) -> Iterator[Self]:
+        return iter(())
+
+    def __str__(self) -> str:
+        return "# on the problem that was passed"

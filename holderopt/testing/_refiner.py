@@ -1,0 +1,71 @@
+"""The conformance check of a refiner."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+import attrs
+
+from holderopt.estimators import Given, LocalTuning
+from holderopt.framework import Cell, Refiner
+from holderopt.reducers import Hilbert
+from holderopt.strategies import Boxes, LowestBound, Secant
+
+from ._cases import Case, compositions, draw_cases
+from ._drive import Drive
+from ._faults import Fault, Refused
+from ._functions import Cones
+from ._hunt import DEFAULT_CASES, attempt, begin, hunt, report
+from ._leaks import check_no_leak
+from ._watch import Watch
+
+#: A refiner may wait for a first design, so its runs are this many times longer than others.
+_LONGER = 3
+#: No descent in one variable should need so many trials in a row.
+_LONGEST_TURN = 500
+
+
+def check_refiner(refiner: Refiner, *, seed: int = 0, cases: int = DEFAULT_CASES) -> None:
+    """Check that a refiner stays in the domain, and lets the global search have its turn.
+
+    It meets failed trials, flat functions, and values told out of order. See `check`.
+    """
+    rng, cases = begin(refiner, Refiner, seed, cases)
+    solvers = compositions(
+        bounding=[Secant(), Boxes()],
+        estimator=[Given(), LocalTuning(floor=0)],
+        selection=[LowestBound()],
+        reducer=[None, Hilbert(level=5)],
+        refiner=[refiner],
+    )
+    drawn = [attrs.evolve(c, trials=_LONGER * c.trials) for c in draw_cases(rng, solvers, cases)]
+    check_no_leak(refiner, drawn)
+    hunt(refiner, drawn, _examine)
+    # The constant is loose, so that the global search has work left all through this run.
+    one_basin = Cones((0.0,), (1.0,), (((0.37,), 0.0),), exponent=0.5, steepness=0.1)
+    long_run = Case(one_basin, solvers[0], _LONGEST_TURN + 100)
+    # This case is as plain as they come, and too long to try again and again.
+    with suppress(Refused):
+        if (fault := attempt(_examine, long_run)) is not None:
+            raise report(refiner, fault, long_run) from fault.__cause__
+
+
+def _examine(case: Case) -> None:
+    drive = Drive(case, _TurnWatch())
+    drive.to_the_end()
+    drive.check_certificate()
+
+
+class _TurnWatch(Watch):
+    _last_split = 0
+
+    def update(self, parent: Cell | None, children: Sequence[Cell]) -> None:
+        super().update(parent, children)
+        self._last_split = len(self.values)
+
+    def after_trial(self) -> None:
+        if len(self.values) - self._last_split > _LONGEST_TURN:
+            raise Fault(
+                "starved-search",
+                f"It asked for {_LONGEST_TURN} trials in a row. The global search advances only "
+                "when `ask` returns None.",
+            )

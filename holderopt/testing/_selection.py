@@ -1,0 +1,102 @@
+"""The conformance check of a selection rule."""
+
+import math
+
+from holderopt.estimators import Given, LocalTuning
+from holderopt.framework import Cell, SelectionRule
+from holderopt.framework._checks import brief
+from holderopt.strategies import Boxes, Secant
+
+from ._cases import Case, compositions, draw_cases
+from ._drive import Drive
+from ._faults import Fault, show_cell
+from ._hunt import DEFAULT_CASES, begin, hunt
+from ._leaks import check_no_leak
+from ._watch import Watch
+
+
+def check_selection_rule(rule: SelectionRule, *, seed: int = 0, cases: int = DEFAULT_CASES) -> None:
+    """Check that a rule gives back every waiting cell unchanged, and keeps its promises.
+
+    Those are `least_bound`, which enters certificates, and `lowest_first`. See `check`.
+    """
+    rng, cases = begin(rule, SelectionRule, seed, cases)
+    solvers = compositions(
+        bounding=[Secant(), Boxes()], estimator=[Given(), LocalTuning(floor=0)], selection=[rule]
+    )
+    drawn = draw_cases(rng, solvers, cases)
+    check_no_leak(rule, drawn)
+    hunt(rule, drawn, _examine)
+
+
+def _examine(case: Case) -> None:
+    drive = Drive(case, watch := _QueueWatch(case.parts.selection))
+    drive.to_the_end()
+    drive.check_certificate()
+    watch.drain()
+
+
+class _QueueWatch(Watch):
+    def __init__(self, rule: SelectionRule) -> None:
+        super().__init__()
+        self._rule = rule
+        self._pushed: dict[Cell, tuple[float, float]] = {}
+
+    def push(self, cell: Cell) -> None:
+        self._pushed[cell] = cell.bound, cell.score
+        super().push(cell)
+        self._check_untouched(cell)
+
+    def pop(self) -> Cell | None:
+        waiting = self._waiting()
+        cell = super().pop()
+        if cell is not None and not (isinstance(cell, Cell) and cell in self._pushed):
+            raise Fault("bad-answer", f"pop gave {brief(cell)}, which was never pushed.")
+        for other in waiting:
+            self._check_untouched(other)
+        if cell is None:
+            if waiting:
+                raise Fault(
+                    "lost-cell",
+                    f"pop has no cell to give, though {show_cell(*waiting[0].extent())} was pushed "
+                    "and is still waiting.",
+                )
+            return None
+        least = min(other.score for other in waiting)
+        if self._rule.lowest_first and cell.score > least:
+            raise Fault(
+                "false-promise",
+                f"It claims `lowest_first`, but took the score {cell.score:.10g} while "
+                f"{least:.10g} was waiting.",
+            )
+        return cell
+
+    def after_trial(self) -> None:
+        self.least_bound()
+
+    def least_bound(self) -> float | None:
+        claimed = super().least_bound()
+        least = min((cell.bound for cell in self._waiting()), default=math.inf)
+        if claimed is not None and not claimed <= least:
+            raise Fault(
+                "unsound-bound",
+                f"least_bound gave {claimed:.10g}, but a waiting cell has the bound {least:.10g}.",
+            )
+        return claimed
+
+    def drain(self) -> None:
+        """Select all that is left, which shows a lost cell however long a run would hide it."""
+        while self._waiting() and (cell := self.pop()) is not None:
+            cell.waiting = False
+            self.least_bound()
+
+    def _waiting(self) -> list[Cell]:
+        return [cell for cell in self._pushed if cell.waiting]
+
+    def _check_untouched(self, cell: Cell) -> None:
+        if not cell.waiting or (cell.bound, cell.score) != self._pushed[cell]:
+            raise Fault(
+                "bad-answer",
+                f"It changed the cell {show_cell(*cell.extent())}. A queue may only read `bound`, "
+                "`score` and `waiting`.",
+            )
