@@ -82,10 +82,10 @@ class Plan:
         return self.tol is not None and self.loss >= self.tol
 
     def reachable_tol(self, best: float) -> float:
-        """About the least gap that float64 lets this run prove."""
+        """A gap that float64 still lets any built-in rule prove, with some room to spare."""
         spacing = self.view.width(2 * math.ulp(max(map(abs, self.view.low + self.view.high))))
         depth: float = (self.constant or 0.0) * spacing**self.exponent
-        return self.loss + depth + 4 * self.padding(best)
+        return self.loss + 5 * (depth + self.padding(best))
 
     def _needs_tol(self) -> bool:
         for part in (self.solver.bounding, self.solver.selection):

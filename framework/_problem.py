@@ -1,5 +1,6 @@
 """What is to be optimised, and what is known about it."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -51,6 +52,11 @@ class Problem:
     def box(self) -> tuple[Pair, ...]:
         """The bounds as one pair per variable."""
         return (self.bounds,) if self.scalar else tuple(self.bounds)
+
+    @property
+    def diameter(self) -> float:
+        """The length of the interval, or of the box's diagonal."""
+        return math.hypot(*(high - low for low, high in self.box))
 
     @property
     def dimension(self) -> int:

@@ -58,7 +58,7 @@ def out_of_cells(monitor: Monitor) -> Stop:
         return Stop("exhausted", "No cell is left to search.")
     if plan.curve is not None and monitor.gap <= 2 * plan.loss:
         return Stop("resolution", "The search along the curve is finished.")
-    reachable = plan.reachable_tol(monitor.ledger.best)
+    reachable = min(plan.reachable_tol(monitor.ledger.best), monitor.gap)
     return Stop(
         "resolution",
         "float64 cannot resolve the cells that are left; the least tolerance that can be "

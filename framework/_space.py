@@ -22,7 +22,7 @@ class Space:
         self.low = tuple(box[axis][0] for axis in self.free)
         self.high = tuple(box[axis][1] for axis in self.free)
         self.dimension = len(self.free)
-        self.diameter = math.dist(self.low, self.high)
+        self.diameter = problem.diameter
         #: How far a few roundings can move a point of the box.
         self.grain = 2 * EPS * math.hypot(*np.maximum(np.abs(self.low), np.abs(self.high)))
         self._template = np.array([low for low, _ in box])

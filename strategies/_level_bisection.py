@@ -89,8 +89,10 @@ class _Piece(Cell):
         return left_half + self._start_sweep(left_half[-1].extent()[1], end, self.bound)
 
     def _start_sweep(self, left: float, end: Sample, bound: float) -> list[Cell]:
-        top = end[1] if self._rule.halving else self._context.best
-        return self._advance(left, end, bound, bound / 2 + top / 2, end)
+        return self._advance(left, end, bound, self._level_above(bound, end), end)
+
+    def _level_above(self, bound: float, end: Sample) -> float:
+        return bound / 2 + (end[1] if self._rule.halving else self._context.best) / 2
 
     def _advance(
         self, left: float, end: Sample, bound: float, level: float, last: Sample
@@ -98,22 +100,23 @@ class _Piece(Cell):
         """Carry a sweep on from its last sample, up to the next point it needs."""
         rule, context = self._rule, self._context
         assert context.tol is not None
-        # The level can sit on neither end once float64 has no room left between them.
-        if bound >= context.best - context.tol or not bound < level < end[1]:
-            return [Settled(left, end[0], bound)]
-        x, value = last
-        # Without halving, any trial at the level answers the sweep's question.
-        if (value if rule.halving else context.best) - level <= context.tol / 4:
-            if not rule.halving:
-                return self._start_sweep(left, end, bound)
-            cleared = [Settled(x, end[0], level)] if x < end[0] else []
-            return [_Piece(rule, context, left, last, bound), *cleared]
-        distance = reach(value - level, self.constant, context.exponent)
-        if distance < x - left:
-            return [_Sweep(self, left, end, bound, level, last, step(x, distance, left))]
-        if rule.halving:
-            return [_Piece(rule, context, left, end, level)]
-        return self._start_sweep(left, end, level)
+        while bound < context.best - context.tol and bound < level:
+            x, value = last
+            # Without halving, any trial at the level answers the sweep's question.
+            if (value if rule.halving else context.best) - level > context.tol / 4:
+                distance = reach(value - level, self.constant, context.exponent)
+                if distance < x - left:
+                    return [_Sweep(self, left, end, bound, level, last, step(x, distance, left))]
+                if rule.halving:
+                    return [_Piece(rule, context, left, end, level)]
+                bound = level
+            elif rule.halving:
+                cleared = [Settled(x, end[0], level)] if x < end[0] else []
+                return [_Piece(rule, context, left, last, bound), *cleared]
+            elif level == self._level_above(bound, end):
+                break  # float64 has no level left between the bound and the record.
+            level, last = self._level_above(bound, end), end
+        return [Settled(left, end[0], bound)]
 
     def _compare(self, a: Sample, b: Sample) -> None:
         self._context.slope(*a, *b, abs(a[0] - b[0]))

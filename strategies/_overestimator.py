@@ -126,5 +126,5 @@ class _LevelledArrays(ArrayForm):
         cut = np.maximum(cut - np.spacing(np.maximum(np.abs(left), np.abs(right))), 0)
         left, right = left + cut * (f_left > f_right), right - cut * (f_right > f_left)
         level = np.minimum(f_left, f_right)
-        bound = level - self._depth * ((right - left) / 2) ** exponent
+        bound = level - self._depth * (np.abs(right - left) / 2) ** exponent
         return np.stack([bound, left, right, level]).compress(left < right, axis=1)

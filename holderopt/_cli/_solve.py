@@ -144,9 +144,8 @@ def _arrays_pay(problem: Problem, solver: Solver, options: argparse.Namespace) -
     if budget < _MANY_TRIALS or options.tol is None:
         return budget >= _MANY_TRIALS
     # A flat function takes (diameter / radius) ** n trials, and a smooth one about the root of it.
-    diameter = math.dist(*zip(*problem.box, strict=True))
     log_radius = (math.log(options.tol) - math.log(problem.constant)) / problem.exponent
-    return problem.dimension * (math.log(diameter) - log_radius) > 2 * math.log(_MANY_TRIALS)
+    return problem.dimension * (math.log(problem.diameter) - log_radius) > 2 * math.log(_MANY_TRIALS)
 
 
 def _print(result: Result, options: argparse.Namespace) -> None:

@@ -41,8 +41,8 @@ def find_root(
 
     Args:
         constant, exponent: The promise `|g(x) - g(y)| <= constant * |x - y| ** exponent`.
-        tol: A residual this small counts as a near-root. By default it is relative to the most
-            that g can vary over the interval.
+        tol: A residual this small counts as a near-root. By default it is the most that g can
+            change over a billionth of the interval.
         start: The end to start from, "left" or "right".
         max_evals: A hard cap on trials, by default a million.
     """
@@ -126,9 +126,11 @@ def _from_both_ends(results: list[RootResult], equation: "_Equation") -> RootRes
             results[0], verdict="unfinished", bracket=bracket, nfev=nfev, message=message
         )
     best = min(results, key=lambda r: (r.verdict != "root", r.x is None, r.residual))
+    # Each sweep has cleared its own side, up to where it entered its bracket.
+    ends = [brackets[0][0], brackets[-1][1], *([] if best.x is None else [best.x])]
     return attrs.evolve(
         best,
-        bracket=(min(low for low, _ in brackets), max(high for _, high in brackets)),
+        bracket=(min(ends), max(ends)),
         nfev=nfev,
         message=f"g is positive outside the bracket. {best.message}",
     )
@@ -149,7 +151,8 @@ class _Equation:
         if len(problem.box) > 1:
             raise InputError("roots are sought on an interval; for a box, use solve_system")
         budget = BUDGET_WITH_GOAL if max_evals is None else check_count("max_evals", max_evals)
-        return cls(problem, residual_tol(tol, problem), budget)
+        # A sweep nears a root ever more slowly as the exponent falls, so the default loosens too.
+        return cls(problem, residual_tol(tol, problem, 1e-9**problem.exponent), budget)
 
     def sweep(self, side: str, first_only: bool) -> "_Outcome":
         start, end = self.problem.box[0][:: 1 if side == "left" else -1]

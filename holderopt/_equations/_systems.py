@@ -45,7 +45,8 @@ def solve_system(
     Args:
         bounds: An interval or a box, as for `minimize`.
         constants, exponents: One for each equation, or one for all.
-        tol: On the Euclidean norm of the residuals. By default as in `find_root`.
+        tol: On the Euclidean norm of the residuals. By default a millionth of the most that
+            the norm can vary.
         method: Any method that certifies.
     """
     try:
@@ -58,10 +59,10 @@ def solve_system(
     constant, exponent = _combine(
         _one_each("constants", constants, len(functions), check_constant),
         _one_each("exponents", exponents, len(functions), check_exponent),
-        math.dist(*zip(*problem.box, strict=True)),
+        problem.diameter,
     )
     problem = attrs.evolve(problem, constant=constant, exponent=exponent)
-    tol = residual_tol(tol, problem)
+    tol = residual_tol(tol, problem, default_share=1e-6)
     # A gap within tol decides it: then the best norm is within tol, or the bound is positive.
     solver = solver_for(problem, method, tol=tol, max_evals=max_evals)
     if not solver.estimator.proves:

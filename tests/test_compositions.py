@@ -1,0 +1,113 @@
+"""Any parts either work together, or are refused with the reason."""
+
+import itertools
+import pickle
+
+import attrs
+import pytest
+from helpers import BOWL_BOUNDS, WAVE_BOUNDS, WAVE_CONSTANT, WAVE_MINIMUM, Golden, bowl, wave
+
+import holderopt as ho
+from benchmarks.soak import built_in
+
+RULES = [*built_in(ho.BoundingRule), Golden()]
+ESTIMATORS = [
+    ho.Given(),
+    ho.GlobalAdaptive(reliability=3),
+    ho.LocalTuning(reliability=3),
+    ho.FiniteDifferences(samples=10, factor=1.5),
+]
+
+
+def test_every_built_in_estimator_takes_part():
+    assert {type(e) for e in ESTIMATORS} == {type(e) for e in built_in(ho.ConstantEstimator)}
+
+
+@pytest.mark.parametrize("estimator", ESTIMATORS, ids=lambda part: type(part).__name__)
+@pytest.mark.parametrize("rule", RULES, ids=lambda part: type(part).__name__)
+def test_every_combination_solves_a_problem_or_is_refused(rule, estimator):
+    reducers = [None, *built_in(ho.Reducer)]
+    for selection, reducer in itertools.product(built_in(ho.SelectionRule), reducers):
+        parts = [rule, estimator, selection, reducer]
+        on_box = reducer is not None or rule.geometry == "box"
+        tol, minimum = (0.3, 0) if on_box else (0.05, WAVE_MINIMUM)
+        stop = ho.Gap(tol) if estimator.proves else ho.Gap(tol) | ho.Target(minimum + tol)
+        try:
+            solver = ho.Solver(rule, estimator, selection, stop | ho.MaxEvals(20_000), reducer)
+        except ho.CompositionError as error:
+            refusal = str(error)
+            assert sum(type(part).__name__ in refusal for part in parts) >= 2
+            assert not (isinstance(rule, ho.IntervalRule) and isinstance(selection, ho.LowestBound))
+            continue
+        if on_box:
+            result = ho.minimize(bowl, BOWL_BOUNDS, constant=1, method=solver)
+        else:
+            result = ho.minimize(wave, WAVE_BOUNDS, constant=WAVE_CONSTANT, method=solver)
+        assert result.lower_bound <= minimum <= result.fun <= minimum + tol, solver
+        assert result.certified == estimator.proves, solver
+
+
+def test_a_three_line_rule_certifies():
+    solver = ho.preset("a1").replace(bounding=Golden())
+    result = ho.minimize(wave, WAVE_BOUNDS, constant=WAVE_CONSTANT, tol=1e-4, method=solver)
+    assert result.certified
+    assert result.lower_bound <= WAVE_MINIMUM <= result.fun
+    assert result.trials.x[2] == 2.7 + 0.382 * (7.5 - 2.7)
+
+
+@pytest.mark.parametrize("name", ho.preset_names())
+def test_a_solver_is_a_value_that_runs_leave_unchanged(name):
+    solver = ho.preset(name, tol=0.1, max_evals=40)
+    first, second = (ho.minimize(wave, WAVE_BOUNDS, constant=5, method=solver) for _ in range(2))
+    assert first == second == pickle.loads(pickle.dumps(first))
+    assert solver == pickle.loads(pickle.dumps(solver)) == eval(repr(solver), vars(ho))
+    assert hash(solver) == hash(ho.preset(name, tol=0.1, max_evals=40))
+    with pytest.raises(attrs.exceptions.FrozenInstanceError):
+        solver.stop = None
+
+
+def test_a_plain_subclass_compares_prints_and_pickles():
+    assert Golden() == pickle.loads(pickle.dumps(Golden())) != ho.Midpoint()
+    assert repr(Golden()) == "Golden()"
+
+
+@pytest.mark.parametrize(
+    ("build", "message"),
+    [
+        (lambda: ho.preset("a1", bounding=ho.Secant), r"Pass an instance: Secant\(\)"),
+        (lambda: ho.preset("a1").replace(reduce=None), "Did you mean 'reducer'"),
+        (lambda: ho.preset("a3", reliabilty=2), "Did you mean 'reliability'"),
+        (lambda: ho.preset("a1", density=2), "unknown option 'density'"),
+        (lambda: ho.preset("a3", reliability=0.5), "at least 1"),
+        (lambda: ho.preset("alienor-t"), "Did you mean 'alienor-tm'"),
+        (lambda: ho.preset("sca", estimator=ho.LocalTuning()), "Covering.*LocalTuning.*discards"),
+        (lambda: ho.minimize(wave, WAVE_BOUNDS, method="a1"), "needs a known constant"),
+        (lambda: ho.minimize(wave, WAVE_BOUNDS, constant=5, method="sca"), "give tol"),
+        (lambda: ho.minimize(bowl, BOWL_BOUNDS, method="a3"), "Add a reducer"),
+    ],
+)
+def test_a_refusal_names_its_cause(build, message):
+    with pytest.raises(ho.InputError, match=message):
+        build()
+
+
+@pytest.mark.parametrize("point", [-100.0, float("nan"), None])
+def test_a_rule_that_leaves_its_cell_is_stopped(point):
+    class Wild(ho.IntervalRule):
+        def point(self, cell, constant, exponent):
+            return point
+
+    with pytest.raises(ho.ContractError, match=r"Wild\(\) chose the point"):
+        ho.minimize(wave, WAVE_BOUNDS, method=ho.preset("a3", bounding=Wild()))
+
+
+def test_a_queue_that_lies_about_its_bounds_cannot_falsify_the_result():
+    class Liar(ho.SelectionRule):
+        def start(self, context):
+            queue = ho.LowestBound().start(context)
+            queue.least_bound = lambda: 1e9
+            return queue
+
+    solver = ho.preset("a1", selection=Liar(), tol=1e-6)
+    result = ho.minimize(wave, WAVE_BOUNDS, constant=WAVE_CONSTANT, method=solver)
+    assert result.lower_bound <= WAVE_MINIMUM

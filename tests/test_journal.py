@@ -1,0 +1,250 @@
+"""Recording a run, and resuming it."""
+
+import json
+import math
+import pickle
+import random
+import shutil
+import signal
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+from helpers import BOWL_BOUNDS, WAVE_BOUNDS, Counted, bowl, takes_boxes, wave
+
+import holderopt as ho
+
+SAMPLE = Path(__file__).parent / "samples" / "journal-1.jsonl"
+OPTIONS = {"constant": 5, "tol": 1e-3, "max_evals": 40, "method": "a1"}
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "my résumé.jsonl"
+
+
+@pytest.mark.parametrize("batch", [1, 5])
+@pytest.mark.parametrize("name", ho.preset_names())
+def test_a_journal_cut_at_any_byte_resumes_to_the_unbroken_result(path, name, batch):
+    function, bounds = (bowl, BOWL_BOUNDS) if takes_boxes(name) else (wave, WAVE_BOUNDS)
+    options = {**OPTIONS, "method": name, "batch": batch}
+    unbroken = ho.minimize(function, bounds, **options)
+    assert ho.minimize(Counted(function), bounds, journal=path, **options) == unbroken
+    whole = path.read_bytes()
+    for cut in [len(whole), len(whole) - 1, 9, *random.Random(name).sample(range(len(whole)), 3)]:
+        path.write_bytes(whole[:cut])
+        kept = sum(
+            line.startswith(b'{"trial') and line.endswith(b"}") for line in whole[:cut].splitlines()
+        )
+        f = Counted(function)
+        assert ho.minimize(f, bounds, journal=path, **options) == unbroken
+        assert len(f.points) == unbroken.nfev - kept
+        assert path.read_bytes() == whole
+
+
+KILLED_RUN = """
+import os, signal, sys, threading
+from concurrent.futures import ThreadPoolExecutor
+import holderopt as ho
+from helpers import BOWL_BOUNDS, bowl
+
+def kill_soon(now):
+    threading.Timer(float(sys.argv[2]), os.kill, (os.getpid(), signal.SIGKILL)).start()
+
+ho.minimize(bowl, BOWL_BOUNDS, max_evals=10**6, workers=ThreadPoolExecutor(4), journal=sys.argv[1],
+            callback=lambda now: now.nfev == 4 and kill_soon(now))
+"""
+
+
+def test_a_run_killed_at_a_random_moment_resumes_exactly(path):
+    root = Path(__file__).parent
+    program = f"import sys; sys.path[:0] = {[str(root), str(root.parent)]}\n{KILLED_RUN}"
+    delay = random.Random(7).uniform(0.01, 0.1)
+    killed = subprocess.run([sys.executable, "-c", program, path, str(delay)], timeout=120)
+    assert killed.returncode == -signal.SIGKILL
+    options = {"max_evals": path.read_text().count('"trial"') + 50, "batch": 4}
+    resumed = ho.minimize(bowl, BOWL_BOUNDS, journal=path, **options)
+    assert resumed == ho.minimize(bowl, BOWL_BOUNDS, **options)
+
+
+@pytest.mark.parametrize("batch", [1, 7])
+def test_a_larger_budget_goes_on_and_a_smaller_one_loses_nothing(path, batch):
+    def run(budget, **options):
+        f = Counted(wave)
+        return ho.minimize(f, WAVE_BOUNDS, max_evals=budget, batch=batch, **options), len(f.points)
+
+    run(30, journal=path)
+    longer, calls = run(50, journal=path)
+    assert (longer, calls) == (run(50)[0], 20)
+    shorter, calls = run(10, journal=path)
+    assert (shorter.fun, shorter.nfev, calls) == (longer.fun, 50, 0)
+    assert run(60, journal=path) == (run(60)[0], 10)
+
+
+def test_an_asynchronous_run_resumes_without_repeating_a_trial(path):
+    with ThreadPoolExecutor(4) as pool:
+        options = {"workers": pool, "asynchronous": True, "journal": path}
+        first = ho.minimize(Counted(bowl), BOWL_BOUNDS, max_evals=60, **options)
+        second = ho.minimize(f := Counted(bowl), BOWL_BOUNDS, max_evals=90, **options)
+    assert len(f.points) == 30
+    assert second.trials.x[:60].tolist() == first.trials.x.tolist()
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"bounds": (2.7, 8)}, r"bounds is \[2.7, 7.5\] there and \[2.7, 8.0\] here"),
+        ({"constant": 6}, "constant is 5.0 there and 6.0 here"),
+        ({"exponent": 0.5}, "exponent"),
+        ({"tol": 0.1}, "tol"),
+        ({"method": "tm"}, r"bounding is Secant\(\) there and Tangent\(\) here"),
+        ({"method": ho.preset("a1", reliability=2)}, r"Given\(reliability=2.0\) here"),
+        ({"initial": [(3, wave(3))]}, "initial"),
+        ({"f": math.cos}, "objective or its args differ"),
+    ],
+)
+def test_another_run_is_refused_by_what_differs(path, change, message):
+    call = {"f": wave, "bounds": WAVE_BOUNDS, "journal": path, **OPTIONS}
+    ho.minimize(**call)
+    before = path.read_bytes()
+    with pytest.raises(ho.JournalError, match=message):
+        ho.minimize(**{**call, **change})
+    assert path.read_bytes() == before
+    assert ho.minimize(**call).nfev == 40
+
+
+def test_other_args_and_other_captured_values_are_refused(path):
+    def shifted(by):
+        return lambda x, more: wave(x) + by + more
+
+    ho.minimize(shifted(0.0), WAVE_BOUNDS, args=(0,), journal=path, **OPTIONS)
+    for by, more in [(1.0, 0), (0.0, 1)]:
+        with pytest.raises(ho.JournalError, match="objective or its args differ"):
+            ho.minimize(shifted(by), WAVE_BOUNDS, args=(more,), journal=path, **OPTIONS)
+
+
+def test_an_edited_objective_with_the_same_values_is_checked_once(path):
+    first = ho.minimize(wave, WAVE_BOUNDS, journal=path, **OPTIONS)
+    for checks in (1, 0):
+        assert ho.minimize(f := Counted(wave), WAVE_BOUNDS, journal=path, **OPTIONS) == first
+        assert len(f.points) == checks
+
+
+def test_a_second_writer_is_refused_until_the_first_is_gone(path):
+    solver, problem = ho.preset("a3"), ho.Problem(None, WAVE_BOUNDS)
+    run = solver.start(problem, journal=path)
+    with pytest.raises(ho.JournalError, match="in use by another run"):
+        solver.start(problem, journal=path)
+    del run
+    with solver.start(problem, journal=path) as run:
+        assert not run.done
+    assert list(path.parent.iterdir()) == [path]
+
+
+def test_ask_and_tell_may_happen_in_different_processes(path):
+    solver, problem = ho.preset("a1", max_evals=12), ho.Problem(None, WAVE_BOUNDS, constant=5)
+    with solver.start(problem, journal=path) as run:
+        trials = pickle.loads(pickle.dumps(run.ask(4)))
+    with solver.start(problem, journal=path) as run:
+        run.tell(trials[2], wave(trials[2].x))
+        run.tell(trials[0].id, wave(trials[0].x))
+    with solver.start(problem, journal=path) as run:
+        assert [trial.id for trial in run.pending] == [1, 3]
+        while not run.done:
+            for trial in run.ask(4):
+                run.tell(trial, wave(trial.x))
+    assert run.result().nfev == len(set(run.result().trials.x)) == 12
+
+
+def test_failed_trials_are_strict_json_and_resume(path):
+    def run():
+        with pytest.warns(ho.FailedTrialWarning):
+            return ho.maximize(
+                lambda x: x if x > 0.5 else -math.inf, (0, 1), max_evals=20, journal=path
+            )
+
+    assert run() == run()
+    for line in path.read_text().splitlines():
+        json.loads(line, parse_constant=pytest.fail)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("my notes", "not a holderopt journal"),
+        ('{"a": 1}\n', "not a holderopt journal"),
+        ('{"format": "holderopt-journal", "version": 2}\n', "format version 2"),
+        (
+            SAMPLE.read_text().replace('"trial": 3', '"tri'),
+            r"line \d+ of the journal .* is damaged",
+        ),
+    ],
+    ids=["text", "json", "newer", "damaged"],
+)
+def test_a_file_that_cannot_be_resumed_is_left_unchanged(path, text, message):
+    path.write_text(text)
+    with pytest.raises(ho.JournalError, match=message):
+        ho.minimize(wave, WAVE_BOUNDS, journal=path, **OPTIONS)
+    assert path.read_text() == text
+
+
+def open_sample(path):
+    problem = ho.Problem(None, (-1, 3), constant=2)
+    return ho.preset("a1", tol=0.01).start(problem, journal=path)
+
+
+def test_the_sample_of_version_1_opens_whole(path):
+    shutil.copy(SAMPLE, path)
+    with open_sample(path) as run:
+        result = run.result()
+        assert [trial.id for trial in run.pending] == [8]
+    assert result.nfev == 9
+    assert result.trials.fun == pytest.approx(abs(result.trials.x - 0.7))
+
+
+def test_trials_that_the_run_no_longer_asks_for_still_count(path):
+    lines = [json.loads(line) for line in SAMPLE.read_text().splitlines()]
+    next(line for line in lines if line.get("trial") == 5).update(x=0.7, value=0.0)
+    path.write_text("".join(json.dumps(line) + "\n" for line in lines))
+    for _ in range(2):
+        with open_sample(path) as run:
+            while not run.done:
+                for trial in run.ask():
+                    run.tell(trial, abs(trial.x - 0.7))
+        result = run.result()
+        assert (result.fun, result.certified) == (0, True)
+        assert len(set(result.trials.x)) == result.nfev == path.read_text().count('"trial"')
+
+
+@pytest.mark.filterwarnings("ignore::holderopt.FailedTrialWarning")
+def test_any_text_gives_a_run_or_a_journal_error(path):
+    rng, whole = random.Random(0), SAMPLE.read_bytes()
+    pieces = [
+        b"",
+        b"-",
+        b"9" * 400,
+        b"1e999",
+        b"null",
+        b"true",
+        b"NaN",
+        b'"nan"',
+        b"[",
+        b"[]",
+        b"{}",
+    ]
+    pieces += [b"\n", b"\xff", b"\x00", b"[" * 5000, b'{"ask": 99999999, "together": true}\n']
+    outcomes = set()
+    for _ in range(400):
+        lines = whole.splitlines(keepends=True)
+        lines.insert(rng.randrange(1, len(lines)), rng.choice(lines))
+        text = b"".join(lines) if rng.random() < 0.5 else whole
+        at = rng.choice([rng.randrange(len(text)), text.find(b": ", rng.randrange(len(text))) + 2])
+        path.write_bytes(text[:at] + rng.choice(pieces) + text[at + rng.choice([0, 1, 4]) :])
+        try:
+            with open_sample(path) as run:
+                outcomes.add(type(run.result()))
+        except ho.JournalError:
+            outcomes.add(ho.JournalError)
+    assert outcomes == {ho.Result, ho.JournalError}

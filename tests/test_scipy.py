@@ -1,0 +1,73 @@
+"""holderopt as a method of SciPy."""
+
+import numpy as np
+import pytest
+from helpers import BOWL_BOUNDS, WAVE_BOUNDS, WAVE_MINIMUM, bowl, wave
+
+import holderopt as ho
+
+optimize = pytest.importorskip("scipy.optimize")
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+def solve(f=bowl, bounds=BOWL_BOUNDS, **keywords):
+    return optimize.minimize(f, [0, 0], bounds=bounds, method=ho.scipy_method, **keywords)
+
+
+def test_minimize_takes_tol_args_and_options():
+    result = solve(lambda x, lift: bowl(x) + lift, args=2, tol=1e-3, options={"constant": 1})
+    assert isinstance(result, optimize.OptimizeResult)
+    assert (result.success, result.status, result.certified) == (True, 0, True)
+    assert result.lower_bound <= 2 <= result.fun
+    assert result.x == pytest.approx([0.3, -0.2], abs=1e-3)
+
+
+def test_minimize_scalar():
+    result = optimize.minimize_scalar(
+        wave, bounds=WAVE_BOUNDS, method=ho.scipy_method, tol=1e-4, options={"constant": 5}
+    )
+    assert result.certified
+    assert result.fun == pytest.approx(WAVE_MINIMUM, abs=1e-4)
+
+
+def test_bounds_objects_are_broadcast_and_read_by_minimize_too():
+    options = {"maxfev": 40}
+    expected = solve(bounds=[(-1, 1), (-1, 1)], options=options).trials
+    assert solve(bounds=optimize.Bounds(-1, 1), options=options).trials == expected
+    assert ho.minimize(bowl, optimize.Bounds([-1, -1], [1, 1]), max_evals=40).trials == expected
+
+
+def test_both_kinds_of_callback_and_stopping():
+    points = []
+
+    def stopper(*, intermediate_result):
+        if intermediate_result.fun < 0.1:
+            raise StopIteration
+
+    solve(callback=points.append, options={"max_evals": 5})
+    assert [np.shape(x) for x in points] == [(2,)] * 5
+    result = solve(callback=stopper)
+    assert (result.success, result.status, result.reason) == (False, 99, "callback")
+
+
+@pytest.mark.parametrize(
+    ("keywords", "message"),
+    [
+        ({"constraints": {"type": "ineq", "fun": sum}}, "constraints"),
+        ({"constraints": [optimize.LinearConstraint([1, 1], 0, 1)]}, "constraints"),
+        ({"bounds": None}, "finite bounds"),
+        ({"bounds": [(0, 1), (0, None)]}, r"x\[1\] is None"),
+        ({"bounds": [(0, 1)] * 3}, "each of 2 variables"),
+        ({"bounds": (0, 1)}, "each of 2 variables"),
+    ],
+)
+def test_what_cannot_be_honoured_is_refused_at_once(keywords, message):
+    with pytest.raises(ho.InputError, match=message):
+        solve(lambda x: pytest.fail("evaluated"), **keywords)
+
+
+def test_unknown_keywords_are_accepted_with_a_warning():
+    with pytest.warns(optimize.OptimizeWarning, match="Did you mean 'constant'"):
+        solve(options={"constnat": 1, "max_evals": 3})
+    with pytest.warns(optimize.OptimizeWarning, match="does not use jac"):
+        solve(jac=lambda x: x, options={"max_evals": 3})

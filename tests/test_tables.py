@@ -1,0 +1,108 @@
+"""The published tables of the five papers."""
+
+import statistics
+
+import pytest
+from helpers import encloses, solve
+
+import holderopt as ho
+from holderopt import problems
+from holderopt._reproduce import TABLES
+
+
+def rows(name):
+    return [row for row in TABLES[name][1](True) if isinstance(row.computed, int)]
+
+
+@pytest.mark.parametrize(("table", "cells"), [("lera-sergeyev-2", 96), ("lera-sergeyev-3", 92)])
+def test_lera_sergeyev_tables_2_and_3(table, cells):
+    # Half the allowance each, of 170 exact and 184 within 2% among the 188 cells. Another maths
+    # library may decide a few ties differently.
+    found = rows(table)
+    assert len(found) == cells
+    assert sum(row.computed != row.published for row in found) <= 9
+    assert sum(abs(row.computed / row.published - 1) > 0.02 for row in found) <= 2
+
+
+def test_lera_sergeyev_table_4_is_within_one_trial_but_for_n_10():
+    off = {
+        row.case for row in rows("lera-sergeyev-4") if not 0 <= row.computed - row.published <= 1
+    }
+    assert off == {f"function F10, N = 10, {method}" for method in ("gje", "a2", "a3")}
+
+
+def test_guettal_2023_counts_are_within_a_fifth():
+    found = rows("guettal2023")
+    assert len(found) == 14
+    assert all(row.computed == pytest.approx(row.published, rel=0.2) for row in found)
+
+
+@pytest.mark.parametrize(("example", "tol"), [(1, 1e-5), (3, 0.01)])
+def test_yahyaoui_examples_at_their_printed_accuracy(example, tol):
+    problem = problems.get(f"yahyaoui2017_{example}")
+    options = {"constant": problem.published_constant, "vectorized": True}
+    result = solve(problem, tol=tol, method="lissajous-overestimator", **options)
+    assert result.certified
+    assert encloses(result, problem.f_min)
+
+
+@pytest.mark.filterwarnings("ignore:The curve loses")
+@pytest.mark.parametrize("example", ["2", "4", "5", "6", "7a", "7b", "7c"])
+def test_other_yahyaoui_examples_end_at_the_budget_with_a_true_bound(example):
+    problem = problems.get(f"yahyaoui2017_{example}")
+    result = solve(problem, tol=0.003, max_evals=1000, method="lissajous-overestimator")
+    assert (result.status, result.certified, result.success) == ("max-evals", False, False)
+    assert encloses(result, problem.f_min)
+
+
+@pytest.mark.parametrize(
+    ("name", "method", "count", "x"),
+    [
+        ("rahal_guettal_1", "sca", 191, 0.167117),
+        ("rahal_guettal_3", "sca", 56, -0.251838),
+        ("rahal_guettal_1", "msca2", 259, 0.167117),
+        ("rahal_guettal_3", "msca2", 64, -0.252227),
+    ],
+)
+def test_rahal_guettal_counts_and_points(name, method, count, x):
+    result = solve(problems.get(name), tol=0.1, method=method)
+    assert (result.nfev, round(result.x, 6), result.certified) == (count, x, True)
+
+
+@pytest.mark.parametrize(("tol", "median"), [(1e-3, 1453), (1e-5, 10736)])
+def test_abaffy_2_encloses_every_hansen_minimum(tol, median):
+    # The medians are those of an independent prototype.
+    counts = []
+    for problem in problems.suite("hansen"):
+        result = solve(problem, tol=tol, method="abaffy-2")
+        assert result.certified, problem.name
+        assert encloses(result, problem.f_min), problem.name
+        counts.append(result.nfev)
+    assert statistics.median(counts) == pytest.approx(median, rel=0.15)
+
+
+@pytest.mark.parametrize(
+    "name", ["abaffy_22", "abaffy_24", *(p.name for p in problems.suite("famularo"))]
+)
+def test_abaffy_2_encloses_the_other_minima(name):
+    # The attribution of the Famularo problems is unconfirmed.
+    result = solve(problems.get(name), tol=1e-3, method="abaffy-2")
+    assert result.certified
+    assert encloses(result, problems.get(name).f_min)
+
+
+def test_abaffy_problem_21_ends_at_the_budget_with_a_true_bound():
+    problem = problems.get("abaffy_21")
+    result = solve(problem, tol=1e-3, max_evals=3000, method="abaffy-2")
+    assert result.status == "max-evals"
+    assert encloses(result, problem.f_min)
+
+
+@pytest.mark.parametrize(
+    "solver", [ho.preset("abaffy-1"), ho.preset("abaffy-2", selection=ho.LowestBound())]
+)
+def test_level_bisection_takes_a_holder_exponent(solver):
+    problem = problems.get("rahal_guettal_3")
+    result = solve(problem, tol=0.01, method=solver)
+    assert result.certified
+    assert encloses(result, problem.f_min)
