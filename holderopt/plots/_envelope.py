@@ -44,7 +44,7 @@ class EnvelopePanel(Panel):
             self._cell_bounds(moment.cells, x, story.sign * y)
         sites, values = story.sites[: moment.count, 0], story.values[: moment.count]
         failed = np.isnan(values)
-        self.dots(sites[~failed], values[~failed], "trials", clip_on=False)
+        self.dots(sites[~failed], values[~failed], "trials", 2.8, clip_on=False)
         self.crosses(sites[failed], np.full(failed.sum(), 0.02), transform=ax.get_xaxis_transform())
         if (best := story.best_index(moment.count)) is not None:
             self.star(sites[best], values[best])

@@ -68,10 +68,10 @@ class Panel(ABC):
         self.ax.set_xlabel(x, **PLAIN)
         self.ax.set_ylabel(y, **PLAIN)
 
-    def dots(self, x: Array, y: Array, label: str, **style: Any) -> None:
+    def dots(self, x: Array, y: Array, label: str, least_size: float = 1.0, **style: Any) -> None:
         """Mark trials, the smaller the more there are."""
         if len(x):
-            size = float(np.clip(22 / self.story.total**0.37, 1.0, 4.5))
+            size = float(np.clip(22 / self.story.total**0.37, least_size, 4.5))
             stride = -(-len(x) // _MOST_MARKS)
             if stride > 1:
                 label = f"{label}, 1 in {stride}"
@@ -80,7 +80,9 @@ class Panel(ABC):
             self.ax.plot(x[::stride], y[::stride], linestyle="", **style)
 
     def crosses(self, x: Array, y: Array, **style: Any) -> None:
-        self.dots(x, y, "failed trials", marker="x", color=FAILED, markeredgewidth=1.2, **style)
+        self.dots(
+            x, y, "failed trials", 3.0, marker="x", color=FAILED, markeredgewidth=1.2, **style
+        )
 
     def star(self, x: float, y: float) -> None:
         style = {"color": BEST, "markeredgecolor": "white", "markeredgewidth": 0.7}

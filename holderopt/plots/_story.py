@@ -67,7 +67,10 @@ class Story:
         known = self.history.bounds[self.history.counts <= count]
         if not (known.size and math.isfinite(known[-1])):
             return text
-        return f"{text}, proved within {_rounded_up(abs(best - known[-1])):.2g}"
+        gap = _rounded_up(abs(best - known[-1]))
+        # The value is given to the digits that the gap speaks of.
+        digits = math.ceil(math.log10(min(abs(best) / gap + 1, 1e15))) + 1 if gap else 6
+        return f"{trials}, best value {best:.{max(digits, 6)}g}, proved within {gap:.2g}"
 
 
 def checked_recording(recording: object) -> Recording:
