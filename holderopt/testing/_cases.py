@@ -43,10 +43,12 @@ class Case:
         return self.parts.replace(stop=stop)
 
     def simpler(self) -> Iterator[Self]:
-        fewer = dict.fromkeys((1, 2, 3, self.trials // 2, self.trials * 3 // 4, self.trials - 1))
-        changes: list[dict[str, Any]] = [{"batch": 1}, {"initial": False}, {"tol": None}]
+        # A very short run is quick to try, and if it fails every later try is quick too.
+        changes: list[dict[str, Any]] = [{"trials": n} for n in (1, 2, 3, 6) if n < self.trials]
+        changes += [{"batch": 1}, {"initial": False}, {"tol": None}]
         changes += [{"function": function} for function in self.function.simpler()]
-        changes += [{"trials": trials} for trials in fewer if 0 < trials < self.trials]
+        fewer = dict.fromkeys((self.trials // 2, self.trials * 3 // 4, self.trials - 1))
+        changes += [{"trials": n} for n in fewer if n > 3]
         return (other for change in changes if (other := attrs.evolve(self, **change)) != self)
 
     def __str__(self) -> str:
