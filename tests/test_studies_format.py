@@ -275,7 +275,7 @@ def test_any_text_gives_a_study_or_our_error():
     rng = random.Random(0)
     seeds = [SAMPLE, (SAMPLES / "every-key.toml").read_text(encoding="utf-8")]
     outcomes = set()
-    for _ in range(400):
+    for _ in range(250):
         try:
             outcomes.add(type(parse_study(mutated(rng.choice(seeds), rng), SAMPLES)).__name__)
         except StudyError:

@@ -161,9 +161,9 @@ def test_baselines_keep_the_budget_and_the_rules(run, name):
         { formula = "x", bounds = [1, 1] },
         { function = "model:vector", bounds = [0, 1] },
     """
-    text = f'problems = [{own}]\n[solvers.b]\nbaseline = "{name}"\nmax_evals = [1, 37]'
+    text = f'problems = [{own}]\n[solvers.b]\nbaseline = "{name}"\nmax_evals = [1, 23]'
     results = run(text)
-    assert [row.nfev for row in results.rows] == [1, 1, 1, 0, 37, 37, 1, 0]
+    assert [row.nfev for row in results.rows] == [1, 1, 1, 0, 23, 23, 1, 0]
     box, partial, _, faulty = results.rows[4:]
     assert box.fun == box.x[0] - box.x[2] ** 2 == max(value for _, value in box.improvements)
     assert (box.x[1], box.upper_bound, box.certified) == (1, math.inf, False)

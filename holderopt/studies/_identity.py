@@ -24,6 +24,8 @@ _DECIDING_CODE = (
     "estimators/*.py",
     "reducers/*.py",
     "problems/*.py",
+    "_formula/*.py",
+    "_configure.py",
     "_presets.py",
     "_default.py",
 )

@@ -97,6 +97,7 @@ def _latex_float(table: TextTable) -> str:
         r"\begin{table}[htbp]",
         r"\centering",
         rf"\caption{{{_latex(' '.join([f'{table.title}.', *table.notes]))}}}",
+        r"\smallskip",
         r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
         rf"\begin{{tabular}}{{{columns}}}",
         *(r"\toprule", header, r"\midrule", *rows, r"\bottomrule"),
