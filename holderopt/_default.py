@@ -1,12 +1,19 @@
 """What `method=None` stands for."""
 
 from holderopt.framework import Problem, Solver
-from holderopt.reducers import Hilbert
 
 from ._presets import PRESETS
 
 
 def default_solver(problem: Problem) -> Solver:
-    """Return the composition that `minimize` uses for this problem when no method is named."""
-    solver = PRESETS["a3" if problem.constant is None else "gje"]
-    return solver.replace(reducer=Hilbert()) if problem.dimension > 1 else solver
+    """Return the composition that `minimize` uses for this problem when no method is named.
+
+    It is the preset `default-interval` or `default-box`, by the number of free variables, with
+    `-certified` appended if the problem has a constant. If such a problem is also vectorized, the
+    refiner is left out, so that the run can go in array rounds.
+    """
+    name = "default-box" if problem.dimension > 1 else "default-interval"
+    if problem.constant is None:
+        return PRESETS[name]
+    solver = PRESETS[f"{name}-certified"]
+    return solver.replace(refiner=None) if problem.vectorized else solver

@@ -2,14 +2,20 @@
 
 from holderopt.estimators import Given, GlobalAdaptive, LocalTuning
 from holderopt.framework import Solver
-from holderopt.reducers import Alienor, Lissajous
+from holderopt.reducers import Alienor, Hilbert, Lissajous
 from holderopt.strategies import (
     AllConstants,
     Boxes,
+    BoxRefiner,
     Covering,
+    Curvature,
     DepthFirst,
+    Exploring,
+    Information,
+    IntervalRefiner,
     Leftmost,
     LevelBisection,
+    LocalImprovement,
     LowestBound,
     Midpoint,
     Overestimator,
@@ -17,6 +23,10 @@ from holderopt.strategies import (
     Secant,
     Tangent,
 )
+
+# A floor would be in the units of f and x, and make the trials depend on them.
+_SLOPES = GlobalAdaptive(floor=0)
+_STRONGIN = GlobalAdaptive(reliability=2, estimate="printed")
 
 #: The presets, under the work that each comes from.
 PRESETS_BY_SOURCE: dict[str, dict[str, Solver]] = {
@@ -44,15 +54,32 @@ PRESETS_BY_SOURCE: dict[str, dict[str, Solver]] = {
         "msca2": Solver(Covering("tangent"), Given(), Leftmost()),
     },
     "Abaffy & Galántai": {
-        "abaffy-1": Solver(LevelBisection(halving=False), Given(), DepthFirst()),
+        "abaffy-1": Solver(
+            LevelBisection(halving=False), Given(), DepthFirst(), refiner=IntervalRefiner()
+        ),
         "abaffy-2": Solver(LevelBisection(), Given(), DepthFirst()),
     },
     "Piyavskii 1972": {"piyavskii": Solver(Parabolic(), Given(), LowestBound())},
-    "Jones, Perttunen & Stuckman 1993": {
-        "direct": Solver(Boxes(), GlobalAdaptive(floor=0), AllConstants()),
+    "Strongin & Sergeyev 2000": {
+        "strongin": Solver(Information(), _STRONGIN, LowestBound()),
+        "hilbert-strongin": Solver(Information(), _STRONGIN, LowestBound(), reducer=Hilbert()),
     },
+    "Lera & Sergeyev 2013": {
+        "local-improvement": Solver(Secant(), LocalTuning(unit_free=True), LocalImprovement()),
+    },
+    "Jones, Perttunen & Stuckman 1993": {"direct": Solver(Boxes(), _SLOPES, AllConstants())},
     "holderopt": {
         "boxes": Solver(Boxes(), Given(), LowestBound()),
+        "hilbert": Solver(Secant(), Given(), LowestBound(), reducer=Hilbert()),
+        "curvature": Solver(Curvature(), _SLOPES, Exploring()),
+        "default-interval": Solver(
+            Curvature(), _SLOPES, Exploring(), refiner=IntervalRefiner(after=20)
+        ),
+        "default-box": Solver(Boxes(), _SLOPES, AllConstants(span=3), refiner=BoxRefiner()),
+        "default-interval-certified": Solver(
+            Parabolic(), Given(), LowestBound(), refiner=IntervalRefiner()
+        ),
+        "default-box-certified": Solver(Boxes(), Given(), LowestBound(), refiner=BoxRefiner()),
     },
 }
 

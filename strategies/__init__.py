@@ -1,8 +1,11 @@
 """Bounding rules, selection rules, stop criteria and refiners."""
 
 from ._all_constants import AllConstants
+from ._alternating import Exploring, LocalImprovement
 from ._boxes import Boxes
 from ._covering import Covering
+from ._curvature import Curvature
+from ._information import Information
 from ._interval_rules import Midpoint, Parabolic, Secant, Tangent
 from ._level_bisection import LevelBisection
 from ._local_search import LocalSearch
@@ -16,11 +19,15 @@ __all__ = [
     "BoxRefiner",
     "Boxes",
     "Covering",
+    "Curvature",
     "DepthFirst",
+    "Exploring",
     "Gap",
+    "Information",
     "IntervalRefiner",
     "Leftmost",
     "LevelBisection",
+    "LocalImprovement",
     "LocalSearch",
     "LowestBound",
     "MaxEvals",

@@ -46,17 +46,22 @@ class _Sweeps(CellQueue):
         self._span = math.inf
         if settings.span is not None:
             self._span = math.log(settings.span) * self._per_log + 1
-        self._first_size = math.nan
+        self._log_first_size: float | None = None
+        self._last_size = math.nan
+        self._last_rank = 0
         self._classes: dict[int, list[tuple[float, float, Cell]]] = {}
         self._sweep: list[Cell] = []
 
     def push(self, cell: Cell) -> None:
-        size = cell.size or math.ulp(0.0)
-        if self._first_size != self._first_size:
-            self._first_size = math.log(size)
-        rank = round((self._first_size - math.log(size)) * self._per_log)
-        if (heap := self._classes.get(rank)) is None:
-            heap = self._classes[rank] = []
+        # Siblings arrive together, and often have one size.
+        if cell.size != self._last_size:
+            self._last_size = cell.size
+            log_size = math.log(cell.size or math.ulp(0.0))
+            if self._log_first_size is None:
+                self._log_first_size = log_size
+            self._last_rank = round((self._log_first_size - log_size) * self._per_log)
+        if (heap := self._classes.get(self._last_rank)) is None:
+            heap = self._classes[self._last_rank] = []
         heappush(heap, (cell.value, cell.place, cell))
 
     def pop(self) -> Cell | None:

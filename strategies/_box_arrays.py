@@ -7,7 +7,7 @@ import numpy as np
 from holderopt.framework import ROUND_UP, ArrayForm, Context
 from holderopt.framework._numeric import Array
 
-from ._box_shapes import TINY, Shapes, has_room, thirds
+from ._box_shapes import TINY, Shapes, in_order, thirds
 
 #: The first rows of a table. The low corner, the centre and the high corner follow, n rows each.
 _BOUND, _VALUE, _DEPTH, _CORNERS = range(4)
@@ -34,7 +34,9 @@ class BoxArrays(ArrayForm):
         return self._assess(np.array(column)[:, None])
 
     def needs(self, table: Array) -> Array:
-        return np.asarray(2.0 * has_room(*self._sides(table, self._axis(table))))
+        low, centre, high = self._sides(table, self._axis(table))
+        left, first, second, right = thirds(low, centre, high)
+        return np.asarray(2.0 * in_order(left, first, centre, second, right))
 
     def points(self, table: Array) -> Array:
         axis, count = self._axis(table), table.shape[1]

@@ -20,9 +20,8 @@ def thirds(low: Any, centre: Any, high: Any) -> tuple[Any, Any, Any, Any]:
     return low + below, centre - below, centre + above, high - above
 
 
-def has_room(low: Any, centre: Any, high: Any) -> Any:
-    """Whether float64 can tell the thirds of a side apart, for floats or arrays."""
-    left, first, second, right = thirds(low, centre, high)
+def in_order(left: Any, first: Any, centre: Any, second: Any, right: Any) -> Any:
+    """Whether float64 tells the centres and the cuts of a side apart, for floats or arrays."""
     return (left < first) & (first < centre) & (centre < second) & (second < right)
 
 

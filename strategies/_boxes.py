@@ -1,9 +1,7 @@
 """A partition into boxes, each sampled at its centre."""
 
 import math
-from collections import deque
 from collections.abc import Sequence
-from operator import sub
 
 import attrs
 
@@ -11,7 +9,7 @@ from holderopt.framework import ROUND_UP, ArrayForm, BoundingRule, Cell, Context
 from holderopt.framework._numeric import Site
 
 from ._box_arrays import BoxArrays
-from ._box_shapes import TINY, Shapes, has_room, thirds
+from ._box_shapes import TINY, Shapes, in_order, thirds
 
 _INF = math.inf
 
@@ -22,14 +20,16 @@ class Boxes(BoundingRule):
 
     The bound is `f(centre) - constant * radius ** exponent`, which needs no curve and holds in
     any dimension. Without a given constant, sides are measured as shares of the domain's, so the
-    unit of no variable matters. The partition is that of Jones (2001).
+    unit of no variable matters.
     """
 
     geometry = "box"
 
     def root(self, context: Context) -> Cell:
         partition = _Partition(context)
-        return _Unsampled(partition, context.low, partition.centre, context.high, 0)
+        low, centre, high = context.low, partition.centre, context.high
+        halves = [max(c - a, b - c) for a, c, b in zip(low, centre, high, strict=True)]
+        return _Unsampled(_Box(_Form(partition, 0, halves), low, centre, high))
 
     def array_form(self, context: Context, constant: float) -> ArrayForm | None:
         return BoxArrays(context, constant)
@@ -44,103 +44,123 @@ class _Partition(Shapes):
         self.made = 0
 
 
+class _Form:
+    """What the three parts of one cut share.
+
+    Attributes:
+        halves: Along each axis, the farthest that a rounded face lies from a rounded centre.
+        reach: The radius to the power of the exponent, rounded up.
+        nominal_reach: The same in the lengths of `Shapes`, in which slopes are measured.
+    """
+
+    __slots__ = ("depth", "halves", "nominal_reach", "partition", "reach", "size")
+
+    def __init__(self, partition: _Partition, depth: int, halves: list[float]) -> None:
+        self.partition = partition
+        self.depth = depth
+        self.halves = halves
+        self.size = size = partition.diameters[depth]
+        exponent = partition.context.exponent
+        self.reach: float = (math.hypot(*halves) + TINY) ** exponent * ROUND_UP
+        self.nominal_reach = (size / 2 + TINY) ** exponent if partition.stretched else self.reach
+
+
 class _Box(Cell):
     """If its centre failed, `value` is borrowed from a finite trial beside it, or infinite."""
 
-    __slots__ = ("_centre", "_depth", "_high", "_lender", "_low", "_partition", "_plan", "_sample")
+    __slots__ = ("_centre", "_form", "_high", "_loan", "_low", "_parts")
 
-    def __init__(
-        self, partition: _Partition, low: Site, centre: Site, high: Site, depth: int
-    ) -> None:
+    def __init__(self, form: _Form, low: Site, centre: Site, high: Site) -> None:
         # The base class's initialiser is bypassed because this runs for every trial.
-        self._partition = partition
+        self._form = form
         self._low = low
         self._centre = centre
         self._high = high
-        self._depth = depth
-        self.size = partition.diameters[depth]
-        self.place = partition.made = partition.made + 1
-        self.value = self._sample = _INF
+        self.size = form.size
+        self.place = form.partition.made = form.partition.made + 1
+        self.value = _INF
         self.slope = 0.0
         self.waiting = False
         #: The finite trial that lent its value, and the depth at which the loan ends.
-        self._lender: tuple[Site, int] | None = None
-        #: The cuts that `points` chose, each as a box and its thirds.
-        self._plan: Sequence[tuple[_Box, _Box, _Box, _Box]] = ()
+        self._loan: tuple[Site, int] | None = None
+        #: The thirds that `points` chose.
+        self._parts: tuple[_Box, _Box, _Box] | None = None
 
     def assess(self, constant: float) -> None:
         if self.value == _INF:
             self.bound, self.score = -_INF, _INF
-            return
-        centre, exponent = self._centre, self._partition.context.exponent
-        halves = map(max, map(sub, centre, self._low), map(sub, self._high, centre))
-        radius = math.hypot(*halves) + TINY
-        self.bound = self.score = self.value - constant * radius**exponent * ROUND_UP
-        if self._partition.stretched:
-            self.score = self.value - constant * (self.size / 2 + TINY) ** exponent
+        else:
+            self.bound = self.value - constant * self._form.reach
+            self.score = self.value - constant * self._form.nominal_reach
 
     def points(self, count: int) -> Sequence[Site]:
         """Cut breadth first, so that every point of a large batch is the centre of a cell."""
-        self._plan = plan = []
         points: list[Site] = []
-        uncut = deque((self,))
-        while uncut and len(points) < count:
-            box = uncut.popleft()
-            if parts := box._cut():
-                plan.append((box, *parts))
-                uncut += parts
+        boxes = [self]
+        for box in boxes:
+            if len(points) >= count:
+                break
+            box._parts = parts = box._cut()
+            if parts:
+                boxes += parts
                 points += parts[0]._centre, parts[2]._centre
         return points
 
     def split(self, points: Sequence[Site], values: Sequence[float]) -> Sequence[Cell]:
-        plan, self._plan = self._plan, ()
-        children: list[Cell] = []
-        for at, (box, left, middle, right) in enumerate(plan):
-            box._hand_down(left, middle, right, values[2 * at], values[2 * at + 1])
-            children += left, middle, right
-        if len(plan) > 1:
-            cut_again = {cut[0] for cut in plan}
-            return [child for child in children if child not in cut_again]
+        children = []
+        boxes = [self]
+        at = 0
+        for box in boxes:
+            if (parts := box._parts) is None:
+                children.append(box)
+            else:
+                box._parts = None
+                box._hand_down(parts, values[at], values[at + 1])
+                boxes += parts
+                at += 2
         return children
 
     def extent(self) -> tuple[Site, Site]:
         return self._low, self._high
 
     def _cut(self) -> "tuple[_Box, _Box, _Box] | None":
-        partition, low, centre, high = self._partition, self._low, self._centre, self._high
-        depth = self._depth
+        low, centre, high = self._low, self._centre, self._high
+        partition, depth = self._form.partition, self._form.depth
         # A side that float64 cannot cut limits a bound for good, but not a search without one.
-        for _ in range(len(low) if partition.stretched else 1):
+        last = depth + (len(low) if partition.stretched else 1)
+        while True:
             axis = partition.axes[depth]
             depth += 1
             if depth == len(partition.axes):
                 partition.extend(depth)
-            if has_room(low[axis], centre[axis], high[axis]):
+            a, c, b = low[axis], centre[axis], high[axis]
+            left, first, second, right = thirds(a, c, b)
+            if in_order(left, first, c, second, right):
                 break
-        else:
-            return None
-        left, first, second, right = thirds(low[axis], centre[axis], high[axis])
+            if depth == last:
+                return None
+        halves = self._form.halves.copy()
+        halves[axis] = max(left - a, first - left, c - first, second - c, right - second, b - right)
+        form = _Form(partition, depth, halves)
         lows, centres, highs = list(low), list(centre), list(high)
         centres[axis], highs[axis] = left, first
-        on_left = _Box(partition, low, tuple(centres), tuple(highs), depth)
+        on_left = _Box(form, low, tuple(centres), tuple(highs))
         lows[axis], highs[axis] = first, second
-        middle = _Box(partition, tuple(lows), centre, tuple(highs), depth)
+        middle = _Box(form, tuple(lows), centre, tuple(highs))
         lows[axis], centres[axis] = second, right
-        return on_left, middle, _Box(partition, tuple(lows), tuple(centres), high, depth)
+        return on_left, middle, _Box(form, tuple(lows), tuple(centres), high)
 
-    def _hand_down(
-        self, left: "_Box", middle: "_Box", right: "_Box", f_left: float, f_right: float
-    ) -> None:
-        partition, centre, f_middle = self._partition, self._centre, self._sample
-        left.value = left._sample = f_left
-        middle.value = middle._sample = f_middle
-        right.value = right._sample = f_right
-        slope, spacing = partition.context.slope, partition.spacings[middle._depth - 1]
+    def _hand_down(self, parts: "tuple[_Box, _Box, _Box]", f_left: float, f_right: float) -> None:
+        left, middle, right = parts
+        partition, centre = self._form.partition, self._centre
+        f_middle = self.value if self._loan is None else _INF
+        left.value, middle.value, right.value = f_left, f_middle, f_right
+        slope, spacing = partition.context.slope, partition.spacings[middle._form.depth - 1]
         left.slope = slope(left._centre, f_left, centre, f_middle, spacing)
         right.slope = slope(right._centre, f_right, centre, f_middle, spacing)
         middle.slope = left.slope if left.slope > right.slope else right.slope
         if f_left == _INF or f_middle == _INF or f_right == _INF:
-            self._lend((left, middle, right))
+            self._lend(parts)
 
     def _lend(self, parts: Sequence["_Box"]) -> None:
         """Keep a failed box in the search while it may straddle the edge of the failed region.
@@ -148,34 +168,38 @@ class _Box(Cell):
         It borrows the value of a finite neighbour. If its own parts all fail, only the nearest
         keeps the loan, and only until every side has been cut once.
         """
-        depth = parts[0]._depth
+        depth = parts[0]._form.depth
+        trials = [(part.value, part._centre) for part in parts]
         for at, part in enumerate(parts):
-            lender = min(parts[max(at - 1, 0) : at + 2], key=lambda box: box._sample)
-            if part._sample == _INF and lender._sample < _INF:
-                part.value, part._lender = lender._sample, (lender._centre, depth + len(self._low))
-        if self._lender is not None and depth < self._lender[1]:
-            axis = self._partition.axes[depth - 1]
-            towards = self._lender[0][axis]
+            value, lender = min(trials[max(at - 1, 0) : at + 2])
+            if part.value == _INF and value < _INF:
+                part.value, part._loan = value, (lender, depth + len(lender))
+        if self._loan is not None and depth < self._loan[1]:
+            axis = self._form.partition.axes[depth - 1]
+            towards = self._loan[0][axis]
             nearest = min(parts, key=lambda box: abs(box._centre[axis] - towards))
             if nearest.value == _INF:
-                nearest.value, nearest._lender = self.value, self._lender
+                nearest.value, nearest._loan = self.value, self._loan
 
 
-class _Unsampled(_Box):
+class _Unsampled(Cell):
     """The whole domain, before its centre is sampled."""
 
-    __slots__ = ()
+    __slots__ = ("_whole",)
+
+    def __init__(self, whole: _Box) -> None:
+        super().__init__(whole.size, 0)
+        self._whole = whole
 
     def assess(self, constant: float) -> None:
-        self.bound = self.score = -_INF
+        """Nothing is known yet, so the bound stays at minus infinity."""
 
     def points(self, count: int) -> Sequence[Site]:
-        return [self._centre, *super().points(count - 1)]
+        return [self._whole._centre, *self._whole.points(count - 1)]
 
     def split(self, points: Sequence[Site], values: Sequence[float]) -> Sequence[Cell]:
-        self._sample = values[0]
-        if self._plan:
-            return super().split(points[1:], values[1:])
-        whole = _Box(self._partition, self._low, self._centre, self._high, 0)
-        whole.value = whole._sample = values[0]
-        return (whole,)
+        self._whole.value = values[0]
+        return self._whole.split(points[1:], values[1:])
+
+    def extent(self) -> tuple[Site, Site]:
+        return self._whole.extent()

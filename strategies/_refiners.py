@@ -2,48 +2,67 @@
 
 import math
 from collections.abc import Sequence
+from statistics import median_low
 
 import attrs
 
-from holderopt.framework import Context
+from holderopt.framework import Context, Refinement
+from holderopt.framework._checks import check_count, checked
 from holderopt.framework._numeric import Point
 
-from ._local_search import LocalSearch, Pair, Steps
+from ._box_descent import descend_box
+from ._descents import Descents, Steps
+from ._escapes import Escapes
+from ._line_descent import descend_line
+from ._local_search import LocalSearch
+from ._walk import Walk
 
 
 @attrs.frozen
 class IntervalRefiner(LocalSearch):
-    """Descends on an interval without derivatives."""
+    """Descends on an interval by parabolas and golden sections, with no derivatives.
+
+    Attributes:
+        after: The trials that the global search makes first.
+    """
+
+    after: int = attrs.field(default=5, validator=checked(check_count, least=5))
 
     geometry = "interval"
 
     def descend(
-        self, context: Context, point: Point, value: float, neighbours: Sequence[Pair]
+        self,
+        context: Context,
+        point: Point,
+        value: float,
+        neighbours: Sequence[tuple[Point, float]],
     ) -> Steps:
-        step = abs(neighbours[0][0] - point) / 2
-        for _ in range(40):
-            points = [max(point - step, context.low[0]), min(point + step, context.high[0])]
-            values = yield points
-            value, point = min((value, point), *zip(values, points, strict=True))
-            step /= 2
+        others = [(level, place) for place, level in neighbours]
+        return descend_line(context, context.low[0], context.high[0], (value, point), others)
+
+    def start(self, context: Context) -> Refinement:
+        return Descents(self.descend, context, on_interval=True, after=self.after)
 
 
 @attrs.frozen
 class BoxRefiner(LocalSearch):
-    """Descends in a box without derivatives."""
+    """Descends in a box by quasi-Newton steps on finite differences, within the bounds.
+
+    If a descent holds the record and ends where f is not smooth, searches along the axes and an
+    evolution strategy carry it on. Now and then the same two look past the record's basin, more
+    often on a rugged function and in many variables. The strategy's seed is fixed.
+    """
 
     def descend(
-        self, context: Context, point: Point, value: float, neighbours: Sequence[Pair]
+        self,
+        context: Context,
+        point: Point,
+        value: float,
+        neighbours: Sequence[tuple[Point, float]],
     ) -> Steps:
-        for halvings in range(2, 30):
-            points = [
-                (
-                    *point[:i],
-                    min(b, max(a, point[i] + math.ldexp(s * (b - a), -halvings))),
-                    *point[i + 1 :],
-                )
-                for i, (a, b) in enumerate(zip(context.low, context.high, strict=True))
-                for s in (-1, 1)
-            ]
-            values = yield points
-            value, point = min((value, point), *zip(values, points, strict=True))
+        walk = Walk(context, point, value)
+        rises = [level - value for _, level in neighbours if 0 < level - value < math.inf]
+        return descend_box(walk, walk.distance(neighbours[0][0]) / 2, median_low(rises or [0.0]))
+
+    def start(self, context: Context) -> Refinement:
+        return Escapes(self.descend, context)

@@ -2,35 +2,32 @@
 
 import math
 from heapq import heappop, heappush
-from itertools import repeat
-from typing import NamedTuple
 
 from holderopt.framework._numeric import Point, Site
 
 #: A search looks at no more leaves than this, so in many variables it is approximate.
 _MOST_LEAVES = 24
-#: Leaves narrower than this take no more trials, which bounds the depth of the tree.
+#: Full leaves narrower than this take no more trials, which bounds the depth of the tree.
 _NARROWEST = 2.0**-40
 
-
-class Sample(NamedTuple):
-    value: float
-    unit: Site
-    point: Point
+#: A trial's value, its place in the unit cube, and its point.
+Sample = tuple[float, Site, Point]
 
 
 class _Node:
     """A leaf with samples, or a cut through the middle of its region."""
 
-    __slots__ = ("above", "axis", "below", "cut", "least", "samples", "units")
+    __slots__ = ("above", "axis", "below", "cut", "depth", "least", "samples")
 
-    def __init__(self, samples: list[Sample]) -> None:
+    above: "_Node"
+    below: "_Node"
+    cut: float
+
+    def __init__(self, samples: list[Sample], depth: int) -> None:
         self.axis = -1
-        self.cut = 0.0
-        self.below = self.above = self
+        self.depth = depth
         self.samples = samples
-        self.units = [sample.unit for sample in samples]
-        self.least = min((sample.value for sample in samples), default=math.inf)
+        self.least = min(samples)[0] if samples else math.inf
 
 
 class Samples:
@@ -39,54 +36,61 @@ class Samples:
     def __init__(self, dimension: int, leaf_size: int) -> None:
         self._dimension = dimension
         self._leaf_size = leaf_size
-        self._root = _Node([])
+        self._root = _Node([], 0)
 
     def add(self, sample: Sample) -> bool:
         """Keep a sample. Return whether it is lower than all others in its leaf."""
-        node, unit, depth = self._root, sample.unit, 0
+        node, (value, unit, _) = self._root, sample
         while (axis := node.axis) >= 0:
             node = node.below if unit[axis] < node.cut else node.above
-            depth += 1
         if len(node.samples) >= self._leaf_size:
-            level, axis = divmod(depth, self._dimension)
+            level, axis = divmod(node.depth, self._dimension)
             width = 0.5**level
             if width < _NARROWEST:
                 return False
             cut = (min(unit[axis] // width, 1 / width - 1) + 0.5) * width
-            node.below = _Node([other for other in node.samples if other.unit[axis] < cut])
-            node.above = _Node([other for other in node.samples if other.unit[axis] >= cut])
-            node.axis, node.cut, node.samples, node.units = axis, cut, [], []
+            samples, depth = node.samples, node.depth + 1
+            node.below = _Node([other for other in samples if other[1][axis] < cut], depth)
+            node.above = _Node([other for other in samples if other[1][axis] >= cut], depth)
+            node.axis, node.cut = axis, cut
+            samples.clear()
             node = node.below if unit[axis] < cut else node.above
         node.samples.append(sample)
-        node.units.append(unit)
-        if lowest := sample.value < node.least:
-            node.least = sample.value
+        if lowest := value < node.least:
+            node.least = value
         return lowest
 
-    def around(self, centre: Sample, count: int) -> list[Sample] | None:
-        """The `count` nearest other samples, nearest first; None if one of them is as low."""
-        unit, value = centre.unit, centre.value
+    def around(
+        self, centre: Sample, count: int, reach: float = math.inf, *, wins_ties: bool = False
+    ) -> list[Sample] | None:
+        """The `count` nearest others within `reach`, nearest first; None if one is as low."""
+        value, unit, _ = centre
+        if wins_ties:
+            value = math.nextafter(value, -math.inf)
         found: list[tuple[float, Sample]] = []
-        # Nothing beyond the nearest lower sample, or beyond `count` others, can matter.
-        to_lower = reach = math.inf
+        to_lower = math.inf
         regions = [(0.0, 0, self._root)]
         pushed = 0
+        # Nothing beyond a lower sample, or beyond `count` others, can matter: `reach` shrinks.
         for _ in range(_MOST_LEAVES):
             if not regions or regions[0][0] > reach:
                 break
             distance, _, node = heappop(regions)
             while (axis := node.axis) >= 0:
                 offset = unit[axis] - node.cut
-                node, far = (node.below, node.above) if offset < 0 else (node.above, node.below)
-                if -reach <= offset <= reach:
+                if offset < 0:
+                    node, far, offset = node.below, node.above, -offset
+                else:
+                    node, far = node.above, node.below
+                if offset <= reach:
                     pushed += 1
-                    heappush(regions, (max(distance, abs(offset)), pushed, far))
-            for pair in zip(map(math.dist, repeat(unit), node.units), node.samples, strict=True):
-                if pair[0] <= reach and pair[1] is not centre:
-                    if pair[1].value <= value:
-                        to_lower = reach = pair[0]
+                    heappush(regions, (offset if offset > distance else distance, pushed, far))
+            for sample in node.samples:
+                if 0 < (apart := math.dist(unit, sample[1])) <= reach:
+                    if sample[0] <= value:
+                        to_lower = reach = apart
                     else:
-                        found.append(pair)
+                        found.append((apart, sample))
             if len(found) >= count:
                 found.sort()
                 del found[count:]
