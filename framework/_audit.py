@@ -13,11 +13,12 @@ from ._space import Space
 ALL_PAIRS = 1024
 #: Longer histories are compared with their neighbours in sorted order, in about this many pairs.
 _SORTED_PAIRS = 1_000_000
-_CHUNK = 32_768
+_CHUNK = 8192
 
 
 class Audit:
-    def __init__(self, space: Space, constant: float, exponent: float) -> None:
+    def __init__(self, space: Space, constant: float, exponent: float, maximize: bool) -> None:
+        self._maximize = maximize
         self._space = space
         self._constant = constant
         self._exponent = exponent
@@ -37,12 +38,15 @@ class Audit:
             for first, second in self._pairs(sites, values):
                 f_a, f_b = values[first], values[second]
                 distance = self._distance(sites, first, second)
-                contradicts = self.contradicts(distance, f_a, f_b)
-                if contradicts.any():
+                # Most sets pass this, which is cheaper than the test that allows for rounding.
+                if not (abs(f_a - f_b) > self._constant * distance**self._exponent).any():
+                    continue
+                if (contradicts := self.contradicts(distance, f_a, f_b)).any():
                     slopes = np.where(contradicts, abs(f_a - f_b) / distance**self._exponent, 0)
                     at = np.unravel_index(slopes.argmax(), slopes.shape)
                     if slopes[at] > steepest:
-                        a, b = np.broadcast_arrays(first, second)
+                        indices = np.arange(len(values))
+                        a, b = np.broadcast_arrays(indices[first], indices[second])
                         found, steepest = (int(a[at]), int(b[at])), slopes[at]
         return found
 
@@ -61,9 +65,9 @@ class Audit:
             yield from _all_pairs(np.arange(count))
             return
         yield from _all_pairs(np.linspace(0, count - 1, ALL_PAIRS // 4).astype(int))
-        best = values.argmin()
+        best = values.argmax() if self._maximize else values.argmin()
         for start in range(0, count, _CHUNK):
-            yield np.arange(start, min(start + _CHUNK, count)), best
+            yield slice(start, start + _CHUNK), best
         strides = min(_SORTED_PAIRS // (count * len(sites) ** 2), int(math.log2(count)))
         if strides > 1:
             for row in sites:

@@ -2,12 +2,12 @@
 
 import math
 import warnings
-from array import array
 
 import numpy as np
 
 from ._audit import ALL_PAIRS, Audit
 from ._errors import FailedTrialWarning
+from ._history import History
 from ._numeric import Array, Site
 from ._plan import Plan
 from ._result import Trials
@@ -22,13 +22,13 @@ class Ledger:
     def __init__(self, plan: Plan, history: bool) -> None:
         self._plan = plan
         self._sign = plan.sign
-        self._history = history
-        self._sites = array("d")
-        self._values = array("d")
+        self._keeps_all = history
+        self._kept = History(plan.space.dimension)
+        self._keep_site, self._keep_value = self._kept.sites.extend, self._kept.values.append
         self._audit = None
         if plan.proves and plan.constant is not None:
-            self._audit = Audit(plan.space, plan.constant, plan.exponent)
-        self._audited = 0
+            self._audit = Audit(plan.space, plan.constant, plan.exponent, plan.problem.maximize)
+        self._audited = -1
         self._first_failure = ""
         self._warned = False
         self._next_audit = 8 if self._audit else -1
@@ -44,9 +44,9 @@ class Ledger:
         """Count a trial and return its value for minimising, `inf` if it failed."""
         self.nfev = nfev = self.nfev + 1
         # The first trials are kept in any case, for the audit.
-        if self._history or nfev <= ALL_PAIRS:
-            self._sites.extend(site)
-            self._values.append(value)
+        if self._keeps_all or nfev <= ALL_PAIRS:
+            self._keep_site(site)
+            self._keep_value(value)
         if nfev == self._next_audit:
             self._next_audit = 4 * nfev if 4 * nfev < ALL_PAIRS else -1
             self.audit()
@@ -66,9 +66,8 @@ class Ledger:
 
     def record_many(self, sites: Array, values: Array) -> Array:
         """`record` for sites given as columns."""
-        if self._history or self.nfev <= ALL_PAIRS:
-            self._sites.frombytes(sites.T.tobytes())
-            self._values.frombytes(values.tobytes())
+        if self._keeps_all or self.nfev <= ALL_PAIRS:
+            self._kept.add_many(sites, values)
         lowered = self._sign * values
         failed = ~np.isfinite(values)
         if failed.any():
@@ -103,29 +102,28 @@ class Ledger:
             f"{first} and {second} need at least {least}.",
         )
 
-    def audit(self) -> None:
+    def audit(self, columns: tuple[Array, Array] | None = None) -> None:
         """Compare trials that no rule has compared, since a rule sees only one cell at a time."""
-        if self._audit is None or self.refutation or self._audited == len(self._values):
+        if self._audit is None or self.refutation or self._audited == self.nfev:
             return
-        self._audited = len(self._values)
-        sites, values = self.columns()
+        self._audited = self.nfev
+        sites, values = columns or self.columns()
         if self.failures:
             finite = np.isfinite(values)
             sites, values = sites[:, finite], values[finite]
-        values = self._sign * values
         if pair := self._audit.steepest(sites, values):
-            a, b = (tuple(sites[:, index].tolist()) for index in pair)
-            self.suspect(a, float(values[pair[0]]), b, float(values[pair[1]]))
+            (a, f_a), (b, f_b) = ((tuple(sites[:, i].tolist()), float(values[i])) for i in pair)
+            self.suspect(a, self._sign * f_a, b, self._sign * f_b)
 
     def columns(self) -> tuple[Array, Array]:
         """Copies of the kept sites, as columns, and of their values in the user's sign."""
-        values = np.array(self._values)
-        return np.array(self._sites).reshape(len(values), self._plan.space.dimension).T, values
+        return self._kept.columns()
 
-    def trials(self) -> Trials:
-        sites, values = self.columns()
-        if not self._history:
-            return Trials(self._plan.space.columns(sites[:, :0]).T, values[:0], 0)
+    def audited_trials(self) -> Trials:
+        sites, values = columns = self.columns()
+        self.audit(columns)
+        if not self._keeps_all:
+            return Trials(self._plan.space.columns(sites[:, :0]).T, np.empty(0), 0)
         return Trials(self._plan.space.columns(sites).T, values, self.initial)
 
     def _fail(self, site: Site, value: float) -> None:

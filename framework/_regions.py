@@ -1,59 +1,12 @@
 """The pieces of the domain that may still hold an optimum."""
 
-from array import array
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any, overload
 
 import numpy as np
 
-from ._numeric import Array, Point
-
-#: Past this many closed pieces, near ones are joined, which only loosens the regions.
-_MOST_PIECES = 500_000
-
-
-class Pieces:
-    """Extents and bounds of cells, kept compactly once the cells themselves are gone."""
-
-    def __init__(self, dimension: int) -> None:
-        self._dimension = dimension
-        self._width = 2 * dimension + 1
-        self._rows = array("d")
-
-    def add(self, low: Point, high: Point, bound: float) -> None:
-        self._rows.extend((*low, *high, bound) if isinstance(low, tuple) else (low, high, bound))
-
-    def add_many(self, lows: Array, highs: Array, bounds: Array, ceiling: float) -> None:
-        self._rows.frombytes(np.vstack([lows, highs, bounds]).T.tobytes())
-        if len(self._rows) > 3 * _MOST_PIECES:
-            self._rows = array("d", self._coarsened(self._table(ceiling)).tobytes())
-
-    def corners(self, ceiling: float) -> tuple[Array, Array]:
-        """The low and high corners, as columns, of the pieces whose bound is within `ceiling`."""
-        table = self._table(ceiling).T
-        return table[: self._dimension], table[self._dimension : -1]
-
-    def _table(self, ceiling: float) -> Array:
-        table = np.array(self._rows).reshape(-1, self._width)
-        kept: Array = table.compress(table[:, -1] <= ceiling, axis=0)
-        return kept
-
-    def _coarsened(self, table: Array) -> Array:
-        """Join the pieces that start in the same cell of a grid into their hull."""
-        n = self._dimension
-        if not len(table):
-            return table
-        bins = max(1, int((_MOST_PIECES / (8 * self._width)) ** (1 / n)))
-        keys = np.zeros(len(table), dtype=np.int64)
-        for lows in table.T[:n]:
-            share = (lows - lows.min()) / (np.ptp(lows) or 1.0)
-            keys = keys * bins + np.minimum(share * bins, bins - 1).astype(np.int64)
-        hulls = np.full((self._width, bins**n), np.inf)
-        hulls[n:-1] = -np.inf
-        for row, (hull, column) in enumerate(zip(hulls, table.T, strict=True)):
-            (np.maximum if n <= row < 2 * n else np.minimum).at(hull, keys, column)
-        return hulls[:, hulls[0] < np.inf].T
+from ._numeric import Array
 
 
 def merge(lows: Array, highs: Array) -> tuple[Array, Array]:

@@ -31,7 +31,7 @@ def progress(monitor: Monitor) -> Progress:
 
 def result(monitor: Monitor) -> Result:
     plan, ledger = monitor.plan, monitor.ledger
-    ledger.audit()
+    trials = ledger.audited_trials()
     monitor.recount()
     now = progress(monitor)
     stop = ledger.refutation or monitor.stop or _RUNNING
@@ -44,7 +44,7 @@ def result(monitor: Monitor) -> Result:
         success=finished and ledger.best_site is not None and not (owed_proof or ledger.refutation),
         status=stop.status,
         message=" ".join(filter(None, [stop.message, *_remarks(monitor, now)])),
-        trials=ledger.trials(),
+        trials=trials,
         regions=_regions(monitor),
     )
 
@@ -58,12 +58,11 @@ def out_of_cells(monitor: Monitor) -> Stop:
         return Stop("exhausted", "No cell is left to search.")
     if plan.curve is not None and monitor.gap <= 2 * plan.loss:
         return Stop("resolution", "The search along the curve is finished.")
-    reachable = min(plan.reachable_tol(monitor.ledger.best), monitor.gap)
-    return Stop(
-        "resolution",
-        "float64 cannot resolve the cells that are left; the least tolerance that can be "
-        f"reached here is about {reachable:.2g}.",
-    )
+    message = "float64 cannot resolve the cells that are left."
+    if plan.tol is not None:
+        reachable = plan.reachable_tol(monitor.ledger.best)
+        message += f" The tolerance that can be reached here is about {reachable:.2g}."
+    return Stop("resolution", message)
 
 
 def coarse_curve(plan: Plan) -> str:

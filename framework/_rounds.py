@@ -10,8 +10,8 @@ from ._bounding import ArrayForm
 from ._context import Context
 from ._ledger import Ledger
 from ._numeric import Array
+from ._pieces import Pieces
 from ._plan import Plan
-from ._regions import Pieces
 
 _INF = math.inf
 

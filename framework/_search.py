@@ -58,7 +58,8 @@ class Search:
         self._view = plan.view
         self.context = context = rule_context(plan, ledger)
         self._contexts = [(context, plan.view)]
-        self._frontier = Frontier(solver.selection.start(context), len(plan.view.low))
+        queue, in_box = solver.selection.start(context), isinstance(plan.view, BoxView)
+        self._frontier = Frontier(queue, len(plan.view.low), in_box)
         context._cells = self._frontier.cells
         self._backlog: deque[Request] = deque()
         self._chosen: Job | None = None

@@ -37,10 +37,9 @@ class Space:
         return float(x[0]) if self.scalar else x
 
     def columns(self, sites: Array) -> Array:
-        """A fresh array of shape `(S,)` or `(n, S)`, for sites given as columns."""
-        if self._all_free:
-            x = sites.copy()
-        else:
+        """Shape `(S,)` or `(n, S)`, for sites given as columns. It may share their memory."""
+        x = sites
+        if not self._all_free:
             x = np.repeat(self._template[:, None], sites.shape[1], axis=1)
             x[self.free] = sites
         return x[0] if self.scalar else x

@@ -42,7 +42,7 @@ def _real_array(value: Any) -> Array | None:
     except (TypeError, ValueError):
         return None
     if array.dtype.kind in "fiub":
-        return array.astype(float)
+        return array.astype(float, copy=False)
     # Symbolic and arbitrary-precision numbers convert themselves.
     if array.dtype.kind == "O" and all(hasattr(item, "__float__") for item in array.flat):
         try:

@@ -13,7 +13,7 @@ from holderopt.framework import Interval, IntervalRule
 
 def _tilt(cell: Interval, constant: float, exponent: float) -> Any:
     """The fall from left to right, as a share of the greatest that the constant allows."""
-    return (cell.f_left - cell.f_right) / cell.size**exponent / constant
+    return (cell.f_left - cell.f_right) / (cell.right - cell.left) ** exponent / constant
 
 
 @attrs.frozen
@@ -23,7 +23,7 @@ class Midpoint(IntervalRule):
     vectorized = True
 
     def point(self, cell: Interval, constant: float, exponent: float) -> float:
-        return cell.left + cell.size / 2
+        return cell.left + (cell.right - cell.left) / 2
 
 
 @attrs.frozen
@@ -33,7 +33,8 @@ class Secant(IntervalRule):
     vectorized = True
 
     def point(self, cell: Interval, constant: float, exponent: float) -> Any:
-        size = cell.size
+        # The tilt is spelt out because a call shows in the time per trial of A1 to A3.
+        size = cell.right - cell.left
         fall = cell.f_left - cell.f_right
         return cell.left + size * (0.5 + 0.5 * (fall / size**exponent / constant))
 
@@ -51,7 +52,7 @@ class Tangent(IntervalRule):
         tilt = _tilt(cell, constant, exponent)
         limit = exponent * 2 ** (1 - exponent)
         stretch = 1 + (abs(tilt) < limit) * (1 / limit - 1)
-        return cell.left + cell.size * (0.5 + 0.5 * tilt * stretch)
+        return cell.left + (cell.right - cell.left) * (0.5 + 0.5 * tilt * stretch)
 
 
 @attrs.frozen
@@ -65,7 +66,7 @@ class Parabolic(IntervalRule):
 
     def point(self, cell: Interval, constant: float, exponent: float) -> Any:
         tilt = _tilt(cell, constant, exponent)
-        offset = cell.size * _crossing(abs(tilt), exponent)
+        offset = (cell.right - cell.left) * _crossing(abs(tilt), exponent)
         return (tilt < 0) * (cell.left + offset) + (tilt >= 0) * (cell.right - offset)
 
 

@@ -6,7 +6,7 @@ from helpers import WAVE_BOUNDS, WAVE_CONSTANT, WAVE_MINIMUM, Counted, Golden, e
 
 import holderopt as ho
 from holderopt import problems
-from holderopt.framework import _regions
+from holderopt.framework import _pieces
 from holderopt.framework._array_run import start_array_run
 
 RULES = [ho.Secant(), ho.Tangent(), ho.Parabolic(), ho.Midpoint(), ho.Overestimator()]
@@ -88,7 +88,7 @@ def test_open_cells_stay_within_max_cells():
 
 
 def test_regions_stay_true_when_closed_pieces_are_joined(monkeypatch):
-    monkeypatch.setattr(_regions, "_MOST_PIECES", 200)
+    monkeypatch.setattr(_pieces, "_MOST_PIECES", 200)
     result = ho.minimize(np.cos, (0, 20), constant=1, tol=1e-6, method="a1", vectorized=True)
     assert all(any(a <= k * np.pi <= b for a, b in result.regions) for k in (1, 3, 5))
     assert sum(b - a for a, b in result.regions) < 1

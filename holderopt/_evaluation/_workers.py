@@ -2,6 +2,8 @@
 
 import math
 import os
+import threading
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from concurrent import futures
@@ -75,7 +77,21 @@ class _Processes(Workers):
         for pool, future in self._latest.items():
             if future.done():
                 return pool
-        return self._loky.ProcessPoolExecutor(max_workers=1)
+        return self._loky.ProcessPoolExecutor(
+            max_workers=1, initializer=_leave_with_parent, initargs=(os.getpid(),)
+        )
+
+
+def _leave_with_parent(parent: int) -> None:
+    """A worker whose parent was killed would otherwise wait for calls for ever."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
+    if os.getppid() == parent:
+        threading.Thread(target=watch, daemon=True).start()
 
 
 class _Borrowed(Workers):
