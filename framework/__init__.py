@@ -11,7 +11,6 @@ from ._errors import (
     InputError,
     JournalError,
     MissingExtraError,
-    unknown_name,
 )
 from ._estimator import ConstantEstimator, Estimate
 from ._interval import Interval, IntervalRule
@@ -63,5 +62,4 @@ __all__ = [
     "StopCriterion",
     "Trial",
     "Trials",
-    "unknown_name",
 ]

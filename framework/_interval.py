@@ -111,7 +111,7 @@ class Interval(Cell):
         self.score = _INF
         self.bound = -_INF
         if self.value < _INF:
-            self.bound = self.score = self.value - constant * (self.size / 2) ** exponent
+            self.bound = self.score = self.value - constant * self.size**exponent / 2**exponent
 
     def _clamp(self, point: Any) -> float:
         """Forgive rounding, but not a rule that leaves its cell."""

@@ -52,7 +52,6 @@ from .framework import (
     StopCriterion,
     Trial,
     Trials,
-    unknown_name,
 )
 from .reducers import Alienor, Hilbert, Lissajous
 from .strategies import (
@@ -168,5 +167,4 @@ __all__ = [
     "preset_names",
     "scipy_method",
     "solve_system",
-    "unknown_name",
 ]

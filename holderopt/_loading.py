@@ -11,7 +11,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from holderopt.framework import InputError, unknown_name
+from holderopt.framework import InputError
+from holderopt.framework._errors import unknown_name
 
 
 def load_object(reference: str, beside: Path) -> Any:

@@ -5,8 +5,8 @@ import os
 from collections.abc import Callable
 from typing import Any, Never
 
-from holderopt.framework import Problem, Result, Solver, unknown_name
-from holderopt.framework._errors import InputTypeError
+from holderopt.framework import Problem, Result, Solver
+from holderopt.framework._errors import InputTypeError, unknown_name
 
 from ._configure import solver_for
 from ._evaluation import Execution

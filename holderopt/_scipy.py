@@ -8,7 +8,8 @@ from typing import Any
 import attrs
 import numpy as np
 
-from holderopt.framework import InputError, Progress, unknown_name
+from holderopt.framework import InputError, Progress
+from holderopt.framework._errors import unknown_name
 from holderopt.framework._extras import require
 
 from ._evaluation import wants_intermediate_result

@@ -4,7 +4,8 @@ import argparse
 
 from holderopt import problems
 from holderopt._presets import PRESETS_BY_SOURCE
-from holderopt.framework import Solver, unknown_name
+from holderopt.framework import Solver
+from holderopt.framework._errors import unknown_name
 
 from ._output import print_table
 

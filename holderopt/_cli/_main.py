@@ -10,7 +10,8 @@ from types import ModuleType
 from typing import NoReturn
 
 import holderopt
-from holderopt.framework import HolderoptError, InputError, unknown_name
+from holderopt.framework import HolderoptError, InputError
+from holderopt.framework._errors import unknown_name
 
 from . import _list, _reproduce, _root, _run, _solve, _system
 from ._arguments import shield

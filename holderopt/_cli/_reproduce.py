@@ -3,7 +3,7 @@
 import argparse
 
 from holderopt._reproduce import TABLES
-from holderopt.framework import unknown_name
+from holderopt.framework._errors import unknown_name
 
 from ._output import print_table
 

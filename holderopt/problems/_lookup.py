@@ -1,6 +1,7 @@
 """Finding problems and suites by name."""
 
-from holderopt.framework import InputError, unknown_name
+from holderopt.framework import InputError
+from holderopt.framework._errors import unknown_name
 
 from . import (
     _abaffy,

@@ -21,9 +21,9 @@ from holderopt.framework import (
     Refiner,
     SelectionRule,
     StopCriterion,
-    unknown_name,
 )
 from holderopt.framework._checks import brief
+from holderopt.framework._errors import unknown_name
 
 from ._faults import Faults
 from ._keys import Table, check_text, fold, match, read_table, report_missing, subkey

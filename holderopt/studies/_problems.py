@@ -10,7 +10,7 @@ import numpy as np
 from holderopt import problems as catalogue
 from holderopt._formula import parse_formula, parse_number
 from holderopt._loading import load_object
-from holderopt.framework import InputError, Problem, unknown_name
+from holderopt.framework import InputError, Problem
 from holderopt.framework._bounds import read_bounds
 from holderopt.framework._checks import (
     brief,
@@ -19,6 +19,7 @@ from holderopt.framework._checks import (
     check_flag,
     check_real,
 )
+from holderopt.framework._errors import unknown_name
 
 from ._faults import Faults
 from ._keys import Table, check_name, check_text, fold, read_table, report_missing, subkey
