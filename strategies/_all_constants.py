@@ -19,9 +19,9 @@ class AllConstants(SelectionRule):
     the trials become dense.
 
     Attributes:
-        improvement: A cell must promise to beat the best value by this share of the distance from
-            there to the typical value. Jones's share of the best value itself would depend on the
-            offset of f.
+        improvement: A cell must promise to beat the best value by this share of its distance
+            from the lowest value among the widest cells. DIRECT's share of the best value itself
+            would depend on the offset of f.
         span: Consider only cells at most this many times narrower than the widest. A small span
             leaves local work to a refiner.
     """

@@ -14,6 +14,9 @@ _BOUND, _VALUE, _DEPTH, _CORNERS = range(4)
 #: Between these, the squares of the longest sides neither overflow nor vanish.
 _SAFE_TO_SQUARE = 1e-140, 1e140
 
+#: For each cell: the axis to cut, the centre along it, and its `thirds`.
+_Cut = tuple[Any, Array, tuple[Array, Array, Array, Array]]
+
 
 class BoxArrays(ArrayForm):
     def __init__(self, context: Context, constant: float) -> None:
@@ -21,6 +24,7 @@ class BoxArrays(ArrayForm):
         self._constant = constant
         self._shapes = Shapes(context)
         self._axes = np.array(self._shapes.axes)
+        self._last: tuple[Array, _Cut] | None = None
         self._dimension = n = len(context.low)
         self._low, self._centre, self._high = (
             slice(_CORNERS + part * n, _CORNERS + (part + 1) * n) for part in range(3)
@@ -34,26 +38,26 @@ class BoxArrays(ArrayForm):
         return self._assess(np.array(column)[:, None])
 
     def needs(self, table: Array) -> Array:
-        low, centre, high = self._sides(table, self._axis(table))
-        left, first, second, right = thirds(low, centre, high)
+        _, centre, (left, first, second, right) = self._cut(table)
         return np.asarray(2.0 * in_order(left, first, centre, second, right))
 
     def points(self, table: Array) -> Array:
-        axis, count = self._axis(table), table.shape[1]
-        left, _, _, right = thirds(*self._sides(table, axis))
-        points = np.tile(table[self._centre], 2)
+        axis, _, (left, _, _, right) = self._cut(table)
+        count = len(axis)
+        points = np.empty((self._dimension, 2 * count))
+        points[:, :count] = points[:, count:] = table[self._centre]
         at = axis * (2 * count) + np.arange(count)
-        points.put(at, left)
-        points.put(at + count, right)
+        flat = points.reshape(-1)
+        flat[at], flat[at + count] = left, right
         return points
 
     def split(self, table: Array, points: Array, values: Array) -> Array:
-        axis, count = self._axis(table), table.shape[1]
-        low, centre, high = self._sides(table, axis)
-        left, first, second, right = thirds(low, centre, high)
+        axis, centre, (left, first, second, right) = self._cut(table)
+        count = len(axis)
         self._check_slopes(table, points, values, np.concatenate([centre - left, right - centre]))
         # The children lie in three runs: all the left ones, the right ones, the middle ones.
-        children = np.tile(table, 3)
+        children = np.empty((len(table), 3 * count))
+        children.reshape(len(table), 3, count)[:] = table[:, None]
         children[_DEPTH] += 1
         children[_VALUE, : 2 * count] = values
         children[self._centre, : 2 * count] = points
@@ -67,18 +71,18 @@ class BoxArrays(ArrayForm):
     def extent(self, table: Array) -> tuple[Array, Array]:
         return table[self._low], table[self._high]
 
-    def _axis(self, table: Array) -> Any:
-        depths = table[_DEPTH].astype(np.intp)
-        if (deepest := int(depths.max(initial=0))) >= len(self._axes):
-            self._shapes.extend(2 * deepest)
-            self._axes = np.array(self._shapes.axes)
-        return self._axes.take(depths)
-
-    def _sides(self, table: Array, axis: Any) -> tuple[Array, Array, Array]:
-        """The low end, the centre and the high end of each cell along its own axis."""
-        count = table.shape[1]
-        at = axis * count + np.arange(count)
-        return table[self._low].take(at), table[self._centre].take(at), table[self._high].take(at)
+    def _cut(self, table: Array) -> _Cut:
+        """A round asks about one table three times, so the last answer is kept."""
+        if self._last is None or self._last[0] is not table:
+            depths, count = table[_DEPTH].astype(np.intp), table.shape[1]
+            if (deepest := int(depths.max(initial=0))) >= len(self._axes):
+                self._shapes.extend(2 * deepest)
+                self._axes = np.array(self._shapes.axes)
+            axis = self._axes.take(depths)
+            at = axis * count + np.arange(count)
+            low, centre, high = (table[r].take(at) for r in (self._low, self._centre, self._high))
+            self._last = table, (axis, centre, thirds(low, centre, high))
+        return self._last[1]
 
     def _check_slopes(self, table: Array, points: Array, values: Array, distances: Array) -> None:
         rises = np.abs(values.reshape(2, -1) - table[_VALUE]).reshape(-1)

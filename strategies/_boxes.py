@@ -55,10 +55,10 @@ class _Form:
 
     __slots__ = ("depth", "halves", "nominal_reach", "partition", "reach", "size")
 
-    def __init__(self, partition: _Partition, depth: int, halves: list[float]) -> None:
+    def __init__(self, partition: _Partition, depth: int, halves: Sequence[float]) -> None:
         self.partition = partition
         self.depth = depth
-        self.halves = halves
+        self.halves = tuple(halves)
         self.size = size = partition.diameters[depth]
         exponent = partition.context.exponent
         self.reach: float = (math.hypot(*halves) + TINY) ** exponent * ROUND_UP
@@ -139,7 +139,7 @@ class _Box(Cell):
                 break
             if depth == last:
                 return None
-        halves = self._form.halves.copy()
+        halves = list(self._form.halves)
         halves[axis] = max(left - a, first - left, c - first, second - c, right - second, b - right)
         form = _Form(partition, depth, halves)
         lows, centres, highs = list(low), list(centre), list(high)

@@ -52,7 +52,7 @@ class Descents(Refinement):
         n = len(self._sides)
         self._neighbours = min(4 * n, 40)
         self._after = max(after, self._neighbours + 1)
-        self._samples = Samples(n, _LEAF_ON_A_LINE if n == 1 else self._neighbours)
+        self._samples = Samples(n, _LEAF_ON_A_LINE if n == 1 else 2 * self._neighbours)
         self._trails = Samples(n, self._neighbours)
         self._starts: list[Sample] = []
         self._observed = self._asked = 0
