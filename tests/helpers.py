@@ -4,8 +4,8 @@ import numpy as np
 
 import holderopt as ho
 
-#: Problem 2 of Hansen, Jaumard & Lu (1992).
-WAVE_BOUNDS, WAVE_CONSTANT, WAVE_MINIMUM = (2.7, 7.5), 4.29, -1.8995993491521133
+#: Problem 2 of Hansen, Jaumard & Lu (1992). The minimum is rounded down past the rounding of f.
+WAVE_BOUNDS, WAVE_CONSTANT, WAVE_MINIMUM = (2.7, 7.5), 4.29, -1.899599349152115
 BOWL_BOUNDS, BOWL_CONSTANT = [(-1.0, 1.0), (-1.0, 2.0)], 1.0
 
 

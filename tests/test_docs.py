@@ -17,6 +17,7 @@ import holderopt as ho
 from holderopt._cli import main
 
 ROOT = Path(__file__).parents[1]
+EXTRAS = {"dask", "matplotlib", "scipy"}
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
@@ -42,6 +43,10 @@ def test_the_code_blocks_of_a_page_run(page, tmp_path, monkeypatch):
                 for line in code.replace("\\\n", " ").splitlines():
                     if line.startswith("holderopt "):
                         assert main(shlex.split(line, comments=True)[1:]) == 0, line
+    except ImportError as error:
+        if not isinstance(error, ho.MissingExtraError) and error.name not in EXTRAS:
+            raise
+        pytest.skip(str(error))
     finally:
         for file in tmp_path.glob("*.py"):
             sys.modules.pop(file.stem, None)

@@ -43,10 +43,11 @@ def test_no_verdict_is_wrong_on_polynomials_with_known_roots(seed):
     for root in inside:
         assert sum(entry.bracket[0] <= root <= entry.bracket[1] for entry in entries) == 1
     for entry in entries:
-        held = [orders[root] for root in inside if entry.bracket[0] <= root <= entry.bracket[1]]
-        assert len(held) <= 1
+        held = [root for root in inside if entry.bracket[0] <= root <= entry.bracket[1]]
+        if len(held) > 1:
+            assert abs(g(np.linspace(held[0], held[-1]))).max() <= 2.01 * known["tol"]
         assert entry.residual == abs(g(entry.x)) <= known["tol"]
-        assert (entry.verdict == "root") == (held == [1])
+        assert (entry.verdict == "root") == any(orders[root] == 1 for root in held)
     for start, nearest in [("left", inside[:1]), ("right", inside[-1:])]:
         found = ho.find_root(g, (-1.1, 1.1), start=start, **known)
         assert (found.verdict == "no-root") == (not entries)

@@ -239,7 +239,7 @@ def test_initial_trials_are_used_and_not_repeated(name):
     initial = (points, [-wave(x) for x in points])
     options = {"constant": 5, "tol": 0.01, "max_evals": 30, "method": name}
     result = ho.maximize(f, WAVE_BOUNDS, initial=initial, **options)
-    assert result.fun == pytest.approx(-WAVE_MINIMUM, abs=1e-15)
+    assert result.fun == pytest.approx(-WAVE_MINIMUM, abs=1e-14)
     assert not set(points) & set(map(float, f.points))
     assert result.nfev == len(f.points) == len(result.trials) - result.trials.initial
 

@@ -122,7 +122,8 @@ def test_scalars_and_arrays_agree_also_after_pickling(problem):
         points = points[0]
     scalars = [copy(x) for x in points.T]
     assert {type(value) for value in scalars} == {float}
-    np.testing.assert_allclose(problem(points), scalars, rtol=1e-11, atol=1e-11, strict=True)
+    assert problem(points).shape == (40,)
+    np.testing.assert_allclose(problem(points), scalars, rtol=1e-11, atol=1e-11)
 
 
 def test_shapes_for_one_variable():

@@ -4,15 +4,15 @@ import copy
 import math
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import attrs
 import numpy as np
 
+from holderopt._observed import ObservedEstimator
 from holderopt.framework import (
     Cell,
-    ConstantEstimator,
-    Context,
     Curve,
     Estimate,
     Progress,
@@ -106,7 +106,9 @@ class _Attempt:
         self._leaves = _Leaves()
         # Setting the part directly keeps the other parts from judging the stand-in.
         self._solver = copy.copy(recording.solver)
-        watched = _WatchedEstimator(recording.solver.estimator, self._leaves)
+        watched = ObservedEstimator(
+            recording.solver.estimator, partial(_WatchedEstimate, leaves=self._leaves)
+        )
         object.__setattr__(self._solver, "estimator", watched)
         self.moments: list[Moment] = []
         self.readings: list[tuple[int, float]] = []
@@ -199,28 +201,6 @@ class _Leaves:
             bounds, constants = np.array([(cell.bound, cell.constant) for cell in self._cells]).T
         corners = corners.reshape(len(bounds), 2, -1)
         return Cells(corners[:, 0], corners[:, 1], bounds, constants)
-
-
-class _WatchedEstimator(ConstantEstimator):
-    """An estimator hears of every split, whatever the rule, so it can keep the cells."""
-
-    def __init__(self, estimator: ConstantEstimator, leaves: _Leaves) -> None:
-        self._estimator = estimator
-        self._leaves = leaves
-
-    @property
-    def proves(self) -> bool:
-        return self._estimator.proves
-
-    @property
-    def fixed(self) -> bool:
-        return self._estimator.fixed
-
-    def given(self, constant: float | None) -> float | None:
-        return self._estimator.given(constant)
-
-    def start(self, context: Context) -> Estimate:
-        return _WatchedEstimate(self._estimator.start(context), self._leaves)
 
 
 class _WatchedEstimate(Estimate):

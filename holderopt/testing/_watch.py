@@ -3,10 +3,10 @@
 import copy
 from collections.abc import Sequence
 
+from holderopt._observed import ObservedEstimator
 from holderopt.framework import (
     Cell,
     CellQueue,
-    ConstantEstimator,
     Context,
     Estimate,
     SelectionRule,
@@ -35,6 +35,10 @@ class Watch(Estimate, CellQueue):
         self.sites: list[Site] = []
         self.values: list[float] = []
         self.cells: dict[Cell, None] = {}
+
+    def around(self, estimate: Estimate) -> Estimate:
+        self.estimate = estimate
+        return self
 
     def before_trial(self, cell: Cell, points: Sequence[Point]) -> None:
         """Called when one of these points of a cell is handed out."""
@@ -78,30 +82,9 @@ class Watch(Estimate, CellQueue):
 def watched(solver: Solver, watch: Watch) -> Solver:
     """Setting the parts directly keeps the other parts from judging the stand-ins."""
     twin = copy.copy(solver)
-    object.__setattr__(twin, "estimator", _Estimator(solver.estimator, watch))
+    object.__setattr__(twin, "estimator", ObservedEstimator(solver.estimator, watch.around))
     object.__setattr__(twin, "selection", _Selection(solver.selection, watch))
     return twin
-
-
-class _Estimator(ConstantEstimator):
-    def __init__(self, estimator: ConstantEstimator, watch: Watch) -> None:
-        self._estimator = estimator
-        self._watch = watch
-
-    @property
-    def proves(self) -> bool:
-        return self._estimator.proves
-
-    @property
-    def fixed(self) -> bool:
-        return self._estimator.fixed
-
-    def given(self, constant: float | None) -> float | None:
-        return self._estimator.given(constant)
-
-    def start(self, context: Context) -> Estimate:
-        self._watch.estimate = self._estimator.start(context)
-        return self._watch
 
 
 class _Selection(SelectionRule):
