@@ -7,7 +7,8 @@ import attrs
 
 from holderopt.framework import Cell, CellQueue, Context, SelectionRule
 from holderopt.framework._checks import check_real, checked
-from holderopt.framework._numeric import EPS
+
+from ._promise import record_level
 
 
 @attrs.frozen
@@ -101,7 +102,7 @@ class _Sweeps(CellQueue):
         if len(leaders) < 2 or leaders[0].value == math.inf:
             return leaders[:1]
         widest, best, exponent = leaders[0], self._context.best, self._context.exponent
-        goal = best - max(self._improvement * (widest.value - best), 4 * EPS * abs(best))
+        goal = min(best - self._improvement * (widest.value - best), record_level(self._context))
         # A cell promises the goal if it stays on the hull when the goal is added at size 0.
         corners = [((cell.size / widest.size) ** exponent, cell.value, cell) for cell in leaders]
         corners.append((0.0, goal, widest))

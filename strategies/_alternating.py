@@ -7,9 +7,9 @@ import attrs
 
 from holderopt.framework import Cell, CellQueue, Context, SelectionRule
 from holderopt.framework._checks import check_count, check_real, checked
-from holderopt.framework._numeric import EPS
 
 from ._ordering import ScoreHeap
+from ._promise import record_level
 
 #: A heap of cells, widest first.
 _BySize = list[tuple[float, float, Cell]]
@@ -91,8 +91,7 @@ class _WideTurns(CellQueue):
     def pop(self) -> Cell | None:
         self._turns += 1
         if self._turns % self._period and (cell := self._promising.pop()) is not None:
-            best = self._context.best
-            if cell.score < best - 4 * EPS * abs(best):
+            if cell.score < record_level(self._context):
                 return cell
             self._promising.clear()
         return _pop_waiting(self._by_size)

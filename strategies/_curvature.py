@@ -6,11 +6,15 @@ enters. It varies linearly from one end to the other, which makes the model a cu
 """
 
 import math
+import sys
 
 import attrs
 
 from holderopt.framework import BoundingRule, Cell, Context, Interval, IntervalRule
 from holderopt.framework._checks import check_real, checked
+from holderopt.framework._numeric import EPS
+
+from ._promise import record_level
 
 #: How near to an end a point may lie, as a share of the width: at a predicted record, or elsewhere.
 _MARGIN_AT_RECORD = 0.001
@@ -27,7 +31,7 @@ class Curvature(BoundingRule):
     differences at the two ends disagree. Wide intervals are doubted in any case. The bound is
     that of the cones, as for every `IntervalRule`, so a given constant still certifies.
 
-    The score can stay lowest around a minimum that is already found: select with `Exploring`.
+    Intervals that promise no record come after all others, widest first.
 
     Attributes:
         reliability: The factor on the doubt. A larger one searches more widely.
@@ -57,7 +61,12 @@ class _Cubics(IntervalRule):
     def score(self, cell: Interval, constant: float, exponent: float) -> float:
         _, drop = self._model if self._modelled is cell else self._fit(cell, constant, exponent)
         self._modelled = None
-        return cell.value - drop
+        lowest = cell.value - drop
+        # Where f is near 0, its rounding is that of the larger terms that cancelled.
+        if lowest < record_level(self._context) - EPS * constant * self._side**exponent:
+            return lowest
+        # Last in line, or the cells around a minimum that is already found would be split for ever.
+        return sys.float_info.max / (1 + cell.size / self._side)
 
     def _fit(self, cell: Interval, constant: float, exponent: float) -> tuple[float, float]:
         """Where to sample, as a share of the width, and how far below its ends f may be."""
