@@ -68,7 +68,7 @@ class Exploring(SelectionRule):
         period: One turn in this many goes to the widest cell in any case.
     """
 
-    period: int = attrs.field(default=8, validator=checked(check_count))
+    period: int = attrs.field(default=12, validator=checked(check_count))
 
     def start(self, context: Context) -> CellQueue:
         return _WideTurns(self.period, context)

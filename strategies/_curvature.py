@@ -18,7 +18,7 @@ from ._promise import record_level
 
 #: How near to an end a point may lie, as a share of the width: at a predicted record, or elsewhere.
 _MARGIN_AT_RECORD = 0.001
-_MARGIN = 0.05
+_MARGIN = 0.02
 #: A new cell is taken to lower a neighbour's score by at most this many times its own sags.
 _INFLUENCE = 4
 
@@ -34,20 +34,20 @@ class Curvature(BoundingRule):
     Intervals that promise no record come after all others, widest first.
 
     Attributes:
-        reliability: The factor on the doubt. A larger one searches more widely.
+        safety: The factor on the doubt. A larger one searches more widely.
     """
 
-    reliability: float = attrs.field(default=1.0, validator=checked(check_real, above=0))
+    safety: float = attrs.field(default=1.0, validator=checked(check_real, above=0))
 
     def root(self, context: Context) -> Cell:
-        return _Cubics(self.reliability, context).root(context)
+        return _Cubics(self.safety, context).root(context)
 
 
 class _Cubics(IntervalRule):
     """The rule within one run, where it can see the record and have neighbours assessed again."""
 
-    def __init__(self, reliability: float, context: Context) -> None:
-        self._reliability = reliability
+    def __init__(self, safety: float, context: Context) -> None:
+        self._safety = safety
         self._context = context
         self._side = context.high[0] - context.low[0]
         self._modelled: Interval | None = None
@@ -73,7 +73,7 @@ class _Cubics(IntervalRule):
         rise, best = cell.f_right - cell.f_left, self._context.best
         left, right, doubt = _sags(cell, rise)
         wide = constant * self._side**exponent * (cell.size / self._side) ** 3
-        doubt = self._reliability * (doubt if doubt > wide else wide)
+        doubt = self._safety * (doubt if doubt > wide else wide)
         most = abs(left) + abs(right) + doubt
         if not cell.waiting:
             self._revise_neighbours(cell, _INFLUENCE * most > cell.value - best)

@@ -52,7 +52,7 @@ def test_exploring_finds_what_the_lowest_score_never_sees():
         return (x - 0.2) ** 2 - 2 * max(0, 1 - abs(x - 0.8137) / 0.004)
 
     def least(selection):
-        solver = ho.preset("a2", selection=selection, max_evals=1500)
+        solver = ho.preset("a2", selection=selection, max_evals=2500)
         return ho.minimize(f, (0, 1), method=solver).fun
 
     assert least(ho.Exploring()) < -1 < least(ho.LowestBound())
