@@ -82,7 +82,7 @@ class _Global(Estimate):
 class _Local(_Global):
     def __init__(self, settings: LocalTuning, context: Context) -> None:
         super().__init__(settings, context)
-        self._size_power = context.exponent if settings.unit_free else 1.0
+        self._unit_free = settings.unit_free
         self._widest = Largest(attrgetter("size"), context)
         self._widest_power = 1.0
         self._alone = True
@@ -90,7 +90,8 @@ class _Local(_Global):
     def constant(self, cell: Cell) -> float:
         if self._alone:
             return super().constant(cell)
-        constant: float = self._overall * (cell.size**self._size_power / self._widest_power)
+        size: float = cell.size**self._context.exponent if self._unit_free else cell.size
+        constant = self._overall * (size / self._widest_power)
         if cell.slope > constant:
             constant = cell.slope
         for neighbour in cell.neighbours():

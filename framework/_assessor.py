@@ -1,5 +1,6 @@
 """Give cells their constants, and keep them current at an amortised O(log k) a trial."""
 
+import math
 from collections.abc import Sequence
 
 from ._bounding import Cell
@@ -27,6 +28,8 @@ class Assessor:
         # With no constant for the whole domain, the ledger has nothing to hold trials against.
         self._checks_slopes = proves and context.constant is None
         self._spent = 0
+        # A long heuristic run makes many cells too small to split. They need not wait their turn.
+        self._finest = -1.0 if proves else math.ulp(max(map(abs, context.low + context.high)))
 
     def admit(self, parent: Cell | None, children: Sequence[Cell]) -> None:
         """Assess the children of a split, then whatever the split has made out of date."""
@@ -37,7 +40,10 @@ class Assessor:
             if not constant >= cell.slope:
                 self._inspect(cell, constant)
             cell.assess(constant)
-            frontier.add(cell)
+            if cell.size > self._finest or cell.points(1):
+                frontier.add(cell)
+            else:
+                frontier.close(cell)
         if context._revise_all and self._affordable():
             self._revise_all()
         elif context._revised:
@@ -61,8 +67,8 @@ class Assessor:
         for cell in cells:
             if cell.waiting:
                 score, bound = cell.score, cell.bound
-                cell.constant = self._estimate.constant(cell)
-                cell.assess(cell.constant)
+                cell.constant = constant = self._estimate.constant(cell)
+                cell.assess(constant)
                 if cell.score != score or cell.bound != bound:
                     self._frontier.requeue(cell)
 

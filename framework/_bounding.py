@@ -55,7 +55,7 @@ class Cell(ABC):
     def points(self, count: int) -> Sequence[Point]:
         """Return the points to evaluate, all within the domain; none if float64 has none left.
 
-        Called when the cell is selected, with `count` 1. If a batch has room that no other cell
+        Called with `count` 1 when the cell is selected, and perhaps before. If a batch has room that no other cell
         can fill, it is called again with the number of points that would fit, and that answer
         counts. Any number of points may be returned, whatever the count.
         """

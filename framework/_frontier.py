@@ -63,9 +63,12 @@ class Frontier:
 
     def requeue(self, cell: Cell) -> None:
         """Take a waiting cell whose score has changed."""
-        self.add(cell)
+        if cell.bound < self.level and cell.score < _INF and self._by_bound is None:
+            self._queue.push(cell)
+        else:
+            self.add(cell)
         self._stale += 1
-        if 2 * self._stale > len(self.waiting) + 64:
+        if self._stale > len(self.waiting) + 64:
             self.requeue_all()
 
     def requeue_all(self) -> None:

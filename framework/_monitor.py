@@ -42,7 +42,9 @@ class Monitor:
         self.stop: Stop | None = None
         self.maximize = plan.problem.maximize
         stop = plan.solver.stop
-        self._criteria = () if stop is None else stop.alternatives()
+        criteria = () if stop is None else stop.alternatives()
+        # The run never asks beyond its budget, so a plain budget needs no check at each trial.
+        self._criteria = [c for c in criteria if not vars(type(c)).get("_is_plain_budget")]
         self._started = time.monotonic()
         self._size = _INF
         self._floor = -_INF

@@ -189,8 +189,10 @@ class Run:
         objective, args, to_x = self._plan.problem.objective, self._plan.problem.args, self._x
         assert objective is not None
 
+        takes_float = self._plan.space.scalar and not args
+
         def evaluate(site: Site) -> float:
-            value = objective(to_x(site), *args) if args else objective(to_x(site))
+            value = objective(site[0]) if takes_float else objective(to_x(site), *args)
             return float(value) if isinstance(value, float) else read_value(value, to_x(site))
 
         before = self._ledger.nfev

@@ -19,31 +19,37 @@ class LowestBound(SelectionRule):
 
 
 class ScoreHeap(CellQueue):
+    """Cells that beat the top of the main heap wait in a second one.
+
+    A search that homes in on a minimum then works in a small heap, not at the top of a deep one.
+    """
+
     def __init__(self) -> None:
-        self._heap: list[tuple[float, float, Cell]] = []
+        self._main: list[tuple[float, float, Cell]] = []
+        self._ahead: list[tuple[float, float, Cell]] = []
         self._scores_are_bounds = True
 
     def push(self, cell: Cell) -> None:
-        if cell.score != cell.bound:
+        score, main = cell.score, self._main
+        if score != cell.bound:
             self._scores_are_bounds = False
-        heappush(self._heap, (cell.score, cell.place, cell))
+        heappush(self._ahead if main and score < main[0][0] else main, (score, cell.place, cell))
 
     def pop(self) -> Cell | None:
-        heap = self._heap
-        while heap:
+        while heap := self._ahead or self._main:
             score, _, cell = heappop(heap)
             if cell.waiting and score == cell.score:
                 return cell
         return None
 
     def clear(self) -> None:
-        self._heap.clear()
+        self._main.clear()
+        self._ahead.clear()
 
     def least_bound(self) -> float | None:
         if not self._scores_are_bounds:
             return None
-        heap = self._heap
-        while heap:
+        while heap := self._ahead or self._main:
             score, _, cell = heap[0]
             if cell.waiting and score == cell.score:
                 return score
