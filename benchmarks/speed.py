@@ -22,7 +22,7 @@ from holderopt import problems
 
 BOUNDS, CONSTANT = (2.7, 7.5), 4.29
 SHORT, LONG = 10_000, 100_000
-REPEATS = 5
+REPEATS = 3
 
 
 def wave(x):
@@ -87,7 +87,12 @@ def sequential(options):
         for method in ("a1", "a3", None)
         for label, f in (("wave", wave), ("constant", lambda x: 1.0))
     }
-    cases["default, 2 variables"] = (lambda x: wave(x[0]) + wave(x[1]), [BOUNDS] * 2, None)
+    for n in (2, 5):
+        cases[f"default, {n} variables"] = (
+            lambda x: sum(map(wave, x.tolist())),
+            [BOUNDS] * n,
+            None,
+        )
     runs = {(name, n): ours(*case, n) for name, case in cases.items() for n in (SHORT, LONG)}
     times = microseconds({"direct": lambda: scipy_direct(LONG), **runs})
     report("SciPy direct at 1e5, µs", times["direct"])
@@ -101,7 +106,7 @@ def sequential(options):
         iopt = float(subprocess.check_output(command, text=True).split()[-1])
         report("iOpt at 1e5, µs", iopt)
         report("a1, wave over iOpt", times["a1, wave", LONG] / iopt, 1 / 8)
-        for name in ("default, wave", "default, 2 variables"):
+        for name in ("default, wave", "default, 2 variables", "default, 5 variables"):
             report(f"{name} over iOpt", times[name, LONG] / iopt, 1 / 2)
 
 
@@ -152,7 +157,7 @@ def memory(_options):
     for label, f in (("wave", "math.sin(x) + math.sin(10 * x / 3)"), ("constant", "1.0")):
         for method in ("a1", "a3"):
             trials, before, after = peak(
-                f"lambda x: {f}, {BOUNDS}, constant={CONSTANT}, method='{method}', max_evals=500_000"
+                f"lambda x: {f}, {BOUNDS}, constant={CONSTANT}, method='{method}', max_evals=5e5"
             )
             report(
                 f"{method}, {label}, bytes a trial at {trials:,}", (after - before) / trials, 600

@@ -13,8 +13,9 @@ from ._plan import Plan
 from ._problem import Problem
 from ._result import Progress, Result
 from ._rounds import DEFAULT_MAX_CELLS, Rounds
-from ._run import Run, known_values, warn_if_unreachable
+from ._run import Run
 from ._search import rule_context
+from ._start import warn_if_unreachable
 from ._stopping import Stop
 
 if TYPE_CHECKING:
@@ -44,7 +45,7 @@ class ArrayRun:
         if points is not None:
             self._sites = self._plan.view.sites(points)
             return self._plan.space.columns(self._sites)
-        if not monitor.should_stop(math.inf):
+        if not self.failed and not monitor.should_stop(math.inf):
             monitor.stop = _report.out_of_cells(monitor) if room else budget_spent(self.max_evals)
         return None
 
@@ -61,7 +62,9 @@ class ArrayRun:
 
     def cell_by_cell(self) -> Run:
         """A run that continues this one, using its trials again where it meets them."""
-        return Run(self._plan, self._ledger, known_values(self._ledger))
+        run = Run(self._plan, self._ledger)
+        run._monitor.stop, run._monitor._started = self._monitor.stop, self._monitor._started
+        return run
 
     def stop(self, status: str, message: str) -> None:
         self._monitor.stop = self._monitor.stop or Stop(status, message)

@@ -24,8 +24,8 @@ class Cell(ABC):
         slope: The steepest slope between its samples, from `Context.slope`; 0 if there is none.
         place: A number that breaks ties, lowest first. On an interval, the left end.
         bound: Set by `assess`. f is nowhere lower in the cell, if the constant is true.
-        score: Set by `assess`. The bound, unless the rule has a sharper guess. An infinite score
-            says that every sample failed: the engine then visits the cell only now and then.
+        score: Set by `assess`. The bound, unless the rule has a sharper guess. A score of `inf`
+            with a bound of `-inf` says that every sample failed: such cells are seldom visited.
         constant: Set by the engine: the constant of the last assessment.
         waiting: Set by the engine: whether the cell can be selected.
     """
@@ -55,9 +55,9 @@ class Cell(ABC):
     def points(self, count: int) -> Sequence[Point]:
         """Return the points to evaluate, all within the domain; none if float64 has none left.
 
-        Called with `count` 1 when the cell is selected, and perhaps before. If a batch has room that no other cell
-        can fill, it is called again with the number of points that would fit, and that answer
-        counts. Any number of points may be returned, whatever the count.
+        Called with `count` 1 when the cell is selected, and perhaps before. If a batch has room
+        that no other cell can fill, it is called again with the number of points that would fit.
+        The last answer counts. Any number of points may be returned, whatever the count.
         """
 
     @abstractmethod

@@ -46,7 +46,10 @@ def _items(value: Any) -> list[Any] | None:
 def _pair(variable: str, value: Any) -> Pair:
     ends = _items(value)
     if ends is None or len(ends) != 2:
-        raise InputError(f"{_SHAPES}, but {variable} has {brief(value)}")
+        raise InputError(
+            f"{_SHAPES}, but {variable} has {brief(value)}. There is no starting point x0; and "
+            "for separate low and high ends, pass zip(lows, highs)"
+        )
     for end in ends:
         if end is None:
             raise InputError(f"a bound of {variable} is None; a global search needs finite bounds")

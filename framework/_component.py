@@ -27,3 +27,13 @@ class Component(ABC):  # noqa: B024 - each kind of component adds its own abstra
     def __repr__(self) -> str:
         settings = ", ".join(f"{name}={value!r}" for name, value in vars(self).items())
         return f"{type(self).__name__}({settings})"
+
+
+def promise_holds(cls: type, flag: str, methods: set[str]) -> bool:
+    """Whether a class may keep a flag. A promise about methods says nothing of their overrides."""
+    for ancestor in cls.__mro__:
+        if flag in vars(ancestor):
+            return bool(vars(ancestor)[flag])
+        if vars(ancestor).keys() & methods:
+            break
+    return False

@@ -73,7 +73,7 @@ class Context:
         the run at once.
         """
         rise = abs(f_a - f_b)
-        if not (rise < math.inf and distance > 0):
+        if f_a == math.inf or f_b == math.inf or not distance > 0:
             return 0.0
         slope: float = rise / distance**self.exponent
         if slope > self._steepest:

@@ -41,7 +41,7 @@ def unknown_name(kind: str, name: object, valid_names: Iterable[str]) -> InputEr
     valid = list(valid_names)
     by_lower_case = {candidate.lower(): candidate for candidate in valid}
     text = str(name)[:80]
-    nearest = difflib.get_close_matches(text.lower(), by_lower_case, n=1, cutoff=0.4)
+    nearest = difflib.get_close_matches(text.lower(), by_lower_case, n=1, cutoff=0.5)
     message = f"unknown {kind} {text!r}."
     if nearest:
         message += f" Did you mean {by_lower_case[nearest[0]]!r}?"

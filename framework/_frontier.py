@@ -24,6 +24,8 @@ _LEAST_FAILED_VISITS = 16
 class Frontier:
     """Keeps its own record of every cell, so that no selection rule can lose a bound.
 
+    A cell enters its next place before it leaves the last, so that Ctrl-C cannot lose one either.
+
     Attributes:
         level: A cell whose bound reaches it is closed.
         ceiling: A closed cell whose bound exceeds it cannot hold an optimum.
@@ -45,21 +47,21 @@ class Frontier:
 
     def add(self, cell: Cell) -> None:
         """Take a cell that has just been assessed."""
-        if cell.bound < self.level and cell.score < _INF:
+        if cell.bound < self.level and (cell.score < _INF or -_INF < cell.bound < cell.score):
             cell.waiting = True
             self.waiting[cell] = None
             self._queue.push(cell)
             if self._by_bound is not None:
                 heappush(self._by_bound, (cell.bound, cell))
-        elif cell.bound != cell.bound or cell.score != cell.score:
+            return
+        if cell.bound != cell.bound or cell.score != cell.score:
             raise ContractError(f"{type(cell).__name__}.assess gave a bound or score of NaN")
+        if cell.bound < self.level:
+            heappush(self._failed, (-cell.size, cell.place, cell))
         else:
-            cell.waiting = False
-            self.waiting.pop(cell, None)
-            if cell.score == _INF:
-                heappush(self._failed, (-cell.size, cell.place, cell))
-            else:
-                self.close(cell)
+            self.close(cell)
+        cell.waiting = False
+        self.waiting.pop(cell, None)
 
     def requeue(self, cell: Cell) -> None:
         """Take a waiting cell whose score has changed."""
@@ -89,12 +91,14 @@ class Frontier:
                     f"{type(self._queue).__name__}.pop gave None while cells were waiting"
                 )
             if cell.waiting:
+                if is_open := cell.bound < self.level:
+                    self.in_flight[cell] = None
+                else:
+                    self.close(cell)
                 cell.waiting = False
                 del self.waiting[cell]
-                if cell.bound < self.level:
-                    self.in_flight[cell] = None
+                if is_open:
                     return cell
-                self.close(cell)
         if self._failed and (self.level == _INF or self._failed_visits < _LEAST_FAILED_VISITS):
             return self._select_failed()
         return None
@@ -109,7 +113,7 @@ class Frontier:
         return chain(self.waiting, self.in_flight, (entry[2] for entry in self._failed))
 
     def least_bound(self) -> float:
-        least = self._queue.least_bound()
+        least = -_INF if self._failed else self._queue.least_bound()
         if least is None:
             least = self._least_waiting()
         for cell in self.in_flight:
@@ -144,6 +148,5 @@ class Frontier:
 
     def _select_failed(self) -> Cell:
         self._failed_visits += 1
-        cell = heappop(self._failed)[2]
-        self.in_flight[cell] = None
-        return cell
+        self.in_flight[self._failed[0][2]] = None
+        return heappop(self._failed)[2]

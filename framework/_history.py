@@ -31,5 +31,7 @@ class History:
         return np.concatenate(sites, axis=1), np.concatenate(values)
 
     def _singles(self) -> tuple[Array, Array]:
-        sites = np.array(self.sites).reshape(len(self.values), self._dimension)
+        # An interruption may have come between a site and its value.
+        count = len(self.values)
+        sites = np.array(self.sites)[: count * self._dimension].reshape(count, self._dimension)
         return sites.T, np.array(self.values)

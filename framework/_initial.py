@@ -39,6 +39,8 @@ def read_initial(initial: Any, problem: Problem) -> tuple[Array, Array]:
 
 def _pairs(initial: Any) -> list[tuple[Any, Any]]:
     if isinstance(initial, Result):
+        if not len(initial.trials) and np.isfinite(initial.fun):
+            return [(initial.x, initial.fun)]
         initial = initial.trials
     if isinstance(initial, Trials):
         return list(zip(initial.x, initial.fun, strict=True))

@@ -7,12 +7,15 @@ from itertools import pairwise
 from typing import Any, ClassVar
 
 from ._bounding import ArrayForm, BoundingRule, Cell
+from ._component import promise_holds
 from ._context import Context
 from ._errors import ContractError
 from ._interval_arrays import IntervalArrays
 from ._numeric import ROUND_UP, Point, evenly_between
 
 _INF = math.inf
+#: The edge of a region where trials fail is located to this share of the domain.
+_EDGE_RESOLUTION = 1e-10
 
 
 class IntervalRule(BoundingRule):
@@ -28,9 +31,7 @@ class IntervalRule(BoundingRule):
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
-        # A parent's promise about its own methods says nothing about an override.
-        if "vectorized" not in vars(cls) and vars(cls).keys() & {"point", "score", "root"}:
-            cls.vectorized = False
+        cls.vectorized = promise_holds(cls, "vectorized", {"point", "score", "root"})
 
     @abstractmethod
     def point(self, cell: "Interval", constant: float, exponent: float) -> float:
@@ -110,7 +111,7 @@ class Interval(Cell):
         self._point = self.left
         self.score = _INF
         self.bound = -_INF
-        if self.value < _INF:
+        if self.value < _INF and self.size > _EDGE_RESOLUTION * self._maker.size:
             self.bound = self.score = self.value - constant * self.size**exponent / 2**exponent
 
     def _clamp(self, point: Any) -> float:

@@ -5,13 +5,18 @@ import math
 import os
 import time
 import weakref
-from typing import IO, Any
+from collections.abc import Sequence
+from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
 
 from ._checks import brief, to_float
 from ._errors import InputTypeError, JournalError
+from ._identity import digest
 from ._locking import open_exclusively
+
+if TYPE_CHECKING:
+    from ._run import Trial
 
 FORMAT = "holderopt-journal"
 VERSION = 1
@@ -42,6 +47,8 @@ class Journal:
         except OSError as error:
             raise JournalError(f"cannot open the journal {self.path}: {error.strerror}") from error
         self.close = weakref.finalize(self, _close, self._file)
+        #: The fingerprint of the objective when this run began.
+        self.objective: dict[str, str] | None = None
         self._synced = -math.inf
         self._intact = 0
         self._ends_line = True
@@ -70,21 +77,17 @@ class Journal:
             self._file.write(b"\n")
 
     def note_header(self, identity: Entry) -> None:
-        self._write({"format": FORMAT, "version": VERSION, **identity})
+        self.write({"format": FORMAT, "version": VERSION, **identity})
 
-    def note_objective(self, fingerprint: str) -> None:
-        self._write({"objective": fingerprint})
-
-    def note_ask(self, count: int, together: bool) -> None:
-        # A round of one is implied by its trial, which keeps a serial run at a line a trial.
-        if count > 1 or not together:
-            self._write({"ask": count, "together": bool(together)})
+    def note_ask(self, count: int, together: bool, trials: Sequence["Trial"]) -> None:
+        asked = {"ask": count, "together": bool(together)}
+        self.write({**asked, "got": len(trials), "points": points_digest(trials)})
 
     def note_trial(self, number: int, x: Any, value: float) -> None:
         written = value if math.isfinite(value) else str(value)
-        self._write({"trial": number, "x": np.asarray(x).tolist(), "value": written})
+        self.write({"trial": number, "x": np.asarray(x).tolist(), "value": written})
 
-    def _write(self, entry: Entry) -> None:
+    def write(self, entry: Entry) -> None:
         if self._file.closed:
             raise JournalError(f"the journal {self.path} is closed; start the run again to resume")
         self._file.write(json.dumps(entry, allow_nan=False).encode() + b"\n")
@@ -107,6 +110,11 @@ class Journal:
         return header
 
 
+def points_digest(trials: Sequence["Trial"]) -> str:
+    """Ties the ids of an ask to their points, so that a tell by id cannot reach another one."""
+    return digest(repr([trial._site for trial in trials]))
+
+
 def _load(line: bytes) -> Entry | None:
     try:
         entry = json.loads(line)
@@ -119,9 +127,9 @@ def _parse(line: bytes) -> Entry | None:
     """Return a well-formed entry, with `x` as a list of floats and `value` as a float."""
     entry = _load(line) or {}
     match entry:
-        case {"ask": int(count), "together": bool()} if count > 0 and len(entry) == 2:
-            return entry
-        case {"objective": str()} if len(entry) == 1:
+        case {"ask": int(count), "together": bool(), "got": int(got), "points": str()}:
+            return entry if 0 < got <= count and len(entry) == 4 else None
+        case {"objective": dict()} | {"widen": int()} | {"renumber": int()} if len(entry) == 1:
             return entry
         case {"trial": int(number), "x": x, "value": value}:
             coordinates = x if isinstance(x, list) else [x]

@@ -82,8 +82,11 @@ class Ledger:
         self.nfev += len(values)
         return lowered
 
-    def for_minimising(self, value: float) -> float:
-        return self._sign * value if math.isfinite(value) else _INF
+    def known_values(self) -> dict[Site, float]:
+        """The kept trials, valued for minimising, to be used again without evaluating."""
+        sites, values = self.columns()
+        lowered = np.where(np.isfinite(values), self._sign * values, _INF)
+        return dict(zip(map(tuple, sites.T.tolist()), lowered.tolist(), strict=True))
 
     def suspect(self, a: Site, f_a: float, b: Site, f_b: float) -> None:
         """Refute the constant if these two trials, valued for minimising, contradict it."""
@@ -92,6 +95,9 @@ class Ledger:
             return
         plan = self._plan
         least = abs(f_a - f_b) / distance**plan.exponent if distance else _INF
+        hint = ""
+        if least < 1.001 * (plan.constant or 0):
+            hint = " Rounding within f, as in float32, can do that: leave the constant some room."
         first, second = (
             f"f({np.asarray(plan.space.x(site)).tolist()}) = {self._sign * value}"
             for site, value in ((a, f_a), (b, f_b))
@@ -99,7 +105,7 @@ class Ledger:
         self.refutation = Stop(
             "constant-refuted",
             f"The constant {plan.constant} is too small for the exponent {plan.exponent:g}: "
-            f"{first} and {second} need at least {least}.",
+            f"{first} and {second} need at least {least}.{hint}",
         )
 
     def audit(self, columns: tuple[Array, Array] | None = None) -> None:

@@ -5,6 +5,7 @@ import time
 from typing import Protocol
 
 from ._context import Context
+from ._errors import ContractError
 from ._ledger import Ledger
 from ._numeric import ROUND_UP, Array
 from ._plan import Plan
@@ -61,6 +62,9 @@ class Monitor:
             self._size = size
             for criterion in self._criteria:
                 if (stop := criterion.check(self)) is not None:
+                    if not isinstance(stop, Stop):
+                        name = type(criterion).__name__
+                        raise ContractError(f"{name}.check must give a Stop or None, not {stop!r}")
                     break
             else:
                 return False

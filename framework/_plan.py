@@ -43,6 +43,10 @@ class Plan:
         self.loss = self._loss()
         self._blur = self._argument_rounding()
         self.max_evals = self._budget()
+        #: The trials to spend without seeing a finite value.
+        self.patience = self.max_evals
+        if solver.stop is None or solver.stop.max_evals is None:
+            self.patience = BUDGET_PER_VARIABLE * max(1, self.space.dimension)
 
     def context(self, view: View) -> Context:
         """A fresh context for a component that works in these coordinates."""
@@ -103,8 +107,8 @@ class Plan:
         if reducer is None:
             raise CompositionError(
                 f"{type(self.solver.bounding).__name__} works on an interval, but the problem has "
-                f"{dimension} variables. Add a reducer, as in solver.replace(reducer=Hilbert()), "
-                "or choose a method for boxes"
+                f"{dimension} variables. Add a reducer, such as Hilbert, to the method, or choose "
+                "a method for boxes"
             )
         radius = None
         if self.constant is None and self.proves:

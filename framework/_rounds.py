@@ -44,6 +44,7 @@ class Rounds:
         self._in_flight: Array | None = None
         self._points = np.empty(0)
         self._opened = False
+        self._bound_before: float | None = -_INF
         self._closed = Pieces(len(plan.view.low))
         self._least_closed = self._unsplittable = _INF
 
@@ -52,10 +53,12 @@ class Rounds:
         if not self._opened:
             self._points = self._form.opening()
             return None if should_stop(_INF) else self._points[..., :room]
-        table = self._select(room)
+        # Cells are out of their blocks while being selected, and Ctrl-C may come just then.
+        self._bound_before = self.least_bound()
+        self._in_flight = table = self._select(room)
+        self._bound_before = None
         if table is None:
             return None
-        self._in_flight = table
         low, high = self._form.extent(table[:, [table[0].argmin()]])
         if should_stop(math.dist(low.ravel(), high.ravel())):
             return None
@@ -73,11 +76,11 @@ class Rounds:
             else:
                 children = self._form.split(self._in_flight, self._points, values)
         self._park(self._still_open(children))
-        self._in_flight, self._opened = None, True
+        self._in_flight, self._bound_before, self._opened = None, None, True
 
     def least_bound(self) -> float:
-        if not self._opened:
-            return -_INF
+        if self._bound_before is not None:
+            return self._bound_before
         in_flight = _INF if self._in_flight is None else float(self._in_flight[0].min())
         return min(self._least_closed, in_flight, *self._block_bounds)
 
@@ -85,7 +88,7 @@ class Rounds:
 
     def corners(self) -> list[tuple[Array, Array]]:
         view, ceiling = self._plan.view, self._plan.ceiling(self._ledger.best)
-        if not self._opened:
+        if self._bound_before is not None:
             return [(np.array(view.low)[:, None], np.array(view.high)[:, None])]
         corners = [self._closed.corners(ceiling)]
         for table in self._blocks + ([] if self._in_flight is None else [self._in_flight]):

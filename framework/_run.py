@@ -2,29 +2,21 @@
 
 import math
 import operator
-import os
-import warnings
 from types import TracebackType
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, NoReturn, Self
 
 from . import _report
-from ._checks import brief, check_count, check_flag
-from ._errors import InputError
-from ._initial import read_initial
+from ._checks import brief, check_count
+from ._errors import InputError, InputTypeError
 from ._journal import Journal
 from ._ledger import Ledger
 from ._monitor import Monitor, budget_spent
 from ._numeric import Site
 from ._plan import MAX_BATCH, Plan
-from ._problem import Problem
-from ._replay import resume
 from ._result import Progress, Result
 from ._search import Request, Search
 from ._stopping import Stop
 from ._values import read_value
-
-if TYPE_CHECKING:
-    from ._solver import Solver
 
 
 class Trial:
@@ -53,11 +45,11 @@ class Run:
     `progress()` and `result()` are true at every moment.
     """
 
-    def __init__(self, plan: Plan, ledger: Ledger, known: dict[Site, float]) -> None:
+    def __init__(self, plan: Plan, ledger: Ledger) -> None:
         self._plan = plan
         self._ledger = ledger
-        self._known = known
-        self._search = Search(plan, ledger, known)
+        self._known = ledger.known_values()
+        self._search = Search(plan, ledger, self._known)
         self._monitor = Monitor(plan, ledger, self._search)
         self._should_stop = self._monitor.should_stop
         self._x = plan.space.x
@@ -68,6 +60,8 @@ class Run:
         self._round_missing = 0
         self._journal: Journal | None = None
         self._unsent: list[int] = []
+        #: Set by the serial driver, whose asks are then implied by the journal's trials.
+        self._tells_at_once = False
 
     def ask(self, count: int = 1, *, together: bool = False) -> list[Trial]:
         """Return `count` trials to evaluate.
@@ -94,8 +88,8 @@ class Run:
         if together and len(trials) > 1:
             self._round = dict.fromkeys(trial.id for trial in trials)
             self._round_missing = len(trials)
-        if self._journal is not None and trials:
-            self._journal.note_ask(count, together)
+        if self._journal is not None and trials and (count > 1 or not self._tells_at_once):
+            self._journal.note_ask(count, together, trials)
         return trials
 
     def tell(self, trial: Trial | int, value: Any) -> None:
@@ -125,7 +119,7 @@ class Run:
             del self._pending[number]
             self._search.deliver(request, self._ledger.record(site, value))
         if self._ledger.failures:
-            self._ledger.warn_of_failure()
+            self._note_failures()
 
     @property
     def pending(self) -> list[Trial]:
@@ -139,7 +133,8 @@ class Run:
             return False
         if self._pending:
             return self._should_stop(math.inf)
-        if self._room <= 0 or not self._search.choose(self._should_stop):
+        ended = self._monitor.stop is not None or self._room <= 0
+        if ended or not self._search.choose(self._should_stop):
             self._conclude()
         if self._monitor.stop is not None:
             self.close()
@@ -171,6 +166,9 @@ class Run:
         if self._journal is not None:
             self._journal.close()
 
+    def __reduce__(self) -> NoReturn:
+        raise InputTypeError("a run cannot be copied or pickled; to resume it, give it a journal")
+
     def __enter__(self) -> Self:
         return self
 
@@ -201,7 +199,8 @@ class Run:
         finally:
             self._issued += self._ledger.nfev - before
             self._room -= self._ledger.nfev - before
-        self._ledger.warn_of_failure()
+        if self._ledger.failures:
+            self._note_failures()
 
     def _request(self, count: int) -> list[Request]:
         requests = self._search.request(count, self._should_stop) if count > 0 else []
@@ -232,22 +231,30 @@ class Run:
             monitor.stop = budget_spent(self.max_evals) if spent else _report.out_of_cells(monitor)
 
     def _finish_round(self) -> None:
-        told, self._round = self._round, {}
-        for number, value in told.items():
-            if value is not None:
+        # One at a time, so that an interruption leaves the others to be taken in later.
+        for number in list(self._round):
+            if (value := self._round.pop(number)) is not None:
                 request = self._pending.pop(number)
                 self._search.deliver(request, self._ledger.record(request[0], value))
 
-    def _adopt(self, trials: dict[Site, float]) -> None:
-        """Count trials that were made for this run, though not at its present request."""
+    def _note_failures(self) -> None:
+        ledger = self._ledger
+        if ledger.best_site is None and ledger.nfev >= self._plan.patience:
+            self._monitor.stop = self._monitor.stop or budget_spent(ledger.nfev)
+        ledger.warn_of_failure()
+
+    def _adopt(self, trials: dict[Site, float], first_id: int) -> None:
+        """Count trials made for this run off its present path, and give pending ones new ids."""
         self._finish_round()
         for site, value in trials.items():
             self._known[site] = self._ledger.record(site, value)
-        self._room -= len(trials)
-        for number, request in list(self._pending.items()):
+        requests, self._pending, self._issued = self._pending.values(), {}, first_id
+        for request in requests:
             if request[0] in self._known:
-                self._room += 1
-                self._search.deliver(self._pending.pop(number), self._known.pop(request[0]))
+                self._search.deliver(request, self._known.pop(request[0]))
+            else:
+                self._pending[self._issued] = request
+                self._issued += 1
 
     def _reissue(self, count: int) -> list[Trial]:
         unanswered = {trial.id for trial in self.pending}
@@ -269,41 +276,7 @@ class Run:
             ) from None
 
     def _unknown(self, trial: Trial | int, number: int) -> InputError:
-        if self._round.get(number) is not None or (
-            0 <= number < self._issued and number not in self._pending
-        ):
-            return InputError(f"trial {number} was already told")
+        answered = number not in self._pending or self._round.get(number) is not None
+        if answered and 0 <= number < self._issued:
+            return InputError(f"trial {number} was already told, or is no longer wanted")
         return InputError(f"unknown trial: this run did not ask for {brief(trial)}")
-
-
-def warn_if_unreachable(plan: Plan) -> None:
-    if plan.proves and plan.curve_too_coarse:
-        warnings.warn(_report.coarse_curve(plan), RuntimeWarning, stacklevel=4)
-
-
-def known_values(ledger: Ledger) -> dict[Site, float]:
-    """The trials in a ledger, to be used again without evaluating."""
-    sites, values = ledger.columns()
-    lowered = map(ledger.for_minimising, values.tolist())
-    return dict(zip(map(tuple, sites.T.tolist()), lowered, strict=True))
-
-
-def start_run(
-    solver: "Solver",
-    problem: Problem,
-    initial: Any,
-    journal: str | os.PathLike[str] | None,
-    history: bool,
-) -> Run:
-    plan = Plan(solver, problem)
-    warn_if_unreachable(plan)
-    ledger = Ledger(plan, check_flag("history", history))
-    if initial is not None:
-        points, values = read_initial(initial, problem)
-        if len(values):
-            ledger.record_initial(points.T[plan.space.free], values)
-            ledger.warn_of_failure()
-    run = Run(plan, ledger, known_values(ledger))
-    if journal is not None:
-        resume(run, journal)
-    return run

@@ -190,8 +190,8 @@ class Search:
 
     def _give_up(self, cell: Cell) -> None:
         """Close a cell that float64 cannot split. No proof can then rise above its bound."""
-        del self._frontier.in_flight[cell]
         self._frontier.close(cell)
+        del self._frontier.in_flight[cell]
         if self._plan.proves and not self._ledger.failures:
             self._unsplittable = min(self._unsplittable, cell.bound)
             self._frontier.level = min(self._frontier.level, cell.bound)

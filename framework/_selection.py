@@ -5,7 +5,7 @@ from heapq import heappop, heappush
 from typing import Any, ClassVar
 
 from ._bounding import Cell
-from ._component import Component
+from ._component import Component, promise_holds
 from ._context import Context
 
 
@@ -46,9 +46,7 @@ class SelectionRule(Component):
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
-        # A parent's promise about its own order says nothing about an override.
-        if "lowest_first" not in vars(cls) and "start" in vars(cls):
-            cls.lowest_first = False
+        cls.lowest_first = promise_holds(cls, "lowest_first", {"start"})
 
     @abstractmethod
     def start(self, context: Context) -> CellQueue:

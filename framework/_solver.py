@@ -14,8 +14,9 @@ from ._estimator import ConstantEstimator
 from ._problem import Problem
 from ._reducer import Reducer
 from ._refiner import Refiner
-from ._run import Run, start_run
+from ._run import Run
 from ._selection import SelectionRule
+from ._start import start_run
 from ._stopping import StopCriterion
 
 

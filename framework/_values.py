@@ -13,7 +13,11 @@ def read_value(value: Any, x: object) -> float:
     """Return the one real number in `value`, which the objective gave at `x`."""
     if is_real(value):
         return to_float(value)
-    array = _real_array(value)
+    try:
+        array = _real_array(value)
+    except RuntimeError:
+        # A tensor that tracks gradients converts to a float, but refuses to become an array.
+        return to_float(value)
     if array is not None and array.size == 1:
         return float(array.item())
     raise InputTypeError(

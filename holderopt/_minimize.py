@@ -1,17 +1,17 @@
 """`minimize` and `maximize`: a run, driven to its end."""
 
-import inspect
 import os
 from collections.abc import Callable
-from typing import Any, Never
+from typing import Any
 
 from holderopt.framework import Problem, Result, Solver
-from holderopt.framework._errors import InputTypeError, unknown_name
 
 from ._configure import solver_for
 from ._evaluation import Execution
+from ._keywords import with_suggestions
 
 
+@with_suggestions
 def minimize(
     f: Callable[..., Any],
     bounds: Any,
@@ -32,7 +32,6 @@ def minimize(
     asynchronous: bool = False,
     history: bool = True,
     max_cells: int | None = None,
-    **unknown: Never,
 ) -> Result:
     """Find the global minimum of `f`, with a proof if its constant is known.
 
@@ -62,6 +61,7 @@ def minimize(
     return _optimize(**locals(), maximize=False)
 
 
+@with_suggestions
 def maximize(
     f: Callable[..., Any],
     bounds: Any,
@@ -82,7 +82,6 @@ def maximize(
     asynchronous: bool = False,
     history: bool = True,
     max_cells: int | None = None,
-    **unknown: Never,
 ) -> Result:
     """Find the global maximum of `f`. The arguments are those of `minimize`.
 
@@ -97,19 +96,9 @@ def _optimize(
     method: str | Solver | None,
     tol: float | None,
     max_evals: int | None,
-    unknown: dict[str, Any],
     **options: Any,
 ) -> Result:
-    for name in unknown:
-        raise _unknown_keyword(name)
     about_f = ("args", "constant", "exponent", "vectorized", "maximize")
     problem = Problem(f, bounds, **{name: options.pop(name) for name in about_f})
     solver = solver_for(problem, method, tol=tol, max_evals=max_evals)
     return Execution(**options).solve(solver, problem)
-
-
-def _unknown_keyword(name: str) -> InputTypeError:
-    valid = list(inspect.signature(minimize).parameters)[:-1]
-    return InputTypeError(
-        f"{unknown_name('keyword', name, valid)} The settings of a method, and xtol, go to preset."
-    )

@@ -8,9 +8,11 @@ from typing import Any
 import attrs
 import numpy as np
 
-from holderopt.framework import InputError, Progress
+from holderopt.framework import InputError, Problem, Progress
+from holderopt.framework._checks import check_count
 from holderopt.framework._errors import unknown_name
 from holderopt.framework._extras import require
+from holderopt.framework._values import read_value
 
 from ._evaluation import wants_intermediate_result
 from ._minimize import minimize
@@ -40,7 +42,7 @@ def scipy_method(
     """Pass this as `method=` to `scipy.optimize.minimize` or `minimize_scalar`.
 
     Finite bounds are required, and constraints are refused. The search is global and uses no
-    derivatives, so `x0` gives only the dimension. `options` takes the keywords of
+    derivatives; `x0` is merely its first trial. `options` takes the keywords of
     `holderopt.minimize`. The `OptimizeResult` has the fields of a `Result`, with a number in
     `status` and its name in `reason`.
     """
@@ -49,18 +51,35 @@ def scipy_method(
         raise InputError("holderopt handles bounds only; it cannot honour constraints")
     if bounds is None:
         raise InputError("a global search needs finite bounds: pass bounds")
-    result = minimize(
-        fun,
-        bounds if x0 is None else _box(bounds, np.size(x0)),
-        args=args,
-        callback=None if callback is None else _adapt(callback, optimize.OptimizeResult),
-        **_keywords(options, optimize.OptimizeWarning),
-    )
+    keywords = _keywords(options, optimize.OptimizeWarning)
+    if x0 is not None:
+        bounds = _box(bounds, np.size(x0))
+    if callback is not None:
+        keywords["callback"] = _adapt(callback, optimize.OptimizeResult)
+    spent = 0 if x0 is None else _try_start(fun, x0, bounds, args, keywords)
+    result = minimize(fun, bounds, args=args, **keywords)
+    result = attrs.evolve(result, nfev=result.nfev + spent)
     success = result.success and result.status != "callback"
     fields = attrs.asdict(result, recurse=False)
     status = 0 if success else _STATUS_CODES.get(result.status, _OTHER_FAILURE)
     fields.update(success=success, status=status, reason=result.status, nit=result.nfev)
     return optimize.OptimizeResult(fields)
+
+
+def _try_start(fun: Any, x0: Any, bounds: Any, args: Any, keywords: dict[str, Any]) -> int:
+    """Spend one trial of the budget on `x0`, so that the result is no worse. Return the cost."""
+    problem = Problem(fun, bounds, args=args)
+    low, high = np.transpose(problem.box)
+    budget = check_count("max_evals", keywords.get("max_evals", 2))
+    inside = ((low <= x0) & (x0 <= high)).all() and problem.dimension > 0
+    if budget == 1 or not inside or any(map(keywords.get, ("journal", "vectorized"))):
+        return 0
+    if "initial" in keywords:
+        return 0
+    keywords["initial"] = [(x0, read_value(fun(np.array(x0), *problem.args), x0))]
+    if "max_evals" in keywords:
+        keywords["max_evals"] = budget - 1
+    return 1
 
 
 def _box(bounds: Any, dimension: int) -> Any:
@@ -78,15 +97,17 @@ def _box(bounds: Any, dimension: int) -> Any:
 
 
 def _keywords(options: dict[str, Any], warning: type[Warning]) -> dict[str, Any]:
-    valid = [*list(inspect.signature(minimize).parameters)[2:-1], *_ALIASES]
+    valid = [*list(inspect.signature(minimize).parameters)[2:], *_ALIASES]
     keywords = {}
     for name, value in options.items():
+        if value is None:
+            continue
         if name in valid:
             keyword = _ALIASES.get(name, name)
             if keyword in keywords:
                 raise InputError(f"options gives {keyword} twice, once as {name}")
             keywords[keyword] = bool(value) if name == "disp" else value
-        elif value is not None and value is not False:
+        elif value is not False:
             # SciPy may add keywords of its own, so an unknown one cannot be an error.
             unused = name in ("jac", "hess", "hessp", "bracket")
             problem = (

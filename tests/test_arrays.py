@@ -61,9 +61,13 @@ def test_the_default_method_takes_large_rounds():
     assert result.nfev > 100 * len(f.points)
 
 
-class ScalarSecant(ho.Secant):
+class Leaning:
     def point(self, cell, constant, exponent):
         return cell.left + cell.size * (0.4 if cell.f_left < cell.f_right else 0.6)
+
+
+class ScalarSecant(Leaning, ho.Secant):
+    """Its parent's promise about arrays must not pass to the mixin's method."""
 
 
 @pytest.mark.parametrize("rule", [Golden(), ScalarSecant()], ids=repr)

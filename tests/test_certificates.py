@@ -1,12 +1,23 @@
 """No false bound, and the meaning of the rest of a certificate."""
 
+import contextlib
 import itertools
 import math
 import re
+import sys
 
 import numpy as np
 import pytest
-from helpers import BOWL_BOUNDS, WAVE_BOUNDS, WAVE_CONSTANT, Golden, bowl, takes_boxes, wave
+from helpers import (
+    BOWL_BOUNDS,
+    WAVE_BOUNDS,
+    WAVE_CONSTANT,
+    Counted,
+    Golden,
+    bowl,
+    takes_boxes,
+    wave,
+)
 
 import holderopt as ho
 from benchmarks import soak
@@ -139,3 +150,56 @@ def test_a_curve_that_float64_cannot_resolve_says_so(reducer):
     assert "The curve loses" in result.message
     assert not result.success
     assert result.lower_bound <= 0
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"batch": 4}, {"vectorized": True}, {"method": "sca"}], ids=str
+)
+def test_ctrl_c_at_any_call_inside_the_engine_leaves_a_true_result(options):
+    def well(x):
+        return np.minimum(0.05, abs(x - 0.71371))
+
+    def interrupt_at(count):
+        calls = itertools.count()
+
+        def profile(frame, event, _):
+            started = bool(f.points) and event in ("call", "c_return")
+            if started and "framework" in frame.f_code.co_filename and next(calls) == count:
+                raise KeyboardInterrupt
+
+        return profile
+
+    for count in range(30, 330):
+        f = Counted(well)
+        with pytest.raises(KeyboardInterrupt) as caught, profiled(interrupt_at(count)):
+            ho.minimize(f, (0, 1), constant=1, tol=1e-3, **{"method": "a1", **options})
+        result = caught.value.holderopt_result
+        assert result.lower_bound <= 0
+        assert any(a <= 0.71371 <= b for a, b in result.regions)
+
+
+@contextlib.contextmanager
+def profiled(profile):
+    sys.setprofile(profile)
+    try:
+        yield
+    finally:
+        sys.setprofile(None)
+
+
+def test_no_score_can_hide_a_cell_from_the_bound():
+    class Picky(ho.Secant):
+        def score(self, cell, constant, exponent):
+            return math.inf if cell.value > 0.2 else cell.bound
+
+    seen = []
+    solver = ho.preset("a1", bounding=Picky(), tol=0.01)
+    result = ho.minimize(
+        lambda x: min(0.1 + x, 5 * abs(x - 0.8)),
+        (0, 1),
+        constant=5,
+        method=solver,
+        callback=seen.append,
+    )
+    assert max(now.lower_bound for now in seen) <= 0
+    assert result.certified

@@ -73,6 +73,8 @@ def test_a_catalogue_problem_brings_its_constant_only_on_its_own_box(run_json):
 def test_methods_take_settings(run_json):
     words = ["lera_sergeyev_F5", "--method", "a2", "--xtol", "1e-3", "--set", "reliability=1.3"]
     assert run_json("solve", *words)["nfev"] == 258
+    words = ["guettal2023_4", "--method", "a1", "--set", "reducer=hilbert", "--tol", "0.1"]
+    assert run_json("solve", *words)["certified"]
 
 
 def test_a_long_run_of_a_formula_takes_array_rounds(run_json):
@@ -87,14 +89,24 @@ def test_a_formula_that_leaves_its_domain_gives_one_warning(run):
     assert "trials failed" in out
 
 
-@pytest.mark.parametrize(("error", "code"), [("KeyboardInterrupt", 130), ("OSError('disk')", 2)])
+@pytest.mark.parametrize(
+    ("error", "code"), [("KeyboardInterrupt", 130), ("OSError('disk')", 2), ("SystemExit(0)", 2)]
+)
 def test_an_interrupted_function_prints_the_best_so_far(run, tmp_path, monkeypatch, error, code):
-    source = f"calls = []\ndef f(x):\n    calls.append(x)\n    if len(calls) > 9: raise {error}\n    return x\n"
+    source = f"""
+calls = []
+def f(x):
+    print("noise that must stay out of the JSON")
+    calls.append(x)
+    if len(calls) > 9:
+        raise {error}
+    return x
+"""
     (tmp_path / "my_model.py").write_text(source)
     monkeypatch.chdir(tmp_path)
     found, out, err = run("solve", "my_model:f", "--bounds", "0", "1", "--json")
     assert (found, json.loads(out)["nfev"]) == (code, 9)
-    assert err.startswith("error:")
+    assert err.splitlines()[-1].startswith("error:")
 
 
 def test_journal_and_plot(run_json, tmp_path):

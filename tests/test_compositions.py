@@ -111,3 +111,12 @@ def test_a_queue_that_lies_about_its_bounds_cannot_falsify_the_result():
     solver = ho.preset("a1", selection=Liar(), tol=1e-6)
     result = ho.minimize(wave, WAVE_BOUNDS, constant=WAVE_CONSTANT, method=solver)
     assert result.lower_bound <= WAVE_MINIMUM
+
+
+def test_a_stop_criterion_must_give_a_stop_or_none():
+    class Boolean(ho.StopCriterion):
+        def check(self, state):
+            return state.nfev > 10
+
+    with pytest.raises(ho.ContractError, match="a Stop or None, not False"):
+        ho.minimize(wave, WAVE_BOUNDS, method=ho.preset("a3", stop=Boolean()))

@@ -149,3 +149,17 @@ def test_a_system_stops_as_soon_as_a_verdict_is_proved():
 def test_a_bad_system_is_refused(options, message):
     with pytest.raises(ho.InputError, match=message):
         ho.solve_system([math.sin, math.cos], (0, 1), **options)
+
+
+def test_failed_trials_beside_a_root_get_an_entry_of_their_own():
+    def g(x):
+        return math.nan if 1.2 < x < 1.8 else (x - 1.2 + 1e-10) * (x - 2.5)
+
+    with pytest.warns(ho.FailedTrialWarning):
+        roots = ho.find_roots(g, (0, 3), constant=4)
+    assert [root.verdict for root in roots][1:] == ["unfinished", "root"]
+    assert roots.verdict == "unfinished"
+
+
+def test_the_far_end_is_sampled_before_no_root_is_claimed():
+    assert ho.find_root(lambda x: 10 * (x - 3), (2, 4), constant=1).verdict == "unfinished"

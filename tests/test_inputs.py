@@ -202,6 +202,7 @@ def test_bad_bounds_are_refused_before_any_trial(bounds, message):
         ({"method": "a4"}, "unknown method 'a4'. Did you mean"),
         ({"method": ho.Secant()}, "a name, a Solver or None"),
         ({"max_eval": 5}, "Did you mean 'max_evals'"),
+        ({"n_trials": 5}, "The budget is max_evals"),
         ({"callback": 5}, "callable"),
         ({"vectorized": "yes"}, "True or False"),
         ({"asynchronous": True}, "needs workers"),
@@ -282,3 +283,49 @@ def test_a_run_leaves_the_interpreters_settings_as_they_were():
     before = gc.get_threshold(), np.geterr(), list(warnings.filters)
     ho.minimize(math.sin, (0, 9), constant=1, max_evals=7000, method="a1")
     assert (gc.get_threshold(), np.geterr(), list(warnings.filters)) == before
+
+
+@pytest.mark.filterwarnings("ignore::holderopt.FailedTrialWarning")
+@pytest.mark.parametrize("bounds", [(-1, 1), (-1, 2.3)])
+def test_a_minimum_on_the_edge_of_failure_wastes_few_trials(bounds):
+    result = ho.minimize(lambda x: math.sqrt(x) if x >= 0 else math.nan, bounds)
+    assert result.fun < 1e-4
+    assert np.isnan(result.trials.fun).sum() < 150
+
+
+@pytest.mark.filterwarnings("ignore::holderopt.FailedTrialWarning")
+def test_nan_everywhere_does_not_get_the_budget_of_a_proof():
+    assert ho.minimize(lambda x: math.nan, (0, 1), constant=2, tol=1e-3).nfev == 1000
+
+
+@pytest.mark.filterwarnings("ignore::holderopt.FailedTrialWarning")
+def test_a_callback_stops_the_array_round_in_which_a_trial_fails():
+    def stop(now):
+        raise StopIteration
+
+    options = {"constant": 2, "tol": 1e-6, "vectorized": True, "callback": stop}
+    result = ho.minimize(lambda x: np.where(x < 0.1, np.nan, x), (0, 1), **options)
+    assert (result.status, result.nfev) == ("callback", 2)
+
+
+@every_preset
+def test_values_whose_difference_overflows(name):
+    options = {"constant": 1.5e308, "tol": 1e306, "max_evals": 60, "method": name}
+    result = ho.minimize(lambda x: 1e308 * math.sin(x), (-1.5, 1.6), **options)
+    assert result.lower_bound <= 1e308 * math.sin(-1.5) <= result.fun
+
+
+def test_a_result_without_history_still_serves_as_initial():
+    first = ho.minimize(wave, WAVE_BOUNDS, max_evals=30, history=False)
+    assert ho.minimize(wave, WAVE_BOUNDS, max_evals=2, initial=first).fun == first.fun
+
+
+def test_a_tensor_that_refuses_to_be_an_array_is_a_value():
+    class Loss:
+        def __array__(self, *args, **keywords):
+            raise RuntimeError("detach me first")
+
+        def __float__(self):
+            return 2.5
+
+    assert ho.minimize(lambda x: Loss(), (0, 1), max_evals=2).fun == 2.5

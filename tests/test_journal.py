@@ -9,6 +9,7 @@ import signal
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
@@ -18,6 +19,10 @@ import holderopt as ho
 
 SAMPLE = Path(__file__).parent / "samples" / "journal-1.jsonl"
 OPTIONS = {"constant": 5, "tol": 1e-3, "max_evals": 40, "method": "a1"}
+
+
+def trial_lines(text):
+    return [line for line in text.splitlines() if line.startswith(b'{"trial') and line[-1:] == b"}"]
 
 
 @pytest.fixture
@@ -35,13 +40,11 @@ def test_a_journal_cut_at_any_byte_resumes_to_the_unbroken_result(path, name, ba
     whole = path.read_bytes()
     for cut in [len(whole), len(whole) - 1, 9, *random.Random(name).sample(range(len(whole)), 3)]:
         path.write_bytes(whole[:cut])
-        kept = sum(
-            line.startswith(b'{"trial') and line.endswith(b"}") for line in whole[:cut].splitlines()
-        )
+        kept = len(trial_lines(whole[:cut]))
         f = Counted(function)
         assert ho.minimize(f, bounds, journal=path, **options) == unbroken
         assert len(f.points) == unbroken.nfev - kept
-        assert path.read_bytes() == whole
+        assert trial_lines(path.read_bytes()) == trial_lines(whole)
 
 
 KILLED_RUN = """
@@ -115,21 +118,74 @@ def test_another_run_is_refused_by_what_differs(path, change, message):
     assert ho.minimize(**call).nfev == 40
 
 
-def test_other_args_and_other_captured_values_are_refused(path):
-    def shifted(by):
-        return lambda x, more: wave(x) + by + more
+class Model:
+    def __init__(self, shift):
+        self.settings = {"shift": shift}
 
-    ho.minimize(shifted(0.0), WAVE_BOUNDS, args=(0,), journal=path, **OPTIONS)
-    for by, more in [(1.0, 0), (0.0, 1)]:
-        with pytest.raises(ho.JournalError, match="objective or its args differ"):
-            ho.minimize(shifted(by), WAVE_BOUNDS, args=(more,), journal=path, **OPTIONS)
+    def f(self, x):
+        return wave(x) + self.settings["shift"]
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda by: {"f": lambda x: wave(x) + by},
+        lambda by: {"f": lambda x, *, by=by: wave(x) + by},
+        lambda by: {"f": lambda x, more: wave(x) + float(more), "args": Fraction(by)},
+        lambda by: {"f": Model(by).f},
+        lambda by: {"f": eval("lambda x: wave(x) + BY", {"wave": wave, "BY": by})},
+        lambda by: {"f": lambda x: wave(x) + by * max(0, 0.1 - abs(x - 5.15))},
+    ],
+    ids=["closure", "keyword", "args", "attribute", "global", "only near the best"],
+)
+def test_other_data_in_the_objective_is_refused(path, make):
+    ho.minimize(bounds=WAVE_BOUNDS, journal=path, **make(0), **OPTIONS)
+    with pytest.raises(ho.JournalError, match="objective or its args differ"):
+        ho.minimize(bounds=WAVE_BOUNDS, journal=path, **make(1), **OPTIONS)
 
 
 def test_an_edited_objective_with_the_same_values_is_checked_once(path):
     first = ho.minimize(wave, WAVE_BOUNDS, journal=path, **OPTIONS)
-    for checks in (1, 0):
-        assert ho.minimize(f := Counted(wave), WAVE_BOUNDS, journal=path, **OPTIONS) == first
-        assert len(f.points) == checks
+    f = Counted(wave)
+    with pytest.warns(RuntimeWarning, match="differs from that in the journal"):
+        assert ho.minimize(f, WAVE_BOUNDS, journal=path, **OPTIONS) == first
+    assert ho.minimize(f, WAVE_BOUNDS, journal=path, **OPTIONS) == first
+    assert len(f.points) == 2
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_objectives_own_counters_are_not_a_change(path):
+    calls = 0
+
+    def f(x):
+        nonlocal calls
+        calls += 1
+        return wave(x)
+
+    for budget in (10, 20, 20, 30):
+        ho.minimize(f, WAVE_BOUNDS, journal=path, max_evals=budget)
+        assert calls == budget
+
+
+@pytest.mark.parametrize("name", ["sca", "a1", "abaffy-2", "boxes"])
+@pytest.mark.parametrize("first_budget", [3, 11, 27])
+def test_a_batch_that_the_budget_cut_short_does_not_spoil_later_resumes(path, name, first_budget):
+    f = Counted(math.sin)
+    options = {"constant": 1, "tol": 1e-3, "method": name, "batch": 8, "journal": path}
+    results = [ho.minimize(f, (0, 9), max_evals=n, **options) for n in (first_budget, 90, 90, 3)]
+    assert results[1] == results[2]
+    assert results[3].nfev == results[1].nfev == len(f.points)
+    assert results[3].lower_bound <= -1
+
+
+def test_ids_keep_their_points_when_the_budget_changes(path):
+    problem = ho.Problem(None, (0, 1), constant=1)
+    with ho.preset("a1", max_evals=6).start(problem, journal=path) as run:
+        jobs = {trial.id: trial.x for trial in run.ask(8)}
+    for budget in (500, 2):
+        with ho.preset("a1", max_evals=budget).start(problem, journal=path) as run:
+            assert {trial.id: trial.x for trial in run.pending} == jobs
+            assert bool(run.ask()) == (budget > 6)
 
 
 def test_a_second_writer_is_refused_until_the_first_is_gone(path):
@@ -234,7 +290,7 @@ def test_any_text_gives_a_run_or_a_journal_error(path):
         b"[]",
         b"{}",
     ]
-    pieces += [b"\n", b"\xff", b"\x00", b"[" * 5000, b'{"ask": 99999999, "together": true}\n']
+    pieces += [b"\n", b"\xff", b"\x00", b"[" * 5000, b'{"widen": -3}\n', b'{"renumber": -9}\n']
     outcomes = set()
     for _ in range(400):
         lines = whole.splitlines(keepends=True)

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import BOWL_BOUNDS, WAVE_BOUNDS, WAVE_MINIMUM, bowl, wave
+from helpers import BOWL_BOUNDS, WAVE_BOUNDS, WAVE_MINIMUM, Counted, bowl, wave
 
 import holderopt as ho
 
@@ -34,7 +34,16 @@ def test_bounds_objects_are_broadcast_and_read_by_minimize_too():
     options = {"maxfev": 40}
     expected = solve(bounds=[(-1, 1), (-1, 1)], options=options).trials
     assert solve(bounds=optimize.Bounds(-1, 1), options=options).trials == expected
-    assert ho.minimize(bowl, optimize.Bounds([-1, -1], [1, 1]), max_evals=40).trials == expected
+    direct = [
+        ho.minimize(bowl, b, max_evals=9) for b in (optimize.Bounds([-1, -1], [1, 2]), BOWL_BOUNDS)
+    ]
+    assert direct[0] == direct[1]
+
+
+def test_the_result_is_no_worse_than_x0_and_the_budget_counts_it():
+    f = Counted(lambda x: abs(x).sum())
+    result = solve(f, bounds=[(-1, 3), (-2, 5)], options={"maxfev": 6, "maxiter": None})
+    assert (result.fun, result.nfev, len(f.points)) == (0, 6, 6)
 
 
 def test_both_kinds_of_callback_and_stopping():
@@ -45,7 +54,7 @@ def test_both_kinds_of_callback_and_stopping():
             raise StopIteration
 
     solve(callback=points.append, options={"max_evals": 5})
-    assert [np.shape(x) for x in points] == [(2,)] * 5
+    assert [np.shape(x) for x in points] == [(2,)] * 4
     result = solve(callback=stopper)
     assert (result.success, result.status, result.reason) == (False, 99, "callback")
 

@@ -17,6 +17,8 @@ def shield(word: str) -> str:
 
 
 def number(text: str) -> float:
+    if text.strip().lower().lstrip("+-") in ("inf", "infinity", "nan"):
+        raise argparse.ArgumentTypeError(f"must be finite, not {text.strip()}")
     try:
         return parse_number(text.strip())
     except InputError as error:

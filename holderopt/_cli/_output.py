@@ -5,7 +5,7 @@ import math
 import sys
 import traceback
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext, redirect_stdout
 from typing import Any
 
 import attrs
@@ -49,13 +49,14 @@ def exit_code(success: bool, message: str) -> int:
 
 
 @contextmanager
-def users_code() -> Iterator[None]:
-    """Report an exception of the user's own function in one line, with its place."""
+def users_code(as_json: bool) -> Iterator[None]:
+    """Report an exception of the user's function in one line. Keep its prints out of JSON."""
     try:
-        yield
+        with redirect_stdout(sys.stderr) if as_json else nullcontext():
+            yield
     except (HolderoptError, BrokenPipeError):
         raise
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         frame = traceback.extract_tb(error.__traceback__)[-1]
         raise InputError(
             f"the function raised {type(error).__name__}: {error} "

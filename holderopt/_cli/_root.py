@@ -33,15 +33,15 @@ def execute(options: argparse.Namespace) -> int:
         "tol": options.tol,
         "max_evals": whole(options.max_evals),
     }
-    with users_code():
-        if options.touching:
-            return print_verdict(find_touching_root(g, bounds, **known), options.json)
-        if not options.all:
-            root = find_root(g, bounds, start=options.start or "left", **known)
-            return print_verdict(root, options.json)
-        roots = find_roots(g, bounds, **known)
-    if options.json:
-        return print_verdict(roots, True)
+    with users_code(options.json):
+        if options.all:
+            roots: Any = find_roots(g, bounds, **known)
+        elif options.touching:
+            roots = find_touching_root(g, bounds, **known)
+        else:
+            roots = find_root(g, bounds, start=options.start or "left", **known)
+    if options.json or not options.all:
+        return print_verdict(roots, options.json)
     if roots:
         rows = [(root.verdict, root.x, root.residual, root.bracket) for root in roots]
         print_table([("verdict", "x", "residual", "bracket"), *rows])

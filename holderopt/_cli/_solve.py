@@ -10,12 +10,13 @@ from typing import Any
 
 import attrs
 
-from holderopt import problems
+from holderopt import problems, reducers
 from holderopt._configure import configure, solver_for
 from holderopt._evaluation import Execution
 from holderopt._formula import Formula, parse_number
 from holderopt.framework import InputError, Problem, Result, Solver
 from holderopt.framework._array_run import start_array_run
+from holderopt.framework._errors import unknown_name
 
 from ._arguments import add_budget_and_json, add_domain, bounds_of, number, read_function, whole
 from ._output import exit_code, print_fields, print_json, users_code
@@ -40,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="NAME=VALUE",
-        help="a setting of the method, such as reliability=1.5",
+        help="a setting of the method, such as reliability=1.5 or reducer=hilbert",
     )
     parser.add_argument("--maximize", action="store_true", help="find the maximum instead")
     parser.add_argument("--workers", type=number, default=1.0, metavar="N", help="processes")
@@ -70,18 +71,19 @@ def execute(options: argparse.Namespace) -> int:
         batch=whole(options.batch),
         journal=options.journal,
     )
-    with users_code():
-        try:
+    try:
+        with users_code(options.json):
             result = execution.solve(solver, problem)
-        except BaseException as error:
-            so_far = getattr(error, "holderopt_result", None)
-            if so_far is not None and so_far.nfev:
+    except BaseException as error:
+        for raised in (error, error.__cause__):
+            if (so_far := getattr(raised, "holderopt_result", None)) and so_far.nfev:
                 _print(so_far, options)
-            raise
-        _print(result, options)
-        if options.plot:
-            from holderopt.plots import save
+        raise
+    _print(result, options)
+    if options.plot:
+        from holderopt.plots import save
 
+        with users_code(options.json):
             save(Path(options.plot), problem, solver, result)
     return exit_code(result.success, result.message)
 
@@ -120,7 +122,7 @@ def _catalogue_problem(entry: problems.CatalogueProblem, options: argparse.Names
 
 def _solver(problem: Problem, options: argparse.Namespace) -> Solver:
     limits = {"tol": options.tol, "xtol": options.xtol, "max_evals": whole(options.max_evals)}
-    solver = solver_for(problem, options.method, **limits)
+    solver = solver_for(problem, None if options.method == "default" else options.method, **limits)
     return configure(solver, **dict(map(_setting, options.set)))
 
 
@@ -128,6 +130,12 @@ def _setting(text: str) -> tuple[str, Any]:
     name, equals, value = (part.strip() for part in text.partition("="))
     if not equals:
         raise InputError(f"--set takes NAME=VALUE, not {text!r}")
+    name = name.replace("-", "_")
+    if name == "reducer":
+        for reducer in reducers.__all__:
+            if reducer.lower() == value.lower():
+                return name, getattr(reducers, reducer)()
+        raise unknown_name("reducer", value, map(str.lower, reducers.__all__))
     try:
         return name, parse_number(value)
     except InputError:
@@ -145,7 +153,9 @@ def _arrays_pay(problem: Problem, solver: Solver, options: argparse.Namespace) -
         return budget >= _MANY_TRIALS
     # A flat function takes (diameter / radius) ** n trials, and a smooth one about the root of it.
     log_radius = (math.log(options.tol) - math.log(problem.constant)) / problem.exponent
-    return problem.dimension * (math.log(problem.diameter) - log_radius) > 2 * math.log(_MANY_TRIALS)
+    return problem.dimension * (math.log(problem.diameter) - log_radius) > 2 * math.log(
+        _MANY_TRIALS
+    )
 
 
 def _print(result: Result, options: argparse.Namespace) -> None:

@@ -25,7 +25,7 @@ def execute(options: argparse.Namespace) -> int:
         values[0] if len(values) == 1 else values
         for values in (options.constants, options.exponents)
     )
-    with users_code():
+    with users_code(options.json):
         result = solve_system(
             equations,
             bounds_of(options),

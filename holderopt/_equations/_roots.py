@@ -7,6 +7,7 @@ from typing import Any
 import attrs
 
 from holderopt._evaluation import Execution
+from holderopt._keywords import with_suggestions
 from holderopt.estimators import Given
 from holderopt.framework import InputError, Problem, Result, Solver
 from holderopt.framework._checks import check_choice, check_constant, check_count
@@ -24,6 +25,7 @@ _MESSAGES = {
 }
 
 
+@with_suggestions
 def find_root(
     g: Callable[..., Any],
     bounds: Any,
@@ -50,6 +52,7 @@ def find_root(
     return equation.sweep(check_choice("start", start, ("left", "right")), first_only=True).first()
 
 
+@with_suggestions
 def find_roots(
     g: Callable[..., Any],
     bounds: Any,
@@ -82,6 +85,7 @@ def find_roots(
     )
 
 
+@with_suggestions
 def find_touching_root(
     g: Callable[..., Any],
     bounds: Any,
@@ -206,7 +210,7 @@ class _Outcome:
             residual=None,
             bracket=None,
             nfev=self.run.nfev,
-            message="The interval is proved to hold no root.",
+            message="Given the constant, the interval is proved to hold no root.",
         )
 
     def _result(self, zone: Zone, verdict: Verdict, message: str) -> RootResult:

@@ -109,8 +109,6 @@ class _Ahead(Cell):
             zone = None if leaving else zone
         if zone is None:
             distance = reach(abs(g) - noise, self.constant, self._context.exponent)
-            if distance > abs(sweep.end - x):
-                return self._finish()
         else:
             longest = _LONGEST_ZONE_STEP * abs(sweep.end - sweep.start)
             distance = max(
@@ -118,6 +116,7 @@ class _Ahead(Cell):
                 min(_ZONE_GROWTH * abs(x - zone.start), longest),
                 2 * math.ulp(x),
             )
+        # The far end is always sampled: it is the cheapest chance to refute a wrong constant.
         if x == sweep.end:
             return self._finish()
         sweep.findings.frontier = x
@@ -138,6 +137,10 @@ class _Ahead(Cell):
             before, g_before = self._last
             self._context.slope(before, g_before, x, g, abs(x - before))
             crossed = min(g, g_before) < 0 < max(g, g_before) < math.inf
+            if zone is not None and math.inf in (g, g_before) and g != g_before:
+                # Failed trials get a zone of their own, so that no verdict hides them.
+                zone.end = x if g_before == math.inf else zone.end
+                zone = self._open(before) if g == math.inf else None
             if crossed and zone is None:
                 zone = self._open(before)
                 zone.note(before, g_before)

@@ -9,6 +9,7 @@ import attrs
 
 from holderopt._configure import solver_for
 from holderopt._evaluation import Execution
+from holderopt._keywords import with_suggestions
 from holderopt.framework import (
     ROUND_UP,
     CompositionError,
@@ -27,6 +28,7 @@ from ._results import SystemResult, Verdict
 from ._tolerance import residual_tol
 
 
+@with_suggestions
 def solve_system(
     equations: Sequence[Callable[..., Any]],
     bounds: Any,
@@ -129,5 +131,5 @@ def _verdict(run: Result, tol: float) -> tuple[Verdict, str]:
     if run.fun <= tol:
         return "near-root", f"The norm of the residuals at x is within tol = {tol:g}."
     if run.lower_bound > 0:
-        return "no-root", f"The norm of the residuals is proved to exceed {run.lower_bound:.3g}."
+        return "no-root", "Given the constants, the norm of the residuals is proved to be positive."
     return "unfinished", run.message

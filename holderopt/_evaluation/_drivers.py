@@ -1,6 +1,7 @@
 """Loops that ask a run for trials, have them evaluated, and tell it the values."""
 
 import math
+import pickle
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
@@ -10,7 +11,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from holderopt.framework import Problem, Run, Trial
+from holderopt.framework import InputError, Problem, Run, Trial
 from holderopt.framework._array_run import ArrayRun
 from holderopt.framework._values import read_values
 
@@ -22,6 +23,7 @@ from ._workers import Workers
 def drive_serially(run: Run, problem: Problem, watch: Watch) -> None:
     """One trial at a time, in this process."""
     objective, args, watched = _objective(problem), problem.args, bool(watch)
+    run._tells_at_once = True
     with CollectorPace() as pace:
         while trials := run.ask(1, together=True):
             trial = trials[0]
@@ -133,7 +135,8 @@ class _Dispatcher:
 
     def salvage(self, patient: bool) -> None:
         """After an error, keep every value that was computed or, if patient, is being computed."""
-        running = [future for future in self._running if not future.cancel()]
+        withdraws = self._workers.cancels_only_queued or not patient
+        running = [future for future in self._running if not (withdraws and future.cancel())]
         try:
             wait(running, timeout=None if patient else 0)
         finally:
@@ -145,6 +148,11 @@ class _Dispatcher:
     def _collect(self, future: Future[Any]) -> None:
         chunk = self._running.pop(future)
         error = future.exception()
+        if isinstance(error, pickle.PicklingError):
+            raise InputError(
+                "the objective or its args cannot be sent to another process. Make them picklable, "
+                "or pass a ThreadPoolExecutor as workers"
+            ) from error
         if error is not None and self._workers.died(error):
             for trial in chunk:
                 self._run.tell(trial, math.nan)

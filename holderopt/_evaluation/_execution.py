@@ -12,6 +12,7 @@ from holderopt.framework._array_run import ArrayRun, start_array_run
 from holderopt.framework._checks import check_count, check_flag, checked
 from holderopt.framework._errors import InputTypeError
 from holderopt.framework._plan import MAX_BATCH
+from holderopt.framework._replay import note_what_the_objective_kept
 from holderopt.framework._report import INTERRUPTED
 from holderopt.framework._rounds import DEFAULT_MAX_CELLS
 
@@ -48,10 +49,10 @@ class Execution:
             watch = Watch(self.callback, self.progress)
             arrays = self._start_arrays(solver, problem) if workers is None else None
             if arrays is not None:
-                with _watched(arrays, watch):
+                with _watched(arrays, problem, watch):
                     drive_arrays(arrays, problem, watch)
-                if not arrays.failed:
-                    return arrays.result()
+                    if not arrays.failed:
+                        return arrays.result()
                 run = arrays.cell_by_cell()
             elif self.max_cells is not None:
                 raise InputError(
@@ -63,9 +64,12 @@ class Execution:
                 run = solver.start(
                     problem, initial=self.initial, journal=self.journal, history=self.history
                 )
-            with run, _watched(run, watch):
-                self._drive(run, problem, watch, workers)
-            return run.result()
+            with run, _watched(run, problem, watch):
+                try:
+                    self._drive(run, problem, watch, workers)
+                finally:
+                    note_what_the_objective_kept(run)
+                return run.result()
 
     def _start_arrays(self, solver: Solver, problem: Problem) -> ArrayRun | None:
         by_trial = (self.batch, self.initial, self.journal)
@@ -85,7 +89,7 @@ class Execution:
 
 
 @contextmanager
-def _watched(run: Run | ArrayRun, watch: Watch) -> Iterator[None]:
+def _watched(run: Run | ArrayRun, problem: Problem, watch: Watch) -> Iterator[None]:
     """Close the progress bar, and let an exception carry the finished trials out with it."""
     try:
         yield
@@ -98,6 +102,11 @@ def _watched(run: Run | ArrayRun, watch: Watch) -> Iterator[None]:
                 error.add_note(
                     f"holderopt: the {result.nfev} finished trials are in this exception's "
                     "attribute holderopt_result"
+                )
+            elif problem.scalar and "subscriptable" in str(error):
+                error.add_note(
+                    "holderopt: one pair of bounds passes a float to f. For an array, give a pair "
+                    "per variable. There is no starting point x0"
                 )
         raise
     finally:

@@ -25,6 +25,8 @@ class Workers(ABC):
     """
 
     count: int
+    #: Whether cancelling a future spares a call that has started.
+    cancels_only_queued = True
 
     @property
     def room(self) -> float:
@@ -107,6 +109,8 @@ class _Borrowed(Workers):
 class _Dask(_Borrowed):
     """Dask itself repeats the call of a worker that dies, and gives up after a few deaths."""
 
+    cancels_only_queued = False
+
     def __init__(self, client: Any) -> None:
         # Dask would otherwise merge equal calls, which is wrong for an objective with effects.
         super().__init__(client.get_executor(pure=False))
@@ -128,6 +132,8 @@ def open_workers(workers: Any) -> Iterator[Workers | None]:
 
 
 def _read(workers: Any) -> Workers | None:
+    if workers is None:
+        return None
     if isinstance(workers, futures.Executor):
         return _Borrowed(workers)
     if hasattr(workers, "get_executor"):

@@ -1,0 +1,41 @@
+"""Answer an unknown keyword with what was probably meant."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import ParamSpec, TypeVar
+
+from holderopt.framework._errors import InputTypeError, unknown_name
+
+_P = ParamSpec("_P")
+_R = TypeVar("_R")
+
+#: Keywords that people bring from other solvers.
+_ADVICE = {
+    name: advice
+    for names, advice in {
+        "n_trials n_calls maxfev maxfun maxiter maxeval budget": "The budget is max_evals.",
+        "n_jobs processes": "Parallel trials are set by workers.",
+        "lipschitz L": "The Lipschitz or Hölder constant is constant.",
+        "seed rng random_state": "Every method is deterministic, so there is no seed.",
+        "x0": "There is no starting point; known points and their values go in initial.",
+        "timeout maxtime": "Give the method a TimeLimit as its stop.",
+        "options xtol": "The settings of a method, and xtol, go to preset.",
+        "constraints": "Only bounds are handled, not constraints.",
+    }.items()
+    for name in names.split()
+}
+
+
+def with_suggestions(function: Callable[_P, _R]) -> Callable[_P, _R]:
+    valid = list(inspect.signature(function).parameters)
+
+    @functools.wraps(function)
+    def call(*args: _P.args, **keywords: _P.kwargs) -> _R:
+        for name in keywords:
+            if name not in valid:
+                advice = f"unknown keyword {name!r}. {_ADVICE[name]}" if name in _ADVICE else ""
+                raise InputTypeError(advice or str(unknown_name("keyword", name, valid)))
+        return function(*args, **keywords)
+
+    return call
