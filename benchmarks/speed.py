@@ -12,7 +12,9 @@ import math
 import subprocess
 import sys
 import time
+import timeit
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -119,7 +121,7 @@ def arrays(_options):
         "alienor-tm": (
             on_curve.objective,
             on_curve.bounds,
-            {**along, "tol": 4e-3, "method": "alienor-tm"},
+            {**along, "tol": 2.4e-3, "method": "alienor-tm"},
         ),
     }
 
@@ -181,9 +183,10 @@ def threads(_options):
         seconds = []
         with ThreadPoolExecutor(8) as pool:
             for workers in (1, pool):
-                started = time.perf_counter()
-                ho.minimize(slow, [BOUNDS] * dimension, max_evals=200, workers=workers)
-                seconds.append(time.perf_counter() - started)
+                run = partial(
+                    ho.minimize, slow, [BOUNDS] * dimension, max_evals=200, workers=workers
+                )
+                seconds.append(min(timeit.repeat(run, number=1, repeat=2)))
         report(
             f"8 threads over 1, default, {dimension} variable(s)", seconds[1] / seconds[0], 1 / 6
         )
