@@ -39,6 +39,10 @@ def ripples(x):
     return x[0] * x[0] + 0.5 * x[1] * x[1] + 0.1 * x[0] * x[1]
 
 
+def rastrigin(x):
+    return sum(v * v - 10 * math.cos(2 * math.pi * v) for v in x.tolist())
+
+
 def microseconds(runs):
     """Repeats are interleaved, so that a slow spell of the machine hits every solver alike."""
     least = dict.fromkeys(runs, math.inf)
@@ -95,6 +99,7 @@ def sequential(options):
             [BOUNDS] * n,
             None,
         )
+    cases["default, Rastrigin in 5"] = (rastrigin, [(-4.1, 5.12)] * 5, None)
     runs = {(name, n): ours(*case, n) for name, case in cases.items() for n in (SHORT, LONG)}
     times = microseconds({"direct": lambda: scipy_direct(LONG), **runs})
     report("SciPy direct at 1e5, µs", times["direct"])
@@ -108,8 +113,9 @@ def sequential(options):
         iopt = float(subprocess.check_output(command, text=True).split()[-1])
         report("iOpt at 1e5, µs", iopt)
         report("a1, wave over iOpt", times["a1, wave", LONG] / iopt, 1 / 8)
-        for name in ("default, wave", "default, 2 variables", "default, 5 variables"):
-            report(f"{name} over iOpt", times[name, LONG] / iopt, 1 / 2)
+        for name in cases:
+            if name.startswith("default"):
+                report(f"{name} over iOpt", times[name, LONG] / iopt, 1 / 2)
 
 
 def arrays(_options):

@@ -66,14 +66,18 @@ class Audit:
             return
         yield from _all_pairs(np.linspace(0, count - 1, ALL_PAIRS // 4).astype(int))
         best = values.argmax() if self._maximize else values.argmin()
-        for start in range(0, count, _CHUNK):
-            yield slice(start, start + _CHUNK), best
+        yield from ((some, best) for some in _chunks(count))
         strides = min(_SORTED_PAIRS // (count * len(sites) ** 2), int(math.log2(count)))
         if strides > 1:
             for row in sites:
                 order = row.argsort()
                 for stride in np.unique(np.geomspace(1, count // 2, strides).astype(int)):
-                    yield order[:-stride], order[stride:]
+                    first, second = order[:-stride], order[stride:]
+                    yield from ((first[some], second[some]) for some in _chunks(len(first)))
+
+
+def _chunks(count: int) -> Iterator[slice]:
+    return (slice(start, start + _CHUNK) for start in range(0, count, _CHUNK))
 
 
 def _all_pairs(indices: Any) -> Iterator[tuple[Any, Any]]:

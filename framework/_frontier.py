@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from heapq import heapify, heappop, heappush
-from itertools import chain
+from itertools import chain, islice
 
 import numpy as np
 
@@ -19,6 +19,8 @@ _INF = math.inf
 #: selection in this many, widest first, and at least the given number before a run ends.
 _FAILED_TURN = 20
 _LEAST_FAILED_VISITS = 16
+#: Listing the corners of all cells at once would raise the run's peak memory by a tenth.
+_CORNERS_AT_ONCE = 4096
 
 
 class Frontier:
@@ -31,9 +33,8 @@ class Frontier:
         ceiling: A closed cell whose bound exceeds it cannot hold an optimum.
     """
 
-    def __init__(self, queue: CellQueue, dimension: int, in_box: bool) -> None:
+    def __init__(self, queue: CellQueue, dimension: int) -> None:
         self._queue = queue
-        self._in_box = in_box
         self._dimension = dimension
         self.waiting: dict[Cell, None] = {}
         self.in_flight: dict[Cell, None] = {}
@@ -125,13 +126,13 @@ class Frontier:
         """`least_bound` from the cells themselves, in O(k), trusting no queue."""
         return min(self._least_closed, min((cell.bound for cell in self.cells()), default=_INF))
 
-    def corners(self) -> list[tuple[Array, Array]]:
+    def corners(self) -> Iterator[tuple[Array, Array]]:
         """The corners of all cells, open or closed, that may hold an optimum."""
-        # Streamed, since a list of all extents would raise the run's peak memory by a tenth.
-        ends = chain.from_iterable(c.extent() for c in self.cells() if c.bound <= self.ceiling)
-        numbers = chain.from_iterable(ends) if self._in_box else ends
-        lows, highs = np.fromiter(numbers, float).reshape(-1, 2, self._dimension).transpose(1, 2, 0)
-        return [self._closed.corners(self.ceiling), (lows, highs)]
+        yield self._closed.corners(self.ceiling)
+        extents = (cell.extent() for cell in self.cells() if cell.bound <= self.ceiling)
+        while some := list(islice(extents, _CORNERS_AT_ONCE)):
+            lows, highs = np.array(some, float).reshape(-1, 2, self._dimension).transpose(1, 2, 0)
+            yield lows, highs
 
     def _least_waiting(self) -> float:
         heap = self._by_bound

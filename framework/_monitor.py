@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Iterable
 from typing import Protocol
 
 from ._context import Context
@@ -25,8 +26,8 @@ class Cells(Protocol):
     def recount_least_bound(self) -> float:
         """The same, from the cells themselves, for the final result."""
 
-    def corners(self) -> list[tuple[Array, Array]]:
-        """The corners of the cells that may hold an optimum."""
+    def corners(self) -> Iterable[tuple[Array, Array]]:
+        """The corners of the cells that may hold an optimum, some at a time."""
 
 
 def budget_spent(max_evals: int) -> Stop:

@@ -1,11 +1,14 @@
 """Turn the state of a run into what the user reads."""
 
 import math
+from collections.abc import Iterable
+from itertools import starmap
 
 import attrs
 import numpy as np
 
 from ._monitor import Monitor
+from ._numeric import Array
 from ._plan import Plan
 from ._regions import Regions, merge
 from ._result import Progress, Result
@@ -100,11 +103,18 @@ def _regions(monitor: Monitor) -> Regions:
     space, view, site = monitor.plan.space, monitor.plan.view, monitor.ledger.best_site
     lows, highs = np.array(space.low)[:, None], np.array(space.high)[:, None]
     if monitor.proving and site is not None and space.dimension:
-        lows, highs = (np.hstack(side) for side in zip(*monitor.cells.corners(), strict=True))
+        corners = monitor.cells.corners()
         if len(view.low) == 1:
-            lows, highs = merge(lows, highs)
+            lows, highs = merge(*_side_by_side(starmap(merge, corners)))
+        else:
+            lows, highs = _side_by_side(corners)
         if lows.size:
             lows, highs = view.hulls(lows, highs)
         # The best trial may be an optimum even where its cell has been dropped.
         lows, highs = (np.c_[side.reshape(space.dimension, -1), site] for side in (lows, highs))
     return Regions(space.columns(lows), space.columns(highs))
+
+
+def _side_by_side(corners: Iterable[tuple[Array, Array]]) -> tuple[Array, Array]:
+    lows, highs = zip(*corners, strict=True)
+    return np.hstack(lows), np.hstack(highs)

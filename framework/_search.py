@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from ._assessor import Assessor
 from ._bounding import Cell
@@ -58,8 +58,7 @@ class Search:
         self._view = plan.view
         self.context = context = rule_context(plan, ledger)
         self._contexts = [(context, plan.view)]
-        queue, in_box = solver.selection.start(context), isinstance(plan.view, BoxView)
-        self._frontier = Frontier(queue, len(plan.view.low), in_box)
+        self._frontier = Frontier(solver.selection.start(context), len(plan.view.low))
         context._cells = self._frontier.cells
         self._backlog: deque[Request] = deque()
         self._chosen: Job | None = None
@@ -157,7 +156,7 @@ class Search:
     def recount_least_bound(self) -> float:
         return self._frontier.recount_least_bound()
 
-    def corners(self) -> list[tuple[Array, Array]]:
+    def corners(self) -> Iterable[tuple[Array, Array]]:
         return self._frontier.corners()
 
     def _next_job(self, should_stop: Callable[[float], bool]) -> Job | None:
