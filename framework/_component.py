@@ -2,6 +2,8 @@
 
 from abc import ABC
 
+from ._keywords import built_with_suggestions
+
 
 class Component(ABC):  # noqa: B024 - each kind of component adds its own abstract methods
     """A description of one part of a solver, never changed by a run.
@@ -10,6 +12,10 @@ class Component(ABC):  # noqa: B024 - each kind of component adds its own abstra
     Built-in components are frozen attrs classes. A plain subclass works too: it compares and
     prints by its type and attributes.
     """
+
+    @classmethod
+    def __attrs_init_subclass__(cls) -> None:
+        built_with_suggestions(cls)
 
     def conflict(self, other: "Component") -> str | None:
         """Give the reason why this part cannot work with `other`, if there is one.

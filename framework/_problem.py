@@ -9,6 +9,7 @@ import attrs
 from ._bounds import Pair, read_bounds
 from ._checks import brief, check_constant, check_exponent, check_flag, checked
 from ._errors import InputTypeError
+from ._keywords import built_with_suggestions
 
 
 def _as_args(args: object) -> tuple[Any, ...]:
@@ -20,6 +21,7 @@ def _check_objective(_problem: object, _field: object, objective: Any) -> None:
         raise InputTypeError(f"the objective must be callable, not {brief(objective)}")
 
 
+@built_with_suggestions
 @attrs.frozen
 class Problem:
     """A function on an interval or a box.

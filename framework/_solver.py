@@ -11,6 +11,7 @@ from ._checks import Validator, brief
 from ._component import Component
 from ._errors import CompositionError, InputTypeError, unknown_name
 from ._estimator import ConstantEstimator
+from ._keywords import built_with_suggestions, with_suggestions
 from ._problem import Problem
 from ._reducer import Reducer
 from ._refiner import Refiner
@@ -32,6 +33,7 @@ def _part(kind: type, *, optional: bool = False) -> Validator:
     return validate
 
 
+@built_with_suggestions
 @attrs.frozen
 class Solver:
     """A composition of parts. It holds no state, so it can be reused, compared and pickled.
@@ -74,6 +76,7 @@ class Solver:
             raise unknown_name("part", name, names)
         return attrs.evolve(self, **parts)
 
+    @with_suggestions
     def start(
         self,
         problem: Problem,

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from typing import Any
 
 from holderopt.framework import Problem, Result, Solver
+from holderopt.framework._keywords import with_suggestions
 
 from ._configure import solver_for
 from ._evaluation import Execution
-from ._keywords import with_suggestions
 
 
 @with_suggestions

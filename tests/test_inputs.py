@@ -7,6 +7,7 @@ import math
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 
+import attrs
 import numpy as np
 import pytest
 from helpers import BOWL_BOUNDS, WAVE_BOUNDS, WAVE_MINIMUM, Counted, bowl, takes_boxes, wave
@@ -217,6 +218,32 @@ def test_bad_bounds_are_refused_before_any_trial(bounds, message):
 def test_a_bad_argument_is_refused_with_the_likely_intent(optimize, options, message):
     with pytest.raises(ho.InputError, match=message):
         optimize(lambda x: pytest.fail("evaluated"), (0, 1), **options)
+
+
+@attrs.frozen
+class Skewed(ho.IntervalRule):
+    share: float = 0.4
+
+    def point(self, cell, constant, exponent):
+        return cell.left + self.share * (cell.right - cell.left)
+
+
+@pytest.mark.parametrize(
+    ("build", "misspelt", "meant"),
+    [
+        (ho.LocalTuning, "reliabilty", "reliability"),
+        (ho.Hilbert, "levels", "level"),
+        (ho.Gap, "toll", "tol"),
+        (Skewed, "shares", "share"),
+        (ho.Problem, "constnt", "constant"),
+        (ho.Solver, "boundng", "bounding"),
+        (ho.preset("a3").start, "jornal", "journal"),
+    ],
+)
+def test_a_misspelt_keyword_of_a_class_gets_the_nearest_name(build, misspelt, meant):
+    with pytest.raises(ho.InputError, match=f"Did you mean '{meant}'") as caught:
+        build(**{misspelt: 1})
+    assert isinstance(caught.value, TypeError)
 
 
 @every_preset

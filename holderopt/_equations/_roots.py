@@ -7,10 +7,10 @@ from typing import Any
 import attrs
 
 from holderopt._evaluation import Execution
-from holderopt._keywords import with_suggestions
 from holderopt.estimators import Given
 from holderopt.framework import InputError, Problem, Result, Solver
 from holderopt.framework._checks import check_choice, check_constant, check_count
+from holderopt.framework._keywords import with_suggestions
 from holderopt.framework._plan import BUDGET_WITH_GOAL
 from holderopt.strategies import LowestBound, MaxEvals
 

@@ -9,7 +9,6 @@ import attrs
 
 from holderopt._configure import solver_for
 from holderopt._evaluation import Execution
-from holderopt._keywords import with_suggestions
 from holderopt.framework import (
     ROUND_UP,
     CompositionError,
@@ -22,6 +21,7 @@ from holderopt.framework import (
     StopCriterion,
 )
 from holderopt.framework._checks import brief, check_constant, check_exponent, is_real
+from holderopt.framework._keywords import with_suggestions
 from holderopt.framework._values import read_value
 
 from ._results import SystemResult, Verdict

@@ -5,10 +5,11 @@ import inspect
 from collections.abc import Callable
 from typing import ParamSpec, TypeVar
 
-from holderopt.framework._errors import InputTypeError, unknown_name
+from ._errors import InputTypeError, unknown_name
 
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
+_C = TypeVar("_C", bound=type)
 
 #: Keywords that people bring from other solvers.
 _ADVICE = {
@@ -28,7 +29,10 @@ _ADVICE = {
 
 
 def with_suggestions(function: Callable[_P, _R]) -> Callable[_P, _R]:
-    valid = list(inspect.signature(function).parameters)
+    parameters = inspect.signature(function).parameters
+    if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values()):
+        return function
+    valid = [name for name in parameters if name != "self"]
 
     @functools.wraps(function)
     def call(*args: _P.args, **keywords: _P.kwargs) -> _R:
@@ -39,3 +43,10 @@ def with_suggestions(function: Callable[_P, _R]) -> Callable[_P, _R]:
         return function(*args, **keywords)
 
     return call
+
+
+def built_with_suggestions(cls: _C) -> _C:
+    """`with_suggestions` for the initialiser of a class."""
+    if "__init__" in vars(cls):
+        cls.__init__ = with_suggestions(cls.__init__)  # type: ignore[misc]
+    return cls
