@@ -5,6 +5,7 @@ import csv
 import json
 import math
 import sys
+import warnings
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
@@ -133,3 +134,20 @@ def test_convergence_follows_the_record(results):
     trials, errors = _curves.convergence([row], [problem])
     assert (trials[0], trials[-1], errors[-1]) == (1, row.nfev, max(row.error, 1e-12))
     assert trials[errors <= 1e-4][0] == row.trials_to_success
+
+
+def test_an_optimum_that_a_run_beats_is_pointed_out(tmp_path):
+    study = """
+    max_evals = 30
+    problems = [
+        { name = "right", formula = "abs(x - 1)", bounds = [0, 3], optimum = 0 },
+        { name = "high", formula = "abs(x - 1)", bounds = [0, 3], optimum = 0.5 },
+        { name = "low", formula = "x", bounds = [0, 3], optimum = 2, maximize = true },
+    ]
+    [solvers.a3]
+    preset = "a3"
+    """
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The report has no charts")
+        run_study(parse_study(study), tmp_path)
+    assert "beat the stated optimum of high, low." in Page(tmp_path / "report.html").text

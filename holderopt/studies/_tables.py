@@ -8,9 +8,11 @@ import attrs
 
 from ._record import ProblemRecord
 from ._results import Row, StudyResults, fewest_trials, rows_by_solver
+from ._success import Success
 
 UNSOLVED = "–"
 
+_NAMES_SHOWN = 5
 _UNCONFIRMED = (
     "The attribution of the famularo problems to Famularo, Sergeyev & Pugliese (2002) is "
     "unconfirmed."
@@ -73,7 +75,21 @@ def summary_table(results: StudyResults) -> TextTable:
     notes = [f"{results._record.success.describe()} {reading}"]
     if any(problem.unconfirmed for problem in problems):
         notes.append(_UNCONFIRMED)
-    return TextTable("Summary", header, rows, notes)
+    return TextTable("Summary", header, rows, notes + _beaten_optima(results))
+
+
+def _beaten_optima(results: StudyResults) -> list[str]:
+    """A run that beats a stated optimum shows it to be wrong, and every count that rests on it."""
+    success = results._record.success
+    margin = (success if success.measure == "accuracy" else Success()).threshold
+    beaten = list(dict.fromkeys(row.problem for row in results.rows if row.error < -margin))
+    if not beaten:
+        return []
+    more = f" and {len(beaten) - _NAMES_SHOWN:,} more" if len(beaten) > _NAMES_SHOWN else ""
+    return [
+        f"A run beat the stated optimum of {', '.join(beaten[:_NAMES_SHOWN])}{more}. That optimum "
+        "is wrong, and so is any figure that rests on it."
+    ]
 
 
 def trials_table(results: StudyResults) -> TextTable:
