@@ -1,6 +1,7 @@
 """The errors and the warning that holderopt raises."""
 
 import difflib
+import re
 from collections.abc import Iterable
 
 
@@ -39,14 +40,19 @@ class FailedTrialWarning(RuntimeWarning):
 def unknown_name(kind: str, name: object, valid_names: Iterable[str]) -> InputError:
     """Build the error for a misspelt name, offering the nearest valid one."""
     valid = list(valid_names)
-    by_lower_case = {candidate.lower(): candidate for candidate in valid}
+    by_plain_form = {_plain(candidate): candidate for candidate in valid}
     text = str(name)[:80]
-    nearest = difflib.get_close_matches(text.lower(), by_lower_case, n=1, cutoff=0.5)
+    nearest = difflib.get_close_matches(_plain(text), by_plain_form, n=1, cutoff=0.5)
     message = f"unknown {kind} {text!r}."
     if nearest:
-        message += f" Did you mean {by_lower_case[nearest[0]]!r}?"
+        message += f" Did you mean {by_plain_form[nearest[0]]!r}?"
     if not valid:
         message += " None is accepted here."
     elif len(valid) <= 30:
         message += f" Valid names: {', '.join(valid)}."
     return InputError(message)
+
+
+def _plain(name: str) -> str:
+    """Without capitals and leading zeros, so that hansen_3 is nearest to hansen_03."""
+    return re.sub(r"(?<!\d)0+(?=\d)", "", name.lower())

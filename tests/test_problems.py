@@ -211,3 +211,11 @@ def test_gkls_data_ships_with_its_licence():
     notice = (resources.files(problems) / "gkls.txt").read_text(encoding="utf-8")
     assert "BSD 3-Clause" in notice
     assert "University of Nizhny Novgorod" in notice
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"), [("hansen_3", "hansen_03"), ("gkls_2s_7", "gkls_2s_007")]
+)
+def test_a_number_without_its_zeros_is_pointed_to_that_problem(typed, meant):
+    with pytest.raises(ValueError, match=f"Did you mean '{meant}'"):
+        problems.get(typed)
