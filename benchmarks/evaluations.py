@@ -2,8 +2,8 @@
 
     python benchmarks/evaluations.py [--quick] [--solvers NAME ...] [--rows NAME ...]
 
-Prints a Markdown table. The default takes a few minutes. The rivals take far longer, above all
-dual_annealing on the GKLS classes of 4 and 5 variables.
+Prints a Markdown table. Most of the time goes to the rivals, on the GKLS classes of 4 and 5
+variables.
 """
 
 import argparse
