@@ -16,8 +16,12 @@ if TYPE_CHECKING:
 
 #: The default budget of a run that has a goal to stop at, and per variable of one that has none.
 BUDGET_WITH_GOAL = 1_000_000
-BUDGET_PER_VARIABLE = 1000
+_BUDGET_PER_VARIABLE = 1000
 MAX_BATCH = 1_000_000
+
+
+def budget_without_goal(problem: Problem) -> int:
+    return _BUDGET_PER_VARIABLE * max(1, problem.dimension)
 
 
 class Plan:
@@ -42,11 +46,10 @@ class Plan:
         self.view = self._view()
         self.loss = self._loss()
         self._blur = self._argument_rounding()
-        self.max_evals = self._budget()
+        limit = None if solver.stop is None else solver.stop.max_evals
         #: The trials to spend without seeing a finite value.
-        self.patience = self.max_evals
-        if solver.stop is None or solver.stop.max_evals is None:
-            self.patience = BUDGET_PER_VARIABLE * max(1, self.space.dimension)
+        self.patience = budget_without_goal(problem) if limit is None else limit
+        self.max_evals = BUDGET_WITH_GOAL if limit is None and self._has_goal() else self.patience
 
     def context(self, view: View) -> Context:
         """A fresh context for a component that works in these coordinates."""
@@ -142,11 +145,7 @@ class Plan:
         depth: float = self.constant * self.space.diameter**self.exponent
         return depth * (self.space.grain / self.space.diameter)
 
-    def _budget(self) -> int:
+    def _has_goal(self) -> bool:
         stop = self.solver.stop
-        if stop is not None and stop.max_evals is not None:
-            return stop.max_evals
         gap_can_close = self.closes and not self.curve_too_coarse
-        if stop is not None and any(c.tol is None or gap_can_close for c in stop.alternatives()):
-            return BUDGET_WITH_GOAL
-        return BUDGET_PER_VARIABLE * max(1, self.space.dimension)
+        return stop is not None and any(c.tol is None or gap_can_close for c in stop.alternatives())

@@ -14,7 +14,7 @@ import numpy as np
 from holderopt.framework import FailedTrialWarning, HolderoptError, Problem, Solver
 from holderopt.framework._monitor import budget_spent
 from holderopt.framework._numeric import Array
-from holderopt.framework._plan import BUDGET_PER_VARIABLE
+from holderopt.framework._plan import budget_without_goal
 from holderopt.framework._values import read_value
 
 from ._baselines import Baseline
@@ -148,7 +148,7 @@ class _Halt(BaseException):
 
 
 def _run_baseline(baseline: Baseline, problem: Problem, tally: _Tally) -> dict[str, Any]:
-    budget = baseline.max_evals or BUDGET_PER_VARIABLE * max(1, problem.dimension)
+    budget = baseline.max_evals or budget_without_goal(problem)
     low, high = np.array(problem.box).T
     free = low < high
     sign = -1.0 if problem.maximize else 1.0
