@@ -1,13 +1,20 @@
 """See a run's cells from outside. An estimator hears of every split, whatever the rule."""
 
+import copy
 from collections.abc import Callable
 
-from holderopt.framework import ConstantEstimator, Context, Estimate
+from holderopt.framework import ConstantEstimator, Context, Estimate, Solver
 
 
-class ObservedEstimator(ConstantEstimator):
-    """Stands in for an estimator, and lets `wrap` put an observer around each estimate."""
+def observed(solver: Solver, wrap: Callable[[Estimate], Estimate]) -> Solver:
+    """A copy of the solver in which `wrap` puts an observer around each estimate."""
+    twin = copy.copy(solver)
+    # Setting the part directly keeps the other parts from judging the stand-in.
+    object.__setattr__(twin, "estimator", _ObservedEstimator(solver.estimator, wrap))
+    return twin
 
+
+class _ObservedEstimator(ConstantEstimator):
     def __init__(self, estimator: ConstantEstimator, wrap: Callable[[Estimate], Estimate]) -> None:
         self._estimator = estimator
         self._wrap = wrap

@@ -1,6 +1,5 @@
 """Recover the cells and bounds of a finished run. Only this module reaches into the engine."""
 
-import copy
 import math
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
@@ -10,7 +9,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from holderopt._observed import ObservedEstimator
+from holderopt._observed import observed
 from holderopt.framework import (
     Cell,
     Curve,
@@ -104,12 +103,7 @@ class _Attempt:
         self._wanted = list(reversed(counts))
         self._told = self._trials.initial
         self._leaves = _Leaves()
-        # Setting the part directly keeps the other parts from judging the stand-in.
-        self._solver = copy.copy(recording.solver)
-        watched = ObservedEstimator(
-            recording.solver.estimator, partial(_WatchedEstimate, leaves=self._leaves)
-        )
-        object.__setattr__(self._solver, "estimator", watched)
+        self._solver = observed(recording.solver, partial(_WatchedEstimate, leaves=self._leaves))
         self.moments: list[Moment] = []
         self.readings: list[tuple[int, float]] = []
 

@@ -1,9 +1,8 @@
 """Stand between the engine and its parts, so that a check sees what passes between them."""
 
-import copy
 from collections.abc import Sequence
 
-from holderopt._observed import ObservedEstimator
+from holderopt._observed import observed
 from holderopt.framework import (
     Cell,
     CellQueue,
@@ -81,8 +80,7 @@ class Watch(Estimate, CellQueue):
 
 def watched(solver: Solver, watch: Watch) -> Solver:
     """Setting the parts directly keeps the other parts from judging the stand-ins."""
-    twin = copy.copy(solver)
-    object.__setattr__(twin, "estimator", ObservedEstimator(solver.estimator, watch.around))
+    twin = observed(solver, watch.around)
     object.__setattr__(twin, "selection", _Selection(solver.selection, watch))
     return twin
 
