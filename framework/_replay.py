@@ -136,15 +136,19 @@ class _Replay:
         if self._strays is not None:
             # No id is used again, or a late tell could give its value to another point.
             used = run._issued + len(entries) + sum(ask["ask"] for ask in asks)
-            first = max([used, *(entry.get("renumber", 0) + used for entry in entries)])
+            first = used + max([0, *(entry.get("renumber", 0) for entry in entries)])
             run._adopt(self._strays, first)
             self._notes.append({"renumber": first})
-        run._room = run.max_evals - run._ledger.nfev - len(run._pending)
+        run._room = self._room()
         run._unsent = [trial.id for trial in run.pending]
         if run._room < 0:
             spent = budget_spent(run.max_evals)
             run.stop(spent.status, spent.message)
         return self._notes
+
+    def _room(self) -> int:
+        """What is left of the present budget."""
+        return self._run.max_evals - self._run._ledger.nfev - len(self._run._pending)
 
     def _ask(self, entry: Entry, is_last: bool) -> None:
         run, got = self._run, entry["got"]
@@ -154,8 +158,7 @@ class _Replay:
         count = before = entry["widened"]
         if is_last and entry["together"]:
             # A round that the old budget cut short is completed, as an unbroken run would have.
-            room = run.max_evals - run._ledger.nfev - len(run._pending)
-            count = max(count, min(entry["ask"], room))
+            count = max(count, min(entry["ask"], self._room()))
         trials = run.ask(min(count, MAX_BATCH), together=entry["together"])
         if count > before:
             self._notes.append({"widen": count})

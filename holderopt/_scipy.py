@@ -72,9 +72,8 @@ def _try_start(fun: Any, x0: Any, bounds: Any, args: Any, keywords: dict[str, An
     low, high = np.transpose(problem.box)
     budget = check_count("max_evals", keywords.get("max_evals", 2))
     inside = ((low <= x0) & (x0 <= high)).all() and problem.dimension > 0
-    if budget == 1 or not inside or any(map(keywords.get, ("journal", "vectorized"))):
-        return 0
-    if "initial" in keywords:
+    skipped = "initial" in keywords or keywords.get("journal") or keywords.get("vectorized")
+    if budget == 1 or not inside or skipped:
         return 0
     keywords["initial"] = [(x0, read_value(fun(np.array(x0), *problem.args), x0))]
     if "max_evals" in keywords:
