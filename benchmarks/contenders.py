@@ -8,59 +8,19 @@ import contextlib
 import numpy as np
 
 import holderopt as ho
+from holderopt.studies._baselines import NloptDirect, ScipyDirect, ScipyDualAnnealing
 
 
 def default(f, bounds, budget):
     ho.minimize(f, bounds, max_evals=budget, history=False)
 
 
-def scipy_direct(f, bounds, budget, locally_biased=False):
-    from scipy.optimize import direct
-
-    limits = {"maxfun": budget, "maxiter": budget, "vol_tol": 0, "len_tol": 0}
-    direct(f, bounds, locally_biased=locally_biased, **limits)
-
-
-def scipy_direct_l(f, bounds, budget):
-    scipy_direct(f, bounds, budget, locally_biased=True)
-
-
-def dual_annealing(f, bounds, budget):
-    from scipy.optimize import dual_annealing
-
-    dual_annealing(f, bounds, maxfun=budget, maxiter=budget, seed=0)
-
-
-def nlopt_direct(f, bounds, budget):
-    import nlopt
-
-    solver = nlopt.opt(nlopt.GN_DIRECT, len(bounds))
-    solver.set_lower_bounds([low for low, _ in bounds])
-    solver.set_upper_bounds([high for _, high in bounds])
-    solver.set_param("magic_eps", 1e-4)
-    solver.set_maxeval(budget)
-    finished = []
-
-    def objective(x, _gradient):
-        # NLopt does not pass an exception on reliably.
-        try:
-            return 0.0 if finished else f(x)
-        except Finished:
-            finished.append(True)
-            solver.force_stop()
-            return 0.0
-
-    solver.set_min_objective(objective)
-    with contextlib.suppress(nlopt.ForcedStop, nlopt.RoundoffLimited):
-        solver.optimize([(low + high) / 2 for low, high in bounds])
-
-
 SOLVERS = {
     "default": default,
-    "scipy-direct": scipy_direct,
-    "scipy-direct-l": scipy_direct_l,
-    "dual-annealing": dual_annealing,
-    "nlopt-direct": nlopt_direct,
+    "scipy-direct": ScipyDirect(locally_biased=False).minimize,
+    "scipy-direct-l": ScipyDirect(locally_biased=True).minimize,
+    "dual-annealing": ScipyDualAnnealing(seed=0).minimize,
+    "nlopt-direct": NloptDirect(magic_eps=1e-4).minimize,
 }
 
 

@@ -23,14 +23,14 @@ import holderopt as ho
 class Cones:
     """The least of a few cones. Its minimum is known exactly, and its constant is sharp."""
 
-    def __init__(self, rng, dimension, scale_range=12):
-        unit = 10 ** rng.uniform(-scale_range, scale_range)
+    def __init__(self, rng, dimension):
+        unit = 10 ** rng.uniform(-12, 12)
         sides = np.array([unit * 10 ** rng.uniform(-0.7, 0.7) for _ in range(dimension)])
         shift = rng.choice([0, 0, 1, 1, 1e3, 1e6])
         self.low = sides * [shift * rng.uniform(-1, 1) for _ in range(dimension)]
         self.high = self.low + sides
         self.exponent = rng.choice([1, 1, 1, 1 / 2, 1 / 2, 2 / 3, 1 / 3, rng.uniform(0.1, 1)])
-        self.depth = 10 ** rng.uniform(-scale_range, scale_range)
+        self.depth = 10 ** rng.uniform(-12, 12)
         self.constant = self.depth / math.hypot(*sides) ** self.exponent
         self.minimum = self.depth * rng.choice([0, 0, 1, 1e3, 1e6]) * rng.uniform(-1, 1)
         self.tips = [self._tip(rng) for _ in range(rng.randint(1, 5))]
