@@ -40,6 +40,11 @@ def takes_boxes(name):
     return solver.reducer is not None or solver.bounding.geometry == "box"
 
 
+def case_for(name):
+    """A function and bounds that this preset can search."""
+    return (bowl, BOWL_BOUNDS) if takes_boxes(name) else (wave, WAVE_BOUNDS)
+
+
 def solve(problem, **options):
     """Minimise a catalogue problem with its safe constant."""
     known = {"constant": problem.safe_constant, "exponent": problem.exponent}

@@ -4,7 +4,7 @@ import math
 import random
 
 import pytest
-from helpers import BOWL_BOUNDS, WAVE_BOUNDS, WAVE_CONSTANT, WAVE_MINIMUM, bowl, takes_boxes, wave
+from helpers import WAVE_BOUNDS, WAVE_CONSTANT, WAVE_MINIMUM, case_for, wave
 
 import holderopt as ho
 
@@ -12,7 +12,7 @@ PROBLEM = ho.Problem(None, WAVE_BOUNDS, constant=WAVE_CONSTANT)
 
 
 def problem_for(name):
-    f, bounds = (bowl, BOWL_BOUNDS) if takes_boxes(name) else (wave, WAVE_BOUNDS)
+    f, bounds = case_for(name)
     return ho.Problem(f, bounds, constant=WAVE_CONSTANT)
 
 

@@ -9,13 +9,11 @@ import sys
 import numpy as np
 import pytest
 from helpers import (
-    BOWL_BOUNDS,
     WAVE_BOUNDS,
     WAVE_CONSTANT,
     Counted,
     Golden,
-    bowl,
-    takes_boxes,
+    case_for,
     wave,
 )
 
@@ -89,7 +87,7 @@ def test_a_sharp_constant_is_never_refuted(name):
 
 @pytest.mark.parametrize("name", [name for name in ho.preset_names() if name not in CERTIFYING])
 def test_an_estimated_constant_proves_nothing(name):
-    f, bounds = (bowl, BOWL_BOUNDS) if takes_boxes(name) else (wave, WAVE_BOUNDS)
+    f, bounds = case_for(name)
     result = ho.minimize(f, bounds, constant=5, tol=10, max_evals=60, method=name)
     assert (result.lower_bound, result.certified, result.success) == (-math.inf, False, True)
     assert list(result.regions) == [tuple(bounds)]

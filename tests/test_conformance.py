@@ -4,6 +4,7 @@ import inspect
 import pickle
 
 import pytest
+from helpers import Golden
 
 import holderopt as ho
 from holderopt import testing
@@ -45,11 +46,6 @@ OTHER_SETTINGS = [
 @pytest.mark.parametrize("part", dict.fromkeys(EXPORTED + IN_PRESETS + OTHER_SETTINGS), ids=repr)
 def test_a_built_in_component_conforms(part):
     assert testing.check(part, cases=8) is None
-
-
-class Golden(ho.IntervalRule):
-    def point(self, cell, constant, exponent):
-        return cell.left + 0.382 * (cell.right - cell.left)
 
 
 class LipschitzOnly(Golden):

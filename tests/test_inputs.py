@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 import attrs
 import numpy as np
 import pytest
-from helpers import BOWL_BOUNDS, WAVE_BOUNDS, WAVE_MINIMUM, Counted, bowl, takes_boxes, wave
+from helpers import BOWL_BOUNDS, WAVE_BOUNDS, WAVE_MINIMUM, Counted, bowl, case_for, wave
 
 import holderopt as ho
 
@@ -248,7 +248,7 @@ def test_a_misspelt_keyword_of_a_class_gets_the_nearest_name(build, misspelt, me
 
 @every_preset
 def test_the_budget_is_a_hard_cap_and_fun_is_f_of_x(name, path):
-    function, bounds = (bowl, BOWL_BOUNDS) if takes_boxes(name) else (wave, WAVE_BOUNDS)
+    function, bounds = case_for(name)
     for budget in (1, 2, 7):
         f = Counted(function)
         result = ho.minimize(f, bounds, constant=5, tol=0.01, max_evals=budget, method=name, **path)

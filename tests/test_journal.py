@@ -13,7 +13,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import pytest
-from helpers import BOWL_BOUNDS, WAVE_BOUNDS, Counted, bowl, takes_boxes, wave
+from helpers import BOWL_BOUNDS, WAVE_BOUNDS, Counted, bowl, case_for, wave
 
 import holderopt as ho
 
@@ -33,7 +33,7 @@ def path(tmp_path):
 @pytest.mark.parametrize("batch", [1, 5])
 @pytest.mark.parametrize("name", ho.preset_names())
 def test_a_journal_cut_at_any_byte_resumes_to_the_unbroken_result(path, name, batch):
-    function, bounds = (bowl, BOWL_BOUNDS) if takes_boxes(name) else (wave, WAVE_BOUNDS)
+    function, bounds = case_for(name)
     options = {**OPTIONS, "method": name, "batch": batch}
     unbroken = ho.minimize(function, bounds, **options)
     assert ho.minimize(Counted(function), bounds, journal=path, **options) == unbroken

@@ -7,6 +7,7 @@ import sys
 import attrs
 import numpy as np
 import pytest
+from helpers import Golden, wave
 
 import holderopt as ho
 from holderopt import plots
@@ -18,17 +19,8 @@ pytest.importorskip("matplotlib")
 LINE, SQUARE = (2.7, 7.5), [(-2, 2), (-1, 2)]
 
 
-def wave(x):
-    return np.sin(x) + np.sin(10 * x / 3)
-
-
 def hills(x):
     return np.sin(3 * x[0]) * np.cos(2 * x[1]) + 0.3 * (x[0] ** 2 + x[1] ** 2)
-
-
-class Golden(ho.IntervalRule):
-    def point(self, cell, constant, exponent):
-        return cell.left + 0.382 * cell.size
 
 
 def marks(figure):
