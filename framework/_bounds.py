@@ -1,13 +1,14 @@
 """Read the many ways of writing a search domain."""
 
 import math
-from collections.abc import Mapping, Set
+from collections.abc import Set
 from typing import Any
 
 import numpy as np
 
 from ._checks import brief, is_real, to_float
 from ._errors import InputError, InputTypeError
+from ._values import read_sequence
 
 MAX_DIMENSION = 1000
 
@@ -35,12 +36,10 @@ def read_bounds(bounds: Any) -> Pair | tuple[Pair, ...]:
 
 
 def _items(value: Any) -> list[Any] | None:
-    if isinstance(value, str | bytes | Mapping | Set):
+    if isinstance(value, Set):
+        # This takes in the keys of a mapping, which are labels even where they are numbers.
         return None
-    try:
-        return [item for item, _ in zip(value, range(MAX_DIMENSION + 1), strict=False)]
-    except TypeError:
-        return None
+    return read_sequence(value, most=MAX_DIMENSION + 1)
 
 
 def _pair(variable: str, value: Any) -> Pair:

@@ -1,6 +1,6 @@
 """Read the trials that a user already has."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from ._errors import InputError
 from ._numeric import Array
 from ._problem import Problem
 from ._result import Result, Trials
-from ._values import read_value
+from ._values import read_sequence, read_value
 
 _FORMS = "initial must be (points, values), a list of (x, value) pairs, or an earlier result"
 
@@ -45,20 +45,34 @@ def _pairs(initial: Any) -> list[tuple[Any, Any]]:
     if isinstance(initial, Trials):
         return list(zip(initial.x, initial.fun, strict=True))
     try:
-        items = list(initial.items() if isinstance(initial, Mapping) else initial)
-        if _is_points_and_values(initial, items):
-            return list(zip(*items, strict=True))
-        return [(x, value) for x, value in items]
+        # A mapping from points to values, like a set of pairs, means the same in any order.
+        pairs = initial.items() if isinstance(initial, Mapping) else initial
+        items = list(pairs) if isinstance(pairs, Set) else _entries(pairs)
+        rows = [_entries(item) for item in items]
+        if _is_points_and_values(initial, items, rows):
+            return list(zip(*rows, strict=True))
+        return [(x, value) for x, value in rows]
     except InputError:
         raise
     except (TypeError, ValueError):
         raise InputError(f"{_FORMS}, with one value per point; not {brief(initial)}") from None
 
 
-def _is_points_and_values(initial: Any, items: list[Any]) -> bool:
-    if len(items) != 2 or not all(map(is_real, items[1])):
+def _entries(sequence: Any) -> list[Any]:
+    if (entries := read_sequence(sequence)) is None:
+        raise TypeError
+    return entries
+
+
+def _is_points_and_values(initial: Any, items: list[Any], rows: list[list[Any]]) -> bool:
+    if len(rows) != 2:
         return False
-    if any(len(item) != 2 for item in items) or not is_real(items[0][1]):
+    if isinstance(initial, tuple) and getattr(items[1], "shape", ())[1:] == (1,):
+        # The values are a column.
+        return True
+    if not all(map(is_real, rows[1])):
+        return False
+    if any(len(row) != 2 for row in rows) or not is_real(rows[0][1]):
         return True
     # Two numbers and two more fit both readings, so the containers decide.
     inner_tuples = all(isinstance(item, tuple) for item in items)

@@ -1,5 +1,7 @@
-"""Read what an objective returns."""
+"""Read what an objective returns, and the sequences that a user passes."""
 
+from collections.abc import Iterable, Mapping, MappingView, Set
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -36,6 +38,23 @@ def read_values(values: Any, x: Array) -> Array:
         f"must return real numbers of shape ({count},), but gave {_describe(values)} "
         f"for the points starting at x = {x[..., 0]}"
     )
+
+
+def read_sequence(value: Any, most: int | None = None) -> list[Any] | None:
+    """Return the entries of a sequence, or the rows of a table, by position. Else None.
+
+    Plain iteration would give the labels of a data frame, the keys of a mapping, and the members
+    of a set in any order.
+    """
+    unordered = isinstance(value, Set) and not isinstance(value, MappingView) and len(value) > 1
+    if unordered or isinstance(value, str | bytes | Mapping):
+        return None
+    is_table = hasattr(value, "__array__") and hasattr(value, "columns")
+    rows: Iterable[Any] = np.asarray(value) if is_table or isinstance(value, np.matrix) else value
+    try:
+        return list(islice(rows, most))
+    except TypeError:
+        return None
 
 
 def _real_array(value: Any) -> Array | None:

@@ -82,15 +82,9 @@ def _try_start(fun: Any, x0: Any, bounds: Any, args: Any, keywords: dict[str, An
 
 
 def _box(bounds: Any, dimension: int) -> Any:
-    if hasattr(bounds, "lb"):
-        if np.size(bounds.lb) != 1:
-            bounds = list(zip(bounds.lb, bounds.ub, strict=True))
-        else:
-            bounds = [(np.ravel(bounds.lb)[0], np.ravel(bounds.ub)[0])] * dimension
-    pairs = list(bounds)
-    if len(pairs) == 1:
-        pairs *= dimension
-    if len(pairs) != dimension or any(np.ndim(pair) == 0 for pair in pairs):
+    problem = Problem(None, bounds)
+    pairs = list(problem.box) * (dimension if len(problem.box) == 1 else 1)
+    if len(pairs) != dimension or problem.scalar:
         raise InputError(f"bounds must have one (low, high) pair for each of {dimension} variables")
     return pairs
 

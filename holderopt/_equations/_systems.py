@@ -2,10 +2,11 @@
 
 import copy
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence, Set
 from typing import Any
 
 import attrs
+import numpy as np
 
 from holderopt._configure import solver_for
 from holderopt._evaluation import Execution
@@ -22,7 +23,7 @@ from holderopt.framework import (
 )
 from holderopt.framework._checks import brief, check_constant, check_exponent, is_real
 from holderopt.framework._keywords import with_suggestions
-from holderopt.framework._values import read_value
+from holderopt.framework._values import read_sequence, read_value
 
 from ._results import SystemResult, Verdict
 from ._tolerance import residual_tol
@@ -51,10 +52,9 @@ def solve_system(
             the norm can vary.
         method: Any method that certifies.
     """
-    try:
-        functions = tuple(equations)
-    except TypeError:
-        functions = ()
+    # The order of the equations matters only where each has a constant or exponent of its own.
+    any_order = isinstance(equations, Set | Mapping) and is_real(constants) and is_real(exponents)
+    functions = tuple(equations if any_order else read_sequence(equations) or ())
     if not (functions and all(map(callable, functions))):
         raise InputError(f"equations must be a list of functions, not {brief(equations)}")
     problem = Problem(_Norm(functions), bounds, args=args)
@@ -110,7 +110,16 @@ class _Decided(StopCriterion):
 
 
 def _one_each(name: str, given: Any, count: int, check: Callable[..., float]) -> list[float]:
-    values = [given] * count if is_real(given) or not hasattr(given, "__iter__") else list(given)
+    shared = is_real(given) or not hasattr(given, "__iter__")
+    values = [given] * count if shared else read_sequence(given)
+    if values is None:
+        raise InputError(
+            f"{name} must be a number, or a list in the order of the equations, not {brief(given)}"
+        )
+    if values and all(isinstance(row, np.ndarray) for row in values):
+        # A table of one row or one column.
+        table = np.array(values)
+        values = list(table.flat) if table.squeeze().ndim <= 1 else values
     if len(values) != count:
         raise InputError(f"{name} has {len(values)} entries for {count} equations")
     return [check(f"{name}[{index}]", value) for index, value in enumerate(values)]
