@@ -17,7 +17,10 @@ _CHUNK = 8192
 
 
 class Audit:
-    def __init__(self, space: Space, constant: float, exponent: float, maximize: bool) -> None:
+    def __init__(
+        self, space: Space, constant: float, exponent: float, maximize: bool, rounding: float
+    ) -> None:
+        self._rounding = rounding
         self._maximize = maximize
         self._space = space
         self._constant = constant
@@ -29,6 +32,7 @@ class Audit:
         The objective may have rounded both its argument and its value.
         """
         depth = self._constant * (distance + 4 * self._space.grain) ** self._exponent
+        depth += 2 * self._rounding
         return abs(f_a - f_b) > depth * (1 + 1e-12) + 16 * EPS * abs(f_a) + 16 * EPS * abs(f_b)
 
     def steepest(self, sites: Array, values: Array) -> tuple[int, int] | None:

@@ -27,7 +27,9 @@ class Ledger:
         self._keep_site, self._keep_value = self._kept.sites.extend, self._kept.values.append
         self._audit = None
         if plan.proves and plan.constant is not None:
-            self._audit = Audit(plan.space, plan.constant, plan.exponent, plan.problem.maximize)
+            self._audit = Audit(
+                plan.space, plan.constant, plan.exponent, plan.problem.maximize, plan.rounding
+            )
         self._audited = -1
         self._first_failure = ""
         self._warned = False

@@ -7,7 +7,7 @@ from ._checks import brief
 from ._context import Context
 from ._errors import CompositionError, InputTypeError
 from ._numeric import EPS, ROUND_UP, power
-from ._problem import Problem
+from ._problem import Problem, RoundedProblem
 from ._reducer import Curve
 from ._space import BoxView, CurveView, LineView, Space, View
 
@@ -36,6 +36,7 @@ class Plan:
         self.sign = -1.0 if problem.maximize else 1.0
         self.exponent = problem.exponent
         self.constant = solver.estimator.given(problem.constant)
+        self.rounding = problem.rounding if isinstance(problem, RoundedProblem) else 0.0
         self.proves = solver.estimator.proves
         self.tol = None if solver.stop is None else solver.stop.tol
         self.closes = self.proves or solver.estimator.fixed

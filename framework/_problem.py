@@ -64,3 +64,14 @@ class Problem:
     def dimension(self) -> int:
         """The number of variables that are not fixed by equal bounds."""
         return sum(low < high for low, high in self.box)
+
+
+@attrs.frozen
+class RoundedProblem(Problem):
+    """A problem whose values may each be `rounding` away from a function that keeps the promise.
+
+    Trials refute the constant only beyond that. The run's bounds are not widened, so whoever
+    makes this problem must take `rounding` off them. It is internal for that reason.
+    """
+
+    rounding: float = attrs.field(kw_only=True)
