@@ -1,5 +1,6 @@
 """Deterministic global optimisation of Lipschitz and Hölder functions, with certificates."""
 
+from . import _import_time  # noqa: F401
 from ._configure import preset, preset_names
 from ._default import default_solver
 from ._equations import (

@@ -6,12 +6,13 @@ import sys
 import textwrap
 from pathlib import Path
 
-from holderopt.studies import StudyResults, load_study, run_study
+from holderopt.studies import Row, StudyResults, load_study, run_study
 from holderopt.studies._markup import plain_table
 from holderopt.studies._report import counted
+from holderopt.studies._results import CONTRADICTED
 from holderopt.studies._tables import summary_table
 
-_FAILURES_SHOWN = 10
+_RUNS_SHOWN = 10
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,12 +42,18 @@ def execute(options: argparse.Namespace) -> int:
         print("The finished runs are saved. The same command resumes the study.", file=sys.stderr)
         raise
     _print_summary(results)
-    failures = [row for row in results.rows if row.failed]
-    for row in failures[:_FAILURES_SHOWN]:
-        print(f"failed: {row.solver} on {row.problem}: {row.message}", file=sys.stderr)
-    if len(failures) > _FAILURES_SHOWN:
-        print(f"{len(failures):,} runs failed in all; results.csv lists them.", file=sys.stderr)
-    return 1 if failures else 0
+    failed = [row for row in results.rows if row.failed]
+    contradicted = [row for row in results.rows if row.status == CONTRADICTED]
+    _print_runs("failed", failed)
+    _print_runs("contradicted", contradicted)
+    return 1 if failed or contradicted else 0
+
+
+def _print_runs(trouble: str, rows: list[Row]) -> None:
+    for row in rows[:_RUNS_SHOWN]:
+        print(f"{trouble}: {row.solver} on {row.problem}: {row.message}", file=sys.stderr)
+    if len(rows) > _RUNS_SHOWN:
+        print(f"{trouble}: {len(rows):,} runs in all; results.csv lists them.", file=sys.stderr)
 
 
 def _print_summary(results: StudyResults) -> None:

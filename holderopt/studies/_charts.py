@@ -14,8 +14,8 @@ import numpy as np
 from holderopt.framework._extras import require
 
 from ._curves import ERROR_FLOOR, Steps, convergence, performance_ratios, share_solved, trial_costs
-from ._results import StudyResults, fewest_trials, rows_by_solver
-from ._tables import footnotes, marked_name, ranking
+from ._results import StudyResults, fewest_trials, rows_by_solver, unranked
+from ._tables import footnotes, marked_labels, marked_name, ranking
 
 MAX_SOLVERS = 12
 MAX_PANELS = 24
@@ -94,7 +94,9 @@ class _Painter:
     """Each public method draws one chart on a figure, and returns its caption."""
 
     def __init__(self, results: StudyResults) -> None:
-        everyone, shown = rows_by_solver(results), [*ranking(results)][:MAX_SOLVERS]
+        self._unranked, self._labels = unranked(results), marked_labels(results)
+        everyone = rows_by_solver(results)
+        shown = [*ranking(results), *self._unranked][:MAX_SOLVERS]
         self._rows = {label: rows for label, rows in everyone.items() if label in shown}
         self._fewest = fewest_trials(results)
         self._record = results._record
@@ -109,7 +111,10 @@ class _Painter:
         return "The share of the problems solved within a number of trials. Higher is better."
 
     def profiles(self, figure: Any) -> str:
-        ratios = [performance_ratios(rows, self._fewest) for rows in self._rows.values()]
+        ratios = [
+            [] if label in self._unranked else performance_ratios(rows, self._fewest)
+            for label, rows in self._rows.items()
+        ]
         end = 1.15 * max([2, *(r for of_one in ratios for r in of_one if r < math.inf)])
         self._shares(figure, ratios, end, "Trials, as a multiple of the fastest solver's")
         return (
@@ -158,7 +163,8 @@ class _Painter:
         return f"The error of the best value against trials, for each problem.{first}"
 
     def _shares(self, figure: Any, costs: list[list[float]], end: float, x_label: str) -> None:
-        axes = self._single(figure, [share_solved(cost, end) for cost in costs], end, x_label)
+        curves = [share_solved(cost, end) if cost else (np.empty(0),) * 2 for cost in costs]
+        axes = self._single(figure, curves, end, x_label)
         axes.set(ylim=(-0.02, 1.02), ylabel="Problems solved")
         axes.yaxis.set_major_formatter("{x:.0%}")
 
@@ -174,7 +180,7 @@ class _Painter:
         # The labels are set afterwards, since matplotlib drops those that start with "_".
         legend = owner.legend(lines, ["label"] * len(lines), handlelength=2.6, **place)
         for text, label in zip(legend.get_texts(), self._rows, strict=True):
-            text.set_text(textwrap.fill(_shortened(label, 100), 34))
+            text.set_text(textwrap.fill(_shortened(self._labels[label], 100), 34))
 
     def _error_axis(self, axes: Any, ticks: int) -> None:
         """The axis holds powers of ten, which draws far faster than a logarithmic one."""

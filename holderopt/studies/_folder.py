@@ -21,7 +21,7 @@ from ._record import Record
 from ._results import StudyResults, tabulate
 from ._study import check_path
 
-VERSION = 1
+VERSION = 2
 LOG = "runs.jsonl"
 RECORD = "record.json"
 #: All that a study writes beside its log. No name in a study ever becomes part of a path.
@@ -46,9 +46,10 @@ class Folder:
         self._log = log
         self._synced = time.monotonic()
         log.seek(0)
-        self.outcomes, intact = _read_log(log, path / LOG)
+        self.outcomes, intact, version = _read_log(log, path / LOG)
         log.truncate(intact)
-        if not intact:
+        # The log only ever grows, so an older one gets a second header, for the lines after it.
+        if version != VERSION:
             self._append({"format": _LOG_FORMAT, "version": VERSION})
 
     def add(self, key: str, outcome: Outcome) -> None:
@@ -108,8 +109,8 @@ def load_results(folder: str | os.PathLike[str]) -> StudyResults:
     with _explained(f"{path} holds no finished study"):
         data = (path / RECORD).read_bytes()
         with (path / LOG).open("rb") as log:
-            outcomes, _ = _read_log(log, path / LOG)
-    fields = _read_header(data, _RECORD_FORMAT, path / RECORD)
+            outcomes, _, _ = _read_log(log, path / LOG)
+    fields, _ = _read_header(data, _RECORD_FORMAT, path / RECORD)
     try:
         record = Record.from_json(fields)
         rows = tabulate(record, outcomes)
@@ -120,16 +121,19 @@ def load_results(folder: str | os.PathLike[str]) -> StudyResults:
     return StudyResults(name=record.name, folder=path, rows=rows, reused=len(rows), record=record)
 
 
-def _read_log(log: IO[bytes], path: Path) -> tuple[dict[str, Outcome], int]:
-    """The outcomes, and how many bytes hold them. A torn last line is left out."""
-    header = log.readline(1000)
+def _read_log(log: IO[bytes], path: Path) -> tuple[dict[str, Outcome], int, int]:
+    """The outcomes, how many bytes hold them, and the last version. A torn end is left out."""
+    header, version = log.readline(1000), 0
     if header:
-        _read_header(header if header.endswith(b"\n") else b"", _LOG_FORMAT, path)
+        _, version = _read_header(header if header.endswith(b"\n") else b"", _LOG_FORMAT, path)
     outcomes, intact = {}, len(header)
     for number, line in enumerate(log, 2):
         if not line.endswith(b"\n"):
             break
         intact += len(line)
+        if line.startswith(b'{"format"'):
+            _, version = _read_header(line, _LOG_FORMAT, path)
+            continue
         try:
             if line.strip():
                 fields = json.loads(line)
@@ -139,22 +143,22 @@ def _read_log(log: IO[bytes], path: Path) -> tuple[dict[str, Outcome], int]:
             raise InputError(
                 f"line {number} of {path} is damaged. Delete that line, and its run is repeated"
             ) from error
-    return outcomes, intact
+    return outcomes, intact, version
 
 
-def _read_header(data: bytes, expected: str, path: Path) -> dict[str, Any]:
-    """Check the format and its version, and return the other fields."""
+def _read_header(data: bytes, expected: str, path: Path) -> tuple[dict[str, Any], int]:
+    """Check the format, and return the other fields and the version."""
     try:
         fields = dict(json.loads(data))
     except _DAMAGE:
         fields = {}
     if fields.pop("format", None) != expected:
         raise InputError(f"{path} is not the file of a holderopt study; it was left unchanged")
-    if (version := fields.pop("version", None)) != VERSION:
+    if (version := fields.pop("version", None)) not in range(1, VERSION + 1):
         raise InputError(
-            f"{path} has format version {brief(version)}, and this release reads version {VERSION}"
+            f"{path} has format version {brief(version)}, and this release reads up to {VERSION}"
         )
-    return fields
+    return fields, version
 
 
 @contextmanager

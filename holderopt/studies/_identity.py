@@ -5,35 +5,37 @@ import hashlib
 import json
 import platform
 import sys
+import uuid
+import warnings
 from importlib import metadata
 from pathlib import Path
 
 import attrs
 
 import holderopt
-from holderopt._loading import source_digest
+from holderopt import _formula, problems
+from holderopt._loading import LAYERS, Snapshot, files_digest
 
 from ._problems import StudyProblem
 from ._study import Contents
 from ._variants import Variant
 
-#: The code that decides trials. A researcher may edit it in a clone, with no new version number.
-_DECIDING_CODE = (
-    "framework/*.py",
-    "strategies/*.py",
-    "estimators/*.py",
-    "reducers/*.py",
-    "problems/*.py",
-    "_formula/*.py",
-    "_configure.py",
-    "_presets.py",
-    "_default.py",
+_EDITED = (
+    "A file of holderopt was saved after Python imported it. These runs may use the older code, "
+    "so they will not be reused. Restart Python"
 )
 
 
-def run_keys(contents: Contents) -> list[list[str]]:
+def run_keys(contents: Contents, code: Snapshot) -> list[list[str]]:
     """One list for each solver, with a key for each problem. Names play no part in them."""
-    source = functools.cache(lambda reference: source_digest(reference, contents.folder))
+    # Code that no digest describes counts as changed every time.
+    unknown = uuid.uuid4().hex
+    if own_code() is None:
+        warnings.warn(_EDITED, stacklevel=3)
+
+    def source(reference: str) -> str:
+        return code.digest(reference) or unknown
+
     libraries = versions(contents)
 
     def of_solver(variant: Variant) -> str:
@@ -44,16 +46,17 @@ def run_keys(contents: Contents) -> list[list[str]]:
         return _digest(variant.table, limits, library, [*map(source, variant.references)])
 
     def of_problem(problem: StudyProblem) -> str:
-        code = source(problem.definition) if problem.kind == "function" else None
+        text = source(problem.definition) if problem.kind == "function" else None
         goal = attrs.astuple(contents.success), problem.optimum, problem.optimum_at
         watched = goal if contents.success.watched else None
         return _digest(
-            problem.kind, problem.definition, attrs.astuple(problem.shape), code, watched
+            problem.kind, problem.definition, attrs.astuple(problem.shape), text, watched
         )
 
-    problems = [of_problem(problem) for problem in contents.problems]
-    solvers = [_digest(_own_code(), of_solver(variant)) for variant in contents.variants]
-    return [[_digest(solver, problem) for problem in problems] for solver in solvers]
+    columns = [of_problem(problem) for problem in contents.problems]
+    own = holderopt.__version__, own_code() or unknown
+    solvers = [_digest(own, of_solver(variant)) for variant in contents.variants]
+    return [[_digest(solver, problem) for problem in columns] for solver in solvers]
 
 
 def versions(contents: Contents) -> dict[str, str]:
@@ -71,10 +74,13 @@ def _version(package: str) -> str:
 
 
 @functools.cache
-def _own_code() -> str:
-    package = Path(holderopt.__file__).parent
-    files = [file for pattern in _DECIDING_CODE for file in sorted(package.glob(pattern))]
-    return _digest(holderopt.__version__, [file.read_text(encoding="utf-8") for file in files])
+def own_code() -> str | None:
+    """A digest of the code that decides trials, which a researcher may edit in a clone."""
+    files = sorted(Path(holderopt.__file__).parent.glob("*.py"))
+    for package in (*LAYERS, problems, _formula, sys.modules[__package__]):
+        found = Path(package.__path__[0]).rglob("[!.]*")
+        files += sorted(f for f in found if f.suffix in (".py", ".npz", ".txt") and f.is_file())
+    return files_digest(files)
 
 
 def _digest(*data: object) -> str:

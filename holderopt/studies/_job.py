@@ -2,15 +2,16 @@
 
 import math
 import time
+import traceback
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 import attrs
 import numpy as np
 
+from holderopt._loading import Snapshot, describe_error
 from holderopt.framework import FailedTrialWarning, HolderoptError, Problem, Solver
 from holderopt.framework._monitor import budget_spent
 from holderopt.framework._numeric import Array
@@ -18,43 +19,58 @@ from holderopt.framework._plan import budget_without_goal
 from holderopt.framework._values import read_value
 
 from ._baselines import Baseline
+from ._identity import own_code
 from ._outcome import Outcome
 from ._problems import StudyProblem
 from ._success import Success, relative_error
 from ._variants import Variant
 
-_MAX_MESSAGE_LENGTH = 2000
+_MAX_TRACEBACK_LENGTH = 10_000
+_OTHER_CODE = (
+    "the worker's copy of holderopt differs from the one that started the study. If you edited "
+    "it, restart Python and the workers"
+)
 _SOLVED = {"status": "solved", "message": "The success criterion is met."}
 
 
 @attrs.frozen
 class Job:
-    """Holds plain data only, so a worker needs nothing of the user's until it runs."""
+    """Holds plain data only, so a worker needs nothing of the user's until it runs.
+
+    Attributes:
+        code, own_code: The user's modules, and the digest of holderopt, that its key stands for.
+    """
 
     variant: Variant
     problem: StudyProblem
     success: Success
-    folder: Path
+    code: Snapshot
+    own_code: str | None
 
     def __call__(self) -> Outcome:
         """Run to the end. Whatever goes wrong, short of Ctrl-C, becomes a failed outcome."""
         tally = _Tally(self.problem, self.success)
-        try:
-            solver = self.variant.build(self.problem.shape, self.folder)
-            tally.start(self.problem.objective(self.folder))
-            with quiet_about_failed_trials():
-                if isinstance(solver, Solver):
-                    ending = _run_solver(solver, self.problem.shape, tally)
-                else:
-                    ending = _run_baseline(solver, self.problem.shape, tally)
-        except (Exception, SystemExit) as error:
-            ending = {"status": "error", "message": describe_error(error), "failed": True}
+        with self.code.in_use(), quiet_about_failed_trials():
+            try:
+                ending = self._run(tally)
+            except (Exception, SystemExit) as error:
+                ending = failure(error)
         return tally.outcome(ending)
 
+    def _run(self, tally: "_Tally") -> dict[str, Any]:
+        if self.own_code not in (None, own_code()):
+            raise HolderoptError(_OTHER_CODE)
+        solver = self.variant.build(self.problem.shape, self.code)
+        tally.start(self.problem.objective(self.code))
+        if isinstance(solver, Solver):
+            return _run_solver(solver, self.problem.shape, tally)
+        return _run_baseline(solver, self.problem.shape, tally)
 
-def describe_error(error: BaseException) -> str:
-    kind = "" if isinstance(error, HolderoptError) else f"{type(error).__name__}: "
-    return f"{kind}{error}"[:_MAX_MESSAGE_LENGTH]
+
+def failure(error: BaseException) -> dict[str, Any]:
+    """The fields of the outcome of a run that raised."""
+    lines = "".join(traceback.format_exception(error))[-_MAX_TRACEBACK_LENGTH:]
+    return {"status": "error", "message": describe_error(error), "traceback": lines, "failed": True}
 
 
 @contextmanager
@@ -76,6 +92,7 @@ class _Tally:
         self._reach = [success.threshold * (high - low) for low, high in problem.shape.box]
         self._started = math.nan
         self._best = math.inf
+        self._worst = -math.inf
         self._x: tuple[float, ...] = ()
         self._improvements: list[tuple[int, float]] = []
         self._failed_trials = 0
@@ -94,6 +111,7 @@ class _Tally:
         if not math.isfinite(value):
             self._failed_trials += 1
             return value
+        self._worst = max(self._worst, self._sign * value)
         if self._sign * value < self._best:
             self._improve(point, value)
         if self._success.measure == "distance" and self._near_at is None and self._is_near(point):
@@ -112,6 +130,7 @@ class _Tally:
             nfev=self.nfev,
             failed_trials=self._failed_trials,
             x=self._x,
+            worst=self._sign * self._worst if self._improvements else math.nan,
             seconds=time.perf_counter() - self._started,
             near_at=self._near_at,
             improvements=self._improvements,
@@ -140,7 +159,8 @@ def _run_solver(solver: Solver, problem: Problem, tally: _Tally) -> dict[str, An
             run.stop(**_SOLVED)
     result = run.result()
     kept = ("status", "message", "lower_bound", "upper_bound", "certified")
-    return {name: getattr(result, name) for name in kept}
+    tol = solver.stop.tol if solver.stop else None
+    return {"tol": tol, **{name: getattr(result, name) for name in kept}}
 
 
 class _Halt(BaseException):

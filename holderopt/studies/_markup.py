@@ -45,8 +45,9 @@ def markdown_tables(results: StudyResults) -> str:
 
 
 def latex_tables(results: StudyResults) -> str:
-    tables = [summary_table(results), trials_table(results)]
-    floats = [_latex_float(page) for table in tables for page in _pages(table)]
+    summary = summary_table(results)
+    pages = [*_pages(summary, len(summary.header)), *_pages(trials_table(results), _LATEX_COLUMNS)]
+    floats = map(_latex_float, pages)
     return "\n\n".join([r"% Needs \usepackage{booktabs,graphicx}.", *floats]) + "\n"
 
 
@@ -78,10 +79,10 @@ def _cells(table: TextTable, escape: Callable[[str], str], bold: str) -> list[li
     ]
 
 
-def _pages(table: TextTable) -> Iterator[TextTable]:
-    for first in range(1, len(table.header), _LATEX_COLUMNS):
+def _pages(table: TextTable, columns: int) -> Iterator[TextTable]:
+    for first in range(1, len(table.header), columns):
         header, *rows = (
-            [row[0], *row[first : first + _LATEX_COLUMNS]] for row in [table.header, *table.rows]
+            [row[0], *row[first : first + columns]] for row in [table.header, *table.rows]
         )
         for top in range(0, len(rows), _LATEX_ROWS):
             title = table.title if (first, top) == (1, 0) else f"{table.title}, continued"

@@ -30,6 +30,8 @@ class Outcome:
     Attributes:
         improvements: The number, from 1, and the value of each trial that set a record.
         near_at: The first trial near an optimal point, if the criterion is a distance.
+        worst: The worst finite value seen.
+        tol: The gap that the solver was to certify.
     """
 
     status: str = attrs.field(validator=checked(check_text))
@@ -44,6 +46,9 @@ class Outcome:
     seconds: float = _number(math.nan)
     near_at: int | None = attrs.field(default=None, validator=checked(check_count, optional=True))
     improvements: tuple[tuple[int, float], ...] = attrs.field(default=(), converter=_steps)
+    worst: float = _number(math.nan)
+    tol: float | None = attrs.field(default=None, converter=attrs.converters.optional(float))
+    traceback: str = attrs.field(default="", validator=checked(check_text))
 
     @property
     def fun(self) -> float:

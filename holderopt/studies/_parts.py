@@ -4,18 +4,16 @@ import functools
 import inspect
 import re
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 from holderopt import estimators, reducers, strategies
-from holderopt._loading import load_object
+from holderopt._loading import describe_error
 from holderopt.framework import (
     AllOf,
     AnyOf,
     BoundingRule,
     Component,
     ConstantEstimator,
-    HolderoptError,
     InputError,
     Reducer,
     Refiner,
@@ -66,14 +64,14 @@ class Reader:
         references: Each "module:name" that was loaded.
     """
 
-    def __init__(self, folder: Path, faults: Faults) -> None:
-        self.folder = folder
+    def __init__(self, load: Callable[[str], Any], faults: Faults) -> None:
+        self._load = load
         self.faults = faults
         self.references: set[str] = set()
 
     def load(self, reference: str) -> Any:
         self.references.add(reference)
-        return load_object(reference, self.folder)
+        return self._load(reference)
 
     def part(self, written: Any, base: type[Component], key: str) -> Any:
         if isinstance(written, str):
@@ -176,7 +174,5 @@ def _parameters(kind: type) -> list[inspect.Parameter]:
 def _attempt(make: Callable[..., Any], settings: Table) -> tuple[Any, str | None]:
     try:
         return make(**settings), None
-    except HolderoptError as error:
-        return None, str(error)
-    except Exception as error:  # The user's own class may raise anything.
-        return None, f"{type(error).__name__}: {error}"
+    except (Exception, SystemExit) as error:  # The user's own class may raise anything.
+        return None, describe_error(error)

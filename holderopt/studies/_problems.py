@@ -1,7 +1,6 @@
 """Read the problems of a study: suites, catalogue names and the user's own tables."""
 
 import functools
-from pathlib import Path
 from typing import Any
 
 import attrs
@@ -9,7 +8,7 @@ import numpy as np
 
 from holderopt import problems as catalogue
 from holderopt._formula import parse_formula, parse_number
-from holderopt._loading import load_object
+from holderopt._loading import Snapshot
 from holderopt.framework import InputError, Problem
 from holderopt.framework._bounds import read_bounds
 from holderopt.framework._checks import (
@@ -58,18 +57,18 @@ class StudyProblem:
     source: str = ""
     note: str = ""
 
-    def objective(self, folder: Path) -> Any:
+    def objective(self, code: Snapshot) -> Any:
         if self.kind == "catalogue":
             return catalogue.get(self.definition).objective
         if self.kind == "formula":
             return parse_formula(self.definition, len(self.shape.box)).scalar
-        function = load_object(self.definition, folder)
+        function = code.load(self.definition)
         if not callable(function):
             raise InputError(f"{self.definition} is not a function, but {brief(function)}")
         return function
 
 
-def read_problems(written: Any, folder: Path, faults: Faults) -> list[StudyProblem]:
+def read_problems(written: Any, code: Snapshot, faults: Faults) -> list[StudyProblem]:
     entries = written if isinstance(written, list) else [written]
     if not entries:
         faults.add("problems", "the list is empty")
@@ -80,7 +79,7 @@ def read_problems(written: Any, folder: Path, faults: Faults) -> list[StudyProbl
             if isinstance(entry, str):
                 members = _look_up(entry)
             elif isinstance(entry, dict):
-                members = _read_own(entry, folder, faults, key)
+                members = _read_own(entry, code, faults, key)
             else:
                 raise InputError(f"must be a name or a table, not {brief(entry)}")
             for problem in members:
@@ -121,7 +120,7 @@ def _from_catalogue(problem: catalogue.CatalogueProblem) -> StudyProblem:
     )
 
 
-def _read_own(written: Table, folder: Path, faults: Faults, key: str) -> list[StudyProblem]:
+def _read_own(written: Table, code: Snapshot, faults: Faults, key: str) -> list[StudyProblem]:
     before = faults.count
     table = read_table(written, key, faults, _KEYS)
     report_missing(table, ["bounds"], key, faults)
@@ -148,7 +147,7 @@ def _read_own(written: Table, folder: Path, faults: Faults, key: str) -> list[St
         source=values[kind],
     )
     with faults.at(subkey(key, kind)):
-        problem.objective(folder)
+        problem.objective(code)
     return [problem] if faults.count == before else []
 
 

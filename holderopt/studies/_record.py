@@ -5,8 +5,10 @@ from typing import Any
 
 import attrs
 
-from holderopt.framework import HolderoptError, Solver
+from holderopt._loading import Snapshot
+from holderopt.framework import Solver
 from holderopt.framework._checks import check_count, check_flag, check_real, checked
+from holderopt.framework._stored import fills_new_fields
 
 from ._identity import versions
 from ._keys import check_text
@@ -39,8 +41,11 @@ class SolverRecord:
     runs: list[str]
 
 
+@fills_new_fields
 @attrs.frozen(kw_only=True)
 class ProblemRecord:
+    """One problem. Those of one `objective` have the same function; version 1 leaves it empty."""
+
     name: str = _text()
     dimension: int = attrs.field(validator=checked(check_count, least=0))
     bounds: Any
@@ -50,6 +55,7 @@ class ProblemRecord:
     optimum: float | None = attrs.field(validator=checked(check_real, optional=True))
     source: str = _text()
     note: str = _text()
+    objective: str = attrs.field(default="", validator=checked(check_text))
 
     @property
     def unconfirmed(self) -> bool:
@@ -76,7 +82,7 @@ class Record:
         return cls(**data | nested)
 
 
-def make_record(study: Study, keys: list[list[str]]) -> Record:
+def make_record(study: Study, keys: list[list[str]], code: Snapshot) -> Record:
     contents = study._contents
     return Record(
         name=study.name,
@@ -89,7 +95,7 @@ def make_record(study: Study, keys: list[list[str]]) -> Record:
                 label=variant.label,
                 swept=variant.swept,
                 definition=toml_table(variant.label, variant.table),
-                compositions=_compositions(variant, contents),
+                compositions=_compositions(variant, contents, code),
                 runs=runs,
             )
             for variant, runs in zip(contents.variants, keys, strict=True)
@@ -105,20 +111,21 @@ def make_record(study: Study, keys: list[list[str]]) -> Record:
                 optimum=problem.optimum,
                 source=problem.source,
                 note=problem.note,
+                objective=f"{problem.kind} {problem.definition}",
             )
             for problem in contents.problems
         ],
     )
 
 
-def _compositions(variant: Variant, contents: Contents) -> list[str]:
+def _compositions(variant: Variant, contents: Contents, code: Snapshot) -> list[str]:
     shapes = list(dict.fromkeys(problem.shape for problem in contents.problems))
     found = []
     for shape in shapes if depends_on_problem(variant.table) else shapes[:1]:
         try:
-            built = variant.build(shape, contents.folder)
-        except HolderoptError:
-            continue  # The failed runs give the reason.
-        parts = [getattr(built, role) for role in ROLES] if isinstance(built, Solver) else [built]
-        found.append(", ".join(repr(part) for part in parts if part is not None))
+            built = variant.build(shape, code)
+            parts = [getattr(built, r) for r in ROLES] if isinstance(built, Solver) else [built]
+            found.append(", ".join(repr(part) for part in parts if part is not None))
+        except Exception:
+            continue  # The user's parts may raise anything, and the failed runs give the reason.
     return list(dict.fromkeys(found))

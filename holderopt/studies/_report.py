@@ -6,22 +6,23 @@ from html import escape
 from importlib import resources
 
 from ._charts import Chart
+from ._notes import REFUTED
 from ._record import Record
-from ._results import Row, StudyResults
+from ._results import CONTRADICTED, Row, StudyResults, unranked
 from ._tables import Best, TextTable, footnotes, marked_name, ranking, summary_table, trials_table
 
 #: Longer tables start folded, so that the rest of the page stays within reach.
 _OPEN_ROWS = 40
-#: The statuses of runs that did not fail, but whose constant cannot be trusted.
-_REFUTED = "constant-refuted"
 
 
 def report_html(results: StudyResults, charts: Sequence[Chart], why_no_charts: str) -> str:
     record = results._record
-    verdict = f"<p>{escape(_verdict(results))}</p>\n" if len(record.solvers) > 1 else ""
+    verdict = f"<p>{escape(_verdict(results))}</p>\n" if len(ranking(results)) > 1 else ""
     sections = {"Summary": verdict + _table(summary_table(results))}
     if troubled := [row for row in results.rows if _is_troubled(row)]:
-        sections["Runs to look at"] = _table(_trouble_table(troubled, record))
+        sections["Runs to look at"] = _table(_trouble_table(troubled, record)) + _tracebacks(
+            troubled
+        )
     if why_no_charts:
         sections["Charts"] = f'<p class="notice">{escape(why_no_charts)}</p>'
     sections |= {chart.title: _figure(chart) for chart in charts}
@@ -65,14 +66,21 @@ def _extent(results: StudyResults) -> str:
     record, rows = results._record, results.rows
     size = f"{counted(len(record.solvers), 'solver')} on {counted(len(record.problems), 'problem')}"
     solved, failed = sum(row.solved for row in rows), sum(row.failed for row in rows)
-    return f"{size}: {counted(len(rows), 'run')}, {solved:,} solved, {failed or 'none'} failed."
+    contradicted = sum(row.status == CONTRADICTED for row in rows)
+    ends = f"{solved:,} solved, {failed or 'none'} failed"
+    ends += f", {contradicted:,} with a contradicted bound" * bool(contradicted)
+    return f"{size}: {counted(len(rows), 'run')}, {ends}."
 
 
 def _verdict(results: StudyResults) -> str:
     ranked = ranking(results)
     first, second = list(ranked.values())[:2]
     if not first.solved:
-        return "No solver solved any problem."
+        return (
+            "No ranked solver solved any problem."
+            if unranked(results)
+            else "No solver solved any problem."
+        )
     leaders = [
         label for label, f in ranked.items() if (f.solved, f.mean) == (first.solved, first.mean)
     ]
@@ -88,7 +96,7 @@ def _verdict(results: StudyResults) -> str:
 
 
 def _is_troubled(row: Row) -> bool:
-    return row.failed or row.status == _REFUTED or row.failed_trials > 0
+    return row.failed or row.status in (REFUTED, CONTRADICTED) or row.failed_trials > 0
 
 
 def _trouble_table(rows: Sequence[Row], record: Record) -> TextTable:
@@ -100,10 +108,24 @@ def _trouble_table(rows: Sequence[Row], record: Record) -> TextTable:
     return TextTable("Runs", ["Solver", "Problem", "Trouble", "Message"], cells, notes, words=4)
 
 
+def _tracebacks(rows: Sequence[Row]) -> str:
+    """Each distinct traceback, under the first run that has it."""
+    first: dict[str, Row] = {}
+    for row in rows:
+        first.setdefault(row.traceback, row)
+    return "".join(
+        _folded(f"Traceback of {row.solver} on {row.problem}", f"<pre>{escape(text)}</pre>")
+        for text, row in first.items()
+        if text
+    )
+
+
 def _trouble(row: Row) -> str:
+    if row.status == CONTRADICTED:
+        return "bound contradicted"
     if row.failed:
         return "failed"
-    if row.status == _REFUTED:
+    if row.status == REFUTED:
         return "constant refuted"
     return f"{counted(row.failed_trials, 'trial')} without a value"
 

@@ -3,14 +3,21 @@
 import math
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import attrs
 
+from holderopt.framework._stored import fills_new_fields
+
+from ._evidence import Evidence, gather_evidence
 from ._outcome import Outcome
 from ._record import ProblemRecord, Record, SolverRecord
 from ._success import Success, relative_error
 
+CONTRADICTED = "bound-contradicted"
 
+
+@fills_new_fields
 @attrs.frozen(kw_only=True)
 class Row:
     """One solver on one problem. The fields are the columns of results.csv, and `improvements`.
@@ -24,6 +31,9 @@ class Row:
         error: How much worse `fun` is, divided by `max(1, abs(optimum))`.
         failed_trials: How many trials gave NaN or ±inf.
         note: The catalogue's caveat about the problem.
+        tol: The gap that the solver was to certify, if any.
+        caveat: Why `solved` or `error` means less than it seems, if it does.
+        traceback: That of the error, if the run raised one.
         swept: The value of each swept key, as text.
         improvements: The number and the value of each trial that set a record.
     """
@@ -48,6 +58,9 @@ class Row:
     seconds: float
     message: str
     note: str
+    tol: float | None = None
+    caveat: str = ""
+    traceback: str = attrs.field(default="", repr=False)
     swept: Mapping[str, str] = attrs.field(hash=False)
     improvements: tuple[tuple[int, float], ...] = attrs.field(repr=False)
 
@@ -71,14 +84,11 @@ class StudyResults:
 
 
 def tabulate(record: Record, outcomes: Mapping[str, Outcome]) -> tuple[Row, ...]:
-    optima = [
-        _optimum(problem, [outcomes[solver.runs[index]] for solver in record.solvers])
-        for index, problem in enumerate(record.problems)
-    ]
+    evidence = gather_evidence(record, outcomes)
     return tuple(
-        _row(solver, problem, outcomes[key], optimum, record.success)
+        _row(solver, problem, outcomes[key], known, record.success)
         for solver in record.solvers
-        for problem, key, optimum in zip(record.problems, solver.runs, optima, strict=True)
+        for problem, key, known in zip(record.problems, solver.runs, evidence, strict=True)
     )
 
 
@@ -87,24 +97,39 @@ def rows_by_solver(results: StudyResults) -> dict[str, tuple[Row, ...]]:
     return {s.label: results.rows[n * size : (n + 1) * size] for n, s in enumerate(record.solvers)}
 
 
+def unranked(results: StudyResults) -> dict[str, float]:
+    """The solvers with an easier goal than others, a looser tolerance to certify, and that."""
+    if results._record.success.measure != "certified":
+        return {}
+    tightest = min((row.tol for row in results.rows if row.tol is not None), default=math.inf)
+    return {row.solver: row.tol for row in results.rows if row.tol and row.tol > tightest}
+
+
 def fewest_trials(results: StudyResults) -> list[float]:
-    """For each problem, the trials to success of its fastest solver; inf if none solved it."""
-    by_problem = zip(*rows_by_solver(results).values(), strict=True)
+    """For each problem, the trials to success of its fastest ranked solver; inf if none has any."""
+    apart = unranked(results)
+    rivals = [rows for label, rows in rows_by_solver(results).items() if label not in apart]
+    by_problem = zip(*rivals, strict=True)
     return [min(row.trials_to_success or math.inf for row in rows) for rows in by_problem]
 
 
-def _optimum(problem: ProblemRecord, outcomes: list[Outcome]) -> float:
-    if problem.optimum is not None:
-        return problem.optimum
-    values = [outcome.fun for outcome in outcomes if outcome.improvements]
-    return (max if problem.maximize else min)(values, default=math.nan)
-
-
 def _row(
-    solver: SolverRecord, problem: ProblemRecord, outcome: Outcome, optimum: float, success: Success
+    solver: SolverRecord,
+    problem: ProblemRecord,
+    outcome: Outcome,
+    known: Evidence,
+    success: Success,
 ) -> Row:
+    optimum = known.optimum
     trials = _trials_to_success(outcome, optimum, problem.maximize, success)
-    stored = attrs.asdict(outcome, recurse=False, filter=attrs.filters.exclude("near_at"))
+    if reason := known.contradiction(outcome):
+        unproved: dict[str, Any] = {"upper_bound" if problem.maximize else "lower_bound": None}
+        outcome = attrs.evolve(
+            outcome, status=CONTRADICTED, message=reason, certified=False, **unproved
+        )
+        trials = None
+    left_out = attrs.filters.exclude("near_at", "worst")
+    stored = attrs.asdict(outcome, recurse=False, filter=left_out)
     return Row(
         **stored,
         solver=solver.label,
@@ -117,6 +142,7 @@ def _row(
         error=relative_error(outcome.fun, optimum, problem.maximize),
         gap=outcome.upper_bound - outcome.lower_bound,
         note=problem.note,
+        caveat=" ".join(known.caveats(success)),
         swept=dict(solver.swept),
     )
 

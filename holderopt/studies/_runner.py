@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from holderopt._evaluation import Workers, open_workers
+from holderopt._loading import Snapshot
 from holderopt.framework import HolderoptError, MissingExtraError
 from holderopt.framework._checks import check_flag
 from holderopt.framework._extras import require
@@ -15,8 +16,8 @@ from holderopt.framework._extras import require
 from ._charts import CHART_FILES, Chart, draw_charts
 from ._csv import results_csv
 from ._folder import Folder, open_folder
-from ._identity import run_keys
-from ._job import Job, describe_error, quiet_about_failed_trials
+from ._identity import own_code, run_keys
+from ._job import Job, failure, quiet_about_failed_trials
 from ._markup import latex_tables, markdown_tables
 from ._outcome import Outcome
 from ._record import make_record
@@ -52,13 +53,14 @@ def run_study(
     path = check_path("out", out)
     bar = require("tqdm", "progress").tqdm if check_flag("progress", progress) else None
     contents = study._contents
-    keys = run_keys(contents)
+    code = Snapshot(contents.folder)
+    keys = run_keys(contents, code)
     jobs = {
-        key: Job(variant, problem, contents.success, contents.folder)
+        key: Job(variant, problem, contents.success, code, own_code())
         for variant, row in zip(contents.variants, keys, strict=True)
         for problem, key in zip(contents.problems, row, strict=True)
     }
-    with open_workers(workers) as opened, open_folder(path) as folder:
+    with open_workers(workers) as opened, open_folder(path) as folder, code.in_use():
         done = {key for key, outcome in folder.outcomes.items() if not outcome.failed}
         due = {key: job for key, job in jobs.items() if key not in done}
         # Also out here, since threads would leave each other's warning filters behind.
@@ -68,7 +70,7 @@ def run_study(
                     keep(key, job())
             else:
                 _run_on(opened, due, keep)
-        record = make_record(study, keys)
+        record = make_record(study, keys, code)
         results = StudyResults(
             name=study.name,
             folder=path,
@@ -124,7 +126,7 @@ def _outcome(future: Future[Outcome], workers: Workers) -> Outcome:
         return _WORKER_DIED
     if isinstance(error, BrokenExecutor | KeyboardInterrupt):
         raise error
-    return Outcome(status="error", message=describe_error(error), failed=True)
+    return Outcome(**failure(error))
 
 
 def _write(results: StudyResults, folder: Folder) -> None:

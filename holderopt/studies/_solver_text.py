@@ -1,5 +1,6 @@
 """Write a solver in the format of a study, and read it back."""
 
+import functools
 import os
 import types
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from holderopt._loading import load_object
 from holderopt.framework import AllOf, AnyOf, Component, InputError, Solver
 from holderopt.framework._checks import brief
 from holderopt.framework._errors import InputTypeError
@@ -51,7 +53,7 @@ def solver_from_toml(text: str, beside: str | os.PathLike[str] = ".") -> Solver:
     faults.raise_any()
     ((name, written),) = tables.items()
     key, (table, _) = subkey("solvers", name), next(expand(written))
-    reader = Reader(check_path("beside", beside), faults)
+    reader = Reader(functools.partial(load_object, beside=check_path("beside", beside)), faults)
     solver = read_solver(table, {}, STAND_IN, reader, key)
     if depends_on_problem(table):
         faults.add(key, "the default preset depends on the problem; use default_solver(problem)")

@@ -6,6 +6,7 @@ from typing import Any
 
 import attrs
 
+from holderopt._loading import Snapshot
 from holderopt.framework import InputError
 from holderopt.framework._checks import brief
 from holderopt.framework._errors import InputTypeError
@@ -97,11 +98,13 @@ def _read(text: str, folder: Path, faults: Faults) -> Study:
     with faults.at("name"):
         name = check_name(table.get("name", name))
     limits = _read_limits(table, faults)
-    problems = read_problems(table["problems"], folder, faults) if "problems" in table else []
-    success = read_success(table.get("success", {}), problems, faults)
-    variants = []
-    if "solvers" in table:
-        variants = read_variants(table["solvers"], limits, problems, folder, faults)
+    code = Snapshot(folder)
+    with code.in_use():
+        problems = read_problems(table["problems"], code, faults) if "problems" in table else []
+        success = read_success(table.get("success", {}), problems, faults)
+        variants = []
+        if "solvers" in table:
+            variants = read_variants(table["solvers"], limits, problems, code, faults)
     if not faults.count:
         _check_nothing_is_idle(variants, limits, success, faults)
     faults.raise_any()

@@ -6,13 +6,12 @@ from collections.abc import Sequence
 
 import attrs
 
+from ._notes import warnings_about
 from ._record import ProblemRecord
-from ._results import Row, StudyResults, fewest_trials, rows_by_solver
-from ._success import Success
+from ._results import CONTRADICTED, Row, StudyResults, fewest_trials, rows_by_solver, unranked
 
 UNSOLVED = "–"
 
-_NAMES_SHOWN = 5
 _UNCONFIRMED = (
     "The attribution of the famularo problems to Famularo, Sergeyev & Pugliese (2002) is "
     "unconfirmed."
@@ -45,29 +44,34 @@ class Figures:
     fastest: int
     certified: int
     failed: int
+    contradicted: int
 
 
 def summary_table(results: StudyResults) -> TextTable:
     figures, problems = _figures_by_solver(results), results._record.problems
-    most = max(figure.solved for figure in figures.values())
+    ranked = ranking(results)
+    most = max(figure.solved for figure in ranked.values())
     # Means over different numbers of problems do not compare, so only the leaders' are ranked.
-    leaders = [figure for figure in figures.values() if figure.solved == most > 0]
-    median = min((figure.median for figure in leaders), default=None)
-    mean = min((figure.mean for figure in leaders), default=None)
-    wins = max(figure.fastest for figure in figures.values())
+    leaders = {label: f for label, f in ranked.items() if f.solved == most > 0}
+    median = min((figure.median for figure in leaders.values()), default=None)
+    mean = min((figure.mean for figure in leaders.values()), default=None)
+    wins = max(figure.fastest for figure in ranked.values())
+    any_contradicted = any(figure.contradicted for figure in figures.values())
     rows = [
         [
-            label,
-            _marked(f"{f.solved}/{len(problems)}", f.solved == most > 0),
-            _marked(_decimal(f.median), f.solved == most and f.median == median),
-            _marked(_decimal(f.mean), f.solved == most and f.mean == mean),
-            _marked(str(f.fastest), f.fastest == wins > 0),
+            shown,
+            _marked(f"{f.solved}/{len(problems)}", label in leaders),
+            _marked(_decimal(f.median), label in leaders and f.median == median),
+            _marked(_decimal(f.mean), label in leaders and f.mean == mean),
+            _marked(str(f.fastest), f.fastest == wins > 0) if label in ranked else UNSOLVED,
             str(f.certified),
             str(f.failed),
+            *[str(f.contradicted)] * any_contradicted,
         ]
-        for label, f in figures.items()
+        for (label, f), shown in zip(figures.items(), marked_labels(results).values(), strict=True)
     ]
     header = ["Solver", "Solved", "Median trials", "Mean trials", "Fastest", "Certified", "Failed"]
+    header += ["Contradicted"] * any_contradicted
     reading = (
         "Trials are those to success, over the problems that the solver solved. Fastest counts "
         "the problems on which no other solver needed fewer."
@@ -75,35 +79,25 @@ def summary_table(results: StudyResults) -> TextTable:
     notes = [f"{results._record.success.describe()} {reading}"]
     if any(problem.unconfirmed for problem in problems):
         notes.append(_UNCONFIRMED)
-    return TextTable("Summary", header, rows, notes + _beaten_optima(results))
-
-
-def _beaten_optima(results: StudyResults) -> list[str]:
-    """A run that beats a stated optimum shows it to be wrong, and every count that rests on it."""
-    success = results._record.success
-    margin = (success if success.measure == "accuracy" else Success()).threshold
-    beaten = list(dict.fromkeys(row.problem for row in results.rows if row.error < -margin))
-    if not beaten:
-        return []
-    more = f" and {len(beaten) - _NAMES_SHOWN:,} more" if len(beaten) > _NAMES_SHOWN else ""
-    return [
-        f"A run beat the stated optimum of {', '.join(beaten[:_NAMES_SHOWN])}{more}. That optimum "
-        "is wrong, and so is any figure that rests on it."
-    ]
+    return TextTable("Summary", header, rows, notes + warnings_about(results))
 
 
 def trials_table(results: StudyResults) -> TextTable:
-    by_solver = rows_by_solver(results)
-    by_problem = zip(*by_solver.values(), strict=True)
-    problems = results._record.problems
+    by_problem = zip(*rows_by_solver(results).values(), strict=True)
+    problems, apart = results._record.problems, unranked(results)
     rows = [
-        [marked_name(problem), *(_trials(row, least) for row in runs)]
+        [marked_name(problem), *(_trials(r, None if r.solver in apart else least) for r in runs)]
         for problem, runs, least in zip(problems, by_problem, fewest_trials(results), strict=True)
     ]
+    header = ["Problem", *marked_labels(results).values()]
     notes = ["The fewest trials on each problem are in bold; a dash means not solved."]
-    return TextTable(
-        "Trials to success", ["Problem", *by_solver], rows, notes + footnotes(problems)
-    )
+    return TextTable("Trials to success", header, rows, notes + footnotes(problems))
+
+
+def marked_labels(results: StudyResults) -> dict[str, str]:
+    """How each solver is shown."""
+    marks = {label: f" [not ranked: tol={tol:g}]" for label, tol in unranked(results).items()}
+    return {s.label: s.label + marks.get(s.label, "") for s in results._record.solvers}
 
 
 def marked_name(problem: ProblemRecord) -> str:
@@ -117,8 +111,9 @@ def footnotes(problems: Sequence[ProblemRecord]) -> list[str]:
 
 
 def ranking(results: StudyResults) -> dict[str, Figures]:
-    """The solvers in order: by problems solved, and then by mean trials to success."""
-    figures = _figures_by_solver(results).items()
+    """The ranked solvers in order: by problems solved, and then by mean trials to success."""
+    apart = unranked(results)
+    figures = [item for item in _figures_by_solver(results).items() if item[0] not in apart]
     return dict(sorted(figures, key=lambda item: (-item[1].solved, item[1].mean)))
 
 
@@ -136,10 +131,13 @@ def _figures(rows: Sequence[Row], fewest: Sequence[float]) -> Figures:
         fastest=sum(row.trials_to_success == n for row, n in zip(rows, fewest, strict=True)),
         certified=sum(row.certified for row in rows),
         failed=sum(row.failed for row in rows),
+        contradicted=sum(row.status == CONTRADICTED for row in rows),
     )
 
 
-def _trials(row: Row, fewest: float) -> str:
+def _trials(row: Row, fewest: float | None) -> str:
+    if row.status == CONTRADICTED:
+        return "contradicted"
     if row.trials_to_success is None:
         return "failed" if row.failed else UNSOLVED
     return _marked(str(row.trials_to_success), row.trials_to_success == fewest)

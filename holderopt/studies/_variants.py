@@ -1,12 +1,12 @@
 """Read the solvers of a study, one variant for each combination of swept values."""
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import attrs
 
-from holderopt.framework import HolderoptError, Problem, Solver
+from holderopt._loading import Snapshot, describe_error
+from holderopt.framework import Problem, Solver
 from holderopt.framework._checks import brief
 from holderopt.framework._plan import Plan
 
@@ -46,8 +46,8 @@ class Variant:
     library: str | None = None
     has_tol: bool = False
 
-    def build(self, problem: Problem, folder: Path) -> Solver | Baseline:
-        reader = Reader(folder, Faults("on this problem"))
+    def build(self, problem: Problem, code: Snapshot) -> Solver | Baseline:
+        reader = Reader(code.load, Faults("on this problem"))
         built = read_solver(self.table, self.limits, problem, reader, self.key)
         reader.faults.raise_any()
         assert built is not None
@@ -55,7 +55,7 @@ class Variant:
 
 
 def read_variants(
-    written: Any, limits: Table, problems: Sequence[StudyProblem], folder: Path, faults: Faults
+    written: Any, limits: Table, problems: Sequence[StudyProblem], code: Snapshot, faults: Faults
 ) -> list[Variant]:
     tables = _within_limits(named_tables(written, faults), len(problems), faults)
     # Problems that look alike to a solver need one check between them.
@@ -70,7 +70,7 @@ def read_variants(
             if shown in variants:
                 faults.add(key, f"the study has the solver {shown!r} twice")
             variant = Variant(label=shown, key=key, table=chosen, limits=limits, swept=swept)
-            variants[shown] = _checked(variant, list(alike.values()), folder, faults)
+            variants[shown] = _checked(variant, list(alike.values()), code, faults)
     return list(variants.values())
 
 
@@ -106,7 +106,7 @@ def _within_limits(tables: dict[str, Table], problems: int, faults: Faults) -> d
 
 
 def _checked(
-    variant: Variant, problems: Sequence[StudyProblem], folder: Path, faults: Faults
+    variant: Variant, problems: Sequence[StudyProblem], code: Snapshot, faults: Faults
 ) -> Variant:
     """A solver is faulty if it can run on none of the problems. Where else it cannot, it fails."""
     refusals: list[str] = []
@@ -115,7 +115,7 @@ def _checked(
         if refusals and all(refusal in faults for refusal in refusals):
             break  # Another variant of the sweep has these faults, so there is nothing to add.
         shape = STAND_IN if problem is None else problem.shape
-        reader = Reader(folder, Faults())
+        reader = Reader(code.load, Faults())
         try:
             built = read_solver(variant.table, variant.limits, shape, reader, variant.key)
             reader.faults.raise_any()
@@ -142,8 +142,6 @@ def _checked(
 def _refusal(solver: Solver, problem: Problem) -> str | None:
     try:
         Plan(solver, problem)
-    except HolderoptError as error:
-        return str(error)
-    except Exception as error:  # The user's own reducer or estimator may raise anything.
-        return f"{type(error).__name__}: {error}"
+    except (Exception, SystemExit) as error:  # The user's own parts may raise anything.
+        return describe_error(error)
     return None

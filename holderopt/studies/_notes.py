@@ -1,0 +1,38 @@
+"""What a reader must know before trusting the figures of a study. Every summary carries it."""
+
+from collections.abc import Iterable
+
+from ._evidence import CAVEATS
+from ._results import CONTRADICTED, StudyResults, unranked
+from ._success import Success
+
+#: The status of a run whose own trials contradict its constant.
+REFUTED = "constant-refuted"
+
+_NAMES_SHOWN = 5
+
+
+def warnings_about(results: StudyResults) -> list[str]:
+    rows, success = results.rows, results._record.success
+    margin = (success if success.measure == "accuracy" else Success()).threshold
+    names_by_note = {
+        "A known value contradicts the bound of {}. Such a run counts as neither solved nor "
+        "certified.": [f"{r.solver} on {r.problem}" for r in rows if r.status == CONTRADICTED],
+        "A run refuted the constant that it was given on {}. A certificate there that rests on "
+        "the same constant proves nothing.": [r.problem for r in rows if r.status == REFUTED],
+        "A run beat the stated optimum of {}. That optimum is wrong, and so is any figure that "
+        "rests on it.": [r.problem for r in rows if r.error < -margin],
+        "The tolerances differ, and a looser one is easier to certify. Only the solvers with the "
+        "tightest are ranked, which leaves out {}.": list(unranked(results)),
+        **{
+            f"{caveat} This concerns {{}}.": [r.problem for r in rows if caveat in r.caveat]
+            for caveat in CAVEATS
+        },
+    }
+    return [note.format(_listed(names)) for note, names in names_by_note.items() if names]
+
+
+def _listed(names: Iterable[str]) -> str:
+    distinct = list(dict.fromkeys(names))
+    more = len(distinct) - _NAMES_SHOWN
+    return ", ".join(distinct[:_NAMES_SHOWN]) + (f" and {more:,} more" if more > 0 else "")
