@@ -37,6 +37,8 @@ def budget_spent(max_evals: int) -> Stop:
 class Monitor:
     """Implements `RunState`, and holds the first reason to stop."""
 
+    waiting = False
+
     def __init__(self, plan: Plan, ledger: Ledger, cells: Cells) -> None:
         self.plan = plan
         self.ledger = ledger

@@ -58,6 +58,10 @@ class RunState(Protocol):
     def since_improvement(self) -> int:
         """The trials finished since the best value last improved."""
 
+    @property
+    def waiting(self) -> bool:
+        """Whether this check is made while `minimize` waits for trials that it has asked for."""
+
 
 class StopCriterion(Component):
     """Is it time to stop, and why? Combine criteria with `|` and `&`."""

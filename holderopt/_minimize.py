@@ -32,6 +32,7 @@ def minimize(
     asynchronous: bool = False,
     history: bool = True,
     max_cells: int | None = None,
+    trial_timeout: float | None = None,
 ) -> Result:
     """Find the global minimum of `f`, with a proof if its constant is known.
 
@@ -57,6 +58,8 @@ def minimize(
         asynchronous: Give a worker its next trial at once. The trials then depend on timing.
         history: Whether the result keeps every trial.
         max_cells: For array rounds, about how many open cells to hold in memory at most.
+        trial_timeout: Seconds after which a trial counts as failed, and its process is replaced.
+            Trials then run on worker processes, even with `workers=1`.
     """
     return _optimize(**locals(), maximize=False)
 
@@ -82,6 +85,7 @@ def maximize(
     asynchronous: bool = False,
     history: bool = True,
     max_cells: int | None = None,
+    trial_timeout: float | None = None,
 ) -> Result:
     """Find the global maximum of `f`. The arguments are those of `minimize`.
 

@@ -48,12 +48,15 @@ class MaxEvals(StopCriterion):
 
 @attrs.frozen
 class TimeLimit(StopCriterion):
-    """Stops once `seconds` have passed and a trial is made. Trials under way are finished."""
+    """Stops once `seconds` have passed, but not before the first trial has begun.
+
+    Trials under way on workers are abandoned. One in this process is finished first.
+    """
 
     seconds: float = attrs.field(validator=checked(check_real, above=0))
 
     def check(self, state: RunState) -> Stop | None:
-        if state.nfev and state.elapsed >= self.seconds:
+        if state.elapsed >= self.seconds and (state.nfev or state.waiting):
             return Stop("time", f"The time limit of {self.seconds:g} s is reached.")
         return None
 

@@ -45,6 +45,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--maximize", action="store_true", help="find the maximum instead")
     parser.add_argument("--workers", type=number, default=1.0, metavar="N", help="processes")
+    parser.add_argument(
+        "--trial-timeout", type=number, metavar="SECONDS", help="fail a trial that takes longer"
+    )
     parser.add_argument("--batch", type=number, metavar="N", help="trials per round")
     parser.add_argument("--journal", metavar="FILE", help="record trials here, and resume from it")
     parser.add_argument("--plot", metavar="FILE", help="draw the search; a .gif is animated")
@@ -68,6 +71,7 @@ def execute(options: argparse.Namespace) -> int:
         and sys.stderr.isatty()
         and bool(importlib.util.find_spec("tqdm")),
         workers=whole(options.workers),
+        trial_timeout=options.trial_timeout,
         batch=whole(options.batch),
         journal=options.journal,
     )
@@ -146,7 +150,13 @@ def _arrays_pay(problem: Problem, solver: Solver, options: argparse.Namespace) -
     """Whether a cheap function is likely to need many trials, in no particular order."""
     cheap = isinstance(problem.objective, Formula) or ":" not in options.function
     by_trial = options.journal or options.batch or options.workers != 1 or options.xtol
-    if not cheap or by_trial or problem.constant is None or not problem.dimension:
+    if (
+        not cheap
+        or by_trial
+        or options.trial_timeout
+        or problem.constant is None
+        or not problem.dimension
+    ):
         return False
     budget = options.max_evals or (math.inf if options.tol else 0)
     if budget < _MANY_TRIALS or options.tol is None:

@@ -9,16 +9,19 @@ import attrs
 
 from holderopt.framework import InputError, Problem, Result, Run, Solver
 from holderopt.framework._array_run import ArrayRun, start_array_run
-from holderopt.framework._checks import check_count, check_flag, checked
+from holderopt.framework._checks import check_count, check_flag, check_real, checked
 from holderopt.framework._errors import InputTypeError
 from holderopt.framework._plan import MAX_BATCH
 from holderopt.framework._replay import note_what_the_objective_kept
 from holderopt.framework._report import INTERRUPTED
 from holderopt.framework._rounds import DEFAULT_MAX_CELLS
 
+from ._clock import Clock
+from ._dispatchers import Dispatcher, WorkerDispatcher
 from ._drivers import drive_arrays, drive_asynchronously, drive_in_rounds, drive_serially
+from ._opening import open_workers
 from ._watch import Watch
-from ._workers import Workers, open_workers
+from ._workers import Workers
 
 #: Large enough to spread the cost of a numpy call, small enough for the search to stay adaptive.
 _VECTORIZED_BATCH = 8
@@ -39,11 +42,14 @@ class Execution:
     asynchronous: bool = attrs.field(default=False, validator=checked(check_flag))
     history: bool = attrs.field(default=True, validator=checked(check_flag))
     max_cells: int | None = attrs.field(default=None, validator=checked(check_count, optional=True))
+    trial_timeout: float | None = attrs.field(
+        default=None, validator=checked(check_real, optional=True, above=0)
+    )
 
     def solve(self, solver: Solver, problem: Problem) -> Result:
         if problem.objective is None:
             raise InputTypeError("the objective must be callable, not None")
-        with open_workers(self.workers) as workers:
+        with open_workers(self.workers, killable=self.trial_timeout is not None) as workers:
             if self.asynchronous and workers is None:
                 raise InputError("asynchronous=True needs workers")
             watch = Watch(self.callback, self.progress)
@@ -58,7 +64,7 @@ class Execution:
                 raise InputError(
                     "max_cells bounds array rounds, which this call does not use. They take "
                     "vectorized=True and a certifying rule with an array form, LowestBound and no "
-                    "refiner; and none of batch, workers, initial and journal"
+                    "refiner; and none of batch, workers, trial_timeout, initial and journal"
                 )
             else:
                 run = solver.start(
@@ -66,7 +72,7 @@ class Execution:
                 )
             with run, _watched(run, problem, watch):
                 try:
-                    self._drive(run, problem, watch, workers)
+                    self._drive(run, solver, problem, watch, workers)
                 finally:
                     note_what_the_objective_kept(run)
                 return run.result()
@@ -77,15 +83,24 @@ class Execution:
             return None
         return start_array_run(solver, problem, self.history, self.max_cells or DEFAULT_MAX_CELLS)
 
-    def _drive(self, run: Run, problem: Problem, watch: Watch, workers: Workers | None) -> None:
+    def _drive(
+        self, run: Run, solver: Solver, problem: Problem, watch: Watch, workers: Workers | None
+    ) -> None:
         per_worker = _VECTORIZED_BATCH if problem.vectorized and not self.asynchronous else 1
         batch = self.batch or per_worker * (1 if workers is None else workers.count)
         if workers is None and batch == 1 and not problem.vectorized:
             drive_serially(run, problem, watch)
-        elif workers is not None and self.asynchronous:
-            drive_asynchronously(run, problem, watch, batch, workers)
-        else:
-            drive_in_rounds(run, problem, watch, batch, workers)
+            return
+        clock = Clock(run, solver.stop)
+        with (
+            Dispatcher(run, problem, clock)
+            if workers is None
+            else WorkerDispatcher(run, problem, clock, workers, self.trial_timeout)
+        ) as dispatcher:
+            if self.asynchronous:
+                drive_asynchronously(run, watch, batch, dispatcher)
+            else:
+                drive_in_rounds(run, problem, watch, batch, dispatcher)
 
 
 @contextmanager

@@ -2,19 +2,13 @@
 
 import math
 import os
-import threading
-import time
+import pickle
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent import futures
-from contextlib import contextmanager
 from typing import Any
 
-from holderopt.framework._checks import brief, check_count, is_real
-from holderopt.framework._errors import InputTypeError
-from holderopt.framework._extras import require
-
-MAX_PROCESSES = 1024
+from ._sharing import SharedFolder
 
 
 class Workers(ABC):
@@ -37,113 +31,55 @@ class Workers(ABC):
     def submit(self, function: Callable[..., Any], *args: Any) -> futures.Future[Any]:
         """Start a call, if there is `room` for it."""
 
+    @abstractmethod
+    def share(self, function: Callable[..., Any]) -> Callable[..., Any]:
+        """Return a small stand-in to `submit`, so that `function` reaches each worker only once.
+
+        That includes workers that start later. The stand-in works until `close`.
+
+        Raises:
+            pickle.PicklingError: The function cannot leave this process.
+        """
+
     def died(self, error: BaseException) -> bool:
         """Whether this error of a future means that its worker died, and the rest can go on."""
         return False
 
-    def close(self) -> None:  # noqa: B027 - borrowed workers have nothing of ours to release
-        """Release what is ours."""
-
-
-class _Processes(Workers):
-    """One loky pool per process, because a pool gives up all its calls when one worker dies."""
-
-    def __init__(self, count: int) -> None:
-        self.count = count
-        self._loky = require("loky", "parallel")
-        self._latest: dict[Any, futures.Future[Any]] = {}
-
-    @property
-    def room(self) -> float:
-        return self.count
-
-    def submit(self, function: Callable[..., Any], *args: Any) -> futures.Future[Any]:
-        pool = self._idle_pool()
-        try:
-            future: futures.Future[Any] = pool.submit(function, *args)
-        except futures.BrokenExecutor:
-            del self._latest[pool]
-            pool.shutdown(wait=False, kill_workers=True)
-            return self.submit(function, *args)
-        self._latest[pool] = future
-        return future
-
-    def died(self, error: BaseException) -> bool:
-        return isinstance(error, self._loky.process_executor.TerminatedWorkerError)
-
+    @abstractmethod
     def close(self) -> None:
-        for pool, future in self._latest.items():
-            pool.shutdown(wait=True, kill_workers=not future.done())
-
-    def _idle_pool(self) -> Any:
-        for pool, future in self._latest.items():
-            if future.done():
-                return pool
-        return self._loky.ProcessPoolExecutor(
-            max_workers=1, initializer=_leave_with_parent, initargs=(os.getpid(),)
-        )
+        """Release what is ours, without waiting for calls under way."""
 
 
-def _leave_with_parent(parent: int) -> None:
-    """A worker whose parent was killed would otherwise wait for calls for ever."""
+class Borrowed(Workers):
+    """The user's executor, which is never shut down."""
 
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(1)
-        os._exit(1)
-
-    if os.getppid() == parent:
-        threading.Thread(target=watch, daemon=True).start()
-
-
-class _Borrowed(Workers):
     def __init__(self, executor: futures.Executor) -> None:
         self._executor = executor
+        self._folder = SharedFolder()
         # Executors publish no size, though the common ones keep it under this name.
-        self.count = getattr(executor, "_max_workers", None) or os.cpu_count() or 1
+        self.count = getattr(executor, "_max_workers", None) or allowed_cores()
 
     def submit(self, function: Callable[..., Any], *args: Any) -> futures.Future[Any]:
         return self._executor.submit(function, *args)
 
+    def share(self, function: Callable[..., Any]) -> Callable[..., Any]:
+        # Threads need no copy, and the workers of an unknown executor may not see our files.
+        if isinstance(self._executor, futures.ProcessPoolExecutor):
+            try:
+                return self._folder.store(function, pickle.dumps)
+            except pickle.PicklingError:
+                pass  # The executor's own pickler knows a few more types.
+        return function
 
-class _Dask(_Borrowed):
-    """Dask itself repeats the call of a worker that dies, and gives up after a few deaths."""
-
-    cancels_only_queued = False
-
-    def __init__(self, client: Any) -> None:
-        # Dask would otherwise merge equal calls, which is wrong for an objective with effects.
-        super().__init__(client.get_executor(pure=False))
-        self.count = max(1, sum(client.nthreads().values()))
-
-    def died(self, error: BaseException) -> bool:
-        return isinstance(error, require("distributed", "dask").KilledWorker)
+    def close(self) -> None:
+        self._folder.close()
 
 
-@contextmanager
-def open_workers(workers: Any) -> Iterator[Workers | None]:
-    """Read a `workers=` argument. None stands for working in this process."""
-    opened = _read(workers)
+def allowed_cores() -> int:
+    """The cores that this process may use. Only loky also knows of a container's quota."""
     try:
-        yield opened
-    finally:
-        if opened is not None:
-            opened.close()
-
-
-def _read(workers: Any) -> Workers | None:
-    if workers is None:
-        return None
-    if isinstance(workers, futures.Executor):
-        return _Borrowed(workers)
-    if hasattr(workers, "get_executor"):
-        return _Dask(workers)
-    if not is_real(workers):
-        raise InputTypeError(
-            "workers must be a number of processes (-1 for one per core), a "
-            f"concurrent.futures.Executor or a Dask Client, not {brief(workers)}"
-        )
-    if workers == -1:
-        return _Processes(os.cpu_count() or 1)
-    count = check_count("workers", workers, most=MAX_PROCESSES)
-    return None if count == 1 else _Processes(count)
+        import loky
+    except ImportError:
+        affinity = getattr(os, "sched_getaffinity", None)
+        return len(affinity(0)) if affinity else os.cpu_count() or 1
+    return int(loky.cpu_count())

@@ -42,6 +42,7 @@ class _State:
     width: float = math.inf
     elapsed: float = 0.0
     since_improvement: int = 0
+    waiting = False
 
     @property
     def lower_bound(self) -> float:

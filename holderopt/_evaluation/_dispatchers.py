@@ -1,0 +1,199 @@
+"""Have chunks of trials evaluated, here or on workers, and tell a run their values."""
+
+import functools
+import math
+import pickle
+import warnings
+from collections import deque
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import suppress
+from typing import Any, Self
+
+import attrs
+import numpy as np
+
+from holderopt.framework import FailedTrialWarning, InputError, Problem, Run, Stop, Trial
+from holderopt.framework._values import read_values
+
+from ._clock import Clock
+from ._processes import OverdueError, Processes
+from ._workers import Workers
+
+#: How often the clock is read while no trial finishes.
+_POLL_SECONDS = 0.05
+_NOT_PICKLABLE = (
+    "the objective or its args cannot be sent to another process. Make them picklable, or pass a "
+    "ThreadPoolExecutor as workers"
+)
+
+#: The trials of one call: a single one, unless the objective is vectorized.
+Chunk = Sequence[Trial]
+
+
+def objective_of(problem: Problem) -> Callable[..., Any]:
+    assert problem.objective is not None
+    return problem.objective
+
+
+@attrs.frozen
+class _Call:
+    """The objective with its arguments."""
+
+    objective: Callable[..., Any]
+    args: tuple[Any, ...]
+
+    def __call__(self, x: Any) -> Any:
+        return self.objective(x, *self.args)
+
+
+class Dispatcher:
+    """Evaluates the chunks of its queue in this process.
+
+    Attributes:
+        count: How many chunks can be evaluated at once.
+        out_of_time: Whether it has stopped the run. The trials left stay pending, not failed, so
+            the bounds hold and a resumed run asks for them again.
+    """
+
+    count = 1
+
+    def __init__(self, run: Run, problem: Problem, clock: Clock) -> None:
+        self._run = run
+        self._vectorized = problem.vectorized
+        self._call = _Call(objective_of(problem), problem.args)
+        self._clock = clock
+        self.queue: deque[Chunk] = deque()
+        self.out_of_time = False
+
+    @property
+    def busy(self) -> int:
+        return len(self.queue)
+
+    def step(self) -> bool:
+        """Go on until a chunk is told, or the time is up. Return whether one was told."""
+        chunk = self.queue.popleft()
+        self._tell(chunk, self._call(self._argument(chunk)))
+        if self.queue and (stop := self._clock.time_is_up()):
+            self._abandon(stop)
+        return True
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        self.queue.clear()
+
+    def _abandon(self, stop: Stop) -> None:
+        self.out_of_time = True
+        self.queue.clear()
+        self._run.stop(stop.status, stop.message)
+
+    def _argument(self, chunk: Chunk) -> Any:
+        return np.stack([trial.x for trial in chunk], axis=-1) if self._vectorized else chunk[0].x
+
+    def _tell(self, chunk: Chunk, returned: Any) -> None:
+        values = [returned]
+        if self._vectorized:
+            values = read_values(returned, self._argument(chunk)).tolist()
+        for trial, value in zip(chunk, values, strict=True):
+            self._run.tell(trial, value)
+
+
+class WorkerDispatcher(Dispatcher):
+    """Hands the chunks to workers, and tells each as it finishes."""
+
+    def __init__(
+        self, run: Run, problem: Problem, clock: Clock, workers: Workers, timeout: float | None
+    ) -> None:
+        super().__init__(run, problem, clock)
+        self.count = workers.count
+        self._workers = workers
+        self._timeout = timeout
+        self._warned = False
+        self._running: dict[Future[Any], Chunk] = {}
+
+    @property
+    def busy(self) -> int:
+        return len(self.queue) + len(self._running)
+
+    def step(self) -> bool:
+        while self.queue and len(self._running) < self._workers.room:
+            chunk = self.queue.popleft()
+            self._running[self._submit(chunk)] = chunk
+        told = False
+        while self.busy and not told:
+            wait(self._running, _POLL_SECONDS, FIRST_COMPLETED)
+            told = self._collect_finished()
+            if self.busy and (stop := self._clock.time_is_up()):
+                self._withdraw()
+                self._abandon(stop)
+        return told
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        """After an error, keep every value that was computed or is being computed."""
+        self.queue.clear()
+        try:
+            # A trial under way may be an hour's work. Only Ctrl-C or an exit does not wait for it.
+            if kind is not None and issubclass(kind, Exception):
+                self._await_started()
+        finally:
+            for future in [future for future in self._running if future.done()]:
+                with suppress(Exception):
+                    self._collect(future)
+            self._withdraw()
+
+    def _await_started(self) -> None:
+        if self._workers.cancels_only_queued:
+            self._running = {f: chunk for f, chunk in self._running.items() if not f.cancel()}
+        # The error may be that of a criterion, which would raise it again.
+        with suppress(Exception):
+            while wait(self._running, _POLL_SECONDS).not_done:
+                if self._clock.time_is_up():
+                    return
+        wait(self._running)
+
+    def _withdraw(self) -> None:
+        """Cancel what can be cancelled. Our own processes are killed when the workers close."""
+        for future in self._running:
+            future.cancel()
+        self._running.clear()
+
+    @functools.cached_property
+    def _shared(self) -> Callable[..., Any]:
+        try:
+            return self._workers.share(self._call)
+        except pickle.PicklingError as error:
+            raise InputError(_NOT_PICKLABLE) from error
+
+    def _submit(self, chunk: Chunk) -> Future[Any]:
+        argument = self._argument(chunk)
+        if self._timeout is None:
+            return self._workers.submit(self._shared, argument)
+        assert isinstance(self._workers, Processes)
+        return self._workers.submit_within(self._timeout * len(chunk), self._shared, argument)
+
+    def _collect_finished(self) -> bool:
+        finished = [future for future in self._running if future.done()]
+        for future in finished:
+            self._collect(future)
+        return bool(finished)
+
+    def _collect(self, future: Future[Any]) -> None:
+        chunk = self._running.pop(future)
+        error = future.exception()
+        if isinstance(error, pickle.PicklingError):
+            raise InputError(_NOT_PICKLABLE) from error
+        if error is None or not self._workers.died(error):
+            self._tell(chunk, future.result())
+            return
+        for trial in chunk:
+            self._run.tell(trial, math.nan)
+        if isinstance(error, OverdueError) and not self._warned:
+            self._warned = True
+            warnings.warn(
+                f"the call with x = {chunk[0].x} took longer than trial_timeout = "
+                f"{self._timeout:g} s allows. It was ended, and its value is taken as nan",
+                FailedTrialWarning,
+                stacklevel=2,
+            )
