@@ -10,13 +10,13 @@ from typing import Any
 
 import attrs
 
-from holderopt import problems, reducers
+from holderopt import problems
 from holderopt._configure import configure, solver_for
 from holderopt._evaluation import Execution
 from holderopt._formula import Formula, parse_number
 from holderopt.framework import InputError, Problem, Result, Solver
 from holderopt.framework._array_run import start_array_run
-from holderopt.framework._errors import unknown_name
+from holderopt.studies._solver_text import read_options
 
 from ._arguments import add_budget_and_json, add_domain, bounds_of, number, read_function, whole
 from ._output import exit_code, print_fields, print_json, users_code
@@ -41,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="NAME=VALUE",
-        help="a setting of the method, such as reliability=1.5 or reducer=hilbert",
+        help="a setting or a part, such as reliability=1.5, reducer=hilbert or bounding=my:Rule",
     )
     parser.add_argument("--maximize", action="store_true", help="find the maximum instead")
     parser.add_argument("--workers", type=number, default=1.0, metavar="N", help="processes")
@@ -127,7 +127,9 @@ def _catalogue_problem(entry: problems.CatalogueProblem, options: argparse.Names
 def _solver(problem: Problem, options: argparse.Namespace) -> Solver:
     limits = {"tol": options.tol, "xtol": options.xtol, "max_evals": whole(options.max_evals)}
     solver = solver_for(problem, None if options.method == "default" else options.method, **limits)
-    return configure(solver, **dict(map(_setting, options.set)))
+    chosen = read_options(dict(map(_setting, options.set)), solver, Path.cwd(), "--set")
+    # The limits are given again, to join a stop criterion that replaces the method's.
+    return configure(solver, **limits | chosen)
 
 
 def _setting(text: str) -> tuple[str, Any]:
@@ -135,11 +137,6 @@ def _setting(text: str) -> tuple[str, Any]:
     if not equals:
         raise InputError(f"--set takes NAME=VALUE, not {text!r}")
     name = name.replace("-", "_")
-    if name == "reducer":
-        for reducer in reducers.__all__:
-            if reducer.lower() == value.lower():
-                return name, getattr(reducers, reducer)()
-        raise unknown_name("reducer", value, map(str.lower, reducers.__all__))
     try:
         return name, parse_number(value)
     except InputError:

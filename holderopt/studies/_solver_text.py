@@ -3,6 +3,7 @@
 import functools
 import os
 import types
+from pathlib import Path
 from typing import Any
 
 import attrs
@@ -13,13 +14,14 @@ from holderopt.framework import AllOf, AnyOf, Component, InputError, Solver
 from holderopt.framework._checks import brief
 from holderopt.framework._errors import InputTypeError
 
+from ._document import parse_document
 from ._faults import Faults
 from ._keys import Table, check_name, subkey
 from ._parts import COMBINATIONS, NONE, ROLES, Reader, built_in_parts, settings_of
-from ._solvers import depends_on_problem, read_solver
+from ._solvers import depends_on_problem, option_defaults, read_solver
 from ._study import check_path, read_top_level
 from ._sweeps import count_variants, expand
-from ._toml import toml_table
+from ._toml import toml_key, toml_table
 from ._variants import STAND_IN, named_tables
 
 
@@ -62,6 +64,23 @@ def solver_from_toml(text: str, beside: str | os.PathLike[str] = ".") -> Solver:
     faults.raise_any()
     assert isinstance(solver, Solver)
     return solver
+
+
+def read_options(written: Table, solver: Solver, beside: Path, source: str) -> Table:
+    """Options for `configure`, whose parts are named as in a study. Text in braces is a table."""
+    faults = Faults(source)
+    reader = Reader(functools.partial(load_object, beside=beside), faults)
+    values = dict(written)
+    for name, value in written.items():
+        if isinstance(value, str) and value.startswith("{"):
+            with faults.at(name):
+                values[name] = parse_document(f"{toml_key(name)} = {value}")[name]
+    faults.raise_any()
+    parts = {r: reader.part(values.pop(r), kind, r) for r, kind in ROLES.items() if r in values}
+    defaults = option_defaults(attrs.asdict(solver, recurse=False) | parts)
+    settings = {name: reader.setting(v, name, defaults.get(name)) for name, v in values.items()}
+    faults.raise_any()
+    return parts | settings
 
 
 def _part(part: Component, sweeps: bool = True) -> Table:
