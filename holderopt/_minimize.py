@@ -1,8 +1,11 @@
 """`minimize` and `maximize`: a run, driven to its end."""
 
-import os
+import functools
+import inspect
 from collections.abc import Callable
-from typing import Any
+from typing import Any, ParamSpec, TypeVar
+
+import attrs
 
 from holderopt.framework import Problem, Result, Solver
 from holderopt.framework._keywords import with_suggestions
@@ -10,30 +13,63 @@ from holderopt.framework._keywords import with_suggestions
 from ._configure import solver_for
 from ._evaluation import Execution
 
+_P = ParamSpec("_P")
+_A = TypeVar("_A")
 
-@with_suggestions
-def minimize(
-    f: Callable[..., Any],
-    bounds: Any,
-    *,
-    args: Any = (),
-    constant: float | None = None,
-    exponent: float = 1.0,
-    tol: float | None = None,
-    max_evals: int | None = None,
-    method: str | Solver | None = None,
-    callback: Callable[..., object] | None = None,
-    progress: bool = False,
-    initial: Any = None,
-    vectorized: bool = False,
-    workers: Any = 1,
-    batch: int | None = None,
-    journal: str | os.PathLike[str] | None = None,
-    asynchronous: bool = False,
-    history: bool = True,
-    max_cells: int | None = None,
-    trial_timeout: float | None = None,
-) -> Result:
+
+@attrs.frozen
+class _Arguments(Execution):
+    """The arguments of `minimize` and `maximize`: these, and those of an `Execution`."""
+
+    f: Callable[..., Any]
+    bounds: Any
+    args: Any = attrs.field(default=(), kw_only=True)
+    constant: float | None = attrs.field(default=None, kw_only=True)
+    exponent: float = attrs.field(default=1.0, kw_only=True)
+    tol: float | None = attrs.field(default=None, kw_only=True)
+    max_evals: int | None = attrs.field(default=None, kw_only=True)
+    method: str | Solver | None = attrs.field(default=None, kw_only=True)
+    vectorized: bool = attrs.field(default=False, kw_only=True)
+
+    def optimize(self, *, maximize: bool) -> Result:
+        problem = Problem(
+            self.f,
+            self.bounds,
+            args=self.args,
+            constant=self.constant,
+            exponent=self.exponent,
+            vectorized=self.vectorized,
+            maximize=maximize,
+        )
+        solver = solver_for(problem, self.method, tol=self.tol, max_evals=self.max_evals)
+        return self.solve(solver, problem)
+
+
+def _takes(record: Callable[_P, _A]) -> Callable[[Callable[[_A], Result]], Callable[_P, Result]]:
+    """Give a function of one record the signature of that record's class."""
+    inherited = attrs.fields_dict(Execution)
+    parameters = inspect.signature(record).parameters.values()
+    own_first = sorted(parameters, key=lambda parameter: parameter.name in inherited)
+    signature = inspect.Signature(own_first, return_annotation=Result)
+
+    def decorate(function: Callable[[_A], Result]) -> Callable[_P, Result]:
+        @functools.wraps(function)
+        def call(*args: _P.args, **keywords: _P.kwargs) -> Result:
+            try:
+                signature.bind(*args, **keywords)
+            except TypeError as error:
+                raise TypeError(f"{function.__name__}(): {error}") from None
+            return function(record(*args, **keywords))
+
+        call.__signature__ = signature  # type: ignore[attr-defined]
+        call.__annotations__ = {**{p.name: p.annotation for p in own_first}, "return": Result}
+        return with_suggestions(call)
+
+    return decorate
+
+
+@_takes(_Arguments)
+def minimize(arguments: _Arguments) -> Result:
     """Find the global minimum of `f`, with a proof if its constant is known.
 
     If `f` raises, or on Ctrl-C, the same exception propagates, with the result so far as its
@@ -61,48 +97,13 @@ def minimize(
         trial_timeout: Seconds after which a trial counts as failed, and its process is replaced.
             Trials then run on worker processes, even with `workers=1`.
     """
-    return _optimize(**locals(), maximize=False)
+    return arguments.optimize(maximize=False)
 
 
-@with_suggestions
-def maximize(
-    f: Callable[..., Any],
-    bounds: Any,
-    *,
-    args: Any = (),
-    constant: float | None = None,
-    exponent: float = 1.0,
-    tol: float | None = None,
-    max_evals: int | None = None,
-    method: str | Solver | None = None,
-    callback: Callable[..., object] | None = None,
-    progress: bool = False,
-    initial: Any = None,
-    vectorized: bool = False,
-    workers: Any = 1,
-    batch: int | None = None,
-    journal: str | os.PathLike[str] | None = None,
-    asynchronous: bool = False,
-    history: bool = True,
-    max_cells: int | None = None,
-    trial_timeout: float | None = None,
-) -> Result:
+@_takes(_Arguments)
+def maximize(arguments: _Arguments) -> Result:
     """Find the global maximum of `f`. The arguments are those of `minimize`.
 
     Values, targets and bounds are all in the sign of `f`, so `upper_bound` is the proved side.
     """
-    return _optimize(**locals(), maximize=True)
-
-
-def _optimize(
-    f: Callable[..., Any],
-    bounds: Any,
-    method: str | Solver | None,
-    tol: float | None,
-    max_evals: int | None,
-    **options: Any,
-) -> Result:
-    about_f = ("args", "constant", "exponent", "vectorized", "maximize")
-    problem = Problem(f, bounds, **{name: options.pop(name) for name in about_f})
-    solver = solver_for(problem, method, tol=tol, max_evals=max_evals)
-    return Execution(**options).solve(solver, problem)
+    return arguments.optimize(maximize=True)
