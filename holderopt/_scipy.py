@@ -1,6 +1,7 @@
 """holderopt as a custom method of SciPy's `minimize` and `minimize_scalar`."""
 
 import inspect
+import math
 import warnings
 from collections.abc import Callable
 from typing import Any
@@ -9,13 +10,13 @@ import attrs
 import numpy as np
 
 from holderopt.framework import InputError, Problem, Progress
-from holderopt.framework._checks import check_count
+from holderopt.framework._checks import check_count, is_real
 from holderopt.framework._errors import unknown_name
 from holderopt.framework._extras import require
-from holderopt.framework._values import read_value
 
 from ._evaluation import wants_intermediate_result
 from ._minimize import minimize
+from ._starting_point import minimize_from
 
 #: SciPy's usual names for what `minimize` calls otherwise.
 _ALIASES = {
@@ -56,29 +57,15 @@ def scipy_method(
         bounds = _box(bounds, np.size(x0))
     if callback is not None:
         keywords["callback"] = _adapt(callback, optimize.OptimizeResult)
-    spent = 0 if x0 is None else _try_start(fun, x0, bounds, args, keywords)
-    result = minimize(fun, bounds, args=args, **keywords)
-    result = attrs.evolve(result, nfev=result.nfev + spent)
+    if x0 is None:
+        result = minimize(fun, bounds, args=args, **keywords)
+    else:
+        result = minimize_from(x0, fun, bounds, args=args, **keywords)
     success = result.success and result.status != "callback"
     fields = attrs.asdict(result, recurse=False)
     status = 0 if success else _STATUS_CODES.get(result.status, _OTHER_FAILURE)
     fields.update(success=success, status=status, reason=result.status, nit=result.nfev)
     return optimize.OptimizeResult(fields)
-
-
-def _try_start(fun: Any, x0: Any, bounds: Any, args: Any, keywords: dict[str, Any]) -> int:
-    """Spend one trial of the budget on `x0`, so that the result is no worse. Return the cost."""
-    problem = Problem(fun, bounds, args=args)
-    low, high = np.transpose(problem.box)
-    budget = check_count("max_evals", keywords.get("max_evals", 2))
-    inside = ((low <= x0) & (x0 <= high)).all() and problem.dimension > 0
-    skipped = "initial" in keywords or keywords.get("journal") or keywords.get("vectorized")
-    if budget == 1 or not inside or skipped:
-        return 0
-    keywords["initial"] = [(x0, read_value(fun(np.array(x0), *problem.args), x0))]
-    if "max_evals" in keywords:
-        keywords["max_evals"] = budget - 1
-    return 1
 
 
 def _box(bounds: Any, dimension: int) -> Any:
@@ -91,12 +78,15 @@ def _box(bounds: Any, dimension: int) -> Any:
 
 def _keywords(options: dict[str, Any], warning: type[Warning]) -> dict[str, Any]:
     valid = [*list(inspect.signature(minimize).parameters)[2:], *_ALIASES]
-    keywords = {}
+    keywords: dict[str, Any] = {}
     for name, value in options.items():
         if value is None:
             continue
-        if name in valid:
-            keyword = _ALIASES.get(name, name)
+        keyword = _ALIASES.get(name, name)
+        if keyword == "max_evals":
+            if not (is_real(value) and value == math.inf):
+                keywords[keyword] = min(check_count(name, value), keywords.get(keyword, math.inf))
+        elif name in valid:
             if keyword in keywords:
                 raise InputError(f"options gives {keyword} twice, once as {name}")
             keywords[keyword] = bool(value) if name == "disp" else value

@@ -1,5 +1,7 @@
 """holderopt as a method of SciPy."""
 
+import time
+
 import numpy as np
 import pytest
 from helpers import BOWL_BOUNDS, WAVE_BOUNDS, WAVE_MINIMUM, Counted, bowl, wave
@@ -44,6 +46,55 @@ def test_the_result_is_no_worse_than_x0_and_the_budget_counts_it():
     f = Counted(lambda x: abs(x).sum())
     result = solve(f, bounds=[(-1, 3), (-2, 5)], options={"maxfev": 6, "maxiter": None})
     assert (result.fun, result.nfev, len(f.points)) == (0, 6, 6)
+
+
+@pytest.mark.parametrize(
+    ("options", "budget"),
+    [
+        ({"method": ho.preset("direct", max_evals=10)}, 10),
+        ({"method": ho.preset("direct", max_evals=10), "batch": 4}, 10),
+        ({"method": ho.preset("direct", max_evals=1)}, 1),
+        ({"method": ho.preset("direct", max_evals=2)}, 2),
+        ({"method": ho.preset("direct", stop=ho.MaxEvals(10) & ho.Target(9))}, 10),
+        ({"method": ho.preset("direct", stop=ho.MaxEvals(10) & ho.MaxEvals(4))}, 10),
+        ({"method": "direct"}, 2000),
+        ({"maxfev": 10, "maxiter": 20}, 10),
+        ({"maxfun": 20, "max_evals": 10, "maxiter": np.inf}, 10),
+    ],
+)
+def test_every_budget_counts_x0_and_the_smallest_holds(options, budget):
+    f = Counted(bowl)
+    result = solve(f, options=options)
+    assert (len(f.points), result.nfev, len(result.trials)) == (budget, budget, budget)
+    assert result.trials.initial == 0
+    assert f"The budget of {budget} trials is spent" in result.message
+
+
+@pytest.mark.parametrize(("options", "budget"), [({"maxfev": 10}, 10), ({"constant": 1}, 2000)])
+def test_a_run_without_a_finite_value_keeps_to_its_budget(options, budget):
+    with pytest.warns(ho.FailedTrialWarning):
+        result = solve(lambda x: np.nan, tol=1e-3, options=options)
+    assert (result.reason, result.nfev) == ("no-finite-value", budget)
+    assert f"The budget of {budget} trials is spent" in result.message
+
+
+def test_a_callback_counts_x0():
+    seen = []
+    solve(
+        callback=lambda intermediate_result: seen.append(intermediate_result.nfev),
+        options={"maxfev": 4},
+    )
+    assert seen == [2, 3, 4]
+
+
+def test_a_trial_timeout_holds_for_x0_too():
+    pytest.importorskip("loky")
+    with pytest.warns(ho.FailedTrialWarning):
+        result = solve(
+            lambda x: 1.0 if x.any() else time.sleep(3600),
+            options={"maxfev": 3, "trial_timeout": 0.3},
+        )
+    assert np.isnan(result.trials.fun).tolist() == [True, False, False]
 
 
 def test_both_kinds_of_callback_and_stopping():
