@@ -8,7 +8,7 @@ import contextlib
 import numpy as np
 
 import holderopt as ho
-from holderopt.studies._baselines import NloptDirect, ScipyDirect, ScipyDualAnnealing
+from holderopt.studies._reading._baselines import NloptDirect, ScipyDirect, ScipyDualAnnealing
 
 
 def default(f, bounds, budget):

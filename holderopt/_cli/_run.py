@@ -7,10 +7,10 @@ import textwrap
 from pathlib import Path
 
 from holderopt.studies import Row, StudyResults, load_study, run_study
-from holderopt.studies._markup import plain_table
-from holderopt.studies._report import counted
-from holderopt.studies._results import CONTRADICTED
-from holderopt.studies._tables import summary_table
+from holderopt.studies._judging._results import CONTRADICTED
+from holderopt.studies._reporting._markup import plain_table
+from holderopt.studies._reporting._report import counted
+from holderopt.studies._reporting._tables import summary_table
 
 _RUNS_SHOWN = 10
 

@@ -14,7 +14,7 @@ from holderopt import problems
 from holderopt._cli import main
 from holderopt.studies import load_results, parse_study, run_study
 
-SAMPLES = Path(__file__).parent / "samples"
+SAMPLES = Path(__file__).parents[1] / "samples"
 #: Its slope is 101 in a narrow well, whose bottom is -1.3. Elsewhere its least value is 0.
 WELL = "x + min(0, 100*abs(x-0.7) - 2)"
 A1 = '[solvers.a1]\npreset = "a1"\n'
@@ -142,7 +142,7 @@ def test_a_looser_tolerance_is_not_ranked(command):
 
 def test_the_charts_say_which_solver_is_not_ranked(tmp_path):
     pytest.importorskip("matplotlib")
-    from holderopt.studies._charts import draw_charts
+    from holderopt.studies._reporting._charts import draw_charts
 
     charts = draw_charts(run_study(parse_study(LOOSE_AND_TIGHT), tmp_path))
     assert all(b"not ranked" in chart.svg for chart in charts)

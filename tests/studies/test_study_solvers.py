@@ -9,7 +9,7 @@ import pytest
 
 import holderopt as ho
 from holderopt.studies import StudyError, parse_study, solver_from_toml, solver_to_toml
-from holderopt.studies._parts import ROLES, built_in_parts
+from holderopt.studies._reading._parts import ROLES, built_in_parts
 
 HERE = Path(__file__).parent
 

@@ -9,10 +9,10 @@ import attrs
 
 from holderopt.framework._stored import fills_new_fields
 
+from .._reading._success import Success, relative_error
 from ._evidence import Evidence, gather_evidence
 from ._outcome import Outcome
 from ._record import ProblemRecord, Record, SolverRecord
-from ._success import Success, relative_error
 
 CONTRADICTED = "bound-contradicted"
 

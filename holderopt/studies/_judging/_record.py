@@ -1,23 +1,26 @@
 """The record of a study's configuration and versions, which record.json holds."""
 
 import datetime
+import platform
+import sys
+from importlib import metadata
 from typing import Any
 
 import attrs
 
+import holderopt
 from holderopt._loading import Snapshot
 from holderopt.framework import Solver
 from holderopt.framework._checks import check_count, check_flag, check_real, checked
 from holderopt.framework._stored import fills_new_fields
 
-from ._identity import versions
-from ._keys import check_text
-from ._parts import ROLES
-from ._solvers import depends_on_problem
-from ._study import Contents, Study
-from ._success import Success
-from ._toml import toml_table
-from ._variants import Variant
+from .._reading._keys import check_text
+from .._reading._parts import ROLES
+from .._reading._solvers import depends_on_problem
+from .._reading._study import Contents, Study
+from .._reading._success import Success
+from .._reading._toml import toml_table
+from .._reading._variants import Variant
 
 
 def _text() -> Any:
@@ -116,6 +119,17 @@ def make_record(study: Study, keys: list[list[str]], code: Snapshot) -> Record:
             for problem in contents.problems
         ],
     )
+
+
+def versions(contents: Contents) -> dict[str, str]:
+    libraries = sorted({variant.library for variant in contents.variants if variant.library})
+    loaded = {n: getattr(sys.modules.get(n), "__version__", None) for n in ("numpy", *libraries)}
+    return {
+        "holderopt": holderopt.__version__,
+        "python": platform.python_version(),
+        **{name: version or metadata.version(name) for name, version in loaded.items()},
+        "platform": f"{platform.system()} {platform.machine()}",
+    }
 
 
 def _compositions(variant: Variant, contents: Contents, code: Snapshot) -> list[str]:

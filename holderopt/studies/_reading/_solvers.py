@@ -30,7 +30,8 @@ def read_solver(
     if "baseline" in table:
         return _read_baseline(table, limits, reader, key)
     parts, complete = _read_parts(table, problem, reader, key)
-    defaults = option_defaults(parts) if complete else _every_setting(parts)
+    # Beside a faulty part, only an option that no part has is known to be wrong.
+    defaults = _defaults([] if complete else [*built_in_parts().values()]) | option_defaults(parts)
     options = {
         name: reader.setting(value, subkey(key, name), defaults.get(name))
         for name, value in read_table(table, key, faults, [*_KEYS, *defaults]).items()
@@ -76,11 +77,6 @@ def option_defaults(parts: Table) -> Table:
     """The options that `preset` takes for these parts, with their defaults."""
     kinds = [type(part) for role, part in parts.items() if role != "stop"]
     return _defaults([kind for kind in kinds if attrs.has(kind)])
-
-
-def _every_setting(parts: Table) -> Table:
-    """Beside a faulty part, only an option that no part has is known to be wrong."""
-    return _defaults(list(built_in_parts().values())) | option_defaults(parts)
 
 
 def _defaults(kinds: list[Any]) -> Table:

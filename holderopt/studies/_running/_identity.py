@@ -3,11 +3,9 @@
 import functools
 import hashlib
 import json
-import platform
 import sys
 import uuid
 import warnings
-from importlib import metadata
 from pathlib import Path
 
 import attrs
@@ -16,9 +14,11 @@ import holderopt
 from holderopt import _formula, problems
 from holderopt._loading import LAYERS, Snapshot, files_digest
 
-from ._problems import StudyProblem
-from ._study import Contents
-from ._variants import Variant
+from .. import _reading
+from .._judging._record import versions
+from .._reading._problems import StudyProblem
+from .._reading._study import Contents
+from .._reading._variants import Variant
 
 _EDITED = (
     "A file of holderopt was saved after Python imported it. These runs may use the older code, "
@@ -59,25 +59,11 @@ def run_keys(contents: Contents, code: Snapshot) -> list[list[str]]:
     return [[_digest(solver, problem) for problem in columns] for solver in solvers]
 
 
-def versions(contents: Contents) -> dict[str, str]:
-    libraries = sorted({variant.library for variant in contents.variants if variant.library})
-    return {
-        "holderopt": holderopt.__version__,
-        "python": platform.python_version(),
-        **{name: _version(name) for name in ("numpy", *libraries)},
-        "platform": f"{platform.system()} {platform.machine()}",
-    }
-
-
-def _version(package: str) -> str:
-    return getattr(sys.modules.get(package), "__version__", None) or metadata.version(package)
-
-
 @functools.cache
 def own_code() -> str | None:
     """A digest of the code that decides trials, which a researcher may edit in a clone."""
     files = sorted(Path(holderopt.__file__).parent.glob("*.py"))
-    for package in (*LAYERS, problems, _formula, sys.modules[__package__]):
+    for package in (*LAYERS, problems, _formula, _reading, sys.modules[__package__]):
         found = Path(package.__path__[0]).rglob("[!.]*")
         files += sorted(f for f in found if f.suffix in (".py", ".npz", ".txt") and f.is_file())
     return files_digest(files)

@@ -15,11 +15,11 @@ from holderopt.framework import InputError
 from holderopt.framework._checks import brief
 from holderopt.framework._locking import open_exclusively
 
-from ._charts import CHART_FILES
-from ._outcome import Outcome
-from ._record import Record
-from ._results import StudyResults, tabulate
-from ._study import check_path
+from .._judging._outcome import Outcome
+from .._judging._record import Record
+from .._judging._results import StudyResults, tabulate
+from .._reading._study import check_path
+from .._reporting._charts import CHART_FILES
 
 VERSION = 2
 LOG = "runs.jsonl"

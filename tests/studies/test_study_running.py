@@ -18,9 +18,9 @@ from holderopt import problems
 from holderopt._cli import _run
 from holderopt.framework._locking import open_exclusively
 from holderopt.studies import load_results, parse_study, run_study
-from holderopt.studies._baselines import BASELINES
+from holderopt.studies._reading._baselines import BASELINES
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 SAMPLES = ROOT / "tests" / "samples"
 A3 = '[solvers.s]\npreset = "a3"\n'
 SMALL = 'max_evals = 30\nproblems = ["hansen_02", "hansen_03"]\n'

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from ._evidence import CAVEATS
-from ._results import CONTRADICTED, StudyResults, unranked
-from ._success import Success
+from .._judging._evidence import CAVEATS
+from .._judging._results import CONTRADICTED, StudyResults, unranked
+from .._reading._success import Success
 
 #: The status of a run whose own trials contradict its constant.
 REFUTED = "constant-refuted"

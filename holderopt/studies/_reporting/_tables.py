@@ -6,9 +6,16 @@ from collections.abc import Sequence
 
 import attrs
 
+from .._judging._record import ProblemRecord
+from .._judging._results import (
+    CONTRADICTED,
+    Row,
+    StudyResults,
+    fewest_trials,
+    rows_by_solver,
+    unranked,
+)
 from ._notes import warnings_about
-from ._record import ProblemRecord
-from ._results import CONTRADICTED, Row, StudyResults, fewest_trials, rows_by_solver, unranked
 
 UNSOLVED = "–"
 

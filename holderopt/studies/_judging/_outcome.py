@@ -7,7 +7,7 @@ import attrs
 
 from holderopt.framework._checks import check_count, check_flag, check_real, checked
 
-from ._keys import check_text
+from .._reading._keys import check_text
 
 
 def _number(missing: float) -> Any:

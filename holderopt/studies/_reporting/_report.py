@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from html import escape
 from importlib import resources
 
+from .._judging._record import Record
+from .._judging._results import CONTRADICTED, Row, StudyResults, unranked
 from ._charts import Chart
 from ._notes import REFUTED
-from ._record import Record
-from ._results import CONTRADICTED, Row, StudyResults, unranked
 from ._tables import Best, TextTable, footnotes, marked_name, ranking, summary_table, trials_table
 
 #: Longer tables start folded, so that the rest of the page stays within reach.
@@ -84,11 +84,7 @@ def _verdict(results: StudyResults) -> str:
     leaders = [
         label for label, f in ranked.items() if (f.solved, f.mean) == (first.solved, first.mean)
     ]
-    who = (
-        leaders[0]
-        if len(leaders) == 1
-        else f"{leaders[0]} and {counted(len(leaders) - 1, 'other')}"
-    )
+    who = leaders[0] + f" and {counted(len(leaders) - 1, 'other')}" * (len(leaders) > 1)
     feat = f"{first.solved:,} of {counted(len(results._record.problems), 'problem')}"
     if first.solved > second.solved:
         return f"Most solved: {who}, with {feat}."
@@ -167,9 +163,8 @@ def _figure(chart: Chart) -> str:
 
 
 def _table(table: TextTable) -> str:
-    if len(table.rows) <= _OPEN_ROWS:
-        return _grid(table)
-    return _folded(f"Show the {len(table.rows):,} rows", _grid(table))
+    grid, count = _grid(table), len(table.rows)
+    return grid if count <= _OPEN_ROWS else _folded(f"Show the {count:,} rows", grid)
 
 
 def _folded(title: str, content: str) -> str:

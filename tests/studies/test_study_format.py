@@ -11,7 +11,7 @@ import pytest
 import holderopt as ho
 from holderopt.studies import StudyError, load_study, parse_study, solver_from_toml
 
-SAMPLES = Path(__file__).parent / "samples" / "study-v1"
+SAMPLES = Path(__file__).parents[1] / "samples" / "study-v1"
 SAMPLE = (SAMPLES / "study.toml").read_text(encoding="utf-8")
 ONE = 'problems = ["hansen_02"]\n'
 A3 = '[solvers.s]\npreset = "a3"\n'

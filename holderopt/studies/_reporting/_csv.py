@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import attrs
 
-from ._results import Row
+from .._judging._results import Row
 
 _COLUMNS = [
     field.name for field in attrs.fields(Row) if field.name not in ("swept", "improvements")

@@ -13,8 +13,8 @@ import numpy as np
 
 from holderopt.framework._extras import require
 
+from .._judging._results import StudyResults, fewest_trials, rows_by_solver, unranked
 from ._curves import ERROR_FLOOR, Steps, convergence, performance_ratios, share_solved, trial_costs
-from ._results import StudyResults, fewest_trials, rows_by_solver, unranked
 from ._tables import footnotes, marked_labels, marked_name, ranking
 
 MAX_SOLVERS = 12

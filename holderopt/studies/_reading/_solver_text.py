@@ -46,9 +46,8 @@ def solver_from_toml(text: str, beside: str | os.PathLike[str] = ".") -> Solver:
         beside: The folder in which "module:Class" is looked for first.
     """
     faults = Faults("the solver")
-    tables = named_tables(
-        read_top_level(text, ("version", "solvers"), faults).get("solvers"), faults
-    )
+    document = read_top_level(text, ("version", "solvers"), faults)
+    tables = named_tables(document.get("solvers"), faults)
     count = sum(count_variants(t, subkey("solvers", name), faults) for name, t in tables.items())
     if count > 1:
         faults.add("solvers", "must hold one solver, without a sweep")

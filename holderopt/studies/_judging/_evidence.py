@@ -7,9 +7,9 @@ from decimal import Decimal
 
 import attrs
 
+from .._reading._success import Success, relative_error
 from ._outcome import Outcome
 from ._record import ProblemRecord, Record
-from ._success import Success, relative_error
 
 STAND_IN = (
     "The optimum is not known, so the best run stood in for it. That run may be far from the true "

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 import attrs
 
-from ._results import StudyResults
+from .._judging._results import StudyResults
 from ._tables import Best, TextTable, summary_table, trials_table
 
 #: A page has room for so many columns of figures, and for so many rows.
@@ -54,14 +54,13 @@ def latex_tables(results: StudyResults) -> str:
 def plain_table(table: TextTable) -> str:
     rows = [table.header, *table.rows]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = [
+    return "\n".join(
         "  ".join(
             cell.ljust(width) if n < table.words else cell.rjust(width)
             for n, (cell, width) in enumerate(zip(row, widths, strict=True))
         )
         for row in rows
-    ]
-    return "\n".join(lines)
+    )
 
 
 def _markdown(text: str) -> str:

@@ -93,7 +93,8 @@ class Reader:
         """Call `kind` with the settings in a table."""
         before = self.faults.count
         accepted = settings_of(kind)
-        open_ended = any(p.kind is p.VAR_KEYWORD for p in _parameters(kind))
+        parameters = inspect.signature(kind).parameters.values()
+        open_ended = any(p.kind is p.VAR_KEYWORD for p in parameters)
         table = read_table(written, key, self.faults, accepted, others=open_ended)
         required = [name for name, p in accepted.items() if p.default is p.empty]
         report_missing(table, required, key, self.faults)
@@ -165,10 +166,6 @@ class Reader:
             with self.faults.at(key):
                 return COMBINATIONS[word](criteria)
         return None
-
-
-def _parameters(kind: type) -> list[inspect.Parameter]:
-    return list(inspect.signature(kind).parameters.values())
 
 
 def _attempt(make: Callable[..., Any], settings: Table) -> tuple[Any, str | None]:

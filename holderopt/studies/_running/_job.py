@@ -18,12 +18,12 @@ from holderopt.framework._numeric import Array
 from holderopt.framework._plan import budget_without_goal
 from holderopt.framework._values import read_value
 
-from ._baselines import Baseline
+from .._judging._outcome import Outcome
+from .._reading._baselines import Baseline
+from .._reading._problems import StudyProblem
+from .._reading._success import Success, relative_error
+from .._reading._variants import Variant
 from ._identity import own_code
-from ._outcome import Outcome
-from ._problems import StudyProblem
-from ._success import Success, relative_error
-from ._variants import Variant
 
 _MAX_TRACEBACK_LENGTH = 10_000
 _OTHER_CODE = (

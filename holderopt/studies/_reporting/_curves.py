@@ -7,9 +7,9 @@ import numpy as np
 
 from holderopt.framework._numeric import Array
 
-from ._record import ProblemRecord
-from ._results import Row
-from ._success import relative_error
+from .._judging._record import ProblemRecord
+from .._judging._results import Row
+from .._reading._success import relative_error
 
 #: Smaller errors, and negative ones, are drawn at this level, as a logarithmic axis needs.
 ERROR_FLOOR = 1e-12

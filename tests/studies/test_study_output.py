@@ -13,8 +13,9 @@ import numpy as np
 import pytest
 
 import holderopt as ho
-from holderopt.studies import _curves, parse_study, run_study
-from holderopt.studies._results import fewest_trials
+from holderopt.studies import parse_study, run_study
+from holderopt.studies._judging._results import fewest_trials
+from holderopt.studies._reporting import _curves
 
 NAMES = ["<b>", "=SUM(A1)", "_$x^{$ & 5% | \\", "../../up"]
 STUDY = f"""

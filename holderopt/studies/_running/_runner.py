@@ -4,7 +4,7 @@ import os
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 from holderopt._evaluation import Workers, open_workers
@@ -13,17 +13,17 @@ from holderopt.framework import HolderoptError, MissingExtraError
 from holderopt.framework._checks import check_flag
 from holderopt.framework._extras import require
 
-from ._charts import CHART_FILES, Chart, draw_charts
-from ._csv import results_csv
+from .._judging._outcome import Outcome
+from .._judging._record import make_record
+from .._judging._results import StudyResults, tabulate
+from .._reading._study import Study, check_path, load_study
+from .._reporting._charts import CHART_FILES, Chart, draw_charts
+from .._reporting._csv import results_csv
+from .._reporting._markup import latex_tables, markdown_tables
+from .._reporting._report import report_html
 from ._folder import Folder, open_folder
 from ._identity import own_code, run_keys
 from ._job import Job, failure, quiet_about_failed_trials
-from ._markup import latex_tables, markdown_tables
-from ._outcome import Outcome
-from ._record import make_record
-from ._report import report_html
-from ._results import StudyResults, tabulate
-from ._study import Study, check_path, load_study
 
 Keep = Callable[[str, Outcome], None]
 
@@ -85,14 +85,12 @@ def run_study(
 @contextmanager
 def _keeper(folder: Folder, bar: Any, total: int, due: int) -> Iterator[Keep]:
     """Yield the function that saves a finished run and advances the progress bar."""
-    if bar is None:
-        yield folder.add
-        return
-    with bar(total=total, initial=total - due, unit="run") as shown:
+    with bar(total=total, initial=total - due, unit="run") if bar else nullcontext() as shown:
 
         def keep(key: str, outcome: Outcome) -> None:
             folder.add(key, outcome)
-            shown.update()
+            if shown is not None:
+                shown.update()
 
         yield keep
 

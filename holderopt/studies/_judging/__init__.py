@@ -1,0 +1,1 @@
+"""The outcomes of runs, and the rows that they are judged to give."""

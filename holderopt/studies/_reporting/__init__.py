@@ -1,0 +1,1 @@
+"""Turn results into tables, charts and a report."""

@@ -1,0 +1,1 @@
+"""Make the runs of a study, and keep them in its folder."""
