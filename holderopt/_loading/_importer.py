@@ -11,7 +11,7 @@ from holderopt.framework import InputError
 from holderopt.framework._errors import unknown_name
 
 from ._places import describe_error
-from ._sources import Source, find_sources, split_reference
+from ._sources import Source, check_name_is_free, find_sources, split_reference
 
 #: Guards `sys.path` and `sys.modules`.
 LOCK = threading.RLock()
@@ -27,6 +27,7 @@ def load_object(reference: str, beside: Path) -> Any:
     folder = Path(beside).resolve()
     with LOCK:
         CURRENT_FOLDER.enter(folder)
+        check_name_is_free(module, folder)
         CURRENT_FOLDER.prepare(find_sources(module, [folder], {}))
         return import_object(reference, folder)
 

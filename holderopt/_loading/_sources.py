@@ -48,14 +48,17 @@ def split_reference(reference: str) -> tuple[str, str]:
     return module, name
 
 
+def check_name_is_free(module: str, folder: Path) -> None:
+    if (file := _file(module, [folder])) and _is_taken(module, file):
+        raise InputError(
+            f"{file} has the name of another module that is already in use. Rename the file"
+        )
+
+
 def find_sources(
     module: str, folders: Sequence[Path], known: Mapping[str, Source]
 ) -> dict[str, Source]:
     """What importing `module` may run from these folders, by name. The known are not read again."""
-    if (file := _file(module, folders)) and module not in known and _is_taken(module, file):
-        raise InputError(
-            f"{file} has the name of another module that is already in use. Rename the file"
-        )
     sources: dict[str, Source] = {}
     waiting = [module]
     while waiting:

@@ -92,6 +92,17 @@ def test_a_module_that_is_saved_while_the_study_runs(run, tmp_path, workers):
     assert run() == (3, [1, 1, 1])
 
 
+def test_a_helper_in_a_folder_that_the_module_adds_to_the_path(run, tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    (library := tmp_path / "library").mkdir()
+    adds = f"import sys\nsys.path.append({str(library)!r})\n"
+    (tmp_path / "edited.py").write_text(adds + USES["when called"])
+    for level in (1, 20):
+        (library / "edited_helper.py").write_text(f"LEVEL = {level}")
+        sys.modules.pop("edited_helper", None)
+        assert run() == (0, [level] * 3)
+
+
 def python(folder, script):
     (folder / "script.py").write_text(f"import sys\nsys.modules['matplotlib'] = None\n{script}")
     path = os.pathsep.join([str(folder), str(Path(ho.__file__).parents[1])])
