@@ -1,6 +1,6 @@
 """Time and memory of the solver itself, beside its rivals in the same run.
 
-    python benchmarks/speed.py [--iopt PYTHON] [sequential] [arrays] [memory] [threads]
+    python benchmarks/speed.py [--iopt PYTHON] [sequential] [arrays] [memory] [budgets] [threads]
 
 iOpt 0.5.0 needs numpy 1.x, so `--iopt` names the Python of an environment that has it.
 Times are processor time per trial, the objective included, and the least of a few repeats.
@@ -180,6 +180,14 @@ def memory(_options):
         report(f"array rounds, {label}, GB at {trials:,}", after / 1e9, 2)
 
 
+def budgets(_options):
+    """A constant function closes no cell, and the certifying default keeps the most a trial."""
+    for n in (1, 4, 10, 100, 1000):
+        trials, before, after = peak(f"lambda x: 0.0, [{BOUNDS}] * {n}, constant=1, tol=1e-9")
+        report(f"{n} variable(s), kB a trial", (after - before) / trials / 1000)
+        report(f"  GB at the default budget of {trials:,}", after / 1e9, 2)
+
+
 def threads(_options):
     def slow(x):
         time.sleep(0.02)
@@ -199,7 +207,7 @@ def threads(_options):
 
 
 def main():
-    parts = {part.__name__: part for part in (sequential, arrays, memory, threads)}
+    parts = {part.__name__: part for part in (sequential, arrays, memory, budgets, threads)}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)} (default: all)")
     parser.add_argument("--iopt", metavar="PYTHON")

@@ -1,83 +1,60 @@
 """A run whose trials come and go as arrays."""
 
-import math
-from typing import TYPE_CHECKING
-
-from . import _report
+from ._base_run import BaseRun
 from ._bounding import ArrayForm
+from ._cell_run import CellRun
 from ._context import Context
 from ._ledger import Ledger
-from ._monitor import Monitor, budget_spent
 from ._numeric import Array
-from ._plan import Plan
+from ._plan import Parts, Plan
 from ._problem import Problem
-from ._result import Progress, Result
+from ._report import warn_at_start
 from ._rounds import DEFAULT_MAX_CELLS, Rounds
-from ._run import Run
 from ._search import rule_context
-from ._start import warn_if_unreachable
-from ._stopping import Stop
-
-if TYPE_CHECKING:
-    from ._solver import Solver
 
 
-class ArrayRun:
-    """Shares its plan, ledger, stop criteria and certificate with `Run`."""
-
+class ArrayRun(BaseRun):
     def __init__(
         self, plan: Plan, ledger: Ledger, context: Context, form: ArrayForm, max_cells: int
     ) -> None:
-        self._plan = plan
-        self._ledger = ledger
-        self._rounds = Rounds(plan, ledger, context, form, max_cells)
-        self._monitor = Monitor(plan, ledger, self._rounds)
-        self.max_evals = plan.max_evals
+        self.rounds = Rounds(plan, ledger, context, form, max_cells)
+        super().__init__(plan, ledger, self.rounds)
 
     def ask(self) -> Array | None:
         """Return the next round as the objective takes it, or None if the run is over."""
-        monitor, room = self._monitor, self.max_evals - self._ledger.nfev
-        if not self._ledger.nfev:
-            warn_if_unreachable(self._plan)
-        points = None
-        if room > 0 and monitor.stop is None and not self.failed:
-            points = self._rounds.request(room, monitor.should_stop)
-        if points is not None:
-            self._sites = self._plan.view.sites(points)
-            return self._plan.space.columns(self._sites)
-        if not self.failed and not monitor.should_stop(math.inf):
-            monitor.stop = _report.out_of_cells(monitor) if room else budget_spent(self.max_evals)
-        return None
+        if self.failed:
+            return None
+        if not self.ledger.nfev:
+            warn_at_start(self.plan)
+        room = self.max_evals - self.ledger.nfev
+        running = room > 0 and self.monitor.stop is None
+        points = self.rounds.request(room, self.monitor.should_stop) if running else None
+        if points is None:
+            self.conclude()
+            return None
+        self._sites = self.plan.view.sites(points)
+        return self.plan.space.columns(self._sites)
 
     def tell(self, values: Array) -> None:
-        lowered = self._ledger.record_many(self._sites, values)
+        lowered = self.ledger.record_many(self._sites, values)
         if not self.failed:
-            self._rounds.deliver(lowered)
-        self._ledger.warn_of_failure()
+            self.rounds.deliver(lowered)
+        self.ledger.warn_of_failure()
 
     @property
     def failed(self) -> bool:
         """Whether a trial failed. Tables have no place for that: go on with `cell_by_cell`."""
-        return self._ledger.failures > 0
+        return self.ledger.failures > 0
 
-    def cell_by_cell(self) -> Run:
+    def cell_by_cell(self) -> CellRun:
         """A run that continues this one, using its trials again where it meets them."""
-        run = Run(self._plan, self._ledger)
-        run._monitor.stop, run._monitor._started = self._monitor.stop, self._monitor._started
+        run = CellRun(self.plan, self.ledger)
+        run.monitor.stop, run.monitor.started = self.monitor.stop, self.monitor.started
         return run
-
-    def stop(self, status: str, message: str) -> None:
-        self._monitor.stop = self._monitor.stop or Stop(status, message)
-
-    def progress(self) -> Progress:
-        return _report.progress(self._monitor)
-
-    def result(self) -> Result:
-        return _report.result(self._monitor)
 
 
 def start_array_run(
-    solver: "Solver", problem: Problem, history: bool = True, max_cells: int = DEFAULT_MAX_CELLS
+    solver: Parts, problem: Problem, history: bool = True, max_cells: int = DEFAULT_MAX_CELLS
 ) -> ArrayRun | None:
     """Start array rounds, or return None if the composition has to go cell by cell."""
     estimator = solver.estimator

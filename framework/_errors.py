@@ -2,6 +2,8 @@
 
 import difflib
 import re
+import sys
+import warnings
 from collections.abc import Iterable
 
 
@@ -56,3 +58,11 @@ def unknown_name(kind: str, name: object, valid_names: Iterable[str]) -> InputEr
 def _plain(name: str) -> str:
     """Without capitals and leading zeros, so that hansen_3 is nearest to hansen_03."""
     return re.sub(r"(?<!\d)0+(?=\d)", "", name.lower())
+
+
+def warn(message: str, category: type[Warning] = RuntimeWarning) -> None:
+    """Warn at the line of the user's call, however deep in the library this is."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "holderopt":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)

@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from ._ledger import Ledger
+from ._numeric import Site
 from ._plan import Plan
 
 _PARTS = ("bounding", "estimator", "selection", "reducer", "refiner")
@@ -30,6 +31,11 @@ def identity(plan: Plan, ledger: Ledger) -> dict[str, Any]:
 
 def digest(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def sites_digest(sites: list[Site]) -> str:
+    """Ties the ids of an ask to their points, so that a tell by id cannot reach another one."""
+    return digest(repr(sites))
 
 
 def _describe(part: Any) -> Any:

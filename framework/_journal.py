@@ -5,21 +5,16 @@ import math
 import os
 import time
 import weakref
-from collections.abc import Sequence
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO, Any
 
 import numpy as np
 
 from ._checks import brief, to_float
 from ._errors import InputTypeError, JournalError
-from ._identity import digest
 from ._locking import open_exclusively
 
-if TYPE_CHECKING:
-    from ._run import Trial
-
 FORMAT = "holderopt-journal"
-VERSION = 1
+VERSION = 2
 MAX_LINE_BYTES = 1 << 20
 
 #: Each line reaches the operating system at once, which survives a kill. Forcing it to disk, for
@@ -47,8 +42,6 @@ class Journal:
         except OSError as error:
             raise JournalError(f"cannot open the journal {self.path}: {error.strerror}") from error
         self.close = weakref.finalize(self, _close, self._file)
-        #: The fingerprint of the objective when this run began.
-        self.objective: dict[str, str] | None = None
         self._synced = -math.inf
         self._intact = 0
         self._ends_line = True
@@ -68,7 +61,7 @@ class Journal:
                 entries.append(entry)
             self._intact += len(line)
             self._ends_line = ends_line
-        return (entries[0] if entries else None), entries[1:]
+        return (entries[0] if entries else None), _without_old_lines(entries[1:])
 
     def begin(self) -> None:
         """Cut off a torn last line, so that the next entry starts on a line of its own."""
@@ -76,14 +69,10 @@ class Journal:
         if not self._ends_line:
             self._file.write(b"\n")
 
-    def note_header(self, identity: Entry) -> None:
+    def write_header(self, identity: Entry) -> None:
         self.write({"format": FORMAT, "version": VERSION, **identity})
 
-    def note_ask(self, count: int, together: bool, trials: Sequence["Trial"]) -> None:
-        asked = {"ask": count, "together": bool(together)}
-        self.write({**asked, "got": len(trials), "points": points_digest(trials)})
-
-    def note_trial(self, number: int, x: Any, value: float) -> None:
+    def write_trial(self, number: int, x: Any, value: float) -> None:
         written = value if math.isfinite(value) else str(value)
         self.write({"trial": number, "x": np.asarray(x).tolist(), "value": written})
 
@@ -102,17 +91,12 @@ class Journal:
             return None
         if header is None or header.get("format") != FORMAT:
             raise JournalError(f"{self.path} is not a holderopt journal; it was left unchanged")
-        if header.get("version") != VERSION:
+        if header.get("version") not in range(1, VERSION + 1):
             raise JournalError(
                 f"the journal {self.path} has format version {brief(header.get('version'))}, "
-                f"and this release reads version {VERSION}"
+                f"and this release reads versions 1 to {VERSION}"
             )
         return header
-
-
-def points_digest(trials: Sequence["Trial"]) -> str:
-    """Ties the ids of an ask to their points, so that a tell by id cannot reach another one."""
-    return digest(repr([trial._site for trial in trials]))
 
 
 def _load(line: bytes) -> Entry | None:
@@ -128,7 +112,10 @@ def _parse(line: bytes) -> Entry | None:
     entry = _load(line) or {}
     match entry:
         case {"ask": int(count), "together": bool(), "got": int(got), "points": str()}:
-            return entry if 0 < got <= count and len(entry) == 4 else None
+            known = entry.keys() <= {"ask", "together", "got", "held", "points"}
+            return (
+                entry if known and 0 < got <= count and type(entry.get("held", 0)) is int else None
+            )
         case {"objective": dict()} | {"widen": int()} | {"renumber": int()} if len(entry) == 1:
             return entry
         case {"trial": int(number), "x": x, "value": value}:
@@ -139,6 +126,17 @@ def _parse(line: bytes) -> Entry | None:
                 x = [to_float(coordinate) for coordinate in coordinates]
                 return {"trial": number, "x": x, "value": to_float(value)}
     return None
+
+
+def _without_old_lines(entries: list[Entry]) -> list[Entry]:
+    """Version 1 had digests of the objective, and lines that widen the ask before them."""
+    last_ask: Entry = {}
+    for entry in entries:
+        if "ask" in entry:
+            last_ask = entry
+        elif "widen" in entry:
+            last_ask["widen"] = max(1, entry["widen"])
+    return [entry for entry in entries if entry.keys() & {"ask", "trial", "renumber"}]
 
 
 def _close(file: IO[bytes]) -> None:

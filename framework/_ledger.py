@@ -1,12 +1,11 @@
 """The trials of a run: their history, the best of them, and what they rule out."""
 
 import math
-import warnings
 
 import numpy as np
 
 from ._audit import ALL_PAIRS, Audit
-from ._errors import FailedTrialWarning
+from ._errors import FailedTrialWarning, warn
 from ._history import History
 from ._numeric import Array, Site
 from ._plan import Plan
@@ -143,9 +142,8 @@ class Ledger:
         """Warn once. This comes after the bookkeeping, since a warning may be set to raise."""
         if self.failures and not self._warned:
             self._warned = True
-            warnings.warn(
+            warn(
                 f"the objective gave {self._first_failure}. The search goes on around failed "
                 "trials, but nothing can be certified",
                 FailedTrialWarning,
-                stacklevel=3,
             )

@@ -47,9 +47,9 @@ class Monitor:
         self.maximize = plan.problem.maximize
         stop = plan.solver.stop
         criteria = () if stop is None else stop.alternatives()
-        # The run never asks beyond its budget, so a plain budget needs no check at each trial.
-        self._criteria = [c for c in criteria if not vars(type(c)).get("_is_plain_budget")]
-        self._started = time.monotonic()
+        # Of two reasons that hold at once, the budget says the least.
+        self._criteria = sorted(criteria, key=lambda criterion: criterion.max_evals is not None)
+        self.started = time.monotonic()
         self._size = _INF
         self._floor = -_INF
         self._floor_at = -1
@@ -70,7 +70,12 @@ class Monitor:
                         raise ContractError(f"{name}.check must give a Stop or None, not {stop!r}")
                     break
             else:
-                return False
+                ledger = self.ledger
+                if ledger.nfev < self.plan.patience:
+                    return False
+                if ledger.best < _INF and ledger.nfev < self.plan.max_evals:
+                    return False
+                stop = budget_spent(self.plan.max_evals if ledger.best < _INF else ledger.nfev)
         self.stop = stop
         return True
 
@@ -132,7 +137,7 @@ class Monitor:
 
     @property
     def elapsed(self) -> float:
-        return time.monotonic() - self._started
+        return time.monotonic() - self.started
 
     @property
     def since_improvement(self) -> int:

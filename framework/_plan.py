@@ -1,33 +1,60 @@
 """What follows from a solver and a problem before the first trial."""
 
 import math
-from typing import TYPE_CHECKING
+from typing import Protocol
 
+from ._bounding import BoundingRule
 from ._checks import brief
 from ._context import Context
 from ._errors import CompositionError, InputTypeError
+from ._estimator import ConstantEstimator
 from ._numeric import EPS, ROUND_UP, power
 from ._problem import Problem, RoundedProblem
-from ._reducer import Curve
+from ._reducer import Curve, Reducer
+from ._refiner import Refiner
+from ._selection import SelectionRule
 from ._space import BoxView, CurveView, LineView, Space, View
+from ._stopping import StopCriterion
 
-if TYPE_CHECKING:
-    from ._solver import Solver
-
+MAX_BATCH = 1_000_000
 #: The default budget of a run that has a goal to stop at, and per variable of one that has none.
 BUDGET_WITH_GOAL = 1_000_000
 _BUDGET_PER_VARIABLE = 1000
-MAX_BATCH = 1_000_000
+#: No default budget needs more than 2 GB. `benchmarks/speed.py budgets` measures the costs.
+_MOST_BYTES = 1_700_000_000
+_BYTES_PER_TRIAL, _BYTES_PER_COORDINATE = 1100, 130
+
+
+def affordable_trials(problem: Problem) -> int:
+    trials = _MOST_BYTES // (_BYTES_PER_TRIAL + _BYTES_PER_COORDINATE * len(problem.box))
+    return trials - trials % 1000
 
 
 def budget_without_goal(problem: Problem) -> int:
-    return _BUDGET_PER_VARIABLE * max(1, problem.dimension)
+    return min(_BUDGET_PER_VARIABLE * max(1, problem.dimension), affordable_trials(problem))
+
+
+class Parts(Protocol):
+    """What the engine knows of a solver."""
+
+    @property
+    def bounding(self) -> BoundingRule: ...
+    @property
+    def estimator(self) -> ConstantEstimator: ...
+    @property
+    def selection(self) -> SelectionRule: ...
+    @property
+    def stop(self) -> StopCriterion | None: ...
+    @property
+    def reducer(self) -> Reducer | None: ...
+    @property
+    def refiner(self) -> Refiner | None: ...
 
 
 class Plan:
     """The coordinates, constants, tolerance and budget of a run."""
 
-    def __init__(self, solver: "Solver", problem: Problem) -> None:
+    def __init__(self, solver: Parts, problem: Problem) -> None:
         if not isinstance(problem, Problem):
             raise InputTypeError(f"a run needs a Problem, not {brief(problem)}")
         self.solver = solver
@@ -50,7 +77,10 @@ class Plan:
         limit = None if solver.stop is None else solver.stop.max_evals
         #: The trials to spend without seeing a finite value.
         self.patience = budget_without_goal(problem) if limit is None else limit
-        self.max_evals = BUDGET_WITH_GOAL if limit is None and self._has_goal() else self.patience
+        self.affordable = affordable_trials(problem)
+        self.max_evals = self.patience
+        if limit is None and self._has_goal():
+            self.max_evals = min(BUDGET_WITH_GOAL, self.affordable)
 
     def context(self, view: View) -> Context:
         """A fresh context for a component that works in these coordinates."""

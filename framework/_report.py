@@ -7,6 +7,7 @@ from itertools import starmap
 import attrs
 import numpy as np
 
+from ._errors import warn
 from ._monitor import Monitor
 from ._numeric import Array
 from ._plan import Plan
@@ -68,7 +69,12 @@ def out_of_cells(monitor: Monitor) -> Stop:
     return Stop("resolution", message)
 
 
-def coarse_curve(plan: Plan) -> str:
+def warn_at_start(plan: Plan) -> None:
+    if plan.proves and plan.curve_too_coarse:
+        warn(_coarse_curve(plan))
+
+
+def _coarse_curve(plan: Plan) -> str:
     return (
         f"The curve loses {plan.loss:.3g}, so no tolerance below that can be reached: either its "
         "density is set too coarse, or float64 cannot resolve a finer curve."
@@ -94,7 +100,7 @@ def _remarks(monitor: Monitor, now: Progress) -> list[str]:
         return [f"{proved}."]
     return [
         f"{proved}." if plan.tol is None else f"{proved}, which is short of tol = {plan.tol:g}.",
-        coarse_curve(plan) if plan.curve_too_coarse else "",
+        _coarse_curve(plan) if plan.curve_too_coarse else "",
         plan.solver.bounding.remark(monitor.cells.context) if plan.view.low else "",
     ]
 

@@ -35,7 +35,7 @@ class Rounds:
         self.context = context
         self._plan = plan
         self._ledger = ledger
-        self._form = form
+        self.form = form
         self._max_cells = max_cells
         self._block = max(2, min(_BLOCK, max_cells // 128))
         self._blocks: list[Array] = []
@@ -51,7 +51,7 @@ class Rounds:
     def request(self, room: int, should_stop: Callable[[float], bool]) -> Array | None:
         """Return the points of the next round, at most `room`; None if the run is over."""
         if not self._opened:
-            self._points = self._form.opening()
+            self._points = self.form.opening()
             return None if should_stop(_INF) else self._points[..., :room]
         # Cells are out of their blocks while being selected, and Ctrl-C may come just then.
         self._bound_before = self.least_bound()
@@ -59,10 +59,10 @@ class Rounds:
         self._bound_before = None
         if table is None:
             return None
-        low, high = self._form.extent(table[:, [table[0].argmin()]])
+        low, high = self.form.extent(table[:, [table[0].argmin()]])
         if should_stop(math.dist(low.ravel(), high.ravel())):
             return None
-        self._points = self._form.points(table)
+        self._points = self.form.points(table)
         return self._points[..., :room]
 
     def deliver(self, values: Array) -> None:
@@ -72,9 +72,9 @@ class Rounds:
         self.context.best = self._ledger.best
         with np.errstate(all="ignore"):
             if self._in_flight is None:
-                children = self._form.first(self._points, values)
+                children = self.form.first(self._points, values)
             else:
-                children = self._form.split(self._in_flight, self._points, values)
+                children = self.form.split(self._in_flight, self._points, values)
         self._park(self._still_open(children))
         self._in_flight, self._bound_before, self._opened = None, None, True
 
@@ -92,7 +92,7 @@ class Rounds:
             return [(np.array(view.low)[:, None], np.array(view.high)[:, None])]
         corners = [self._closed.corners(ceiling)]
         for table in self._blocks + ([] if self._in_flight is None else [self._in_flight]):
-            low, high = self._form.extent(table.compress(table[0] <= ceiling, axis=1))
+            low, high = self.form.extent(table.compress(table[0] <= ceiling, axis=1))
             corners.append((np.atleast_2d(low), np.atleast_2d(high)))
         return corners
 
@@ -106,7 +106,7 @@ class Rounds:
                 order = table[0].argpartition(wanted)
                 self._park(table.take(order[wanted:], axis=1))
                 table = table.take(order[:wanted], axis=1)
-            needs = self._form.needs(table)
+            needs = self.form.needs(table)
             if not needs.all():
                 self._unsplittable = min(self._unsplittable, float(table[0][needs == 0].min()))
                 table = self._still_open(table, needs > 0)
@@ -147,5 +147,5 @@ class Rounds:
         self._least_closed = min(self._least_closed, float(np.where(keep, _INF, bounds).min()))
         ceiling = self._plan.ceiling(best)
         near = table.compress(np.logical_not(keep) & (bounds <= ceiling), axis=1)
-        self._closed.add_many(*self._form.extent(near), near[0], ceiling)
+        self._closed.add_many(*self.form.extent(near), near[0], ceiling)
         return table.compress(keep, axis=1)

@@ -17,7 +17,7 @@ from ._reducer import Reducer
 from ._refiner import Refiner
 from ._run import Run
 from ._selection import SelectionRule
-from ._start import start_run
+from ._start import start_cell_run
 from ._stopping import StopCriterion
 
 
@@ -92,7 +92,7 @@ class Solver:
             journal: A file to append each trial to, and to resume from if it exists.
             history: Whether the result keeps every trial.
         """
-        return start_run(self, problem, initial, journal, history)
+        return Run(start_cell_run(self, problem, initial, journal, history))
 
 
 def _refuse(part: Component, other: Component, reason: str) -> None:

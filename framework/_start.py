@@ -1,43 +1,39 @@
 """Set up a run: its plan, the trials it already has, and its journal."""
 
 import os
-import warnings
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from ._cell_run import CellRun
 from ._checks import check_flag
 from ._initial import read_initial
 from ._ledger import Ledger
-from ._plan import Plan
+from ._plan import Parts, Plan
 from ._problem import Problem
-from ._replay import resume
-from ._report import coarse_curve
-from ._run import Run
-
-if TYPE_CHECKING:
-    from ._solver import Solver
+from ._recheck import Evaluate
+from ._report import warn_at_start
+from ._resume import resume
 
 
-def start_run(
-    solver: "Solver",
+def start_cell_run(
+    solver: Parts,
     problem: Problem,
-    initial: Any,
-    journal: str | os.PathLike[str] | None,
-    history: bool,
-) -> Run:
+    initial: Any = None,
+    journal: str | os.PathLike[str] | None = None,
+    history: bool = True,
+    *,
+    evaluate: Evaluate | None = None,
+    serial: bool = False,
+) -> CellRun:
+    """`Solver.start`, for the engine's own drivers. The last two arguments are for `resume`."""
     plan = Plan(solver, problem)
-    warn_if_unreachable(plan)
+    warn_at_start(plan)
     ledger = Ledger(plan, check_flag("history", history))
     if initial is not None:
         points, values = read_initial(initial, problem)
         if len(values):
             ledger.record_initial(points.T[plan.space.free], values)
             ledger.warn_of_failure()
-    run = Run(plan, ledger)
+    run = CellRun(plan, ledger)
     if journal is not None:
-        resume(run, journal)
+        resume(run, journal, evaluate, serial)
     return run
-
-
-def warn_if_unreachable(plan: Plan) -> None:
-    if plan.proves and plan.curve_too_coarse:
-        warnings.warn(coarse_curve(plan), RuntimeWarning, stacklevel=4)

@@ -1,6 +1,6 @@
 """Deterministic global optimisation of Lipschitz and Hölder functions, with certificates."""
 
-from . import _import_time  # noqa: F401
+from . import _folders, _import_time  # noqa: F401 - first, since the others may need them
 from ._configure import preset, preset_names
 from ._default import default_solver
 from ._equations import (

@@ -40,8 +40,6 @@ class MaxEvals(StopCriterion):
 
     max_evals: int = attrs.field(validator=checked(check_count))
 
-    _is_plain_budget = True
-
     def check(self, state: RunState) -> Stop | None:
         return budget_spent(self.max_evals) if state.nfev >= self.max_evals else None
 

@@ -2,6 +2,7 @@
 
 import ast
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -12,6 +13,7 @@ import holderopt as ho
 
 ROOT = Path(__file__).parents[1]
 CORE = {"numpy", "attrs", "typing_extensions"}
+LAYERS = ["framework", "strategies", "estimators", "reducers"]
 
 
 def imports(folder):
@@ -23,7 +25,7 @@ def imports(folder):
                 yield "." * node.level + (node.module or "")
 
 
-@pytest.mark.parametrize("folder", ["framework", "strategies", "estimators", "reducers"])
+@pytest.mark.parametrize("folder", LAYERS)
 def test_a_layer_imports_only_the_framework_and_the_core_dependencies(folder):
     outside = {
         name for name in imports(folder) if name.split(".")[0] not in sys.stdlib_module_names
@@ -56,6 +58,17 @@ def test_every_package_is_listed_for_the_wheel():
     listed = (ROOT / "pyproject.toml").read_text(encoding="utf-8")
     for init in (ROOT / "holderopt").glob("*/**/__init__.py"):
         assert f'"{".".join(init.parent.relative_to(ROOT).parts)}",' in listed
+
+
+def test_a_clone_without_symbolic_links_imports_from_its_root(tmp_path):
+    ignore = shutil.ignore_patterns("__pycache__", *LAYERS)
+    shutil.copytree(ROOT / "holderopt", tmp_path / "holderopt", ignore=ignore)
+    for layer in LAYERS:
+        shutil.copytree(ROOT / layer, tmp_path / layer)
+        (tmp_path / "holderopt" / layer).write_text(f"../{layer}")
+    program = "import holderopt as ho; print(ho.framework.__file__, ho.minimize(abs, (1, 2)).fun)"
+    printed = subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path, text=True)
+    assert printed == f"{tmp_path / 'framework' / '__init__.py'} 1.0\n"
 
 
 WITHOUT_EXTRAS = """

@@ -18,13 +18,13 @@ from helpers import (
 )
 
 import holderopt as ho
-from benchmarks import soak
+from benchmarks import soak_bounds as soak
 
 CERTIFYING = soak.certifying_presets()
 
 
 def assert_no_faults(seeds, **fixed):
-    assert [fault for seed in seeds for fault in soak.faults(seed, **fixed)[0]] == []
+    assert [fault for seed in seeds for fault in soak.faults(seed, **fixed)] == []
 
 
 @pytest.mark.parametrize("name", CERTIFYING)
@@ -48,8 +48,8 @@ def test_no_false_bound_from_any_composition_or_a_users_rule():
 
 def test_the_property_test_finds_a_bound_broken_on_purpose(monkeypatch):
     monkeypatch.setattr(ho.Interval, "assess", ho.Interval.assess)
-    soak.break_the_bound()
-    found = [fault for seed in range(30) for fault in soak.faults(seed, ho.preset("a1"))[0]]
+    soak.break_on_purpose()
+    found = [fault for seed in range(30) for fault in soak.faults(seed, ho.preset("a1"))]
     assert any("false bound" in fault for fault in found)
 
 

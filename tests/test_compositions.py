@@ -8,7 +8,7 @@ import pytest
 from helpers import BOWL_BOUNDS, WAVE_BOUNDS, WAVE_CONSTANT, WAVE_MINIMUM, Golden, bowl, wave
 
 import holderopt as ho
-from benchmarks.soak import built_in
+from benchmarks.soak_bounds import built_in
 
 RULES = [*built_in(ho.BoundingRule), Golden()]
 ESTIMATORS = [

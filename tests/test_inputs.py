@@ -356,3 +356,19 @@ def test_a_tensor_that_refuses_to_be_an_array_is_a_value():
             return 2.5
 
     assert ho.minimize(lambda x: Loss(), (0, 1), max_evals=2).fun == 2.5
+
+
+@pytest.mark.parametrize(
+    ("bounds", "with_goal", "without"),
+    [
+        ([(0, 1)] * 4, 1_000_000, 4000),
+        ([(0, 1)] * 100, 120_000, 100_000),
+        ([(0, 1)] * 1000, 12_000, 12_000),
+        ([(0, 1)] + [(0, 0)] * 999, 12_000, 1000),
+    ],
+    ids=["4", "100", "1000", "999 fixed"],
+)
+def test_the_default_budget_shrinks_with_the_memory_that_a_trial_takes(bounds, with_goal, without):
+    problem = ho.Problem(None, bounds, constant=1)
+    assert ho.preset("boxes", tol=1e-3).start(problem).max_evals == with_goal
+    assert ho.preset("direct").start(problem).max_evals == without

@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 import pickle
 import random
 import shutil
@@ -12,13 +13,18 @@ from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from pathlib import Path
 
+import numpy as np
 import pytest
 from helpers import BOWL_BOUNDS, WAVE_BOUNDS, Counted, bowl, case_for, wave
 
 import holderopt as ho
+from benchmarks import soak_journals
+from holderopt.framework import _cell_run, _resume
 
 SAMPLE = Path(__file__).parent / "samples" / "journal-1.jsonl"
 OPTIONS = {"constant": 5, "tol": 1e-3, "max_evals": 40, "method": "a1"}
+#: A resumed run evaluates this many recorded points again.
+CHECKS = 2
 
 
 def trial_lines(text):
@@ -43,7 +49,7 @@ def test_a_journal_cut_at_any_byte_resumes_to_the_unbroken_result(path, name, ba
         kept = len(trial_lines(whole[:cut]))
         f = Counted(function)
         assert ho.minimize(f, bounds, journal=path, **options) == unbroken
-        assert len(f.points) == unbroken.nfev - kept
+        assert len(f.points) == unbroken.nfev - kept + min(kept, CHECKS)
         assert trial_lines(path.read_bytes()) == trial_lines(whole)
 
 
@@ -80,10 +86,10 @@ def test_a_larger_budget_goes_on_and_a_smaller_one_loses_nothing(path, batch):
 
     run(30, journal=path)
     longer, calls = run(50, journal=path)
-    assert (longer, calls) == (run(50)[0], 20)
+    assert (longer, calls) == (run(50)[0], 20 + CHECKS)
     shorter, calls = run(10, journal=path)
-    assert (shorter.fun, shorter.nfev, calls) == (longer.fun, 50, 0)
-    assert run(60, journal=path) == (run(60)[0], 10)
+    assert (shorter.fun, shorter.nfev, calls) == (longer.fun, 50, CHECKS)
+    assert run(60, journal=path) == (run(60)[0], 10 + CHECKS)
 
 
 def test_an_asynchronous_run_resumes_without_repeating_a_trial(path):
@@ -91,7 +97,7 @@ def test_an_asynchronous_run_resumes_without_repeating_a_trial(path):
         options = {"workers": pool, "asynchronous": True, "journal": path}
         first = ho.minimize(Counted(bowl), BOWL_BOUNDS, max_evals=60, **options)
         second = ho.minimize(f := Counted(bowl), BOWL_BOUNDS, max_evals=90, **options)
-    assert len(f.points) == 30
+    assert len(f.points) == 30 + CHECKS
     assert second.trials.x[:60].tolist() == first.trials.x.tolist()
 
 
@@ -144,13 +150,120 @@ def test_other_data_in_the_objective_is_refused(path, make):
         ho.minimize(bounds=WAVE_BOUNDS, journal=path, **make(1), **OPTIONS)
 
 
-def test_an_edited_objective_with_the_same_values_is_checked_once(path):
+TWO_WELLS = """
+class Well:
+    def __init__(self, centre, shift):
+        self.centre, self.shift = centre, shift
+
+class Model:
+    def depth(self):
+        return {method}
+
+    def __call__(self, x, wells):
+        return min(abs(x - w.centre) + w.shift + SHIFT + self.depth() for w in wells)
+
+SHIFT = {shift}
+call = dict(f=Model(), args=([Well(0.3, 0), Well(0.8, {far_well})],))
+"""
+
+
+def two_wells(**changes):
+    exec(TWO_WELLS.format(**{"method": 0, "shift": 0, "far_well": 0.1, **changes}), scope := {})
+    return {**scope["call"], "bounds": (0, 1), "max_evals": 200}
+
+
+@pytest.mark.parametrize("proof", [{"constant": 1, "tol": 1e-3}, {}], ids=["certified", "guess"])
+@pytest.mark.parametrize("change", [{"shift": -5}, {"method": -5}, {"far_well": -0.1}], ids=str)
+def test_a_change_behind_the_objective_is_refused(path, change, proof):
+    ho.minimize(**two_wells(), **proof, journal=path)
+    with pytest.raises(ho.JournalError, match="objective or its args differ"):
+        ho.minimize(**two_wells(**change), **proof, journal=path)
+
+
+@pytest.mark.parametrize("options", [{"workers": 2}, {"vectorized": True}], ids=str)
+def test_the_recorded_points_are_checked_where_the_trials_run(path, options):
+    pytest.importorskip("loky")
+    here = os.getpid() if "workers" in options else None
+
+    def call(shift):
+        return ho.minimize(
+            lambda x: np.abs(x - 0.3) + shift + (os.getpid() == here),
+            (0, 1),
+            max_evals=4,
+            journal=path,
+            **options,
+        )
+
+    assert call(0) == call(0)
+    with pytest.raises(ho.JournalError, match="objective or its args differ"):
+        call(1)
+
+
+def test_an_edit_that_spares_the_checked_points_draws_a_warning(path):
+    def edited(x):
+        return wave(x) - max(0, 1e-9 - abs(x - 3))
+
     first = ho.minimize(wave, WAVE_BOUNDS, journal=path, **OPTIONS)
-    f = Counted(wave)
-    with pytest.warns(RuntimeWarning, match="differs from that in the journal"):
-        assert ho.minimize(f, WAVE_BOUNDS, journal=path, **OPTIONS) == first
-    assert ho.minimize(f, WAVE_BOUNDS, journal=path, **OPTIONS) == first
-    assert len(f.points) == 2
+    with pytest.warns(RuntimeWarning, match="code differs") as caught:
+        assert ho.minimize(edited, WAVE_BOUNDS, journal=path, **OPTIONS) == first
+    assert caught[0].filename == __file__
+
+
+def test_noise_in_the_objective_does_not_lock_its_journal(path):
+    rng = random.Random(0)
+
+    def call(shift):
+        return ho.minimize(
+            lambda x: wave(x) + shift + rng.gauss(0, 1e-6), WAVE_BOUNDS, max_evals=9, journal=path
+        )
+
+    first = call(0)
+    with pytest.warns(RuntimeWarning, match="vary from call to call"):
+        assert call(0) == first
+    with pytest.raises(ho.JournalError, match="objective or its args differ"):
+        call(0.01)
+
+
+def test_a_round_cut_short_is_the_start_of_the_full_round(path):
+    def call(budget, **options):
+        return ho.minimize(math.sin, (0, 9), batch=8, max_evals=budget, **options)
+
+    short, resumed = call(6, journal=path), call(10, journal=path)
+    assert (short.nfev, resumed.nfev, resumed) == (6, 10, call(10))
+    assert short.trials.x.tolist() == resumed.trials.x[:6].tolist()
+
+
+def test_a_budget_far_below_the_batch_still_covers_the_domain():
+    x = ho.minimize(math.sin, (0, 9), batch=1000, max_evals=30).trials.x
+    assert np.diff([0, *sorted(x), 9]).max() < 3 * 9 / 30
+
+
+def test_a_finished_call_with_initial_trials_repeats_unchanged(path):
+    options = {"constant": 2, "tol": 0.1, "initial": [(9, math.sin(9))], "batch": 2}
+    results = [ho.minimize(math.sin, (0, 9), journal=path, **options) for _ in range(3)]
+    assert [result.nfev for result in results] == [27] * 3
+
+
+def test_a_stricter_stop_criterion_loses_no_recorded_trial(path):
+    first = ho.minimize(wave, WAVE_BOUNDS, max_evals=30, journal=path)
+    impatient = ho.preset("default-interval", stop=ho.Stagnation(1))
+    assert ho.minimize(wave, WAVE_BOUNDS, method=impatient, journal=path).trials == first.trials
+    resumed = ho.minimize(wave, WAVE_BOUNDS, max_evals=40, journal=path)
+    assert resumed == ho.minimize(wave, WAVE_BOUNDS, max_evals=40)
+
+
+@pytest.mark.parametrize("faults", [soak_journals.resumed_faults, soak_journals.changed_faults])
+def test_a_share_of_the_soak(faults):
+    assert [fault for seed in range(90) for fault in faults(seed)] == []
+
+
+def test_the_soak_catches_faults_put_in_on_purpose(monkeypatch):
+    monkeypatch.setattr(_cell_run.CellRun, "carry_on", _cell_run.CellRun.carry_on)
+    monkeypatch.setattr(_resume, "recheck", _resume.recheck)
+    soak_journals.forget_held_trials()
+    soak_journals.skip_the_recheck()
+    assert any(map(soak_journals.resumed_faults, range(40)))
+    assert any(map(soak_journals.changed_faults, range(40)))
 
 
 @pytest.mark.filterwarnings("error")
@@ -162,9 +275,9 @@ def test_an_objectives_own_counters_are_not_a_change(path):
         calls += 1
         return wave(x)
 
-    for budget in (10, 20, 20, 30):
-        ho.minimize(f, WAVE_BOUNDS, journal=path, max_evals=budget)
-        assert calls == budget
+    for resumes, budget in enumerate((10, 20, 20, 30)):
+        ho.minimize(f, WAVE_BOUNDS, journal=path, **{**OPTIONS, "max_evals": budget})
+        assert calls == budget + resumes * CHECKS
 
 
 @pytest.mark.parametrize("name", ["sca", "a1", "abaffy-2", "boxes"])
@@ -174,7 +287,9 @@ def test_a_batch_that_the_budget_cut_short_does_not_spoil_later_resumes(path, na
     options = {"constant": 1, "tol": 1e-3, "method": name, "batch": 8, "journal": path}
     results = [ho.minimize(f, (0, 9), max_evals=n, **options) for n in (first_budget, 90, 90, 3)]
     assert results[1] == results[2]
-    assert results[3].nfev == results[1].nfev == len(f.points)
+    assert results[3].nfev == results[1].nfev == len(f.points) - 3 * CHECKS
+    options["journal"] = None
+    assert results[1] == ho.minimize(f, (0, 9), max_evals=90, **options)
     assert results[3].lower_bound <= -1
 
 
@@ -185,7 +300,7 @@ def test_ids_keep_their_points_when_the_budget_changes(path):
     for budget in (500, 2):
         with ho.preset("a1", max_evals=budget).start(problem, journal=path) as run:
             assert {trial.id: trial.x for trial in run.pending} == jobs
-            assert bool(run.ask()) == (budget > 6)
+            assert [trial.id for trial in run.ask(6)] == list(jobs)[:budget]
 
 
 def test_a_second_writer_is_refused_until_the_first_is_gone(path):
@@ -231,7 +346,7 @@ def test_failed_trials_are_strict_json_and_resume(path):
     [
         ("my notes", "not a holderopt journal"),
         ('{"a": 1}\n', "not a holderopt journal"),
-        ('{"format": "holderopt-journal", "version": 2}\n', "format version 2"),
+        ('{"format": "holderopt-journal", "version": 3}\n', "format version 3"),
         (
             SAMPLE.read_text().replace('"trial": 3', '"tri'),
             r"line \d+ of the journal .* is damaged",
@@ -258,6 +373,13 @@ def test_the_sample_of_version_1_opens_whole(path):
         assert [trial.id for trial in run.pending] == [8]
     assert result.nfev == 9
     assert result.trials.fun == pytest.approx(abs(result.trials.x - 0.7))
+
+
+def test_the_sample_of_version_2_opens_whole_and_completes_its_round(path):
+    shutil.copy(SAMPLE.with_name("journal-2.jsonl"), path)
+    with open_sample(path) as run:
+        assert run.result().nfev == 6
+        assert [trial.id for trial in run.ask(4, together=True)] == [6, 7]
 
 
 def test_trials_that_the_run_no_longer_asks_for_still_count(path):

@@ -4,7 +4,7 @@ from typing import Any
 
 import attrs
 
-from holderopt.framework import Run, RunState, Stop, StopCriterion
+from holderopt.framework import RunState, Stop, StopCriterion
 
 #: Not zero, since a criterion may divide by the time.
 _NO_TIME = 1e-100
@@ -13,8 +13,8 @@ _NO_TIME = 1e-100
 class Clock:
     """A run is out of time when a criterion holds that would not if no time had passed."""
 
-    def __init__(self, run: Run, stop: StopCriterion | None) -> None:
-        self._state: RunState = run._monitor
+    def __init__(self, state: RunState, stop: StopCriterion | None) -> None:
+        self._state = state
         self._criteria = () if stop is None else stop.alternatives()
 
     def time_is_up(self) -> Stop | None:

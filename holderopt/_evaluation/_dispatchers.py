@@ -1,50 +1,28 @@
 """Have chunks of trials evaluated, here or on workers, and tell a run their values."""
 
-import functools
 import math
 import pickle
-import warnings
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import suppress
 from typing import Any, Self
 
-import attrs
 import numpy as np
 
 from holderopt.framework import FailedTrialWarning, InputError, Problem, Run, Stop, Trial
+from holderopt.framework._errors import warn
 from holderopt.framework._values import read_values
 
+from ._calls import NOT_PICKLABLE, Remote, call_of
 from ._clock import Clock
-from ._processes import OverdueError, Processes
-from ._workers import Workers
+from ._processes import OverdueError
 
 #: How often the clock is read while no trial finishes.
 _POLL_SECONDS = 0.05
-_NOT_PICKLABLE = (
-    "the objective or its args cannot be sent to another process. Make them picklable, or pass a "
-    "ThreadPoolExecutor as workers"
-)
 
 #: The trials of one call: a single one, unless the objective is vectorized.
 Chunk = Sequence[Trial]
-
-
-def objective_of(problem: Problem) -> Callable[..., Any]:
-    assert problem.objective is not None
-    return problem.objective
-
-
-@attrs.frozen
-class _Call:
-    """The objective with its arguments."""
-
-    objective: Callable[..., Any]
-    args: tuple[Any, ...]
-
-    def __call__(self, x: Any) -> Any:
-        return self.objective(x, *self.args)
 
 
 class Dispatcher:
@@ -61,7 +39,7 @@ class Dispatcher:
     def __init__(self, run: Run, problem: Problem, clock: Clock) -> None:
         self._run = run
         self._vectorized = problem.vectorized
-        self._call = _Call(objective_of(problem), problem.args)
+        self._call = call_of(problem)
         self._clock = clock
         self.queue: deque[Chunk] = deque()
         self.out_of_time = False
@@ -103,13 +81,11 @@ class Dispatcher:
 class WorkerDispatcher(Dispatcher):
     """Hands the chunks to workers, and tells each as it finishes."""
 
-    def __init__(
-        self, run: Run, problem: Problem, clock: Clock, workers: Workers, timeout: float | None
-    ) -> None:
+    def __init__(self, run: Run, problem: Problem, clock: Clock, remote: Remote) -> None:
         super().__init__(run, problem, clock)
-        self.count = workers.count
-        self._workers = workers
-        self._timeout = timeout
+        self._remote = remote
+        self._workers = remote.workers
+        self.count = remote.workers.count
         self._warned = False
         self._running: dict[Future[Any], Chunk] = {}
 
@@ -120,7 +96,7 @@ class WorkerDispatcher(Dispatcher):
     def step(self) -> bool:
         while self.queue and len(self._running) < self._workers.room:
             chunk = self.queue.popleft()
-            self._running[self._submit(chunk)] = chunk
+            self._running[self._remote.submit(self._argument(chunk), len(chunk))] = chunk
         told = False
         while self.busy and not told:
             wait(self._running, _POLL_SECONDS, FIRST_COMPLETED)
@@ -159,20 +135,6 @@ class WorkerDispatcher(Dispatcher):
             future.cancel()
         self._running.clear()
 
-    @functools.cached_property
-    def _shared(self) -> Callable[..., Any]:
-        try:
-            return self._workers.share(self._call)
-        except pickle.PicklingError as error:
-            raise InputError(_NOT_PICKLABLE) from error
-
-    def _submit(self, chunk: Chunk) -> Future[Any]:
-        argument = self._argument(chunk)
-        if self._timeout is None:
-            return self._workers.submit(self._shared, argument)
-        assert isinstance(self._workers, Processes)
-        return self._workers.submit_within(self._timeout * len(chunk), self._shared, argument)
-
     def _collect_finished(self) -> bool:
         finished = [future for future in self._running if future.done()]
         for future in finished:
@@ -183,7 +145,7 @@ class WorkerDispatcher(Dispatcher):
         chunk = self._running.pop(future)
         error = future.exception()
         if isinstance(error, pickle.PicklingError):
-            raise InputError(_NOT_PICKLABLE) from error
+            raise InputError(NOT_PICKLABLE) from error
         if error is None or not self._workers.died(error):
             self._tell(chunk, future.result())
             return
@@ -191,9 +153,8 @@ class WorkerDispatcher(Dispatcher):
             self._run.tell(trial, math.nan)
         if isinstance(error, OverdueError) and not self._warned:
             self._warned = True
-            warnings.warn(
+            warn(
                 f"the call with x = {chunk[0].x} took longer than trial_timeout = "
-                f"{self._timeout:g} s allows. It was ended, and its value is taken as nan",
+                f"{self._remote.timeout:g} s allows. It was ended, and its value is taken as nan",
                 FailedTrialWarning,
-                stacklevel=2,
             )

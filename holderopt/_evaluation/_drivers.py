@@ -2,27 +2,36 @@
 
 from holderopt.framework import Problem, Run
 from holderopt.framework._array_run import ArrayRun
-from holderopt.framework._values import read_values
+from holderopt.framework._cell_run import CellRun
+from holderopt.framework._numeric import Site
+from holderopt.framework._values import read_value, read_values
 
+from ._calls import objective_of
 from ._collector import CollectorPace
-from ._dispatchers import Dispatcher, objective_of
+from ._dispatchers import Dispatcher
 from ._watch import Watch
 
 
-def drive_serially(run: Run, problem: Problem, watch: Watch) -> None:
+def drive_serially(run: CellRun, watch: Watch) -> None:
     """One trial at a time, in this process."""
-    objective, args, watched = objective_of(problem), problem.args, bool(watch)
-    run._tells_at_once = True
+    problem, to_x, watched = run.plan.problem, run.plan.space.x, bool(watch)
+    objective, args = objective_of(problem), problem.args
+    takes_float = problem.scalar and problem.dimension and not args
+
+    def evaluate(site: Site) -> float:
+        value = objective(site[0]) if takes_float else objective(to_x(site), *args)
+        return float(value) if isinstance(value, float) else read_value(value, to_x(site))
+
     with CollectorPace() as pace:
-        while trials := run.ask(1, together=True):
-            trial = trials[0]
-            run.tell(trial, objective(trial.x, *args))
+        while numbers := run.ask(1):
+            number = numbers[0]
+            run.tell(number, evaluate(run.site(number)))
             if watched:
                 watch(run)
             else:
-                run._evaluate_alone(pace.SAMPLE)
-            if trial.id >= pace.next_look:
-                pace.look(trial.id)
+                run.evaluate_alone(evaluate, pace.SAMPLE)
+            if number >= pace.next_look:
+                pace.look(number)
 
 
 def drive_in_rounds(

@@ -2,26 +2,28 @@
 
 import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from typing import Any
 
 import attrs
 
 from holderopt.framework import InputError, Problem, Result, Run, Solver
 from holderopt.framework._array_run import ArrayRun, start_array_run
+from holderopt.framework._base_run import BaseRun
+from holderopt.framework._cell_run import CellRun
 from holderopt.framework._checks import check_count, check_flag, check_real, checked
 from holderopt.framework._errors import InputTypeError
 from holderopt.framework._plan import MAX_BATCH
-from holderopt.framework._replay import note_what_the_objective_kept
 from holderopt.framework._report import INTERRUPTED
 from holderopt.framework._rounds import DEFAULT_MAX_CELLS
+from holderopt.framework._start import start_cell_run
 
+from ._calls import Remote
 from ._clock import Clock
 from ._dispatchers import Dispatcher, WorkerDispatcher
 from ._drivers import drive_arrays, drive_asynchronously, drive_in_rounds, drive_serially
 from ._opening import open_workers
 from ._watch import Watch
-from ._workers import Workers
 
 #: Large enough to spread the cost of a numpy call, small enough for the search to stay adaptive.
 _VECTORIZED_BATCH = 8
@@ -53,6 +55,7 @@ class Execution:
             if self.asynchronous and workers is None:
                 raise InputError("asynchronous=True needs workers")
             watch = Watch(self.callback, self.progress)
+            remote = None if workers is None else Remote(workers, problem, self.trial_timeout)
             arrays = self._start_arrays(solver, problem) if workers is None else None
             if arrays is not None:
                 with _watched(arrays, problem, watch):
@@ -67,15 +70,21 @@ class Execution:
                     "refiner; and none of batch, workers, trial_timeout, initial and journal"
                 )
             else:
-                run = solver.start(
-                    problem, initial=self.initial, journal=self.journal, history=self.history
+                run = start_cell_run(
+                    solver,
+                    problem,
+                    self.initial,
+                    self.journal,
+                    self.history,
+                    evaluate=None if remote is None else remote.evaluate,
+                    serial=self._is_serial(problem, remote),
                 )
-            with run, _watched(run, problem, watch):
-                try:
-                    self._drive(run, solver, problem, watch, workers)
-                finally:
-                    note_what_the_objective_kept(run)
+            with closing(run), _watched(run, problem, watch):
+                self._drive(run, watch, remote)
                 return run.result()
+
+    def _is_serial(self, problem: Problem, remote: Remote | None) -> bool:
+        return remote is None and self.batch in (None, 1) and not problem.vectorized
 
     def _start_arrays(self, solver: Solver, problem: Problem) -> ArrayRun | None:
         by_trial = (self.batch, self.initial, self.journal)
@@ -83,19 +92,18 @@ class Execution:
             return None
         return start_array_run(solver, problem, self.history, self.max_cells or DEFAULT_MAX_CELLS)
 
-    def _drive(
-        self, run: Run, solver: Solver, problem: Problem, watch: Watch, workers: Workers | None
-    ) -> None:
-        per_worker = _VECTORIZED_BATCH if problem.vectorized and not self.asynchronous else 1
-        batch = self.batch or per_worker * (1 if workers is None else workers.count)
-        if workers is None and batch == 1 and not problem.vectorized:
-            drive_serially(run, problem, watch)
+    def _drive(self, engine: CellRun, watch: Watch, remote: Remote | None) -> None:
+        problem = engine.plan.problem
+        if self._is_serial(problem, remote):
+            drive_serially(engine, watch)
             return
-        clock = Clock(run, solver.stop)
+        per_worker = _VECTORIZED_BATCH if problem.vectorized and not self.asynchronous else 1
+        batch = self.batch or per_worker * (1 if remote is None else remote.workers.count)
+        run, clock = Run(engine), Clock(engine.monitor, engine.plan.solver.stop)
         with (
             Dispatcher(run, problem, clock)
-            if workers is None
-            else WorkerDispatcher(run, problem, clock, workers, self.trial_timeout)
+            if remote is None
+            else WorkerDispatcher(run, problem, clock, remote)
         ) as dispatcher:
             if self.asynchronous:
                 drive_asynchronously(run, watch, batch, dispatcher)
@@ -104,7 +112,7 @@ class Execution:
 
 
 @contextmanager
-def _watched(run: Run | ArrayRun, problem: Problem, watch: Watch) -> Iterator[None]:
+def _watched(run: BaseRun, problem: Problem, watch: Watch) -> Iterator[None]:
     """Close the progress bar, and let an exception carry the finished trials out with it."""
     try:
         yield

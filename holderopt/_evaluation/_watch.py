@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from holderopt.framework import Progress, Run
-from holderopt.framework._array_run import ArrayRun
+from holderopt.framework._base_run import BaseRun
 from holderopt.framework._checks import brief, check_flag
 from holderopt.framework._errors import InputTypeError
 from holderopt.framework._extras import require
@@ -30,7 +30,7 @@ class Watch:
     def __bool__(self) -> bool:
         return self._callback is not None or self._tqdm is not None
 
-    def __call__(self, run: Run | ArrayRun) -> None:
+    def __call__(self, run: Run | BaseRun) -> None:
         if self._tqdm is not None and time.monotonic() - self._drawn > _REDRAW_SECONDS:
             self._draw(run.progress(), run.max_evals)
         if self._callback is None:
@@ -43,7 +43,7 @@ class Watch:
         except StopIteration:
             run.stop("callback", "The callback raised StopIteration.")
 
-    def close(self, run: Run | ArrayRun) -> None:
+    def close(self, run: Run | BaseRun) -> None:
         if self._tqdm is not None:
             self._draw(run.progress(), run.max_evals)
             self._bar.close()

@@ -19,9 +19,11 @@ from holderopt.framework import (
     Trials,
 )
 from holderopt.framework._array_run import ArrayRun, start_array_run
+from holderopt.framework._base_run import BaseRun
 from holderopt.framework._numeric import Array, Point, Site
 from holderopt.framework._plan import Plan
 from holderopt.framework._rounds import DEFAULT_MAX_CELLS
+from holderopt.framework._start import start_cell_run
 
 from ._recording import Recording
 
@@ -113,8 +115,9 @@ class _Attempt:
 
     def in_batches(self, batch: int) -> "_Attempt":
         given = Trials(self._trials.x[: self._told], self._trials.fun[: self._told])
-        run = self._solver.start(self._recording.problem, initial=given, history=False)
-        _stop_clock(run)
+        engine = start_cell_run(self._solver, self._recording.problem, given, history=False)
+        _stop_clock(engine)
+        run = Run(engine)
         self._note(run)
         while trials := run.ask(batch, together=True):
             rows = slice(self._told, self._told + len(trials))
@@ -135,8 +138,8 @@ class _Attempt:
         if run is None:
             return self
         _stop_clock(run)
-        rounds: Any = run._rounds
-        rounds._form = _WatchedForm(rounds._form, self._leaves)
+        rounds: Any = run.rounds
+        rounds.form = _WatchedForm(rounds.form, self._leaves)
         while self._told < len(self._trials) and (x := run.ask()) is not None:
             rows = slice(self._told, self._told + x.shape[-1])
             if not np.array_equal(x.T, self._trials.x[rows]):
@@ -155,9 +158,9 @@ class _Attempt:
             self._wanted = [count for count in self._wanted if count > told]
 
 
-def _stop_clock(run: Run | ArrayRun) -> None:
+def _stop_clock(run: BaseRun) -> None:
     """A time limit must not end the replay before the point where it ended the run."""
-    run._monitor._started = math.inf
+    run.monitor.started = math.inf
 
 
 class _Leaves:

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from holderopt.framework import CompositionError
+from holderopt.framework import CompositionError, Run
+from holderopt.framework._start import start_cell_run
 
 from ._cases import Case
 from ._faults import Fault, Refused
@@ -26,9 +27,10 @@ class Drive:
         try:
             with warnings.catch_warnings():
                 _ignore_the_engines_warnings()
-                self._run = watched(case.solver, watch).start(problem, initial=initial)
+                self._engine = start_cell_run(watched(case.solver, watch), problem, initial)
         except CompositionError as error:
             raise Refused(error) from error
+        self._run = Run(self._engine)
         self._facts = self._read_facts()
         self._highest_bound = -math.inf
 
@@ -38,7 +40,7 @@ class Drive:
             _ignore_the_engines_warnings()
             trials = self._run.ask(self._case.batch)
             for trial in trials:
-                job = self._run._pending[trial.id][1]
+                job = self._engine.request_of(trial.id)[1]
                 if job.cell is not None:
                     self.watch.before_trial(job.cell, job.points)
             for trial in reversed(trials):

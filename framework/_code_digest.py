@@ -1,0 +1,48 @@
+"""A digest of an objective's code. It can notice an edit that spares the points checked."""
+
+import functools
+from collections.abc import Iterable
+from contextlib import suppress
+from types import CodeType, FunctionType, MethodType
+from typing import Any
+
+from ._identity import digest, fields
+
+_DEPTH = 5
+_MOST_PER_LEVEL = 200
+
+
+def code_digest(objective: Any) -> str | None:
+    """It covers the functions that the objective calls, a few levels deep, and no data."""
+    if objective is None:
+        return None
+    texts, level = [], [objective]
+    for _ in range(_DEPTH):
+        texts += [_text(item.__code__) for item in level if isinstance(item, FunctionType)]
+        level = [held for item in level for held in _held(item) if callable(held)][:_MOST_PER_LEVEL]
+    return digest(repr(texts))
+
+
+def _text(item: Any) -> Any:
+    if isinstance(item, CodeType):
+        return item.co_code, item.co_names, [*map(_text, item.co_consts)]
+    return sorted(map(repr, item)) if isinstance(item, frozenset) else item
+
+
+def _held(item: Any) -> Iterable[Any]:
+    if isinstance(item, FunctionType):
+        yield from map(item.__globals__.get, _names(item.__code__))
+        for cell in item.__closure__ or ():
+            with suppress(ValueError):
+                yield cell.cell_contents
+    elif isinstance(item, MethodType):
+        yield from (item.__func__, *_held(item.__self__))
+    elif isinstance(item, functools.partial):
+        yield item.func
+    else:
+        yield from (type(item), *fields(item).values())
+
+
+def _names(code: CodeType) -> list[str]:
+    inner = [item for item in code.co_consts if isinstance(item, CodeType)]
+    return [*code.co_names, *(name for nested in inner for name in _names(nested))]

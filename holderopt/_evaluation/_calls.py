@@ -1,0 +1,66 @@
+"""Call the objective, here or on workers."""
+
+import functools
+import math
+import pickle
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import Any
+
+import attrs
+
+from holderopt.framework import InputError, Problem
+
+from ._processes import Processes
+from ._workers import Workers
+
+NOT_PICKLABLE = (
+    "the objective or its args cannot be sent to another process. Make them picklable, or pass a "
+    "ThreadPoolExecutor as workers"
+)
+
+
+def objective_of(problem: Problem) -> Callable[..., Any]:
+    assert problem.objective is not None
+    return problem.objective
+
+
+@attrs.frozen
+class _Call:
+    objective: Callable[..., Any]
+    args: tuple[Any, ...]
+
+    def __call__(self, x: Any) -> Any:
+        return self.objective(x, *self.args)
+
+
+def call_of(problem: Problem) -> Callable[[Any], Any]:
+    """The objective with its arguments."""
+    return _Call(objective_of(problem), problem.args)
+
+
+class Remote:
+    """The objective on workers, which each get it once. `timeout` is in seconds a trial."""
+
+    def __init__(self, workers: Workers, problem: Problem, timeout: float | None) -> None:
+        self.workers = workers
+        self.timeout = timeout
+        self._call = call_of(problem)
+
+    def submit(self, x: Any, trials: int = 1) -> Future[Any]:
+        if self.timeout is None:
+            return self.workers.submit(self._shared, x)
+        assert isinstance(self.workers, Processes)
+        return self.workers.submit_within(self.timeout * trials, self._shared, x)
+
+    def evaluate(self, x: Any) -> Any:
+        """Wait for one value, which is NaN if its worker dies."""
+        error = (future := self.submit(x)).exception()
+        return math.nan if error is not None and self.workers.died(error) else future.result()
+
+    @functools.cached_property
+    def _shared(self) -> Callable[..., Any]:
+        try:
+            return self.workers.share(self._call)
+        except pickle.PicklingError as error:
+            raise InputError(NOT_PICKLABLE) from error
