@@ -13,12 +13,12 @@ from ._output import exit_code, print_table, print_verdict, users_code
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("function", help="a formula in x, or module:function")
     add_domain(parser, required=True)
-    parser.add_argument("--constant", type=number, required=True, help="its Hölder constant")
+    parser.add_argument("--constant", type=number, help="its Hölder constant; a proof needs it")
     parser.add_argument("--exponent", type=number, default=1.0, help="its exponent (default: 1)")
     parser.add_argument("--tol", type=number, help="the residual that counts as a near-root")
     which = parser.add_mutually_exclusive_group()
     which.add_argument("--start", help="the root nearest this end: left (the default) or right")
-    which.add_argument("--all", action="store_true", help="enclose every root")
+    which.add_argument("--all", action="store_true", help="find every root")
     which.add_argument("--touching", action="store_true", help="bracket a root that g only touches")
     add_budget_and_json(parser)
 
@@ -26,6 +26,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(options: argparse.Namespace) -> int:
     if len(options.bounds) > 1:
         raise InputError("root takes one variable; for several, use `holderopt system`")
+    if options.touching and options.constant is None:
+        raise InputError("--touching needs --constant; without one, use --all")
     g, bounds = read_function(options.function, 1), options.bounds[0]
     known: dict[str, Any] = {
         "constant": options.constant,

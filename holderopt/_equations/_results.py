@@ -6,7 +6,8 @@ from typing import Any, Literal, overload
 import attrs
 
 #: "root": a zero or a sign change was seen. "near-root": a residual within the tolerance was.
-#: "no-root": there is proved to be none. "unfinished": none of these.
+#: "no-root": there is proved to be none, even allowing for rounding.
+#: "unfinished": none of these.
 Verdict = Literal["root", "near-root", "no-root", "unfinished"]
 
 
@@ -31,11 +32,11 @@ class RootResult:
 
 @attrs.frozen(kw_only=True)
 class Roots(Sequence[RootResult]):
-    """A sequence of results from left to right, whose brackets hold every root of the interval.
+    """A sequence of results from left to right. Given a constant, their brackets hold every root.
 
     Attributes:
-        verdict: "unfinished" if any entry is; else "root", "near-root" or "no-root", whichever
-            comes first among them.
+        verdict: "unfinished" if any entry is, or the budget ran out; else "root", "near-root" or
+            "no-root", whichever comes first among them.
     """
 
     entries: tuple[RootResult, ...]
@@ -61,7 +62,7 @@ class SystemResult:
     Attributes:
         x: The best point found.
         residual: The Euclidean norm of the equations there.
-        lower_bound: The norm is proved to be nowhere lower.
+        lower_bound: The norm is proved to be nowhere lower, even allowing for rounding.
         constant, exponent: Those of the norm, combined from the equations'.
     """
 

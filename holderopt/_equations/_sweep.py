@@ -1,8 +1,8 @@
 """The always-convergent iteration of Abaffy & Galántai, as a rule for the engine.
 
 A step of `(|g| / constant) ** (1 / exponent)` cannot pass a root. Near one those steps shrink to
-nothing, so where |g| is within the tolerance the sweep takes longer ones, and reports that stretch
-as a zone that may hold roots.
+nothing, so where |g| is within the tolerance the sweep takes longer ones. It calls that a zone.
+The steps only steer: each stretch is cleared afterwards, by the cones of both its ends.
 """
 
 import math
@@ -11,37 +11,16 @@ from collections.abc import Sequence
 import attrs
 
 from holderopt.framework import BoundingRule, Cell, Context
-from holderopt.framework._numeric import EPS, reach
+from holderopt.framework._numeric import reach
 from holderopt.strategies._cones import step
 
-from ._results import Verdict
+from ._stretches import COARSEST, RESERVE, Levels, Stretch
 
 #: A step within a zone is this share of the zone so far, so that a flat stretch is crossed soon.
 _ZONE_GROWTH = 0.25
-#: But it is at most this share of the interval, or the far side of a long zone would be overshot.
-_LONGEST_ZONE_STEP = 1e-3
-
-
-@attrs.define
-class Zone:
-    """A stretch where roots could not be ruled out, with the best trial in it."""
-
-    start: float
-    end: float
-    x: float | None = None
-    residual: float = math.inf
-    has_root: bool = False
-
-    def note(self, x: float, g: float) -> None:
-        self.end = x
-        self.has_root |= g == 0
-        if abs(g) < self.residual:
-            self.x, self.residual = x, abs(g)
-
-    def verdict(self, tol: float) -> Verdict:
-        if self.has_root:
-            return "root"
-        return "near-root" if self.residual <= tol else "unfinished"
+#: A straight cone leaves only this share of |g| unused, for rounding to float32: the cone of the
+#: next trial reaches back over the rest. A curved one is too narrow at its tip for that.
+_SLIM_RESERVE = 2**-20
 
 
 @attrs.define
@@ -49,25 +28,34 @@ class Findings:
     """What one sweep has established.
 
     Attributes:
-        frontier: Up to here there is no root outside the zones. None once the sweep is over.
+        frontier: Up to here there is no root outside the stretches. None once the sweep is over.
     """
 
     frontier: float | None
-    zones: list[Zone] = attrs.Factory(list)
+    stretches: list[Stretch] = attrs.Factory(list)
 
 
 @attrs.frozen
 class RootSweep(BoundingRule):
-    """Serves a single call, whose findings it fills in. Its cells claim no bound on g."""
+    """Goes as far as the first root, for a single call. Its cells claim no bound on g."""
 
     start: float
     end: float
-    tol: float
-    first_only: bool
+    levels: Levels
     findings: Findings
+
+    @property
+    def reserve(self) -> float:
+        return _SLIM_RESERVE if self.levels.exponent == 1 else RESERVE
 
     def root(self, context: Context) -> Cell:
         return _Ahead(self, context, self.start, None, None)
+
+
+@attrs.define
+class _Zone:
+    start: float
+    residual: float = math.inf
 
 
 class _Ahead(Cell):
@@ -79,7 +67,7 @@ class _Ahead(Cell):
         context: Context,
         x: float,
         last: tuple[float, float] | None,
-        zone: Zone | None,
+        zone: _Zone | None,
     ) -> None:
         super().__init__(abs(sweep.end - x), x)
         self._sweep = sweep
@@ -97,64 +85,73 @@ class _Ahead(Cell):
         return min(self.place, self._sweep.end), max(self.place, self._sweep.end)
 
     def split(self, points: Sequence[float], values: Sequence[float]) -> Sequence[Cell]:
-        sweep, x, g = self._sweep, points[0], values[0]
-        noise, small = self._thresholds(x)
-        zone = self._enter(x, g, small)
-        if zone is not None:
-            # Leaving at twice the residual of entering keeps one root from making several zones.
-            leaving = 2 * small < abs(g) < math.inf
-            answered = zone.has_root or (leaving and zone.residual <= sweep.tol)
-            if sweep.first_only and answered:
-                return self._finish()
-            zone = None if leaving else zone
-        if zone is None:
-            distance = reach(abs(g) - noise, self.constant, self._context.exponent)
-        else:
-            longest = _LONGEST_ZONE_STEP * abs(sweep.end - sweep.start)
-            distance = max(
-                reach(small, self.constant, self._context.exponent),
-                min(_ZONE_GROWTH * abs(x - zone.start), longest),
-                2 * math.ulp(x),
-            )
+        sweep, x, g, zone = self._sweep, points[0], values[0], self._zone
+        small = sweep.levels.small(x)
+        crossing = self._look_back(x, g, small)
+        if crossing or g == 0:
+            # The root of the function without its rounding may lie a little further on.
+            beyond = step(x, reach(small, self.constant, self._context.exponent), sweep.end)
+            low, high = sorted((x, beyond))
+            sweep.findings.stretches.append(Stretch(x, x, g, g, max(small, abs(g)), (low, high)))
+            sweep.findings.frontier = None
+            return (_Crossing(crossing, abs(sweep.end - sweep.start), 0),) if crossing else ()
+        if not small < abs(g) < math.inf:
+            zone = zone or _Zone(x)
+            zone.residual = min(zone.residual, abs(g))
+        # Leaving at twice the residual of entering keeps one root from making several zones.
+        leaving = 2 * small < abs(g) < math.inf
         # The far end is always sampled: it is the cheapest chance to refute a wrong constant.
-        if x == sweep.end:
-            return self._finish()
+        if x == sweep.end or (leaving and zone and zone.residual <= sweep.levels.tol):
+            sweep.findings.frontier = None
+            return ()
+        zone = None if leaving else zone
         sweep.findings.frontier = x
-        return (_Ahead(sweep, self._context, step(x, distance, sweep.end), (x, g), zone),)
+        ahead = step(x, self._stride(x, g, small, zone), sweep.end)
+        return (_Ahead(sweep, self._context, ahead, (x, g), zone),)
 
-    def _thresholds(self, x: float) -> tuple[float, float]:
-        """What rounding may have added to |g|, and the |g| below which steps are too short."""
-        sweep, exponent = self._sweep, self._context.exponent
-        width = abs(sweep.end - sweep.start)
-        grain = 2 * EPS * max(abs(sweep.start), abs(sweep.end))
-        noise = self.constant * width**exponent * (grain / width)
-        return noise, max(sweep.tol, noise + self.constant * (4 * math.ulp(x)) ** exponent)
+    def _look_back(self, x: float, g: float, small: float) -> Stretch | None:
+        """Keep the last stretch unless it is cleared. Return it if g changes sign there."""
+        (left, g_left), (right, g_right) = sorted([self._last or (x, g), (x, g)])
+        self._context.slope(left, g_left, right, g_right, right - left)
+        stretch, levels = Stretch(left, right, g_left, g_right, small), self._sweep.levels
+        reserve = self._sweep.reserve
+        if gap := stretch.beyond_cones(self.constant, levels.exponent, levels.allowance, reserve):
+            stretch.gap = gap
+            self._sweep.findings.stretches.append(stretch)
+        return stretch if stretch.crosses else None
 
-    def _enter(self, x: float, g: float, small: float) -> Zone | None:
-        """Return the zone that this trial belongs to, if any, opening it if need be."""
-        zone, crossed = self._zone, False
-        if self._last is not None:
-            before, g_before = self._last
-            self._context.slope(before, g_before, x, g, abs(x - before))
-            crossed = min(g, g_before) < 0 < max(g, g_before) < math.inf
-            if zone is not None and math.inf in (g, g_before) and g != g_before:
-                # Failed trials get a zone of their own, so that no verdict hides them.
-                zone.end = x if g_before == math.inf else zone.end
-                zone = self._open(before) if g == math.inf else None
-            if crossed and zone is None:
-                zone = self._open(before)
-                zone.note(before, g_before)
-        if zone is None and not small < abs(g) < math.inf:
-            zone = self._open(x)
-        if zone is not None:
-            zone.note(x, g)
-            zone.has_root |= crossed
-        return zone
+    def _stride(self, x: float, g: float, small: float, zone: _Zone | None) -> float:
+        sweep, levels = self._sweep, self._sweep.levels
+        if zone is None:
+            allowance = levels.noise if levels.exponent == 1 else levels.allowance
+            fall = abs(g) - max(allowance, sweep.reserve * abs(g))
+            return max(reach(fall, self.constant, levels.exponent), math.ulp(x))
+        return max(
+            reach(small, self.constant, levels.exponent),
+            min(_ZONE_GROWTH * abs(x - zone.start), COARSEST * abs(sweep.end - sweep.start)),
+            2 * math.ulp(x),
+        )
 
-    def _open(self, x: float) -> Zone:
-        self._sweep.findings.zones.append(zone := Zone(x, x))
-        return zone
 
-    def _finish(self) -> Sequence[Cell]:
-        self._sweep.findings.frontier = None
-        return ()
+class _Crossing(Cell):
+    """Follows a sign change down to adjacent floats."""
+
+    def __init__(self, stretch: Stretch, width: float, turn: int) -> None:
+        super().__init__(stretch.right - stretch.left, stretch.left)
+        self._stretch = stretch
+        self._width = width
+        self._turn = turn
+
+    def assess(self, constant: float) -> None:
+        """It claims no bound."""
+
+    def points(self, count: int) -> Sequence[float]:
+        x = self._stretch.inside(self._stretch.towards_crossing(self._turn), self._width)
+        return () if x is None else (x,)
+
+    def extent(self) -> tuple[float, float]:
+        return self._stretch.left, self._stretch.right
+
+    def split(self, points: Sequence[float], values: Sequence[float]) -> Sequence[Cell]:
+        halves = self._stretch.halves(points[0], values[0])
+        return [_Crossing(half, self._width, self._turn + 1) for half in halves if half.crosses]

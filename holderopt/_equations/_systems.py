@@ -21,12 +21,14 @@ from holderopt.framework import (
     Stop,
     StopCriterion,
 )
-from holderopt.framework._checks import brief, check_constant, check_exponent, is_real
+from holderopt.framework._checks import brief, check_constant, check_count, check_exponent, is_real
 from holderopt.framework._keywords import with_suggestions
+from holderopt.framework._problem import RoundedProblem
 from holderopt.framework._values import read_sequence, read_value
 
 from ._results import SystemResult, Verdict
-from ._tolerance import residual_tol
+from ._rounding import UNPROBED, allowing_for_rounding, generous_allowance, is_close
+from ._tolerance import default_tol, read_tol
 
 
 @with_suggestions
@@ -43,7 +45,8 @@ def solve_system(
 ) -> SystemResult:
     """Find a point where all equations nearly vanish, or prove that they have no common root.
 
-    The run stops as soon as the norm of the residuals is within `tol`, or proved to be positive.
+    The run stops as soon as the norm of the residuals is within `tol`, or proved to be above the
+    allowance for rounding: half of `tol`, or more if the equations are seen to round coarsely.
 
     Args:
         bounds: An interval or a box, as for `minimize`.
@@ -64,26 +67,44 @@ def solve_system(
         problem.diameter,
     )
     problem = attrs.evolve(problem, constant=constant, exponent=exponent)
-    tol = residual_tol(tol, problem, default_share=1e-6)
-    # A gap within tol decides it: then the best norm is within tol, or the bound is positive.
-    solver = solver_for(problem, method, tol=tol, max_evals=max_evals)
-    if not solver.estimator.proves:
-        raise CompositionError(
-            f"solve_system needs a method that certifies, but {type(solver.estimator).__name__} "
-            "only guesses the constant"
-        )
-    assert solver.stop is not None
-    run = Execution().solve(solver.replace(stop=_Decided(tol) | solver.stop), problem)
-    verdict, message = _verdict(run, tol)
+    tol = read_tol(tol)
+    budget = None if max_evals is None else check_count("max_evals", max_evals)
+
+    def search(problem: RoundedProblem, spent: int) -> tuple[Result, Result, bool]:
+        residual = tol or 2 * problem.rounding
+        # A gap of half of it decides: then the best norm is within it, or the bound above half.
+        gap = max(residual / 2, math.ulp(0.0))
+        solver = solver_for(problem, method, tol=gap, max_evals=budget and budget - spent)
+        if not solver.estimator.proves:
+            raise CompositionError(
+                "solve_system needs a method that certifies, but "
+                f"{type(solver.estimator).__name__} only guesses the constant"
+            )
+        assert solver.stop is not None
+        stop = _Decided(residual, problem.rounding) | solver.stop
+        run = Execution().solve(solver.replace(stop=stop), problem)
+        claims = run.fun > residual or run.lower_bound > problem.rounding
+        return run, run, claims and is_close(run.lower_bound, problem)
+
+    if budget is None and (stop := solver_for(problem, method).stop) is not None:
+        budget = stop.max_evals
+    last = allowing_for_rounding(problem, (tol or default_tol(problem, 1e-6)) / 2, search, budget)
+    run, allowance = last.found, last.allowance
+    if not is_close(run.lower_bound, problem):
+        # Rounding was not measured, and this bound can afford the most that it could be.
+        allowance = max(allowance, generous_allowance(problem))
+    doubt = last.doubt or (None if last.probed or run.lower_bound <= allowance else UNPROBED)
+    lower_bound = 0.0 if doubt else max(run.lower_bound - allowance, 0.0)
+    verdict, message = _verdict(run, tol or 2 * last.allowance, lower_bound, allowance)
     return SystemResult(
         verdict=verdict,
         x=run.x,
         residual=run.fun,
-        lower_bound=max(run.lower_bound, 0.0),
+        lower_bound=lower_bound,
         constant=constant,
         exponent=exponent,
-        nfev=run.nfev,
-        message=message,
+        nfev=last.nfev,
+        message=doubt if doubt and verdict == "unfinished" else message,
     )
 
 
@@ -98,15 +119,12 @@ class _Norm:
 @attrs.frozen
 class _Decided(StopCriterion):
     residual: float
+    allowance: float
 
     def check(self, state: RunState) -> Stop | None:
-        if state.fun <= self.residual or state.lower_bound > 0:
+        if state.fun <= self.residual or state.lower_bound > self.allowance:
             return Stop("decided", "A verdict is reached.")
         return None
-
-    @property
-    def tol(self) -> float:
-        return self.residual
 
 
 def _one_each(name: str, given: Any, count: int, check: Callable[..., float]) -> list[float]:
@@ -134,11 +152,18 @@ def _combine(
     return math.hypot(*lowered) * ROUND_UP, least
 
 
-def _verdict(run: Result, tol: float) -> tuple[Verdict, str]:
+def _verdict(run: Result, tol: float, lower_bound: float, allowance: float) -> tuple[Verdict, str]:
     if run.fun == 0:
         return "root", "Every equation is zero at x."
     if run.fun <= tol:
         return "near-root", f"The norm of the residuals at x is within tol = {tol:g}."
-    if run.lower_bound > 0:
-        return "no-root", "Given the constants, the norm of the residuals is proved to be positive."
+    if lower_bound > 0:
+        return "no-root", (
+            "Given the constants, the norm of the residuals is proved to be positive, allowing "
+            f"{allowance:.2g} for rounding."
+        )
+    if run.certified:
+        return "unfinished", (
+            f"The least norm is above tol, but within the {allowance:.2g} allowed for rounding."
+        )
     return "unfinished", run.message

@@ -6,10 +6,16 @@ from holderopt.framework import Problem
 from holderopt.framework._checks import check_real
 
 
-def residual_tol(tol: object, problem: Problem, default_share: float) -> float:
-    """Check `tol`, or take a share of the most that the function can vary over the domain."""
-    if tol is not None:
-        return check_real("tol", tol, above=0, hint=". Give a small one such as 1e-8")
+def read_tol(tol: object) -> float | None:
+    hint = ". Give a small one such as 1e-8"
+    return None if tol is None else check_real("tol", tol, above=0, hint=hint)
+
+
+def variation(problem: Problem) -> float:
+    """The most that the function can vary over the domain."""
     assert problem.constant is not None
-    variation = problem.constant * math.pow(problem.diameter, problem.exponent)
-    return max(default_share * variation, math.ulp(0.0))
+    return problem.constant * math.pow(problem.diameter, problem.exponent)
+
+
+def default_tol(problem: Problem, share: float) -> float:
+    return max(share * variation(problem), 2 * math.ulp(0.0))

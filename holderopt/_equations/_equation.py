@@ -1,0 +1,154 @@
+"""One equation on an interval: its arguments, and the searches that can be made of it."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import attrs
+import numpy as np
+
+from holderopt._evaluation import Execution
+from holderopt.estimators import Given
+from holderopt.framework import BoundingRule, InputError, Problem, Result, Solver
+from holderopt.framework._checks import check_count
+from holderopt.framework._numeric import EPS
+from holderopt.framework._plan import BUDGET_WITH_GOAL
+from holderopt.framework._problem import RoundedProblem
+from holderopt.strategies import LowestBound, MaxEvals
+
+from ._division import ProvedDivision, RootDivision
+from ._entries import entries
+from ._guessing import GuessedDivision, NearbySlope
+from ._results import RootResult, Verdict
+from ._rounding import UNPROBED, allowing_for_rounding, is_close
+from ._stretches import Levels, Span, Stretch
+from ._sweep import Findings, RootSweep
+from ._tolerance import default_tol, read_tol, variation
+
+_BUDGET_OF_A_GUESS = 100_000
+#: Narrowing the bracket of a flat root can take any number of trials. A search with the default
+#: budget rests after this many, if nothing else is left to do.
+_PATIENCE = 100_000
+
+
+@attrs.frozen
+class Search:
+    """The results of a search, in the order in which it met them, and its last run."""
+
+    entries: list[RootResult]
+    run: Result
+    cut_short: bool = False
+
+
+@attrs.frozen
+class Equation:
+    problem: Problem
+    tol: float | None
+    max_evals: int
+    budget_given: bool
+
+    @classmethod
+    def read(
+        cls, g: Any, bounds: Any, constant: Any, exponent: Any, tol: Any, args: Any, max_evals: Any
+    ) -> "Equation":
+        problem = Problem(g, bounds, constant=constant, exponent=exponent, args=args)
+        if len(problem.box) > 1:
+            raise InputError("roots are sought on an interval; for a box, use solve_system")
+        if not (given := max_evals is not None):
+            max_evals = _BUDGET_OF_A_GUESS if constant is None else BUDGET_WITH_GOAL
+        return cls(problem, read_tol(tol), check_count("max_evals", max_evals), given)
+
+    @property
+    def proves(self) -> bool:
+        return self.problem.constant is not None
+
+    def settle(self, search: Callable[["Equation"], Search]) -> tuple[Search, RootResult]:
+        """Search with enough allowance for rounding. Also return the result for "none found"."""
+        if not self.proves:
+            found = search(self)
+            message = "No root was found. Without a constant, that does not prove there is none."
+            return found, undecided(self.problem.box[0], message, found.run.nfev)
+
+        def attempt(problem: Problem, spent: int) -> tuple[Search, Result, bool]:
+            found = search(attrs.evolve(self, problem=problem, max_evals=self.max_evals - spent))
+            sizes = abs(found.run.trials.fun)
+            return found, found.run, is_close(np.fmin.reduce(sizes), problem)
+
+        last = allowing_for_rounding(
+            self.problem, self._levels().allowance, attempt, self.max_evals
+        )
+        results = [attrs.evolve(entry, nfev=last.nfev) for entry in last.found.entries]
+        if doubt := last.doubt or (None if results or last.probed else UNPROBED):
+            results = [undecided(self.problem.box[0], doubt, last.nfev)]
+        message = (
+            "Given the constant, the interval is proved to hold no root, allowing "
+            f"{last.allowance:.2g} for g's rounding."
+        )
+        return attrs.evolve(last.found, entries=results), _bare("no-root", None, message, last.nfev)
+
+    def sweep(self, side: str) -> Search:
+        """Go from one end as far as the first root."""
+        start, end = self.problem.box[0][:: 1 if side == "left" else -1]
+        if start == end:
+            return self.divide()
+        findings, levels = Findings(start), self._levels()
+        run = self._run(RootSweep(start, end, levels, findings))
+        found = entries(findings.stretches, run.trials, levels.tol)
+        found = found if side == "left" else found[::-1]
+        if (frontier := findings.frontier) is not None:
+            message = f"The budget is spent at x = {frontier}."
+            found.append(undecided((min(frontier, end), max(frontier, end)), message, run.nfev))
+        return Search(found, run)
+
+    def divide(self) -> Search:
+        """Look for every root."""
+        if self.budget_given or self.max_evals <= _PATIENCE:
+            return self._divide()
+        first = attrs.evolve(self, max_evals=_PATIENCE)._divide()
+        answered = [e.bracket for e in first.entries if e.bracket and e.verdict != "unfinished"]
+        narrow = sum(high - low for low, high in answered) <= self.problem.diameter / 4
+        if first.run.nfev < _PATIENCE or (narrow and len(answered) == len(first.entries)):
+            return attrs.evolve(first, cut_short=False)
+        rest = attrs.evolve(self, max_evals=self.max_evals - _PATIENCE)._divide()
+        return attrs.evolve(rest, run=attrs.evolve(rest.run, nfev=rest.run.nfev + _PATIENCE))
+
+    def _divide(self) -> Search:
+        rule: RootDivision = GuessedDivision(self.tol, self.max_evals)
+        tol = self.tol
+        if self.proves:
+            rule, tol = ProvedDivision(self._levels()), self._levels().tol
+        run = self._run(rule)
+        low, high = self.problem.box[0]
+        # The engine evaluates a domain of one point without the rule.
+        if low == high and not (tol or 0) < abs(run.fun) < math.inf:
+            g = run.fun if math.isfinite(run.fun) else math.inf
+            rule.kept[low] = Stretch(low, high, g, g, tol or 0)
+        kept = rule.kept.values()
+        found = entries(kept, run.trials, tol)
+        return Search(found, run, cut_short=any(stretch.open for stretch in kept))
+
+    def _run(self, rule: BoundingRule) -> Result:
+        estimator = Given() if self.proves else NearbySlope()
+        solver = Solver(rule, estimator, LowestBound(), MaxEvals(self.max_evals))
+        return Execution().solve(solver, self.problem)
+
+    def _levels(self) -> Levels:
+        problem = self.problem
+        assert problem.constant is not None
+        low, high = problem.box[0]
+        grain = 2 * EPS * max(-low, high)
+        noise = variation(problem) * (grain / (high - low)) if low < high else 0.0
+        allowance = problem.rounding if isinstance(problem, RoundedProblem) else noise
+        # A search nears a root ever more slowly as the exponent falls, so the default loosens too.
+        tol = self.tol or max(default_tol(problem, 1e-9**problem.exponent), 2 * allowance)
+        return Levels(tol, max(allowance, tol / 2), noise, problem.constant, problem.exponent)
+
+
+def undecided(bracket: Span, message: str, nfev: int) -> RootResult:
+    return _bare("unfinished", bracket, message, nfev)
+
+
+def _bare(verdict: Verdict, bracket: Span | None, message: str, nfev: int) -> RootResult:
+    return RootResult(
+        verdict=verdict, x=None, residual=None, bracket=bracket, nfev=nfev, message=message
+    )
