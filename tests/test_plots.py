@@ -13,6 +13,8 @@ import holderopt as ho
 from holderopt import plots
 from holderopt.plots import _replay, _sampling
 from holderopt.plots._files import check_path
+from holderopt.plots._scene import overview_scene
+from holderopt.plots._story import Story
 
 pytest.importorskip("matplotlib")
 
@@ -58,6 +60,97 @@ def test_a_proved_envelope_touches_the_trials_and_never_crosses_the_function(opt
     assert np.interp(run.result.trials.x, x, y) == pytest.approx(run.result.trials.fun)
     assert (sign * y).min() >= sign * getattr(run.result, f"{side}_bound") - 1e-6
     assert drawn["best"].get_xydata().tolist() == [[run.result.x, run.result.fun]]
+
+
+class Bent(ho.Cell):
+    """Bounds `wave` by its second derivative, which is below 13, and ignores the constant."""
+
+    def __init__(self, left, right, ends=()):
+        super().__init__(right - left, left, min(ends, default=math.inf))
+        self.right, self.ends = right, ends
+
+    def assess(self, constant):
+        if self.ends:
+            self.bound = self.score = self.value - 13 * self.size**2 / 8
+
+    def points(self, count):
+        return [self.place + self.size / 2] if self.ends else self.extent()
+
+    def split(self, points, values):
+        if not self.ends:
+            return [Bent(*points, values)]
+        return [
+            Bent(self.place, points[0], (self.ends[0], values[0])),
+            Bent(points[0], self.right, (values[0], self.ends[1])),
+        ]
+
+    def extent(self):
+        return self.place, self.right
+
+
+class BentRule(ho.BoundingRule):
+    def root(self, context):
+        return Bent(*context.low, *context.high)
+
+
+class BentSecant(ho.Secant):
+    def cell(self, context, left, right):
+        return Bent(left, right)
+
+
+class StandIn(ho.ConstantEstimator, ho.Estimate):
+    proves = fixed = True
+
+    def start(self, context):
+        return self
+
+    def constant(self, cell):
+        return 0.0
+
+
+def assert_true_envelope(figure, run):
+    sign, side = (-1, "upper") if run.problem.maximize else (1, "lower")
+    x, y = marks(figure)[f"proved {side} envelope"].get_data()
+    dense = np.linspace(*LINE, 5000)
+    assert (sign * np.interp(dense, x, y) <= sign * wave(dense)).all()
+    return sign * (sign * y).min()
+
+
+@pytest.mark.parametrize("maximize", [False, True])
+@pytest.mark.parametrize(
+    ("rule", "estimator", "budget"),
+    [
+        (BentRule(), StandIn(), 20),
+        (BentSecant(), StandIn(), 20),
+        # Three trials are too few to refute this constant as a slope.
+        (BentRule(), ho.Given(1.2), 3),
+    ],
+)
+def test_only_what_the_cells_prove_is_drawn_as_proved(rule, estimator, budget, maximize):
+    solver = ho.Solver(rule, estimator, ho.LowestBound())
+    run = plots.record(wave, LINE, method=solver, max_evals=budget, maximize=maximize)
+    bound = run.result.upper_bound if maximize else run.result.lower_bound
+    drawn = assert_true_envelope(plots.envelope(run, samples=0), run)
+    assert drawn == pytest.approx(bound) or not isinstance(estimator, StandIn)
+
+
+def test_every_frame_draws_only_what_the_cells_prove():
+    solver = ho.Solver(BentRule(), StandIn(), ho.LowestBound())
+    run = plots.record(wave, LINE, method=solver, max_evals=20)
+    scene = overview_scene(story := Story(run, frames=5), 0, None)
+    bounds = []
+    for moment in story.history.moments[1:]:
+        scene.show(moment)
+        bounds.append(assert_true_envelope(scene.figure, run))
+    assert bounds[0] < bounds[1] < bounds[3]
+
+
+def test_without_its_cells_such_a_rule_shows_only_its_final_bound(monkeypatch):
+    monkeypatch.setattr(_replay, "_BATCHES", ())
+    solver = ho.Solver(BentRule(), ho.Given(1.2), ho.LowestBound())
+    run = plots.record(wave, LINE, method=solver, max_evals=3)
+    drawn = marks(plots.envelope(run, samples=0))["proved lower envelope"]
+    assert set(drawn.get_ydata()) == {run.result.lower_bound}
 
 
 @pytest.mark.filterwarnings("ignore::holderopt.FailedTrialWarning")

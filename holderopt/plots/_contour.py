@@ -33,7 +33,8 @@ class ContourPanel(Panel):
     def draw(self, moment: Moment) -> None:
         story = self.story
         if moment.cells is not None and story.history.curve is None:
-            self._boxes(moment.cells, story.sign * story.best[moment.count - 1])
+            best = story.sign * story.best[moment.count - 1]
+            self._boxes(moment.cells, story.history.ceiling(best))
         sites, failed = story.sites[: moment.count], np.isnan(story.values[: moment.count])
         self.dots(sites[~failed, 0], sites[~failed, 1], "trials", color=INK, clip_on=False)
         self.crosses(*sites[failed].T)
@@ -67,10 +68,10 @@ class ContourPanel(Panel):
                 points, label = curve(curve.length * shares), "curve, in outline"
         self.ax.plot(*points, color=FAINT, linewidth=0.6 if points.size else 0, label=label)
 
-    def _boxes(self, cells: Cells, best: float) -> None:
+    def _boxes(self, cells: Cells, ceiling: float) -> None:
         (left, bottom), (right, top) = cells.low.T, cells.high.T
         corners = np.array([[left, right, right, left], [bottom, bottom, top, top]]).T
-        alive = (cells.bound <= best) & self.story.proved
+        alive = (cells.bound <= ceiling) & self.story.proved
         optimum = "maximum" if self.story.problem.maximize else "minimum"
         width = 0.5 if len(corners) < 2000 else 0.2
         for chosen, face, label in (

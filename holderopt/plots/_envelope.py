@@ -1,4 +1,4 @@
-"""A function of one variable, with its trials and the cones between them."""
+"""A function of one variable, with its trials and the envelope under them."""
 
 import math
 from typing import Any
@@ -11,8 +11,8 @@ from ._panel import FAINT, GUESS, INK, PROOF, Panel, value_limits
 from ._replay import Cells, Moment
 from ._sampling import sample
 from ._story import Story
+from ._tracing import has_cones, trace_envelope
 
-_GRID = 2000
 _MOST_CELL_BOUNDS = 300
 
 
@@ -40,7 +40,7 @@ class EnvelopePanel(Panel):
         elif np.isfinite(y).any():
             label = "guessed envelope, not a proof"
             ax.plot(x, y, color=GUESS, linewidth=1.2, linestyle="--", label=label)
-        if story.proved and moment.cells is not None:
+        if story.proved and moment.cells is not None and has_cones(story, moment):
             self._cell_bounds(moment.cells, x, story.sign * y)
         sites, values = story.sites[: moment.count, 0], story.values[: moment.count]
         failed = np.isnan(values)
@@ -62,55 +62,3 @@ class EnvelopePanel(Panel):
             bounds = self.story.sign * cells.bound[known]
             label = "bound of each cell"
             self.ax.hlines(bounds, low[known], high[known], FAINT, linewidth=1.1, label=label)
-
-
-def trace_envelope(story: Story, moment: Moment) -> tuple[Array, Array]:
-    """The higher of the cones of the two nearest trials, in the user's sign; NaN if unknown."""
-    sites, values = _distinct_trials(story, moment.count)
-    cells, given = moment.cells, story.history.constant
-    if not len(sites) or (given is None and cells is None):
-        return np.empty(0), np.empty(0)
-    # A constant of the whole domain is the theorem's own. Any other holds only within its cell.
-    local = cells if given is None or not story.solver.estimator.fixed else None
-
-    def cones(x: Array) -> tuple[Array, Array]:
-        around: Any = (given, -math.inf, math.inf) if local is None else _cell_at(local, x)
-        constant, low, high = around
-        after = np.searchsorted(sites, x, side="right")
-        left, right = (
-            np.where(
-                (low <= sites[near]) & (sites[near] <= high),
-                values[near] - constant * abs(x - sites[near]) ** story.problem.exponent,
-                math.nan,
-            )
-            for near in (np.maximum(after - 1, 0), np.minimum(after, len(sites) - 1))
-        )
-        return left, right
-
-    with np.errstate(all="ignore"):
-        before, beyond = sites[:-1], sites[1:]
-        for _ in range(30):
-            middle = before + (beyond - before) / 2
-            falling = np.greater(*cones(middle))
-            before, beyond = np.where(falling, middle, before), np.where(falling, beyond, middle)
-        x = np.unique(np.r_[np.linspace(story.low[0], story.high[0], _GRID), sites, before])
-        y = np.fmax(*cones(x))
-    return x, story.sign * np.where(np.isfinite(y), y, math.nan)
-
-
-def _distinct_trials(story: Story, count: int) -> tuple[Array, Array]:
-    """Sorted, and for minimising. The cones of fewer trials are still a bound."""
-    sites, values = story.sites[:count, 0], story.sign * story.values[:count]
-    keys = sites
-    if count > 10 * _GRID:
-        keys = np.round((sites - story.low[0]) / (story.high[0] - story.low[0]) * 10 * _GRID)
-    kept = np.unique(keys, return_index=True)[1]
-    return sites[kept], values[kept]
-
-
-def _cell_at(cells: Cells, x: Array) -> tuple[Array, Array, Array]:
-    """The constant and the ends of the cell around each x. The constant is NaN between cells."""
-    order = np.argsort(cells.low[:, 0])
-    at = order[np.maximum(np.searchsorted(cells.low[order, 0], x, side="right") - 1, 0)]
-    low, high = cells.low[at, 0], cells.high[at, 0]
-    return np.where((low <= x) & (x <= high), cells.constant[at], math.nan), low, high

@@ -31,7 +31,7 @@ def envelope(
     title: str | None = None,
     ax: "Axes | None" = None,
 ) -> "Figure":
-    """Draw a function of one free variable, its trials, and the envelope of their cones.
+    """Draw a function of one free variable, its trials, and the envelope under them.
 
     The envelope is solid and shaded if the run proves it, and dashed if it is a guess.
 

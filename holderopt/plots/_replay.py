@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -60,6 +60,7 @@ class History:
     Attributes:
         constant: The constant that the solver took as given for the whole domain.
         counts, bounds: The proved bound, in the user's sign, after so many trials.
+        ceiling: For a best value, the bound above which a cell is ruled out despite rounding.
     """
 
     constant: float | None
@@ -67,6 +68,7 @@ class History:
     moments: list[Moment]
     counts: Array
     bounds: Array
+    ceiling: Callable[[float], float]
 
 
 def replay(recording: Recording, counts: Sequence[int]) -> History:
@@ -82,7 +84,7 @@ def replay(recording: Recording, counts: Sequence[int]) -> History:
                 moments, readings = attempt.moments, attempt.readings + readings
                 break
     at, bounds = np.array(readings).T
-    return History(plan.constant, plan.curve, moments, at, bounds)
+    return History(plan.constant, plan.curve, moments, at, bounds, plan.ceiling)
 
 
 def _proved_side(recording: Recording, progress: Progress) -> float:

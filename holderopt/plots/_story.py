@@ -39,7 +39,7 @@ class Story:
         self.sites: Array = result.trials.x.reshape(self.total, -1)[:, self.free]
         self.values: Array = np.where(np.isfinite(result.trials.fun), result.trials.fun, math.nan)
         self.best: Array = self.sign * np.fmin.accumulate(self.sign * self.values)
-        self.proved = math.isfinite(result.gap)
+        self.proved = math.isfinite(result.gap) and self.solver.estimator.proves
         self.history = replay(recording, _frame_counts(self.total, frames))
 
     @property

@@ -1,0 +1,103 @@
+"""The envelope under a function of one variable: cones, or else the bounds of the cells."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from holderopt.estimators import Given
+from holderopt.framework import IntervalRule
+from holderopt.framework._numeric import Array
+from holderopt.strategies import Boxes, Covering, Curvature, LevelBisection, Overestimator
+
+from ._replay import Cells, Moment
+from ._story import Story
+
+_GRID = 2000
+#: Their subclasses are not among them, since those may bound f in another way.
+_CONE_RULES = (Boxes, Covering, Curvature, LevelBisection, Overestimator)
+
+
+def trace_envelope(story: Story, moment: Moment) -> tuple[Array, Array]:
+    """The line that the run puts under f, in the user's sign; NaN where it puts none."""
+    if not moment.count:
+        return np.empty(0), np.empty(0)
+    x, y = _cones(story, moment) if has_cones(story, moment) else _steps(story, moment)
+    return x, story.sign * np.where(np.isfinite(y), y, math.nan)
+
+
+def has_cones(story: Story, moment: Moment) -> bool:
+    """Whether the rule is known to bound f by cones, and their constants are at hand.
+
+    Any other rule may mean something else by its constant, or make no use of it.
+    """
+    kind: Any = type(story.solver.bounding)
+    plain = issubclass(kind, IntervalRule) and all(
+        getattr(kind, maker) is getattr(IntervalRule, maker) for maker in ("root", "cell")
+    )
+    constants = moment.cells is not None and not np.isnan(moment.cells.constant).all()
+    return (plain or kind in _CONE_RULES) and (constants or type(story.solver.estimator) is Given)
+
+
+def _steps(story: Story, moment: Moment) -> tuple[Array, Array]:
+    """The bound of each cell across its extent."""
+    history, ends = story.history, np.r_[story.low, story.high]
+    if (cells := moment.cells) is None:
+        known = history.bounds[history.counts <= moment.count]
+        return ends, np.full(2, story.sign * known[-1] if story.proved and known.size else math.nan)
+    edges = np.unique(np.r_[ends, cells.low[:, 0], cells.high[:, 0]])
+    # A rule may drop a piece only where f is above the best value.
+    levels = np.full(len(edges) - 1, story.sign * story.best[moment.count - 1])
+    firsts, lasts = edges.searchsorted(cells.low[:, 0]), edges.searchsorted(cells.high[:, 0])
+    for cell in np.argsort(-cells.bound):
+        levels[firsts[cell] : lasts[cell]] = cells.bound[cell]
+    return np.repeat(edges, 2)[1:-1], np.repeat(levels, 2)
+
+
+def _cones(story: Story, moment: Moment) -> tuple[Array, Array]:
+    """The higher of the cones of the two nearest trials."""
+    sites, values = _distinct_trials(story, moment.count)
+    # The user's constant holds on the whole domain. Any other holds only within its cell.
+    given = story.history.constant
+    local = None if type(story.solver.estimator) is Given else moment.cells
+
+    def cones(x: Array) -> tuple[Array, Array]:
+        around: Any = (given, -math.inf, math.inf) if local is None else _cell_at(local, x)
+        constant, low, high = around
+        after = np.searchsorted(sites, x, side="right")
+        left, right = (
+            np.where(
+                (low <= sites[near]) & (sites[near] <= high),
+                values[near] - constant * abs(x - sites[near]) ** story.problem.exponent,
+                math.nan,
+            )
+            for near in (np.maximum(after - 1, 0), np.minimum(after, len(sites) - 1))
+        )
+        return left, right
+
+    with np.errstate(all="ignore"):
+        before, beyond = sites[:-1], sites[1:]
+        for _ in range(30):
+            middle = before + (beyond - before) / 2
+            falling = np.greater(*cones(middle))
+            before, beyond = np.where(falling, middle, before), np.where(falling, beyond, middle)
+        x = np.unique(np.r_[np.linspace(story.low[0], story.high[0], _GRID), sites, before])
+        return x, np.fmax(*cones(x))
+
+
+def _distinct_trials(story: Story, count: int) -> tuple[Array, Array]:
+    """Sorted, and for minimising. The cones of fewer trials are still a bound."""
+    sites, values = story.sites[:count, 0], story.sign * story.values[:count]
+    keys = sites
+    if count > 10 * _GRID:
+        keys = np.round((sites - story.low[0]) / (story.high[0] - story.low[0]) * 10 * _GRID)
+    kept = np.unique(keys, return_index=True)[1]
+    return sites[kept], values[kept]
+
+
+def _cell_at(cells: Cells, x: Array) -> tuple[Array, Array, Array]:
+    """The constant and the ends of the cell around each x. The constant is NaN between cells."""
+    order = np.argsort(cells.low[:, 0])
+    at = order[np.maximum(np.searchsorted(cells.low[order, 0], x, side="right") - 1, 0)]
+    low, high = cells.low[at, 0], cells.high[at, 0]
+    return np.where((low <= x) & (x <= high), cells.constant[at], math.nan), low, high
