@@ -11,12 +11,14 @@ import sys
 
 import soak_bounds
 import soak_journals
+import soak_verdicts
 
 #: For each part: its number of runs, what makes one run, and what puts a fault in.
 PARTS = {
     "bounds": (20_000, soak_bounds.faults, soak_bounds.break_on_purpose),
     "resumed": (2000, soak_journals.resumed_faults, soak_journals.forget_held_trials),
     "changed": (2000, soak_journals.changed_faults, soak_journals.skip_the_recheck),
+    "verdicts": (5000, soak_verdicts.faults, soak_verdicts.break_on_purpose),
 }
 
 

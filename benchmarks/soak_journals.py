@@ -10,7 +10,8 @@ from pathlib import Path
 import numpy as np
 
 import holderopt as ho
-from holderopt.framework import _cell_run, _resume
+from holderopt.framework.engine import _cell_run
+from holderopt.framework.journal import _resume
 
 
 class Interrupt(Exception):

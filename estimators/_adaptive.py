@@ -4,9 +4,18 @@ from collections.abc import Sequence
 from operator import attrgetter
 
 import attrs
+from typing_extensions import override
 
-from holderopt.framework import Cell, ConstantEstimator, Context, Estimate
-from holderopt.framework._checks import check_choice, check_flag, check_real, checked
+from holderopt.framework.contracts import (
+    Cell,
+    ConstantEstimator,
+    Context,
+    Estimate,
+    check_choice,
+    check_flag,
+    check_real,
+    checked,
+)
 
 from ._largest import Largest
 
@@ -32,6 +41,7 @@ class GlobalAdaptive(ConstantEstimator):
         default="growing", validator=checked(check_choice, choices=("growing", "printed"))
     )
 
+    @override
     def start(self, context: Context) -> Estimate:
         return _Global(self, context)
 
@@ -49,6 +59,7 @@ class LocalTuning(GlobalAdaptive):
 
     unit_free: bool = attrs.field(default=False, validator=checked(check_flag))
 
+    @override
     def start(self, context: Context) -> Estimate:
         return _Local(self, context)
 
@@ -62,9 +73,11 @@ class _Global(Estimate):
         if settings.estimate == "printed":
             self._steepest = Largest(attrgetter("slope"), context)
 
+    @override
     def constant(self, cell: Cell) -> float:
         return self._reliability * self._overall
 
+    @override
     def update(self, parent: Cell | None, children: Sequence[Cell]) -> None:
         overall = self._overall
         if self._steepest is not None:
@@ -87,6 +100,7 @@ class _Local(_Global):
         self._widest_power = 1.0
         self._alone = True
 
+    @override
     def constant(self, cell: Cell) -> float:
         if self._alone:
             return super().constant(cell)
@@ -99,6 +113,7 @@ class _Local(_Global):
                 constant = neighbour.slope
         return self._reliability * (constant if constant > self._floor else self._floor)
 
+    @override
     def update(self, parent: Cell | None, children: Sequence[Cell]) -> None:
         context, widest = self._context, self._widest
         if self._alone:

@@ -4,10 +4,21 @@ import math
 from collections.abc import Sequence
 
 import attrs
+from typing_extensions import override
 
-from holderopt.framework import Cell, ConstantEstimator, Context, Estimate
-from holderopt.framework._checks import check_count, check_real, checked
-from holderopt.framework._numeric import EPS, Point, Site, scattered
+from holderopt.framework.contracts import (
+    EPS,
+    Cell,
+    ConstantEstimator,
+    Context,
+    Estimate,
+    Point,
+    Site,
+    check_count,
+    check_real,
+    checked,
+    scattered,
+)
 
 
 @attrs.frozen
@@ -24,9 +35,11 @@ class FiniteDifferences(ConstantEstimator):
     offset: float = attrs.field(default=1.0, validator=checked(check_real, least=0))
 
     @property
+    @override
     def fixed(self) -> bool:
         return True
 
+    @override
     def start(self, context: Context) -> Estimate:
         return _Probed(self, context)
 
@@ -37,9 +50,11 @@ class _Probed(Estimate):
         self._context = context
         self._constant = math.inf
 
+    @override
     def constant(self, cell: Cell) -> float:
         return self._constant
 
+    @override
     def probes(self) -> Sequence[Site]:
         low, high = self._context.low, self._context.high
         probes = []
@@ -51,6 +66,7 @@ class _Probed(Estimate):
                     probes.append((*centre[:axis], moved, *centre[axis + 1 :]))
         return probes
 
+    @override
     def calibrate(self, probes: Sequence[Point], values: Sequence[float]) -> None:
         def slope(i: int, j: int) -> float:
             distance = math.dist(probes[i], probes[j])

@@ -1,9 +1,19 @@
 """A constant that the user supplies."""
 
 import attrs
+from typing_extensions import override
 
-from holderopt.framework import Cell, ConstantEstimator, Context, Estimate, InputError
-from holderopt.framework._checks import check_constant, check_flag, check_real, checked
+from holderopt.framework import InputError
+from holderopt.framework.contracts import (
+    Cell,
+    ConstantEstimator,
+    Context,
+    Estimate,
+    check_constant,
+    check_flag,
+    check_real,
+    checked,
+)
 
 
 @attrs.frozen
@@ -23,13 +33,16 @@ class Given(ConstantEstimator):
     guess: bool = attrs.field(default=False, validator=checked(check_flag))
 
     @property
+    @override
     def proves(self) -> bool:
         return not self.guess
 
     @property
+    @override
     def fixed(self) -> bool:
         return True
 
+    @override
     def given(self, constant: float | None) -> float | None:
         if constant is None and self.constant is None:
             raise InputError(
@@ -42,6 +55,7 @@ class Given(ConstantEstimator):
             )
         return constant or self.constant
 
+    @override
     def start(self, context: Context) -> Estimate:
         assert context.constant is not None
         return _Fixed(self.reliability * context.constant)
@@ -51,5 +65,6 @@ class _Fixed(Estimate):
     def __init__(self, constant: float) -> None:
         self._constant = constant
 
+    @override
     def constant(self, cell: Cell) -> float:
         return self._constant

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from heapq import heappop, heappush
 
-from holderopt.framework import Cell, Context
+from holderopt.framework.contracts import Cell, Context
 
 
 class Largest:

@@ -1,8 +1,5 @@
 """The contracts of the components, and the engine that runs them."""
 
-from ._bounding import ArrayForm, BoundingRule, Cell, Settled
-from ._component import Component
-from ._context import Context
 from ._errors import (
     CompositionError,
     ContractError,
@@ -12,17 +9,35 @@ from ._errors import (
     JournalError,
     MissingExtraError,
 )
-from ._estimator import ConstantEstimator, Estimate
-from ._interval import Interval, IntervalRule
-from ._numeric import ROUND_UP
 from ._problem import Problem
-from ._reducer import Curve, Reducer
-from ._refiner import Refinement, Refiner
 from ._result import Progress, Result, Trials
 from ._run import Run, Trial
-from ._selection import CellQueue, PrioritySelection, SelectionRule
 from ._solver import Solver
-from ._stopping import AllOf, AnyOf, RunState, Stop, StopCriterion
+from .contracts import (
+    ROUND_UP,
+    AllOf,
+    AnyOf,
+    ArrayForm,
+    BoundingRule,
+    Cell,
+    CellQueue,
+    Component,
+    ConstantEstimator,
+    Context,
+    Curve,
+    Estimate,
+    Interval,
+    IntervalRule,
+    PrioritySelection,
+    Reducer,
+    Refinement,
+    Refiner,
+    RunState,
+    SelectionRule,
+    Settled,
+    Stop,
+    StopCriterion,
+)
 
 __all__ = [
     "ROUND_UP",

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ._checks import brief, is_real, to_float
 from ._errors import InputError, InputTypeError
 from ._values import read_sequence
+from .contracts._checks import brief, is_real, to_float
 
 MAX_DIMENSION = 1000
 

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from ._checks import brief, is_real
 from ._errors import InputError
-from ._numeric import Array
 from ._problem import Problem
 from ._result import Result, Trials
 from ._values import read_sequence, read_value
+from .contracts import Array
+from .contracts._checks import brief, is_real
 
 _FORMS = "initial must be (points, values), a list of (x, value) pairs, or an earlier result"
 

@@ -7,9 +7,10 @@ from typing import Any
 import attrs
 
 from ._bounds import Pair, read_bounds
-from ._checks import brief, check_constant, check_exponent, check_flag, checked
 from ._errors import InputTypeError
 from ._keywords import built_with_suggestions
+from .contracts import check_constant, check_flag, checked
+from .contracts._checks import brief, check_exponent
 
 
 def _as_args(args: object) -> tuple[Any, ...]:

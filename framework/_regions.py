@@ -5,8 +5,9 @@ from functools import cached_property
 from typing import Any, overload
 
 import numpy as np
+from typing_extensions import override
 
-from ._numeric import Array
+from .contracts import Array
 
 
 def merge(lows: Array, highs: Array) -> tuple[Array, Array]:
@@ -59,20 +60,26 @@ class Regions(Sequence[Any]):
     def __getitem__(self, index: int) -> Any: ...
     @overload
     def __getitem__(self, index: slice) -> Sequence[Any]: ...
+    @override
     def __getitem__(self, index: int | slice) -> Any:
         return self._merged[index]
 
+    @override
     def __len__(self) -> int:
         return len(self._merged)
 
+    @override
     def __iter__(self) -> Iterator[Any]:
         return iter(self._merged)
 
+    @override
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Sequence) and self._merged == tuple(other)
 
+    @override
     def __hash__(self) -> int:
         return hash(self._merged)
 
+    @override
     def __repr__(self) -> str:
         return repr(self._merged)

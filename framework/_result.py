@@ -6,7 +6,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from ._numeric import Array
+from .contracts import Array
 
 
 def _same(a: Any, b: Any) -> bool:

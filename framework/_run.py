@@ -4,13 +4,15 @@ import operator
 from types import TracebackType
 from typing import Any, NoReturn, Self
 
-from ._cell_run import CellRun
-from ._checks import brief, check_count
+from typing_extensions import override
+
 from ._errors import InputError, InputTypeError
-from ._numeric import Site
-from ._plan import MAX_BATCH
 from ._result import Progress, Result
 from ._values import read_value
+from .contracts import Site, check_count
+from .contracts._checks import brief
+from .engine._cell_run import CellRun
+from .engine._plan import MAX_BATCH
 
 
 class Trial:
@@ -28,6 +30,7 @@ class Trial:
         self.x = x
         self._site = site
 
+    @override
     def __repr__(self) -> str:
         return f"Trial(id={self.id}, x={self.x!r})"
 
@@ -55,7 +58,7 @@ class Run:
         """
         if type(count) is not int or not 0 < count <= MAX_BATCH:
             count = check_count("count", count, most=MAX_BATCH)
-        return list(map(self._trial, self._engine.ask(count, together)))
+        return self._trials(self._engine.ask(count, together))
 
     def tell(self, trial: Trial | int, value: Any) -> None:
         """Report the value of a trial, given as itself or by its id. NaN or ±inf means it failed.
@@ -65,19 +68,19 @@ class Run:
         """
         engine = self._engine
         number = trial.id if type(trial) is Trial else _as_number(trial)
-        awaited = engine.awaits(number)
-        if not awaited and 0 <= number < engine.issued:
+        site = engine.awaited(number)
+        if site is None and 0 <= number < engine.issued:
             raise InputError(f"trial {number} was already told, or is no longer wanted")
-        if not awaited or (type(trial) is Trial and trial._site != engine.site(number)):
+        if site is None or (type(trial) is Trial and trial._site != site):
             raise InputError(f"unknown trial: this run did not ask for {brief(trial)}")
-        if not isinstance(value, float):
-            value = read_value(value, self._x(engine.site(number)))
-        engine.tell(number, float(value))
+        if type(value) is not float:
+            value = float(value) if isinstance(value, float) else read_value(value, self._x(site))
+        engine.tell(number, value)
 
     @property
     def pending(self) -> list[Trial]:
         """The trials that were asked for and not yet told."""
-        return list(map(self._trial, self._engine.unanswered()))
+        return self._trials(self._engine.unanswered())
 
     @property
     def done(self) -> bool:
@@ -105,6 +108,7 @@ class Run:
         """Release the journal. A run that is `done`, or used in `with`, does so itself."""
         self._engine.close()
 
+    @override
     def __reduce__(self) -> NoReturn:
         raise InputTypeError("a run cannot be copied or pickled; to resume it, give it a journal")
 
@@ -119,9 +123,8 @@ class Run:
     ) -> None:
         self.close()
 
-    def _trial(self, number: int) -> Trial:
-        site = self._engine.site(number)
-        return Trial(number, self._x(site), site)
+    def _trials(self, sites: dict[int, Site]) -> list[Trial]:
+        return [Trial(number, self._x(site), site) for number, site in sites.items()]
 
 
 def _as_number(trial: Any) -> int:

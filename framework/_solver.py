@@ -6,19 +6,21 @@ from typing import Any
 
 import attrs
 
-from ._bounding import BoundingRule
-from ._checks import Validator, brief
-from ._component import Component
 from ._errors import CompositionError, InputTypeError, unknown_name
-from ._estimator import ConstantEstimator
 from ._keywords import built_with_suggestions, with_suggestions
 from ._problem import Problem
-from ._reducer import Reducer
-from ._refiner import Refiner
 from ._run import Run
-from ._selection import SelectionRule
 from ._start import start_cell_run
-from ._stopping import StopCriterion
+from .contracts import (
+    BoundingRule,
+    Component,
+    ConstantEstimator,
+    Reducer,
+    Refiner,
+    SelectionRule,
+    StopCriterion,
+)
+from .contracts._checks import Validator, brief
 
 
 def _part(kind: type, *, optional: bool = False) -> Validator:

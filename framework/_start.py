@@ -3,15 +3,15 @@
 import os
 from typing import Any
 
-from ._cell_run import CellRun
-from ._checks import check_flag
 from ._initial import read_initial
-from ._ledger import Ledger
-from ._plan import Parts, Plan
 from ._problem import Problem
-from ._recheck import Evaluate
-from ._report import warn_at_start
-from ._resume import resume
+from .contracts import check_flag
+from .engine._archive import Archive
+from .engine._cell_run import CellRun
+from .engine._plan import Parts, Plan
+from .engine._report import warn_at_start
+from .journal._recheck import Evaluate
+from .journal._resume import resume
 
 
 def start_cell_run(
@@ -27,13 +27,13 @@ def start_cell_run(
     """`Solver.start`, for the engine's own drivers. The last two arguments are for `resume`."""
     plan = Plan(solver, problem)
     warn_at_start(plan)
-    ledger = Ledger(plan, check_flag("history", history))
+    archive = Archive(plan, check_flag("history", history))
     if initial is not None:
         points, values = read_initial(initial, problem)
         if len(values):
-            ledger.record_initial(points.T[plan.space.free], values)
-            ledger.warn_of_failure()
-    run = CellRun(plan, ledger)
+            archive.record_initial(points.T[plan.space.free], values)
+            archive.warn_of_failure()
+    run = CellRun(plan, archive)
     if journal is not None:
         resume(run, journal, evaluate, serial)
     return run

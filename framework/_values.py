@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ._checks import brief, is_real, to_float
 from ._errors import InputTypeError
-from ._numeric import Array
+from .contracts import Array
+from .contracts._checks import brief, is_real, to_float
 
 
 def read_value(value: Any, x: object) -> float:

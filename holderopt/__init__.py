@@ -1,6 +1,6 @@
 """Deterministic global optimisation of Lipschitz and Hölder functions, with certificates."""
 
-from . import _folders, _import_time  # noqa: F401 - first, since the others may need them
+from . import _folders, _import_time, _moved  # noqa: F401 - first, since the others may need them
 from ._configure import preset, preset_names
 from ._default import default_solver
 from ._equations import (
@@ -14,74 +14,10 @@ from ._equations import (
 )
 from ._minimize import maximize, minimize
 from ._scipy import scipy_method
-from .estimators import FiniteDifferences, Given, GlobalAdaptive, LocalTuning
-from .framework import (
-    ROUND_UP,
-    AllOf,
-    AnyOf,
-    ArrayForm,
-    BoundingRule,
-    Cell,
-    CellQueue,
-    Component,
-    CompositionError,
-    ConstantEstimator,
-    Context,
-    ContractError,
-    Curve,
-    Estimate,
-    FailedTrialWarning,
-    HolderoptError,
-    InputError,
-    Interval,
-    IntervalRule,
-    JournalError,
-    MissingExtraError,
-    PrioritySelection,
-    Problem,
-    Progress,
-    Reducer,
-    Refinement,
-    Refiner,
-    Result,
-    Run,
-    RunState,
-    SelectionRule,
-    Settled,
-    Solver,
-    Stop,
-    StopCriterion,
-    Trial,
-    Trials,
-)
-from .reducers import Alienor, Hilbert, Lissajous
-from .strategies import (
-    AllConstants,
-    Boxes,
-    BoxRefiner,
-    Covering,
-    Curvature,
-    DepthFirst,
-    Exploring,
-    Gap,
-    Information,
-    IntervalRefiner,
-    Leftmost,
-    LevelBisection,
-    LocalImprovement,
-    LocalSearch,
-    LowestBound,
-    MaxEvals,
-    Midpoint,
-    Overestimator,
-    Parabolic,
-    Secant,
-    Stagnation,
-    Tangent,
-    Target,
-    TimeLimit,
-    Width,
-)
+from .estimators import *
+from .framework import *
+from .reducers import *
+from .strategies import *
 
 __version__ = "0.1.0"
 

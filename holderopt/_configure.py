@@ -7,8 +7,8 @@ from typing import Any
 import attrs
 
 from holderopt.framework import InputError, Problem, Solver, StopCriterion
-from holderopt.framework._checks import brief
 from holderopt.framework._errors import InputTypeError, unknown_name
+from holderopt.framework.contracts._checks import brief
 from holderopt.strategies import Gap, MaxEvals, Width
 
 from ._default import default_solver

@@ -3,6 +3,8 @@
 import copy
 from collections.abc import Callable
 
+from typing_extensions import override
+
 from holderopt.framework import ConstantEstimator, Context, Estimate, Solver
 
 
@@ -20,15 +22,19 @@ class _ObservedEstimator(ConstantEstimator):
         self._wrap = wrap
 
     @property
+    @override
     def proves(self) -> bool:
         return self._estimator.proves
 
     @property
+    @override
     def fixed(self) -> bool:
         return self._estimator.fixed
 
+    @override
     def given(self, constant: float | None) -> float | None:
         return self._estimator.given(constant)
 
+    @override
     def start(self, context: Context) -> Estimate:
         return self._wrap(self._estimator.start(context))

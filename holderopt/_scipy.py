@@ -10,9 +10,10 @@ import attrs
 import numpy as np
 
 from holderopt.framework import InputError, Problem, Progress
-from holderopt.framework._checks import check_count, is_real
 from holderopt.framework._errors import unknown_name
 from holderopt.framework._extras import require
+from holderopt.framework.contracts import check_count
+from holderopt.framework.contracts._checks import is_real
 
 from ._evaluation import wants_intermediate_result
 from ._minimize import minimize

@@ -6,11 +6,12 @@ from typing import Any
 
 import attrs
 import numpy as np
+from typing_extensions import override
 
 from holderopt.framework import AnyOf, Problem, Progress, Result, RunState, Stop, StopCriterion
-from holderopt.framework._monitor import budget_spent
-from holderopt.framework._plan import Plan
 from holderopt.framework._values import read_value
+from holderopt.framework.contracts import budget_spent
+from holderopt.framework.engine._plan import Plan
 from holderopt.strategies import MaxEvals
 
 from ._configure import solver_for
@@ -71,6 +72,7 @@ class _Budget(StopCriterion):
     max_evals: int
     patience: int
 
+    @override
     def check(self, state: RunState) -> Stop | None:
         budget = self.patience if math.isnan(state.fun) else self.max_evals
         return budget_spent(budget) if state.nfev >= budget else None
@@ -80,19 +82,23 @@ class _Budget(StopCriterion):
 class _CountingOneMore(StopCriterion):
     criterion: StopCriterion
 
+    @override
     def check(self, state: RunState) -> Stop | None:
         shown: Any = _OneMore(state)
         return self.criterion.check(shown)
 
     @property
+    @override
     def max_evals(self) -> int | None:
         return None if self.criterion.max_evals is None else self.criterion.max_evals - 1
 
     @property
+    @override
     def tol(self) -> float | None:
         return self.criterion.tol
 
     @property
+    @override
     def ends_at_tol(self) -> bool:
         return self.criterion.ends_at_tol
 

@@ -6,10 +6,10 @@ from operator import mul
 from typing import Any
 
 import attrs
+from typing_extensions import override
 
-from holderopt.framework import CompositionError, Curve, Reducer
-from holderopt.framework._checks import check_real, checked
-from holderopt.framework._numeric import EPS, ROUND_UP, Site
+from holderopt.framework import CompositionError
+from holderopt.framework.contracts import EPS, ROUND_UP, Curve, Reducer, Site, check_real, checked
 
 from ._box_curve import DEFAULT_RADIUS, BoxCurve, resolvable
 
@@ -28,6 +28,7 @@ class Alienor(Reducer):
         default=None, validator=checked(check_real, optional=True, above=0)
     )
 
+    @override
     def curve(self, low: Site, high: Site, radius: float | None = None) -> Curve:
         diagonal = math.dist(low, high)
         whole_ratios = self.density is None
@@ -69,5 +70,6 @@ class _AlienorCurve(BoxCurve):
         self.constant = math.hypot(*map(mul, self.sides, frequencies)) / 2 * ROUND_UP
         self.jitter = 2 * EPS * self.constant + self.placement_error
 
+    @override
     def shares(self, t: Any, library: Any) -> list[Any]:
         return [0.5 - 0.5 * library.cos(frequency * t) for frequency in self._frequencies]

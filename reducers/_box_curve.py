@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from typing_extensions import override
 
-from holderopt.framework import Curve
-from holderopt.framework._numeric import EPS, Array, Site
+from holderopt.framework.contracts import EPS, Array, Curve, Site
 
 #: Without a tolerance to go by, a curve passes within this share of the diagonal of every point.
 DEFAULT_RADIUS = 1e-3
@@ -28,9 +28,11 @@ class BoxCurve(Curve):
     def shares(self, t: Any, library: Any) -> list[Any]:
         """Each coordinate, as a share of its side."""
 
+    @override
     def point(self, t: float) -> Site:
         return tuple(self._place(self.shares(t, math)))
 
+    @override
     def __call__(self, t: ArrayLike) -> Array:
         return np.array(self._place(self.shares(np.asarray(t, dtype=float), np)))
 

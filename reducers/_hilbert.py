@@ -5,10 +5,10 @@ from typing import Any
 
 import attrs
 import numpy as np
+from typing_extensions import override
 
-from holderopt.framework import CompositionError, Curve, Reducer
-from holderopt.framework._checks import check_count, checked
-from holderopt.framework._numeric import ROUND_UP, Site
+from holderopt.framework import CompositionError
+from holderopt.framework.contracts import ROUND_UP, Curve, Reducer, Site, check_count, checked
 
 from ._box_curve import BoxCurve
 
@@ -33,6 +33,7 @@ class Hilbert(Reducer):
     # A finer level costs no trials, so most of the tolerance is left to the search.
     loss_share = 0.05
 
+    @override
     def curve(self, low: Site, high: Site, radius: float | None = None) -> Curve:
         dimension = len(low)
         if dimension > MAX_DIMENSION:
@@ -67,6 +68,7 @@ class _HilbertCurve(BoxCurve):
         self.radius = math.hypot(*self.sides) / 2 ** (level + 1) * ROUND_UP
         self.jitter = self.placement_error
 
+    @override
     def shares(self, t: Any, library: Any) -> list[Any]:
         last = 2 ** (len(self.sides) * self._level) - 1
         position = t * (last + 1)

@@ -4,10 +4,19 @@ import math
 from typing import Any
 
 import attrs
+from typing_extensions import override
 
-from holderopt.framework import CompositionError, Curve, Reducer
-from holderopt.framework._checks import check_count, checked
-from holderopt.framework._numeric import EPS, ROUND_UP, Site, power
+from holderopt.framework import CompositionError
+from holderopt.framework.contracts import (
+    EPS,
+    ROUND_UP,
+    Curve,
+    Reducer,
+    Site,
+    check_count,
+    checked,
+    power,
+)
 
 from ._box_curve import DEFAULT_RADIUS, BoxCurve, resolvable
 
@@ -24,6 +33,7 @@ class Lissajous(Reducer):
         default=None, validator=checked(check_count, optional=True, least=2)
     )
 
+    @override
     def curve(self, low: Site, high: Site, radius: float | None = None) -> Curve:
         diagonal = math.dist(low, high)
         spread = math.dist(low[1:], high[1:]) / 2
@@ -55,6 +65,7 @@ class _LissajousCurve(BoxCurve):
         self.radius = math.sin(math.pi / (2 * p)) * math.hypot(*others) * ROUND_UP
         self.jitter = 8 * EPS * self.constant + self.placement_error
 
+    @override
     def shares(self, t: Any, library: Any) -> list[Any]:
         p, sines = self._p, []
         for _ in self.sides[1:]:

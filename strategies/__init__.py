@@ -1,18 +1,18 @@
 """Bounding rules, selection rules, stop criteria and refiners."""
 
-from ._all_constants import AllConstants
-from ._alternating import Exploring, LocalImprovement
-from ._boxes import Boxes
-from ._covering import Covering
-from ._curvature import Curvature
-from ._information import Information
-from ._interval_rules import Midpoint, Parabolic, Secant, Tangent
-from ._level_bisection import LevelBisection
-from ._local_search import LocalSearch
-from ._ordering import DepthFirst, Leftmost, LowestBound
-from ._overestimator import Overestimator
-from ._refiners import BoxRefiner, IntervalRefiner
 from ._stops import Gap, MaxEvals, Stagnation, Target, TimeLimit, Width
+from .bounding._boxes import Boxes
+from .bounding._covering import Covering
+from .bounding._curvature import Curvature
+from .bounding._information import Information
+from .bounding._interval_rules import Midpoint, Parabolic, Secant, Tangent
+from .bounding._level_bisection import LevelBisection
+from .bounding._overestimator import Overestimator
+from .refiners._local_search import LocalSearch
+from .refiners._refiners import BoxRefiner, IntervalRefiner
+from .selection._all_constants import AllConstants
+from .selection._alternating import Exploring, LocalImprovement
+from .selection._ordering import DepthFirst, Leftmost, LowestBound
 
 __all__ = [
     "AllConstants",

@@ -1,10 +1,18 @@
 """The stop criteria."""
 
 import attrs
+from typing_extensions import override
 
-from holderopt.framework import RunState, Stop, StopCriterion
-from holderopt.framework._checks import check_count, check_real, check_tol, checked
-from holderopt.framework._monitor import budget_spent
+from holderopt.framework.contracts import (
+    RunState,
+    Stop,
+    StopCriterion,
+    budget_spent,
+    check_count,
+    check_real,
+    check_tol,
+    checked,
+)
 
 
 @attrs.frozen
@@ -13,6 +21,7 @@ class Gap(StopCriterion):
 
     tol: float = attrs.field(validator=checked(check_tol))
 
+    @override
     def check(self, state: RunState) -> Stop | None:
         if state.gap <= self.tol:
             return Stop("gap", f"Certified: the gap is within tol = {self.tol:g}.")
@@ -28,6 +37,7 @@ class Width(StopCriterion):
 
     xtol: float = attrs.field(validator=checked(check_real, above=0))
 
+    @override
     def check(self, state: RunState) -> Stop | None:
         if state.width <= self.xtol:
             return Stop("width", f"The selected cell is no wider than xtol = {self.xtol:g}.")
@@ -40,6 +50,7 @@ class MaxEvals(StopCriterion):
 
     max_evals: int = attrs.field(validator=checked(check_count))
 
+    @override
     def check(self, state: RunState) -> Stop | None:
         return budget_spent(self.max_evals) if state.nfev >= self.max_evals else None
 
@@ -53,6 +64,7 @@ class TimeLimit(StopCriterion):
 
     seconds: float = attrs.field(validator=checked(check_real, above=0))
 
+    @override
     def check(self, state: RunState) -> Stop | None:
         if state.elapsed >= self.seconds and (state.nfev or state.waiting):
             return Stop("time", f"The time limit of {self.seconds:g} s is reached.")
@@ -65,6 +77,7 @@ class Target(StopCriterion):
 
     value: float = attrs.field(validator=checked(check_real))
 
+    @override
     def check(self, state: RunState) -> Stop | None:
         if state.fun >= self.value if state.maximize else state.fun <= self.value:
             return Stop("target", f"The target value {self.value:g} is reached.")
@@ -77,6 +90,7 @@ class Stagnation(StopCriterion):
 
     trials: int = attrs.field(validator=checked(check_count))
 
+    @override
     def check(self, state: RunState) -> Stop | None:
         if state.since_improvement >= self.trials:
             return Stop("stagnation", f"The last {self.trials} trials brought no improvement.")

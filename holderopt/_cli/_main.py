@@ -9,6 +9,8 @@ from collections.abc import Sequence
 from types import ModuleType
 from typing import NoReturn
 
+from typing_extensions import override
+
 import holderopt
 from holderopt.framework import HolderoptError, InputError
 from holderopt.framework._errors import unknown_name
@@ -56,6 +58,7 @@ def _say(kind: str, message: object) -> None:
 
 
 class _Parser(argparse.ArgumentParser):
+    @override
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}\nSee: {self.prog} --help")
 

@@ -15,7 +15,7 @@ from holderopt._configure import configure, solver_for
 from holderopt._evaluation import Execution
 from holderopt._formula import Formula, parse_number
 from holderopt.framework import InputError, Problem, Result, Solver
-from holderopt.framework._array_run import start_array_run
+from holderopt.framework.engine._array_run import start_array_run
 from holderopt.studies._reading._solver_text import read_options
 
 from ._arguments import add_budget_and_json, add_domain, bounds_of, number, read_function, whole

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 import attrs
+from typing_extensions import override
 
 from holderopt.framework import BoundingRule, Cell, Context
 
@@ -38,6 +39,7 @@ class RootDivision(BoundingRule):
         """The first trials, from left to right and with both ends."""
         return low, high
 
+    @override
     def root(self, context: Context) -> Cell:
         return _Whole(self, context)
 
@@ -48,11 +50,13 @@ class ProvedDivision(RootDivision):
 
     levels: Levels
 
+    @override
     def gap(self, stretch: Stretch, constant: float, exponent: float) -> Span | None:
         # Floats are finer near 0, and so is what counts as zero.
         stretch.small = self.levels.small(max(-stretch.left, stretch.right))
         return stretch.beyond_cones(constant, exponent, self.levels.allowance)
 
+    @override
     def small(self, x: Sequence[float], g: Sequence[float]) -> Sequence[float]:
         return [self.levels.tol] * (len(x) - 1)
 
@@ -68,15 +72,19 @@ class _Whole(Cell):
         self.turns: Counter[int] = Counter()
         rule.kept[low] = Stretch(low, high, math.nan, math.nan, 0.0, open=True)
 
+    @override
     def assess(self, constant: float) -> None:
         """Nothing is known yet."""
 
+    @override
     def points(self, count: int) -> Sequence[float]:
         return self.rule.first_points(*self.extent())
 
+    @override
     def extent(self) -> tuple[float, float]:
         return self.context.low[0], self.context.high[0]
 
+    @override
     def split(self, points: Sequence[float], values: Sequence[float]) -> Sequence[Cell]:
         pairs = zip(
             pairwise(points), pairwise(values), self.rule.small(points, values), strict=True
@@ -104,6 +112,7 @@ class _Piece(Cell):
         self._depth = depth
         self._point: float | None = None
 
+    @override
     def assess(self, constant: float) -> None:
         whole, stretch = self._whole, self._stretch
         if (gap := whole.rule.gap(stretch, constant, whole.context.exponent)) is None:
@@ -132,12 +141,15 @@ class _Piece(Cell):
             return None
         return stretch.inside(low + (high - low) * OFF_CENTRE, width)
 
+    @override
     def points(self, count: int) -> Sequence[float]:
         return () if self._point is None else (self._point,)
 
+    @override
     def extent(self) -> tuple[float, float]:
         return self._stretch.left, self._stretch.right
 
+    @override
     def split(self, points: Sequence[float], values: Sequence[float]) -> Sequence[Cell]:
         halves = self._stretch.halves(points[0], values[0])
         slope = max(map(self._whole.slope_of, halves))

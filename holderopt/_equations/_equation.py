@@ -10,10 +10,9 @@ import numpy as np
 from holderopt._evaluation import Execution
 from holderopt.estimators import Given
 from holderopt.framework import BoundingRule, InputError, Problem, Result, Solver
-from holderopt.framework._checks import check_count
-from holderopt.framework._numeric import EPS
-from holderopt.framework._plan import BUDGET_WITH_GOAL
 from holderopt.framework._problem import RoundedProblem
+from holderopt.framework.contracts import EPS, check_count
+from holderopt.framework.engine._plan import BUDGET_WITH_GOAL
 from holderopt.strategies import LowestBound, MaxEvals
 
 from ._division import ProvedDivision, RootDivision

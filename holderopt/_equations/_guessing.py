@@ -6,6 +6,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 
 import attrs
+from typing_extensions import override
 
 from holderopt.framework import Cell, ConstantEstimator, Context, Estimate
 
@@ -28,11 +29,13 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 class NearbySlope(ConstantEstimator):
     """A multiple of the cell's slope. No steep place elsewhere slows the search of a flat one."""
 
+    @override
     def start(self, context: Context) -> Estimate:
         return _Multiple()
 
 
 class _Multiple(Estimate):
+    @override
     def constant(self, cell: Cell) -> float:
         return max(_RELIABILITY * cell.slope, sys.float_info.min)
 
@@ -47,12 +50,14 @@ class GuessedDivision(RootDivision):
     _ends: list[float] = attrs.field(factory=list, init=False)
     _sizes: list[float] = attrs.field(factory=list, init=False)
 
+    @override
     def first_points(self, low: float, high: float) -> Sequence[float]:
         count = min(_SCAN, self.max_evals // 4)
         # Uneven spacing keeps a periodic function from looking constant.
         shares = ((at + (at * _GOLDEN % 1 - 0.5) / 2) / count for at in range(1, count))
         return sorted({low, high, *(low + (high - low) * share for share in shares)})
 
+    @override
     def small(self, x: Sequence[float], g: Sequence[float]) -> Sequence[float]:
         finite = [abs(value) if value < math.inf else 0.0 for value in g]
         self._ends[:] = x[1:]
@@ -61,6 +66,7 @@ class GuessedDivision(RootDivision):
         )
         return [self.tol or _TOL_SHARE * size for size in self._sizes]
 
+    @override
     def gap(self, stretch: Stretch, constant: float, exponent: float) -> Span | None:
         if stretch.failed:
             # Roots often lie at the edge of where g is defined, so that edge is located.

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any, Literal, overload
 
 import attrs
+from typing_extensions import override
 
 #: "root": a zero or a sign change was seen. "near-root": a residual within the tolerance was.
 #: "no-root": there is proved to be none, even allowing for rounding.
@@ -48,9 +49,11 @@ class Roots(Sequence[RootResult]):
     def __getitem__(self, index: int) -> RootResult: ...
     @overload
     def __getitem__(self, index: slice) -> Sequence[RootResult]: ...
+    @override
     def __getitem__(self, index: int | slice) -> RootResult | Sequence[RootResult]:
         return self.entries[index]
 
+    @override
     def __len__(self) -> int:
         return len(self.entries)
 

@@ -6,8 +6,8 @@ from typing import Any
 import attrs
 
 from holderopt.framework import InputError
-from holderopt.framework._checks import check_choice, check_constant
 from holderopt.framework._keywords import with_suggestions
+from holderopt.framework.contracts import check_choice, check_constant
 
 from ._equation import Equation, Search
 from ._results import RootResult, Roots, Verdict

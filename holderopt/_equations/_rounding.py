@@ -13,9 +13,9 @@ import numpy as np
 
 from holderopt.estimators import Given
 from holderopt.framework import Problem, Result, Solver, Trials
-from holderopt.framework._numeric import Array
 from holderopt.framework._problem import RoundedProblem
 from holderopt.framework._values import read_value
+from holderopt.framework.contracts import Array
 from holderopt.strategies import Boxes, LowestBound
 
 from ._stretches import OFF_CENTRE

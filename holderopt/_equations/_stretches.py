@@ -4,8 +4,7 @@ import math
 
 import attrs
 
-from holderopt.framework._numeric import EPS, reach
-from holderopt.strategies._cones import step
+from holderopt.framework.contracts import EPS, reach, step_towards
 
 #: Where g is within the tolerance or fails, trials are at most this share of the interval apart.
 COARSEST = 1e-3
@@ -61,10 +60,10 @@ class Stretch:
         low, high, g_left, g_right = self.left, self.right, abs(self.g_left), abs(self.g_right)
         if left_counts := self.small < g_left < math.inf:
             fall = g_left - max(allowance, reserve * g_left)
-            low = step(low, reach(fall, constant, exponent), self.right)
+            low = step_towards(low, reach(fall, constant, exponent), self.right)
         if right_counts := self.small < g_right < math.inf:
             fall = g_right - max(allowance, reserve * g_right)
-            high = step(high, reach(fall, constant, exponent), self.left)
+            high = step_towards(high, reach(fall, constant, exponent), self.left)
         if self.crosses:
             return min(low, high), max(low, high)
         return None if left_counts and right_counts and low >= high else (low, high)

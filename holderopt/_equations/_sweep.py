@@ -9,10 +9,10 @@ import math
 from collections.abc import Sequence
 
 import attrs
+from typing_extensions import override
 
 from holderopt.framework import BoundingRule, Cell, Context
-from holderopt.framework._numeric import reach
-from holderopt.strategies._cones import step
+from holderopt.framework.contracts import reach, step_towards
 
 from ._stretches import COARSEST, RESERVE, Levels, Stretch
 
@@ -48,6 +48,7 @@ class RootSweep(BoundingRule):
     def reserve(self) -> float:
         return _SLIM_RESERVE if self.levels.exponent == 1 else RESERVE
 
+    @override
     def root(self, context: Context) -> Cell:
         return _Ahead(self, context, self.start, None, None)
 
@@ -75,22 +76,26 @@ class _Ahead(Cell):
         self._last = last
         self._zone = zone
 
+    @override
     def assess(self, constant: float) -> None:
         """The bound stays at minus infinity, so that the engine never closes the cell."""
 
+    @override
     def points(self, count: int) -> Sequence[float]:
         return (self.place,)
 
+    @override
     def extent(self) -> tuple[float, float]:
         return min(self.place, self._sweep.end), max(self.place, self._sweep.end)
 
+    @override
     def split(self, points: Sequence[float], values: Sequence[float]) -> Sequence[Cell]:
         sweep, x, g, zone = self._sweep, points[0], values[0], self._zone
         small = sweep.levels.small(x)
         crossing = self._look_back(x, g, small)
         if crossing or g == 0:
             # The root of the function without its rounding may lie a little further on.
-            beyond = step(x, reach(small, self.constant, self._context.exponent), sweep.end)
+            beyond = step_towards(x, reach(small, self.constant, self._context.exponent), sweep.end)
             low, high = sorted((x, beyond))
             sweep.findings.stretches.append(Stretch(x, x, g, g, max(small, abs(g)), (low, high)))
             sweep.findings.frontier = None
@@ -106,7 +111,7 @@ class _Ahead(Cell):
             return ()
         zone = None if leaving else zone
         sweep.findings.frontier = x
-        ahead = step(x, self._stride(x, g, small, zone), sweep.end)
+        ahead = step_towards(x, self._stride(x, g, small, zone), sweep.end)
         return (_Ahead(sweep, self._context, ahead, (x, g), zone),)
 
     def _look_back(self, x: float, g: float, small: float) -> Stretch | None:
@@ -142,16 +147,20 @@ class _Crossing(Cell):
         self._width = width
         self._turn = turn
 
+    @override
     def assess(self, constant: float) -> None:
         """It claims no bound."""
 
+    @override
     def points(self, count: int) -> Sequence[float]:
         x = self._stretch.inside(self._stretch.towards_crossing(self._turn), self._width)
         return () if x is None else (x,)
 
+    @override
     def extent(self) -> tuple[float, float]:
         return self._stretch.left, self._stretch.right
 
+    @override
     def split(self, points: Sequence[float], values: Sequence[float]) -> Sequence[Cell]:
         halves = self._stretch.halves(points[0], values[0])
         return [_Crossing(half, self._width, self._turn + 1) for half in halves if half.crosses]

@@ -7,6 +7,7 @@ from typing import Any
 
 import attrs
 import numpy as np
+from typing_extensions import override
 
 from holderopt._configure import solver_for
 from holderopt._evaluation import Execution
@@ -21,10 +22,11 @@ from holderopt.framework import (
     Stop,
     StopCriterion,
 )
-from holderopt.framework._checks import brief, check_constant, check_count, check_exponent, is_real
 from holderopt.framework._keywords import with_suggestions
 from holderopt.framework._problem import RoundedProblem
 from holderopt.framework._values import read_sequence, read_value
+from holderopt.framework.contracts import check_constant, check_count
+from holderopt.framework.contracts._checks import brief, check_exponent, is_real
 
 from ._results import SystemResult, Verdict
 from ._rounding import UNPROBED, allowing_for_rounding, generous_allowance, is_close
@@ -121,6 +123,7 @@ class _Decided(StopCriterion):
     residual: float
     allowance: float
 
+    @override
     def check(self, state: RunState) -> Stop | None:
         if state.fun <= self.residual or state.lower_bound > self.allowance:
             return Stop("decided", "A verdict is reached.")

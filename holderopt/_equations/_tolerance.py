@@ -3,7 +3,7 @@
 import math
 
 from holderopt.framework import Problem
-from holderopt.framework._checks import check_real
+from holderopt.framework.contracts import check_real
 
 
 def read_tol(tol: object) -> float | None:

@@ -11,6 +11,7 @@ from typing import Any
 import attrs
 import distributed
 from distributed.protocol.pickle import dumps
+from typing_extensions import override
 
 from ._sharing import pickled
 from ._workers import Workers
@@ -30,9 +31,11 @@ class Cluster(Workers):
         self._plugins: list[str] = []
         self.count = max(1, sum(client.nthreads().values()))
 
+    @override
     def submit(self, function: Callable[..., Any], *args: Any) -> futures.Future[Any]:
         return self._executor.submit(function, *args)
 
+    @override
     def share(self, function: Callable[..., Any]) -> Callable[..., Any]:
         # Scattered data dies with its workers. The scheduler keeps a plugin for all that join.
         plugin, name = _Plugin(pickled(function, dumps)), f"holderopt-{uuid.uuid4().hex}"
@@ -40,9 +43,11 @@ class Cluster(Workers):
         self._client.register_plugin(plugin, name=name)
         return _PluginCall(name)
 
+    @override
     def died(self, error: BaseException) -> bool:
         return isinstance(error, distributed.KilledWorker)
 
+    @override
     def close(self) -> None:
         # Every worker must answer, and one that is stuck in an abandoned call may not.
         tidying = threading.Thread(target=self._remove_plugins, daemon=True)

@@ -9,6 +9,7 @@ from contextlib import suppress
 from typing import Any, Self
 
 import numpy as np
+from typing_extensions import override
 
 from holderopt.framework import FailedTrialWarning, InputError, Problem, Run, Stop, Trial
 from holderopt.framework._errors import warn
@@ -90,9 +91,11 @@ class WorkerDispatcher(Dispatcher):
         self._running: dict[Future[Any], Chunk] = {}
 
     @property
+    @override
     def busy(self) -> int:
         return len(self.queue) + len(self._running)
 
+    @override
     def step(self) -> bool:
         while self.queue and len(self._running) < self._workers.room:
             chunk = self.queue.popleft()
@@ -106,6 +109,7 @@ class WorkerDispatcher(Dispatcher):
                 self._abandon(stop)
         return told
 
+    @override
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
         """After an error, keep every value that was computed or is being computed."""
         self.queue.clear()

@@ -1,10 +1,10 @@
 """Loops that ask a run for trials, have them evaluated, and tell it the values."""
 
 from holderopt.framework import Problem, Run
-from holderopt.framework._array_run import ArrayRun
-from holderopt.framework._cell_run import CellRun
-from holderopt.framework._numeric import Site
 from holderopt.framework._values import read_value, read_values
+from holderopt.framework.contracts import Site
+from holderopt.framework.engine._array_run import ArrayRun
+from holderopt.framework.engine._cell_run import CellRun
 
 from ._calls import objective_of
 from ._collector import CollectorPace
@@ -23,9 +23,9 @@ def drive_serially(run: CellRun, watch: Watch) -> None:
         return float(value) if isinstance(value, float) else read_value(value, to_x(site))
 
     with CollectorPace() as pace:
-        while numbers := run.ask(1):
-            number = numbers[0]
-            run.tell(number, evaluate(run.site(number)))
+        while issued := run.ask(1):
+            number, site = issued.popitem()
+            run.tell(number, evaluate(site))
             if watched:
                 watch(run)
             else:

@@ -8,15 +8,15 @@ from typing import Any
 import attrs
 
 from holderopt.framework import InputError, Problem, Result, Run, Solver
-from holderopt.framework._array_run import ArrayRun, start_array_run
-from holderopt.framework._base_run import BaseRun
-from holderopt.framework._cell_run import CellRun
-from holderopt.framework._checks import check_count, check_flag, check_real, checked
 from holderopt.framework._errors import InputTypeError
-from holderopt.framework._plan import MAX_BATCH
-from holderopt.framework._report import INTERRUPTED
-from holderopt.framework._rounds import DEFAULT_MAX_CELLS
 from holderopt.framework._start import start_cell_run
+from holderopt.framework.contracts import check_count, check_flag, check_real, checked
+from holderopt.framework.engine._array_run import ArrayRun, start_array_run
+from holderopt.framework.engine._base_run import BaseRun
+from holderopt.framework.engine._cell_run import CellRun
+from holderopt.framework.engine._plan import MAX_BATCH
+from holderopt.framework.engine._report import INTERRUPTED
+from holderopt.framework.engine._rounds import DEFAULT_MAX_CELLS
 
 from ._calls import Remote
 from ._clock import Clock

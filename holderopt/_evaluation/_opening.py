@@ -6,9 +6,10 @@ from contextlib import contextmanager
 from typing import Any
 
 from holderopt.framework import InputError
-from holderopt.framework._checks import brief, check_count, is_real
 from holderopt.framework._errors import InputTypeError
 from holderopt.framework._extras import require
+from holderopt.framework.contracts import check_count
+from holderopt.framework.contracts._checks import brief, is_real
 
 from ._processes import Processes
 from ._workers import Borrowed, Workers, allowed_cores

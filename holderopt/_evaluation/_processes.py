@@ -9,6 +9,8 @@ from collections.abc import Callable
 from concurrent import futures
 from typing import Any
 
+from typing_extensions import override
+
 from holderopt.framework._extras import require
 
 from ._sharing import SharedFolder, Stored
@@ -36,9 +38,11 @@ class Processes(Workers):
         self._closed = False
 
     @property
+    @override
     def room(self) -> float:
         return self.count
 
+    @override
     def submit(self, function: Callable[..., Any], *args: Any) -> futures.Future[Any]:
         return self.submit_within(math.inf, function, *args)
 
@@ -48,12 +52,15 @@ class Processes(Workers):
         """`submit` a call that fails with `OverdueError` once it has run for this long."""
         return self._threads.submit(self._call, seconds, function, args)
 
+    @override
     def share(self, function: Callable[..., Any]) -> Callable[..., Any]:
         return self._folder.store(function, self._loky.backend.reduction.dumps)
 
+    @override
     def died(self, error: BaseException) -> bool:
         return isinstance(error, OverdueError | self._loky.process_executor.TerminatedWorkerError)
 
+    @override
     def close(self) -> None:
         with self._lock:
             self._closed = True

@@ -7,10 +7,11 @@ from collections.abc import Callable
 from typing import Any
 
 from holderopt.framework import Progress, Run
-from holderopt.framework._base_run import BaseRun
-from holderopt.framework._checks import brief, check_flag
 from holderopt.framework._errors import InputTypeError
 from holderopt.framework._extras import require
+from holderopt.framework.contracts import check_flag
+from holderopt.framework.contracts._checks import brief
+from holderopt.framework.engine._base_run import BaseRun
 
 _REDRAW_SECONDS = 0.1
 

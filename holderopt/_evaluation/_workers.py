@@ -8,6 +8,8 @@ from collections.abc import Callable
 from concurrent import futures
 from typing import Any
 
+from typing_extensions import override
+
 from ._sharing import SharedFolder
 
 
@@ -59,9 +61,11 @@ class Borrowed(Workers):
         # Executors publish no size, though the common ones keep it under this name.
         self.count = getattr(executor, "_max_workers", None) or allowed_cores()
 
+    @override
     def submit(self, function: Callable[..., Any], *args: Any) -> futures.Future[Any]:
         return self._executor.submit(function, *args)
 
+    @override
     def share(self, function: Callable[..., Any]) -> Callable[..., Any]:
         # Threads need no copy, and the workers of an unknown executor may not see our files.
         if isinstance(self._executor, futures.ProcessPoolExecutor):
@@ -71,6 +75,7 @@ class Borrowed(Workers):
                 pass  # The executor's own pickler knows a few more types.
         return function
 
+    @override
     def close(self) -> None:
         self._folder.close()
 

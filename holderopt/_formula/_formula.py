@@ -7,6 +7,7 @@ from typing import Any
 import attrs
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from typing_extensions import override
 
 from holderopt.framework import InputError
 
@@ -50,6 +51,7 @@ class Formula:
             )
         return self._program.on_arrays(list(points), points.shape[1])
 
+    @override
     def __reduce__(self) -> tuple[Any, ...]:
         # The program holds local functions, which do not pickle; the text is smaller anyway.
         return parse_formula, (self.text, self.dimension)

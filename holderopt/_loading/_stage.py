@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from importlib.machinery import ModuleSpec, SourceFileLoader
 from types import CodeType, ModuleType
 
+from typing_extensions import override
+
 from ._sources import Source
 
 
@@ -14,6 +16,7 @@ class _Loader(SourceFileLoader):
         super().__init__(name, str(source.file))
         self._text = source.text
 
+    @override
     def get_code(self, fullname: str) -> CodeType:
         return compile(self._text, self.path, "exec", dont_inherit=True)
 

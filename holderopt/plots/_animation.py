@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from holderopt.framework._checks import check_count
 from holderopt.framework._extras import require
+from holderopt.framework.contracts import check_count
 
 from ._recording import Recording
 from ._scene import overview_scene

@@ -3,10 +3,11 @@
 from typing import Any
 
 import numpy as np
+from typing_extensions import override
 
 from holderopt.framework import Curve
 from holderopt.framework._extras import require
-from holderopt.framework._numeric import Array
+from holderopt.framework.contracts import Array
 
 from ._panel import FAINT, INK, PLAIN, PROOF, Panel
 from ._replay import Cells, Moment
@@ -30,6 +31,7 @@ class ContourPanel(Panel):
         ax.set_ylim(story.low[1], story.high[1])
         self.label(*story.names)
 
+    @override
     def draw(self, moment: Moment) -> None:
         story = self.story
         if moment.cells is not None and story.history.curve is None:

@@ -3,8 +3,9 @@
 from typing import Any
 
 import numpy as np
+from typing_extensions import override
 
-from holderopt.framework._numeric import Array
+from holderopt.framework.contracts import Array
 
 from ._panel import BEST, FAINT, PROOF, Panel, value_limits
 from ._replay import Moment
@@ -44,6 +45,7 @@ class ConvergencePanel(_AgainstTrials):
         in_view = np.r_[story.best[self._records], self._bounds[-1:]]
         ax.set_ylim(*value_limits(story, in_view, self._bounds))
 
+    @override
     def draw(self, moment: Moment) -> None:
         story, records = self.story, self._records
         self._steps(records + 1, story.best[records], moment.count, BEST, "best value")
@@ -65,5 +67,6 @@ class GapPanel(_AgainstTrials):
         ax.set_yscale("log")
         ax.set_ylim(shown.min() / 4, shown.max() * 4)
 
+    @override
     def draw(self, moment: Moment) -> None:
         self._steps(self._counts, self._gaps, moment.count, PROOF, None)

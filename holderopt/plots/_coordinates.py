@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from typing_extensions import override
 
 from holderopt.framework._extras import require
 
@@ -26,6 +27,7 @@ class CoordinatesPanel(Panel):
         ax.grid(axis="x", color="#cccccc")
         self.label("variable", "place between its bounds")
 
+    @override
     def draw(self, moment: Moment) -> None:
         story = self.story
         shown = np.arange(0, moment.count, -(-moment.count // _MOST_LINES))

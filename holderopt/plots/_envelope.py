@@ -4,8 +4,9 @@ import math
 from typing import Any
 
 import numpy as np
+from typing_extensions import override
 
-from holderopt.framework._numeric import Array
+from holderopt.framework.contracts import Array
 
 from ._panel import FAINT, GUESS, INK, PROOF, Panel, value_limits
 from ._replay import Cells, Moment
@@ -30,6 +31,7 @@ class EnvelopePanel(Panel):
         ax.set_ylim(*value_limits(story, values, np.concatenate(depths)))
         self.label(story.names[0], "f")
 
+    @override
     def draw(self, moment: Moment) -> None:
         story, ax = self.story, self.ax
         x, y = trace_envelope(story, moment)

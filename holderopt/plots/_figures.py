@@ -4,9 +4,9 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from holderopt.framework import InputError
-from holderopt.framework._checks import brief
 from holderopt.framework._errors import InputTypeError
 from holderopt.framework._extras import require
+from holderopt.framework.contracts._checks import brief
 
 from ._contour import ContourPanel
 from ._convergence import ConvergencePanel

@@ -4,9 +4,9 @@ import os
 from pathlib import Path
 
 from holderopt.framework import InputError, Problem, Result, Solver
-from holderopt.framework._checks import brief
 from holderopt.framework._errors import InputTypeError
 from holderopt.framework._extras import require
+from holderopt.framework.contracts._checks import brief
 
 from ._animation import animate
 from ._figures import overview

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from holderopt.framework._numeric import Array
+from holderopt.framework.contracts import Array
 
 from ._replay import Moment
 from ._story import Story

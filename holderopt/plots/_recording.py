@@ -9,8 +9,9 @@ import numpy as np
 import holderopt
 from holderopt._configure import solver_for
 from holderopt.framework import InputError, Problem, Result, Solver
-from holderopt.framework._checks import brief, check_flag
 from holderopt.framework._errors import InputTypeError
+from holderopt.framework.contracts import check_flag
+from holderopt.framework.contracts._checks import brief
 
 
 @attrs.frozen

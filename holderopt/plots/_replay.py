@@ -8,6 +8,7 @@ from typing import Any
 
 import attrs
 import numpy as np
+from typing_extensions import override
 
 from holderopt._observed import observed
 from holderopt.framework import (
@@ -18,12 +19,12 @@ from holderopt.framework import (
     Run,
     Trials,
 )
-from holderopt.framework._array_run import ArrayRun, start_array_run
-from holderopt.framework._base_run import BaseRun
-from holderopt.framework._numeric import Array, Point, Site
-from holderopt.framework._plan import Plan
-from holderopt.framework._rounds import DEFAULT_MAX_CELLS
 from holderopt.framework._start import start_cell_run
+from holderopt.framework.contracts import Array, Point, Site
+from holderopt.framework.engine._array_run import ArrayRun, start_array_run
+from holderopt.framework.engine._base_run import BaseRun
+from holderopt.framework.engine._plan import Plan
+from holderopt.framework.engine._rounds import DEFAULT_MAX_CELLS
 
 from ._recording import Recording
 
@@ -207,16 +208,20 @@ class _WatchedEstimate(Estimate):
         self._estimate = estimate
         self._leaves = leaves
 
+    @override
     def constant(self, cell: Cell) -> float:
         return self._estimate.constant(cell)
 
+    @override
     def update(self, parent: Cell | None, children: Sequence[Cell]) -> None:
         self._leaves.replace(parent, children)
         self._estimate.update(parent, children)
 
+    @override
     def probes(self) -> Sequence[Site]:
         return self._estimate.probes()
 
+    @override
     def calibrate(self, probes: Sequence[Point], values: Sequence[float]) -> None:
         self._estimate.calibrate(probes, values)
 

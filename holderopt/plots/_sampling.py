@@ -6,9 +6,8 @@ import time
 import numpy as np
 
 from holderopt.framework import InputError
-from holderopt.framework._checks import check_count
-from holderopt.framework._numeric import Array
 from holderopt.framework._values import read_value, read_values
+from holderopt.framework.contracts import Array, check_count
 
 from ._story import Story
 

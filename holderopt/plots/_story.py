@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from holderopt.framework._checks import brief
 from holderopt.framework._errors import InputTypeError
-from holderopt.framework._numeric import Array
+from holderopt.framework.contracts import Array
+from holderopt.framework.contracts._checks import brief
 
 from ._recording import Recording
 from ._replay import replay

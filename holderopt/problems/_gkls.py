@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import attrs
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from typing_extensions import override
 
 from ._maths import Real
 from ._objectives import checked_points
@@ -81,6 +82,7 @@ class GklsFunction:
             values[inside] = basin.value(distances[inside], projections)
         return values
 
+    @override
     def __repr__(self) -> str:
         return f"<objective {self.name}>"
 

@@ -6,6 +6,7 @@ from typing import Any
 import attrs
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from typing_extensions import override
 
 from holderopt.framework import InputError
 
@@ -34,6 +35,7 @@ class Univariate:
             points = checked_points(points, 1)[0]
         return _on_arrays(self.formula, points)
 
+    @override
     def __repr__(self) -> str:
         return f"<objective {self.formula.__name__}>"
 
@@ -54,6 +56,7 @@ class Multivariate:
         except _DOMAIN_ERRORS:
             return float(_on_arrays(self.formula, points[:, None])[0])
 
+    @override
     def __repr__(self) -> str:
         return f"<objective {self.formula.__name__}>"
 

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from holderopt.framework import ArrayForm, BoundingRule, Cell, CompositionError, Context
-from holderopt.framework._numeric import Array, Site
+from holderopt.framework.contracts import Array, Site
 
 from ._cases import Case
 from ._claims import Claims, Extent, check_points, extent_of

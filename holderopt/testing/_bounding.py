@@ -4,10 +4,11 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from typing_extensions import override
 
 from holderopt.estimators import Given, LocalTuning
 from holderopt.framework import BoundingRule, Cell
-from holderopt.framework._numeric import Point
+from holderopt.framework.contracts import Point
 from holderopt.strategies import DepthFirst, LowestBound
 
 from ._array_form import examine_array_form
@@ -55,6 +56,7 @@ class _RuleWatch(Watch):
         self.claims = Claims(function, self.sites, self.values)
         self._noted: dict[Cell, float] = {}
 
+    @override
     def update(self, parent: Cell | None, children: Sequence[Cell]) -> None:
         super().update(parent, children)
         self.claims.note_split(
@@ -62,14 +64,17 @@ class _RuleWatch(Watch):
             [extent_of(*child.extent()) for child in children],
         )
 
+    @override
     def push(self, cell: Cell) -> None:
         self._note(cell)
         super().push(cell)
 
+    @override
     def after_trial(self) -> None:
         for cell in self.cells:
             self._note(cell)
 
+    @override
     def before_trial(self, cell: Cell, points: Sequence[Point]) -> None:
         rows = np.array(points, dtype=float).reshape(len(points), len(self.context.low))
         check_points(rows, [extent_of(*cell.extent())])

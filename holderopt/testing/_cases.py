@@ -6,6 +6,7 @@ from itertools import product
 from typing import Any, Self
 
 import attrs
+from typing_extensions import override
 
 from holderopt.framework import Component, CompositionError, Solver, StopCriterion
 from holderopt.strategies import Gap, MaxEvals
@@ -51,6 +52,7 @@ class Case:
         changes += [{"trials": n} for n in fewer if n > 3]
         return (other for change in changes if (other := attrs.evolve(self, **change)) != self)
 
+    @override
     def __str__(self) -> str:
         lines = [str(self.function), f"solver = {self.solver!r}"]
         if self.batch > 1:

@@ -14,7 +14,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from holderopt.framework._numeric import EPS, Array, Site
+from holderopt.framework.contracts import EPS, Array, Site
 
 from ._faults import Fault, show, show_cell
 from ._functions import Cones

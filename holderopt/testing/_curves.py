@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 from holderopt.framework import Curve
-from holderopt.framework._numeric import EPS, Array, Site
+from holderopt.framework.contracts import EPS, Array, Site
 
 from ._faults import Fault, show, show_cell
 

@@ -11,8 +11,8 @@ from holderopt.framework import (
     SelectionRule,
     StopCriterion,
 )
-from holderopt.framework._checks import brief
 from holderopt.framework._errors import InputTypeError
+from holderopt.framework.contracts._checks import brief
 
 from ._bounding import check_bounding_rule
 from ._estimator import check_estimator

@@ -6,10 +6,11 @@ from typing import Any
 
 import attrs
 import numpy as np
+from typing_extensions import override
 
 from holderopt.framework import Cell, ConstantEstimator, InputError, Problem
-from holderopt.framework._checks import brief, is_real
-from holderopt.framework._numeric import EPS, Point, Site
+from holderopt.framework.contracts import EPS, Point, Site
+from holderopt.framework.contracts._checks import brief, is_real
 from holderopt.reducers import Hilbert
 from holderopt.strategies import Boxes, LowestBound, Secant
 
@@ -108,16 +109,19 @@ class _EstimatorWatch(Watch):
         self._probing = False
         self.probe_count = 0
 
+    @override
     def probes(self) -> Sequence[Site]:
         probes = super().probes()
         self.probe_count = len(probes)
         self._probing = bool(self.probe_count)
         return probes
 
+    @override
     def calibrate(self, probes: Sequence[Point], values: Sequence[float]) -> None:
         super().calibrate(probes, values)
         self._probing = False
 
+    @override
     def constant(self, cell: Cell) -> float:
         constant = super().constant(cell)
         if not (is_real(constant) and constant >= 0):
@@ -137,6 +141,7 @@ class _EstimatorWatch(Watch):
             (self._judge_on_cones if self._on_cones else self._judge_by_samples)(cell, constant)
         return constant
 
+    @override
     def after_trial(self) -> None:
         for cell in self.cells:
             if cell.waiting and not math.isclose(now := self.constant(cell), cell.constant):

@@ -2,6 +2,8 @@
 
 from typing import Any, Literal
 
+from typing_extensions import override
+
 from holderopt.framework import HolderoptError
 
 FaultName = Literal[
@@ -36,6 +38,7 @@ class ConformanceError(HolderoptError, AssertionError):
         self.fault = fault
         self.case = case
 
+    @override
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (str(self), self.fault, self.case)
 

@@ -7,11 +7,12 @@ from typing import Any, Self
 
 import attrs
 import numpy as np
+from typing_extensions import override
 
 from holderopt.framework import Problem
-from holderopt.framework._numeric import Site
-from holderopt.framework._space import Space
 from holderopt.framework._values import read_value
+from holderopt.framework.contracts import Site
+from holderopt.framework.engine._space import Space
 
 #: A low end and a length: near zero, across it, tiny, huge and far away.
 _SIDES = ((0.0, 1.0), (-3.0, 5.0), (0.0, 0.001), (-200.0, 1000.0), (1000.0, 2.0))
@@ -110,6 +111,7 @@ class Cones:
             changes.append({"tips": ((self.tips[0][0], 0.0),)})
         return (other for change in changes if (other := attrs.evolve(self, **change)) != self)
 
+    @override
     def __str__(self) -> str:
         on_line, slope = len(self.low) == 1, self.steepness * self.constant
         terms = [
@@ -155,5 +157,6 @@ class UsersFunction:
     def simpler(self) -> Iterator[Self]:
         return iter(())
 
+    @override
     def __str__(self) -> str:
         return "# on the problem that was passed"

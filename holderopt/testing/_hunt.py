@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Protocol, Self, TypeVar
 
 from holderopt.framework import Component, CompositionError, ContractError
-from holderopt.framework._checks import brief, check_count
 from holderopt.framework._errors import InputTypeError
+from holderopt.framework.contracts import check_count
+from holderopt.framework.contracts._checks import brief
 
 from ._faults import ConformanceError, Fault, Refused
 

@@ -7,10 +7,11 @@ from typing import Self
 
 import attrs
 import numpy as np
+from typing_extensions import override
 
 from holderopt.framework import CompositionError, Curve, Reducer
-from holderopt.framework._checks import brief, is_real
-from holderopt.framework._numeric import Array, Site
+from holderopt.framework.contracts import Array, Site
+from holderopt.framework.contracts._checks import brief, is_real
 
 from ._curves import CurveClaims
 from ._faults import Fault, Refused
@@ -58,6 +59,7 @@ class _Request:
         if self.share != 0.3:
             yield attrs.evolve(self, share=0.3)
 
+    @override
     def __str__(self) -> str:
         return f"curve = reducer.curve({self.low}, {self.high}, {self.radius})"
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 import attrs
+from typing_extensions import override
 
 from holderopt.estimators import Given, LocalTuning
 from holderopt.framework import Cell, Refiner
@@ -58,10 +59,12 @@ def _examine(case: Case) -> None:
 class _TurnWatch(Watch):
     _last_split = 0
 
+    @override
     def update(self, parent: Cell | None, children: Sequence[Cell]) -> None:
         super().update(parent, children)
         self._last_split = len(self.values)
 
+    @override
     def after_trial(self) -> None:
         if len(self.values) - self._last_split > _LONGEST_TURN:
             raise Fault(

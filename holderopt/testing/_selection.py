@@ -2,9 +2,11 @@
 
 import math
 
+from typing_extensions import override
+
 from holderopt.estimators import Given, LocalTuning
 from holderopt.framework import Cell, SelectionRule
-from holderopt.framework._checks import brief
+from holderopt.framework.contracts._checks import brief
 from holderopt.strategies import Boxes, Secant
 
 from ._cases import Case, compositions, draw_cases
@@ -42,11 +44,13 @@ class _QueueWatch(Watch):
         self._rule = rule
         self._pushed: dict[Cell, tuple[float, float]] = {}
 
+    @override
     def push(self, cell: Cell) -> None:
         self._pushed[cell] = cell.bound, cell.score
         super().push(cell)
         self._check_untouched(cell)
 
+    @override
     def pop(self) -> Cell | None:
         waiting = self._waiting()
         cell = super().pop()
@@ -71,9 +75,11 @@ class _QueueWatch(Watch):
             )
         return cell
 
+    @override
     def after_trial(self) -> None:
         self.least_bound()
 
+    @override
     def least_bound(self) -> float | None:
         claimed = super().least_bound()
         least = min((cell.bound for cell in self._waiting()), default=math.inf)

@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from typing import Any, Self
 
 import attrs
+from typing_extensions import override
 
 from holderopt.framework import Stop, StopCriterion
-from holderopt.framework._checks import brief, is_real
+from holderopt.framework.contracts._checks import brief, is_real
 
 from ._faults import Fault
 from ._hunt import DEFAULT_CASES, attempt, begin, hunt, report
@@ -63,6 +64,7 @@ class _State:
             if any(getattr(self, name) != value for name, value in change.items())
         )
 
+    @override
     def __str__(self) -> str:
         return "a state with " + ", ".join(f"{k}={v}" for k, v in attrs.asdict(self).items())
 

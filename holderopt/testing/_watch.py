@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from typing_extensions import override
+
 from holderopt._observed import observed
 from holderopt.framework import (
     Cell,
@@ -11,7 +13,7 @@ from holderopt.framework import (
     SelectionRule,
     Solver,
 )
-from holderopt.framework._numeric import Point, Site
+from holderopt.framework.contracts import Point, Site
 
 _MOST_STALE = 10_000
 
@@ -45,24 +47,30 @@ class Watch(Estimate, CellQueue):
     def after_trial(self) -> None:
         """Called once the engine has taken in a value."""
 
+    @override
     def constant(self, cell: Cell) -> float:
         return self.estimate.constant(cell)
 
+    @override
     def update(self, parent: Cell | None, children: Sequence[Cell]) -> None:
         if parent is not None:
             self.cells.pop(parent, None)
         self.cells.update(dict.fromkeys(children))
         self.estimate.update(parent, children)
 
+    @override
     def probes(self) -> Sequence[Site]:
         return self.estimate.probes()
 
+    @override
     def calibrate(self, probes: Sequence[Point], values: Sequence[float]) -> None:
         self.estimate.calibrate(probes, values)
 
+    @override
     def push(self, cell: Cell) -> None:
         self.queue.push(cell)
 
+    @override
     def pop(self) -> Cell | None:
         """Skip stale entries as the engine would, but not for ever."""
         for _ in range(_MOST_STALE):
@@ -71,9 +79,11 @@ class Watch(Estimate, CellQueue):
                 return cell
         return None
 
+    @override
     def clear(self) -> None:
         self.queue.clear()
 
+    @override
     def least_bound(self) -> float | None:
         return self.queue.least_bound()
 
@@ -91,6 +101,7 @@ class _Selection(SelectionRule):
         self._watch = watch
         vars(self)["needs_tol"] = selection.needs_tol
 
+    @override
     def start(self, context: Context) -> CellQueue:
         self._watch.context = context
         self._watch.queue = self._selection.start(context)

@@ -16,7 +16,7 @@ import pytest
 import holderopt as ho
 from holderopt import problems
 from holderopt._cli import _run
-from holderopt.framework._locking import open_exclusively
+from holderopt.framework.journal._locking import open_exclusively
 from holderopt.studies import load_results, parse_study, run_study
 from holderopt.studies._reading._baselines import BASELINES
 

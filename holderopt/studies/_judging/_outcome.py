@@ -5,7 +5,7 @@ from typing import Any
 
 import attrs
 
-from holderopt.framework._checks import check_count, check_flag, check_real, checked
+from holderopt.framework.contracts import check_count, check_flag, check_real, checked
 
 from .._reading._keys import check_text
 

@@ -11,13 +11,13 @@ import attrs
 import holderopt
 from holderopt._loading import Snapshot
 from holderopt.framework import Solver
-from holderopt.framework._checks import check_count, check_flag, check_real, checked
 from holderopt.framework._stored import fills_new_fields
+from holderopt.framework.contracts import check_count, check_flag, check_real, checked
 
 from .._reading._keys import check_text
 from .._reading._parts import ROLES
 from .._reading._solvers import depends_on_problem
-from .._reading._study import Contents, Study
+from .._reading._study import Contents, Study, contents_of
 from .._reading._success import Success
 from .._reading._toml import toml_table
 from .._reading._variants import Variant
@@ -86,7 +86,7 @@ class Record:
 
 
 def make_record(study: Study, keys: list[list[str]], code: Snapshot) -> Record:
-    contents = study._contents
+    contents = contents_of(study)
     return Record(
         name=study.name,
         finished=datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),

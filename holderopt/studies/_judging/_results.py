@@ -83,6 +83,10 @@ class StudyResults:
     _record: Record = attrs.field(repr=False, eq=False)
 
 
+def record_of(results: StudyResults) -> Record:
+    return results._record
+
+
 def tabulate(record: Record, outcomes: Mapping[str, Outcome]) -> tuple[Row, ...]:
     evidence = gather_evidence(record, outcomes)
     return tuple(
@@ -93,13 +97,13 @@ def tabulate(record: Record, outcomes: Mapping[str, Outcome]) -> tuple[Row, ...]
 
 
 def rows_by_solver(results: StudyResults) -> dict[str, tuple[Row, ...]]:
-    record, size = results._record, len(results._record.problems)
+    record, size = record_of(results), len(record_of(results).problems)
     return {s.label: results.rows[n * size : (n + 1) * size] for n, s in enumerate(record.solvers)}
 
 
 def unranked(results: StudyResults) -> dict[str, float]:
     """The solvers with an easier goal than others, a looser tolerance to certify, and that."""
-    if results._record.success.measure != "certified":
+    if record_of(results).success.measure != "certified":
         return {}
     tightest = min((row.tol for row in results.rows if row.tol is not None), default=math.inf)
     return {row.solver: row.tol for row in results.rows if row.tol and row.tol > tightest}

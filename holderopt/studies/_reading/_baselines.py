@@ -7,10 +7,17 @@ from typing import Any, ClassVar
 
 import attrs
 import numpy as np
+from typing_extensions import override
 
-from holderopt.framework._checks import check_choice, check_count, check_flag, check_real, checked
 from holderopt.framework._extras import require
-from holderopt.framework._numeric import Array
+from holderopt.framework.contracts import (
+    Array,
+    check_choice,
+    check_count,
+    check_flag,
+    check_real,
+    checked,
+)
 
 Objective = Callable[[Array], float]
 Box = list[tuple[float, float]]
@@ -73,6 +80,7 @@ class ScipyDirect(_SciPy):
     eps: float = _real(1e-4, least=0)
     locally_biased: bool = _flag(True)
 
+    @override
     def minimize(self, f: Objective, box: Box, budget: int) -> None:
         # It sizes its arrays by maxfun, and gives up early if a tiny budget makes them too small.
         room = budget + 1000
@@ -86,6 +94,7 @@ class ScipyDualAnnealing(_SciPy):
     initial_temp: float = _real(5230.0, above=0.01)
     no_local_search: bool = _flag(False)
 
+    @override
     def minimize(self, f: Objective, box: Box, budget: int) -> None:
         self.library().dual_annealing(f, box, maxiter=budget, maxfun=budget + 1, **self.settings())
 
@@ -96,6 +105,7 @@ class ScipyDifferentialEvolution(_SciPy):
     popsize: int = _count(15)
     strategy: str = _choice(*_STRATEGIES)
 
+    @override
     def minimize(self, f: Objective, box: Box, budget: int) -> None:
         self.library().differential_evolution(f, box, maxiter=budget, tol=0, **self.settings())
 
@@ -106,6 +116,7 @@ class ScipyShgo(_SciPy):
     iters: int | None = _count(None)
     sampling_method: str = _choice("simplicial", "sobol")
 
+    @override
     def minimize(self, f: Objective, box: Box, budget: int) -> None:
         self.library().shgo(f, box, **self.settings() | {"iters": self.iters or budget})
 
@@ -117,6 +128,7 @@ class _NLopt(Baseline):
     def prepare(self, optimizer: Any) -> None:
         """Pass the settings on."""
 
+    @override
     def minimize(self, f: Objective, box: Box, budget: int) -> None:
         nlopt = self.library()
         optimizer = nlopt.opt(getattr(nlopt, self.algorithm), len(box))
@@ -159,6 +171,7 @@ class NloptDirect(_NLopt):
 
     magic_eps: float = _real(0.0, least=0)
 
+    @override
     def prepare(self, optimizer: Any) -> None:
         optimizer.set_param("magic_eps", self.magic_eps)
 
@@ -174,6 +187,7 @@ class NloptCrs(_NLopt):
 
     seed: int = _count(0, least=0)
 
+    @override
     def prepare(self, optimizer: Any) -> None:
         self.library().srand(self.seed)
 

@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
+from typing_extensions import override
+
 from holderopt.framework import HolderoptError, InputError
 
 MAX_FAULTS = 100
@@ -20,6 +22,7 @@ class StudyError(InputError):
         self._source = source
         super().__init__(self.faults, source)
 
+    @override
     def __str__(self) -> str:
         if len(self.faults) == 1:
             return f"{self._source}: {self.faults[0]}"

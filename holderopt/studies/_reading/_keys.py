@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterable
 from typing import Any
 
 from holderopt.framework import InputError
-from holderopt.framework._checks import brief
 from holderopt.framework._errors import unknown_name
+from holderopt.framework.contracts._checks import brief
 
 from ._faults import Faults
 from ._toml import toml_key

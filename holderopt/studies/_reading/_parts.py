@@ -20,8 +20,8 @@ from holderopt.framework import (
     SelectionRule,
     StopCriterion,
 )
-from holderopt.framework._checks import brief
 from holderopt.framework._errors import unknown_name
+from holderopt.framework.contracts._checks import brief
 
 from ._faults import Faults
 from ._keys import Table, check_text, fold, match, read_table, report_missing, subkey

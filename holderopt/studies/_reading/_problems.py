@@ -11,14 +11,9 @@ from holderopt._formula import parse_formula, parse_number
 from holderopt._loading import Snapshot
 from holderopt.framework import InputError, Problem
 from holderopt.framework._bounds import read_bounds
-from holderopt.framework._checks import (
-    brief,
-    check_constant,
-    check_exponent,
-    check_flag,
-    check_real,
-)
 from holderopt.framework._errors import unknown_name
+from holderopt.framework.contracts import check_constant, check_flag, check_real
+from holderopt.framework.contracts._checks import brief, check_exponent
 
 from ._faults import Faults
 from ._keys import Table, check_name, check_text, fold, read_table, report_missing, subkey

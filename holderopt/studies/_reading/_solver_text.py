@@ -11,8 +11,8 @@ import numpy as np
 
 from holderopt._loading import load_object
 from holderopt.framework import AllOf, AnyOf, Component, InputError, Solver
-from holderopt.framework._checks import brief
 from holderopt.framework._errors import InputTypeError
+from holderopt.framework.contracts._checks import brief
 
 from ._document import parse_document
 from ._faults import Faults

@@ -8,8 +8,8 @@ import attrs
 
 from holderopt._loading import Snapshot
 from holderopt.framework import InputError
-from holderopt.framework._checks import brief
 from holderopt.framework._errors import InputTypeError
+from holderopt.framework.contracts._checks import brief
 
 from ._document import parse_document, read_text
 from ._faults import Faults
@@ -49,6 +49,10 @@ class Study:
     solvers: tuple[str, ...]
     problems: tuple[str, ...]
     _contents: Contents = attrs.field(repr=False, hash=False)
+
+
+def contents_of(study: Study) -> Contents:
+    return study._contents
 
 
 def load_study(path: str | os.PathLike[str]) -> Study:

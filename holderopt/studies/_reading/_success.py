@@ -4,7 +4,7 @@ from typing import Any
 
 import attrs
 
-from holderopt.framework._checks import check_flag, check_real
+from holderopt.framework.contracts import check_flag, check_real
 
 from ._faults import Faults
 from ._keys import read_table, subkey

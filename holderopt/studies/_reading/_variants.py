@@ -7,8 +7,8 @@ import attrs
 
 from holderopt._loading import Snapshot, describe_error
 from holderopt.framework import Problem, Solver
-from holderopt.framework._checks import brief
-from holderopt.framework._plan import Plan
+from holderopt.framework.contracts._checks import brief
+from holderopt.framework.engine._plan import Plan
 
 from ._baselines import Baseline
 from ._faults import Faults, StudyError

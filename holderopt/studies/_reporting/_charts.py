@@ -13,7 +13,7 @@ import numpy as np
 
 from holderopt.framework._extras import require
 
-from .._judging._results import StudyResults, fewest_trials, rows_by_solver, unranked
+from .._judging._results import StudyResults, fewest_trials, record_of, rows_by_solver, unranked
 from ._curves import ERROR_FLOOR, Steps, convergence, performance_ratios, share_solved, trial_costs
 from ._tables import footnotes, marked_labels, marked_name, ranking
 
@@ -99,7 +99,7 @@ class _Painter:
         shown = [*ranking(results), *self._unranked][:MAX_SOLVERS]
         self._rows = {label: rows for label, rows in everyone.items() if label in shown}
         self._fewest = fewest_trials(results)
-        self._record = results._record
+        self._record = record_of(results)
         self._longest = max(2, *(row.nfev for rows in self._rows.values() for row in rows))
         self.remark = ""
         if len(everyone) > len(shown):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from holderopt.framework._numeric import Array
+from holderopt.framework.contracts import Array
 
 from .._judging._record import ProblemRecord
 from .._judging._results import Row

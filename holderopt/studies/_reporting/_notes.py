@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from .._judging._evidence import CAVEATS
-from .._judging._results import CONTRADICTED, StudyResults, unranked
+from .._judging._results import CONTRADICTED, StudyResults, record_of, unranked
 from .._reading._success import Success
 
 #: The status of a run whose own trials contradict its constant.
@@ -13,7 +13,7 @@ _NAMES_SHOWN = 5
 
 
 def warnings_about(results: StudyResults) -> list[str]:
-    rows, success = results.rows, results._record.success
+    rows, success = results.rows, record_of(results).success
     margin = (success if success.measure == "accuracy" else Success()).threshold
     names_by_note = {
         "A known value contradicts the bound of {}. Such a run counts as neither solved nor "

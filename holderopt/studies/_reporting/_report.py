@@ -6,7 +6,7 @@ from html import escape
 from importlib import resources
 
 from .._judging._record import Record
-from .._judging._results import CONTRADICTED, Row, StudyResults, unranked
+from .._judging._results import CONTRADICTED, Row, StudyResults, record_of, unranked
 from ._charts import Chart
 from ._notes import REFUTED
 from ._tables import Best, TextTable, footnotes, marked_name, ranking, summary_table, trials_table
@@ -16,7 +16,7 @@ _OPEN_ROWS = 40
 
 
 def report_html(results: StudyResults, charts: Sequence[Chart], why_no_charts: str) -> str:
-    record = results._record
+    record = record_of(results)
     verdict = f"<p>{escape(_verdict(results))}</p>\n" if len(ranking(results)) > 1 else ""
     sections = {"Summary": verdict + _table(summary_table(results))}
     if troubled := [row for row in results.rows if _is_troubled(row)]:
@@ -63,7 +63,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def _extent(results: StudyResults) -> str:
-    record, rows = results._record, results.rows
+    record, rows = record_of(results), results.rows
     size = f"{counted(len(record.solvers), 'solver')} on {counted(len(record.problems), 'problem')}"
     solved, failed = sum(row.solved for row in rows), sum(row.failed for row in rows)
     contradicted = sum(row.status == CONTRADICTED for row in rows)
@@ -85,7 +85,7 @@ def _verdict(results: StudyResults) -> str:
         label for label, f in ranked.items() if (f.solved, f.mean) == (first.solved, first.mean)
     ]
     who = leaders[0] + f" and {counted(len(leaders) - 1, 'other')}" * (len(leaders) > 1)
-    feat = f"{first.solved:,} of {counted(len(results._record.problems), 'problem')}"
+    feat = f"{first.solved:,} of {counted(len(record_of(results).problems), 'problem')}"
     if first.solved > second.solved:
         return f"Most solved: {who}, with {feat}."
     return f"Fewest trials among those that solved {feat}: {who}, with a mean of {first.mean:.1f}."

@@ -12,6 +12,7 @@ from .._judging._results import (
     Row,
     StudyResults,
     fewest_trials,
+    record_of,
     rows_by_solver,
     unranked,
 )
@@ -55,7 +56,7 @@ class Figures:
 
 
 def summary_table(results: StudyResults) -> TextTable:
-    figures, problems = _figures_by_solver(results), results._record.problems
+    figures, problems = _figures_by_solver(results), record_of(results).problems
     ranked = ranking(results)
     most = max(figure.solved for figure in ranked.values())
     # Means over different numbers of problems do not compare, so only the leaders' are ranked.
@@ -83,7 +84,7 @@ def summary_table(results: StudyResults) -> TextTable:
         "Trials are those to success, over the problems that the solver solved. Fastest counts "
         "the problems on which no other solver needed fewer."
     )
-    notes = [f"{results._record.success.describe()} {reading}"]
+    notes = [f"{record_of(results).success.describe()} {reading}"]
     if any(problem.unconfirmed for problem in problems):
         notes.append(_UNCONFIRMED)
     return TextTable("Summary", header, rows, notes + warnings_about(results))
@@ -91,7 +92,7 @@ def summary_table(results: StudyResults) -> TextTable:
 
 def trials_table(results: StudyResults) -> TextTable:
     by_problem = zip(*rows_by_solver(results).values(), strict=True)
-    problems, apart = results._record.problems, unranked(results)
+    problems, apart = record_of(results).problems, unranked(results)
     rows = [
         [marked_name(problem), *(_trials(r, None if r.solver in apart else least) for r in runs)]
         for problem, runs, least in zip(problems, by_problem, fewest_trials(results), strict=True)
@@ -104,7 +105,7 @@ def trials_table(results: StudyResults) -> TextTable:
 def marked_labels(results: StudyResults) -> dict[str, str]:
     """How each solver is shown."""
     marks = {label: f" [not ranked: tol={tol:g}]" for label, tol in unranked(results).items()}
-    return {s.label: s.label + marks.get(s.label, "") for s in results._record.solvers}
+    return {s.label: s.label + marks.get(s.label, "") for s in record_of(results).solvers}
 
 
 def marked_name(problem: ProblemRecord) -> str:

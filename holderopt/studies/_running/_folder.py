@@ -12,8 +12,8 @@ from typing import IO, Any
 import attrs
 
 from holderopt.framework import InputError
-from holderopt.framework._checks import brief
-from holderopt.framework._locking import open_exclusively
+from holderopt.framework.contracts._checks import brief
+from holderopt.framework.journal._locking import open_exclusively
 
 from .._judging._outcome import Outcome
 from .._judging._record import Record

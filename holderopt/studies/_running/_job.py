@@ -13,10 +13,9 @@ import numpy as np
 
 from holderopt._loading import Snapshot, describe_error
 from holderopt.framework import FailedTrialWarning, HolderoptError, Problem, Solver
-from holderopt.framework._monitor import budget_spent
-from holderopt.framework._numeric import Array
-from holderopt.framework._plan import budget_without_goal
 from holderopt.framework._values import read_value
+from holderopt.framework.contracts import Array, budget_spent
+from holderopt.framework.engine._plan import budget_without_goal
 
 from .._judging._outcome import Outcome
 from .._reading._baselines import Baseline

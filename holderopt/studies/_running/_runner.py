@@ -10,13 +10,13 @@ from typing import Any
 from holderopt._evaluation import Workers, open_workers
 from holderopt._loading import Snapshot
 from holderopt.framework import HolderoptError, MissingExtraError
-from holderopt.framework._checks import check_flag
 from holderopt.framework._extras import require
+from holderopt.framework.contracts import check_flag
 
 from .._judging._outcome import Outcome
 from .._judging._record import make_record
-from .._judging._results import StudyResults, tabulate
-from .._reading._study import Study, check_path, load_study
+from .._judging._results import StudyResults, record_of, tabulate
+from .._reading._study import Study, check_path, contents_of, load_study
 from .._reporting._charts import CHART_FILES, Chart, draw_charts
 from .._reporting._csv import results_csv
 from .._reporting._markup import latex_tables, markdown_tables
@@ -52,7 +52,7 @@ def run_study(
         study = load_study(check_path("study", study))
     path = check_path("out", out)
     bar = require("tqdm", "progress").tqdm if check_flag("progress", progress) else None
-    contents = study._contents
+    contents = contents_of(study)
     code = Snapshot(contents.folder)
     keys = run_keys(contents, code)
     jobs = {
@@ -128,7 +128,7 @@ def _outcome(future: Future[Outcome], workers: Workers) -> Outcome:
 
 
 def _write(results: StudyResults, folder: Folder) -> None:
-    folder.write_record(results._record)
+    folder.write_record(record_of(results))
     folder.write("results.csv", results_csv(results.rows))
     folder.write("tables.md", markdown_tables(results))
     folder.write("tables.tex", latex_tables(results))

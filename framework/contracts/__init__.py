@@ -1,0 +1,76 @@
+"""What a researcher subclasses, and the validators and helpers that the built-in parts use."""
+
+from ._bounding import ArrayForm, BoundingRule, Cell, Settled
+from ._checks import (
+    check_choice,
+    check_constant,
+    check_count,
+    check_flag,
+    check_real,
+    check_tol,
+    checked,
+)
+from ._component import Component
+from ._context import Context
+from ._estimator import ConstantEstimator, Estimate
+from ._interval import Interval, IntervalRule
+from ._numeric import (
+    EPS,
+    ROUND_UP,
+    Array,
+    Point,
+    Site,
+    evenly_between,
+    power,
+    reach,
+    scattered,
+    step_towards,
+)
+from ._reducer import Curve, Reducer
+from ._refiner import Refinement, Refiner
+from ._selection import CellQueue, PrioritySelection, ScoreHeap, SelectionRule
+from ._stopping import AllOf, AnyOf, RunState, Stop, StopCriterion, budget_spent
+
+__all__ = [
+    "EPS",
+    "ROUND_UP",
+    "AllOf",
+    "AnyOf",
+    "Array",
+    "ArrayForm",
+    "BoundingRule",
+    "Cell",
+    "CellQueue",
+    "Component",
+    "ConstantEstimator",
+    "Context",
+    "Curve",
+    "Estimate",
+    "Interval",
+    "IntervalRule",
+    "Point",
+    "PrioritySelection",
+    "Reducer",
+    "Refinement",
+    "Refiner",
+    "RunState",
+    "ScoreHeap",
+    "SelectionRule",
+    "Settled",
+    "Site",
+    "Stop",
+    "StopCriterion",
+    "budget_spent",
+    "check_choice",
+    "check_constant",
+    "check_count",
+    "check_flag",
+    "check_real",
+    "check_tol",
+    "checked",
+    "evenly_between",
+    "power",
+    "reach",
+    "scattered",
+    "step_towards",
+]

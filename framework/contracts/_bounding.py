@@ -1,0 +1,168 @@
+"""The contract of a bounding rule and of its cells."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from typing import ClassVar, Literal
+
+from typing_extensions import override
+
+from ._component import Component
+from ._context import Context
+from ._numeric import Array, Point
+
+Geometry = Literal["interval", "box"]
+
+
+class Cell(ABC):
+    """A piece of the domain that is not yet ruled out. Each bounding rule brings its own kind.
+
+    A cell is assessed, waits, is selected, names its points, and is split once their values are
+    in. Other components see only what is declared here.
+
+    Attributes:
+        size: Its diameter.
+        value: The least value sampled in it; infinite if there is none.
+        slope: The steepest slope between its samples, from `Context.slope`; 0 if there is none.
+        place: A number that breaks ties, lowest first. On an interval, the left end.
+        bound: Set by `assess`. f is nowhere lower in the cell, if the constant is true.
+        score: Set by `assess`. The bound, unless the rule has a sharper guess. A score of `inf`
+            with a bound of `-inf` says that every sample failed: such cells are seldom visited.
+        constant: Set by the engine: the constant of the last assessment.
+        waiting: Set by the engine: whether the cell can be selected.
+    """
+
+    __slots__ = ("bound", "constant", "place", "score", "size", "slope", "value", "waiting")
+
+    def __init__(
+        self, size: float, place: float, value: float = math.inf, slope: float = 0.0
+    ) -> None:
+        self.size = size
+        self.place = place
+        self.value = value
+        self.slope = slope
+        self.bound = self.score = -math.inf
+        self.constant = math.nan
+        self.waiting = False
+
+    @abstractmethod
+    def assess(self, constant: float) -> None:
+        """Set `bound` and `score` for this constant.
+
+        Called when the cell is new, and again whenever it is revised while waiting. Multiply a
+        cone's depth by `ROUND_UP`, so that rounding cannot raise the bound.
+        """
+
+    @abstractmethod
+    def points(self, count: int) -> Sequence[Point]:
+        """Return the points to evaluate, all within the domain; none if float64 has none left.
+
+        Called with `count` 1 when the cell is selected, and perhaps before. If a batch has room
+        that no other cell can fill, it is called again with the number of points that would fit.
+        The last answer counts. Any number of points may be returned, whatever the count.
+        """
+
+    @abstractmethod
+    def split(self, points: Sequence[Point], values: Sequence[float]) -> Sequence["Cell"]:
+        """Return the cells that replace this one, given the values at its points.
+
+        Called once. A failed trial has the value `inf`. The children must cover the cell, except
+        for pieces where f is proved to exceed `Context.best`.
+        """
+
+    @abstractmethod
+    def extent(self) -> tuple[Point, Point]:
+        """The low and high ends, or corners, of the cell."""
+
+    def neighbours(self) -> Iterable["Cell"]:
+        """The adjacent cells, as far as the rule keeps track of them."""
+        return ()
+
+    def __lt__(self, other: "Cell") -> bool:
+        return self.place < other.place
+
+
+class Settled(Cell):
+    """A piece that needs no more trials, handed back so that its bound is counted."""
+
+    __slots__ = ("_extent",)
+
+    def __init__(self, left: float, right: float, bound: float) -> None:
+        super().__init__(right - left, left, value=bound)
+        self.bound = self.score = bound
+        self._extent = left, right
+
+    @override
+    def assess(self, constant: float) -> None:
+        """Keep the bound that was proved."""
+
+    @override
+    def points(self, count: int) -> Sequence[Point]:
+        return ()
+
+    @override
+    def split(self, points: Sequence[Point], values: Sequence[float]) -> Sequence[Cell]:
+        return ()
+
+    @override
+    def extent(self) -> tuple[Point, Point]:
+        return self._extent
+
+
+class ArrayForm(ABC):
+    """A rule's cells as the columns of a table, so that many are split at once.
+
+    Row 0 of a table is the bound; the other rows are the rule's own. Points have shape `(S,)` on
+    an interval and `(n, S)` in a box. The constant is fixed and every value is finite.
+    """
+
+    @abstractmethod
+    def opening(self) -> Array:
+        """The points of the first round."""
+
+    @abstractmethod
+    def first(self, points: Array, values: Array) -> Array:
+        """The table that covers the domain, given the values of the first round."""
+
+    @abstractmethod
+    def needs(self, table: Array) -> Array:
+        """For each cell, how many points it needs: 0 if float64 has none left."""
+
+    @abstractmethod
+    def points(self, table: Array) -> Array:
+        """The points of all these cells, in any order that `split` understands."""
+
+    @abstractmethod
+    def split(self, table: Array, points: Array, values: Array) -> Array:
+        """The table of all the children. Pass the steepest pair of trials to `Context.slope`."""
+
+    @abstractmethod
+    def extent(self, table: Array) -> tuple[Array, Array]:
+        """The low and high ends, or corners, shaped like points."""
+
+
+class BoundingRule(Component):
+    """Where is a cell sampled, how low can f be in it, and what is left afterwards?
+
+    The rule answers through its own kind of `Cell`. For intervals with two sampled ends, subclass
+    `IntervalRule` instead.
+    """
+
+    #: On an "interval" points are floats; in a "box" they are tuples.
+    geometry: ClassVar[Geometry] = "interval"
+    #: The rule drops pieces on the strength of the constant, which therefore must not grow later.
+    discards: ClassVar[bool] = False
+    #: The rule reads `Context.tol`, and relies on cells within it being closed.
+    needs_tol: ClassVar[bool] = False
+
+    @abstractmethod
+    def root(self, context: Context) -> Cell:
+        """Return a cell for the whole domain. Called once per run, before its first trial."""
+
+    def array_form(self, context: Context, constant: float) -> ArrayForm | None:
+        """Return the same rule on tables, or None to be run cell by cell."""
+        return None
+
+    def remark(self, context: Context) -> str:
+        """A sentence for the result's message, when a run ends with cells still open."""
+        return ""

@@ -1,0 +1,85 @@
+"""The narrow view of a run that components get."""
+
+import math
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from ._numeric import EPS, Point, Site
+
+if TYPE_CHECKING:
+    from ._bounding import Cell
+
+
+class Context:
+    """What a component may know about its run. The engine writes it; components only read.
+
+    Everything is stated for minimising, over the free variables. Behind a reducer the domain is
+    the curve's interval, and the constant and exponent are those of f along the curve.
+
+    Attributes:
+        low, high: The corners of the domain. They have length 1 on an interval.
+        exponent: The Hölder exponent.
+        constant: The constant that the user gave, or None if the estimator does not use one.
+        tol: How far below `best` a bound may lie and still meet the tolerance, once the reducer's
+            loss and rounding are taken off. None if the run has no tolerance.
+        best: The least value seen, infinite at first.
+        best_point: Where it was seen. None at first, and when that place is off the curve.
+        known: Points whose values the user supplied. Sampling them is free.
+    """
+
+    __slots__ = ("best", "best_point", "constant", "exponent", "high", "known", "low", "tol")
+
+    def __init__(
+        self,
+        low: Site,
+        high: Site,
+        *,
+        exponent: float = 1.0,
+        constant: float | None = None,
+        tol: float | None = None,
+    ) -> None:
+        self.low = low
+        self.high = high
+        self.exponent = exponent
+        self.constant = constant
+        self.tol = tol
+        self.best = math.inf
+        self.best_point: Point = None
+        self.known: tuple[Point, ...] = ()
+
+    @property
+    def record_level(self) -> float:
+        """A value below this would beat the best one by more than rounding."""
+        best = self.best
+        return best - 4 * EPS * abs(best) if best < math.inf else best
+
+    def slope(self, a: Point, f_a: float, b: Point, f_b: float, distance: float) -> float:
+        """Return `|f_a - f_b| / distance ** exponent` for two trials, or 0 if either failed.
+
+        Rules take their slopes from here, so that a pair that contradicts a given constant ends
+        the run at once.
+        """
+        rise = abs(f_a - f_b)
+        if f_a == math.inf or f_b == math.inf or not distance > 0:
+            return 0.0
+        slope: float = rise / distance**self.exponent
+        if self.constant is not None and slope > self.constant:
+            self._too_steep(a, f_a, b, f_b)
+        return slope
+
+    def cells(self) -> Iterable["Cell"]:
+        """Every open cell, waiting or in flight. This takes O(k): call it rarely."""
+        return ()
+
+    def revise(self, cells: Iterable["Cell"]) -> None:
+        """Have these cells assessed again, once the children of the current split are in."""
+
+    def revise_all(self) -> None:
+        """Have every waiting cell assessed again.
+
+        This takes O(k), so a long run that keeps asking is served only as often as keeps a trial
+        at O(log k). Until then the cells keep the scores they have.
+        """
+
+    def _too_steep(self, a: Point, f_a: float, b: Point, f_b: float) -> None:
+        """The engine's context holds this pair against the constant, allowing for rounding."""

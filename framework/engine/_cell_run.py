@@ -1,0 +1,239 @@
+"""The loop for cells: number the trials, keep them within the budget, and take in their values."""
+
+import math
+from collections import deque
+from collections.abc import Callable, Iterable
+from typing import Protocol
+
+from typing_extensions import override
+
+from .._errors import InputError
+from .._result import Result
+from ..contracts import Site
+from ._archive import Archive
+from ._base_run import BaseRun
+from ._plan import Plan
+from ._search import Request, Search
+
+#: The points of a first round come in the order of their places. Beyond this many they are
+#: interleaved, or a budget that ends within the round would leave much of the domain unseen.
+_MOST_IN_ORDER = 64
+_GOLDEN = (math.sqrt(5) - 1) / 2
+
+
+class Listener(Protocol):
+    """All that a journal hears of a run."""
+
+    def asked(self, count: int, together: bool, sites: list[Site], held: int) -> None:
+        """Trials at `sites` are handed out, and the budget holds back `held` more."""
+
+    def told(self, number: int, site: Site, value: float) -> None:
+        """A value is about to be taken in."""
+
+    def close(self) -> None:
+        """The run is over."""
+
+
+class CellRun(BaseRun):
+    """Trials are known by their numbers. `Run` checks what users pass, and this class trusts it.
+
+    A round never depends on the budget. The search makes all of it, and what the budget cannot
+    pay for is held back, so that a run resumed with a larger budget equals an unbroken one.
+
+    Attributes:
+        issued: The number of the next trial.
+    """
+
+    def __init__(self, plan: Plan, archive: Archive) -> None:
+        self._known = archive.known_values()
+        self._search = Search(plan, archive, self._known)
+        super().__init__(plan, archive, self._search)
+        self.listener: Listener | None = None
+        self.issued = 0
+        self._pending: dict[int, Request] = {}
+        self._held: deque[Request] = deque()
+        self._round: dict[int, float | None] = {}
+        self._round_missing = 0
+        self._to_reissue: list[int] = []
+
+    def ask(self, count: int, together: bool = False) -> dict[int, Site]:
+        """Return up to `count` trials to evaluate."""
+        if self._to_reissue and (issued := self._reissue(count)):
+            return issued
+        if self._round and together:
+            raise InputError("tell every trial of the present round before asking for another")
+        room = self._room
+        if count > room:
+            count = min(count, max(room, self.plan.affordable)) if together else room
+        if room > 0 and not self._held:
+            self._request(count, together, self.monitor.should_stop)
+        issued = self._issue(count if count < room else room, together)
+        if not (issued or self._pending):
+            self.conclude()
+        if issued and self.listener is not None:
+            self.listener.asked(count, together, [*issued.values()], len(self._held))
+        return issued
+
+    def tell(self, number: int, value: float) -> None:
+        """Take the value of a trial that is `awaited`."""
+        if self.listener is not None:
+            self.listener.told(number, self._pending[number][0], value)
+        if number in self._round:
+            self._round[number] = value
+            self._round_missing -= 1
+            if not self._round_missing:
+                self._finish_round()
+        else:
+            request = self._pending.pop(number)
+            self._search.deliver(request, self.archive.record(request[0], value))
+        if self.archive.failures:
+            self.archive.warn_of_failure()
+
+    def evaluate_alone(self, evaluate: Callable[[Site], float], most: int) -> None:
+        """Make up to `most` trials here, for as long as the search's short cut lasts."""
+        if self._pending or self._held or self._known or self.listener is not None:
+            return
+        before = self.archive.nfev
+        try:
+            self._search.evaluate_alone(evaluate, min(most, self._room), self.monitor.should_stop)
+        finally:
+            self.issued += self.archive.nfev - before
+        self.archive.warn_of_failure()
+
+    def awaited(self, number: int) -> Site | None:
+        """The site of a trial that was handed out and is not told yet."""
+        request = self._pending.get(number)
+        return request[0] if request and self._round.get(number) is None else None
+
+    def unanswered(self) -> dict[int, Site]:
+        return self._still_awaited(self._pending)
+
+    def request_of(self, number: int) -> Request:
+        return self._pending[number]
+
+    @property
+    def in_round(self) -> bool:
+        return bool(self._round)
+
+    @property
+    def done(self) -> bool:
+        monitor = self.monitor
+        if self._still_awaited(self._to_reissue) or (self._held and self._room > 0):
+            return False
+        if self._pending:
+            return monitor.should_stop(math.inf)
+        ended = monitor.stop is not None or self._room <= 0
+        if ended or not self._search.choose(monitor.should_stop):
+            self.conclude()
+            self.close()
+        return monitor.stop is not None
+
+    @override
+    def stop(self, status: str, message: str) -> None:
+        self._finish_round()
+        self._to_reissue.clear()
+        self._held.clear()
+        super().stop(status, message)
+
+    @override
+    def result(self) -> Result:
+        if not self._pending or self.archive.nfev >= self.max_evals:
+            _ = self.done
+        return super().result()
+
+    def close(self) -> None:
+        if self.listener is not None:
+            self.listener.close()
+
+    # What a journal needs besides, in order to bring a fresh run to a recorded state.
+
+    def repeat_ask(
+        self, count: int, got: int, together: bool, *, may_stop: bool = False, as_made: bool = False
+    ) -> dict[int, Site]:
+        """Repeat an ask for `count` trials that gave `got`, whatever the present budget.
+
+        Args:
+            may_stop: Let the stop criteria end the ask early.
+            as_made: Keep the order in which the search makes the trials, even in a first round.
+        """
+        if not self._held:
+            should_stop = self.monitor.should_stop if may_stop else lambda _: False
+            self._request(count, together and not as_made, should_stop)
+        return self._issue(got, together)
+
+    def adopt(self, trials: dict[Site, float], first_number: int) -> None:
+        """Count trials made for this run off its present path, and renumber the pending ones."""
+        self._finish_round()
+        for site, value in trials.items():
+            self._known[site] = self.archive.record(site, value)
+        pending, self._pending, self.issued = self._pending.values(), {}, first_number
+        for request in self._without_known([*pending]):
+            self._pending[self.issued] = request
+            self.issued += 1
+        self._held = deque(self._without_known([*self._held]))
+
+    def carry_on(self) -> None:
+        """End a replay. `ask` hands out the unanswered trials again, as far as the budget goes."""
+        unanswered = list(self.unanswered())
+        room = max(0, self._room + len(unanswered))
+        self._to_reissue = unanswered[:room]
+        for number in self._round.keys() & unanswered[room:]:
+            del self._round[number]
+            self._round_missing -= 1
+        if not self._round_missing:
+            self._finish_round()
+
+    @property
+    def _room(self) -> int:
+        return self.max_evals - self.archive.nfev - len(self._pending)
+
+    def _request(self, count: int, spread: bool, should_stop: Callable[[float], bool]) -> None:
+        """Have the search make `count` trials whose values are not known yet."""
+        requests = self._search.request(count, should_stop)
+        if self._known:
+            more, requests = requests, []
+            while more:
+                requests += self._without_known(more)
+                missing = count - len(requests)
+                more = self._search.request(missing, should_stop) if missing else []
+        if spread and not self.issued and len(requests) > _MOST_IN_ORDER:
+            order = sorted(range(len(requests)), key=lambda index: index * _GOLDEN % 1)
+            requests = [requests[index] for index in order]
+        self._held += requests
+
+    def _without_known(self, requests: list[Request]) -> list[Request]:
+        """Answer those whose values the run already has, and return the others."""
+        unknown = []
+        for request in requests:
+            if request[0] in self._known:
+                self._search.deliver(request, self._known.pop(request[0]))
+                self.monitor.invalidate()
+            else:
+                unknown.append(request)
+        return unknown
+
+    def _issue(self, most: int, together: bool) -> dict[int, Site]:
+        issued, held, pending = {}, self._held, self._pending
+        for number in range(self.issued, self.issued + min(most, len(held))):
+            pending[number] = request = held.popleft()
+            issued[number] = request[0]
+        self.issued += len(issued)
+        if together and len(issued) > 1:
+            self._round = dict.fromkeys(issued)
+            self._round_missing = len(issued)
+        return issued
+
+    def _reissue(self, count: int) -> dict[int, Site]:
+        numbers = list(self._still_awaited(self._to_reissue))
+        self._to_reissue = numbers[count:]
+        return self._still_awaited(numbers[:count])
+
+    def _still_awaited(self, numbers: Iterable[int]) -> dict[int, Site]:
+        return {n: site for n in numbers if (site := self.awaited(n)) is not None}
+
+    def _finish_round(self) -> None:
+        # One at a time, so that an interruption leaves the others to be taken in later.
+        for number in list(self._round):
+            if (value := self._round.pop(number)) is not None:
+                request = self._pending.pop(number)
+                self._search.deliver(request, self.archive.record(request[0], value))

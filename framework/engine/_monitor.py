@@ -1,0 +1,140 @@
+"""Where a run stands: what is proved, and whether to stop."""
+
+import math
+import time
+from collections.abc import Iterable
+from typing import Protocol
+
+from .._errors import ContractError
+from ..contracts import ROUND_UP, Array, Context, Stop, budget_spent
+from ._archive import Archive
+from ._plan import Plan
+
+_INF = math.inf
+
+
+class Cells(Protocol):
+    """The cells of a run, kept one by one or in tables."""
+
+    @property
+    def context(self) -> Context:
+        """That of the bounding rule."""
+
+    def least_bound(self) -> float:
+        """The least bound of all cells, open, in flight or closed."""
+
+    def recount_least_bound(self) -> float:
+        """The same, from the cells themselves, for the final result."""
+
+    def corners(self) -> Iterable[tuple[Array, Array]]:
+        """The corners of the cells that may hold an optimum, some at a time."""
+
+
+class Monitor:
+    """Implements `RunState`, and holds the first reason to stop."""
+
+    waiting = False
+
+    def __init__(self, plan: Plan, archive: Archive, cells: Cells) -> None:
+        self.plan = plan
+        self.archive = archive
+        self.cells = cells
+        self.stop: Stop | None = None
+        self.maximize = plan.problem.maximize
+        stop = plan.solver.stop
+        criteria = () if stop is None else stop.alternatives()
+        # Of two reasons that hold at once, the budget says the least.
+        self._criteria = sorted(criteria, key=lambda criterion: criterion.max_evals is not None)
+        self.started = time.monotonic()
+        self._size = _INF
+        self._floor = -_INF
+        self._floor_at = -1
+        self._deepest_fall = _INF
+        if plan.constant is not None:
+            self._deepest_fall = plan.constant * ROUND_UP * plan.space.diameter**plan.exponent
+
+    def should_stop(self, size: float) -> bool:
+        """Check the criteria, for a selected cell of this size or for none (`inf`)."""
+        if self.stop is not None:
+            return True
+        if (stop := self.archive.refutation) is None:
+            self._size = size
+            for criterion in self._criteria:
+                if (stop := criterion.check(self)) is not None:
+                    if not isinstance(stop, Stop):
+                        name = type(criterion).__name__
+                        raise ContractError(f"{name}.check must give a Stop or None, not {stop!r}")
+                    break
+            else:
+                archive = self.archive
+                if archive.nfev < self.plan.patience:
+                    return False
+                if archive.best < _INF and archive.nfev < self.plan.max_evals:
+                    return False
+                stop = budget_spent(self.plan.max_evals if archive.best < _INF else archive.nfev)
+        self.stop = stop
+        return True
+
+    @property
+    def proving(self) -> bool:
+        archive = self.archive
+        return self.plan.proves and not (archive.failures or archive.refutation)
+
+    def floor(self) -> float:
+        """The certificate's lower bound, for minimising."""
+        if not self.proving:
+            return -_INF
+        if self._floor_at != self.archive.nfev:
+            self._settle(self.cells.least_bound())
+        return self._floor
+
+    def recount(self) -> None:
+        if self.proving:
+            self._settle(self.cells.recount_least_bound())
+
+    def invalidate(self) -> None:
+        """Note that the cells have changed without a new trial."""
+        self._floor_at = -1
+
+    def _settle(self, least_bound: float) -> None:
+        best = self.archive.best
+        self._floor_at = self.archive.nfev
+        if best < _INF:
+            # Pieces that no cell stands for any more were proved to lie above the record.
+            floor = (least_bound if least_bound < best else best) - self.plan.loss
+            if floor < best - self._deepest_fall:
+                floor = best - self._deepest_fall
+            self._floor = floor - self.plan.padding(floor) if self.plan.view.low else floor
+
+    @property
+    def nfev(self) -> int:
+        return self.archive.nfev
+
+    @property
+    def fun(self) -> float:
+        return self.plan.sign * self.archive.best if self.archive.best < _INF else math.nan
+
+    @property
+    def lower_bound(self) -> float:
+        return -self.archive.best if self.maximize else self.floor()
+
+    @property
+    def upper_bound(self) -> float:
+        return -self.floor() if self.maximize else self.archive.best
+
+    @property
+    def gap(self) -> float:
+        return self.archive.best - self.floor()
+
+    @property
+    def width(self) -> float:
+        # A width means nothing before the first value, however narrow the domain.
+        return self.plan.view.width(self._size) if self.archive.best < _INF else _INF
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self.started
+
+    @property
+    def since_improvement(self) -> int:
+        return self.archive.nfev - self.archive.improved_at

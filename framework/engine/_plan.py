@@ -1,0 +1,185 @@
+"""What follows from a solver and a problem before the first trial."""
+
+import math
+from typing import Protocol
+
+from .._errors import CompositionError, InputTypeError
+from .._problem import Problem, RoundedProblem
+from ..contracts import (
+    EPS,
+    ROUND_UP,
+    BoundingRule,
+    ConstantEstimator,
+    Curve,
+    Reducer,
+    Refiner,
+    SelectionRule,
+    StopCriterion,
+    power,
+)
+from ..contracts._checks import brief
+from ._space import BoxView, CurveView, LineView, Space, View
+
+MAX_BATCH = 1_000_000
+#: The default budget of a run that has a goal to stop at, and per variable of one that has none.
+BUDGET_WITH_GOAL = 1_000_000
+_BUDGET_PER_VARIABLE = 1000
+#: No default budget needs more than 2 GB. `benchmarks/speed.py budgets` measures the costs.
+_MOST_BYTES = 1_700_000_000
+_BYTES_PER_TRIAL, _BYTES_PER_COORDINATE = 1100, 130
+
+
+def affordable_trials(problem: Problem) -> int:
+    trials = _MOST_BYTES // (_BYTES_PER_TRIAL + _BYTES_PER_COORDINATE * len(problem.box))
+    return trials - trials % 1000
+
+
+def budget_without_goal(problem: Problem) -> int:
+    return min(_BUDGET_PER_VARIABLE * max(1, problem.dimension), affordable_trials(problem))
+
+
+class Parts(Protocol):
+    """What the engine knows of a solver."""
+
+    @property
+    def bounding(self) -> BoundingRule: ...
+    @property
+    def estimator(self) -> ConstantEstimator: ...
+    @property
+    def selection(self) -> SelectionRule: ...
+    @property
+    def stop(self) -> StopCriterion | None: ...
+    @property
+    def reducer(self) -> Reducer | None: ...
+    @property
+    def refiner(self) -> Refiner | None: ...
+
+
+class Plan:
+    """The coordinates, constants, tolerance and budget of a run."""
+
+    def __init__(self, solver: Parts, problem: Problem) -> None:
+        if not isinstance(problem, Problem):
+            raise InputTypeError(f"a run needs a Problem, not {brief(problem)}")
+        self.solver = solver
+        self.problem = problem
+        self.space = Space(problem)
+        self.sign = -1.0 if problem.maximize else 1.0
+        self.exponent = problem.exponent
+        self.constant = solver.estimator.given(problem.constant)
+        self.rounding = problem.rounding if isinstance(problem, RoundedProblem) else 0.0
+        self.proves = solver.estimator.proves
+        self.tol = None if solver.stop is None else solver.stop.tol
+        self.closes = self.proves or solver.estimator.fixed
+        self._closes_at_tol = self._needs_tol() or (
+            solver.stop is not None and solver.stop.ends_at_tol
+        )
+        self.curve = self._curve()
+        self.view = self._view()
+        self.loss = self._loss()
+        self._blur = self._argument_rounding()
+        limit = None if solver.stop is None else solver.stop.max_evals
+        #: The trials to spend without seeing a finite value.
+        self.patience = budget_without_goal(problem) if limit is None else limit
+        self.affordable = affordable_trials(problem)
+        self.max_evals = self.patience
+        if limit is None and self._has_goal():
+            self.max_evals = min(BUDGET_WITH_GOAL, self.affordable)
+
+    def promise_in(self, view: View) -> tuple[float | None, float]:
+        """The constant and the exponent of f in these coordinates."""
+        constant, exponent = self.constant, self.exponent
+        if self.curve is not None and view is self.view:
+            if constant is not None:
+                constant *= self.curve.constant**exponent * ROUND_UP
+            exponent *= self.curve.exponent
+        return constant, exponent
+
+    def padding(self, value: float) -> float:
+        """The allowance for rounding in a bound of about this value."""
+        return 16 * EPS * abs(value) + self._blur
+
+    def slack(self, best: float) -> float:
+        """How far below `best` the bounds of the cells may lie when the tolerance is met."""
+        if self.tol is None:
+            return self.padding(best)
+        # If the curve alone loses the tolerance, the search along it is still worth finishing.
+        left = self.tol if self.curve_too_coarse else self.tol - self.loss
+        padding = self.padding(abs(best) + self.tol)
+        return max(left - 2 * padding, min(padding, left))
+
+    def closing_level(self, best: float) -> float:
+        """A cell whose bound reaches this level needs no more trials."""
+        if not self.closes or best == math.inf:
+            return math.inf
+        return best - (self.slack(best) if self._closes_at_tol else self.padding(best))
+
+    def ceiling(self, best: float) -> float:
+        """A cell whose bound exceeds this level stands for no optimum."""
+        return best + self.loss + self.padding(best) if self.proves else -math.inf
+
+    @property
+    def curve_too_coarse(self) -> bool:
+        return self.tol is not None and self.loss >= self.tol
+
+    def reachable_tol(self, best: float) -> float:
+        """A gap that float64 still lets any built-in rule prove, with some room to spare."""
+        spacing = self.view.width(2 * math.ulp(max(map(abs, self.view.low + self.view.high))))
+        depth: float = (self.constant or 0.0) * spacing**self.exponent
+        return self.loss + 5 * (depth + self.padding(best))
+
+    def _needs_tol(self) -> bool:
+        for part in (self.solver.bounding, self.solver.selection):
+            if part.needs_tol and self.tol is None:
+                raise CompositionError(
+                    f"{type(part).__name__} needs a tolerance on the value, to know when a piece "
+                    "of the domain is finished: give tol"
+                )
+        return self.solver.bounding.needs_tol or self.solver.selection.needs_tol
+
+    def _curve(self) -> Curve | None:
+        reducer, dimension = self.solver.reducer, self.space.dimension
+        if dimension < 2 or self.solver.bounding.geometry == "box":
+            return None
+        if reducer is None:
+            raise CompositionError(
+                f"{type(self.solver.bounding).__name__} works on an interval, but the problem has "
+                f"{dimension} variables. Add a reducer, such as Hilbert, to the method, or choose "
+                "a method for boxes"
+            )
+        radius = None
+        if self.constant is None and self.proves:
+            raise CompositionError(
+                f"{type(self.solver.estimator).__name__} gives no constant for the whole box, so "
+                f"the loss of {type(reducer).__name__} cannot be proved"
+            )
+        if self.constant is not None and self.tol is not None:
+            wanted = power(reducer.loss_share * self.tol / self.constant, 1 / self.exponent)
+            radius = min(wanted, self.space.diameter)
+        return reducer.curve(self.space.low, self.space.high, radius)
+
+    def _view(self) -> View:
+        if self.curve is not None:
+            return CurveView(self.space, self.curve)
+        on_line = self.solver.bounding.geometry == "interval" and self.space.dimension == 1
+        return LineView(self.space) if on_line else BoxView(self.space)
+
+    def _loss(self) -> float:
+        """The minimum may lie off the curve, and each value comes from a point just beside it."""
+        if self.curve is None or self.constant is None:
+            return 0.0
+        radius, jitter = self.curve.radius, self.curve.jitter
+        distances: float = (radius + jitter) ** self.exponent + jitter**self.exponent
+        return self.constant * distances * ROUND_UP
+
+    def _argument_rounding(self) -> float:
+        """What f gains across the box when its own arithmetic moves x by a few roundings."""
+        if self.constant is None or self.space.dimension == 0:
+            return 0.0
+        depth: float = self.constant * self.space.diameter**self.exponent
+        return depth * (self.space.grain / self.space.diameter)
+
+    def _has_goal(self) -> bool:
+        stop = self.solver.stop
+        gap_can_close = self.closes and not self.curve_too_coarse
+        return stop is not None and any(c.tol is None or gap_can_close for c in stop.alternatives())

@@ -1,0 +1,127 @@
+"""Turn the state of a run into what the user reads."""
+
+import math
+from collections.abc import Iterable
+from itertools import starmap
+
+import attrs
+import numpy as np
+
+from .._errors import warn
+from .._regions import Regions, merge
+from .._result import Progress, Result
+from ..contracts import Array, Stop
+from ._monitor import Monitor
+from ._plan import Plan
+
+_RUNNING = Stop("running", "The run is not finished.")
+INTERRUPTED = Stop("interrupted", "The run was interrupted.")
+
+
+def progress(monitor: Monitor) -> Progress:
+    plan, site = monitor.plan, monitor.archive.best_site
+    x = plan.space.x(plan.space.low) * math.nan if site is None else plan.space.x(site)
+    return Progress(
+        x=x,
+        fun=monitor.fun,
+        nfev=monitor.nfev,
+        lower_bound=monitor.lower_bound,
+        upper_bound=monitor.upper_bound,
+        gap=monitor.gap,
+        certified=plan.tol is not None and monitor.gap <= plan.tol,
+    )
+
+
+def result(monitor: Monitor) -> Result:
+    plan, archive = monitor.plan, monitor.archive
+    trials = archive.audited_trials()
+    monitor.recount()
+    now = progress(monitor)
+    stop = archive.refutation or monitor.stop or _RUNNING
+    finished = stop not in (_RUNNING, INTERRUPTED)
+    if finished and archive.failures and archive.best_site is None:
+        stop = Stop("no-finite-value", f"No finite value was seen. {stop.message}")
+    owed_proof = plan.proves and plan.tol is not None and not now.certified
+    return Result(
+        **attrs.asdict(now, recurse=False),
+        success=finished
+        and archive.best_site is not None
+        and not (owed_proof or archive.refutation),
+        status=stop.status,
+        message=" ".join(filter(None, [stop.message, *_remarks(monitor, now)])),
+        trials=trials,
+        regions=_regions(monitor),
+    )
+
+
+def out_of_cells(monitor: Monitor) -> Stop:
+    """Why a run ends when no cell is left and no criterion holds."""
+    plan = monitor.plan
+    if plan.space.dimension == 0:
+        return Stop("exhausted", "Every variable is fixed, so there is only one point.")
+    if not monitor.proving or (plan.tol is not None and monitor.gap <= plan.tol):
+        return Stop("exhausted", "No cell is left to search.")
+    if plan.curve is not None and monitor.gap <= 2 * plan.loss:
+        return Stop("resolution", "The search along the curve is finished.")
+    message = "float64 cannot resolve the cells that are left."
+    if plan.tol is not None:
+        reachable = plan.reachable_tol(monitor.archive.best)
+        message += f" The tolerance that can be reached here is about {reachable:.2g}."
+    return Stop("resolution", message)
+
+
+def warn_at_start(plan: Plan) -> None:
+    if plan.proves and plan.curve_too_coarse:
+        warn(_coarse_curve(plan))
+
+
+def _coarse_curve(plan: Plan) -> str:
+    return (
+        f"The curve loses {plan.loss:.3g}, so no tolerance below that can be reached: either its "
+        "density is set too coarse, or float64 cannot resolve a finer curve."
+    )
+
+
+def _remarks(monitor: Monitor, now: Progress) -> list[str]:
+    plan, archive = monitor.plan, monitor.archive
+    if archive.refutation:
+        return ["Nothing is proved."]
+    if archive.failures:
+        return [f"{archive.failures} of the trials failed, so nothing is proved."]
+    if not plan.proves:
+        unused = plan.constant is None and plan.problem.constant is not None
+        return [
+            "The constant is a guess, so nothing is proved.",
+            "This method does not use the constant that was given." if unused else "",
+            "Certifying tol takes a known constant." if plan.tol is not None else "",
+        ]
+    kind = "maximum" if monitor.maximize else "minimum"
+    proved = f"The global {kind} is proved to lie within {now.gap:.3g} of the best value"
+    if now.certified:
+        return [f"{proved}."]
+    return [
+        f"{proved}." if plan.tol is None else f"{proved}, which is short of tol = {plan.tol:g}.",
+        _coarse_curve(plan) if plan.curve_too_coarse else "",
+        plan.solver.bounding.remark(monitor.cells.context) if plan.view.low else "",
+    ]
+
+
+def _regions(monitor: Monitor) -> Regions:
+    space, view, site = monitor.plan.space, monitor.plan.view, monitor.archive.best_site
+    lows, highs = np.array(space.low)[:, None], np.array(space.high)[:, None]
+    if monitor.proving and site is not None and space.dimension:
+        corners = monitor.cells.corners()
+        if len(view.low) == 1:
+            lows, highs = merge(*_side_by_side(starmap(merge, corners)))
+        else:
+            lows, highs = _side_by_side(corners)
+        if lows.size:
+            lows, highs = view.hulls(lows, highs)
+        # The best trial may be an optimum even where its cell has been dropped.
+        lows, highs = (np.c_[side.reshape(space.dimension, -1), site] for side in (lows, highs))
+    return Regions(space.columns(lows), space.columns(highs))
+
+
+def _side_by_side(corners: Iterable[tuple[Array, Array]]) -> tuple[Array, Array]:
+    lows, highs = zip(*corners, strict=True)
+    return np.hstack(lows), np.hstack(highs)

@@ -1,0 +1,46 @@
+"""The engine's side of a `Context`."""
+
+from collections.abc import Callable, Iterable
+
+from typing_extensions import override
+
+from ..contracts import Cell, Context, Point
+from ._archive import Archive
+from ._plan import Plan
+from ._space import View
+
+
+class RunContext(Context):
+    """The context of a component that works in the coordinates of `view`.
+
+    Attributes:
+        revised, revising_all: What components have asked to have assessed again.
+    """
+
+    __slots__ = ("_archive", "open_cells", "revised", "revising_all", "view")
+
+    def __init__(self, plan: Plan, archive: Archive, view: View) -> None:
+        constant, exponent = plan.promise_in(view)
+        tol = None if plan.tol is None else plan.slack(0.0)
+        super().__init__(view.low, view.high, exponent=exponent, constant=constant, tol=tol)
+        self._archive = archive
+        self.view = view
+        self.open_cells: Callable[[], Iterable[Cell]] = tuple
+        self.revised: list[Cell] = []
+        self.revising_all = False
+
+    @override
+    def cells(self) -> Iterable[Cell]:
+        return self.open_cells()
+
+    @override
+    def revise(self, cells: Iterable[Cell]) -> None:
+        self.revised.extend(cells)
+
+    @override
+    def revise_all(self) -> None:
+        self.revising_all = True
+
+    @override
+    def _too_steep(self, a: Point, f_a: float, b: Point, f_b: float) -> None:
+        self._archive.suspect(self.view.site(a), f_a, self.view.site(b), f_b)

@@ -1,0 +1,225 @@
+"""The engine: select cells, name their points, and replace them by their children."""
+
+import math
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
+
+from ..contracts import Array, Cell, Point, Refinement, Site, scattered
+from ._archive import Archive
+from ._assessor import Assessor
+from ._frontier import Frontier
+from ._openings import OnlyPoint, Probing
+from ._plan import Plan
+from ._run_context import RunContext
+from ._space import BoxView, View
+
+_INF = math.inf
+
+
+class Job:
+    """Points that are in flight together: those of a cell, a refiner's, or a spare one."""
+
+    __slots__ = ("cell", "missing", "points", "values", "view")
+
+    def __init__(self, cell: Cell | None, points: Sequence[Point], view: View) -> None:
+        self.cell = cell
+        self.points = points
+        self.view = view
+        self.missing = count = len(points)
+        self.values = [_INF] * count
+
+
+class _RefinerJob(Job):
+    __slots__ = ()
+
+
+#: Where to evaluate, for which job, and which of its points that is.
+Request = tuple[Site, Job, int]
+
+
+class Search:
+    """Knows the parts only through their contracts."""
+
+    def __init__(self, plan: Plan, archive: Archive, known: dict[Site, float]) -> None:
+        solver = plan.solver
+        self._plan = plan
+        self._archive = archive
+        self._view = plan.view
+        self.context = context = RunContext(plan, archive, plan.view)
+        self._contexts = [context]
+        self._frontier = Frontier(solver.selection.start(context), len(plan.view.low))
+        context.open_cells = self._frontier.cells
+        self._backlog: deque[Request] = deque()
+        self._chosen: Job | None = None
+        self._spares = 0
+        self._unsplittable = _INF
+        self._refinement: Refinement | None = None
+        self._refiner_view = plan.view
+        if plan.space.dimension == 0:
+            self._admit: Callable[[Cell | None, Sequence[Cell]], None] = lambda *_: None
+            self._frontier.in_flight[only := OnlyPoint()] = None
+            self._chosen = Job(only, only.points(1), plan.view)
+            return
+        self._start_refiner()
+        self._learn(known)
+        self._open()
+
+    def choose(self, should_stop: Callable[[float], bool]) -> bool:
+        """Make sure that the next request is settled. Return whether there is one."""
+        if self._backlog or self._chosen is not None:
+            return not should_stop(_INF)
+        self._chosen = self._next_job(should_stop)
+        return self._chosen is not None
+
+    def request(self, count: int, should_stop: Callable[[float], bool]) -> list[Request]:
+        """Return `count` requests, or fewer if the run stops or every cell is in flight."""
+        if not self.choose(should_stop):
+            return []
+        job, self._chosen = self._chosen, None
+        backlog = self._backlog
+        if count == 1 and job is not None and job.missing == 1:
+            return [(job.view.site(job.points[0]), job, 0)]
+        jobs = [] if job is None else [job]
+        room = count - len(backlog) - sum(job.missing for job in jobs)
+        while room > 0 and (job := self._next_job(should_stop)) is not None:
+            jobs.append(job)
+            room -= job.missing
+        if room > 0 and not should_stop(_INF):
+            self._fill(jobs, room)
+        for job in jobs:
+            backlog.extend((job.view.site(point), job, i) for i, point in enumerate(job.points))
+        return [backlog.popleft() for _ in range(min(count, len(backlog)))]
+
+    def deliver(self, request: Request, value: float) -> None:
+        """Take a value that the archive has already seen."""
+        site, job, index = request
+        if self._archive.best < self.context.best:
+            self._note_record(job.points[index] if job.view is self._view else None, value)
+        if self._refinement is not None:
+            if type(job) is _RefinerJob:
+                self._refinement.tell(job.points[index], value)
+            else:
+                same_view = self._refiner_view is self._view
+                self._refinement.observe(job.points[index] if same_view else site, value)
+        job.values[index] = value
+        job.missing -= 1
+        if not job.missing and (cell := job.cell) is not None:
+            children = cell.split(job.points, job.values)
+            # The parent's bound stands until its children are in, whatever interrupts this.
+            self._admit(cell, children)
+            del self._frontier.in_flight[cell]
+
+    def evaluate_alone(
+        self, evaluate: Callable[[Site], float], room: int, should_stop: Callable[[float], bool]
+    ) -> None:
+        """Make up to `room` trials in a row, for as long as each cell needs just one.
+
+        These are the steps of `request` and `deliver`, less the bookkeeping for trials in flight,
+        which would be a third of the time. It returns when there is anything else to do.
+        """
+        if self._backlog or self._chosen is not None or self._refinement is not None:
+            return
+        context, to_site, record = self.context, self._view.site, self._archive.record
+        select, in_flight, admit = self._frontier.select, self._frontier.in_flight, self._admit
+        while room and (cell := select()) is not None and not should_stop(cell.size):
+            points = cell.points(1)
+            if len(points) != 1:
+                if points:
+                    self._chosen = Job(cell, points, self._view)
+                    return
+                self._give_up(cell)
+                continue
+            room -= 1
+            site = to_site(points[0])
+            value = record(site, evaluate(site))
+            if value < context.best:
+                self._note_record(points[0], value)
+            admit(cell, cell.split(points, (value,)))
+            del in_flight[cell]
+            if value == _INF:
+                return
+
+    def least_bound(self) -> float:
+        return self._frontier.least_bound()
+
+    def recount_least_bound(self) -> float:
+        return self._frontier.recount_least_bound()
+
+    def corners(self) -> Iterable[tuple[Array, Array]]:
+        return self._frontier.corners()
+
+    def _next_job(self, should_stop: Callable[[float], bool]) -> Job | None:
+        if self._refinement is not None:
+            if should_stop(_INF):
+                return None
+            if (point := self._refinement.ask()) is not None:
+                return _RefinerJob(None, (point,), self._refiner_view)
+        while (cell := self._frontier.select()) is not None:
+            if should_stop(cell.size):
+                return None
+            if points := cell.points(1):
+                return Job(cell, points, self._view)
+            self._give_up(cell)
+        return None
+
+    def _fill(self, jobs: list[Job], room: int) -> None:
+        """Let the selected cells take more points each, then add spare ones for the record."""
+        with_cells = [(at, job.cell) for at, job in enumerate(jobs) if job.cell is not None]
+        for served, (at, cell) in enumerate(with_cells):
+            share = math.ceil(room / (len(with_cells) - served))
+            if share > 0 and (points := cell.points(jobs[at].missing + share)):
+                room -= len(points) - jobs[at].missing
+                jobs[at] = Job(cell, points, self._view)
+        view = self._view
+        for _ in range(room if view.low else 0):
+            self._spares += 1
+            point = view.from_tuple(scattered(self._spares, view.low, view.high))
+            jobs.append(Job(None, (point,), view))
+
+    def _give_up(self, cell: Cell) -> None:
+        """Close a cell that float64 cannot split. No proof can then rise above its bound."""
+        self._frontier.close(cell)
+        del self._frontier.in_flight[cell]
+        if self._plan.proves and not self._archive.failures:
+            self._unsplittable = min(self._unsplittable, cell.bound)
+            self._frontier.level = min(self._frontier.level, cell.bound)
+
+    def _note_record(self, point: Point | None, value: float) -> None:
+        plan, best, site = self._plan, self._archive.best, self._archive.best_site
+        assert site is not None
+        for context in self._contexts:
+            context.best = best
+            context.best_point = context.view.point(site)
+            if plan.tol is not None:
+                context.tol = plan.slack(best)
+        if point is not None and value == best:
+            self.context.best_point = point
+        self._frontier.level = min(plan.closing_level(best), self._unsplittable)
+        self._frontier.ceiling = plan.ceiling(best)
+
+    def _start_refiner(self) -> None:
+        refiner, plan = self._plan.solver.refiner, self._plan
+        if refiner is None:
+            return
+        if refiner.geometry != plan.solver.bounding.geometry:
+            self._refiner_view = BoxView(plan.space)
+            self._contexts.append(RunContext(plan, self._archive, self._refiner_view))
+        self._refinement = refiner.start(self._contexts[-1])
+
+    def _learn(self, known: dict[Site, float]) -> None:
+        if self._archive.best_site is not None:
+            self._note_record(None, _INF)
+        for context in self._contexts:
+            context.known = tuple(p for p in map(context.view.point, known) if p is not None)
+        if self._refinement is not None:
+            for site, value in known.items():
+                if (point := self._refiner_view.point(site)) is not None:
+                    self._refinement.observe(point, value)
+
+    def _open(self) -> None:
+        plan, context = self._plan, self.context
+        estimate = plan.solver.estimator.start(context)
+        self._admit = Assessor(estimate, context, self._frontier, self._archive, plan.proves).admit
+        root = plan.solver.bounding.root(context)
+        probes = estimate.probes()
+        self._admit(None, (Probing(root, estimate, probes, plan.view) if probes else root,))

@@ -1,0 +1,155 @@
+"""Between the coordinates of the components and the x of the user."""
+
+import math
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+from typing_extensions import override
+
+from .._errors import ContractError
+from .._problem import Problem
+from ..contracts import EPS, Array, Curve, Point, Site
+
+
+class Space:
+    """The free variables of a problem. Fixed ones are put back on the way to the user."""
+
+    def __init__(self, problem: Problem) -> None:
+        box = problem.box
+        self.scalar = problem.scalar
+        self.free = [axis for axis, (low, high) in enumerate(box) if low < high]
+        self.low = tuple(box[axis][0] for axis in self.free)
+        self.high = tuple(box[axis][1] for axis in self.free)
+        self.dimension = len(self.free)
+        self.diameter = problem.diameter
+        #: How far a few roundings can move a point of the box.
+        self.grain = 2 * EPS * math.hypot(*np.maximum(np.abs(self.low), np.abs(self.high)))
+        self._template = np.array([low for low, _ in box])
+        self._all_free = self.dimension == len(box)
+
+    def x(self, site: Site) -> Any:
+        """A float, or a fresh array of shape `(n,)`."""
+        if self._all_free:
+            return site[0] if self.scalar else np.array(site)
+        x = self._template.copy()
+        x[self.free] = site
+        return float(x[0]) if self.scalar else x
+
+    def columns(self, sites: Array) -> Array:
+        """Shape `(S,)` or `(n, S)`, for sites given as columns. It may share their memory."""
+        x = sites
+        if not self._all_free:
+            x = np.repeat(self._template[:, None], sites.shape[1], axis=1)
+            x[self.free] = sites
+        return x[0] if self.scalar else x
+
+
+class View(ABC):
+    """The coordinates of a component. Every point passes through one, so none leaves the box."""
+
+    low: Site
+    high: Site
+
+    def __init__(self, space: Space) -> None:
+        self.low, self.high = space.low, space.high
+
+    @abstractmethod
+    def site(self, point: Point) -> Site:
+        """Where the point lies in the box."""
+
+    @abstractmethod
+    def from_tuple(self, coordinates: Site) -> Point:
+        """The point with these coordinates, taken in this view."""
+
+    def point(self, site: Site) -> Point | None:
+        """The point at this site, if it can be named."""
+        return self.from_tuple(site)
+
+    def sites(self, points: Array) -> Array:
+        """The sites of many points, as columns."""
+        columns = np.atleast_2d(points)
+        if not ((columns.min(axis=1) >= self.low) & (columns.max(axis=1) <= self.high)).all():
+            raise self._outside("of an array round")
+        return columns
+
+    def width(self, size: float) -> float:
+        """A bound, in the user's units, on the diameter of a cell of this size."""
+        return size
+
+    def hulls(self, lows: Array, highs: Array) -> tuple[Array, Array]:
+        """Boxes that hold all that these cells stand for. Corners are columns."""
+        return lows, highs
+
+    def _outside(self, point: object) -> ContractError:
+        return ContractError(
+            f"a component asked for the point {point}, outside its domain from {self.low} to "
+            f"{self.high}; it was not evaluated"
+        )
+
+
+class BoxView(View):
+    @override
+    def site(self, point: Point) -> Site:
+        site = tuple(map(float, point))
+        if len(site) != len(self.low):
+            raise self._outside(point)
+        for low, coordinate, high in zip(self.low, site, self.high, strict=False):
+            if not low <= coordinate <= high:
+                raise self._outside(point)
+        return site
+
+    @override
+    def from_tuple(self, coordinates: Site) -> Point:
+        return coordinates
+
+
+class LineView(View):
+    @override
+    def site(self, point: Point) -> Site:
+        if not self.low[0] <= point <= self.high[0]:
+            raise self._outside(point)
+        return (float(point),)
+
+    @override
+    def from_tuple(self, coordinates: Site) -> Point:
+        return coordinates[0]
+
+
+class CurveView(LineView):
+    def __init__(self, space: Space, curve: Curve) -> None:
+        self.low, self.high = (0.0,), (float(curve.length),)
+        self._curve = curve
+        self._space = space
+        self._corners = np.array(space.low)[:, None], np.array(space.high)[:, None]
+
+    @override
+    def site(self, point: Point) -> Site:
+        site = self._curve.point(super().site(point)[0])
+        # Clamping undoes rounding at the faces. It never moves two points apart, or a point
+        # away from the box, so the curve's claims still hold.
+        return tuple(map(min, map(max, self._space.low, site), self._space.high))
+
+    @override
+    def point(self, site: Site) -> Point | None:
+        return None
+
+    @override
+    def sites(self, points: Array) -> Array:
+        low, high = self._corners
+        sites: Array = np.fmin(np.fmax(self._curve(super().sites(points)[0]), low), high)
+        return sites
+
+    @override
+    def width(self, size: float) -> float:
+        return float(self._curve.constant * size**self._curve.exponent)
+
+    @override
+    def hulls(self, lows: Array, highs: Array) -> tuple[Array, Array]:
+        curve = self._curve
+        middles = lows[0] + (highs[0] - lows[0]) / 2
+        halves = np.maximum(middles - lows[0], highs[0] - middles)
+        margin = curve.constant * halves**curve.exponent + curve.radius + 2 * curve.jitter
+        centres = self.sites(middles)
+        low, high = self._corners
+        return np.maximum(centres - margin, low), np.minimum(centres + margin, high)

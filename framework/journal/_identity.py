@@ -1,0 +1,65 @@
+"""Describe a run as plain data, to tell whether a journal belongs to it."""
+
+import dataclasses
+import hashlib
+from typing import Any
+
+import attrs
+import numpy as np
+
+from ..contracts import Site
+from ..engine._archive import Archive
+from ..engine._plan import Plan
+
+_PARTS = ("bounding", "estimator", "selection", "reducer", "refiner")
+
+
+def identity(plan: Plan, archive: Archive) -> dict[str, Any]:
+    """All that decides the trials of a run, other than its objective and when it stops."""
+    problem = plan.problem
+    sites, values = archive.columns()
+    return {
+        "bounds": np.array(problem.bounds).tolist(),
+        "constant": problem.constant,
+        "exponent": problem.exponent,
+        "maximize": problem.maximize,
+        "tol": plan.tol,
+        "initial": digest(repr((sites.tolist(), values.tolist()))) if len(values) else None,
+        **{name: _describe(getattr(plan.solver, name)) for name in _PARTS},
+    }
+
+
+def digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def sites_digest(sites: list[Site]) -> str:
+    """Ties the ids of an ask to their points, so that a tell by id cannot reach another one."""
+    return digest(repr(sites))
+
+
+def _describe(part: Any) -> Any:
+    """Settings at their defaults are left out, so that adding one keeps old journals valid."""
+    if part is None or isinstance(part, bool | int | str):
+        return part
+    if isinstance(part, float | np.ndarray | np.generic):
+        return repr(np.asarray(part).tolist())
+    if isinstance(part, tuple | list):
+        return [_describe(item) for item in part]
+    if callable(part):
+        return getattr(part, "__qualname__", type(part).__name__)
+    settings = fields(part)
+    if attrs.has(type(part)):
+        for field in attrs.fields(type(part)):
+            if _describe(field.default) == _describe(settings[field.name]):
+                del settings[field.name]
+    listed = ", ".join(f"{k}={_describe(v)}" for k, v in settings.items() if k[0] != "_")
+    return f"{type(part).__name__}({listed})"
+
+
+def fields(value: Any) -> dict[str, Any]:
+    if attrs.has(type(value)):
+        return {field.name: getattr(value, field.name, None) for field in attrs.fields(type(value))}
+    if dataclasses.is_dataclass(value):
+        return {field.name: getattr(value, field.name, None) for field in dataclasses.fields(value)}
+    return dict(getattr(value, "__dict__", {}))

@@ -1,0 +1,70 @@
+"""Evaluate two recorded trials again, to see that the objective is still the journal's."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .._errors import JournalError, warn
+from .._values import read_value
+from ..contracts import EPS
+from ..engine._plan import Plan
+from ._file import Entry
+
+#: Takes x as the objective does, and returns what that returns.
+Evaluate = Callable[[Any], Any]
+
+#: An objective that does not repeat its own values may miss by this many times their spread.
+_NOISE_ALLOWANCE = 30
+
+
+def recheck(
+    plan: Plan, trials: list[Entry], evaluate: Evaluate | None, path: str, edited: bool
+) -> None:
+    """Refuse the journal if a value differs. `edited` says that the objective's code does."""
+    problem, objective = plan.problem, plan.problem.objective
+    finite = [trial for trial in trials if math.isfinite(trial["value"])]
+    if not finite or objective is None:
+        return
+
+    def value_at(trial: Entry) -> float:
+        x = plan.space.x(trial["site"])
+        argument = np.array(x)[..., None] if problem.vectorized else x
+        returned = evaluate(argument) if evaluate else objective(argument, *problem.args)
+        return read_value(returned, plan.space.x(trial["site"]))
+
+    chosen = _most_telling(plan, finite)
+    # Near zero, a value has the rounding of the larger terms that cancelled in it.
+    rounding = 4 * EPS * max(abs(trial["value"]) for trial in chosen)
+    doubt = "code differs" if edited and plan.proves else ""
+    for trial in chosen:
+        recorded, value = trial["value"], value_at(trial)
+        if math.isclose(value, recorded, rel_tol=1e-12, abs_tol=rounding):
+            continue
+        values = [value, value_at(trial), value_at(trial)]
+        if not abs(value - recorded) <= _NOISE_ALLOWANCE * (max(values) - min(values)) < math.inf:
+            raise JournalError(
+                f"the journal {path} belongs to another run: the objective or its args differ. "
+                f"At x = {plan.space.x(trial['site'])} it gave {recorded} there and gives "
+                f"{value} here"
+            )
+        doubt = "values vary from call to call"
+    if doubt:
+        warn(
+            f"the objective's {doubt}, so it may not be the one that wrote the journal {path}. "
+            "The trials that were checked fit, and the run resumes. If f has changed anywhere, "
+            "use a new journal: the result would be false"
+        )
+
+
+def _most_telling(plan: Plan, trials: list[Entry]) -> list[Entry]:
+    """The best trial, and one far from it. Different functions often agree at ends and centres."""
+    best = min(trials, key=lambda trial: plan.sign * trial["value"])
+    low, high = np.array(plan.space.low), np.array(plan.space.high)
+    shares = (np.array([trial["site"] for trial in trials]) - low) / (high - low)
+    distances = np.linalg.norm(shares - shares[trials.index(best)], axis=1)
+    to_special = np.abs(2 * shares - np.round(2 * shares))
+    # A point in the thick of the domain comes before any distance.
+    merit = np.where(distances > 0, distances + (to_special > 1e-6).sum(axis=1) * len(low), -1)
+    return [best, trials[merit.argmax()]] if merit.max() > 0 else [best]

@@ -1,0 +1,1 @@
+"""Bounding rules: where a cell is sampled, and how low f can be in it."""

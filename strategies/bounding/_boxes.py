@@ -1,0 +1,215 @@
+"""A partition into boxes, each sampled at its centre."""
+
+import math
+from collections.abc import Sequence
+
+import attrs
+from typing_extensions import override
+
+from holderopt.framework.contracts import ROUND_UP, ArrayForm, BoundingRule, Cell, Context, Site
+
+from ._box_arrays import BoxArrays
+from ._box_shapes import TINY, Shapes, in_order, thirds
+
+_INF = math.inf
+
+
+@attrs.frozen
+class Boxes(BoundingRule):
+    """Cuts a box in three across its longest side, and samples the two new centres.
+
+    The bound is `f(centre) - constant * radius ** exponent`, which needs no curve and holds in
+    any dimension. Without a given constant, sides are measured as shares of the domain's, so the
+    unit of no variable matters.
+    """
+
+    geometry = "box"
+
+    @override
+    def root(self, context: Context) -> Cell:
+        partition = _Partition(context)
+        low, centre, high = context.low, partition.centre, context.high
+        halves = [max(c - a, b - c) for a, c, b in zip(low, centre, high, strict=True)]
+        return _Unsampled(_Box(_Form(partition, 0, halves), low, centre, high))
+
+    @override
+    def array_form(self, context: Context, constant: float) -> ArrayForm | None:
+        return BoxArrays(context, constant)
+
+
+class _Partition(Shapes):
+    """What the boxes of one run share."""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.context = context
+        self.made = 0
+
+
+class _Form:
+    """What the three parts of one cut share.
+
+    Attributes:
+        halves: Along each axis, the farthest that a rounded face lies from a rounded centre.
+        reach: The radius to the power of the exponent, rounded up.
+        nominal_reach: The same in the lengths of `Shapes`, in which slopes are measured.
+    """
+
+    __slots__ = ("depth", "halves", "nominal_reach", "partition", "reach", "size")
+
+    def __init__(self, partition: _Partition, depth: int, halves: Sequence[float]) -> None:
+        self.partition = partition
+        self.depth = depth
+        self.halves = tuple(halves)
+        self.size = size = partition.diameters[depth]
+        exponent = partition.context.exponent
+        self.reach: float = (math.hypot(*halves) + TINY) ** exponent * ROUND_UP
+        self.nominal_reach = (size / 2 + TINY) ** exponent if partition.stretched else self.reach
+
+
+class _Box(Cell):
+    """If its centre failed, `value` is a surrogate from a finite trial beside it, or infinite."""
+
+    __slots__ = ("_centre", "_form", "_high", "_low", "_parts", "_surrogate")
+
+    def __init__(self, form: _Form, low: Site, centre: Site, high: Site) -> None:
+        # The base class's initialiser is bypassed because this runs for every trial.
+        self._form = form
+        self._low = low
+        self._centre = centre
+        self._high = high
+        self.size = form.size
+        self.place = form.partition.made = form.partition.made + 1
+        self.value = _INF
+        self.slope = 0.0
+        self.waiting = False
+        #: The trial that gave the surrogate value, and the depth at which that expires.
+        self._surrogate: tuple[Site, int] | None = None
+        #: The thirds that `points` chose.
+        self._parts: tuple[_Box, _Box, _Box] | None = None
+
+    @override
+    def assess(self, constant: float) -> None:
+        if self.value == _INF:
+            self.bound, self.score = -_INF, _INF
+        else:
+            self.bound = self.value - constant * self._form.reach
+            self.score = self.value - constant * self._form.nominal_reach
+
+    @override
+    def points(self, count: int) -> Sequence[Site]:
+        """Cut breadth first, so that every point of a large batch is the centre of a cell."""
+        points: list[Site] = []
+        boxes = [self]
+        for box in boxes:
+            if len(points) >= count:
+                break
+            box._parts = parts = box._cut()
+            if parts:
+                boxes += parts
+                points += parts[0]._centre, parts[2]._centre
+        return points
+
+    @override
+    def split(self, points: Sequence[Site], values: Sequence[float]) -> Sequence[Cell]:
+        children = []
+        boxes = [self]
+        at = 0
+        for box in boxes:
+            if (parts := box._parts) is None:
+                children.append(box)
+            else:
+                box._parts = None
+                box._hand_down(parts, values[at], values[at + 1])
+                boxes += parts
+                at += 2
+        return children
+
+    @override
+    def extent(self) -> tuple[Site, Site]:
+        return self._low, self._high
+
+    def _cut(self) -> "tuple[_Box, _Box, _Box] | None":
+        low, centre, high = self._low, self._centre, self._high
+        partition, depth = self._form.partition, self._form.depth
+        # A side that float64 cannot cut limits a bound for good, but not a search without one.
+        last = depth + (len(low) if partition.stretched else 1)
+        while True:
+            axis = partition.axes[depth]
+            depth += 1
+            if depth == len(partition.axes):
+                partition.extend(depth)
+            a, c, b = low[axis], centre[axis], high[axis]
+            left, first, second, right = thirds(a, c, b)
+            if in_order(left, first, c, second, right):
+                break
+            if depth == last:
+                return None
+        halves = list(self._form.halves)
+        halves[axis] = max(left - a, first - left, c - first, second - c, right - second, b - right)
+        form = _Form(partition, depth, halves)
+        lows, centres, highs = list(low), list(centre), list(high)
+        centres[axis], highs[axis] = left, first
+        on_left = _Box(form, low, tuple(centres), tuple(highs))
+        lows[axis], highs[axis] = first, second
+        middle = _Box(form, tuple(lows), centre, tuple(highs))
+        lows[axis], centres[axis] = second, right
+        return on_left, middle, _Box(form, tuple(lows), tuple(centres), high)
+
+    def _hand_down(self, parts: "tuple[_Box, _Box, _Box]", f_left: float, f_right: float) -> None:
+        left, middle, right = parts
+        partition, centre = self._form.partition, self._centre
+        f_middle = self.value if self._surrogate is None else _INF
+        left.value, middle.value, right.value = f_left, f_middle, f_right
+        slope, spacing = partition.context.slope, partition.spacings[middle._form.depth - 1]
+        left.slope = slope(left._centre, f_left, centre, f_middle, spacing)
+        right.slope = slope(right._centre, f_right, centre, f_middle, spacing)
+        middle.slope = left.slope if left.slope > right.slope else right.slope
+        if f_left == _INF or f_middle == _INF or f_right == _INF:
+            self._assign_surrogates(parts)
+
+    def _assign_surrogates(self, parts: Sequence["_Box"]) -> None:
+        """Keep a failed box in the search while it may straddle the edge of the failed region.
+
+        It takes a finite neighbour's value as a surrogate. If its own parts all fail, only the
+        nearest keeps that, and only until every side has been cut once.
+        """
+        depth = parts[0]._form.depth
+        trials = [(part.value, part._centre) for part in parts]
+        for at, part in enumerate(parts):
+            value, source = min(trials[max(at - 1, 0) : at + 2])
+            if part.value == _INF and value < _INF:
+                part.value, part._surrogate = value, (source, depth + len(source))
+        if self._surrogate is not None and depth < self._surrogate[1]:
+            axis = self._form.partition.axes[depth - 1]
+            towards = self._surrogate[0][axis]
+            nearest = min(parts, key=lambda box: abs(box._centre[axis] - towards))
+            if nearest.value == _INF:
+                nearest.value, nearest._surrogate = self.value, self._surrogate
+
+
+class _Unsampled(Cell):
+    """The whole domain, before its centre is sampled."""
+
+    __slots__ = ("_whole",)
+
+    def __init__(self, whole: _Box) -> None:
+        super().__init__(whole.size, 0)
+        self._whole = whole
+
+    @override
+    def assess(self, constant: float) -> None:
+        """Nothing is known yet, so the bound stays at minus infinity."""
+
+    @override
+    def points(self, count: int) -> Sequence[Site]:
+        return [self._whole._centre, *self._whole.points(count - 1)]
+
+    @override
+    def split(self, points: Sequence[Site], values: Sequence[float]) -> Sequence[Cell]:
+        self._whole.value = values[0]
+        return self._whole.split(points[1:], values[1:])
+
+    @override
+    def extent(self) -> tuple[Site, Site]:
+        return self._whole.extent()

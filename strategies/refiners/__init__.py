@@ -1,0 +1,1 @@
+"""Refiners: local searches beside the global one."""

@@ -1,0 +1,150 @@
+"""Run local searches, written as generators, beside the global search."""
+
+import math
+from collections import deque
+from collections.abc import Callable, Generator, Sequence
+from heapq import heappop, heappush
+from operator import sub, truediv
+
+from typing_extensions import override
+
+from holderopt.framework.contracts import Context, Point, Refinement
+
+from ._kd_tree import KdTree, Sample
+
+#: A search yields points and is sent their values.
+Steps = Generator[Sequence[Point], Sequence[float], object]
+Descend = Callable[[Context, Point, float, Sequence[tuple[Point, float]]], Steps]
+
+#: Local trials allowed for each global one: as a rule, and on the way to a certificate.
+_ALLOWANCE = 4.0
+_ALLOWANCE_WHILE_PROVING = 0.2
+#: In one variable most trials lie on a slope, and large leaves spare them the search for a start.
+_LEAF_ON_A_LINE = 32
+
+
+class _Search:
+    """A generator under way, and the points that it is waiting for.
+
+    Attributes:
+        path: Its start and the records it has set since, about `reach` apart.
+        reach: How close it may come to a lower point of an earlier path.
+    """
+
+    def __init__(self, steps: Steps, start: Sample, reach: float) -> None:
+        self.steps = steps
+        self.path = [start]
+        self.reach = reach
+        self.points: Sequence[Point] = ()
+        self.values: list[float] = []
+        self.missing = 0
+
+
+class Multistart(Refinement):
+    """The schedule that `LocalSearch` describes. It starts once it has seen `after` trials."""
+
+    def __init__(
+        self, descend: Descend, context: Context, *, on_interval: bool, after: int = 0
+    ) -> None:
+        self._descend = descend
+        self._context = context
+        self._on_interval = on_interval
+        self._sides = tuple(map(sub, context.high, context.low))
+        n = len(self._sides)
+        self._neighbours = min(4 * n, 40)
+        self._after = max(after, self._neighbours + 1)
+        self._samples = KdTree(n, _LEAF_ON_A_LINE if n == 1 else 2 * self._neighbours)
+        self._paths = KdTree(n, self._neighbours)
+        self._starts: list[Sample] = []
+        self._observed = self._asked = 0
+        proving = context.constant is not None and context.tol is not None
+        self._allowance = _ALLOWANCE_WHILE_PROVING if proving else _ALLOWANCE
+        self._ready: deque[tuple[_Search, int]] = deque()
+        self._in_flight: dict[Point, list[tuple[_Search, int]]] = {}
+
+    @override
+    def observe(self, point: Point, value: float) -> None:
+        self._observed += 1
+        sample = self._sample(point, value)
+        if self._samples.add(sample):
+            heappush(self._starts, sample)
+
+    @override
+    def ask(self) -> Point | None:
+        if self._observed < self._after or self._asked + 1 > self._allowance * self._observed:
+            return None
+        if not self._ready:
+            self._find_work()
+            if not self._ready:
+                return None
+        self._asked += 1
+        search, index = request = self._ready.popleft()
+        self._in_flight.setdefault(search.points[index], []).append(request)
+        return search.points[index]
+
+    @override
+    def tell(self, point: Point, value: float) -> None:
+        waiting = self._in_flight[point]
+        search, index = waiting.pop()
+        if not waiting:
+            del self._in_flight[point]
+        search.values[index] = value
+        search.missing -= 1
+        if not search.missing:
+            if search.reach and self._meets_path(search):
+                self._finish(search)
+            else:
+                self._advance(search, search.values)
+
+    def _find_work(self) -> None:
+        while self._starts and not self._ready:
+            start = heappop(self._starts)
+            # A tie disqualifies, or every plateau would be full of starts; but not the record.
+            wins_ties = start[2] == self._context.best_point
+            if near := self._samples.around(start, self._neighbours, wins_ties=wins_ties):
+                value, unit, point = start
+                pairs = [(other, level) for level, _, other in near]
+                steps = self._descend(self._context, point, value, pairs)
+                self._launch(steps, start, math.dist(unit, near[0][1]) / 2)
+
+    def _launch(self, steps: Steps, start: Sample, reach: float) -> None:
+        self._advance(_Search(steps, start, reach), None)
+
+    def _advance(self, search: _Search, values: list[float] | None) -> None:
+        try:
+            points = next(search.steps) if values is None else search.steps.send(values)
+            while not len(points):
+                points = search.steps.send([])
+        except StopIteration:
+            self._finish(search)
+            return
+        search.points = list(points if self._on_interval else map(tuple, points))
+        search.missing = len(points)
+        search.values = [math.inf] * len(points)
+        self._ready.extend((search, index) for index in range(len(points)))
+
+    def _meets_path(self, search: _Search) -> bool:
+        """Extend the path of a search. Return whether an earlier one passed by, lower down."""
+        least, path = min(search.values), search.path
+        if not least < path[-1][0]:
+            return False
+        sample = self._sample(search.points[search.values.index(least)], least)
+        if len(path) > 1 and math.dist(sample[1], path[-2][1]) < search.reach / 2:
+            path.pop()
+        path.append(sample)
+        return (
+            least > self._context.best
+            and self._paths.around(sample, self._neighbours, search.reach) is None
+        )
+
+    def _finish(self, search: _Search) -> None:
+        """Keep the path, so that the trials beside it no longer look like new basins."""
+        for sample in search.path[1:]:
+            self._samples.add(sample)
+            self._paths.add(sample)
+
+    def _sample(self, point: Point, value: float) -> Sample:
+        low = self._context.low
+        if self._on_interval:
+            return value, ((point - low[0]) / self._sides[0],), point
+        return value, tuple(map(truediv, map(sub, point, low), self._sides)), point

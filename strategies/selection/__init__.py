@@ -1,0 +1,1 @@
+"""Selection rules: which cell is next."""
