@@ -7,7 +7,7 @@ import numpy as np
 
 from holderopt.estimators import Given
 from holderopt.framework import IntervalRule
-from holderopt.framework._numeric import Array
+from holderopt.framework.contracts import Array
 from holderopt.strategies import Boxes, Covering, Curvature, LevelBisection, Overestimator
 
 from ._replay import Cells, Moment
