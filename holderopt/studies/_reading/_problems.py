@@ -18,18 +18,8 @@ from holderopt.framework.contracts._checks import brief, check_exponent
 from ._faults import Faults
 from ._keys import Table, check_name, check_text, fold, read_table, report_missing, subkey
 
-_KEYS = (
-    "name",
-    "formula",
-    "function",
-    "bounds",
-    "constant",
-    "exponent",
-    "maximize",
-    "optimum",
-    "optimum_at",
-)
 _NUMBERS = {"constant": check_constant, "exponent": check_exponent, "optimum": check_real}
+_KEYS = ("name", "formula", "function", "bounds", *_NUMBERS, "maximize", "optimum_at")
 
 
 @attrs.frozen(kw_only=True)
