@@ -46,8 +46,9 @@ class Given(ConstantEstimator):
     def given(self, constant: float | None) -> float | None:
         if constant is None and self.constant is None:
             raise InputError(
-                "this method needs a known constant, since its estimator is Given. Pass constant, "
-                "or choose a method that estimates one, such as the default"
+                "this method needs a known constant, since its estimator is Given. Pass constant "
+                "(gradient_constant if the rule is for smooth functions), or choose a method that "
+                "estimates one, such as the default"
             )
         if None not in (constant, self.constant) and constant != self.constant:
             raise InputError(

@@ -15,8 +15,8 @@ from .contracts._checks import brief, is_real
 _FORMS = "initial must be (points, values), a list of (x, value) pairs, or an earlier result"
 
 
-def read_initial(initial: Any, problem: Problem) -> tuple[Array, Array]:
-    """Return the points as the rows of a `(k, n)` array, and their values."""
+def read_initial(initial: Any, problem: Problem) -> tuple[Array, Array, Array | None]:
+    """Return the points as the rows of a `(k, n)` array, their values, and any gradients."""
     pairs = _pairs(initial)
     low, high = np.array(problem.box).T
     points = np.empty((len(pairs), len(low)))
@@ -34,7 +34,9 @@ def read_initial(initial: Any, problem: Problem) -> tuple[Array, Array]:
     if outside.any():
         row = int(outside.argmax())
         raise InputError(f"initial trial {row}, at x = {pairs[row][0]}, is outside the bounds")
-    return points, values
+    trials = initial.trials if isinstance(initial, Result) else initial
+    gradients = trials.jac if isinstance(trials, Trials) and len(trials) else None
+    return points, values, None if gradients is None else gradients.reshape(points.shape)
 
 
 def _pairs(initial: Any) -> list[tuple[Any, Any]]:

@@ -5,11 +5,13 @@ from collections.abc import Callable
 from typing import Any
 
 import attrs
+import numpy as np
 
 from ._bounds import Pair, read_bounds
 from ._errors import InputTypeError
 from ._keywords import built_with_suggestions
-from .contracts import check_constant, check_flag, checked
+from ._stored import fills_new_fields
+from .contracts import check_constant, check_flag, check_real, checked
 from .contracts._checks import brief, check_exponent
 
 
@@ -22,6 +24,16 @@ def _check_objective(_problem: object, _field: object, objective: Any) -> None:
         raise InputTypeError(f"the objective must be callable, not {brief(objective)}")
 
 
+def _check_jac(_name: str, jac: Any) -> Any:
+    if not (callable(jac) or isinstance(jac, bool | np.bool_)):
+        raise InputTypeError(
+            "jac must be a function that returns the gradient, or True if the objective returns "
+            f"(value, gradient); not {brief(jac)}. Without it, descents use finite differences"
+        )
+    return jac if callable(jac) else bool(jac) or None
+
+
+@fills_new_fields
 @built_with_suggestions
 @attrs.frozen
 class Problem:
@@ -34,6 +46,10 @@ class Problem:
         objective: Called as `objective(x, *args)`. May be None for an ask/tell run.
         bounds: One pair, and x is a float; or a pair per variable, and x has shape `(n,)`.
         vectorized: The objective takes shape `(S,)` or `(n, S)` and returns S values.
+        jac: `jac(x, *args)` gives the gradient, shaped like x; or True, and the objective gives
+            `(value, gradient)`.
+        gradient_constant: The promise `|∇f(x) - ∇f(y)| <= gradient_constant * |x - y|`, which the
+            rules for smooth functions take in place of `constant`.
     """
 
     objective: Callable[..., Any] | None = attrs.field(validator=_check_objective)
@@ -45,6 +61,10 @@ class Problem:
     args: tuple[Any, ...] = attrs.field(default=(), kw_only=True, converter=_as_args)
     maximize: bool = attrs.field(default=False, kw_only=True, validator=checked(check_flag))
     vectorized: bool = attrs.field(default=False, kw_only=True, validator=checked(check_flag))
+    jac: Any = attrs.field(default=None, kw_only=True, validator=checked(_check_jac, optional=True))
+    gradient_constant: float | None = attrs.field(
+        default=None, kw_only=True, validator=checked(check_real, optional=True, above=0)
+    )
 
     @property
     def scalar(self) -> bool:

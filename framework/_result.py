@@ -6,16 +6,18 @@ from typing import Any
 import attrs
 import numpy as np
 
+from ._stored import fills_new_fields
 from .contracts import Array
 
 
 def _same(a: Any, b: Any) -> bool:
-    return np.array_equal(a, b, equal_nan=True)
+    return a is b if a is None or b is None else np.array_equal(a, b, equal_nan=True)
 
 
 _BY_VALUE: Any = attrs.cmp_using(eq=_same, require_same_type=False)
 
 
+@fills_new_fields
 @attrs.frozen
 class Trials:
     """The trials of a run, in the order in which their values were taken in.
@@ -24,16 +26,19 @@ class Trials:
         x: Shape `(k,)` for a function of a float, else `(k, n)`.
         fun: Shape `(k,)`, as the objective returned them, failed trials included.
         initial: How many of the first rows the user supplied. The others number `nfev`.
+        jac: The gradients, shaped like x and NaN where there is none. None without `jac`.
     """
 
     x: Array = attrs.field(eq=_BY_VALUE)
     fun: Array = attrs.field(eq=_BY_VALUE)
     initial: int = 0
+    jac: Array | None = attrs.field(default=None, eq=_BY_VALUE)
 
     def __len__(self) -> int:
         return len(self.fun)
 
 
+@fills_new_fields
 @attrs.frozen(kw_only=True)
 class Progress:
     """Where a run stands, in the user's sign. Callbacks receive one.
@@ -43,6 +48,7 @@ class Progress:
         nfev: The trials made.
         lower_bound, upper_bound: The optimum is proved to lie between them. One is `fun`; the
             other is infinite when nothing is proved.
+        ncells: The cells, such as intervals or boxes, that were bounded.
         gap: Their distance.
         certified: Whether the run has a tolerance and the gap is within it.
     """
@@ -54,8 +60,10 @@ class Progress:
     upper_bound: float
     gap: float
     certified: bool
+    ncells: int = 0
 
 
+@fills_new_fields
 @attrs.frozen(kw_only=True)
 class Result(Progress):
     """The outcome of a run: its `Progress`, and more.

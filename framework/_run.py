@@ -6,9 +6,9 @@ from typing import Any, NoReturn, Self
 
 from typing_extensions import override
 
+from ._answers import read_answer
 from ._errors import InputError, InputTypeError
 from ._result import Progress, Result
-from ._values import read_value
 from .contracts import Site, check_count
 from .contracts._checks import brief
 from .engine._cell_run import CellRun
@@ -44,6 +44,7 @@ class Run:
 
     def __init__(self, engine: CellRun) -> None:
         self._engine = engine
+        self._problem = engine.plan.problem
         self._x = engine.plan.space.x
 
     def ask(self, count: int = 1, *, together: bool = False) -> list[Trial]:
@@ -63,6 +64,8 @@ class Run:
     def tell(self, trial: Trial | int, value: Any) -> None:
         """Report the value of a trial, given as itself or by its id. NaN or ±inf means it failed.
 
+        If the problem has `jac`, the value is the pair `(value, gradient)`.
+
         An unknown trial, one told before, or a value that is not a real number raises an
         `InputError` and leaves the run as it was.
         """
@@ -73,8 +76,8 @@ class Run:
             raise InputError(f"trial {number} was already told, or is no longer wanted")
         if site is None or (type(trial) is Trial and trial._site != site):
             raise InputError(f"unknown trial: this run did not ask for {brief(trial)}")
-        if type(value) is not float:
-            value = float(value) if isinstance(value, float) else read_value(value, self._x(site))
+        if type(value) is not float or self._problem.jac:
+            value = read_answer(self._problem, value, self._x(site))
         engine.tell(number, value)
 
     @property

@@ -61,6 +61,8 @@ class Solver:
             if self.selection.needs_tol:
                 reason = f"the selection moves on only when cells are closed for good, {revised}"
                 _refuse(self.selection, self.estimator, reason)
+        if self.bounding.smooth and self.reducer is not None:
+            _refuse(self.bounding, self.reducer, "no gradient constant is known along a curve")
         if self.bounding.geometry == "box":
             if self.reducer is not None:
                 _refuse(self.bounding, self.reducer, "the rule divides the box and needs no curve")

@@ -29,9 +29,9 @@ def start_cell_run(
     warn_at_start(plan)
     archive = Archive(plan, check_flag("history", history))
     if initial is not None:
-        points, values = read_initial(initial, problem)
+        points, values, gradients = read_initial(initial, problem)
         if len(values):
-            archive.record_initial(points.T[plan.space.free], values)
+            archive.record_initial(points.T[plan.space.free], values, gradients)
             archive.warn_of_failure()
     run = CellRun(plan, archive)
     if journal is not None:

@@ -13,29 +13,29 @@ from .contracts._checks import brief, is_real, to_float
 
 def read_value(value: Any, x: object) -> float:
     """Return the one real number in `value`, which the objective gave at `x`."""
-    if is_real(value):
+    if isinstance(value, float) or is_real(value):
         return to_float(value)
     try:
-        array = _real_array(value)
+        array = real_array(value)
     except RuntimeError:
         # A tensor that tracks gradients converts to a float, but refuses to become an array.
         return to_float(value)
     if array is not None and array.size == 1:
         return float(array.item())
     raise InputTypeError(
-        f"the objective must return one real number, but gave {_describe(value)} at x = {x}"
+        f"the objective must return one real number, but gave {describe(value)} at x = {x}"
     )
 
 
 def read_values(values: Any, x: Array) -> Array:
     """Return one number per column of `x`, from what a vectorised objective gave."""
     count = x.shape[-1]
-    array = _real_array(values)
+    array = real_array(values)
     if array is not None and array.size == count and array.squeeze().ndim <= 1:
         return array.reshape(count)
     raise InputTypeError(
         f"with vectorized=True the objective gets x of shape {x.shape}, one column per point, and "
-        f"must return real numbers of shape ({count},), but gave {_describe(values)} "
+        f"must return real numbers of shape ({count},), but gave {describe(values)} "
         f"for the points starting at x = {x[..., 0]}"
     )
 
@@ -57,7 +57,7 @@ def read_sequence(value: Any, most: int | None = None) -> list[Any] | None:
         return None
 
 
-def _real_array(value: Any) -> Array | None:
+def real_array(value: Any) -> Array | None:
     if isinstance(value, np.ma.MaskedArray) and value.dtype.kind in "fiu":
         value = np.ma.filled(value.astype(float), np.nan)
     try:
@@ -75,7 +75,7 @@ def _real_array(value: Any) -> Array | None:
     return None
 
 
-def _describe(value: Any) -> str:
+def describe(value: Any) -> str:
     if isinstance(value, np.ndarray):
         return f"an ndarray of {value.dtype} with shape {value.shape}"
     return "None (NoneType)" if value is None else f"{type(value).__name__} {brief(value)}"

@@ -14,7 +14,8 @@ from holderopt.strategies import Gap, MaxEvals, Width
 from ._default import default_solver
 from ._presets import PRESETS
 
-_LIMITS: dict[str, type[Any]] = {"tol": Gap, "xtol": Width, "max_evals": MaxEvals}
+#: The criterion that holds each limit, in a field of the same name.
+_LIMITS: dict[str, type[Any]] = {"tol": Gap, "rtol": Gap, "xtol": Width, "max_evals": MaxEvals}
 
 
 def preset_names() -> tuple[str, ...]:
@@ -27,8 +28,8 @@ def preset(name: str, **options: Any) -> Solver:
 
     Args:
         name: One of `preset_names()`.
-        options: The limits `tol`, `xtol` and `max_evals`; whole parts, such as `reducer`; and
-            settings, each of which goes to the part that has it.
+        options: The limits `tol`, `rtol`, `xtol` and `max_evals`; whole parts, such as `reducer`;
+            and settings, each of which goes to the part that has it.
     """
     key = name.lower().replace("_", "-") if isinstance(name, str) else None
     if key not in PRESETS:
@@ -68,13 +69,18 @@ def solver_for(problem: Problem, method: str | Solver | None, **limits: Any) -> 
 
 
 def _limited(solver: Solver, limits: dict[str, Any]) -> Solver:
-    """Each limit that is given replaces the criterion of its kind, or is added to the others."""
-    added = [_LIMITS[key](value) for key, value in limits.items() if value is not None]
-    if not added:
+    """Each limit that is given is set in the criterion of its kind, which is added if need be."""
+    settings: dict[type[Any], dict[str, Any]] = {}
+    for key, value in limits.items():
+        if value is not None:
+            settings.setdefault(_LIMITS[key], {})[key] = value
+    if not settings:
         return solver
-    replaced = tuple(map(type, added))
-    present = () if solver.stop is None else solver.stop.alternatives()
-    criteria: list[StopCriterion] = [*(c for c in present if type(c) not in replaced), *added]
+    present: tuple[Any, ...] = () if solver.stop is None else solver.stop.alternatives()
+    criteria: list[StopCriterion] = [c for c in present if type(c) not in settings]
+    for kind, given in settings.items():
+        before = next((attrs.asdict(c) for c in present if type(c) is kind), {})
+        criteria.append(kind(**{**before, **given}))
     # Of two reasons that hold at once, the certificate is the best news and the budget the worst.
     criteria.sort(key=lambda criterion: (criterion.tol is None, criterion.max_evals is not None))
     return solver.replace(stop=functools.reduce(operator.or_, criteria))

@@ -26,7 +26,10 @@ class _Arguments(Execution):
     args: Any = attrs.field(default=(), kw_only=True)
     constant: float | None = attrs.field(default=None, kw_only=True)
     exponent: float = attrs.field(default=1.0, kw_only=True)
+    jac: Callable[..., Any] | bool | None = attrs.field(default=None, kw_only=True)
+    gradient_constant: float | None = attrs.field(default=None, kw_only=True)
     tol: float | None = attrs.field(default=None, kw_only=True)
+    rtol: float | None = attrs.field(default=None, kw_only=True)
     max_evals: int | None = attrs.field(default=None, kw_only=True)
     method: str | Solver | None = attrs.field(default=None, kw_only=True)
     vectorized: bool = attrs.field(default=False, kw_only=True)
@@ -38,10 +41,14 @@ class _Arguments(Execution):
             args=self.args,
             constant=self.constant,
             exponent=self.exponent,
+            jac=self.jac,
+            gradient_constant=self.gradient_constant,
             vectorized=self.vectorized,
             maximize=maximize,
         )
-        solver = solver_for(problem, self.method, tol=self.tol, max_evals=self.max_evals)
+        solver = solver_for(
+            problem, self.method, tol=self.tol, rtol=self.rtol, max_evals=self.max_evals
+        )
         return self.solve(solver, problem)
 
 
@@ -80,7 +87,9 @@ def minimize(arguments: _Arguments) -> Result:
         bounds: `(a, b)`, and x is a float; or a pair per variable, and x has shape `(n,)`.
         constant, exponent: The promise `|f(x) - f(y)| <= constant * |x - y| ** exponent`, in the
             Euclidean norm. Without a constant the search is a heuristic.
-        tol: Stop once the minimum is proved to be within this of the best value.
+        jac: `jac(x, *args)` gives the gradient; or True, and `f` returns `(value, gradient)`.
+        gradient_constant: The promise `|∇f(x) - ∇f(y)| <= gradient_constant * |x - y|`.
+        tol, rtol: Stop once the minimum is proved to be within `max(tol, rtol * |fun|)` of `fun`.
         max_evals: A hard cap on trials. By default a million if the run has a goal it can reach,
             such as `tol` with a constant, and otherwise 1000 per variable.
         method: The name of a preset, or a `Solver`. By default, `default_solver` chooses.

@@ -1,8 +1,11 @@
 """The stop criteria."""
 
+import sys
+
 import attrs
 from typing_extensions import override
 
+from holderopt.framework import InputError
 from holderopt.framework.contracts import (
     RunState,
     Stop,
@@ -14,17 +17,33 @@ from holderopt.framework.contracts import (
     checked,
 )
 
+#: The `tol` of a gap that is only relative.
+_NO_TOL = sys.float_info.min
+
+
+def _check_rtol(name: str, value: object) -> float:
+    if (rtol := check_real(name, value, least=0)) >= 1:
+        raise InputError(f"{name} is a share of the best value, so it must be below 1, not {rtol}")
+    return rtol
+
 
 @attrs.frozen
 class Gap(StopCriterion):
-    """Stops when the optimum is proved to be within `tol` of the best value."""
+    """Stops when the optimum is proved to be within `max(tol, rtol * |best value|)` of the best."""
 
-    tol: float = attrs.field(validator=checked(check_tol))
+    tol: float = attrs.field(default=_NO_TOL, validator=checked(check_tol))
+    rtol: float = attrs.field(default=0.0, validator=checked(_check_rtol), kw_only=True)
+
+    def __attrs_post_init__(self) -> None:
+        if self.tol == _NO_TOL and not self.rtol:
+            raise InputError("a gap needs a tolerance above 0: give tol, rtol or both")
 
     @override
     def check(self, state: RunState) -> Stop | None:
-        if state.gap <= self.tol:
+        if (gap := state.gap) <= self.tol:
             return Stop("gap", f"Certified: the gap is within tol = {self.tol:g}.")
+        if self.rtol and gap <= self.rtol * abs(state.fun):
+            return Stop("gap", f"Certified: the gap is within rtol = {self.rtol:g}.")
         return None
 
 

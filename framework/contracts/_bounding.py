@@ -21,9 +21,12 @@ class Cell(ABC):
     in. Other components see only what is declared here.
 
     Attributes:
-        size: Its diameter.
+        size: How wide it is, in the lengths in which its slopes are measured. With a given
+            constant that is its diameter. Without one a rule may rescale the variables: `Boxes`
+            stretches every side of the domain to the longest.
         value: The least value sampled in it; infinite if there is none.
         slope: The steepest slope between its samples, from `Context.slope`; 0 if there is none.
+            For a `smooth` rule, the least gradient constant that its samples allow.
         place: A number that breaks ties, lowest first. On an interval, the left end.
         bound: Set by `assess`. f is nowhere lower in the cell, if the constant is true.
         score: Set by `assess`. The bound, unless the rule has a sharper guess. A score of `inf`
@@ -55,11 +58,12 @@ class Cell(ABC):
 
     @abstractmethod
     def points(self, count: int) -> Sequence[Point]:
-        """Return the points to evaluate, all within the domain; none if float64 has none left.
+        """Return the points to evaluate, all within the domain.
 
         Called with `count` 1 when the cell is selected, and perhaps before. If a batch has room
         that no other cell can fill, it is called again with the number of points that would fit.
         The last answer counts. Any number of points may be returned, whatever the count.
+        If there are none, `split_without_trials` is called in place of `split`.
         """
 
     @abstractmethod
@@ -73,6 +77,13 @@ class Cell(ABC):
     @abstractmethod
     def extent(self) -> tuple[Point, Point]:
         """The low and high ends, or corners, of the cell."""
+
+    def split_without_trials(self) -> Sequence["Cell"] | None:
+        """Return the cells that replace this one, as `split` does, when `points` gave none.
+
+        None says that float64 cannot split the cell, which then limits what can be proved.
+        """
+        return None
 
     def neighbours(self) -> Iterable["Cell"]:
         """The adjacent cells, as far as the rule keeps track of them."""
@@ -154,6 +165,12 @@ class BoundingRule(Component):
     discards: ClassVar[bool] = False
     #: The rule reads `Context.tol`, and relies on cells within it being closed.
     needs_tol: ClassVar[bool] = False
+    #: Its constant bounds the change of the gradient: it is the problem's `gradient_constant`.
+    smooth: ClassVar[bool] = False
+    #: The rule reads `Context.gradient`. A trial without a finite gradient then counts as failed.
+    needs_gradient: ClassVar[bool] = False
+    #: Cells name points that others have named. Each is evaluated and paid for only once.
+    shares_points: ClassVar[bool] = False
 
     @abstractmethod
     def root(self, context: Context) -> Cell:

@@ -4,7 +4,9 @@ import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from ._numeric import EPS, Point, Site
+import numpy as np
+
+from ._numeric import EPS, Array, Point, Site
 
 if TYPE_CHECKING:
     from ._bounding import Cell
@@ -20,6 +22,8 @@ class Context:
         low, high: The corners of the domain. They have length 1 on an interval.
         exponent: The Hölder exponent.
         constant: The constant that the user gave, or None if the estimator does not use one.
+        smooth: Whether constants bound the change of the gradient, for a `smooth` rule, and not
+            that of f. The exponent is then 1.
         tol: How far below `best` a bound may lie and still meet the tolerance, once the reducer's
             loss and rounding are taken off. None if the run has no tolerance.
         best: The least value seen, infinite at first.
@@ -27,7 +31,17 @@ class Context:
         known: Points whose values the user supplied. Sampling them is free.
     """
 
-    __slots__ = ("best", "best_point", "constant", "exponent", "high", "known", "low", "tol")
+    __slots__ = (
+        "best",
+        "best_point",
+        "constant",
+        "exponent",
+        "high",
+        "known",
+        "low",
+        "smooth",
+        "tol",
+    )
 
     def __init__(
         self,
@@ -43,6 +57,7 @@ class Context:
         self.exponent = exponent
         self.constant = constant
         self.tol = tol
+        self.smooth = False
         self.best = math.inf
         self.best_point: Point = None
         self.known: tuple[Point, ...] = ()
@@ -66,6 +81,21 @@ class Context:
         if self.constant is not None and slope > self.constant:
             self._too_steep(a, f_a, b, f_b)
         return slope
+
+    def gradient(self, point: Point) -> Point | None:
+        """The gradient at a trial, shaped like its point; None if the trial gave no finite one.
+
+        In an array round, pass the round's points to get all their gradients. Along a curve
+        there are none.
+        """
+        return None
+
+    def trials(self) -> tuple[Array, Array]:
+        """For a refiner: all trials so far in its coordinates, in O(k).
+
+        Returns the points as the rows of a `(k, n)` array, and their values.
+        """
+        return np.empty((0, len(self.low))), np.empty(0)
 
     def cells(self) -> Iterable["Cell"]:
         """Every open cell, waiting or in flight. This takes O(k): call it rarely."""

@@ -39,6 +39,8 @@ class Refiner(Component):
     #: On an "interval" points are floats, and behind a reducer they lie along the curve. In a
     #: "box" they are tuples of the problem's free variables, whatever the bounding rule.
     geometry: ClassVar[Geometry] = "box"
+    #: The refiner reads `Context.gradient` where there is one, so `jac` is of use to it.
+    uses_gradient: ClassVar[bool] = False
 
     @abstractmethod
     def start(self, context: Context) -> Refinement:

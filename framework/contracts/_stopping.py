@@ -33,6 +33,10 @@ class RunState(Protocol):
         """The trials finished so far."""
 
     @property
+    def ncells(self) -> int:
+        """The cells bounded so far."""
+
+    @property
     def fun(self) -> float:
         """The best value; NaN until a finite one is seen."""
 
@@ -86,6 +90,11 @@ class StopCriterion(Component):
         return None
 
     @property
+    def rtol(self) -> float:
+        """With `tol`: a gap of this share of the best value's size is enough too."""
+        return 0.0
+
+    @property
     def max_evals(self) -> int | None:
         """The number of trials at which it is sure to stop. The engine never asks for more."""
         return None
@@ -137,6 +146,11 @@ class AnyOf(StopCriterion):
 
     @property
     @override
+    def rtol(self) -> float:
+        return max(criterion.rtol for criterion in self._deciding())
+
+    @property
+    @override
     def ends_at_tol(self) -> bool:
         return any(criterion.ends_at_tol for criterion in self.criteria)
 
@@ -176,6 +190,11 @@ class AllOf(StopCriterion):
     @override
     def tol(self) -> float | None:
         return min((c.tol for c in self.criteria if c.tol is not None), default=None)
+
+    @property
+    @override
+    def rtol(self) -> float:
+        return min((c.rtol for c in self.criteria if c.tol is not None), default=0.0)
 
     @property
     @override

@@ -4,10 +4,12 @@ import math
 
 import numpy as np
 
+from .._answers import Answer
 from .._errors import FailedTrialWarning, warn
 from .._result import Trials
 from ..contracts import Array, Site, Stop
 from ._audit import ALL_PAIRS, Audit
+from ._gradients import Gradients
 from ._history import History
 from ._plan import Plan
 
@@ -23,8 +25,10 @@ class Archive:
         self._keeps_all = history
         self._kept = History(plan.space.dimension)
         self._keep_site, self._keep_value = self._kept.sites.extend, self._kept.values.append
+        self.gradients = Gradients(plan)
+        self._has_gradients = bool(plan.problem.jac)
         self._audit = None
-        if plan.proves and plan.constant is not None:
+        if plan.proves and plan.constant is not None and not plan.smooth:
             self._audit = Audit(
                 plan.space, plan.constant, plan.exponent, plan.problem.maximize, plan.rounding
             )
@@ -47,6 +51,13 @@ class Archive:
         if self._keeps_all or nfev <= ALL_PAIRS:
             self._keep_site(site)
             self._keep_value(value)
+            if self._has_gradients:
+                self.gradients.keep(value)
+        if type(value) is Answer:
+            usable = self.gradients.note(site, value.gradient)
+            if self._plan.needs_gradient and not usable:
+                self._fail(site, f"the gradient {value.gradient}")
+                return _INF
         if nfev == self._next_audit:
             self._next_audit = 4 * nfev if 4 * nfev < ALL_PAIRS else -1
             self.audit()
@@ -58,21 +69,28 @@ class Archive:
             self.best, self.best_site, self.improved_at = value, site, nfev
         return value
 
-    def record_initial(self, sites: Array, values: Array) -> None:
-        """Take trials that the user supplied. They cost none of the budget."""
-        self.record_many(sites, values)
+    def record_initial(self, sites: Array, values: Array, gradients: Array | None) -> None:
+        """Take trials that the user supplied, which cost no budget and need no gradient."""
+        self.record_many(sites, values, None if gradients is None else gradients.T, given=True)
         self.initial, self.nfev, self.improved_at = len(values), 0, 0
         self.audit()
 
-    def record_many(self, sites: Array, values: Array) -> Array:
-        """`record` for sites given as columns."""
+    def record_many(
+        self, sites: Array, values: Array, gradients: Array | None, *, given: bool = False
+    ) -> Array:
+        """`record` for sites and gradients given as columns."""
         if self._keeps_all or self.nfev <= ALL_PAIRS:
             self._kept.add_many(sites, values)
+            if self._has_gradients:
+                self.gradients.keep_many(gradients, values)
         lowered = self._sign * values
         failed = ~np.isfinite(values)
+        if gradients is not None and self._plan.needs_gradient and not given:
+            failed |= ~self.gradients.note_round(gradients)
         if failed.any():
             first = int(failed.argmax())
-            self._fail(tuple(sites[:, first].tolist()), float(values[first]))
+            what = "no finite gradient" if np.isfinite(values[first]) else values[first]
+            self._fail(tuple(sites[:, first].tolist()), what)
             self.failures += int(failed.sum()) - 1
             lowered[failed] = _INF
         least = int(lowered.argmin())
@@ -86,7 +104,12 @@ class Archive:
         """The kept trials, valued for minimising, to be used again without evaluating."""
         sites, values = self.columns()
         lowered = np.where(np.isfinite(values), self._sign * values, _INF)
-        return dict(zip(map(tuple, sites.T.tolist()), lowered.tolist(), strict=True))
+        known = dict(zip(map(tuple, sites.T.tolist()), lowered.tolist(), strict=True))
+        if self._has_gradients:
+            self.gradients.note_kept(sites)
+        if self._plan.needs_gradient:
+            return {s: v for s, v in known.items() if v == _INF or self.gradients.at(s)}
+        return known
 
     def suspect(self, a: Site, f_a: float, b: Site, f_b: float) -> None:
         """Refute the constant if these two trials, valued for minimising, contradict it."""
@@ -130,9 +153,10 @@ class Archive:
         self.audit(columns)
         if not self._keeps_all:
             return Trials(self._plan.space.columns(sites[:, :0]).T, np.empty(0), 0)
-        return Trials(self._plan.space.columns(sites).T, values, self.initial)
+        jac = self.gradients.for_result(len(values)) if self._has_gradients else None
+        return Trials(self._plan.space.columns(sites).T, values, self.initial, jac)
 
-    def _fail(self, site: Site, value: float) -> None:
+    def _fail(self, site: Site, value: object) -> None:
         self.failures += 1
         if self.failures == 1:
             self._first_failure = f"{value} at x = {self._plan.space.x(site)}"

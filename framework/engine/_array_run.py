@@ -33,8 +33,8 @@ class ArrayRun(BaseRun):
         self._sites = self.plan.view.sites(points)
         return self.plan.space.columns(self._sites)
 
-    def tell(self, values: Array) -> None:
-        lowered = self.archive.record_many(self._sites, values)
+    def tell(self, values: Array, gradients: Array | None = None) -> None:
+        lowered = self.archive.record_many(self._sites, values, gradients)
         if not self.failed:
             self.rounds.deliver(lowered)
         self.archive.warn_of_failure()

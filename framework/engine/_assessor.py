@@ -28,9 +28,10 @@ class Assessor:
         self._context = context
         self._frontier = frontier
         self._archive = archive
-        # With no constant for the whole domain, the archive has nothing to hold trials against.
-        self._checks_slopes = proves and context.constant is None
+        # The archive holds trials only against a Hölder constant for the whole domain.
+        self._checks_slopes = proves and (context.constant is None or context.smooth)
         self._spent = 0
+        self.ncells = 0
         # A long heuristic run makes many cells too small to split. They need not wait their turn.
         self._finest = -1.0 if proves else math.ulp(max(map(abs, context.low + context.high)))
 
@@ -38,6 +39,7 @@ class Assessor:
         """Assess the children of a split, then whatever the split has made out of date."""
         estimate, context, frontier = self._estimate, self._context, self._frontier
         estimate.update(parent, children)
+        self.ncells += len(children)
         for cell in children:
             cell.constant = constant = estimate.constant(cell)
             if not constant >= cell.slope:

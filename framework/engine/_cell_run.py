@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Callable, Iterable
+from itertools import chain
 from typing import Protocol
 
 from typing_extensions import override
@@ -55,6 +56,9 @@ class CellRun(BaseRun):
         self._round: dict[int, float | None] = {}
         self._round_missing = 0
         self._to_reissue: list[int] = []
+        self._shares = plan.solver.bounding.shares_points
+        #: If points are shared: for each trial under way, the other requests for its point.
+        self._followers: dict[Site, list[Request]] = {}
 
     def ask(self, count: int, together: bool = False) -> dict[int, Site]:
         """Return up to `count` trials to evaluate."""
@@ -84,14 +88,13 @@ class CellRun(BaseRun):
             if not self._round_missing:
                 self._finish_round()
         else:
-            request = self._pending.pop(number)
-            self._search.deliver(request, self.archive.record(request[0], value))
+            self._take_in(self._pending.pop(number), value)
         if self.archive.failures:
             self.archive.warn_of_failure()
 
     def evaluate_alone(self, evaluate: Callable[[Site], float], most: int) -> None:
         """Make up to `most` trials here, for as long as the search's short cut lasts."""
-        if self._pending or self._held or self._known or self.listener is not None:
+        if self._pending or self._held or self._known or self._shares or self.listener is not None:
             return
         before = self.archive.nfev
         try:
@@ -167,10 +170,11 @@ class CellRun(BaseRun):
         for site, value in trials.items():
             self._known[site] = self.archive.record(site, value)
         pending, self._pending, self.issued = self._pending.values(), {}, first_number
+        followers, self._followers = self._followers.values(), {}
         for request in self._without_known([*pending]):
             self._pending[self.issued] = request
             self.issued += 1
-        self._held = deque(self._without_known([*self._held]))
+        self._held = deque(self._without_known([*self._held, *chain(*followers)]))
 
     def carry_on(self) -> None:
         """End a replay. `ask` hands out the unanswered trials again, as far as the budget goes."""
@@ -190,7 +194,7 @@ class CellRun(BaseRun):
     def _request(self, count: int, spread: bool, should_stop: Callable[[float], bool]) -> None:
         """Have the search make `count` trials whose values are not known yet."""
         requests = self._search.request(count, should_stop)
-        if self._known:
+        if self._known or self._shares:
             more, requests = requests, []
             while more:
                 requests += self._without_known(more)
@@ -202,14 +206,20 @@ class CellRun(BaseRun):
         self._held += requests
 
     def _without_known(self, requests: list[Request]) -> list[Request]:
-        """Answer those whose values the run already has, and return the others."""
+        """Return those that need a trial. The others get a value that is known, or will be."""
         unknown = []
         for request in requests:
-            if request[0] in self._known:
-                self._search.deliver(request, self._known.pop(request[0]))
+            site = request[0]
+            if site in self._known:
+                value = self._known[site] if self._shares else self._known.pop(site)
+                self._search.deliver(request, value, repeated=self._shares)
                 self.monitor.invalidate()
+            elif site in self._followers:
+                self._followers[site].append(request)
             else:
                 unknown.append(request)
+                if self._shares:
+                    self._followers[site] = []
         return unknown
 
     def _issue(self, most: int, together: bool) -> dict[int, Site]:
@@ -235,5 +245,11 @@ class CellRun(BaseRun):
         # One at a time, so that an interruption leaves the others to be taken in later.
         for number in list(self._round):
             if (value := self._round.pop(number)) is not None:
-                request = self._pending.pop(number)
-                self._search.deliver(request, self.archive.record(request[0], value))
+                self._take_in(self._pending.pop(number), value)
+
+    def _take_in(self, request: Request, value: float) -> None:
+        value = self.archive.record(site := request[0], value)
+        self._search.deliver(request, value)
+        if self._shares:
+            self._known[site] = value
+            self._without_known(self._followers.pop(site, []))

@@ -20,6 +20,10 @@ class Cells(Protocol):
     def context(self) -> Context:
         """That of the bounding rule."""
 
+    @property
+    def ncells(self) -> int:
+        """How many have been bounded."""
+
     def least_bound(self) -> float:
         """The least bound of all cells, open, in flight or closed."""
 
@@ -50,7 +54,7 @@ class Monitor:
         self._floor = -_INF
         self._floor_at = -1
         self._deepest_fall = _INF
-        if plan.constant is not None:
+        if plan.constant is not None and not plan.smooth:
             self._deepest_fall = plan.constant * ROUND_UP * plan.space.diameter**plan.exponent
 
     def should_stop(self, size: float) -> bool:
@@ -84,7 +88,7 @@ class Monitor:
         """The certificate's lower bound, for minimising."""
         if not self.proving:
             return -_INF
-        if self._floor_at != self.archive.nfev:
+        if self._floor_at != self.archive.nfev + self.cells.ncells:
             self._settle(self.cells.least_bound())
         return self._floor
 
@@ -98,7 +102,7 @@ class Monitor:
 
     def _settle(self, least_bound: float) -> None:
         best = self.archive.best
-        self._floor_at = self.archive.nfev
+        self._floor_at = self.archive.nfev + self.cells.ncells
         if best < _INF:
             # Pieces that no cell stands for any more were proved to lie above the record.
             floor = (least_bound if least_bound < best else best) - self.plan.loss
@@ -109,6 +113,14 @@ class Monitor:
     @property
     def nfev(self) -> int:
         return self.archive.nfev
+
+    @property
+    def ncells(self) -> int:
+        return self.cells.ncells
+
+    @property
+    def certified(self) -> bool:
+        return self.gap <= self.plan.tolerance(self.archive.best)
 
     @property
     def fun(self) -> float:

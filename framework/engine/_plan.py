@@ -1,6 +1,7 @@
 """What follows from a solver and a problem before the first trial."""
 
 import math
+import sys
 from typing import Protocol
 
 from .._errors import CompositionError, InputTypeError
@@ -65,11 +66,17 @@ class Plan:
         self.problem = problem
         self.space = Space(problem)
         self.sign = -1.0 if problem.maximize else 1.0
-        self.exponent = problem.exponent
-        self.constant = solver.estimator.given(problem.constant)
+        self.smooth = solver.bounding.smooth
+        self.exponent = 1.0 if self.smooth else problem.exponent
+        promised = problem.gradient_constant if self.smooth else problem.constant
+        self.constant = solver.estimator.given(promised)
+        self.needs_gradient = solver.bounding.needs_gradient
+        if self.needs_gradient and not problem.jac:
+            raise CompositionError(f"{type(solver.bounding).__name__} needs gradients: give jac")
         self.rounding = problem.rounding if isinstance(problem, RoundedProblem) else 0.0
         self.proves = solver.estimator.proves
         self.tol = None if solver.stop is None else solver.stop.tol
+        self.rtol = 0.0 if solver.stop is None else solver.stop.rtol
         self.closes = self.proves or solver.estimator.fixed
         self._closes_at_tol = self._needs_tol() or (
             solver.stop is not None and solver.stop.ends_at_tol
@@ -99,13 +106,20 @@ class Plan:
         """The allowance for rounding in a bound of about this value."""
         return 16 * EPS * abs(value) + self._blur
 
+    def tolerance(self, best: float) -> float:
+        """The gap that certifies this best value. NaN if the run has no tolerance."""
+        if self.tol is None:
+            return math.nan
+        return max(self.tol, self.rtol * abs(best)) if self.rtol and best < math.inf else self.tol
+
     def slack(self, best: float) -> float:
         """How far below `best` the bounds of the cells may lie when the tolerance is met."""
         if self.tol is None:
             return self.padding(best)
+        tol = self.tolerance(best)
         # If the curve alone loses the tolerance, the search along it is still worth finishing.
-        left = self.tol if self.curve_too_coarse else self.tol - self.loss
-        padding = self.padding(abs(best) + self.tol)
+        left = tol if self.loss >= tol else tol - self.loss
+        padding = self.padding(abs(best) + tol)
         return max(left - 2 * padding, min(padding, left))
 
     def closing_level(self, best: float) -> float:
@@ -154,6 +168,8 @@ class Plan:
                 f"the loss of {type(reducer).__name__} cannot be proved"
             )
         if self.constant is not None and self.tol is not None:
+            if self.rtol and self.tol <= sys.float_info.min:
+                raise CompositionError("a curve takes its density from tol: give that beside rtol")
             wanted = power(reducer.loss_share * self.tol / self.constant, 1 / self.exponent)
             radius = min(wanted, self.space.diameter)
         return reducer.curve(self.space.low, self.space.high, radius)
@@ -176,7 +192,7 @@ class Plan:
         """What f gains across the box when its own arithmetic moves x by a few roundings."""
         if self.constant is None or self.space.dimension == 0:
             return 0.0
-        depth: float = self.constant * self.space.diameter**self.exponent
+        depth = self.constant * power(self.space.diameter, 2 if self.smooth else self.exponent)
         return depth * (self.space.grain / self.space.diameter)
 
     def _has_goal(self) -> bool:

@@ -28,7 +28,8 @@ def progress(monitor: Monitor) -> Progress:
         lower_bound=monitor.lower_bound,
         upper_bound=monitor.upper_bound,
         gap=monitor.gap,
-        certified=plan.tol is not None and monitor.gap <= plan.tol,
+        certified=monitor.certified,
+        ncells=monitor.ncells,
     )
 
 
@@ -59,7 +60,7 @@ def out_of_cells(monitor: Monitor) -> Stop:
     plan = monitor.plan
     if plan.space.dimension == 0:
         return Stop("exhausted", "Every variable is fixed, so there is only one point.")
-    if not monitor.proving or (plan.tol is not None and monitor.gap <= plan.tol):
+    if not monitor.proving or monitor.certified:
         return Stop("exhausted", "No cell is left to search.")
     if plan.curve is not None and monitor.gap <= 2 * plan.loss:
         return Stop("resolution", "The search along the curve is finished.")
@@ -73,6 +74,13 @@ def out_of_cells(monitor: Monitor) -> Stop:
 def warn_at_start(plan: Plan) -> None:
     if plan.proves and plan.curve_too_coarse:
         warn(_coarse_curve(plan))
+    problem, rule, refiner = plan.problem, plan.solver.bounding, plan.solver.refiner
+    if problem.jac and not (rule.needs_gradient or (refiner and refiner.uses_gradient)):
+        warn("jac has no effect: neither the rule nor the refiner of this method uses gradients")
+    if problem.constant is not None and plan.smooth:
+        warn("constant has no effect: a rule for smooth functions takes gradient_constant")
+    if problem.gradient_constant is not None and not (plan.smooth and plan.constant):
+        warn("gradient_constant has no effect: it takes a rule for smooth functions, with Given")
 
 
 def _coarse_curve(plan: Plan) -> str:
@@ -100,10 +108,16 @@ def _remarks(monitor: Monitor, now: Progress) -> list[str]:
     if now.certified:
         return [f"{proved}."]
     return [
-        f"{proved}." if plan.tol is None else f"{proved}, which is short of tol = {plan.tol:g}.",
+        f"{proved}." if plan.tol is None else f"{proved}, which is short of {_goal(monitor)}.",
         _coarse_curve(plan) if plan.curve_too_coarse else "",
         plan.solver.bounding.remark(monitor.cells.context) if plan.view.low else "",
     ]
+
+
+def _goal(monitor: Monitor) -> str:
+    plan = monitor.plan
+    absolute = plan.tolerance(monitor.archive.best) == plan.tol
+    return f"tol = {plan.tol:g}" if absolute else f"rtol = {plan.rtol:g}"
 
 
 def _regions(monitor: Monitor) -> Regions:

@@ -38,7 +38,7 @@ class Rounds:
         self._block = max(2, min(_BLOCK, max_cells // 128))
         self._blocks: list[Array] = []
         self._block_bounds: list[float] = []
-        self._open = 0
+        self._open = self.ncells = 0
         self._in_flight: Array | None = None
         self._points = np.empty(0)
         self._opened = False
@@ -73,6 +73,7 @@ class Rounds:
                 children = self.form.first(self._points, values)
             else:
                 children = self.form.split(self._in_flight, self._points, values)
+        self.ncells += children.shape[1]
         self._park(self._still_open(children))
         self._in_flight, self._bound_before, self._opened = None, None, True
 

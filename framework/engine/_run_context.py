@@ -2,32 +2,52 @@
 
 from collections.abc import Callable, Iterable
 
+import numpy as np
 from typing_extensions import override
 
-from ..contracts import Cell, Context, Point
+from ..contracts import Array, Cell, Context, Point
 from ._archive import Archive
+from ._history import History
 from ._plan import Plan
-from ._space import View
+from ._space import CurveView, View
 
 
 class RunContext(Context):
     """The context of a component that works in the coordinates of `view`.
 
     Attributes:
+        log: The trials that the refiner has heard of.
         revised, revising_all: What components have asked to have assessed again.
     """
 
-    __slots__ = ("_archive", "open_cells", "revised", "revising_all", "view")
+    __slots__ = ("_archive", "log", "open_cells", "revised", "revising_all", "view")
 
     def __init__(self, plan: Plan, archive: Archive, view: View) -> None:
         constant, exponent = plan.promise_in(view)
         tol = None if plan.tol is None else plan.slack(0.0)
         super().__init__(view.low, view.high, exponent=exponent, constant=constant, tol=tol)
         self._archive = archive
+        self.smooth = plan.smooth
         self.view = view
+        self.log = History(len(view.low))
         self.open_cells: Callable[[], Iterable[Cell]] = tuple
         self.revised: list[Cell] = []
         self.revising_all = False
+
+    @override
+    def gradient(self, point: Point) -> Point | None:
+        gradients, view = self._archive.gradients, self.view
+        if isinstance(view, CurveView):
+            return None
+        if isinstance(point, np.ndarray) and point.size == gradients.of_round.size:
+            return gradients.of_round.reshape(point.shape)
+        found = gradients.at(view.site(point))
+        return None if found is None else view.from_tuple(found)
+
+    @override
+    def trials(self) -> tuple[Array, Array]:
+        points, values = self.log.columns()
+        return points.T, values
 
     @override
     def cells(self) -> Iterable[Cell]:

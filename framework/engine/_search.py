@@ -90,17 +90,19 @@ class Search:
             backlog.extend((job.view.site(point), job, i) for i, point in enumerate(job.points))
         return [backlog.popleft() for _ in range(min(count, len(backlog)))]
 
-    def deliver(self, request: Request, value: float) -> None:
-        """Take a value that the archive has already seen."""
+    def deliver(self, request: Request, value: float, *, repeated: bool = False) -> None:
+        """Take a value that the archive has already seen, and if `repeated` the refiner too."""
         site, job, index = request
         if self._archive.best < self.context.best:
             self._note_record(job.points[index] if job.view is self._view else None, value)
         if self._refinement is not None:
+            point = job.points[index] if job.view is self._refiner_view else site
+            if not repeated:
+                self._log(point, value)
             if type(job) is _RefinerJob:
-                self._refinement.tell(job.points[index], value)
-            else:
-                same_view = self._refiner_view is self._view
-                self._refinement.observe(job.points[index] if same_view else site, value)
+                self._refinement.tell(point, value)
+            elif not repeated:
+                self._refinement.observe(point, value)
         job.values[index] = value
         job.missing -= 1
         if not job.missing and (cell := job.cell) is not None:
@@ -127,7 +129,7 @@ class Search:
                 if points:
                     self._chosen = Job(cell, points, self._view)
                     return
-                self._give_up(cell)
+                self._split_without_trials(cell)
                 continue
             room -= 1
             site = to_site(points[0])
@@ -138,6 +140,10 @@ class Search:
             del in_flight[cell]
             if value == _INF:
                 return
+
+    @property
+    def ncells(self) -> int:
+        return self._assessor.ncells if self._view.low else 0
 
     def least_bound(self) -> float:
         return self._frontier.least_bound()
@@ -159,7 +165,7 @@ class Search:
                 return None
             if points := cell.points(1):
                 return Job(cell, points, self._view)
-            self._give_up(cell)
+            self._split_without_trials(cell)
         return None
 
     def _fill(self, jobs: list[Job], room: int) -> None:
@@ -176,8 +182,12 @@ class Search:
             point = view.from_tuple(scattered(self._spares, view.low, view.high))
             jobs.append(Job(None, (point,), view))
 
-    def _give_up(self, cell: Cell) -> None:
-        """Close a cell that float64 cannot split. No proof can then rise above its bound."""
+    def _split_without_trials(self, cell: Cell) -> None:
+        """Replace a cell that names no point. One that cannot be split caps every later proof."""
+        if (children := cell.split_without_trials()) is not None:
+            self._admit(cell, children)
+            del self._frontier.in_flight[cell]
+            return
         self._frontier.close(cell)
         del self._frontier.in_flight[cell]
         if self._plan.proves and not self._archive.failures:
@@ -204,6 +214,7 @@ class Search:
         if refiner.geometry != plan.solver.bounding.geometry:
             self._refiner_view = BoxView(plan.space)
             self._contexts.append(RunContext(plan, self._archive, self._refiner_view))
+        self._refines_box = refiner.geometry == "box"
         self._refinement = refiner.start(self._contexts[-1])
 
     def _learn(self, known: dict[Site, float]) -> None:
@@ -214,12 +225,19 @@ class Search:
         if self._refinement is not None:
             for site, value in known.items():
                 if (point := self._refiner_view.point(site)) is not None:
+                    self._log(point, value)
                     self._refinement.observe(point, value)
+
+    def _log(self, point: Point, value: float) -> None:
+        log = self._contexts[-1].log
+        log.sites.extend(point) if self._refines_box else log.sites.append(point)
+        log.values.append(value)
 
     def _open(self) -> None:
         plan, context = self._plan, self.context
         estimate = plan.solver.estimator.start(context)
-        self._admit = Assessor(estimate, context, self._frontier, self._archive, plan.proves).admit
+        self._assessor = Assessor(estimate, context, self._frontier, self._archive, plan.proves)
+        self._admit = self._assessor.admit
         root = plan.solver.bounding.root(context)
         probes = estimate.probes()
         self._admit(None, (Probing(root, estimate, probes, plan.view) if probes else root,))

@@ -9,6 +9,7 @@ from typing import IO, Any
 
 import numpy as np
 
+from .._answers import Answer
 from .._errors import InputTypeError, JournalError
 from ..contracts._checks import brief, to_float
 from ._locking import open_exclusively
@@ -73,8 +74,10 @@ class Journal:
         self.write({"format": FORMAT, "version": VERSION, **identity})
 
     def write_trial(self, number: int, x: Any, value: float) -> None:
-        written = value if math.isfinite(value) else str(value)
-        self.write({"trial": number, "x": np.asarray(x).tolist(), "value": written})
+        entry = {"trial": number, "x": np.asarray(x).tolist(), "value": _written(value)}
+        if isinstance(value, Answer):
+            entry["gradient"] = list(map(_written, value.gradient.tolist()))
+        self.write(entry)
 
     def write(self, entry: Entry) -> None:
         if self._file.closed:
@@ -99,6 +102,10 @@ class Journal:
         return header
 
 
+def _written(number: float) -> float | str:
+    return float(number) if math.isfinite(number) else str(number)
+
+
 def _load(line: bytes) -> Entry | None:
     try:
         entry = json.loads(line)
@@ -120,11 +127,15 @@ def _parse(line: bytes) -> Entry | None:
             return entry
         case {"trial": int(number), "x": x, "value": value}:
             coordinates = x if isinstance(x, list) else [x]
-            if isinstance(value, str):
-                value = _NON_FINITE.get(value)
-            if all(type(item) in (int, float) for item in (*coordinates, value)):
+            slopes = entry.get("gradient", [])
+            if not (isinstance(slopes, list) and len(slopes) in (0, len(coordinates))):
+                return None
+            numbers = [_NON_FINITE.get(n) if isinstance(n, str) else n for n in (value, *slopes)]
+            if all(type(item) in (int, float) for item in (*coordinates, *numbers)):
+                value, *slopes = map(to_float, numbers)
                 x = [to_float(coordinate) for coordinate in coordinates]
-                return {"trial": number, "x": x, "value": to_float(value)}
+                value = Answer(value, np.array(slopes)) if slopes else value
+                return {"trial": number, "x": x, "value": value}
     return None
 
 

@@ -22,8 +22,10 @@ def identity(plan: Plan, archive: Archive) -> dict[str, Any]:
         "bounds": np.array(problem.bounds).tolist(),
         "constant": problem.constant,
         "exponent": problem.exponent,
+        "gradient_constant": problem.gradient_constant,
         "maximize": problem.maximize,
         "tol": plan.tol,
+        "rtol": plan.rtol or None,
         "initial": digest(repr((sites.tolist(), values.tolist()))) if len(values) else None,
         **{name: _describe(getattr(plan.solver, name)) for name in _PARTS},
     }

@@ -1,4 +1,4 @@
-"""Call the objective, here or on workers."""
+"""Call the objective on workers."""
 
 import functools
 import math
@@ -7,9 +7,8 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any
 
-import attrs
-
 from holderopt.framework import InputError, Problem
+from holderopt.framework._answers import call_of
 
 from ._processes import Processes
 from ._workers import Workers
@@ -18,25 +17,6 @@ NOT_PICKLABLE = (
     "the objective or its args cannot be sent to another process. Make them picklable, or pass a "
     "ThreadPoolExecutor as workers"
 )
-
-
-def objective_of(problem: Problem) -> Callable[..., Any]:
-    assert problem.objective is not None
-    return problem.objective
-
-
-@attrs.frozen
-class _Call:
-    objective: Callable[..., Any]
-    args: tuple[Any, ...]
-
-    def __call__(self, x: Any) -> Any:
-        return self.objective(x, *self.args)
-
-
-def call_of(problem: Problem) -> Callable[[Any], Any]:
-    """The objective with its arguments."""
-    return _Call(objective_of(problem), problem.args)
 
 
 class Remote:

@@ -12,10 +12,10 @@ import numpy as np
 from typing_extensions import override
 
 from holderopt.framework import FailedTrialWarning, InputError, Problem, Run, Stop, Trial
+from holderopt.framework._answers import call_of, read_answers
 from holderopt.framework._errors import warn
-from holderopt.framework._values import read_values
 
-from ._calls import NOT_PICKLABLE, Remote, call_of
+from ._calls import NOT_PICKLABLE, Remote
 from ._clock import Clock
 from ._processes import OverdueError
 
@@ -39,6 +39,7 @@ class Dispatcher:
 
     def __init__(self, run: Run, problem: Problem, clock: Clock) -> None:
         self._run = run
+        self._problem = problem
         self._vectorized = problem.vectorized
         self._call = call_of(problem)
         self._clock = clock
@@ -74,7 +75,10 @@ class Dispatcher:
     def _tell(self, chunk: Chunk, returned: Any) -> None:
         values = [returned]
         if self._vectorized:
-            values = read_values(returned, self._argument(chunk)).tolist()
+            numbers, gradients = read_answers(self._problem, returned, self._argument(chunk))
+            values = numbers.tolist()
+            if gradients is not None:
+                values = list(zip(values, gradients.T, strict=True))
         for trial, value in zip(chunk, values, strict=True):
             self._run.tell(trial, value)
 

@@ -1,12 +1,11 @@
 """Loops that ask a run for trials, have them evaluated, and tell it the values."""
 
 from holderopt.framework import Problem, Run
-from holderopt.framework._values import read_value, read_values
+from holderopt.framework._answers import call_of, read_answer, read_answers
 from holderopt.framework.contracts import Site
 from holderopt.framework.engine._array_run import ArrayRun
 from holderopt.framework.engine._cell_run import CellRun
 
-from ._calls import objective_of
 from ._collector import CollectorPace
 from ._dispatchers import Dispatcher
 from ._watch import Watch
@@ -15,12 +14,15 @@ from ._watch import Watch
 def drive_serially(run: CellRun, watch: Watch) -> None:
     """One trial at a time, in this process."""
     problem, to_x, watched = run.plan.problem, run.plan.space.x, bool(watch)
-    objective, args = objective_of(problem), problem.args
+    objective, args, call = problem.objective, problem.args, call_of(problem)
+    assert objective is not None
     takes_float = problem.scalar and problem.dimension and not args
 
     def evaluate(site: Site) -> float:
+        if problem.jac:
+            return read_answer(problem, call(to_x(site)), to_x(site))
         value = objective(site[0]) if takes_float else objective(to_x(site), *args)
-        return float(value) if isinstance(value, float) else read_value(value, to_x(site))
+        return float(value) if isinstance(value, float) else read_answer(problem, value, to_x(site))
 
     with CollectorPace() as pace:
         while issued := run.ask(1):
@@ -62,5 +64,5 @@ def drive_asynchronously(run: Run, watch: Watch, batch: int, dispatcher: Dispatc
 def drive_arrays(run: ArrayRun, problem: Problem, watch: Watch) -> None:
     """A round of many cells at a time, in this process."""
     while (x := run.ask()) is not None:
-        run.tell(read_values(objective_of(problem)(x.copy(), *problem.args), x))
+        run.tell(*read_answers(problem, call_of(problem)(x.copy()), x))
         watch(run)

@@ -57,5 +57,5 @@ def record(
     result = optimize(f, bounds, **options)
     about_f = options.keys() & attrs.fields_dict(Problem).keys()
     problem = Problem(f, bounds, maximize=maximize, **{name: options[name] for name in about_f})
-    limits = {name: options.get(name) for name in ("tol", "max_evals")}
+    limits = {name: options.get(name) for name in ("tol", "rtol", "max_evals")}
     return Recording(problem, solver_for(problem, options.get("method"), **limits), result)

@@ -117,7 +117,9 @@ class _Attempt:
         return self._told == len(self._trials) and not self._wanted
 
     def in_batches(self, batch: int) -> "_Attempt":
-        given = Trials(self._trials.x[: self._told], self._trials.fun[: self._told])
+        x, fun, _, jac = attrs.astuple(self._trials, recurse=False)
+        head = slice(self._told)
+        given = Trials(x[head], fun[head], 0, None if jac is None else jac[head])
         engine = start_cell_run(self._solver, self._recording.problem, given, history=False)
         _stop_clock(engine)
         run = Run(engine)
@@ -128,7 +130,8 @@ class _Attempt:
             asked = np.array([trial.x for trial in trials[: len(made)]]).tolist()
             if not made or asked != made:
                 break
-            for trial, value in zip(trials, values, strict=False):
+            answers = values if jac is None else zip(values, jac[rows], strict=True)
+            for trial, value in zip(trials, answers, strict=False):
                 run.tell(trial, value)
             self._told += len(made)
             self._note(run)
@@ -147,7 +150,8 @@ class _Attempt:
             rows = slice(self._told, self._told + x.shape[-1])
             if not np.array_equal(x.T, self._trials.x[rows]):
                 break
-            run.tell(self._trials.fun[rows])
+            jac = self._trials.jac
+            run.tell(self._trials.fun[rows], None if jac is None else np.atleast_2d(jac[rows].T))
             self._told = rows.stop
             self._note(run)
         return self

@@ -6,6 +6,7 @@ import time
 import numpy as np
 
 from holderopt.framework import InputError
+from holderopt.framework._answers import value_of
 from holderopt.framework._values import read_value, read_values
 from holderopt.framework.contracts import Array, check_count
 
@@ -55,15 +56,13 @@ def _time_one(story: Story) -> float:
 
 def _evaluate(story: Story, sites: Array) -> Array:
     problem = story.problem
-    objective, args = problem.objective, problem.args
-    assert objective is not None
     x = np.repeat(np.array(problem.box)[:, :1], sites.shape[1], axis=1)
     x[story.free] = sites
     with np.errstate(all="ignore"):
         if problem.vectorized:
             x = x[0] if problem.scalar else x
-            values = read_values(objective(x.copy(), *args), x)
+            values = read_values(value_of(problem, x.copy()), x)
         else:
             points = x[0].tolist() if problem.scalar else x.T.copy()
-            values = np.array([read_value(objective(point, *args), point) for point in points])
+            values = np.array([read_value(value_of(problem, point), point) for point in points])
     return np.where(np.isfinite(values), values, math.nan)

@@ -44,6 +44,7 @@ class _State:
     elapsed: float = 0.0
     since_improvement: int = 0
     waiting = False
+    ncells = 0
 
     @property
     def lower_bound(self) -> float:
@@ -113,6 +114,8 @@ def _examine_promises(criterion: StopCriterion) -> None:
 def _examine(criterion: StopCriterion, state: _State) -> None:
     stop: object = criterion.check(state)
     tol, cap = criterion.tol, criterion.max_evals
+    if tol is not None and not math.isnan(state.fun):
+        tol = max(tol, criterion.rtol * abs(state.fun))
     if stop is None:
         if cap is not None and state.nfev >= cap:
             raise Fault("false-promise", f"It has max_evals = {cap}, but goes on at {state.nfev}.")

@@ -129,5 +129,5 @@ def test_what_cannot_be_honoured_is_refused_at_once(keywords, message):
 def test_unknown_keywords_are_accepted_with_a_warning():
     with pytest.warns(optimize.OptimizeWarning, match="Did you mean 'constant'"):
         solve(options={"constnat": 1, "max_evals": 3})
-    with pytest.warns(optimize.OptimizeWarning, match="does not use jac"):
-        solve(jac=lambda x: x, options={"max_evals": 3})
+    with pytest.warns(optimize.OptimizeWarning, match="does not use hess"):
+        solve(hess=lambda x: x, options={"max_evals": 3})

@@ -49,7 +49,8 @@ def test_presets_round_trip(name):
 @pytest.mark.parametrize("name", built_in_parts())
 def test_every_built_in_part_round_trips_under_its_name(name):
     kind = built_in_parts()[name]
-    part = kind(**{f.alias: 3 for f in attrs.fields(kind) if f.default is attrs.NOTHING})
+    needed = [f.alias for f in attrs.fields(kind) if f.default is attrs.NOTHING or f.name == "tol"]
+    part = kind(**dict.fromkeys(needed, 3))
     (role,) = [role for role, base in ROLES.items() if isinstance(part, base)]
     solvers = []
     for preset in ho.preset_names():
