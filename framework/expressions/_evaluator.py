@@ -1,0 +1,86 @@
+"""Plain float values of a graph's nodes, with no claim about rounding."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._errors import InputError
+from ._graph import Graph
+
+_Step: TypeAlias = tuple[Callable[..., Any], int, int, int | None, tuple[int, ...]]
+"""A function, the slot for its result, and the slots of its first, second and other arguments."""
+
+
+class Evaluator:
+    """Computes some nodes of a graph in floats, operation by operation as they were written.
+
+    It raises nothing and warns of nothing: outside a domain the value is NaN, and at a pole or
+    an overflow it is infinite. It can be pickled.
+    """
+
+    def __init__(self, graph: Graph, outputs: Sequence[int]) -> None:
+        self._source = graph, tuple(outputs)
+        self._dimension = graph.dimension
+        self._initial: list[float] = []
+        self._float_steps: list[_Step] = []
+        self._array_steps: list[_Step] = []
+        order = graph.needed_by(outputs)
+        last_use = {a: node for node in order for a in graph.nodes[node].arguments}
+        last_use |= dict.fromkeys(outputs, -1)
+        slots = {index: index for index in range(graph.dimension)}
+        free: list[int] = []
+        for node in order:
+            operation, arguments, constant = graph.nodes[node]
+            if constant is not None:
+                slots[node] = self._new_slot(constant)
+            elif operation is not None:
+                # Reusing slots keeps a long sum from holding one array for each of its terms.
+                done = {a for a in arguments if last_use[a] == node and graph.nodes[a].arguments}
+                free += [slots[a] for a in done]
+                slots[node] = free.pop() if free else self._new_slot(0.0)
+                first, *others = (slots[a] for a in arguments)
+                places = slots[node], first, others[0] if others else None, tuple(others[1:])
+                self._float_steps.append((operation.on_floats, *places))
+                self._array_steps.append((operation.on_arrays, *places))
+        self._outputs = [slots[node] for node in outputs]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Evaluator, self._source
+
+    def at(self, point: ArrayLike) -> list[float]:
+        """The value of each output at one point."""
+        variables = np.asarray(point, dtype=float)
+        if variables.shape != (self._dimension,):
+            raise InputError(f"a point must have shape ({self._dimension},), not {variables.shape}")
+        try:
+            return self._run(self._float_steps, variables.tolist())
+        except (ArithmeticError, ValueError):
+            return list(self.at_many(variables[None])[0].tolist())
+
+    def at_many(self, points: ArrayLike) -> NDArray[np.float64]:
+        """The values at points of shape (n, dimension), as a new array of shape (n, outputs)."""
+        rows = np.asarray(points, dtype=float)
+        if rows.ndim != 2 or rows.shape[1] != self._dimension:
+            raise InputError(f"points must have shape (n, {self._dimension}), not {rows.shape}")
+        values = np.empty((len(self._outputs), len(rows)))
+        with np.errstate(all="ignore"):
+            for row, value in zip(values, self._run(self._array_steps, list(rows.T)), strict=True):
+                row[:] = value
+        return values.T
+
+    def _new_slot(self, value: float) -> int:
+        self._initial.append(value)
+        return self._dimension + len(self._initial) - 1
+
+    def _run(self, steps: list[_Step], variables: list[Any]) -> list[Any]:
+        slots = variables + self._initial
+        for function, target, first, second, others in steps:
+            if second is None:
+                slots[target] = function(slots[first])
+            elif not others:
+                slots[target] = function(slots[first], slots[second])
+            else:
+                slots[target] = function(slots[first], slots[second], *[slots[i] for i in others])
+        return [slots[i] for i in self._outputs]
