@@ -1,7 +1,30 @@
-"""Functions as graphs of scalar operations."""
+"""Functions as graphs of scalar operations, and what can be proved from them.
 
+Build a `Graph`, in which a function is a node. An `Evaluator` gives its float values. An
+`Encloser` gives rigorous ranges and the `Regularity` on arrays of boxes, and contracts them.
+`gradient` and `hessian` add derivatives as more nodes, and `separate` splits a sum. The module
+`intervals` has the arithmetic for combining enclosures.
+"""
+
+from . import intervals
+from ._derivatives import gradient, hessian
+from ._encloser import Encloser, Enclosure
 from ._evaluator import Evaluator
 from ._graph import Graph, GraphSizeError
-from .operations import OPERATIONS, Operation
+from ._separation import separate
+from .operations import OPERATIONS, Operation, Regularity
 
-__all__ = ["OPERATIONS", "Evaluator", "Graph", "GraphSizeError", "Operation"]
+__all__ = [
+    "OPERATIONS",
+    "Encloser",
+    "Enclosure",
+    "Evaluator",
+    "Graph",
+    "GraphSizeError",
+    "Operation",
+    "Regularity",
+    "gradient",
+    "hessian",
+    "intervals",
+    "separate",
+]

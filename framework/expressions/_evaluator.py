@@ -12,6 +12,8 @@ from ._graph import Graph
 _Step: TypeAlias = tuple[Callable[..., Any], int, int, int | None, tuple[int, ...]]
 """A function, the slot for its result, and the slots of its first, second and other arguments."""
 
+_MOST_FLOATS = 2**24
+
 
 class Evaluator:
     """Computes some nodes of a graph in floats, operation by operation as they were written.
@@ -65,9 +67,12 @@ class Evaluator:
         if rows.ndim != 2 or rows.shape[1] != self._dimension:
             raise InputError(f"points must have shape (n, {self._dimension}), not {rows.shape}")
         values = np.empty((len(self._outputs), len(rows)))
+        count = _MOST_FLOATS // (len(self._initial) + 1) + 1
         with np.errstate(all="ignore"):
-            for row, value in zip(values, self._run(self._array_steps, list(rows.T)), strict=True):
-                row[:] = value
+            for start in range(0, len(rows), count):
+                found = self._run(self._array_steps, list(rows[start : start + count].T))
+                for row, value in zip(values, found, strict=True):
+                    row[start : start + count] = value
         return values.T
 
     def _new_slot(self, value: float) -> int:

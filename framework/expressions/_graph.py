@@ -1,6 +1,8 @@
 """The graph: scalar nodes, each a variable, a constant or an operation on earlier nodes."""
 
-from collections.abc import Hashable, Iterable
+import contextlib
+import math
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from .._errors import InputError, unknown_name
@@ -14,17 +16,32 @@ class GraphSizeError(InputError):
 
 
 class Node(NamedTuple):
+    """A variable has neither an operation nor a constant."""
+
     operation: Operation | None
     arguments: tuple[int, ...] = ()
     constant: float | None = None
 
 
 class Graph:
-    """Functions of `dimension` variables. A node is an int, and equal nodes are made once."""
+    """Real functions of `dimension` variables, which share their common parts.
+
+    A node is an int, an index into `nodes`, and any node can serve as an output. Variable i is
+    node i, a node comes after its arguments, and equal nodes are made once. A node denotes the
+    real function that its operations give without rounding, on the points where all that it needs
+    is defined. A constant stands for its float; one that is not finite is no real number.
+
+    A graph only grows, up to 200,000 nodes with its derivatives, where a sum of n terms counts
+    as n/2. Beyond that it raises `GraphSizeError`. It can be pickled.
+    """
 
     def __init__(self, dimension: int) -> None:
         self.dimension = dimension
+        self._size = 0
+        self._grow(dimension)
         self.nodes = [Node(None)] * dimension
+        self.simplified: dict[int, int] = {}
+        """For some nodes, a simpler one of the same real function."""
         self._known: dict[Hashable, int] = {}
 
     def __len__(self) -> int:
@@ -39,24 +56,43 @@ class Graph:
     def constant(self, value: float) -> int:
         """The node that stands for exactly this float."""
         value = float(value)
-        return self._intern(value.hex(), Node(None, (), value))
+        key = value if abs(value) > 0 else repr(value)
+        known = self._known.get(key)
+        return self._add(key, Node(None, (), value)) if known is None else known
 
     def constant_value(self, node: int) -> float | None:
         """The float of a constant node, and None for any other."""
         return self.nodes[node].constant
 
     def apply(self, name: str, *arguments: int) -> int:
-        """The node of the operation `OPERATIONS[name]` on these nodes."""
+        """The node of the operation `OPERATIONS[name]` on these nodes.
+
+        On constants the result is a constant if it is exactly a float: 1/4 is, and 1/3 is not.
+        """
         if name not in OPERATIONS:
             raise unknown_name("operation", name, OPERATIONS)
         operation = OPERATIONS[name]
         if len(arguments) != operation.arity:
             raise InputError(f"{name} takes {operation.arity} arguments, not {len(arguments)}")
-        return self._intern((name, arguments), Node(operation, arguments))
+        self._check(arguments)
+        return self.make(operation, arguments)
+
+    def make(self, operation: Operation, arguments: tuple[int, ...]) -> int:
+        """As `apply`, for an operation that need not be in the table, and with no checks."""
+        key = operation.key, arguments
+        known = self._known.get(key)
+        if known is not None:
+            return known
+        if self.nodes[arguments[0]].constant is not None:
+            value = self._exact_value(operation, arguments)
+            if value is not None:
+                return self.constant(value)
+        return self._add(key, Node(operation, arguments))
 
     def needed_by(self, outputs: Iterable[int]) -> list[int]:
         """These nodes and all that they are computed from, each after its arguments."""
         seen = set(outputs)
+        self._check(seen)
         waiting = list(seen)
         while waiting:
             for argument in self.nodes[waiting.pop()].arguments:
@@ -65,14 +101,81 @@ class Graph:
                     waiting.append(argument)
         return sorted(seen)
 
+    def varying(self, order: Iterable[int]) -> set[int]:
+        """Those of the nodes from `needed_by` that are computed from a variable."""
+        found: set[int] = set()
+        for node in order:
+            if node < self.dimension or not found.isdisjoint(self.nodes[node].arguments):
+                found.add(node)
+        return found
+
     def variables_of(self, node: int) -> list[int]:
         """The variables that a node is computed from, in order."""
         return [n for n in self.needed_by([node]) if n < self.dimension]
 
-    def _intern(self, key: Hashable, node: Node) -> int:
-        if key not in self._known:
-            if len(self.nodes) >= MAX_NODES:
-                raise GraphSizeError(f"the function needs more than {MAX_NODES:,} operations")
-            self._known[key] = len(self.nodes)
-            self.nodes.append(node)
-        return self._known[key]
+    def extract(
+        self,
+        outputs: Sequence[int],
+        variables: Sequence[int],
+        fixed: Mapping[int, float] | None = None,
+    ) -> tuple["Graph", list[int]]:
+        """A new graph with only these outputs, and their nodes in it.
+
+        Its variable i is `variables[i]` of this graph. Every other variable that the outputs
+        need must have a value in `fixed`.
+        """
+        graph = Graph(len(variables))
+        copies = {index: graph.constant(value) for index, value in (fixed or {}).items()}
+        copies |= {self.variable(old): new for new, old in enumerate(variables)}
+        for node in self.needed_by(outputs):
+            operation, arguments, constant = self.nodes[node]
+            if operation is not None:
+                copies[node] = graph.make(operation, tuple([copies[a] for a in arguments]))
+            elif constant is not None:
+                copies[node] = graph.constant(constant)
+            elif node not in copies:
+                raise InputError(f"variable {node} is needed, but is neither kept nor fixed")
+        return graph, [copies[node] for node in outputs]
+
+    @contextlib.contextmanager
+    def all_or_nothing(self) -> Iterator[None]:
+        """Take back the nodes that a block made if it outgrows the limit, to leave room."""
+        count, size = len(self.nodes), self._size
+        try:
+            yield
+        except GraphSizeError:
+            for _ in self.nodes[count:]:
+                self._known.popitem()
+            del self.nodes[count:]
+            self._size = size
+            self.simplified = {a: b for a, b in self.simplified.items() if max(a, b) < count}
+            raise
+
+    def _exact_value(self, operation: Operation, arguments: tuple[int, ...]) -> float | None:
+        values = []
+        for argument in arguments:
+            value = self.nodes[argument].constant
+            if value is None or not math.isfinite(value):
+                return None
+            values.append(value)
+        try:
+            result = operation.on_floats(*values)
+        except (ArithmeticError, ValueError):
+            return None
+        return result if math.isfinite(result) and operation.is_exact(result, *values) else None
+
+    def _check(self, nodes: Iterable[int]) -> None:
+        for node in nodes:
+            if not 0 <= node < len(self.nodes):
+                raise InputError(f"{node} is not a node of this graph")
+
+    def _add(self, key: Hashable, node: Node) -> int:
+        self._grow(len(node.arguments) // 2 or 1)
+        index = self._known[key] = len(self.nodes)
+        self.nodes.append(node)
+        return index
+
+    def _grow(self, size: int) -> None:
+        if self._size + size > MAX_NODES:
+            raise GraphSizeError(f"the function needs more than {MAX_NODES:,} operations")
+        self._size += size

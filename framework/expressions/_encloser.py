@@ -1,0 +1,132 @@
+"""Enclosures of a graph's nodes on arrays of boxes, and contraction of the boxes."""
+
+import functools
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._errors import InputError
+from ._graph import Graph
+from ._plan import Plan
+from .intervals import Intervals
+from .operations import Levels, Regularity
+
+_MEMORY = 2**27
+"""Bytes."""
+
+
+class Encloser:
+    """Encloses some nodes of a graph on many boxes at once, with outward rounding.
+
+    `outputs` are functions, such as an objective and its constraints. `derivatives` are nodes
+    from `gradient` or `hessian`: they are enclosed too, but have no regularity of their own, and
+    no point is lost because one of them is undefined there.
+
+    The proofs assume IEEE 754 arithmetic that rounds to nearest, and elementary functions in numpy
+    and `math` that err by at most 7 units in the last place. An encloser keeps nothing between
+    calls, and can be pickled. Making one may raise `GraphSizeError`.
+    """
+
+    def __init__(
+        self, graph: Graph, outputs: Sequence[int], derivatives: Sequence[int] = ()
+    ) -> None:
+        self._graph, self._outputs, self._derivatives = graph, tuple(outputs), tuple(derivatives)
+        with graph.all_or_nothing(), np.errstate(all="ignore"):
+            self._plan = Plan(graph, outputs, derivatives)
+        self.capacity = max(1, _MEMORY // self._plan.bytes_per_box)
+        """How many boxes can be enclosed and contracted at once in about 128 MB."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Encloser, (self._graph, self._outputs, self._derivatives)
+
+    def enclose(self, boxes: ArrayLike) -> "Enclosure":
+        """Enclose on boxes of shape (2, dimension, n): their lower corners, then their upper ones.
+
+        The sides must be valid intervals, and may be unbounded or single points. Memory grows
+        with n, so keep that within `capacity`.
+        """
+        sides = np.asarray(boxes, dtype=float)
+        if sides.ndim != 3 or sides.shape[:2] != (2, self._graph.dimension):
+            expected = f"(2, {self._graph.dimension}, n)"
+            raise InputError(f"boxes must have shape {expected}, not {sides.shape}")
+        if np.count_nonzero(sides[0] <= sides[1]) < sides[0].size:
+            raise InputError("a box has a side that is NaN, or whose ends are in the wrong order")
+        with np.errstate(all="ignore"):
+            return Enclosure(self._plan, self._plan.forward(sides))
+
+    def enclose_exactly(self, point: ArrayLike) -> tuple[Intervals, Levels]:
+        """The ranges, of shape (2, outputs), and the regularity of the outputs at one point.
+
+        Every operation whose result is a float is done without rounding, so this can prove that
+        `sqrt(1 - x**2)` is defined at 1, or that a constraint is exactly 0, where `enclose` cannot.
+        It takes as long as making an encloser. No level is above DEFINED.
+        """
+        values = np.asarray(point, dtype=float)
+        if values.shape != (self._graph.dimension,) or not math.isfinite(values.sum() * 0):
+            raise InputError(f"a point must be {self._graph.dimension} finite numbers")
+        graph, outputs = self._graph.extract(self._outputs, [], dict(enumerate(values.tolist())))
+        found = Encloser(graph, outputs).enclose(np.empty((2, 0, 1)))
+        return found.ranges[..., 0], np.minimum(found.regularity[:, 0], np.int8(Regularity.DEFINED))
+
+
+class Enclosure:
+    """What `Encloser.enclose` found on n boxes. Its arrays must not be changed."""
+
+    def __init__(self, plan: Plan, table: Intervals) -> None:
+        self._plan, self._table = plan, table
+        found = table.take(plan.result_rows, axis=1)
+        self.boxes: Intervals = table[:, : plan.dimension]
+        """The boxes, of shape (2, dimension, n)."""
+        self.ranges: Intervals = found[:, : plan.output_count]
+        """Shape (2, outputs, n). Each holds the real function at every point of the box where
+        that is defined, and is never NaN. It says nothing about whether there is such a point:
+        the upper end bounds a minimum only if the regularity is at least DEFINED."""
+        self.derivatives: Intervals = found[:, plan.output_count :]
+        """Shape (2, derivatives, n). See `gradient` and `hessian` for where they hold."""
+
+    @functools.cached_property
+    def regularity(self) -> Levels:
+        """The `Regularity` of each output on each box, of shape (outputs, n)."""
+        with np.errstate(all="ignore"):
+            return self._plan.judge(self._table)
+
+    def select(self, which: ArrayLike) -> "Enclosure":
+        """The enclosure of some of the boxes, given by a mask or by indices."""
+        indices = np.arange(self._table.shape[2])[np.asarray(which)]
+        chosen = Enclosure(self._plan, self._table.take(indices, axis=2))
+        if "regularity" in vars(self):
+            chosen.regularity = self.regularity[:, indices]
+        return chosen
+
+    def contract(
+        self, ranges: ArrayLike | None = None, derivatives: ArrayLike | None = None
+    ) -> tuple[Intervals, NDArray[np.bool_]]:
+        """Shrink the boxes by one backward pass (HC4, of Benhamou and others, 1999).
+
+        `ranges` and `derivatives` are bounds that broadcast to the shapes of the attributes with
+        those names. Use -inf and inf where there is no bound.
+
+        Returns the new boxes, and a mask of those that are left; the others hold nonsense. No
+        point is lost at which every output is defined and everything is within its bounds.
+
+        Bound a gradient only on boxes where its function is CONTINUOUS. Bounds of 0 on some of its
+        entries then keep every point that is a local minimiser or maximiser in those variables,
+        at a kink or a cusp too. A face of the search domain need not hold such a point, and a
+        box that this has shrunk may end at the edge of the function's domain: enclose it again
+        before relying on its regularity.
+        """
+        bounds = np.empty((2, len(self._plan.result_rows), self._table.shape[2]))
+        bounds[0], bounds[1] = -np.inf, np.inf
+        count = self._plan.output_count
+        for part, given in ((bounds[:, :count], ranges), (bounds[:, count:], derivatives)):
+            if given is not None:
+                if np.ndim(given) != 3 or np.shape(given)[0] != 2:
+                    raise InputError(f"bounds must have a shape like {part.shape}")
+                part[...] = given
+        with np.errstate(all="ignore"):
+            table = self._plan.backward(self._table, bounds)
+        lost = (table[0] > table[1]).any(axis=0) | (self.regularity == 0).any(axis=0)
+        return table[:, : self._plan.dimension].copy(), ~lost

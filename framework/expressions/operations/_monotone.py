@@ -1,0 +1,87 @@
+"""The base of functions that are monotone, in their argument or in its absolute value."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import attrs
+import numpy as np
+
+from ..intervals import LIBRARY_ULPS, Intervals, clip, magnitude, outward, pair
+from ._base import DEFINED, EMPTY, SMOOTH, UNKNOWN, Levels, Modulus, Tabled, levels, smooth_unless
+
+if TYPE_CHECKING:
+    from .._builder import Builder
+
+REALS = (-math.inf, math.inf)
+NOT_NEGATIVE = (0.0, math.inf)
+
+
+@attrs.frozen(eq=False, repr=False, slots=False)
+class Monotone(Tabled):
+    """A function that is continuous on an interval, and smooth inside it."""
+
+    name: str
+    on_floats: Callable[[float], float]
+    on_arrays: Callable[[Any], Any]
+    inverse: Callable[[Any], Any] | None
+    """On arrays, for every float of `image`. Without one, only the domain contracts."""
+    slope: Callable[["Builder", int, int], int]
+    """Builds the derivative from the nodes of the argument and of the value."""
+    domain: tuple[float, float] = REALS
+    image: tuple[float, float] = REALS
+    """An interval that holds all its values."""
+    open_domain: bool = False
+    """Whether it is undefined at the ends of `domain`."""
+    decreasing: bool = False
+    even: bool = False
+    """Whether it is monotone in the absolute value of its argument."""
+    underflows: bool = False
+    """Whether its float can be zero where its true value is not."""
+    exact: Mapping[float, float] = attrs.field(factory=lambda: {0.0: 0.0})
+    """Some values that are floats, by their arguments."""
+    modulus: Modulus | None = None
+    ulps: float = LIBRARY_ULPS
+    inverse_ulps: float = LIBRARY_ULPS
+    rough_at_zero: bool = False
+    """Whether it is continuous but not smooth at 0, inside its domain."""
+
+    def is_exact(self, value: float, *arguments: float) -> bool:
+        return self.exact.get(arguments[0]) == value
+
+    def enclose(self, *arguments: Intervals) -> Intervals:
+        x = magnitude(arguments[0]) if self.even else clip(arguments[0], *self.domain)
+        ends = self.on_arrays(x[::-1] if self.decreasing else x)
+        if self.ulps:
+            outward(ends, self.ulps, keep_signs=not self.underflows)
+        return clip(ends, *self.image, out=ends)
+
+    def regularity(self, *arguments: Intervals) -> Levels | None:
+        low, high = arguments[0]
+        if self.rough_at_zero:
+            return smooth_unless((low <= 0) & (high >= 0))
+        if self.domain == REALS:
+            return None
+        start, end = self.domain
+        inside = (low > start) & ((high < end) | (end == math.inf))
+        if self.open_domain:
+            outside = (high <= start) | (low >= end)
+            return levels((outside, EMPTY), (inside, SMOOTH), otherwise=UNKNOWN)
+        outside, within = (high < start) | (low > end), (low >= start) & (high <= end)
+        return levels((outside, EMPTY), (within, DEFINED), (inside, SMOOTH), otherwise=UNKNOWN)
+
+    def partials(self, build: "Builder", node: int, *arguments: int) -> Sequence[int]:
+        return [self.slope(build, arguments[0], node)]
+
+    def contract(self, value: Intervals, *arguments: Intervals) -> Sequence[Intervals]:
+        if self.inverse is None:
+            return [clip(arguments[0], *self.domain)]
+        value = clip(value, *self.image)
+        ends = outward(self.inverse(value[::-1] if self.decreasing else value), self.inverse_ulps)
+        return [either_sign(ends, arguments[0]) if self.even else clip(ends, *self.domain)]
+
+
+def either_sign(size: Intervals, x: Intervals) -> Intervals:
+    """Bounds on those members of `x` whose absolute value lies in `size`."""
+    least, most = size[0], size[1]
+    return pair(np.where(x[0] > -least, least, -most), np.where(x[1] < least, -least, most))

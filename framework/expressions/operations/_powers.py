@@ -1,0 +1,193 @@
+"""Powers and roots."""
+
+import functools
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+import attrs
+import numpy as np
+
+from .. import intervals
+from ..intervals import LIBRARY_ULPS, Intervals, corners, outward, pair
+from ._base import DEFINED, EMPTY, SMOOTH, UNKNOWN, Levels, Modulus, Operation, finite_only, levels
+from ._monotone import NOT_NEGATIVE, REALS, Monotone
+
+if TYPE_CHECKING:
+    from .._builder import Builder
+
+_ROUNDED_EXPONENT_ULPS = 800
+"""Rounding p changes y = x^p by at most |log y| units in the last place, and |log y| < 750."""
+_MOST_MULTIPLIED = 64
+"""Up to this exponent, multiplying is quicker than `np.power`."""
+
+
+@attrs.frozen(eq=False, repr=False, slots=False)
+class ConstantPower(Monotone):
+    """x^exponent. Make one with `constant_power`."""
+
+    exponent: Fraction = attrs.field(kw_only=True)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return constant_power, (self.exponent,)
+
+    def is_exact(self, value: float, *arguments: float) -> bool:
+        return _is_power(value, arguments[0], self.exponent)
+
+
+@functools.lru_cache(maxsize=256)
+def constant_power(exponent: Fraction | int) -> ConstantPower:
+    """The operation for a whole exponent from 2 on, or for one that is not whole."""
+    exponent = Fraction(exponent)
+    rounded, reciprocal = float(exponent), 1 / float(exponent)
+    whole = exponent.denominator == 1
+    odd = whole and exponent.numerator % 2 == 1
+    multiplied = whole and exponent <= _MOST_MULTIPLIED
+
+    def on_arrays(x: Any) -> Any:
+        if multiplied:
+            return _multiplied(x, exponent.numerator)
+        # Adding zero turns -0.0 into 0.0. A huge odd exponent is even once it is rounded.
+        return np.copysign(np.power(np.abs(x), rounded), x) if odd else np.power(x + 0.0, rounded)
+
+    def root(y: Any) -> Any:
+        size = np.power(np.abs(y), reciprocal)
+        return np.copysign(size, y) if odd else size
+
+    return ConstantPower(
+        f"power {exponent}",
+        lambda x: math.pow(x, rounded),
+        on_arrays,
+        np.sqrt if exponent == 2 else root,
+        lambda build, x, _: build.times(exponent, build.power(x, exponent - 1)),
+        domain=REALS if whole else NOT_NEGATIVE,
+        image=REALS if odd else NOT_NEGATIVE,
+        open_domain=exponent < 0,
+        decreasing=exponent < 0,
+        even=whole and not odd,
+        underflows=True,
+        modulus=Modulus([1.0], rounded) if 0 < exponent < 1 else None,
+        ulps=rounded if multiplied else _ulps(rounded == exponent),
+        inverse_ulps=LIBRARY_ULPS if exponent == 2 else 2 * _ROUNDED_EXPONENT_ULPS,
+        exponent=exponent,
+    )
+
+
+def _ulps(exact_exponent: bool) -> int:
+    return LIBRARY_ULPS if exact_exponent else _ROUNDED_EXPONENT_ULPS
+
+
+def _multiplied(x: Any, exponent: int) -> Any:
+    result = x
+    for bit in f"{exponent:b}"[1:]:
+        result = result * result
+        if bit == "1":
+            result *= x
+    return result
+
+
+def _is_power(value: float, base: float, exponent: Fraction) -> bool:
+    if base in (0, 1):
+        return True
+    if max(abs(exponent.numerator), exponent.denominator) > _MOST_MULTIPLIED:
+        return False
+    return bool(Fraction(value) ** exponent.denominator == Fraction(base) ** exponent.numerator)
+
+
+def _power(base: Any, exponent: Any) -> Any:
+    result = np.power(base, exponent)
+    if np.ndim(exponent) == 0 and abs(exponent) > 0:
+        return result
+    # IEEE 754 makes NaN^0 and 1^NaN equal to 1, which would hide a failure.
+    fractional = (base < 0) & (exponent != np.floor(exponent))
+    return np.where(np.isnan(base) | np.isnan(exponent) | fractional, np.nan, result)
+
+
+class Power(Operation):
+    """x^y: for x > 0, for x = 0 with y >= 0, and for x < 0 with y whole. 0^0 is 1."""
+
+    name = "power"
+    arity = 2
+    jumps = True
+    on_floats = staticmethod(finite_only(math.pow))
+    on_arrays = staticmethod(_power)
+
+    def is_exact(self, value: float, *arguments: float) -> bool:
+        return _is_power(value, arguments[0], Fraction(arguments[1]))
+
+    def rewrite(self, build: "Builder", *arguments: int) -> int | None:
+        exponent = build.rational(arguments[1])
+        if exponent is None or not (
+            exponent == 0 or 1e-9 < exponent < 1e300 or -1e300 < exponent < -1e-9
+        ):
+            return None
+        return build.power(arguments[0], exponent)
+
+    def enclose(self, *arguments: Intervals) -> Intervals:
+        x, y = arguments
+        ends = _powers_of_positive_part(x, y)
+        whole = pair(np.ceil(y[0]), np.floor(y[1]))
+        negative = (x[0] < 0) & (whole[0] <= whole[1])
+        if negative.any():
+            size = _powers_of_positive_part(-x[::-1], whole)
+            signed = np.where(whole[0] % 2 == 1, -size[::-1], size)
+            signed = np.where(whole[0] == whole[1], signed, pair(-size[1], size[1]))
+            both = pair(np.minimum(ends[0], signed[0]), np.maximum(ends[1], signed[1]))
+            ends = np.where(negative, np.where(x[1] < 0, signed, both), ends)
+        return ends
+
+    def regularity(self, *arguments: Intervals) -> Levels:
+        x, y = arguments
+        none_whole = np.ceil(y[0]) > y[1]
+        empty = none_whole & (x[1] < 0) | (x[1] == 0) & (y[1] < 0) & (none_whole | (x[0] == 0))
+        one_whole = (y[0] == y[1]) & ~none_whole
+        defined = ((x[0] >= 0) | one_whole) & ((y[0] >= 0) | (x[1] < 0))
+        return levels((empty, EMPTY), (defined, DEFINED), (x[0] > 0, SMOOTH), otherwise=UNKNOWN)
+
+    def partials(self, build: "Builder", node: int, *arguments: int) -> Sequence[int]:
+        x, y = arguments
+        lower = build("power", x, build("subtract", y, build.one))
+        return build("multiply", y, lower), build("multiply", node, build("log", x))
+
+    def contract(self, value: Intervals, *arguments: Intervals) -> Sequence[Intervals]:
+        x, y = arguments
+        log_value, log_x = (outward(np.log(np.maximum(a, 0.0)), LIBRARY_ULPS) for a in (value, x))
+        bases = outward(np.exp(intervals.solve(log_value, y)), LIBRARY_ULPS)
+        exponents = intervals.solve(log_value, log_x)
+        return intervals.unless(x[0] <= 0, bases), intervals.unless(x[0] <= 0, exponents)
+
+
+def _powers_of_positive_part(x: Intervals, y: Intervals) -> Intervals:
+    ends = outward(corners(np.power, np.maximum(x, 0.0) + 0.0, y), LIBRARY_ULPS)
+    return intervals.clip(ends, *NOT_NEGATIVE)
+
+
+class _Root(Monotone):
+    def is_exact(self, value: float, *arguments: float) -> bool:
+        return _is_power(value, arguments[0], Fraction(1, 2 if self.name == "sqrt" else 3))
+
+
+OPERATIONS = [
+    Power(),
+    _Root(
+        "sqrt",
+        math.sqrt,
+        np.sqrt,
+        np.square,
+        lambda build, x, value: build.sum((0.5, build.power(value, -1))),
+        domain=NOT_NEGATIVE,
+        image=NOT_NEGATIVE,
+        modulus=Modulus([1.0], 0.5),
+        ulps=intervals.ARITHMETIC_ULPS,
+    ),
+    _Root(
+        "cbrt",
+        math.cbrt,
+        np.cbrt,
+        lambda y: y * y * y,
+        lambda build, x, value: build.times(Fraction(1, 3), build.power(value, -2)),
+        modulus=Modulus([1.5875], 1 / 3),  # 2^(2/3), which x and -x attain
+        rough_at_zero=True,
+    ),
+]
