@@ -16,10 +16,11 @@ CORE = {"numpy", "attrs", "typing_extensions"}
 
 def imports(folder):
     for file in (ROOT / folder).rglob("*.py"):
+        depth = len(file.relative_to(ROOT / folder).parts)
         for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Import):
                 yield from (alias.name for alias in node.names)
-            elif isinstance(node, ast.ImportFrom) and node.level != 1:
+            elif isinstance(node, ast.ImportFrom) and not 0 < node.level <= depth:
                 yield "." * node.level + (node.module or "")
 
 
