@@ -154,7 +154,7 @@ def test_an_unmet_tolerance_or_a_refuted_constant_exits_with_1(run, words):
         ([], "required"),
         (["slove"], "Did you mean 'solve'"),
         (["solve", "x"], "give --bounds"),
-        (["solve", "2x", "--bounds", "0", "1"], "write 2*x"),
+        (["solve", "1/2x", "--bounds", "0", "1"], "ambiguous"),
         (["solve", "x+y", "--bounds", "0", "1"], "y"),
         (["solve", "__import__('os')", "--bounds", "0", "1"], "^"),
         (["solve", "x", "--bounds", "1", "0"], "reversed"),

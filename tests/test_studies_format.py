@@ -82,7 +82,7 @@ def test_all_faults_come_at_once_with_key_and_nearest_name():
         """
         max_eval = 5
         tol = 0
-        problems = ["hansn", { formula = "2x", bounds = [0, 1], exponent = 2, constnt = 1 }]
+        problems = ["hansn", { formula = "1/2x", bounds = [0, 1], exponent = 2, constnt = 1 }]
         [success]
         acuracy = 0.1
         [solvers.a]

@@ -14,7 +14,7 @@ from holderopt.framework import HolderoptError, InputError
 from holderopt.framework._errors import unknown_name
 
 from . import _list, _reproduce, _root, _run, _solve, _system
-from ._arguments import shield
+from ._arguments import shield, split_named_bounds
 
 _COMMANDS: dict[str, ModuleType] = {
     "solve": _solve,
@@ -78,5 +78,5 @@ def _parse(argv: list[str]) -> argparse.Namespace:
             if word.startswith("--") and (flag := word.partition("=")[0]) not in flags:
                 raise unknown_name("option", flag, flags)
         if argv[0] in ("solve", "root", "system"):
-            argv = [shield(word) for word in argv]
+            argv = [shield(word) for word in split_named_bounds(argv)]
     return parser.parse_args(argv)

@@ -6,7 +6,7 @@ from typing import Any
 from holderopt._equations import find_root, find_roots, find_touching_root
 from holderopt.framework import InputError
 
-from ._arguments import add_budget_and_json, add_domain, number, read_function, whole
+from ._arguments import add_budget_and_json, add_domain, number, read_functions, whole
 from ._output import exit_code, print_table, print_verdict, users_code
 
 
@@ -26,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(options: argparse.Namespace) -> int:
     if len(options.bounds) > 1:
         raise InputError("root takes one variable; for several, use `holderopt system`")
-    g, bounds = read_function(options.function, 1), options.bounds[0]
+    (g,), bounds = read_functions([options.function], options)
     known: dict[str, Any] = {
         "constant": options.constant,
         "exponent": options.exponent,

@@ -13,12 +13,12 @@ import attrs
 from holderopt import problems, reducers
 from holderopt._configure import configure, solver_for
 from holderopt._evaluation import Execution
-from holderopt._formula import Formula, parse_number
 from holderopt.framework import InputError, Problem, Result, Solver
 from holderopt.framework._array_run import start_array_run
 from holderopt.framework._errors import unknown_name
+from holderopt.framework.expressions.formula import Formula, parse_number
 
-from ._arguments import add_budget_and_json, add_domain, bounds_of, number, read_function, whole
+from ._arguments import add_budget_and_json, add_domain, bounds_of, number, read_functions, whole
 from ._output import exit_code, print_fields, print_json, users_code
 
 #: Array rounds pay from about this many trials.
@@ -95,9 +95,10 @@ def _problem(options: argparse.Namespace) -> Problem:
         return _catalogue_problem(problems.get(text), options)
     if options.bounds is None:
         raise InputError("give --bounds LOW HIGH, once for each variable")
+    (function,), bounds = read_functions([text], options)
     return Problem(
-        read_function(text, len(options.bounds)),
-        bounds_of(options),
+        function,
+        bounds,
         constant=options.constant,
         exponent=1.0 if options.exponent is None else options.exponent,
         maximize=options.maximize,

@@ -4,7 +4,7 @@ import argparse
 
 from holderopt._equations import solve_system
 
-from ._arguments import add_budget_and_json, add_domain, bounds_of, number, read_function, whole
+from ._arguments import add_budget_and_json, add_domain, number, read_functions, whole
 from ._output import print_verdict, users_code
 
 
@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> int:
-    equations = [read_function(text, len(options.bounds)) for text in options.equations]
+    equations, bounds = read_functions(options.equations, options)
     constants, exponents = (
         values[0] if len(values) == 1 else values
         for values in (options.constants, options.exponents)
@@ -28,7 +28,7 @@ def execute(options: argparse.Namespace) -> int:
     with users_code(options.json):
         result = solve_system(
             equations,
-            bounds_of(options),
+            bounds,
             constants=constants,
             exponents=exponents,
             tol=options.tol,

@@ -24,7 +24,7 @@ _DECIDING_CODE = (
     "estimators/*.py",
     "reducers/*.py",
     "problems/*.py",
-    "_formula/*.py",
+    "framework/expressions/**/*.py",
     "_configure.py",
     "_presets.py",
     "_default.py",

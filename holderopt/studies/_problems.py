@@ -8,7 +8,6 @@ import attrs
 import numpy as np
 
 from holderopt import problems as catalogue
-from holderopt._formula import parse_formula, parse_number
 from holderopt._loading import load_object
 from holderopt.framework import InputError, Problem
 from holderopt.framework._bounds import read_bounds
@@ -20,6 +19,7 @@ from holderopt.framework._checks import (
     check_real,
 )
 from holderopt.framework._errors import unknown_name
+from holderopt.framework.expressions.formula import parse_formula, parse_number
 
 from ._faults import Faults
 from ._keys import Table, check_name, check_text, fold, read_table, report_missing, subkey

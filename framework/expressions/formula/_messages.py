@@ -3,11 +3,11 @@
 import difflib
 import re
 import unicodedata
+from collections.abc import Sequence
 
-from holderopt.framework import InputError
-
-from ._operations import CONSTANTS, FUNCTIONS
+from ..._errors import InputError
 from ._tokens import Token
+from ._vocabulary import COMPARISONS, FUNCTIONS
 
 _CONTEXT = 36
 """Characters shown on either side of the place."""
@@ -20,12 +20,19 @@ _ADVICE_BY_SIGN = {
         "[]": "Group with ( ), and write numbered variables as x1, x2.",
         "{}": "Group with ( ).",
         ",": "A comma separates a function's arguments; the decimal mark is a point.",
-        "=": "Give one expression, with no '='.",
+        "=": "Give one expression, with no '=' but in a header such as f(x) = x^2.",
         ".": "A formula has no attributes.",
-        "<>": "A formula has no comparisons; use min, max, abs or sign.",
+        tuple(COMPARISONS): "Compare only in where(x < 1, a, b), without inner brackets.",
+        "&": "Join comparisons with the words `and` and `or`.",
         "\\": "Write names without a backslash, as in sin(x).",
     }.items()
     for sign in signs
+}
+
+_DOUBTS = {
+    "/": "a/bc can mean (a/b)*c or a/(b*c)",
+    "^": "a^bc can mean (a^b)*c or a^(b*c)",
+    "√": "√ab can mean √(a)*b or √(a*b)",
 }
 
 
@@ -59,41 +66,58 @@ def missing_operator(text: str, left: Token, right: Token) -> str:
     return f"{message} To multiply, write {product}"
 
 
-def unknown(text: str, name: Token, following: Token, dimension: int) -> str:
-    return f"unknown name {describe(text, name)}. {_name_advice(name.text, following, dimension)}"
+def doubtful_product(text: str, reaching: str, left: Token, following: list[Token]) -> str | None:
+    """Why a product without a sign has two readings, if it has."""
+    right, second, third = (*following, following[-1], following[-1])[:3]
+    if reaching:
+        doubt = _DOUBTS[reaching]
+    elif left.kind == "name" and right.text == "(" and third.text == ")":
+        doubt = "a(b) can be a product, a function or an element; variables are x1, x2"
+    elif left.kind == "number" and right.text == "e" and second.text in ("+", "-"):
+        doubt = "it can be a product with e, or a number such as 1e-3, which has no spaces"
+    else:
+        return None
+    return f"this is ambiguous: {doubt}. Write the * before {describe(text, right)}, or brackets."
 
 
-def variables_of(dimension: int) -> str:
-    """Say which variables exist."""
-    if dimension == 0:
-        return "A number is needed here, with no variables."
-    if dimension == 1:
-        return "The bounds give one variable: x (or x1)."
-    spellings = {2: "x, y (or x1, x2)", 3: "x, y, z (or x1, x2, x3)"}
-    return (
-        f"The bounds give {dimension} variables: {spellings.get(dimension, f'x1 to x{dimension}')}."
-    )
+def not_called(name: Token, arity: int, following: Token) -> str:
+    example = f"{name.text}({('x', 'x, y', 'x < 1, a, b')[arity - 1]})"
+    if following.text == "^" or following.kind == "superscript":
+        example += "^2"
+    return f"expected '(' after {name.text}, as in {example}"
 
 
-def _name_advice(name: str, following: Token, dimension: int) -> str:
+def wrong_count(name: Token, arity: int, folds: bool, count: int) -> str:
+    wanted = ("one argument", "two arguments", "three arguments")[arity - 1]
+    return f"{name.text} takes {wanted}{' or more' if folds else ''}, not {count}."
+
+
+def unknown(text: str, name: Token, following: Token, variables: str) -> str:
+    """`variables` says which variables exist."""
+    return f"unknown name {describe(text, name)}. {_name_advice(name.text, following) or variables}"
+
+
+def listed(names: Sequence[str]) -> str:
+    return ", ".join([*map(_shortened, names[:8]), *["..."] * (len(names) > 8)])
+
+
+def _name_advice(name: str, following: Token) -> str | None:
     name = _shortened(name)
     if following.text == ".":
         return "Write functions and constants without a module, as in sin(pi*x)."
     factors = _FACTOR.findall(name)
-    if dimension and len(factors) > 1 and "".join(factors) == name:
+    if len(factors) > 1 and "".join(factors) == name:
         return f"To multiply, write {'*'.join(factors)}"
     for function in sorted(FUNCTIONS, key=len, reverse=True):
         if name.startswith(function) and _FACTOR.fullmatch(name[len(function) :]):
             return f"Did you mean {function}({name[len(function) :]})?"
         if name.endswith(function) and _FACTOR.fullmatch(name[: -len(function)]):
             return f"To multiply, write {name[: -len(function)]}*{function}"
-    is_called = following.text == "("
-    nearest = difflib.get_close_matches(name, FUNCTIONS if is_called else CONSTANTS, n=1)
-    if nearest:
+    if following.text != "(" or len(name) == 1:
+        return None
+    if nearest := difflib.get_close_matches(name, FUNCTIONS, n=1):
         return f"Did you mean {nearest[0]!r}?"
-    if is_called:
-        return f"The functions are {', '.join(sorted(FUNCTIONS))}."
-    return f"{variables_of(dimension)} The constants are pi and e."
+    return f"The functions are {', '.join(sorted(FUNCTIONS))}."
 
 
 def _shortened(text: str) -> str:

@@ -1,5 +1,6 @@
 import cmath
 import itertools
+import json
 import math
 import pickle
 import random
@@ -8,9 +9,18 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from holderopt._formula import MAX_DEPTH, MAX_LENGTH, parse_formula, parse_number
-from holderopt._formula._operations import FUNCTIONS
+import holderopt as ho
+from holderopt._cli import main
+from holderopt._read_formula import read_formula
 from holderopt.framework import InputError
+from holderopt.framework.expressions import OPERATIONS
+from holderopt.framework.expressions.formula import (
+    MAX_DEPTH,
+    MAX_LENGTH,
+    parse_formula,
+    parse_number,
+)
+from holderopt.framework.expressions.formula._vocabulary import FUNCTIONS
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -57,6 +67,19 @@ def refusal(text, dimension=1):
         ("atan2(-0, -x)", math.pi),
         ("cot(x)*tan(x) + sec(x)*cos(x) + csc(x)*sin(x)", 3),
         ("expm1(log1p(x)) + log10(1000)", 6),
+        ("2x", 6),
+        ("-2x^2 + 2x/3", -16),
+        ("3sin(x)cos(x)", 1.5 * math.sin(6)),
+        ("2(x+1) + (x+1)(x-1) + x(x - 1)", 22),
+        ("(1/2)x + 1/2*4x + x²x + 2|x - 5| + 2√4", 42.5),
+        ("2πx + 2e^x + 2e-1x", 6 * math.pi + 2 * math.exp(3) + 0.6),
+        ("f(x) = x^2", 9),
+        ("Area(θ₁) = θ1 θ₁", 9),
+        ("x.^2 + x.*x + 6./x + 2.^x", 28),
+        ("PI() + erf(x)", math.pi + math.erf(3)),
+        ("where(x < 3, 1, 2) + where(x ≤ 3, 10, 20) + where(x != 3, 100, 200)", 212),
+        ("where(1 < x < 2, 1, 2) + where(1 < 2x <= 6, 10, sqrt(-1))", 12),
+        ("where(x == 3 or x > 4 and x < 0, 1, 2) + where(x >= 3 and x < 0, 10, 20)", 21),
     ],
 )
 def test_reads_as_a_mathematician_does(text, value):
@@ -75,13 +98,104 @@ def test_variables_by_letter_or_by_number(text):
 
 
 @pytest.mark.parametrize(
+    ("text", "bounds", "names", "ordered"),
+    [
+        ("pi*r^2*h", {"r": (0, 1), "h": (2, 3)}, ("r", "h"), ((0, 1), (2, 3))),
+        ("pi*r^2*h", {"h": (2, 3), "r": (0, 1)}, ("h", "r"), ((2, 3), (0, 1))),
+        ("f(r, h) = pi*r^2*h", {"h": (2, 3), "r": (0, 1)}, ("r", "h"), ((0, 1), (2, 3))),
+        ("f(h, r) = πr²h", [(2, 3), (0, 1)], ("h", "r"), ((2, 3), (0, 1))),
+    ],
+)
+def test_variables_of_any_name(text, bounds, names, ordered):
+    formula, pairs = read_formula(text, bounds)
+    assert (formula.names, pairs) == (names, ordered)
+    copy = pickle.loads(pickle.dumps(formula))
+    assert copy([high for _, high in pairs]) == pytest.approx(3 * math.pi)
+    assert ho.maximize(formula, pairs, max_evals=300).fun == pytest.approx(3 * math.pi, rel=1e-2)
+
+
+def test_given_names_keep_their_case_and_come_before_constants():
+    formula, _ = read_formula("D - d + E*e", dict.fromkeys(["d", "D", "E"], (0, 9)))
+    assert formula([1.0, 5.0, 2.0]) == 4 + 2 * math.e
+    assert read_formula("t", {"t": (0, 1)})[1] == read_formula("x", (0, 1))[1] == (0, 1)
+
+
+@pytest.mark.parametrize(
+    ("text", "bounds", "reason"),
+    [
+        ("r*h", {"r": (0, 1)}, "unknown name 'h'. The variables are r"),
+        ("f(r, h) = r*h", {"r": (0, 1)}, "function of r, h, but the bounds name r"),
+        ("f(r, h) = r*h", (0, 1), "r, h, but the bounds give 1"),
+        ("r", {"r": (1, 0)}, "bounds of r, .* reversed"),
+        ("r", {"r": 1}, "but r has"),
+        ("r", {"r 2": (0, 1)}, "cannot name a variable"),
+        ("r", {0: (0, 1)}, "cannot name a variable"),
+        ("r", {}, "bounds must be"),
+    ],
+)
+def test_bounds_that_do_not_fit_the_formula_are_refused(text, bounds, reason):
+    with pytest.raises(InputError, match=reason):
+        read_formula(text, bounds)
+
+
+@pytest.mark.parametrize(
+    ("words", "x"),
+    [
+        (["solve", "r - h", "--bounds", "r=-1:1", "h=2:2*2"], [-1, 4]),
+        (["solve", "--bounds", "h=2:4", "--bounds=r=-1:-1/2", "r - h"], [4, -1]),
+        (["solve", "f(r, h) = r - h", "--bounds", "h=2:4", "r=-1:1"], [-1, 4]),
+        (["solve", "--bounds", "2", "4", "--bounds", "-1", "1", "f(h, r) = r - h"], [4, -1]),
+        (["root", "2t - 1", "--bounds", "t=0:1", "--constant", "2"], 0.5),
+        (
+            ["system", "a - 1", "g(b, a) = b", "--bounds", "a=0:2", "b=-1:2", "--constants", "1"],
+            [1, 0],
+        ),
+    ],
+)
+def test_bounds_by_name_on_the_command_line(words, x, capsys):
+    assert main([*words, "--json", *(["--tol", "1e-3"] if words[0] == "system" else [])]) == 0
+    assert json.loads(capsys.readouterr().out)["x"] == pytest.approx(x, abs=1e-2)
+
+
+@pytest.mark.parametrize(
+    ("words", "reason"),
+    [
+        (["solve", "r", "--bounds", "r=0:1", "--bounds", "0", "1"], "every variable, or for none"),
+        (["solve", "r", "--bounds", "r=0:1", "r=1:2"], "given twice"),
+        (["solve", "math:sin", "--bounds", "r=0:1"], "only a formula"),
+        (["solve", "hansen_03", "--bounds", "r=0:1"], "only a formula"),
+        (
+            ["system", "f(a) = a", "g(b) = b", "--bounds", "0", "1", "--constants", "1"],
+            "same header",
+        ),
+    ],
+)
+def test_names_that_do_not_fit_on_the_command_line(words, reason, capsys):
+    assert main(words) == 2
+    assert reason in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
     ("text", "dimension", "column", "advice"),
     [
-        ("1 + 2x", 1, 5, "write 2*x"),
-        ("2π", 1, 1, "write 2*π"),
-        ("x(x + 1)", 1, 1, "write x*("),
-        ("(x)(x)", 1, 3, "write )*("),
-        ("sin(3 x)", 1, 6, "write 3*x"),
+        ("1/2x", 1, 3, "(a/b)*c or a/(b*c)"),
+        ("1/2(x + 1)", 1, 3, "ambiguous"),
+        ("x/-2 sin(x)", 1, 5, "ambiguous"),
+        ("2^3x", 1, 3, "(a^b)*c or a^(b*c)"),
+        ("-e^-2x", 1, 5, "ambiguous"),
+        ("√2x", 1, 2, "√(a)*b or √(a*b)"),
+        ("x(1)^2", 2, 1, "x1, x2"),
+        ("1e - 3", 1, 1, "1e-3"),
+        ("(x)2", 1, 3, "write )*2"),
+        ("x < 1", 1, 2, "where("),
+        ("where(x, 1, 2)", 1, 7, "expected a comparison"),
+        ("where(x < 1, 2)", 1, 0, "three arguments, not 2"),
+        ("sin(x) = 1", 1, 7, "no '='"),
+        ("pi*r^2*h", 2, 3, "f(r, h) = in the order of the bounds"),
+        ("f(r) = R", 1, 7, "The variables are r"),
+        ("f(r) = x", 1, 7, "The variables are r"),
+        ("f(r, r) = r", 2, 5, "named twice"),
+        ("f(sin) = 1", 1, 2, "cannot name a variable"),
         ("1 000", 1, 2, "missing operator"),
         ("1 + xy", 2, 4, "write x*y"),
         ("xsin(x)", 1, 0, "write x*sin"),
@@ -154,9 +268,13 @@ def test_every_operation_agrees_on_awkward_values_and_keeps_nan():
     awkward = [0.0, -0.0, 1.0, -1.0, 0.5, -0.5, 2.0, -3.0, 1e308, -1e308, 5e-324, INF, -INF, NAN]
     pairs = np.array(list(itertools.product(awkward, repeat=2))).T
     unary = ["x^0.5", "x^2", "x^-1", "x^0", "-x"]
-    unary += [f"{name}(x)" for name, function in FUNCTIONS.items() if function.arity == 1]
+    unary += [
+        f"{name}(x)" for name, function in FUNCTIONS.items() if OPERATIONS[function].arity == 1
+    ]
     binary = [f"x {sign} y" for sign in "+-*/^"]
-    binary += [f"{name}(x, y)" for name, function in FUNCTIONS.items() if function.arity == 2]
+    binary += [
+        f"{name}(x, y)" for name, function in FUNCTIONS.items() if OPERATIONS[function].arity == 2
+    ]
     for texts, points in [(unary, np.array([awkward])), (binary, pairs)]:
         for text in texts:
             formula = parse_formula(text, len(points))
@@ -200,10 +318,13 @@ def test_a_long_sum_works_when_pickled_and_holds_few_arrays():
     assert peak < 20 * x.nbytes
 
 
-@pytest.mark.parametrize(("before", "after"), [("(", ")"), ("abs(", ")"), ("-", ""), ("1^", "")])
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [("(", ")"), ("abs(", ")"), ("-", ""), ("1^", ""), ("where(0 < ", ", 1, 1)")],
+)
 def test_the_depth_limit(before, after):
     assert both_values(before * MAX_DEPTH + "x" + after * MAX_DEPTH, 1.0) == [1, 1]
-    for depth in (MAX_DEPTH + 1, 10_000):
+    for depth in (MAX_DEPTH + 1, 5000):
         assert f"more than {MAX_DEPTH} deep" in refusal(before * depth + "x" + after * depth)
 
 

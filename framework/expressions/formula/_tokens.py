@@ -18,13 +18,17 @@ _PLAIN_SIGNS = {
     for variant in variants
 }
 _PLAIN_SCRIPTS = str.maketrans("⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹₀₁₂₃₄₅₆₇₈₉", "+-01234567890123456789")
+_LONG_SIGNS = {"**": "^", ".^": "^", ".*": "*", "./": "/", "≤": "<=", "≥": ">=", "≠": "!="}
+
+#: Latin, Greek and Cyrillic letters, less π, which stands alone as in 2πr.
+_LETTER = "a-zµß-öø-ɏα-ορ-ωϑϕϵа-я"
 
 _TOKEN = re.compile(
-    r"""
+    rf"""
       (?P<number> (?: [0-9]+ (?: \.[0-9]* )? | \.[0-9]+ ) (?: e[+-]?[0-9]+ )? )
-    | (?P<name> [a-z][a-z0-9_₀-₉]* | π )
+    | (?P<name> [{_LETTER}][{_LETTER}0-9_₀-₉]* | π )
     | (?P<superscript> [⁺⁻]? [⁰¹²³⁴-⁹]+ )
-    | (?P<sign> \*\* | \S )
+    | (?P<sign> \*\* | \.[*/^] | [<>=!]= | \S )
     """,
     re.VERBOSE,
 )
@@ -37,13 +41,20 @@ class Token(NamedTuple):
     """The plain, lower-case spelling."""
     start: int
     end: int
+    spelling: str = ""
+    """For a name, the plain spelling in its own letter case."""
 
 
 def tokenize(text: str) -> Iterator[Token]:
     """Yield the tokens of any text, then one of kind "end"."""
-    for match in _TOKEN.finditer("".join(map(_plain, text))):
-        spelling = match[0].translate(_PLAIN_SCRIPTS) if match.lastgroup != "sign" else match[0]
-        yield Token(str(match.lastgroup), spelling.replace("**", "^"), *match.span())
+    plain = "".join(map(_plain, text))
+    for match in _TOKEN.finditer("".join(map(_lower, plain))):
+        kind, (start, end) = str(match.lastgroup), match.span()
+        if kind == "sign":
+            yield Token(kind, _LONG_SIGNS.get(match[0], match[0]), start, end)
+        else:
+            spelling = plain[start:end].translate(_PLAIN_SCRIPTS)
+            yield Token(kind, match[0].translate(_PLAIN_SCRIPTS), start, end, spelling)
     end = len(text.rstrip())
     yield Token("end", "", end, end)
 
@@ -54,5 +65,9 @@ def _plain(character: str) -> str:
     # Only variants of style, such as italic x. Full normalisation would turn x² into x2.
     if unicodedata.decomposition(character).startswith(("<font>", "<wide>")):
         plain = unicodedata.normalize("NFKC", character)
-    plain = _PLAIN_SIGNS.get(plain, plain).lower()
+    plain = _PLAIN_SIGNS.get(plain, plain)
     return plain if len(plain) == 1 else character
+
+
+def _lower(character: str) -> str:
+    return character.lower() if len(character.lower()) == 1 else character

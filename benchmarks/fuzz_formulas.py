@@ -1,0 +1,85 @@
+"""Fuzz the formula parser: every text must give a graph or an InputError, and nothing else.
+
+    python benchmarks/fuzz_formulas.py [seconds] [seed]
+
+The texts are random formulas, half of them damaged. One that parses is also evaluated, on floats
+and on arrays. The exit code is 1 if any text did something else.
+"""
+
+import random
+import sys
+import time
+import traceback
+import warnings
+
+import numpy as np
+
+from holderopt import InputError
+from holderopt._read_formula import read_formula
+from holderopt.framework.expressions.formula import parse_number
+from holderopt.framework.expressions.formula._vocabulary import FUNCTIONS
+
+ATOMS = ["x", "y", "X", "x1", "x₂", "r", "θ", "e", "pi", "PI()", "0", "2", ".5", "1e308", "1e-320"]
+PATTERNS = [
+    *(f"{{}}{sign}{{}}" for sign in ["+", "-", "*", "/", "^", "**", ".^", ".*", "", " "]),
+    *["-{}", "({})", "({})({})", "|{}|", "√{}", "{}²", "2{}", "min({}, {}, {})", "atan2({}, {})"],
+    *["where({} < {}, {}, {})", "where({} >= {} and {} != 0, {}, 1)"],
+]
+STRAYS = [*"()|,.=<>!&^*/+-√²⁻₁_ \n\0[İßπ≤", " and ", " or ", "f(x) =", "9" * 400, *FUNCTIONS]
+HEADERS = ["", "", "", "f(x, y) = ", "g(r, θ, x, y, X, x1, x2) ="]
+BOUNDS = [
+    (0, 1),
+    [(0, 1)] * 2,
+    [(0, 1)] * 7,
+    dict.fromkeys(["x", "y", "X", "x1", "x2", "r", "θ"], (0, 1)),
+]
+
+
+def formula(rng, depth):
+    if depth == 0 or rng.random() < 0.2:
+        return rng.choice(ATOMS)
+    pattern = rng.choice(PATTERNS) if rng.random() < 0.8 else rng.choice([*FUNCTIONS]) + "({})"
+    return pattern.format(*(formula(rng, depth - 1) for _ in range(pattern.count("{}"))))
+
+
+def damaged(rng, text):
+    for _ in range(rng.randrange(1, 5)):
+        start = rng.randrange(len(text) + 1)
+        stray = rng.choice(STRAYS) if rng.random() < 0.8 else chr(rng.randrange(0x110000))
+        repeats = rng.choice([99, 101, 5000]) if rng.random() < 0.003 else rng.randrange(2)
+        text = text[:start] + stray * repeats + text[start + rng.randrange(3) :]
+    return text
+
+
+def parses(rng, text):
+    try:
+        if rng.random() < 0.05:
+            return isinstance(parse_number(text), float)
+        parsed, _ = read_formula(text, rng.choice(BOUNDS))
+    except InputError:
+        return False
+    point = np.array([rng.choice([0.0, -1.0, 0.3, 1e200]) for _ in range(parsed.dimension)])
+    assert isinstance(parsed.scalar(point), float)
+    assert parsed.array(point[:, None]).shape == (1,)
+    return True
+
+
+def main(seconds=600, seed=0):
+    warnings.simplefilter("error")
+    rng, end = random.Random(seed), time.monotonic() + seconds
+    count = accepted = faults = 0
+    while time.monotonic() < end:
+        text = rng.choice(HEADERS) + formula(rng, rng.randrange(5))
+        text = damaged(rng, text) if rng.random() < 0.5 else text
+        count += 1
+        try:
+            accepted += parses(rng, text)
+        except Exception:
+            faults += 1
+            print(ascii(text[:300]), traceback.format_exc(limit=-1), flush=True)
+    print(f"{count:,} texts, {accepted:,} parsed, {faults} faults")
+    return faults > 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(*map(int, sys.argv[1:])))
