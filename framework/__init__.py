@@ -11,6 +11,7 @@ from ._errors import (
     InputError,
     JournalError,
     MissingExtraError,
+    TracingError,
 )
 from ._estimator import ConstantEstimator, Estimate
 from ._interval import Interval, IntervalRule
@@ -60,6 +61,7 @@ __all__ = [
     "Solver",
     "Stop",
     "StopCriterion",
+    "TracingError",
     "Trial",
     "Trials",
 ]

@@ -29,6 +29,10 @@ class JournalError(InputError):
     """A journal that is damaged, in use, or belongs to another run."""
 
 
+class TracingError(InputError):
+    """A function that cannot be turned into a graph for a proof."""
+
+
 class MissingExtraError(HolderoptError, ImportError):
     """An optional dependency is not installed."""
 

@@ -50,6 +50,7 @@ from .framework import (
     Solver,
     Stop,
     StopCriterion,
+    TracingError,
     Trial,
     Trials,
 )
@@ -154,6 +155,7 @@ __all__ = [
     "Tangent",
     "Target",
     "TimeLimit",
+    "TracingError",
     "Trial",
     "Trials",
     "Width",

@@ -1,0 +1,207 @@
+"""Where every call on traced values is sent: to a rule, to the real function, or to a refusal."""
+
+import functools
+import math
+import operator
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from . import _arrays, _elementary, _reductions
+from ._arrays import is_traced
+from ._branches import decide
+from ._operands import as_array, cast, each, elementwise, read
+from ._recording import recording
+from ._refusal import Unknown, refuse
+from ._values import CASTS, MASK, Selection, Symbolic, Traced, TracedArray
+
+#: A larger array of constants stays a real one, into which f cannot write a traced value.
+LARGEST_BUFFER = 20_000
+OUTLIVES = "it writes into an array that outlives the call. Write into a copy, np.array(a)."
+_REDUCTIONS = {
+    np.add: np.sum,
+    np.multiply: np.prod,
+    np.minimum: np.min,
+    np.maximum: np.max,
+    np.logical_and: np.all,
+    np.logical_or: np.any,
+}
+
+
+def call(function: Any, /, *args: Any, **options: Any) -> Any:
+    values = (*args, *options.values())
+    for value in values:
+        if isinstance(value, Unknown):
+            return value.absorb()
+    writes = function in _arrays.SHARING and args and isinstance(args[0], TracedArray)
+    if not (writes or "out" in options or is_traced(values)):
+        return _on_constants(function, args, options)
+    try:
+        return _on_traced(function, args, options)
+    except Exception as error:
+        if recording().is_fault(error):
+            raise
+        if "read-only" in str(error):
+            refuse(OUTLIVES)
+        # The real function might not have raised this, so f must not get to handle it.
+        refuse(f"{_name(function)} is not followed with these arguments ({_brief(error)}).")
+
+
+def _on_traced(function: Any, args: tuple[Any, ...], options: dict[str, Any]) -> Any:
+    rule = _elementary.RULES.get(function) or _special(function)
+    if args and function is not operator.setitem and Selection in map(type, args):
+        return _on_selection(function, args, options, is_elementwise=rule is not None)
+    if rule is not None and not options and len(args) == getattr(function, "nin", len(args)):
+        return elementwise(function, rule, *args)
+    if rule is not None:
+        return _ufunc_with_options(function, *args, **options)
+    if function in _FUNCTIONS:
+        return _FUNCTIONS[function](*args, **options)
+    if _is_from("scipy.optimize", function) and function.__name__ == "rosen":
+        return _rosen(*args, **options)
+    if _is_from("scipy.linalg", function) and function.__name__ == "norm":
+        return call(np.linalg.norm, *args, **options)
+    ufunc, method = getattr(function, "__self__", None), getattr(function, "__name__", None)
+    if isinstance(ufunc, np.ufunc) and method == "outer":
+        a, b = map(as_array, args)
+        return call(ufunc, a[(..., *[None] * b.terms.ndim)], b, **options)
+    if isinstance(ufunc, np.ufunc) and method == "reduce" and ufunc in _REDUCTIONS:
+        return call(_REDUCTIONS[ufunc], *args, **({"axis": 0} if len(args) == 1 else {}) | options)
+    return refuse(
+        f"{_name(function)} has no counterpart in the graph. Write it with arithmetic, the "
+        "elementary functions and np.where."
+    )
+
+
+def _on_selection(
+    function: Any, args: tuple[Any, ...], options: dict[str, Any], *, is_elementwise: bool
+) -> Any:
+    first = next(arg for arg in args if isinstance(arg, Selection))
+    if function in (np.sum, np.prod) and len(args) == 1 and not options:
+        return call(function, first.values, where=first.mask)
+    fits = [a.is_by(first.mask) if isinstance(a, Selection) else not np.ndim(a) for a in args]
+    if options or not is_elementwise or not all(fits):
+        refuse(MASK)
+    full = (arg.values if isinstance(arg, Selection) else arg for arg in args)
+    return Selection(as_array(call(function, *full)), first.mask)
+
+
+def _ufunc_with_options(ufunc: np.ufunc, *args: Any, out: Any = None, where: Any = True) -> Any:
+    (out,) = args[ufunc.nin :] or (out if type(out) is tuple else [out])
+    result = call(ufunc, *args[: ufunc.nin])
+    if out is None and where is True:
+        return result
+    if not isinstance(out, TracedArray):
+        if is_traced((result, where)) or out is None:
+            raise TypeError("write a = a + b for a += b, or make the array with np.zeros in f")
+        return ufunc(*_real(args[: ufunc.nin]), out=out, where=where)
+    out[...] = result if where is True else call(np.where, where, result, out)
+    return out
+
+
+def _on_constants(function: Any, args: tuple[Any, ...], options: dict[str, Any]) -> Any:
+    real_args = _real(args)
+    result = function(*real_args, **{name: _real(value) for name, value in options.items()})
+    if function in (np.empty, np.empty_like) and result.dtype == float:
+        result.fill(np.nan)
+    # A new array of floats may be a buffer that f is going to fill.
+    is_new = type(result) is np.ndarray and result.base is None and result.flags.writeable
+    if is_new and result.dtype == float and result.size <= LARGEST_BUFFER:
+        return result if any(result is arg for arg in real_args) else as_array(result)
+    return result
+
+
+def _real(value: Any) -> Any:
+    if isinstance(value, TracedArray):
+        return value.constant()
+    if type(value) in (list, tuple):
+        return type(value)(map(_real, value))
+    if isinstance(value, type):
+        return next((real for real, stand_in in CASTS.items() if stand_in is value), value)
+    return value
+
+
+def _is_from(module: str, function: Any) -> bool:
+    """For a module that need not be installed."""
+    return getattr(sys.modules.get(module), getattr(function, "__name__", ""), None) is function
+
+
+def _special(function: Any) -> _elementary.Rule | None:
+    is_special = _is_from("scipy.special", function)
+    return _elementary.SPECIAL.get(function.__name__) if is_special else None
+
+
+def _rosen(x: Any) -> Any:
+    x = as_array(x)
+    return np.sum(100.0 * (x[1:] - x[:-1] ** 2) ** 2 + (1 - x[:-1]) ** 2, axis=0)
+
+
+def _name(function: Any) -> str:
+    module = getattr(function, "__module__", None) or ""
+    prefix = f"{module}." if module and module != "builtins" and "_" not in module else ""
+    return prefix + str(getattr(function, "__name__", function))
+
+
+def _brief(error: Exception) -> str:
+    return str(error).rpartition("() ")[2][:200]
+
+
+def _builtin_extreme(function: Any, rule: _elementary.Rule) -> Callable[..., Any]:
+    name = function.__name__
+    # Python keeps the first of two if the second is NaN.
+    rule = _elementary.hiding_nan(rule, f"Python's {name}", f"write np.{name}imum", skip=1)
+
+    def pair(a: Any, b: Any) -> Any:
+        if not is_traced((a, b)):
+            return function(a, b)
+        first, second = read(a), read(b)
+        kind = type(first.kind(1) * second.kind(1))
+        return each(
+            rule, first.kind if first.kind is second.kind else kind, first.terms, second.terms
+        )
+
+    def extreme(*args: Any, key: Any = None, default: Any = None) -> Any:
+        items = list(args[0]) if len(args) == 1 else args
+        if key is not None or any(isinstance(item, list | tuple) for item in items):
+            return function(items, key=key)
+        return functools.reduce(pair, items)
+
+    return extreme
+
+
+def _round(number: Any, ndigits: int | None = None) -> Any:
+    kind = int if ndigits is None else number.kind
+    return cast(_reductions.rounded(number, ndigits or 0), kind)
+
+
+def _hypot(*values: Any) -> Any:
+    return cast(functools.reduce(np.hypot, values[1:], abs(values[0])), float)
+
+
+_FUNCTIONS: dict[Any, Callable[..., Any]] = {
+    **_arrays.FUNCTIONS,
+    **_reductions.FUNCTIONS,
+    operator.matmul: _reductions.FUNCTIONS[np.matmul],
+    operator.truth: decide,
+    min: _builtin_extreme(min, _elementary.minimum),
+    max: _builtin_extreme(max, _elementary.maximum),
+    round: _round,
+    math.fsum: lambda values: cast(sum(values), float),
+    math.prod: lambda values, *, start=1: functools.reduce(operator.mul, values, start),
+    math.hypot: _hypot,
+    math.dist: lambda p, q: _hypot(*(a - b for a, b in zip(p, q, strict=True))),
+    np.fromiter: lambda items, dtype: call(np.array, items, dtype),
+}
+
+
+def convert(kind: type, value: Any = 0, *others: Any) -> Any:
+    """What `float(value)` and the like give."""
+    if isinstance(value, Unknown):
+        return value.absorb()
+    if not is_traced(value) or (kind is not np.float64 and not isinstance(value, Symbolic)):
+        return kind(_real(value), *others)
+    if kind is not np.float64 and np.size(value) != 1:
+        raise TypeError("only an array of one element can be converted to a number")
+    return cast(value if isinstance(value, Traced) or kind is np.float64 else value.item(), kind)

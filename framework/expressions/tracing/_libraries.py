@@ -1,0 +1,171 @@
+"""What copied code sees in place of the libraries, which are not copied."""
+
+import enum
+import math
+import numbers
+import re
+import sys
+import types
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from ..formula import Formula
+from ._arrays import is_traced
+from ._calls import call, convert
+from ._formulas import FormulaCall
+from ._operands import as_array
+from ._refusal import Unknown
+from ._values import CASTS, Symbolic
+
+#: Their functions are sent through `call`, which runs the real one if no argument depends on x.
+_NUMERIC = {"numpy", "scipy", "pandas", "math", "cmath", "statistics"}
+_RANDOM = ("numpy.random", "scipy.stats")
+#: These keep no state, and reach a traced value only through its own methods.
+_HARMLESS = set(
+    "abc builtins collections contextlib copy dataclasses decimal enum fractions functools "  # noqa: SIM905
+    "itertools numbers operator re string types typing attr attrs".split()
+)
+_IMPURE_BUILTINS = {"open", "input", "id", "print", "breakpoint"}
+_FUNCTIONS = (np.ufunc, type(np.sum), types.FunctionType, types.BuiltinFunctionType)
+_CONSTANTS = (
+    *(numbers.Number, np.generic, np.dtype, str, tuple, frozenset, enum.Enum, re.Pattern),
+    *(types.NotImplementedType, types.UnionType, enum.EnumType),
+)
+
+
+def _home(value: Any) -> str:
+    """The name of the module that defines a function or a class, or an instance's class."""
+    if isinstance(value, types.FunctionType):
+        return str(value.__globals__.get("__name__"))
+    if isinstance(value, types.BuiltinFunctionType) and isinstance(value.__self__, type):
+        return _home(value.__self__)
+    has_own = hasattr(value, "__qualname__") and getattr(value, "__module__", None)
+    return str((value if has_own else type(value)).__module__)
+
+
+def _package(value: Any) -> str:
+    return _home(value).partition(".")[0].lstrip("_")
+
+
+def is_copied(value: type | types.FunctionType) -> bool:
+    """Whether this code is the user's, or was made for the user's and may hold some of it."""
+    package = _package(value)
+    if package in _HARMLESS:
+        if isinstance(value, type):
+            return package in ("builtins", "types", "abc") and not hasattr(
+                sys.modules[package], value.__name__
+            )
+        return value.__closure__ is not None
+    return package not in _NUMERIC and package not in sys.stdlib_module_names
+
+
+def from_library(value: Any) -> Any:
+    """What is not known to give the same answer each time becomes an `Unknown`."""
+    home, package = _home(value), _package(value)
+    name = getattr(value, "__qualname__", None) or f"a {type(value).__name__}"
+    if isinstance(value, _CONSTANTS):
+        return value
+    if isinstance(value, type) and issubclass(value, BaseException):
+        return value
+    if value is np.random.default_rng or value is np.random.RandomState:
+        return lambda seed=None: Unknown("random numbers") if seed is None else value(seed)
+    if home.startswith(_RANDOM) or package == "random":
+        return Unknown(f"{name}, from {home.partition('._')[0]}, which may be random")
+    if package in _NUMERIC and not isinstance(value, np.vectorize | Iterator):
+        return _Function(value) if isinstance(value, _FUNCTIONS) else value
+    holds_nothing = hasattr(value, "__qualname__") or type(value) is object
+    if package in _HARMLESS and name not in _IMPURE_BUILTINS:
+        is_descriptor = hasattr(type(value), "__set__")
+        if holds_nothing or is_descriptor or package in ("operator", "typing"):
+            return value
+    return Unknown(f"{name}, from {home}, which cannot be followed")
+
+
+class _Function:
+    def __init__(self, real: Any) -> None:
+        self._real = real
+
+    def __call__(self, /, *args: Any, **options: Any) -> Any:
+        if self._real in _TAKE_ITERATORS and args and isinstance(args[0], Iterator):
+            args = (list(args[0]), *args[1:])
+        return call(self._real, *args, **options)
+
+    def __getattr__(self, name: str) -> Any:
+        found = getattr(self._real, name)
+        return _Function(found) if callable(found) and not name.startswith("_") else found
+
+
+_TAKE_ITERATORS = (min, max, math.fsum, math.prod, np.fromiter)
+
+
+class _Cast(type):
+    """The type of a class that passes for `float`, say, but also takes traced values."""
+
+    real: type
+    convert: Callable[..., Any]
+
+    def __call__(cls, *args: Any, **options: Any) -> Any:
+        return cls.convert(*args, **options)
+
+    def __instancecheck__(cls, instance: Any) -> bool:
+        return isinstance(instance, cls.real)
+
+    def __subclasscheck__(cls, subclass: type) -> bool:
+        return issubclass(subclass, cls.real)
+
+    def __eq__(cls, other: object) -> bool:
+        return other is cls or other is cls.real
+
+    def __hash__(cls) -> int:
+        return hash(cls.real)
+
+
+def _type(*args: Any) -> Any:
+    if len(args) != 1:
+        return type(*args)
+    if isinstance(args[0], Unknown):
+        return args[0]
+    kind = args[0].__class__ if isinstance(args[0], Symbolic) else type(args[0])
+    return CASTS.get(kind, kind)
+
+
+def _cast_class(real: type, function: Callable[..., Any] | None = None) -> type:
+    members: dict[str, Any] = {"real": real}
+    members["convert"] = staticmethod(function or (lambda *args: convert(real, *args)))
+    if real in (float, int):
+        members["dtype"] = np.dtype(real)  # Numpy looks for this in `astype(float)`.
+    return _Cast(real.__name__, (real,), members)
+
+
+CASTS.update({real: _cast_class(real) for real in (float, int, np.float64)})
+CASTS[type] = _cast_class(type, _type)
+
+
+def _vectorize(pyfunc: Any, otypes: Any = None) -> Callable[..., Any]:
+    def on_each(*args: Any) -> Any:
+        if not is_traced(args):
+            return np.vectorize(pyfunc, otypes)(*args)
+        arrays = [as_array(arg) for arg in args]
+        shape = np.broadcast_shapes(*(array.terms.shape for array in arrays))
+        columns = [np.broadcast_to(array, shape).ravel().tolist() for array in arrays]
+        results = [pyfunc(*row) for row in zip(*columns, strict=True)]
+        # Without `otypes`, numpy casts every result to the type of the first.
+        kind = otypes[0] if otypes else as_array(results[0]).kind
+        return call(np.array, results, kind).reshape(shape)
+
+    return on_each
+
+
+_STAND_INS: dict[int, Any] = {
+    id(min): _Function(min),
+    id(max): _Function(max),
+    id(np.vectorize): _vectorize,
+    **{id(real): stand_in for real, stand_in in CASTS.items()},
+}
+
+
+def stand_in(value: Any) -> Any:
+    """What replaces this very object, or None."""
+    return FormulaCall(value) if type(value) is Formula else _STAND_INS.get(id(value))
