@@ -62,7 +62,8 @@ class Copier:
         kind = type(value)
         if (stand_in := _libraries.stand_in(value)) is not None:
             return stand_in
-        if kind in (*_CONTAINERS, set) or kind.__module__ == "collections":
+        is_collection = kind.__module__ == "collections" and isinstance(value, dict | deque)
+        if kind in (*_CONTAINERS, set) or is_collection:
             return self._container(value)
         if isinstance(value, np.ndarray):
             return _read_only(value)
@@ -100,8 +101,6 @@ class Copier:
     def _container(self, value: Any) -> Any:
         if type(value) is tuple:
             return tuple(map(self, value))
-        if not isinstance(value, list | dict | set | deque):
-            return Unknown(f"a {type(value).__name__}")
         copy = self._remember(value, value.copy())
         if isinstance(value, dict):
             copy.clear()
