@@ -1,4 +1,4 @@
-"""Hunt for a false enclosure, regularity, derivative or contraction, on random formulas.
+"""Hunt for a false enclosure, regularity, derivative, contraction or Hölder constant.
 
 Run from the root of the repository: python -m benchmarks.hunt_enclosures FIRST_SEED COUNT
 """
@@ -7,7 +7,7 @@ import random
 import sys
 
 from benchmarks.random_expressions import random_formula
-from tests.expressions.oracle import check_formula
+from tests.expressions.oracle import check_formula, check_holder
 
 
 def main(first: int, count: int) -> int:
@@ -18,6 +18,8 @@ def main(first: int, count: int) -> int:
         text = random_formula(rng, dimension, depth=rng.randint(2, 4), logic=seed % 2 == 0)
         try:
             check_formula(text, dimension, rng)
+            if seed % 4 < 2 and dimension < 3:
+                check_holder(text, dimension, rng)
         except AssertionError as error:
             faults += 1
             print(f"seed {seed}: {text}", error, *getattr(error, "__notes__", ()), flush=True)

@@ -3,7 +3,7 @@
 Build a `Graph`, in which a function is a node. An `Evaluator` gives its float values. An
 `Encloser` gives rigorous ranges and the `Regularity` on arrays of boxes, and contracts them.
 `gradient` and `hessian` add derivatives as more nodes, and `separate` splits a sum. The module
-`intervals` has the arithmetic for combining enclosures.
+`intervals` has the arithmetic for combining enclosures. `HolderBounds` proves Hölder constants.
 """
 
 from . import intervals
@@ -11,6 +11,7 @@ from ._derivatives import gradient, hessian
 from ._encloser import Encloser, Enclosure
 from ._evaluator import Evaluator
 from ._graph import Graph, GraphSizeError
+from ._holder import HolderBounds
 from ._separation import separate
 from .operations import OPERATIONS, Operation, Regularity
 
@@ -21,6 +22,7 @@ __all__ = [
     "Evaluator",
     "Graph",
     "GraphSizeError",
+    "HolderBounds",
     "Operation",
     "Regularity",
     "gradient",

@@ -1,7 +1,6 @@
 """Enclosures of a graph's nodes on arrays of boxes, and contraction of the boxes."""
 
 import functools
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,8 +13,8 @@ from ._plan import Plan
 from .intervals import Intervals
 from .operations import Levels, Regularity
 
-_MEMORY = 2**27
-"""Bytes."""
+_MEMORY = 30 * 2**20
+"""Bytes. Larger batches are no quicker, since they leave the processor's caches."""
 
 
 class Encloser:
@@ -37,7 +36,11 @@ class Encloser:
         with graph.all_or_nothing(), np.errstate(all="ignore"):
             self._plan = Plan(graph, outputs, derivatives)
         self.capacity = max(1, _MEMORY // self._plan.bytes_per_box)
-        """How many boxes can be enclosed and contracted at once in about 128 MB."""
+        """How many boxes can be enclosed and contracted at once in about 30 MB: 3,000 for a graph
+        of 150 nodes. At least one can, which takes under 100 MB for the largest graph."""
+        # Once glibc has freed so large a block, it keeps as much memory between calls. Otherwise
+        # the passes spend a third of their time on faulting the same pages in again.
+        np.empty(_MEMORY, dtype=np.uint8)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Encloser, (self._graph, self._outputs, self._derivatives)
@@ -65,7 +68,7 @@ class Encloser:
         It takes as long as making an encloser. No level is above DEFINED.
         """
         values = np.asarray(point, dtype=float)
-        if values.shape != (self._graph.dimension,) or not math.isfinite(values.sum() * 0):
+        if values.shape != (self._graph.dimension,) or not np.isfinite(values).all():
             raise InputError(f"a point must be {self._graph.dimension} finite numbers")
         graph, outputs = self._graph.extract(self._outputs, [], dict(enumerate(values.tolist())))
         found = Encloser(graph, outputs).enclose(np.empty((2, 0, 1)))

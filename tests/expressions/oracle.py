@@ -10,10 +10,12 @@ import mpmath
 import numpy as np
 
 from benchmarks.random_expressions import random_bounds
+from holderopt import InputError
 from holderopt.framework.expressions import (
     Encloser,
     Evaluator,
     Graph,
+    HolderBounds,
     Regularity,
     gradient,
     hessian,
@@ -289,6 +291,30 @@ def check_formula(text, dimension, rng, boxes=4, exact_points=3):
             )
     (ends, levels) = encloser.enclose_exactly(points[0])
     _check_level_and_range(examined.tree, points[0], ends[:, 0], levels[0])
+
+
+def check_holder(text, dimension, rng):
+    """Check the constants of a formula at close and at distant points. Says if it had any."""
+    tree, bounds = tree_of(text), random_bounds(rng, dimension)
+    graph, node = graph_of(text, dimension)
+    holder, box = HolderBounds(graph, node), np.transpose(bounds)
+    claims = [(holder.constant(box, exponent), exponent) for exponent in (1, 0.5, 0.1)]
+    with contextlib.suppress(InputError):
+        claims.append(holder.pair(box))
+    sampler = np.random.default_rng(rng.getrandbits(32))
+    starts = np.array([[_point_of(side, rng) for side in bounds] for _ in range(400)])
+    moves = sampler.normal(size=starts.shape) * 10 ** sampler.uniform(-7, 0.5, (len(starts), 1))
+    ends = np.clip(starts + moves, *box)
+    evaluate = Evaluator(graph, [node]).at_many
+    for constant, exponent in claims:
+        with np.errstate(all="ignore"), contextlib.suppress(TooLarge):
+            changes = np.abs(evaluate(starts) - evaluate(ends))[:, 0]
+            ratios = changes / np.linalg.norm(starts - ends, axis=1) ** exponent
+            for k in np.argsort(-ratios)[: 3 * (constant < math.inf)]:
+                a, b = true_value(tree, starts[k]), true_value(tree, ends[k])
+                allowed = constant * mp.mpf(math.dist(starts[k], ends[k])) ** exponent
+                assert a is None or b is None or abs(a - b) <= allowed, (bounds, constant, exponent)
+    return len(claims) > 3
 
 
 def _check_level_and_range(tree, point, ends, level):

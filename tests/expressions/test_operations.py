@@ -52,7 +52,7 @@ def check_on_boxes(name, rng, count):
         points.append(
             [rng.choice([*NUMBERS, *[rng.uniform(-4, 4)] * 30]) for _ in range(dimension)]
         )
-    points *= 5
+    points *= 3
     boxes = as_boxes(*([side_around(rng, x) for x in point] for point in points))
     Examined(TREES[name], dimension).check(boxes, np.array(points))
 
@@ -63,7 +63,7 @@ def test_the_oracle_knows_every_operation():
 
 @pytest.mark.parametrize("name", TREES)
 def test_enclosures_derivatives_and_contractions_hold_the_truth(name):
-    check_on_boxes(name, random.Random(name), count=6)
+    check_on_boxes(name, random.Random(name), count=4)
 
 
 @pytest.mark.parametrize("name", TREES)

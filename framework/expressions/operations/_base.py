@@ -12,6 +12,7 @@ from ..intervals import Intervals
 
 if TYPE_CHECKING:
     from .._builder import Builder
+    from .._graph import Graph
 
 Levels: TypeAlias = NDArray[np.int8]
 """An array of `Regularity` values."""
@@ -43,6 +44,8 @@ class Modulus(NamedTuple):
 
     constants: Sequence[float]
     exponent: float
+    combine: Callable[[Sequence[float]], float] = sum
+    """What may stand for the sum, to make the promise stronger."""
 
 
 class Operation:
@@ -119,6 +122,10 @@ class Operation:
         """
         return arguments
 
+    def inner_modulus(self, graph: "Graph", *arguments: int) -> tuple[list[int], Modulus] | None:
+        """A Hölder condition in terms of nodes that its arguments are made from, if it sees one."""
+        return None
+
 
 def levels(*cases: tuple[Any, np.int8], otherwise: np.int8) -> Levels:
     """The level of the last case whose condition holds."""
@@ -126,6 +133,10 @@ def levels(*cases: tuple[Any, np.int8], otherwise: np.int8) -> Levels:
     for condition, level in cases:
         np.copyto(result, level, where=condition)
     return result
+
+
+def euclidean(sides: Sequence[float]) -> float:
+    return math.hypot(*sides)
 
 
 def smooth_unless(kink: Any) -> Levels:

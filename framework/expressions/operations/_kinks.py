@@ -9,7 +9,7 @@ import numpy as np
 
 from .. import intervals
 from ..intervals import LIBRARY_ULPS, Intervals, magnitude, outward, pair
-from ._base import Levels, Modulus, Operation, finite_only, keeping_nan, smooth_unless
+from ._base import Levels, Modulus, Operation, euclidean, finite_only, keeping_nan, smooth_unless
 from ._monotone import NOT_NEGATIVE, Monotone, either_sign
 from ._products import CHAIN
 
@@ -54,7 +54,7 @@ class Extreme(Operation):
     """The lesser or the greater of two numbers."""
 
     arity = 2
-    modulus = Modulus([1.0, 1.0], 1.0)
+    modulus = Modulus([1.0, 1.0], 1.0, max)
 
     def __init__(self, name: str) -> None:
         self.name = name
@@ -99,7 +99,7 @@ class Extreme(Operation):
 class Hypotenuse(Operation):
     name = "hypot"
     arity = 2
-    modulus = Modulus([1.0, 1.0], 1.0)
+    modulus = Modulus([1.0, 1.0], 1.0, euclidean)
     on_floats = staticmethod(finite_only(math.hypot))
     on_arrays = staticmethod(keeping_nan(np.hypot))
 

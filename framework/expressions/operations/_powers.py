@@ -11,14 +11,28 @@ import numpy as np
 
 from .. import intervals
 from ..intervals import LIBRARY_ULPS, Intervals, corners, outward, pair
-from ._base import DEFINED, EMPTY, SMOOTH, UNKNOWN, Levels, Modulus, Operation, finite_only, levels
+from ._base import (
+    DEFINED,
+    EMPTY,
+    SMOOTH,
+    UNKNOWN,
+    Levels,
+    Modulus,
+    Operation,
+    euclidean,
+    finite_only,
+    levels,
+)
 from ._monotone import NOT_NEGATIVE, REALS, Monotone
+from ._sums import Sum
 
 if TYPE_CHECKING:
     from .._builder import Builder
+    from .._graph import Graph
 
 _ROUNDED_EXPONENT_ULPS = 800
 """Rounding p changes y = x^p by at most |log y| units in the last place, and |log y| < 750."""
+_MOST_SQUARES = 1000
 _MOST_MULTIPLIED = 64
 """Up to this exponent, multiplying is quicker than `np.power`."""
 
@@ -163,14 +177,37 @@ def _powers_of_positive_part(x: Intervals, y: Intervals) -> Intervals:
     return intervals.clip(ends, *NOT_NEGATIVE)
 
 
-class _Root(Monotone):
+class _SquareRoot(Monotone):
     def is_exact(self, value: float, *arguments: float) -> bool:
-        return _is_power(value, arguments[0], Fraction(1, 2 if self.name == "sqrt" else 3))
+        return _is_power(value, arguments[0], Fraction(1, 2))
+
+    def inner_modulus(self, graph: "Graph", *arguments: int) -> tuple[list[int], Modulus] | None:
+        """The root of a sum of squares is a norm, which has no cusp."""
+        waiting, sides, factors = [(1.0, arguments[0])], [], []
+        for factor, node in waiting:
+            operation, inner, constant = graph.nodes[node]
+            if len(waiting) > _MOST_SQUARES or not 1e-100 < factor < 1e100:
+                return None
+            if isinstance(operation, Sum):
+                waiting += zip([factor * c for c in operation.coefficients], inner, strict=True)
+            elif operation is not None and operation.name == "power 2":
+                sides.append(inner[0])
+                factors.append(math.sqrt(factor))
+            elif operation is not None and operation.name == "divide":
+                waiting.append((factor / (graph.constant_value(inner[1]) or math.nan), inner[0]))
+            elif constant is None or not constant >= 0:
+                return None
+        return sides, Modulus(factors, 1.0, euclidean)
+
+
+class _CubeRoot(Monotone):
+    def is_exact(self, value: float, *arguments: float) -> bool:
+        return _is_power(value, arguments[0], Fraction(1, 3))
 
 
 OPERATIONS = [
     Power(),
-    _Root(
+    _SquareRoot(
         "sqrt",
         math.sqrt,
         np.sqrt,
@@ -181,7 +218,7 @@ OPERATIONS = [
         modulus=Modulus([1.0], 0.5),
         ulps=intervals.ARITHMETIC_ULPS,
     ),
-    _Root(
+    _CubeRoot(
         "cbrt",
         math.cbrt,
         np.cbrt,

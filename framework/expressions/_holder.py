@@ -1,0 +1,123 @@
+"""Hölder constants that are proved from a graph."""
+
+import functools
+import math
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._errors import InputError
+from ._builder import Builder
+from ._encloser import Encloser
+from ._graph import Graph
+from ._moduli import Moduli
+from ._steepness import SAFETY, Steepness
+from .intervals import TINY, Intervals
+from .operations import Levels, Regularity
+
+_MOST_PIECES = 20_000
+_MOST_INNER_PIECES = 2_000
+_MOST_INNER_NODES = 32
+
+
+class HolderBounds:
+    """Proves |f(x) - f(y)| <= constant·‖x - y‖^exponent for a node f, in the Euclidean norm.
+
+    A box here has shape (2, dimension): its lower corner, then its upper one, both finite. The
+    inequality holds for the real function, at any two float points of the box at which that is
+    defined. It is not a proof that f is defined everywhere.
+    """
+
+    def __init__(self, graph: Graph, node: int) -> None:
+        # A graph of its own keeps the derivatives of inner nodes out of the caller's.
+        self._graph, outputs = graph.extract([node], range(graph.dimension))
+        (self._node,) = Builder(self._graph).simplified(outputs)
+        self._order = self._graph.needed_by([self._node])
+        self._steepness = Steepness(self._graph, self._node)
+
+    def pair(self, box: ArrayLike, exponent: float | None = None) -> tuple[float, float]:
+        """A positive constant and an exponent for a whole domain, which is cut to sharpen them.
+
+        The exponent is the one given, or else the largest that could be proved. Raises
+        `InputError`, with the cause, if there is none, or if f is found to be undefined somewhere.
+        """
+        sides = self._checked(box, exponent)
+        lipschitz, pieces = self._steepness.refined(sides, _MOST_PIECES)
+        if lipschitz < math.inf and exponent in (None, 1):
+            return lipschitz, 1.0
+        self._refuse_gaps(pieces)
+        known = {self._node: lipschitz}
+        moduli = self._moduli(sides, pieces, known)
+        if lipschitz == math.inf:
+            for node in self._last_lipschitz_nodes(moduli, pieces)[:_MOST_INNER_NODES]:
+                known[node], _ = Steepness(self._graph, node).refined(sides, _MOST_INNER_PIECES)
+            moduli = self._moduli(sides, pieces, known)
+        if not moduli.constants[self._node]:
+            cause = moduli.cause(self._node)
+            raise InputError(f"no Hölder constant could be proved within the bounds: {cause}")
+        largest = max(moduli.constants[self._node])
+        constant = moduli.constant(self._node, exponent or largest)
+        if constant == math.inf:
+            raise InputError(
+                f"no Hölder constant could be proved for the exponent {exponent}: "
+                f"the function may have a cusp, and the largest exponent proved is {largest:.15g}"
+            )
+        return max(constant, TINY), exponent or largest
+
+    def constant(self, box: ArrayLike, exponent: float = 1.0) -> float:
+        """A positive constant for one cell, without cutting it, or inf if none could be proved."""
+        sides = self._checked(box, exponent)
+        lipschitz = float(self._steepness.on(sides[..., None])[0])
+        if lipschitz < math.inf and exponent == 1:
+            return lipschitz
+        moduli = self._moduli(sides, sides[..., None], {self._node: lipschitz})
+        return max(moduli.constant(self._node, exponent), TINY)
+
+    def _checked(self, box: ArrayLike, exponent: float | None) -> Intervals:
+        sides = np.asarray(box, dtype=float)
+        if sides.shape != (2, self._graph.dimension) or not np.isfinite(sides).all():
+            raise InputError(f"a box must be finite, with shape (2, {self._graph.dimension})")
+        if exponent is not None and not 0 < exponent <= 1:
+            raise InputError(f"a Hölder exponent must lie in (0, 1], not {exponent}")
+        return sides
+
+    @functools.cached_property
+    def _every_node(self) -> Encloser:
+        return Encloser(self._graph, self._order)
+
+    def _survey(self, pieces: Intervals) -> tuple[Intervals, Levels]:
+        """The range and the least regularity of every node, over all the pieces."""
+        lows, highs, levels = [], [], []
+        for start in range(0, pieces.shape[2], self._every_node.capacity):
+            found = self._every_node.enclose(pieces[..., start : start + self._every_node.capacity])
+            lows.append(found.ranges[0].min(axis=1))
+            highs.append(found.ranges[1].max(axis=1))
+            levels.append(found.regularity.min(axis=1))
+        return np.array([np.min(lows, axis=0), np.max(highs, axis=0)]), np.min(levels, axis=0)
+
+    def _moduli(self, box: Intervals, pieces: Intervals, known: Mapping[int, float]) -> Moduli:
+        diameter = math.dist(*box) * SAFETY + TINY
+        return Moduli(self._graph, self._order, *self._survey(pieces), diameter, known)
+
+    def _refuse_gaps(self, pieces: Intervals) -> None:
+        encloser = Encloser(self._graph, [self._node])
+        for start in range(0, pieces.shape[2], encloser.capacity):
+            found = encloser.enclose(pieces[..., start : start + encloser.capacity])
+            for gap in np.flatnonzero(found.regularity[0] == Regularity.EMPTY)[:1]:
+                place = found.boxes[..., gap].mean(axis=0).tolist()
+                raise InputError(f"the function is undefined within the bounds, as at {place}")
+
+    def _last_lipschitz_nodes(self, moduli: Moduli, pieces: Intervals) -> list[int]:
+        """Nodes that may be Lipschitz, and are arguments of ones that are not known to be."""
+        levels = dict(zip(self._order, self._survey(pieces)[1], strict=True))
+        found = {
+            argument
+            for node in self._order
+            if 1.0 not in moduli.constants[node]
+            for argument in self._graph.nodes[node].arguments
+            if self._graph.nodes[argument].arguments
+            and levels[argument] >= Regularity.CONTINUOUS
+            and (1.0 in moduli.constants[argument] or not moduli.constants[argument])
+        }
+        return sorted(found, reverse=True)
