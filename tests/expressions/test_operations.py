@@ -66,6 +66,21 @@ def test_enclosures_derivatives_and_contractions_hold_the_truth(name):
     check_on_boxes(name, random.Random(name), count=4)
 
 
+@pytest.mark.parametrize(
+    ("name", "method", "fault"),
+    [
+        ("sin", "enclose", lambda x: np.sort(np.sin(np.nan_to_num(x)), axis=0)),
+        ("divide", "regularity", lambda a, b: None),
+        ("cos", "partials", lambda build, node, x: [build("sin", x)]),
+        ("max", "contract", lambda value, a, b: [value, value]),
+    ],
+)
+def test_a_fault_put_in_on_purpose_is_caught(monkeypatch, name, method, fault):
+    monkeypatch.setattr(OPERATIONS[name], method, fault)
+    with pytest.raises(AssertionError):
+        check_on_boxes(name, random.Random(name), count=4)
+
+
 @pytest.mark.parametrize("name", TREES)
 def test_a_small_box_has_a_tight_enclosure_and_is_smooth(name):
     dimension = dimension_of(name)
