@@ -8,6 +8,7 @@ from ._errors import (
     InputError,
     JournalError,
     MissingExtraError,
+    TracingError,
 )
 from ._problem import Problem
 from ._result import Progress, Result, Trials
@@ -75,6 +76,7 @@ __all__ = [
     "Solver",
     "Stop",
     "StopCriterion",
+    "TracingError",
     "Trial",
     "Trials",
 ]

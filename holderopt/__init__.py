@@ -91,6 +91,7 @@ __all__ = [
     "Tangent",
     "Target",
     "TimeLimit",
+    "TracingError",
     "Trial",
     "Trials",
     "Width",

@@ -3,14 +3,18 @@
 import sys
 
 from . import framework, strategies
+from .framework.expressions import formula
 
-#: For each package, its former modules whose classes it still exports.
-_FORMER_MODULES = {
-    framework: "bounding component context estimator interval reducer refiner selection stopping",
-    strategies: "all_constants alternating boxes covering curvature information interval_rules "
-    "level_bisection local_search ordering overestimator refiners",
-}
+#: For each package, the former modules whose names it exports, and the package that held them.
+_FORMER_MODULES = [
+    (framework, "framework", "bounding component context estimator interval reducer refiner"),
+    (framework, "framework", "selection stopping"),
+    (strategies, "strategies", "all_constants alternating boxes covering curvature information"),
+    (strategies, "strategies", "interval_rules level_bisection local_search ordering"),
+    (strategies, "strategies", "overestimator refiners"),
+    (formula, "_formula", "formula"),
+]
 
-for _package, _modules in _FORMER_MODULES.items():
+for _package, _former, _modules in _FORMER_MODULES:
     for _module in _modules.split():
-        sys.modules[f"{_package.__name__}._{_module}"] = _package
+        sys.modules[f"holderopt.{_former}._{_module}"] = _package

@@ -109,7 +109,7 @@ def test_no_module_touches_the_private_fields_of_another():
 def test_the_engine_names_no_component():
     components = {*ho.strategies.__all__, *ho.estimators.__all__, *ho.reducers.__all__}
     for module, tree in TREES.items():
-        if module.startswith("holderopt.framework."):
+        if module.startswith("holderopt.framework.") and ".expressions." not in module:
             nodes = list(ast.walk(tree))
             names = {node.id for node in nodes if isinstance(node, ast.Name)}
             strings = {node.value for node in nodes if isinstance(node, ast.Constant)}

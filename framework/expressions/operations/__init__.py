@@ -1,0 +1,32 @@
+"""The table of operations. Each is defined in one place, in the module of its family."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+
+from . import _elementary, _jumps, _kinks, _logic, _powers, _products, _sums, _trigonometric
+from ._base import Levels, Modulus, Operation, Regularity
+from ._powers import constant_power
+from ._products import CHAIN
+from ._sums import Sum, Sums, Term, collected, exact_product
+
+_FAMILIES = _sums, _products, _powers, _elementary, _trigonometric, _kinks, _jumps, _logic
+
+OPERATIONS: Mapping[str, Operation] = MappingProxyType(
+    {operation.name: operation for family in _FAMILIES for operation in family.OPERATIONS}
+)
+"""The operations that `Graph.apply` knows, by name."""
+
+__all__ = [
+    "CHAIN",
+    "OPERATIONS",
+    "Levels",
+    "Modulus",
+    "Operation",
+    "Regularity",
+    "Sum",
+    "Sums",
+    "Term",
+    "collected",
+    "constant_power",
+    "exact_product",
+]
