@@ -22,9 +22,9 @@ from holderopt.framework.expressions import (
 )
 
 mp = mpmath.mp.clone()
-mp.prec = 1400
-STEP = mp.ldexp(1, -350)
-NOISE = mp.ldexp(1, -1300)
+mp.prec = 1700
+STEP = mp.ldexp(1, -600)
+NOISE = mp.ldexp(1, -1600)
 
 
 class Undefined(Exception):
@@ -231,7 +231,7 @@ class Examined:
         on_value[:, 0] = floats_around(value)
         if level < Regularity.CONTINUOUS:
             return
-        step = STEP * min(1, *(abs(x) or 1e-30 for x in point))
+        step = STEP * min(1, *(abs(x) or 1 for x in point))
         noise = NOISE * (1 + abs(value))
         for j in range(self.dimension):
             # The steps go beyond the box, as the neighbourhood does.
