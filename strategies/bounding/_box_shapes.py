@@ -28,14 +28,14 @@ def in_order(left: Any, first: Any, centre: Any, second: Any, right: Any) -> Any
 class Shapes:
     """The axis to cut and the diameter at each depth. But for rounding, a depth has one shape.
 
-    With a constant, lengths are in the user's units, as the constant is. Without one, every side
-    is stretched to the longest, so that the unit of no variable matters.
+    With a constant or with gradients, lengths are in the user's units, as those are. Otherwise
+    every side is stretched to the longest, so that the unit of no variable matters.
     """
 
     def __init__(self, context: Context) -> None:
         sides = [high - low for low, high in zip(context.low, context.high, strict=True)]
         self.centre = tuple(low + side / 2 for low, side in zip(context.low, sides, strict=True))
-        self.stretched = context.constant is None
+        self.stretched = context.constant is None and not context.smooth
         self._sides = [max(sides)] * len(sides) if self.stretched else sides
         self._longest = [(-side, axis) for axis, side in enumerate(self._sides)]
         heapify(self._longest)

@@ -27,10 +27,7 @@ class Boxes(BoundingRule):
 
     @override
     def root(self, context: Context) -> Cell:
-        partition = _Partition(context)
-        low, centre, high = context.low, partition.centre, context.high
-        halves = [max(c - a, b - c) for a, c, b in zip(low, centre, high, strict=True)]
-        return _Unsampled(_Box(_Form(partition, 0, halves), low, centre, high))
+        return Box.root(context)
 
     @override
     def array_form(self, context: Context, constant: float) -> ArrayForm | None:
@@ -67,7 +64,7 @@ class _Form:
         self.nominal_reach = (size / 2 + TINY) ** exponent if partition.stretched else self.reach
 
 
-class _Box(Cell):
+class Box(Cell):
     """If its centre failed, `value` is a surrogate from a finite trial beside it, or infinite."""
 
     __slots__ = ("_centre", "_form", "_high", "_low", "_parts", "_surrogate")
@@ -86,7 +83,15 @@ class _Box(Cell):
         #: The trial that gave the surrogate value, and the depth at which that expires.
         self._surrogate: tuple[Site, int] | None = None
         #: The thirds that `points` chose.
-        self._parts: tuple[_Box, _Box, _Box] | None = None
+        self._parts: tuple[Box, Box, Box] | None = None
+
+    @classmethod
+    def root(cls, context: Context) -> Cell:
+        """A cell for the whole domain, whose descendants are of this class."""
+        partition = _Partition(context)
+        low, centre, high = context.low, partition.centre, context.high
+        halves = [max(c - a, b - c) for a, c, b in zip(low, centre, high, strict=True)]
+        return _Unsampled(cls(_Form(partition, 0, halves), low, centre, high))
 
     @override
     def assess(self, constant: float) -> None:
@@ -129,7 +134,7 @@ class _Box(Cell):
     def extent(self) -> tuple[Site, Site]:
         return self._low, self._high
 
-    def _cut(self) -> "tuple[_Box, _Box, _Box] | None":
+    def _cut(self) -> "tuple[Box, Box, Box] | None":
         low, centre, high = self._low, self._centre, self._high
         partition, depth = self._form.partition, self._form.depth
         # A side that float64 cannot cut limits a bound for good, but not a search without one.
@@ -147,28 +152,31 @@ class _Box(Cell):
                 return None
         halves = list(self._form.halves)
         halves[axis] = max(left - a, first - left, c - first, second - c, right - second, b - right)
-        form = _Form(partition, depth, halves)
+        form, box = _Form(partition, depth, halves), type(self)
         lows, centres, highs = list(low), list(centre), list(high)
         centres[axis], highs[axis] = left, first
-        on_left = _Box(form, low, tuple(centres), tuple(highs))
+        on_left = box(form, low, tuple(centres), tuple(highs))
         lows[axis], highs[axis] = first, second
-        middle = _Box(form, tuple(lows), centre, tuple(highs))
+        middle = box(form, tuple(lows), centre, tuple(highs))
         lows[axis], centres[axis] = second, right
-        return on_left, middle, _Box(form, tuple(lows), tuple(centres), high)
+        return on_left, middle, box(form, tuple(lows), tuple(centres), high)
 
-    def _hand_down(self, parts: "tuple[_Box, _Box, _Box]", f_left: float, f_right: float) -> None:
+    def _hand_down(self, parts: "tuple[Box, Box, Box]", f_left: float, f_right: float) -> None:
         left, middle, right = parts
-        partition, centre = self._form.partition, self._centre
         f_middle = self.value if self._surrogate is None else _INF
         left.value, middle.value, right.value = f_left, f_middle, f_right
-        slope, spacing = partition.context.slope, partition.spacings[middle._form.depth - 1]
-        left.slope = slope(left._centre, f_left, centre, f_middle, spacing)
-        right.slope = slope(right._centre, f_right, centre, f_middle, spacing)
+        left.slope, right.slope = left._slope_to(middle), right._slope_to(middle)
         middle.slope = left.slope if left.slope > right.slope else right.slope
         if f_left == _INF or f_middle == _INF or f_right == _INF:
             self._assign_surrogates(parts)
 
-    def _assign_surrogates(self, parts: Sequence["_Box"]) -> None:
+    def _slope_to(self, middle: "Box") -> float:
+        partition = self._form.partition
+        spacing = partition.spacings[self._form.depth - 1]
+        slope = partition.context.slope
+        return slope(self._centre, self.value, middle._centre, middle.value, spacing)
+
+    def _assign_surrogates(self, parts: Sequence["Box"]) -> None:
         """Keep a failed box in the search while it may straddle the edge of the failed region.
 
         It takes a finite neighbour's value as a surrogate. If its own parts all fail, only the
@@ -193,7 +201,7 @@ class _Unsampled(Cell):
 
     __slots__ = ("_whole",)
 
-    def __init__(self, whole: _Box) -> None:
+    def __init__(self, whole: Box) -> None:
         super().__init__(whole.size, 0)
         self._whole = whole
 
