@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from ._bounds import Pair, read_bounds
-from ._errors import InputTypeError
+from ._errors import InputError, InputTypeError
 from ._keywords import built_with_suggestions
 from ._stored import fills_new_fields
 from .contracts import check_constant, check_flag, check_real, checked
@@ -50,6 +50,7 @@ class Problem:
             `(value, gradient)`.
         gradient_constant: The promise `|∇f(x) - ∇f(y)| <= gradient_constant * |x - y|`, which the
             rules for smooth functions take in place of `constant`.
+        prove: Trace the objective, and prove the result from its graph with no constant.
     """
 
     objective: Callable[..., Any] | None = attrs.field(validator=_check_objective)
@@ -65,6 +66,12 @@ class Problem:
     gradient_constant: float | None = attrs.field(
         default=None, kw_only=True, validator=checked(check_real, optional=True, above=0)
     )
+    prove: bool = attrs.field(default=False, kw_only=True, validator=checked(check_flag))
+
+    def __attrs_post_init__(self) -> None:
+        for name in ("constant", "gradient_constant"):
+            if self.prove and getattr(self, name) is not None:
+                raise InputError(f"prove=True derives all it needs from f: leave out {name}")
 
     @property
     def scalar(self) -> bool:

@@ -1,13 +1,18 @@
 """The pieces of the domain that may still hold an optimum."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import Any, overload
 
 import numpy as np
+from numpy.typing import NDArray
 from typing_extensions import override
 
 from .contracts import Array
+
+#: Boxes are joined within the first share of the domain's sides, and never beyond the second.
+_NEAR, _FAR = 1e-4, 0.02
 
 
 def merge(lows: Array, highs: Array) -> tuple[Array, Array]:
@@ -22,6 +27,12 @@ def merge(lows: Array, highs: Array) -> tuple[Array, Array]:
         starts, ends = np.sort(lows[0]), np.sort(highs[0])
         apart = starts[1:] > ends[:-1]
         return starts[None, np.r_[True, apart]], ends[None, np.r_[apart, True]]
+    return _hulls(lows, highs, _groups(lows, highs))
+
+
+def _groups(lows: Array, highs: Array) -> NDArray[np.int64]:
+    """Number the boxes so that no plane separates those of one number."""
+    dimension, count = lows.shape
     groups = np.zeros(count, dtype=np.int64)
     axis = unchanged = 0
     while unchanged < dimension:
@@ -33,21 +44,50 @@ def merge(lows: Array, highs: Array) -> tuple[Array, Array]:
         groups[by_low] = np.cumsum(first) - 1
         unchanged = unchanged + 1 if groups.max() == before else 1
         axis = (axis + 1) % dimension
-    offsets = np.flatnonzero(first)
+    return groups
+
+
+def _hulls(lows: Array, highs: Array, groups: NDArray[np.int64]) -> tuple[Array, Array]:
+    order = groups.argsort()
+    offsets = np.flatnonzero(np.diff(groups[order], prepend=-1))
     return (
-        np.minimum.reduceat(lows[:, by_low], offsets, axis=1),
-        np.maximum.reduceat(highs[:, by_low], offsets, axis=1),
+        np.minimum.reduceat(lows[:, order], offsets, axis=1),
+        np.maximum.reduceat(highs[:, order], offsets, axis=1),
     )
+
+
+def join_near(lows: Array, highs: Array, sides: Array) -> tuple[Array, Array]:
+    """Merge boxes, then join those that lie closer than their own width. `sides` are the domain's.
+
+    The boxes that are left around one optimum seldom touch, once they have been contracted.
+    """
+    count = math.inf
+    lows, highs = merge(lows, highs)
+    while 1 < lows.shape[1] < count:
+        count = lows.shape[1]
+        shares = ((highs - lows) / sides[:, None]).max(axis=0).clip(_NEAR, _FAR)
+        margins = sides[:, None] * shares / 2
+        groups = _groups(lows - margins, highs + margins)
+        lows, highs = _hulls(lows, highs, groups)
+    return lows, highs
 
 
 class Regions(Sequence[Any]):
     """Disjoint pieces of the domain, each written like the problem's bounds.
 
-    They are merged when first read, since most runs never look at them.
+    They are worked out when first read, since most runs never look at them.
     """
 
-    def __init__(self, lows: Array, highs: Array) -> None:
-        self._corners = lows, highs
+    def __init__(self, find_corners: Callable[[], tuple[Array, Array]]) -> None:
+        self._find_corners = find_corners
+
+    @cached_property
+    def _corners(self) -> tuple[Array, Array]:
+        return self._find_corners()
+
+    @override
+    def __getstate__(self) -> dict[str, Any]:
+        return {"_corners": self._corners}
 
     @cached_property
     def _merged(self) -> tuple[Any, ...]:

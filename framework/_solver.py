@@ -61,6 +61,13 @@ class Solver:
             if self.selection.needs_tol:
                 reason = f"the selection moves on only when cells are closed for good, {revised}"
                 _refuse(self.selection, self.estimator, reason)
+        if self.bounding.needs_graph and not self.estimator.needs_graph:
+            _refuse(self.bounding, self.estimator, "the rule takes no constant; use Derived")
+        if self.bounding.needs_graph and not self.selection.lowest_first:
+            reason = "the rule splits many boxes at once, lowest first; use LowestBound"
+            _refuse(self.bounding, self.selection, reason)
+        if self.bounding.smooth and self.estimator.needs_graph:
+            _refuse(self.bounding, self.estimator, "the estimator derives no gradient constant")
         if self.bounding.smooth and self.reducer is not None:
             _refuse(self.bounding, self.reducer, "no gradient constant is known along a curve")
         if self.bounding.geometry == "box":

@@ -7,9 +7,11 @@ from ._initial import read_initial
 from ._problem import Problem
 from .contracts import check_flag
 from .engine._archive import Archive
+from .engine._array_run import ArrayRun, start_graph_run
 from .engine._cell_run import CellRun
 from .engine._plan import Parts, Plan
 from .engine._report import warn_at_start
+from .engine._run_context import Mapper
 from .journal._recheck import Evaluate
 from .journal._resume import resume
 
@@ -25,6 +27,26 @@ def start_cell_run(
     serial: bool = False,
 ) -> CellRun:
     """`Solver.start`, for the engine's own drivers. The last two arguments are for `resume`."""
+    plan, archive = _prepare(solver, problem, initial, history)
+    run = CellRun(plan, archive)
+    if journal is not None:
+        resume(run, journal, evaluate, serial)
+    return run
+
+
+def start_proof(
+    solver: Parts,
+    problem: Problem,
+    initial: Any = None,
+    history: bool = True,
+    max_cells: int | None = None,
+    mapper: Mapper | None = None,
+) -> ArrayRun:
+    """Start a rule with `needs_graph`, on a problem with a free variable."""
+    return start_graph_run(*_prepare(solver, problem, initial, history), max_cells, mapper)
+
+
+def _prepare(solver: Parts, problem: Problem, initial: Any, history: bool) -> tuple[Plan, Archive]:
     plan = Plan(solver, problem)
     warn_at_start(plan)
     archive = Archive(plan, check_flag("history", history))
@@ -33,7 +55,4 @@ def start_cell_run(
         if len(values):
             archive.record_initial(points.T[plan.space.free], values, gradients)
             archive.warn_of_failure()
-    run = CellRun(plan, archive)
-    if journal is not None:
-        resume(run, journal, evaluate, serial)
-    return run
+    return plan, archive

@@ -6,16 +6,27 @@ from typing import Any
 
 import attrs
 
+from holderopt.estimators import Derived, Given
 from holderopt.framework import InputError, Problem, Solver, StopCriterion
 from holderopt.framework._errors import InputTypeError, unknown_name
 from holderopt.framework.contracts._checks import brief
-from holderopt.strategies import Gap, MaxEvals, Width
+from holderopt.framework.expressions.formula import Formula
+from holderopt.strategies import Gap, MaxBoxes, MaxEvals, Width
 
 from ._default import default_solver
 from ._presets import PRESETS
+from ._read_formula import read_formula
 
 #: The criterion that holds each limit, in a field of the same name.
-_LIMITS: dict[str, type[Any]] = {"tol": Gap, "rtol": Gap, "xtol": Width, "max_evals": MaxEvals}
+_LIMITS: dict[str, type[Any]] = {
+    "tol": Gap,
+    "rtol": Gap,
+    "xtol": Width,
+    "max_evals": MaxEvals,
+    "max_boxes": MaxBoxes,
+}
+#: What a proof from the function itself aims at, if it is given no tolerance.
+_PROOF_TOLERANCE = {"tol": 1e-6, "rtol": 1e-6}
 
 
 def preset_names() -> tuple[str, ...]:
@@ -28,8 +39,8 @@ def preset(name: str, **options: Any) -> Solver:
 
     Args:
         name: One of `preset_names()`.
-        options: The limits `tol`, `rtol`, `xtol` and `max_evals`; whole parts, such as `reducer`;
-            and settings, each of which goes to the part that has it.
+        options: The limits `tol`, `rtol`, `xtol`, `max_evals` and `max_boxes`; whole parts, such
+            as `reducer`; and settings, each of which goes to the part that has it.
     """
     key = name.lower().replace("_", "-") if isinstance(name, str) else None
     if key not in PRESETS:
@@ -57,6 +68,23 @@ def configure(solver: Solver, /, **options: Any) -> Solver:
     return _limited(Solver(**parts), limits)
 
 
+def pose(
+    f: Any, bounds: Any, *, method: Any = None, prove: bool | None = None, **keywords: Any
+) -> tuple[Problem, Solver]:
+    """Read the arguments of `minimize` that describe the problem, the method and its limits."""
+    limits = {key: keywords.pop(key, None) for key in _LIMITS}
+    if isinstance(f, str):
+        f, bounds = read_formula(f, bounds)
+    if prove is None:
+        has_goal = limits["tol"] is not None or limits["rtol"] is not None
+        choices = method, keywords.get("constant"), keywords.get("gradient_constant")
+        prove = isinstance(f, Formula) and has_goal and all(given is None for given in choices)
+    problem = Problem(f, bounds, prove=prove, **keywords)
+    if isinstance(f, Formula) and problem.args:
+        raise InputError("a formula takes no args: write their values into it")
+    return problem, solver_for(problem, method, **limits)
+
+
 def solver_for(problem: Problem, method: str | Solver | None, **limits: Any) -> Solver:
     """Resolve the `method` argument of an entry point, and apply its limits."""
     if method is None:
@@ -65,7 +93,12 @@ def solver_for(problem: Problem, method: str | Solver | None, **limits: Any) -> 
         method = preset(method)
     elif not isinstance(method, Solver):
         raise InputTypeError(f"method must be a name, a Solver or None, not {brief(method)}")
-    return _limited(method, limits)
+    if problem.prove and method.estimator == Given():
+        method = method.replace(estimator=Derived())
+    solver = _limited(method, limits)
+    if solver.estimator.needs_graph and (solver.stop is None or solver.stop.tol is None):
+        return _limited(solver, _PROOF_TOLERANCE)
+    return solver
 
 
 def _limited(solver: Solver, limits: dict[str, Any]) -> Solver:

@@ -12,6 +12,8 @@ def default_solver(problem: Problem) -> Solver:
     `-certified` appended if the problem has a constant. If such a problem is also vectorized, the
     refiner is left out, so that the run can go in array rounds.
     """
+    if problem.prove:
+        return PRESETS["prover"]
     name = "default-box" if problem.dimension > 1 else "default-interval"
     if problem.constant is None:
         return PRESETS[name]

@@ -7,10 +7,10 @@ from typing import Any, ParamSpec, TypeVar
 
 import attrs
 
-from holderopt.framework import Problem, Result, Solver
+from holderopt.framework import Result, Solver
 from holderopt.framework._keywords import with_suggestions
 
-from ._configure import solver_for
+from ._configure import pose
 from ._evaluation import Execution
 
 _P = ParamSpec("_P")
@@ -21,34 +21,24 @@ _A = TypeVar("_A")
 class _Arguments(Execution):
     """The arguments of `minimize` and `maximize`: these, and those of an `Execution`."""
 
-    f: Callable[..., Any]
+    f: Callable[..., Any] | str
     bounds: Any
     args: Any = attrs.field(default=(), kw_only=True)
     constant: float | None = attrs.field(default=None, kw_only=True)
     exponent: float = attrs.field(default=1.0, kw_only=True)
     jac: Callable[..., Any] | bool | None = attrs.field(default=None, kw_only=True)
     gradient_constant: float | None = attrs.field(default=None, kw_only=True)
+    prove: bool | None = attrs.field(default=None, kw_only=True)
     tol: float | None = attrs.field(default=None, kw_only=True)
     rtol: float | None = attrs.field(default=None, kw_only=True)
     max_evals: int | None = attrs.field(default=None, kw_only=True)
+    max_boxes: int | None = attrs.field(default=None, kw_only=True)
     method: str | Solver | None = attrs.field(default=None, kw_only=True)
     vectorized: bool = attrs.field(default=False, kw_only=True)
 
     def optimize(self, *, maximize: bool) -> Result:
-        problem = Problem(
-            self.f,
-            self.bounds,
-            args=self.args,
-            constant=self.constant,
-            exponent=self.exponent,
-            jac=self.jac,
-            gradient_constant=self.gradient_constant,
-            vectorized=self.vectorized,
-            maximize=maximize,
-        )
-        solver = solver_for(
-            problem, self.method, tol=self.tol, rtol=self.rtol, max_evals=self.max_evals
-        )
+        own = attrs.fields_dict(_Arguments).keys() - attrs.fields_dict(Execution).keys()
+        problem, solver = pose(**{name: getattr(self, name) for name in own}, maximize=maximize)
         return self.solve(solver, problem)
 
 
@@ -77,21 +67,25 @@ def _takes(record: Callable[_P, _A]) -> Callable[[Callable[[_A], Result]], Calla
 
 @_takes(_Arguments)
 def minimize(arguments: _Arguments) -> Result:
-    """Find the global minimum of `f`, with a proof if its constant is known.
+    """Find the global minimum of `f`, with a proof if `prove` is set or a constant is known.
 
     If `f` raises, or on Ctrl-C, the same exception propagates, with the result so far as its
     attribute `holderopt_result`.
 
     Args:
         f: Called as `f(x, *args)`, and returns one real number. NaN or ±inf is a failed trial.
+            Or a formula as text, whose bounds may be a mapping from its variables' names.
         bounds: `(a, b)`, and x is a float; or a pair per variable, and x has shape `(n,)`.
         constant, exponent: The promise `|f(x) - f(y)| <= constant * |x - y| ** exponent`, in the
             Euclidean norm. Without a constant the search is a heuristic.
         jac: `jac(x, *args)` gives the gradient; or True, and `f` returns `(value, gradient)`.
         gradient_constant: The promise `|∇f(x) - ∇f(y)| <= gradient_constant * |x - y|`.
+        prove: Trace `f`, and prove the result from its graph, by default to 1e-6, absolute or
+            relative. A formula with a tolerance, and no constant or method, is proved in any case.
         tol, rtol: Stop once the minimum is proved to be within `max(tol, rtol * |fun|)` of `fun`.
         max_evals: A hard cap on trials. By default a million if the run has a goal it can reach,
             such as `tol` with a constant, and otherwise 1000 per variable.
+        max_boxes: A cap on the cells bounded, which is the budget of a proof from the graph.
         method: The name of a preset, or a `Solver`. By default, `default_solver` chooses.
         callback: Receives a `Progress` after each trial or round. It may raise `StopIteration`.
         progress: Show a progress bar.

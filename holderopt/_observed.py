@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Callable
+from typing import Any
 
 from typing_extensions import override
 
@@ -30,6 +31,15 @@ class _ObservedEstimator(ConstantEstimator):
     @override
     def fixed(self) -> bool:
         return self._estimator.fixed
+
+    @property
+    @override
+    def needs_graph(self) -> bool:
+        return self._estimator.needs_graph
+
+    @override
+    def derive(self, *args: Any, **keywords: Any) -> tuple[float, float]:
+        return self._estimator.derive(*args, **keywords)
 
     @override
     def given(self, constant: float | None) -> float | None:

@@ -1,6 +1,6 @@
 """The named methods. Each is a composition and nothing more."""
 
-from holderopt.estimators import Given, GlobalAdaptive, LocalTuning
+from holderopt.estimators import Derived, Given, GlobalAdaptive, LocalTuning
 from holderopt.framework import Solver
 from holderopt.reducers import Alienor, Hilbert, Lissajous
 from holderopt.strategies import (
@@ -11,6 +11,7 @@ from holderopt.strategies import (
     Curvature,
     DepthFirst,
     Exploring,
+    GraphDescent,
     Information,
     IntervalRefiner,
     Leftmost,
@@ -20,6 +21,7 @@ from holderopt.strategies import (
     Midpoint,
     Overestimator,
     Parabolic,
+    Prover,
     Secant,
     Tangent,
 )
@@ -71,6 +73,7 @@ PRESETS_BY_SOURCE: dict[str, dict[str, Solver]] = {
     "holderopt": {
         "boxes": Solver(Boxes(), Given(), LowestBound()),
         "hilbert": Solver(Secant(), Given(), LowestBound(), reducer=Hilbert()),
+        "prover": Solver(Prover(), Derived(), LowestBound(), refiner=GraphDescent()),
         "curvature": Solver(Curvature(), _SLOPES, Exploring()),
         "default-interval": Solver(
             Curvature(), _SLOPES, Exploring(), refiner=IntervalRefiner(after=20)

@@ -1,6 +1,6 @@
 """Bounding rules, selection rules, stop criteria and refiners."""
 
-from ._stops import Gap, MaxEvals, Stagnation, Target, TimeLimit, Width
+from ._stops import Gap, MaxBoxes, MaxEvals, Stagnation, Target, TimeLimit, Width
 from .bounding._boxes import Boxes
 from .bounding._covering import Covering
 from .bounding._curvature import Curvature
@@ -8,6 +8,13 @@ from .bounding._information import Information
 from .bounding._interval_rules import Midpoint, Parabolic, Secant, Tangent
 from .bounding._level_bisection import LevelBisection
 from .bounding._overestimator import Overestimator
+from .proving._batch import BoxBatch
+from .proving._contractors import ForwardBackward, Monotonicity, Stationarity
+from .proving._cuts import LargestSmear, WidestSide
+from .proving._descent import GraphDescent
+from .proving._forms import MeanValue, Natural, SecondOrder
+from .proving._prover import Prover
+from .proving._techniques import Contractor, Cut, EnclosureForm
 from .refiners._local_search import LocalSearch
 from .refiners._refiners import BoxRefiner, IntervalRefiner
 from .selection._all_constants import AllConstants
@@ -16,28 +23,43 @@ from .selection._ordering import DepthFirst, Leftmost, LowestBound
 
 __all__ = [
     "AllConstants",
+    "BoxBatch",
     "BoxRefiner",
     "Boxes",
+    "Contractor",
     "Covering",
     "Curvature",
+    "Cut",
     "DepthFirst",
+    "EnclosureForm",
     "Exploring",
+    "ForwardBackward",
     "Gap",
+    "GraphDescent",
     "Information",
     "IntervalRefiner",
+    "LargestSmear",
     "Leftmost",
     "LevelBisection",
     "LocalImprovement",
     "LocalSearch",
     "LowestBound",
+    "MaxBoxes",
     "MaxEvals",
+    "MeanValue",
     "Midpoint",
+    "Monotonicity",
+    "Natural",
     "Overestimator",
     "Parabolic",
+    "Prover",
     "Secant",
+    "SecondOrder",
     "Stagnation",
+    "Stationarity",
     "Tangent",
     "Target",
     "TimeLimit",
+    "WidestSide",
     "Width",
 ]

@@ -10,6 +10,7 @@ from holderopt.framework.contracts import (
     RunState,
     Stop,
     StopCriterion,
+    boxes_spent,
     budget_spent,
     check_count,
     check_real,
@@ -75,6 +76,17 @@ class MaxEvals(StopCriterion):
 
 
 @attrs.frozen
+class MaxBoxes(StopCriterion):
+    """Stops once `max_boxes` cells are bounded. The round under way is finished first."""
+
+    max_boxes: int = attrs.field(validator=checked(check_count))
+
+    @override
+    def check(self, state: RunState) -> Stop | None:
+        return boxes_spent(self.max_boxes) if state.ncells >= self.max_boxes else None
+
+
+@attrs.frozen
 class TimeLimit(StopCriterion):
     """Stops once `seconds` have passed, but not before the first trial has begun.
 
@@ -85,7 +97,7 @@ class TimeLimit(StopCriterion):
 
     @override
     def check(self, state: RunState) -> Stop | None:
-        if state.elapsed >= self.seconds and (state.nfev or state.waiting):
+        if state.elapsed >= self.seconds and (state.nfev or state.waiting or state.ncells > 1):
             return Stop("time", f"The time limit of {self.seconds:g} s is reached.")
         return None
 

@@ -1,6 +1,7 @@
 """What a researcher subclasses, and the validators and helpers that the built-in parts use."""
 
-from ._bounding import ArrayForm, BoundingRule, Cell, Settled
+from ._array_form import ArrayForm, GraphForm
+from ._bounding import BoundingRule, Cell, Settled
 from ._checks import (
     check_choice,
     check_constant,
@@ -29,7 +30,7 @@ from ._numeric import (
 from ._reducer import Curve, Reducer
 from ._refiner import Refinement, Refiner
 from ._selection import CellQueue, PrioritySelection, ScoreHeap, SelectionRule
-from ._stopping import AllOf, AnyOf, RunState, Stop, StopCriterion, budget_spent
+from ._stopping import AllOf, AnyOf, RunState, Stop, StopCriterion, boxes_spent, budget_spent
 
 __all__ = [
     "EPS",
@@ -46,6 +47,7 @@ __all__ = [
     "Context",
     "Curve",
     "Estimate",
+    "GraphForm",
     "Interval",
     "IntervalRule",
     "Point",
@@ -60,6 +62,7 @@ __all__ = [
     "Site",
     "Stop",
     "StopCriterion",
+    "boxes_spent",
     "budget_spent",
     "check_choice",
     "check_constant",

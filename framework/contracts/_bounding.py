@@ -7,9 +7,10 @@ from typing import ClassVar, Literal
 
 from typing_extensions import override
 
+from ._array_form import ArrayForm
 from ._component import Component
 from ._context import Context
-from ._numeric import Array, Point
+from ._numeric import Point
 
 Geometry = Literal["interval", "box"]
 
@@ -120,38 +121,6 @@ class Settled(Cell):
         return self._extent
 
 
-class ArrayForm(ABC):
-    """A rule's cells as the columns of a table, so that many are split at once.
-
-    Row 0 of a table is the bound; the other rows are the rule's own. Points have shape `(S,)` on
-    an interval and `(n, S)` in a box. The constant is fixed and every value is finite.
-    """
-
-    @abstractmethod
-    def opening(self) -> Array:
-        """The points of the first round."""
-
-    @abstractmethod
-    def first(self, points: Array, values: Array) -> Array:
-        """The table that covers the domain, given the values of the first round."""
-
-    @abstractmethod
-    def needs(self, table: Array) -> Array:
-        """For each cell, how many points it needs: 0 if float64 has none left."""
-
-    @abstractmethod
-    def points(self, table: Array) -> Array:
-        """The points of all these cells, in any order that `split` understands."""
-
-    @abstractmethod
-    def split(self, table: Array, points: Array, values: Array) -> Array:
-        """The table of all the children. Pass the steepest pair of trials to `Context.slope`."""
-
-    @abstractmethod
-    def extent(self, table: Array) -> tuple[Array, Array]:
-        """The low and high ends, or corners, shaped like points."""
-
-
 class BoundingRule(Component):
     """Where is a cell sampled, how low can f be in it, and what is left afterwards?
 
@@ -171,6 +140,9 @@ class BoundingRule(Component):
     needs_gradient: ClassVar[bool] = False
     #: Cells name points that others have named. Each is evaluated and paid for only once.
     shares_points: ClassVar[bool] = False
+    #: The rule bounds cells from `Context.graph`. It has no `root`, and `array_form` returns a
+    #: `GraphForm`. Trials only improve the record, so a failed one does not void the proof.
+    needs_graph: ClassVar[bool] = False
 
     @abstractmethod
     def root(self, context: Context) -> Cell:
@@ -179,6 +151,11 @@ class BoundingRule(Component):
     def array_form(self, context: Context, constant: float) -> ArrayForm | None:
         """Return the same rule on tables, or None to be run cell by cell."""
         return None
+
+    @property
+    def separates(self) -> bool:
+        """With `needs_graph`: search each independent part of a sum on its own."""
+        return False
 
     def remark(self, context: Context) -> str:
         """A sentence for the result's message, when a run ends with cells still open."""

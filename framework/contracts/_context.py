@@ -1,15 +1,18 @@
 """The narrow view of a run that components get."""
 
 import math
-from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterable, Sequence
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
+from ..expressions import Graph
 from ._numeric import EPS, Array, Point, Site
 
 if TYPE_CHECKING:
     from ._bounding import Cell
+
+_T = TypeVar("_T")
 
 
 class Context:
@@ -28,6 +31,10 @@ class Context:
             loss and rounding are taken off. None if the run has no tolerance.
         best: The least value seen, infinite at first.
         best_point: Where it was seen. None at first, and when that place is off the curve.
+        graph, objective: In a run that proves from the function itself, f as a node of a graph.
+            Otherwise, and along a curve, `graph` is None. In such a run `best` is the top of an
+            enclosure, and the value of a trial is the bottom of one.
+        one_constant: Whether the rule or the curve needs a constant that holds on the whole domain.
         known: Points whose values the user supplied. Sampling them is free.
     """
 
@@ -36,9 +43,12 @@ class Context:
         "best_point",
         "constant",
         "exponent",
+        "graph",
         "high",
         "known",
         "low",
+        "objective",
+        "one_constant",
         "smooth",
         "tol",
     )
@@ -58,6 +68,9 @@ class Context:
         self.constant = constant
         self.tol = tol
         self.smooth = False
+        self.graph: Graph | None = None
+        self.objective = -1
+        self.one_constant = False
         self.best = math.inf
         self.best_point: Point = None
         self.known: tuple[Point, ...] = ()
@@ -96,6 +109,13 @@ class Context:
         Returns the points as the rows of a `(k, n)` array, and their values.
         """
         return np.empty((0, len(self.low))), np.empty(0)
+
+    def map(self, function: Callable[..., _T], tasks: Sequence[tuple[Any, ...]]) -> list[_T]:
+        """Return `function(*task)` for each task. A proof with `workers` shares them out.
+
+        All must be picklable. The function is sent to each worker only once.
+        """
+        return [function(*task) for task in tasks]
 
     def cells(self) -> Iterable["Cell"]:
         """Every open cell, waiting or in flight. This takes O(k): call it rarely."""

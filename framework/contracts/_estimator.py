@@ -3,10 +3,11 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
+from ..expressions import Graph
 from ._bounding import Cell
 from ._component import Component
 from ._context import Context
-from ._numeric import Point, Site
+from ._numeric import Array, Point, Site
 
 
 class Estimate(ABC):
@@ -49,6 +50,22 @@ class ConstantEstimator(Component):
     def fixed(self) -> bool:
         """Whether one constant serves all cells for the whole run, so that cells can be closed."""
         return False
+
+    @property
+    def needs_graph(self) -> bool:
+        """Whether f is to be traced. `derive` is then called in place of `given`."""
+        return False
+
+    def derive(
+        self, graph: Graph, objective: int, box: Array, exponent: float | None
+    ) -> tuple[float, float]:
+        """Return a constant and an exponent that hold for this node on the whole box.
+
+        Args:
+            box: The low corner and the high one, as rows.
+            exponent: The one to use, if the problem has one other than 1.
+        """
+        raise NotImplementedError
 
     def given(self, constant: float | None) -> float | None:
         """Return the constant, in the user's units, that this estimator takes as given.

@@ -9,7 +9,8 @@ from typing import Any, ClassVar
 from typing_extensions import override
 
 from .._errors import ContractError
-from ._bounding import ArrayForm, BoundingRule, Cell
+from ._array_form import ArrayForm
+from ._bounding import BoundingRule, Cell
 from ._component import promise_holds
 from ._context import Context
 from ._interval_arrays import IntervalArrays

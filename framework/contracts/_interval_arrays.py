@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from typing_extensions import override
 
-from ._bounding import ArrayForm
+from ._array_form import ArrayForm
 from ._context import Context
 from ._numeric import ROUND_UP, Array
 

@@ -25,6 +25,11 @@ def budget_spent(max_evals: int) -> Stop:
     return Stop("max-evals", f"The budget of {max_evals} trials is spent.")
 
 
+def boxes_spent(max_boxes: int) -> Stop:
+    """The reason to give when a budget of this many cells ends a run."""
+    return Stop("max-boxes", f"The budget of {max_boxes} boxes is spent.")
+
+
 class RunState(Protocol):
     """A live view of a run, in the user's sign and units. Reading it takes O(log k) at most."""
 
@@ -99,6 +104,11 @@ class StopCriterion(Component):
         """The number of trials at which it is sure to stop. The engine never asks for more."""
         return None
 
+    @property
+    def max_boxes(self) -> int | None:
+        """The `ncells` at which it is sure to stop. It replaces the default budget of cells."""
+        return None
+
     def __or__(self, other: "StopCriterion") -> "StopCriterion":
         if not isinstance(other, StopCriterion):
             return NotImplemented
@@ -159,6 +169,11 @@ class AnyOf(StopCriterion):
     def max_evals(self) -> int | None:
         return min((c.max_evals for c in self.criteria if c.max_evals is not None), default=None)
 
+    @property
+    @override
+    def max_boxes(self) -> int | None:
+        return min((c.max_boxes for c in self.criteria if c.max_boxes is not None), default=None)
+
     @override
     def alternatives(self) -> tuple[StopCriterion, ...]:
         return self.criteria
@@ -205,6 +220,12 @@ class AllOf(StopCriterion):
     @override
     def max_evals(self) -> int | None:
         caps = [c.max_evals for c in self.criteria if c.max_evals is not None]
+        return max(caps) if len(caps) == len(self.criteria) else None
+
+    @property
+    @override
+    def max_boxes(self) -> int | None:
+        caps = [c.max_boxes for c in self.criteria if c.max_boxes is not None]
         return max(caps) if len(caps) == len(self.criteria) else None
 
     @override

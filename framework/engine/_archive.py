@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from .._answers import Answer
-from .._errors import FailedTrialWarning, warn
+from .._errors import FailedTrialWarning, TracingError, warn
 from .._result import Trials
 from ..contracts import Array, Site, Stop
 from ._audit import ALL_PAIRS, Audit
@@ -17,7 +17,15 @@ _INF = math.inf
 
 
 class Archive:
-    """Takes values in the user's sign, and hands them on negated for maximising."""
+    """Takes values in the user's sign, and hands them on negated for maximising.
+
+    In a run with a graph, the value handed on is the bottom of the trial's enclosure.
+
+    Attributes:
+        best: The minimum is proved to be no higher. With a graph, it is the top of an enclosure.
+        best_site: The trial that shows this.
+        lowest: With a graph, the lowest value handed on.
+    """
 
     def __init__(self, plan: Plan, history: bool) -> None:
         self._plan = plan
@@ -28,7 +36,7 @@ class Archive:
         self.gradients = Gradients(plan)
         self._has_gradients = bool(plan.problem.jac)
         self._audit = None
-        if plan.proves and plan.constant is not None and not plan.smooth:
+        if plan.proves and plan.constant is not None and not (plan.smooth or plan.model):
             self._audit = Audit(
                 plan.space, plan.constant, plan.exponent, plan.problem.maximize, plan.rounding
             )
@@ -39,7 +47,8 @@ class Archive:
         self.nfev = 0
         self.initial = 0
         self.failures = 0
-        self.best = _INF
+        self.best = self.lowest = self._returned = _INF
+        self._model = plan.model
         self.best_site: Site | None = None
         self.improved_at = 0
         self.refutation: Stop | None = None
@@ -65,6 +74,8 @@ class Archive:
             self._fail(site, value)
             return _INF
         value *= self._sign
+        if self._model is not None:
+            return float(self._enclosed(np.array(site)[:, None], np.array([value]), nfev - 1)[0])
         if value < self.best:
             self.best, self.best_site, self.improved_at = value, site, nfev
         return value
@@ -93,17 +104,30 @@ class Archive:
             self._fail(tuple(sites[:, first].tolist()), what)
             self.failures += int(failed.sum()) - 1
             lowered[failed] = _INF
-        least = int(lowered.argmin())
-        if lowered[least] < self.best:
+        if self._model is not None:
+            lowered = self._enclosed(sites, lowered, self.nfev)
+        elif lowered[least := int(lowered.argmin())] < self.best:
             self.best, self.best_site = float(lowered[least]), tuple(sites[:, least].tolist())
             self.improved_at = self.nfev + least + 1
         self.nfev += len(values)
         return lowered
 
+    @property
+    def fun(self) -> float:
+        """What f returned at the best trial."""
+        return self.best if self._model is None else self._returned
+
+    @property
+    def voided(self) -> bool:
+        """Whether a failed trial has left the rule with a cell that it cannot bound."""
+        return self.failures > 0 and not self._plan.needs_graph
+
     def known_values(self) -> dict[Site, float]:
         """The kept trials, valued for minimising, to be used again without evaluating."""
         sites, values = self.columns()
         lowered = np.where(np.isfinite(values), self._sign * values, _INF)
+        if self._model is not None:
+            lowered = self._model.enclose(sites, lowered)[0]
         known = dict(zip(map(tuple, sites.T.tolist()), lowered.tolist(), strict=True))
         if self._has_gradients:
             self.gradients.note_kept(sites)
@@ -156,6 +180,26 @@ class Archive:
         jac = self.gradients.for_result(len(values)) if self._has_gradients else None
         return Trials(self._plan.space.columns(sites).T, values, self.initial, jac)
 
+    def _enclosed(self, sites: Array, values: Array, earlier: int) -> Array:
+        """Take the record from the graph, since a float value proves nothing."""
+        assert self._model is not None
+        lows, highs = ends = self._model.enclose(sites, values)
+        if (at := self._model.first_mismatch(sites, values, ends)) is not None:
+            message = (
+                f"at x = {self._plan.space.x(tuple(sites[:, at].tolist()))} the objective gives "
+                f"{self._sign * values[at]}, which its graph does not. A proof needs a value that "
+                "depends on x alone, and is reached in float64 without infinity or NaN"
+            )
+            self.refutation = Stop("interrupted", f"The run was interrupted: {message}.")
+            raise TracingError(message)
+        for at in np.flatnonzero((highs == _INF) & (values < _INF)).tolist():
+            self._fail(tuple(sites[:, at].tolist()), "a value that may be outside its domain")
+        self.lowest = min(self.lowest, float(lows.min()))
+        if highs[least := int(highs.argmin())] < self.best:
+            self.best, self._returned = float(highs[least]), float(values[least])
+            self.best_site, self.improved_at = tuple(sites[:, least].tolist()), earlier + least + 1
+        return np.asarray(lows)
+
     def _fail(self, site: Site, value: object) -> None:
         self.failures += 1
         if self.failures == 1:
@@ -163,7 +207,7 @@ class Archive:
 
     def warn_of_failure(self) -> None:
         """Warn once. This comes after the bookkeeping, since a warning may be set to raise."""
-        if self.failures and not self._warned:
+        if self.voided and not self._warned:
             self._warned = True
             warn(
                 f"the objective gave {self._first_failure}. The search goes on around failed "

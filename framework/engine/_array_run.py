@@ -1,40 +1,48 @@
 """A run whose trials come and go as arrays."""
 
+import math
+
+from .._errors import ContractError
 from .._problem import Problem
-from ..contracts import Array, ArrayForm, Context
+from ..contracts import Array, GraphForm
 from ._archive import Archive
 from ._base_run import BaseRun
 from ._cell_run import CellRun
+from ._graph_rounds import GraphRounds
 from ._plan import Parts, Plan
 from ._report import warn_at_start
-from ._rounds import DEFAULT_MAX_CELLS, Rounds
-from ._run_context import RunContext
+from ._rounds import Rounds, most_cells
+from ._run_context import Mapper, RunContext
+from ._separate_rounds import SeparateRounds, plans_of_parts
 
 
 class ArrayRun(BaseRun):
-    def __init__(
-        self, plan: Plan, archive: Archive, context: Context, form: ArrayForm, max_cells: int
-    ) -> None:
-        self.rounds = Rounds(plan, archive, context, form, max_cells)
-        super().__init__(plan, archive, self.rounds)
+    def __init__(self, plan: Plan, archive: Archive, rounds: Rounds | SeparateRounds) -> None:
+        self.rounds = rounds
+        super().__init__(plan, archive, rounds)
 
     def ask(self) -> Array | None:
-        """Return the next round as the objective takes it, or None if the run is over."""
+        """Return the next round as the objective takes it, or None if the run is over.
+
+        A round of a rule with `needs_graph` may have no points. It is told no values.
+        """
         if self.failed:
             return None
-        if not self.archive.nfev:
-            warn_at_start(self.plan)
         room = self.max_evals - self.archive.nfev
         running = room > 0 and self.monitor.stop is None
         points = self.rounds.request(room, self.monitor.should_stop) if running else None
         if points is None:
             self.conclude()
             return None
+        if not points.size:
+            return points
         self._sites = self.plan.view.sites(points)
         return self.plan.space.columns(self._sites)
 
     def tell(self, values: Array, gradients: Array | None = None) -> None:
-        lowered = self.archive.record_many(self._sites, values, gradients)
+        lowered = (
+            self.archive.record_many(self._sites, values, gradients) if len(values) else values
+        )
         if not self.failed:
             self.rounds.deliver(lowered)
         self.archive.warn_of_failure()
@@ -42,7 +50,7 @@ class ArrayRun(BaseRun):
     @property
     def failed(self) -> bool:
         """Whether a trial failed. Tables have no place for that: go on with `cell_by_cell`."""
-        return self.archive.failures > 0
+        return self.archive.voided
 
     def cell_by_cell(self) -> CellRun:
         """A run that continues this one, using its trials again where it meets them."""
@@ -52,18 +60,40 @@ class ArrayRun(BaseRun):
 
 
 def start_array_run(
-    solver: Parts, problem: Problem, history: bool = True, max_cells: int = DEFAULT_MAX_CELLS
+    solver: Parts, problem: Problem, history: bool = True, max_cells: int | None = None
 ) -> ArrayRun | None:
     """Start array rounds, or return None if the composition has to go cell by cell."""
     estimator = solver.estimator
     in_order = solver.selection.lowest_first and solver.refiner is None
-    if not (in_order and estimator.proves and estimator.fixed and problem.dimension):
+    derived = estimator.needs_graph and (solver.bounding.discards or solver.reducer is not None)
+    if not (in_order and estimator.proves and (estimator.fixed or derived) and problem.dimension):
         return None
     plan = Plan(solver, problem)
     archive = Archive(plan, history)
     context = RunContext(plan, archive, plan.view)
     estimate = estimator.start(context)
-    if estimate.probes():
+    if estimate.probes() or not (estimator.fixed or plan.one_constant):
         return None
     form = solver.bounding.array_form(context, estimate.constant(solver.bounding.root(context)))
-    return None if form is None else ArrayRun(plan, archive, context, form, max_cells)
+    if form is None:
+        return None
+    warn_at_start(plan)
+    return ArrayRun(plan, archive, Rounds(plan, archive, context, form, max_cells))
+
+
+def start_graph_run(
+    plan: Plan, archive: Archive, max_cells: int | None, mapper: Mapper | None, whole: bool = True
+) -> ArrayRun:
+    """Start the rounds of a rule with `needs_graph`, on a whole problem or a part of its sum."""
+    context, rule = RunContext(plan, archive, plan.view), plan.solver.bounding
+    context.mapper = mapper or context.mapper
+    if whole and rule.separates and (parts := plans_of_parts(plan)):
+        each = max(1, (max_cells or most_cells(plan)) // len(parts))
+        runs = [
+            (axes, start_graph_run(part, Archive(part, False), each, mapper, whole=False))
+            for axes, part in parts
+        ]
+        return ArrayRun(plan, archive, SeparateRounds(plan, context, runs))
+    if not isinstance(form := rule.array_form(context, math.nan), GraphForm):
+        raise ContractError(f"{type(rule).__name__}.array_form must give a GraphForm")
+    return ArrayRun(plan, archive, GraphRounds(plan, archive, context, form, max_cells))

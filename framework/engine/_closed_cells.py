@@ -27,7 +27,7 @@ class ClosedCells:
     def add_many(self, lows: Array, highs: Array, bounds: Array, ceiling: float) -> None:
         self._tables.append(np.vstack([lows, highs, bounds]))
         self._tabled += len(bounds)
-        if self._tabled > _MOST_PIECES:
+        if self._tabled * max(1, self._dimension // 10) > _MOST_PIECES:
             self._tables = [self._joined(_within(np.hstack(self._tables), ceiling))]
             self._tabled = self._tables[0].shape[1]
 

@@ -2,11 +2,11 @@
 
 import math
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Protocol
 
 from .._errors import ContractError
-from ..contracts import ROUND_UP, Array, Context, Stop, budget_spent
+from ..contracts import ROUND_UP, Array, Context, Site, Stop, boxes_spent, budget_spent
 from ._archive import Archive
 from ._plan import Plan
 
@@ -23,6 +23,13 @@ class Cells(Protocol):
     @property
     def ncells(self) -> int:
         """How many have been bounded."""
+
+    @property
+    def stuck_at(self) -> Site | None:
+        """A place where a cell was too small to split, if the cells keep track of that."""
+
+    def tightener(self) -> Callable[[Array, Array], tuple[Array, Array]] | None:
+        """A function that shrinks the `corners`, for whoever reads the regions."""
 
     def least_bound(self) -> float:
         """The least bound of all cells, open, in flight or closed."""
@@ -70,19 +77,25 @@ class Monitor:
                         raise ContractError(f"{name}.check must give a Stop or None, not {stop!r}")
                     break
             else:
-                archive = self.archive
-                if archive.nfev < self.plan.patience:
+                if self.archive.nfev < self.plan.patience and self.plan.max_boxes == _INF:
                     return False
-                if archive.best < _INF and archive.nfev < self.plan.max_evals:
+                if (stop := self._default_budget()) is None:
                     return False
-                stop = budget_spent(self.plan.max_evals if archive.best < _INF else archive.nfev)
         self.stop = stop
         return True
+
+    def _default_budget(self) -> Stop | None:
+        plan, nfev = self.plan, self.archive.nfev
+        if self.ncells >= plan.max_boxes:
+            return boxes_spent(int(plan.max_boxes))
+        if self.archive.best == _INF:
+            return budget_spent(nfev) if nfev >= plan.patience else None
+        return budget_spent(plan.max_evals) if nfev >= plan.max_evals else None
 
     @property
     def proving(self) -> bool:
         archive = self.archive
-        return self.plan.proves and not (archive.failures or archive.refutation)
+        return self.plan.proves and not (archive.voided or archive.refutation)
 
     def floor(self) -> float:
         """The certificate's lower bound, for minimising."""
@@ -101,7 +114,7 @@ class Monitor:
         self._floor_at = -1
 
     def _settle(self, least_bound: float) -> None:
-        best = self.archive.best
+        best = min(self.archive.best, self.archive.lowest)
         self._floor_at = self.archive.nfev + self.cells.ncells
         if best < _INF:
             # Pieces that no cell stands for any more were proved to lie above the record.
@@ -120,11 +133,11 @@ class Monitor:
 
     @property
     def certified(self) -> bool:
-        return self.gap <= self.plan.tolerance(self.archive.best)
+        return self.gap <= self.plan.tolerance(self.archive.fun)
 
     @property
     def fun(self) -> float:
-        return self.plan.sign * self.archive.best if self.archive.best < _INF else math.nan
+        return self.plan.sign * self.archive.fun if self.archive.best < _INF else math.nan
 
     @property
     def lower_bound(self) -> float:

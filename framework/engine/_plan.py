@@ -2,7 +2,9 @@
 
 import math
 import sys
-from typing import Protocol
+from typing import Any, Protocol
+
+import numpy as np
 
 from .._errors import CompositionError, InputTypeError
 from .._problem import Problem, RoundedProblem
@@ -19,6 +21,7 @@ from ..contracts import (
     power,
 )
 from ..contracts._checks import brief
+from ._model import Model
 from ._space import BoxView, CurveView, LineView, Space, View
 
 MAX_BATCH = 1_000_000
@@ -28,6 +31,8 @@ _BUDGET_PER_VARIABLE = 1000
 #: No default budget needs more than 2 GB. `benchmarks/speed.py budgets` measures the costs.
 _MOST_BYTES = 1_700_000_000
 _BYTES_PER_TRIAL, _BYTES_PER_COORDINATE = 1100, 130
+#: The default budget of a proof from a graph, which takes about a minute if it never closes.
+_MOST_BOXES, _MOST_NODE_ENCLOSURES = 10_000_000, 500_000_000
 
 
 def affordable_trials(problem: Problem) -> int:
@@ -54,12 +59,13 @@ class Parts(Protocol):
     def reducer(self) -> Reducer | None: ...
     @property
     def refiner(self) -> Refiner | None: ...
+    def replace(self, **parts: Any) -> "Parts": ...
 
 
 class Plan:
     """The coordinates, constants, tolerance and budget of a run."""
 
-    def __init__(self, solver: Parts, problem: Problem) -> None:
+    def __init__(self, solver: Parts, problem: Problem, model: Model | None = None) -> None:
         if not isinstance(problem, Problem):
             raise InputTypeError(f"a run needs a Problem, not {brief(problem)}")
         self.solver = solver
@@ -67,9 +73,9 @@ class Plan:
         self.space = Space(problem)
         self.sign = -1.0 if problem.maximize else 1.0
         self.smooth = solver.bounding.smooth
-        self.exponent = 1.0 if self.smooth else problem.exponent
-        promised = problem.gradient_constant if self.smooth else problem.constant
-        self.constant = solver.estimator.given(promised)
+        self.needs_graph = solver.bounding.needs_graph
+        self.model = model or self._model()
+        self.constant, self.exponent = self._promise()
         self.needs_gradient = solver.bounding.needs_gradient
         if self.needs_gradient and not problem.jac:
             raise CompositionError(f"{type(solver.bounding).__name__} needs gradients: give jac")
@@ -78,11 +84,12 @@ class Plan:
         self.tol = None if solver.stop is None else solver.stop.tol
         self.rtol = 0.0 if solver.stop is None else solver.stop.rtol
         self.closes = self.proves or solver.estimator.fixed
-        self._closes_at_tol = self._needs_tol() or (
+        self.closes_at_tol = self._needs_tol() or (
             solver.stop is not None and solver.stop.ends_at_tol
         )
         self.curve = self._curve()
         self.view = self._view()
+        self.one_constant = solver.bounding.discards or self.curve is not None
         self.loss = self._loss()
         self._blur = self._argument_rounding()
         limit = None if solver.stop is None else solver.stop.max_evals
@@ -92,6 +99,7 @@ class Plan:
         self.max_evals = self.patience
         if limit is None and self._has_goal():
             self.max_evals = min(BUDGET_WITH_GOAL, self.affordable)
+        self.max_boxes = self._max_boxes()
 
     def promise_in(self, view: View) -> tuple[float | None, float]:
         """The constant and the exponent of f in these coordinates."""
@@ -126,7 +134,7 @@ class Plan:
         """A cell whose bound reaches this level needs no more trials."""
         if not self.closes or best == math.inf:
             return math.inf
-        return best - (self.slack(best) if self._closes_at_tol else self.padding(best))
+        return best - (self.slack(best) if self.closes_at_tol else self.padding(best))
 
     def ceiling(self, best: float) -> float:
         """A cell whose bound exceeds this level stands for no optimum."""
@@ -141,6 +149,36 @@ class Plan:
         spacing = self.view.width(2 * math.ulp(max(map(abs, self.view.low + self.view.high))))
         depth: float = (self.constant or 0.0) * spacing**self.exponent
         return self.loss + 5 * (depth + self.padding(best))
+
+    def _model(self) -> Model | None:
+        estimator = self.solver.estimator
+        if self.problem.prove and not estimator.needs_graph:
+            raise CompositionError(
+                f"prove=True takes every constant from f itself, which {type(estimator).__name__} "
+                "does not. Name a method that certifies, or none, or use the estimator Derived"
+            )
+        return Model.traced(self.problem) if estimator.needs_graph else None
+
+    def _promise(self) -> tuple[float | None, float]:
+        problem, estimator, model = self.problem, self.solver.estimator, self.model
+        if self.smooth:
+            return estimator.given(problem.gradient_constant), 1.0
+        if model is None:
+            return estimator.given(problem.constant), problem.exponent
+        if self.needs_graph or not self.space.dimension:
+            return None, 1.0
+        box = np.array([self.space.low, self.space.high])
+        exponent = None if problem.exponent == 1 else problem.exponent
+        return estimator.derive(model.graph, model.objective, box, exponent)
+
+    def _max_boxes(self) -> float:
+        """The budget in cells, for a run that can go on without trials."""
+        if (stop := self.solver.stop) is not None and stop.max_boxes is not None:
+            return stop.max_boxes
+        if self.model is None or not self.needs_graph:
+            return math.inf
+        boxes = _MOST_NODE_ENCLOSURES // len(self.model.graph)
+        return min(round(boxes, 1 - len(str(boxes))), _MOST_BOXES)
 
     def _needs_tol(self) -> bool:
         for part in (self.solver.bounding, self.solver.selection):

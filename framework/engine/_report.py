@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from .._errors import warn
-from .._regions import Regions, merge
+from .._regions import Regions, join_near, merge
 from .._result import Progress, Result
 from ..contracts import Array, Stop
 from ._monitor import Monitor
@@ -62,6 +62,10 @@ def out_of_cells(monitor: Monitor) -> Stop:
         return Stop("exhausted", "Every variable is fixed, so there is only one point.")
     if not monitor.proving or monitor.certified:
         return Stop("exhausted", "No cell is left to search.")
+    if plan.needs_graph:
+        if monitor.archive.best_site is None and monitor.cells.least_bound() == math.inf:
+            return Stop("no-finite-value", "f is proved to be defined nowhere within the bounds.")
+        return Stop("resolution", _why_the_proof_is_stuck(monitor))
     if plan.curve is not None and monitor.gap <= 2 * plan.loss:
         return Stop("resolution", "The search along the curve is finished.")
     message = "float64 cannot resolve the cells that are left."
@@ -71,12 +75,26 @@ def out_of_cells(monitor: Monitor) -> Stop:
     return Stop("resolution", message)
 
 
+def _why_the_proof_is_stuck(monitor: Monitor) -> str:
+    site = monitor.cells.stuck_at
+    if site is None:
+        return "The rounding of float64 allows no smaller gap."
+    near = f"near x = {np.asarray(monitor.plan.space.x(site)).tolist()}, however small the box"
+    if monitor.cells.least_bound() == -math.inf:
+        return f"f cannot be bounded {near}. It may have a pole there, or a 0/0."
+    return f"The bound cannot be tightened {near}. f may have a jump there, or round too coarsely."
+
+
 def warn_at_start(plan: Plan) -> None:
     if plan.proves and plan.curve_too_coarse:
         warn(_coarse_curve(plan))
     problem, rule, refiner = plan.problem, plan.solver.bounding, plan.solver.refiner
     if problem.jac and not (rule.needs_gradient or (refiner and refiner.uses_gradient)):
         warn("jac has no effect: neither the rule nor the refiner of this method uses gradients")
+    if plan.model is not None and problem.constant is not None:
+        warn("constant has no effect: this method derives all it needs from f")
+    if plan.needs_graph and problem.exponent != 1:
+        warn("exponent has no effect: this method takes no constant")
     if problem.constant is not None and plan.smooth:
         warn("constant has no effect: a rule for smooth functions takes gradient_constant")
     if problem.gradient_constant is not None and not (plan.smooth and plan.constant):
@@ -94,7 +112,7 @@ def _remarks(monitor: Monitor, now: Progress) -> list[str]:
     plan, archive = monitor.plan, monitor.archive
     if archive.refutation:
         return ["Nothing is proved."]
-    if archive.failures:
+    if archive.voided:
         return [f"{archive.failures} of the trials failed, so nothing is proved."]
     if not plan.proves:
         unused = plan.constant is None and plan.problem.constant is not None
@@ -103,6 +121,8 @@ def _remarks(monitor: Monitor, now: Progress) -> list[str]:
             "This method does not use the constant that was given." if unused else "",
             "Certifying tol takes a known constant." if plan.tol is not None else "",
         ]
+    if now.gap == math.inf:
+        return ["Nothing is proved."]
     kind = "maximum" if monitor.maximize else "minimum"
     proved = f"The global {kind} is proved to lie within {now.gap:.3g} of the best value"
     if now.certified:
@@ -116,24 +136,32 @@ def _remarks(monitor: Monitor, now: Progress) -> list[str]:
 
 def _goal(monitor: Monitor) -> str:
     plan = monitor.plan
-    absolute = plan.tolerance(monitor.archive.best) == plan.tol
+    absolute = plan.tolerance(monitor.archive.fun) == plan.tol
     return f"tol = {plan.tol:g}" if absolute else f"rtol = {plan.rtol:g}"
 
 
 def _regions(monitor: Monitor) -> Regions:
     space, view, site = monitor.plan.space, monitor.plan.view, monitor.archive.best_site
     lows, highs = np.array(space.low)[:, None], np.array(space.high)[:, None]
-    if monitor.proving and site is not None and space.dimension:
-        corners = monitor.cells.corners()
-        if len(view.low) == 1:
-            lows, highs = merge(*_side_by_side(starmap(merge, corners)))
-        else:
-            lows, highs = _side_by_side(corners)
-        if lows.size:
-            lows, highs = view.hulls(lows, highs)
+    if not (monitor.proving and site is not None and space.dimension):
+        return Regions(lambda: (space.columns(lows), space.columns(highs)))
+    corners, tighten = monitor.cells.corners(), monitor.cells.tightener()
+    if len(view.low) == 1:
+        lows, highs = merge(*_side_by_side(starmap(merge, corners)))
+    else:
+        lows, highs = _side_by_side(corners)
+    if lows.size:
+        lows, highs = view.hulls(lows, highs)
+
+    def final_corners() -> tuple[Array, Array]:
+        sides = (lows, highs) if tighten is None else tighten(lows, highs)
         # The best trial may be an optimum even where its cell has been dropped.
-        lows, highs = (np.c_[side.reshape(space.dimension, -1), site] for side in (lows, highs))
-    return Regions(space.columns(lows), space.columns(highs))
+        low, high = (np.c_[side.reshape(space.dimension, -1), site] for side in sides)
+        if tighten is not None:
+            low, high = join_near(low, high, np.subtract(space.high, space.low))
+        return space.columns(low), space.columns(high)
+
+    return Regions(final_corners)
 
 
 def _side_by_side(corners: Iterable[tuple[Array, Array]]) -> tuple[Array, Array]:

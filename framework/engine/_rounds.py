@@ -6,19 +6,24 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from ..contracts import Array, ArrayForm, Context
+from ..contracts import Array, ArrayForm, Context, Site
 from ._archive import Archive
 from ._closed_cells import ClosedCells
 from ._plan import Plan
 
 _INF = math.inf
 
-DEFAULT_MAX_CELLS = 2_000_000
+#: Unless `max_cells` says otherwise, the open cells are held to these limits.
+_MOST_CELLS, _MOST_BYTES = 2_000_000, 500_000_000
 #: Tables of about this many cells stay in the processor's cache.
 _BLOCK = 16_384
 #: A round splits at most this many cells per trial made, which keeps close to best-first order.
 #: The share starts low, while the record still moves, and rises with the trials.
 _FIRST_GROWTH, _GROWTH_PER_TRIAL, _LAST_GROWTH = 0.025, 2e-5, 0.2
+
+
+def most_cells(plan: Plan) -> int:
+    return min(_MOST_CELLS, _MOST_BYTES // (24 * (len(plan.view.low) + 1)))
 
 
 class Rounds:
@@ -27,15 +32,17 @@ class Rounds:
     Taking the newest block is a depth-first search, which adds only about a block per level.
     """
 
+    stuck_at: Site | None = None
+
     def __init__(
-        self, plan: Plan, archive: Archive, context: Context, form: ArrayForm, max_cells: int
+        self, plan: Plan, archive: Archive, context: Context, form: ArrayForm, max_cells: int | None
     ) -> None:
         self.context = context
         self._plan = plan
         self._archive = archive
         self.form = form
-        self._max_cells = max_cells
-        self._block = max(2, min(_BLOCK, max_cells // 128))
+        self._max_cells = max_cells or most_cells(plan)
+        self._block = max(2, min(_BLOCK, self._max_cells // 128))
         self._blocks: list[Array] = []
         self._block_bounds: list[float] = []
         self._open = self.ncells = 0
@@ -73,8 +80,7 @@ class Rounds:
                 children = self.form.first(self._points, values)
             else:
                 children = self.form.split(self._in_flight, self._points, values)
-        self.ncells += children.shape[1]
-        self._park(self._still_open(children))
+        self._admit(children)
         self._in_flight, self._bound_before, self._opened = None, None, True
 
     def least_bound(self) -> float:
@@ -84,6 +90,9 @@ class Rounds:
         return min(self._least_closed, in_flight, *self._block_bounds)
 
     recount_least_bound = least_bound
+
+    def tightener(self) -> Callable[[Array, Array], tuple[Array, Array]] | None:
+        return None
 
     def corners(self) -> list[tuple[Array, Array]]:
         view, ceiling = self._plan.view, self._plan.ceiling(self._archive.best)
@@ -95,16 +104,14 @@ class Rounds:
             corners.append((np.atleast_2d(low), np.atleast_2d(high)))
         return corners
 
+    def _admit(self, children: Array) -> None:
+        self.ncells += children.shape[1]
+        self._park(self._still_open(children))
+
     def _select(self, room: int) -> Array | None:
         nfev = self._archive.nfev
         growth = min(_FIRST_GROWTH + _GROWTH_PER_TRIAL * nfev, _LAST_GROWTH)
-        wanted = min(1 + int(growth * nfev), self._block, room)
-        while self._blocks:
-            table = self._gather()
-            if table.shape[1] > wanted:
-                order = table[0].argpartition(wanted)
-                self._park(table.take(order[wanted:], axis=1))
-                table = table.take(order[:wanted], axis=1)
+        while (table := self._lowest(min(1 + int(growth * nfev), room))) is not None:
             needs = self.form.needs(table)
             if not needs.all():
                 self._unsplittable = min(self._unsplittable, float(table[0][needs == 0].min()))
@@ -115,6 +122,17 @@ class Rounds:
             if table.size:
                 return table
         return None
+
+    def _lowest(self, wanted: int) -> Array | None:
+        """Take up to so many cells out of the blocks; None if no block is left."""
+        if not self._blocks:
+            return None
+        table, wanted = self._gather(), min(wanted, self._block)
+        if table.shape[1] <= wanted:
+            return table
+        order = table[0].argpartition(wanted)
+        self._park(table.take(order[wanted:], axis=1))
+        return np.asarray(table.take(order[:wanted], axis=1))
 
     def _gather(self) -> Array:
         """Take blocks until there are enough cells for a round, and drop those overtaken."""

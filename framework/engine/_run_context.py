@@ -1,6 +1,7 @@
 """The engine's side of a `Context`."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 import numpy as np
 from typing_extensions import override
@@ -11,6 +12,9 @@ from ._history import History
 from ._plan import Plan
 from ._space import CurveView, View
 
+#: What stands behind `Context.map`.
+Mapper = Callable[[Callable[..., Any], Sequence[tuple[Any, ...]]], list[Any]]
+
 
 class RunContext(Context):
     """The context of a component that works in the coordinates of `view`.
@@ -20,7 +24,7 @@ class RunContext(Context):
         revised, revising_all: What components have asked to have assessed again.
     """
 
-    __slots__ = ("_archive", "log", "open_cells", "revised", "revising_all", "view")
+    __slots__ = ("_archive", "log", "mapper", "open_cells", "revised", "revising_all", "view")
 
     def __init__(self, plan: Plan, archive: Archive, view: View) -> None:
         constant, exponent = plan.promise_in(view)
@@ -28,6 +32,10 @@ class RunContext(Context):
         super().__init__(view.low, view.high, exponent=exponent, constant=constant, tol=tol)
         self._archive = archive
         self.smooth = plan.smooth
+        self.one_constant = plan.one_constant
+        if plan.model is not None and not isinstance(view, CurveView):
+            self.graph, self.objective = plan.model.graph, plan.model.objective
+        self.mapper: Mapper = super().map
         self.view = view
         self.log = History(len(view.low))
         self.open_cells: Callable[[], Iterable[Cell]] = tuple
@@ -48,6 +56,10 @@ class RunContext(Context):
     def trials(self) -> tuple[Array, Array]:
         points, values = self.log.columns()
         return points.T, values
+
+    @override
+    def map(self, function: Callable[..., Any], tasks: Sequence[tuple[Any, ...]]) -> list[Any]:
+        return self.mapper(function, tasks)
 
     @override
     def cells(self) -> Iterable[Cell]:

@@ -40,6 +40,8 @@ Request = tuple[Site, Job, int]
 class Search:
     """Knows the parts only through their contracts."""
 
+    stuck_at = None
+
     def __init__(self, plan: Plan, archive: Archive, known: dict[Site, float]) -> None:
         solver = plan.solver
         self._plan = plan
@@ -94,7 +96,8 @@ class Search:
         """Take a value that the archive has already seen, and if `repeated` the refiner too."""
         site, job, index = request
         if self._archive.best < self.context.best:
-            self._note_record(job.points[index] if job.view is self._view else None, value)
+            on_view = job.view is self._view and site == self._archive.best_site
+            self._note_record(job.points[index] if on_view else None)
         if self._refinement is not None:
             point = job.points[index] if job.view is self._refiner_view else site
             if not repeated:
@@ -121,7 +124,7 @@ class Search:
         """
         if self._backlog or self._chosen is not None or self._refinement is not None:
             return
-        context, to_site, record = self.context, self._view.site, self._archive.record
+        context, to_site, archive = self.context, self._view.site, self._archive
         select, in_flight, admit = self._frontier.select, self._frontier.in_flight, self._admit
         while room and (cell := select()) is not None and not should_stop(cell.size):
             points = cell.points(1)
@@ -133,9 +136,9 @@ class Search:
                 continue
             room -= 1
             site = to_site(points[0])
-            value = record(site, evaluate(site))
-            if value < context.best:
-                self._note_record(points[0], value)
+            value = archive.record(site, evaluate(site))
+            if archive.best < context.best:
+                self._note_record(points[0])
             admit(cell, cell.split(points, (value,)))
             del in_flight[cell]
             if value == _INF:
@@ -144,6 +147,9 @@ class Search:
     @property
     def ncells(self) -> int:
         return self._assessor.ncells if self._view.low else 0
+
+    def tightener(self) -> None:
+        return None
 
     def least_bound(self) -> float:
         return self._frontier.least_bound()
@@ -194,7 +200,7 @@ class Search:
             self._unsplittable = min(self._unsplittable, cell.bound)
             self._frontier.level = min(self._frontier.level, cell.bound)
 
-    def _note_record(self, point: Point | None, value: float) -> None:
+    def _note_record(self, point: Point | None) -> None:
         plan, best, site = self._plan, self._archive.best, self._archive.best_site
         assert site is not None
         for context in self._contexts:
@@ -202,7 +208,7 @@ class Search:
             context.best_point = context.view.point(site)
             if plan.tol is not None:
                 context.tol = plan.slack(best)
-        if point is not None and value == best:
+        if point is not None:
             self.context.best_point = point
         self._frontier.level = min(plan.closing_level(best), self._unsplittable)
         self._frontier.ceiling = plan.ceiling(best)
@@ -219,7 +225,7 @@ class Search:
 
     def _learn(self, known: dict[Site, float]) -> None:
         if self._archive.best_site is not None:
-            self._note_record(None, _INF)
+            self._note_record(None)
         for context in self._contexts:
             context.known = tuple(p for p in map(context.view.point, known) if p is not None)
         if self._refinement is not None:

@@ -9,20 +9,20 @@ import attrs
 
 from holderopt.framework import InputError, Problem, Result, Run, Solver
 from holderopt.framework._errors import InputTypeError
-from holderopt.framework._start import start_cell_run
+from holderopt.framework._start import start_cell_run, start_proof
 from holderopt.framework.contracts import check_count, check_flag, check_real, checked
 from holderopt.framework.engine._array_run import ArrayRun, start_array_run
 from holderopt.framework.engine._base_run import BaseRun
 from holderopt.framework.engine._cell_run import CellRun
 from holderopt.framework.engine._plan import MAX_BATCH
 from holderopt.framework.engine._report import INTERRUPTED
-from holderopt.framework.engine._rounds import DEFAULT_MAX_CELLS
 
 from ._calls import Remote
 from ._clock import Clock
 from ._dispatchers import Dispatcher, WorkerDispatcher
 from ._drivers import drive_arrays, drive_asynchronously, drive_in_rounds, drive_serially
 from ._opening import open_workers
+from ._proofs import WorkerMap, drive_proof
 from ._watch import Watch
 
 #: Large enough to spread the cost of a numpy call, small enough for the search to stay adaptive.
@@ -51,6 +51,10 @@ class Execution:
     def solve(self, solver: Solver, problem: Problem) -> Result:
         if problem.objective is None:
             raise InputTypeError("the objective must be callable, not None")
+        if solver.bounding.needs_graph:
+            self._refuse_trial_options(solver)
+            if problem.dimension:
+                return self._prove(solver, problem)
         with open_workers(self.workers, killable=self.trial_timeout is not None) as workers:
             if self.asynchronous and workers is None:
                 raise InputError("asynchronous=True needs workers")
@@ -83,6 +87,24 @@ class Execution:
                 self._drive(run, watch, remote)
                 return run.result()
 
+    def _prove(self, solver: Solver, problem: Problem) -> Result:
+        watch = Watch(self.callback, self.progress, in_boxes=True)
+        with open_workers(self.workers) as workers:
+            mapper = None if workers is None else WorkerMap(workers)
+            run = start_proof(solver, problem, self.initial, self.history, self.max_cells, mapper)
+            with _watched(run, problem, watch):
+                drive_proof(run, watch)
+                return run.result()
+
+    def _refuse_trial_options(self, solver: Solver) -> None:
+        for name in ("batch", "journal", "asynchronous", "trial_timeout"):
+            if getattr(self, name) not in (None, False):
+                raise InputError(
+                    f"{name} has no meaning for {type(solver.bounding).__name__}, which works on "
+                    "the graph of f and makes few trials. It does for a method such as a1 or "
+                    "boxes, which take prove=True too"
+                )
+
     def _is_serial(self, problem: Problem, remote: Remote | None) -> bool:
         return remote is None and self.batch in (None, 1) and not problem.vectorized
 
@@ -90,7 +112,7 @@ class Execution:
         by_trial = (self.batch, self.initial, self.journal)
         if not problem.vectorized or any(option is not None for option in by_trial):
             return None
-        return start_array_run(solver, problem, self.history, self.max_cells or DEFAULT_MAX_CELLS)
+        return start_array_run(solver, problem, self.history, self.max_cells)
 
     def _drive(self, engine: CellRun, watch: Watch, remote: Remote | None) -> None:
         problem = engine.plan.problem

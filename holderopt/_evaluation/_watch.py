@@ -19,12 +19,15 @@ _REDRAW_SECONDS = 0.1
 class Watch:
     """Call it after each trial or round. It is false if nobody is watching."""
 
-    def __init__(self, callback: Callable[..., object] | None, progress: bool) -> None:
+    def __init__(
+        self, callback: Callable[..., object] | None, progress: bool, in_boxes: bool = False
+    ) -> None:
         if callback is not None and not callable(callback):
             raise InputTypeError(f"callback must be callable, not {brief(callback)}")
         self._callback = callback
         self._by_keyword = callback is not None and wants_intermediate_result(callback)
         self._tqdm = require("tqdm", "progress").tqdm if check_flag("progress", progress) else None
+        self._in_boxes = in_boxes
         self._bar: Any = None
         self._drawn = -math.inf
 
@@ -51,9 +54,12 @@ class Watch:
 
     def _draw(self, now: Progress, total: int) -> None:
         assert self._tqdm is not None
+        count, unit = (now.ncells, "box") if self._in_boxes else (now.nfev, "trial")
         if self._bar is None:
-            self._bar = self._tqdm(total=total, initial=now.nfev, unit="trial")
-        self._bar.n = now.nfev
+            self._bar = self._tqdm(
+                total=None if self._in_boxes else total, initial=count, unit=unit
+            )
+        self._bar.n = count
         self._bar.set_postfix_str(f"best={now.fun:.8g}, gap={now.gap:.3g}")
         self._drawn = time.monotonic()
 

@@ -24,7 +24,6 @@ from holderopt.framework.contracts import Array, Point, Site
 from holderopt.framework.engine._array_run import ArrayRun, start_array_run
 from holderopt.framework.engine._base_run import BaseRun
 from holderopt.framework.engine._plan import Plan
-from holderopt.framework.engine._rounds import DEFAULT_MAX_CELLS
 
 from ._recording import Recording
 
@@ -140,7 +139,7 @@ class _Attempt:
         return self
 
     def in_array_rounds(self) -> "_Attempt":
-        run = start_array_run(self._solver, self._recording.problem, False, DEFAULT_MAX_CELLS)
+        run = start_array_run(self._solver, self._recording.problem, history=False)
         if run is None:
             return self
         _stop_clock(run)

@@ -91,7 +91,7 @@ def test_no_circle_of_imports_has_more_than_two_files():
             if via in reached:
                 reached |= reach[via]
     circles = [{other for other in reach[one] if one in reach[other]} for one in reach]
-    assert [circle for circle in circles if len(circle) > 2][:1] == []
+    assert len(largest := max(circles, key=len)) <= 2, sorted(largest)
 
 
 def test_no_module_touches_the_private_fields_of_another():

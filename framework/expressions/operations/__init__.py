@@ -4,16 +4,16 @@ from collections.abc import Mapping
 from types import MappingProxyType
 
 from . import _elementary, _jumps, _kinks, _logic, _powers, _products, _sums, _trigonometric
-from ._base import Levels, Modulus, Operation, Regularity
+from ._base import BY_NAME, Levels, Modulus, Operation, Regularity
 from ._powers import constant_power
 from ._products import CHAIN
 from ._sums import Sum, Sums, Term, collected, exact_product
 
 _FAMILIES = _sums, _products, _powers, _elementary, _trigonometric, _kinks, _jumps, _logic
 
-OPERATIONS: Mapping[str, Operation] = MappingProxyType(
-    {operation.name: operation for family in _FAMILIES for operation in family.OPERATIONS}
-)
+BY_NAME.update({operation.name: operation for kin in _FAMILIES for operation in kin.OPERATIONS})
+
+OPERATIONS: Mapping[str, Operation] = MappingProxyType(BY_NAME)
 """The operations that `Graph.apply` knows, by name."""
 
 __all__ = [

@@ -168,10 +168,12 @@ class Tabled(Operation):
         return _named, (self.name,)
 
 
-def _named(name: str) -> Operation:
-    from . import OPERATIONS
+#: The package fills this in, once every family is defined.
+BY_NAME: dict[str, Operation] = {}
 
-    return OPERATIONS[name]
+
+def _named(name: str) -> Operation:
+    return BY_NAME[name]
 
 
 class Alias(Tabled):

@@ -42,7 +42,7 @@ class Multiply(Operation):
         )
 
     def _of(self, build: Builder, *factors: int) -> int:
-        return build.graph.make(self, tuple(sorted(factors)))
+        return int(build.graph.make(self, tuple(sorted(factors))))
 
     @override
     def enclose(self, *arguments: Intervals) -> Intervals:

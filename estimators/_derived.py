@@ -1,0 +1,53 @@
+"""Constants that are proved from the function itself."""
+
+import attrs
+import numpy as np
+from typing_extensions import override
+
+from holderopt.framework.contracts import Array, Cell, ConstantEstimator, Context, Estimate
+from holderopt.framework.expressions import Graph, HolderBounds
+
+
+@attrs.frozen
+class Derived(ConstantEstimator):
+    """Traces f, and proves a constant for each cell from its graph by interval arithmetic.
+
+    A rule that discards pieces, and a curve, get one constant for the whole domain instead. The
+    exponent is the problem's if that is not 1, and otherwise the largest that can be proved.
+    """
+
+    @property
+    @override
+    def proves(self) -> bool:
+        return True
+
+    @property
+    @override
+    def needs_graph(self) -> bool:
+        return True
+
+    @override
+    def derive(
+        self, graph: Graph, objective: int, box: Array, exponent: float | None
+    ) -> tuple[float, float]:
+        return HolderBounds(graph, objective).pair(box, exponent)
+
+    @override
+    def start(self, context: Context) -> Estimate:
+        return _FromGraph(context)
+
+
+class _FromGraph(Estimate):
+    def __init__(self, context: Context) -> None:
+        assert context.constant is not None
+        self._overall, self._exponent = context.constant, context.exponent
+        self._bounds = None
+        if context.graph is not None and not context.one_constant:
+            self._bounds = HolderBounds(context.graph, context.objective)
+
+    @override
+    def constant(self, cell: Cell) -> float:
+        if self._bounds is None:
+            return self._overall
+        box = np.reshape(cell.extent(), (2, -1))
+        return min(self._bounds.constant(box, self._exponent), self._overall)

@@ -1,0 +1,77 @@
+"""Drive a rule that works on the graph of f: its few trials here, and its boxes on workers."""
+
+import math
+import pickle
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, wait
+from typing import Any
+
+import numpy as np
+
+from holderopt.framework import InputError, Problem
+from holderopt.framework._answers import value_of
+from holderopt.framework._values import read_value
+from holderopt.framework.contracts import Array
+from holderopt.framework.engine._array_run import ArrayRun
+
+from ._watch import Watch
+from ._workers import Workers
+
+
+def drive_proof(run: ArrayRun, watch: Watch) -> None:
+    while (x := run.ask()) is not None:
+        run.tell(np.array([_value(run.plan.problem, point) for point in x.T] if x.size else []))
+        watch(run)
+
+
+def _value(problem: Problem, point: Array) -> float:
+    """Python raises where numpy gives NaN. Either way the point is just of no use to the record."""
+    x = float(point) if problem.scalar else point.copy()
+    try:
+        with np.errstate(all="ignore"):
+            value = value_of(problem, np.array(x)[..., None] if problem.vectorized else x)
+    except (ArithmeticError, ValueError):
+        return math.nan
+    return math.nan if isinstance(value, complex) else read_value(value, point)
+
+
+class WorkerMap:
+    """`Context.map` on workers. This process does the work until they have started."""
+
+    def __init__(self, workers: Workers) -> None:
+        self._workers = workers
+        self._shared: dict[int, tuple[Callable[..., Any], Callable[..., Any]]] = {}
+        self._starting: list[Future[Any]] | None = None
+
+    def __call__(self, function: Callable[..., Any], tasks: Sequence[tuple[Any, ...]]) -> list[Any]:
+        if len(tasks) < 2 or not self._started():
+            return [function(*task) for task in tasks]
+        futures = [self._workers.submit(self._stand_in(function), *task) for task in tasks]
+        try:
+            wait(futures)
+        finally:
+            for future in futures:
+                future.cancel()
+        # A task has no effects, so that of a worker that died is simply done here.
+        lost = [(error := f.exception()) is not None and self._workers.died(error) for f in futures]
+        results = zip(futures, tasks, lost, strict=True)
+        return [function(*task) if died else future.result() for future, task, died in results]
+
+    def _started(self) -> bool:
+        if self._starting is None:
+            self._starting = [self._workers.submit(_wake) for _ in range(self._workers.count)]
+        return any(future.done() for future in self._starting)
+
+    def _stand_in(self, function: Callable[..., Any]) -> Callable[..., Any]:
+        if id(function) not in self._shared:
+            try:
+                self._shared[id(function)] = function, self._workers.share(function)
+            except pickle.PicklingError as error:
+                raise InputError(
+                    f"the prover's parts cannot be sent to workers: {error}"
+                ) from error
+        return self._shared[id(function)][1]
+
+
+def _wake() -> None:
+    """Loading this function makes a worker import holderopt."""

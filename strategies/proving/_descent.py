@@ -1,0 +1,118 @@
+"""A refiner that descends on the graph of f, and spends one trial on the point that it ends at."""
+
+import math
+
+import attrs
+import numpy as np
+from typing_extensions import override
+
+from holderopt.framework import CompositionError
+from holderopt.framework.contracts import EPS, Array, Context, Point, Refinement, Refiner
+from holderopt.framework.expressions import Evaluator, GraphSizeError, gradient
+
+_MOST_HALVINGS = 20
+#: A descent stops at gains of this share of the tolerance.
+_FINE = 1e-3
+
+
+@attrs.frozen
+class GraphDescent(Refiner):
+    """From each new record, a bounded BFGS descent with the graph's exact gradient.
+
+    It then tries the end point with fewer digits, since cusps often lie at round numbers. It takes
+    a run that proves from the function itself.
+    """
+
+    @override
+    def start(self, context: Context) -> Refinement:
+        if context.graph is None:
+            raise CompositionError("GraphDescent needs the graph of f: give prove=True")
+        return _Descents(context)
+
+
+class _Descents(Refinement):
+    def __init__(self, context: Context) -> None:
+        assert context.graph is not None
+        self._context = context
+        self._low, self._high = np.array(context.low), np.array(context.high)
+        self._value = Evaluator(context.graph, [context.objective])
+        self._start: Point | None = None
+        try:
+            slopes = gradient(context.graph, context.objective)
+        except GraphSizeError:
+            slopes = []
+        self._gradient = Evaluator(context.graph, slopes) if slopes else None
+
+    @override
+    def observe(self, point: Point, value: float) -> None:
+        if point == self._context.best_point:
+            self._start = point
+
+    @override
+    def ask(self) -> Point | None:
+        if self._start is None:
+            return None
+        start, self._start = np.array(self._start), None
+        with np.errstate(all="ignore"):
+            x, value = self._descend(start, before := self._value.at(start)[0])
+        return tuple(x.tolist()) if value < before else None
+
+    @override
+    def tell(self, point: Point, value: float) -> None:
+        """The engine has taken the record."""
+
+    def _descend(self, x: Array, value: float) -> tuple[Array, float]:
+        if self._gradient is None:
+            return self._rounded(x, value)
+        low, high, sides = self._low, self._high, self._high - self._low
+        slope, inverse = self._gradient.at(x) * sides, None
+        for _ in range(30 + 20 * len(x)):
+            free = np.where(slope > 0, x > low, x < high)
+            down = -slope * free
+            if not down.any():
+                return x, value
+            move = (
+                down * (0.05 / np.abs(down).max()) if inverse is None else free * (inverse @ down)
+            )
+            gain = float(down @ move)
+            if gain <= max(_FINE * (self._context.tol or 0), 4 * EPS * abs(value)):
+                return x, value
+            if not math.isfinite(gain) or (found := self._along(x, value, move, gain)) is None:
+                break
+            step, earlier, (x, value) = (found[0] - x) / sides, slope, found
+            slope = self._gradient.at(x) * sides
+            inverse = _updated(inverse, step, (slope - earlier) * free)
+        return self._rounded(x, value)
+
+    def _along(
+        self, x: Array, value: float, move: Array, gain: float
+    ) -> tuple[Array, float] | None:
+        """Shorten the move until f falls, each time to the lowest point of a parabola."""
+        share = 1.0
+        for _ in range(_MOST_HALVINGS):
+            point = (x + share * move * (self._high - self._low)).clip(self._low, self._high)
+            if (found := self._value.at(point)[0]) < value and found > -math.inf:
+                return point, found
+            bend = (found - value) / (gain * share) + 1
+            share *= min(max(0.5 / bend, 0.1), 0.5) if bend > 0 else 0.25
+        return None
+
+    def _rounded(self, x: Array, value: float) -> tuple[Array, float]:
+        """The best of x and its roundings to fewer binary and decimal places."""
+        places = np.floor(np.log10(self._high - self._low))[None] - np.arange(-1, 14)[:, None]
+        scales = np.vstack([2 ** np.round(-places * math.log2(10)), 10**-places])
+        points = (np.round(x * scales) / scales).clip(self._low, self._high)
+        values = self._value.at_many(points)[:, 0]
+        at = np.where(np.isfinite(values), values, math.inf).argmin()
+        return (points[at], values[at]) if -math.inf < values[at] < value else (x, value)
+
+
+def _updated(inverse: Array | None, step: Array, change: Array) -> Array | None:
+    """BFGS's update of the inverse Hessian, or none if f is not convex along the step."""
+    if not 0 < (bend := float(step @ change)) < math.inf:
+        return None if inverse is None else 2 * inverse
+    if inverse is None:
+        inverse = np.eye(len(step)) * (bend / (change @ change))
+    pull = inverse @ change
+    lift = (1 + change @ pull / bend) * step / 2 - pull
+    return np.asarray(inverse + (np.outer(lift, step) + np.outer(step, lift)) / bend)

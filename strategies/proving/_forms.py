@@ -1,0 +1,83 @@
+"""Enclosure forms: lower bounds of f on boxes."""
+
+import math
+
+import attrs
+import numpy as np
+from typing_extensions import override
+
+from holderopt.framework.contracts import EPS, Array
+from holderopt.framework.expressions import intervals
+
+from ._batch import BoxBatch
+from ._techniques import EnclosureForm
+
+
+@attrs.frozen
+class Natural(EnclosureForm):
+    """Evaluates f in interval arithmetic, operation by operation (Moore 1966)."""
+
+    @override
+    def lower(self, boxes: BoxBatch) -> Array:
+        return np.asarray(boxes.range[0])
+
+
+@attrs.frozen
+class MeanValue(EnclosureForm):
+    """`f(c) + gradient * (box - c)`, whose error shrinks like the square of the width.
+
+    The point c is the one that gives the highest bound (Baumann 1988).
+    """
+
+    @override
+    def lower(self, boxes: BoxBatch) -> Array:
+        sides, gradient = boxes.sides, boxes.gradient
+        share = np.nan_to_num(gradient[0] / (gradient[0] - gradient[1]), nan=0.5)
+        share = np.where(np.isfinite(gradient).all(axis=0), share, 0.5)
+        share = np.where(gradient[0] >= 0, 0, np.where(gradient[1] <= 0, 1, share))
+        centre = (sides[0] + share * boxes.widths).clip(*sides)
+        changes = intervals.multiply(gradient, intervals.subtract(sides, centre[None].repeat(2, 0)))
+        return np.asarray(intervals.add(boxes.value_at(centre), intervals.total(changes))[0])
+
+
+@attrs.frozen
+class SecondOrder(EnclosureForm):
+    """Taylor's formula with an interval Hessian, minimised along the axes of its curvature.
+
+    It tells most in the narrow valleys of fits. It waits until a proof drags on.
+    """
+
+    @override
+    def lower(self, boxes: BoxBatch) -> Array:
+        lower = np.full(len(boxes.bound), -math.inf)
+        if not boxes.second_order:
+            return lower
+        centre = boxes.middles
+        radii = intervals.magnitude(intervals.subtract(boxes.sides, centre[None].repeat(2, 0)))[1]
+        # In the variables u = (x - centre) / radii, each between -1 and 1.
+        slopes = (boxes.gradient_at(centre) * radii).transpose(0, 2, 1)
+        bends = (boxes.hessian * radii * radii[:, None]).transpose(0, 3, 1, 2)
+        size = np.abs(slopes).sum(axis=(0, 2)) + np.abs(bends).sum(axis=(0, 2, 3))
+        if (usable := (size < 1e100) & ((radii > 1e-100) | (radii == 0)).all(axis=0)).any():
+            rounding = 16 * (len(radii) + 1) ** 3 * EPS * size[usable] + 1e-150
+            lower[usable] = _least_quadratic(slopes[:, usable], bends[:, usable]) - rounding
+        return np.asarray(intervals.add(boxes.value_at(centre), np.stack([lower, 0 * size]))[0])
+
+
+def _least_quadratic(slopes: Array, bends: Array) -> Array:
+    """A lower bound of `slopes·u + u·bends·u / 2` on the cube, but for the rounding of this sum."""
+    slope, matrix = slopes.mean(axis=0), bends.mean(axis=0)
+    # |u_i u_j| <= (u_i² + u_j²) / 2 moves the doubt about the Hessian to its diagonal.
+    doubt = (bends[1] - bends[0]).sum(axis=2) / 2
+    matrix -= doubt[:, :, None] * np.eye(slope.shape[1])
+    curvatures, axes = np.linalg.eigh(matrix)
+    along = np.einsum("si,sik->sk", slope, axes)
+    # Nothing is assumed of the decomposition: what it misses is measured, and taken off.
+    missed = np.abs(matrix - (axes * curvatures[:, None]) @ axes.transpose(0, 2, 1)).sum(
+        axis=(1, 2)
+    )
+    missed += np.abs(slope - np.einsum("sk,sik->si", along, axes)).sum(axis=1)
+    missed += (slopes[1] - slopes[0]).sum(axis=1)
+    reach, fall = np.abs(axes).sum(axis=1), np.abs(along)
+    step = np.where(curvatures * reach > fall, fall / curvatures, reach)
+    return np.asarray((step * (curvatures * step / 2 - fall)).sum(axis=1) - missed)
