@@ -36,6 +36,7 @@ class Cones:
         # A plateau leaves narrow wells that nothing far away gives a hint of.
         self.plateau = self.minimum + self.depth * rng.choice([math.inf, math.inf, 0.3, 0.05])
         self.left_the_box = False
+        self.calls = []
 
     def _tip(self, rng):
         shares = [rng.choice([0, 1, 1e-3, 1 - 1e-3, 1e-9, *[rng.random()] * 7]) for _ in self.low]
@@ -43,6 +44,7 @@ class Cones:
 
     def __call__(self, x):
         point = np.ravel(x).tolist()
+        self.calls.append(tuple(point))
         if not all(a <= at <= b for a, at, b in zip(self.low, point, self.high, strict=True)):
             self.left_the_box = True
         cones = zip(self.heights, self.tips, strict=True)
@@ -116,11 +118,13 @@ def faults(seed, solver=None, dimension=None):
             result = _tell_in_any_order(run, lambda x: sign * f(x), rng, watch)
         else:
             points = [np.array(f._tip(rng)) for _ in range(3)]
+            initial = [(x, sign * f(x)) for x in points]
+            f.calls.clear()
             options = {
                 "serial": {"callback": rng.choice([None, watch])},
                 "batch": {"batch": rng.choice([2, 3, 8, 50]), "callback": watch},
                 "arrays": {"vectorized": True, "callback": watch},
-                "initial": {"initial": [(x, sign * f(x)) for x in points]},
+                "initial": {"initial": initial},
             }[mode]
             objective = f.columns if mode == "arrays" else f
             result = (ho.minimize if sign > 0 else ho.maximize)(
@@ -133,6 +137,8 @@ def faults(seed, solver=None, dimension=None):
                 **options,
             )
     watch(result)
+    given = {tuple(x.tolist()) for x in points} if mode == "initial" else set()
+    repeated = len(set(f.calls) - given) < len(f.calls)
     TALLY["certified"] += result.certified
     holds_tip = any(
         all(a <= at <= b for at, (a, b) in zip(f.tips[0], region, strict=True))
@@ -140,6 +146,7 @@ def faults(seed, solver=None, dimension=None):
     )
     checks = {
         "evaluated outside the box": f.left_the_box,
+        "a shared point was evaluated twice": solver.bounding.shares_points and repeated,
         "a sharp constant was refuted": result.status == "constant-refuted",
         "over budget": result.nfev > budget,
         "fun is not f(x)": result.nfev > 0 and result.fun != sign * f(result.x),

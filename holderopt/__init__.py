@@ -42,6 +42,7 @@ __all__ = [
     "Curvature",
     "Curve",
     "DepthFirst",
+    "Diagonal",
     "Estimate",
     "Exploring",
     "FailedTrialWarning",

@@ -10,6 +10,7 @@ from holderopt.strategies import (
     Covering,
     Curvature,
     DepthFirst,
+    Diagonal,
     Exploring,
     Information,
     IntervalRefiner,
@@ -68,6 +69,7 @@ PRESETS_BY_SOURCE: dict[str, dict[str, Solver]] = {
         "local-improvement": Solver(Secant(), LocalTuning(unit_free=True), LocalImprovement()),
     },
     "Jones, Perttunen & Stuckman 1993": {"direct": Solver(Boxes(), _SLOPES, AllConstants())},
+    "Sergeyev 2000": {"diagonal": Solver(Diagonal(), Given(), LowestBound())},
     "holderopt": {
         "boxes": Solver(Boxes(), Given(), LowestBound()),
         "hilbert": Solver(Secant(), Given(), LowestBound(), reducer=Hilbert()),

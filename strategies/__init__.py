@@ -4,6 +4,7 @@ from ._stops import Gap, MaxEvals, Stagnation, Target, TimeLimit, Width
 from .bounding._boxes import Boxes
 from .bounding._covering import Covering
 from .bounding._curvature import Curvature
+from .bounding._diagonal import Diagonal
 from .bounding._information import Information
 from .bounding._interval_rules import Midpoint, Parabolic, Secant, Tangent
 from .bounding._level_bisection import LevelBisection
@@ -21,6 +22,7 @@ __all__ = [
     "Covering",
     "Curvature",
     "DepthFirst",
+    "Diagonal",
     "Exploring",
     "Gap",
     "Information",

@@ -1,4 +1,4 @@
-"""The geometry of trisection, shared by the scalar and the array form of `Boxes`."""
+"""The geometry of trisection, shared by the rules for boxes."""
 
 import math
 import sys
