@@ -111,7 +111,7 @@ def faults(seed, solver=None, dimension=None):
             found.append(f"false bound: {sign * f.minimum} is outside {now}")
 
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "The curve loses")
+        warnings.filterwarnings("ignore", "The curve loses|.* has no effect")
         if mode == "ask-tell":
             problem = ho.Problem(None, f.bounds, maximize=sign < 0, **known)
             run = solver.replace(stop=ho.Gap(tol) | ho.MaxEvals(budget)).start(problem)

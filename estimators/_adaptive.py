@@ -6,6 +6,7 @@ from operator import attrgetter
 import attrs
 from typing_extensions import override
 
+from holderopt.framework import Solver
 from holderopt.framework.contracts import (
     Cell,
     ConstantEstimator,
@@ -42,6 +43,22 @@ class GlobalAdaptive(ConstantEstimator):
     )
 
     @override
+    def unused(self, solver: Solver) -> dict[str, str]:
+        if unread := super().unused(solver):
+            # A solver must have an estimator, so a plain one may fill the place, floor or none.
+            changed = [
+                field.name
+                for field in attrs.fields(GlobalAdaptive)
+                if getattr(self, field.name) not in (field.default, 0)
+            ]
+            if changed or type(self) is GlobalAdaptive:
+                return dict.fromkeys(changed, unread["constant"])
+            return unread
+        if not solver.bounding.gives_slopes:
+            return {"use of slopes": f"{type(solver.bounding).__name__} gives none"}
+        return {}
+
+    @override
     def start(self, context: Context) -> Estimate:
         return _Global(self, context)
 
@@ -58,6 +75,14 @@ class LocalTuning(GlobalAdaptive):
     """
 
     unit_free: bool = attrs.field(default=False, validator=checked(check_flag))
+
+    @override
+    def unused(self, solver: Solver) -> dict[str, str]:
+        if (unused := super().unused(solver)) or solver.bounding.tracks_neighbours:
+            return unused
+        rule = type(solver.bounding).__name__
+        reason = f"it takes a rule that tracks them, and {rule} does not set tracks_neighbours"
+        return {"use of neighbours": reason}
 
     @override
     def start(self, context: Context) -> Estimate:

@@ -74,7 +74,11 @@ class Solver:
                 _refuse(part, other, conflict)
 
     def replace(self, **parts: Any) -> "Solver":
-        """Return a solver with these parts in place of the present ones."""
+        """Return a solver with these parts in place of the present ones.
+
+        A new `stop` drops every present criterion, `tol` and `max_evals` included. To add one to
+        them, pass `stop=solver.stop | criterion`.
+        """
         names = attrs.fields_dict(Solver)
         for name in parts.keys() - names.keys():
             raise unknown_name("part", name, names)

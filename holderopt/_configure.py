@@ -29,7 +29,8 @@ def preset(name: str, **options: Any) -> Solver:
     Args:
         name: One of `preset_names()`.
         options: The limits `tol`, `rtol`, `xtol` and `max_evals`; whole parts, such as `reducer`;
-            and settings, each of which goes to the part that has it.
+            and settings, each of which goes to the part that has it. The limits join a `stop`
+            by `|`.
     """
     key = name.lower().replace("_", "-") if isinstance(name, str) else None
     if key not in PRESETS:

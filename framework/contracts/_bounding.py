@@ -7,7 +7,7 @@ from typing import ClassVar, Literal
 
 from typing_extensions import override
 
-from ._component import Component
+from ._component import Component, promise_holds
 from ._context import Context
 from ._numeric import Array, Point
 
@@ -171,6 +171,17 @@ class BoundingRule(Component):
     needs_gradient: ClassVar[bool] = False
     #: Cells name points that others have named. Each is evaluated and paid for only once.
     shares_points: ClassVar[bool] = False
+    #: Its cells have a `slope`, from which an estimator can learn.
+    gives_slopes: ClassVar[bool] = True
+    #: Its cells know their `neighbours`.
+    tracks_neighbours: ClassVar[bool] = False
+    #: The constant sets a cell's bound and score, but not where it is sampled or cut.
+    cuts_ignore_constant: ClassVar[bool] = False
+
+    @override
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        cls.cuts_ignore_constant = promise_holds(cls, "cuts_ignore_constant", {"root", "point"})
 
     @abstractmethod
     def root(self, context: Context) -> Cell:

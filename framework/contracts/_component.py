@@ -1,6 +1,7 @@
 """What all parts of a solver have in common."""
 
 from abc import ABC
+from typing import Any
 
 from typing_extensions import override
 
@@ -26,6 +27,13 @@ class Component(ABC):  # noqa: B024 - each kind of component adds its own abstra
         Called for every other part when a `Solver` is built.
         """
         return None
+
+    def unused(self, solver: Any) -> dict[str, str]:
+        """Name each setting or feature of this part that does nothing in `solver`, with the reason.
+
+        Called at the start of a run, which warns "<part>'s <name> has no effect: <reason>".
+        """
+        return {}
 
     @override
     def __eq__(self, other: object) -> bool:

@@ -2,6 +2,9 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from typing import Any
+
+from typing_extensions import override
 
 from ._bounding import Cell
 from ._component import Component
@@ -57,6 +60,17 @@ class ConstantEstimator(Component):
         and loss, and reaches the components as `Context.constant`.
         """
         return None
+
+    @override
+    def unused(self, solver: Any) -> dict[str, str]:
+        rule, selection = solver.bounding, solver.selection
+        closes_cells = self.proves or self.fixed
+        if closes_cells or not (selection.ignores_scores and rule.cuts_ignore_constant):
+            return {}
+        return {
+            "constant": f"{type(selection).__name__} reads no scores, and {type(rule).__name__} "
+            "cuts a cell in the same way whatever the constant"
+        }
 
     @abstractmethod
     def start(self, context: Context) -> Estimate:

@@ -30,6 +30,7 @@ class IntervalRule(BoundingRule):
 
     #: `point` also works when the cell's attributes are arrays, which allows array rounds.
     vectorized: ClassVar[bool] = False
+    tracks_neighbours = True
 
     @override
     def __init_subclass__(cls) -> None:
@@ -51,6 +52,12 @@ class IntervalRule(BoundingRule):
         that steers the search; certificates rest on the bound alone.
         """
         return cell.bound
+
+    @override
+    def unused(self, solver: Any) -> dict[str, str]:
+        if solver.selection.ignores_scores and type(self).score is not IntervalRule.score:
+            return {"score": f"{type(solver.selection).__name__} reads no scores"}
+        return {}
 
     @override
     def root(self, context: Context) -> Cell:

@@ -46,11 +46,14 @@ class SelectionRule(Component):
     needs_tol: ClassVar[bool] = False
     #: The rule takes the lowest scores first and nothing else, so array rounds may stand in for it.
     lowest_first: ClassVar[bool] = False
+    #: The rule reads no cell's score, bound or constant.
+    ignores_scores: ClassVar[bool] = False
 
     @override
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
         cls.lowest_first = promise_holds(cls, "lowest_first", {"start"})
+        cls.ignores_scores = promise_holds(cls, "ignores_scores", {"start", "priority"})
 
     @abstractmethod
     def start(self, context: Context) -> CellQueue:

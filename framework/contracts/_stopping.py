@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterable
-from typing import Protocol
+from typing import Any, Protocol
 
 import attrs
 from typing_extensions import override
@@ -58,7 +58,10 @@ class RunState(Protocol):
 
     @property
     def width(self) -> float:
-        """The diameter of the cell just selected; infinite when the check is not for a cell."""
+        """A bound on the diameter of the cell just selected; infinite if the check is for none.
+
+        It is the cell's `size` where that is larger, as in a box that its rule has stretched.
+        """
 
     @property
     def elapsed(self) -> float:
@@ -206,6 +209,11 @@ class AllOf(StopCriterion):
     def max_evals(self) -> int | None:
         caps = [c.max_evals for c in self.criteria if c.max_evals is not None]
         return max(caps) if len(caps) == len(self.criteria) else None
+
+    @override
+    def unused(self, solver: Any) -> dict[str, str]:
+        members = (member for c in self.criteria for member in c.alternatives())
+        return {name: why for member in members for name, why in member.unused(solver).items()}
 
     @override
     def __repr__(self) -> str:

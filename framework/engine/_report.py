@@ -12,7 +12,7 @@ from .._regions import Regions, merge
 from .._result import Progress, Result
 from ..contracts import Array, Stop
 from ._monitor import Monitor
-from ._plan import Plan
+from ._plan import Parts, Plan
 
 _RUNNING = Stop("running", "The run is not finished.")
 INTERRUPTED = Stop("interrupted", "The run was interrupted.")
@@ -74,6 +74,7 @@ def out_of_cells(monitor: Monitor) -> Stop:
 def warn_at_start(plan: Plan) -> None:
     if plan.proves and plan.curve_too_coarse:
         warn(_coarse_curve(plan))
+    _warn_of_unused(plan.solver)
     problem, rule, refiner = plan.problem, plan.solver.bounding, plan.solver.refiner
     if problem.jac and not (rule.needs_gradient or (refiner and refiner.uses_gradient)):
         warn("jac has no effect: neither the rule nor the refiner of this method uses gradients")
@@ -81,6 +82,14 @@ def warn_at_start(plan: Plan) -> None:
         warn("constant has no effect: a rule for smooth functions takes gradient_constant")
     if problem.gradient_constant is not None and not (plan.smooth and plan.constant):
         warn("gradient_constant has no effect: it takes a rule for smooth functions, with Given")
+
+
+def _warn_of_unused(solver: Parts) -> None:
+    criteria = () if solver.stop is None else solver.stop.alternatives()
+    parts = solver.bounding, solver.estimator, solver.selection, solver.reducer, solver.refiner
+    for part in (*parts, *criteria):
+        for name, reason in ({} if part is None else part.unused(solver)).items():
+            warn(f"{type(part).__name__}'s {name} has no effect: {reason}")
 
 
 def _coarse_curve(plan: Plan) -> str:

@@ -93,5 +93,6 @@ class Drive:
 
 
 def _ignore_the_engines_warnings() -> None:
-    """Failed trials and coarse curves are part of the cases."""
-    warnings.filterwarnings("ignore", "the objective gave|The curve loses", RuntimeWarning)
+    """Failed trials, coarse curves and parts with unused features belong to the cases."""
+    expected = "the objective gave|The curve loses|.* has no effect"
+    warnings.filterwarnings("ignore", expected, RuntimeWarning)

@@ -24,6 +24,7 @@ class Boxes(BoundingRule):
     """
 
     geometry = "box"
+    cuts_ignore_constant = True
 
     @override
     def root(self, context: Context) -> Cell:

@@ -42,6 +42,7 @@ class Covering(BoundingRule):
     )
 
     discards = True
+    gives_slopes = False
     needs_tol = True
 
     @override

@@ -45,6 +45,8 @@ class Curvature(BoundingRule):
 
     safety: float = attrs.field(default=1.0, validator=checked(check_real, above=0))
 
+    tracks_neighbours = True
+
     @override
     def root(self, context: Context) -> Cell:
         return _Cubics(self.safety, context).root(context)

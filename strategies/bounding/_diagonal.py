@@ -25,6 +25,7 @@ class Diagonal(BoundingRule):
 
     geometry = "box"
     shares_points = True
+    cuts_ignore_constant = True
 
     @override
     def root(self, context: Context) -> Cell:

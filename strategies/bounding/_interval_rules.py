@@ -22,6 +22,7 @@ class Midpoint(IntervalRule):
     """Samples the middle of the interval (A0 of Lera & Sergeyev 2002)."""
 
     vectorized = True
+    cuts_ignore_constant = True
 
     @override
     def point(self, cell: Interval, constant: float, exponent: float) -> float:

@@ -33,6 +33,7 @@ class Overestimator(BoundingRule):
     """
 
     discards = True
+    gives_slopes = False
 
     @override
     def root(self, context: Context) -> Cell:

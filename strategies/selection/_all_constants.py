@@ -37,6 +37,8 @@ class AllConstants(SelectionRule):
         default=None, validator=checked(check_real, optional=True, least=1)
     )
 
+    ignores_scores = True
+
     @override
     def start(self, context: Context) -> CellQueue:
         return _Sweeps(self, context)

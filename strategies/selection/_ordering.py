@@ -29,6 +29,7 @@ class Leftmost(PrioritySelection):
     """Finishes the domain from left to right, as a covering does."""
 
     needs_tol = True
+    ignores_scores = True
 
     @override
     def priority(self, cell: Cell) -> float:
@@ -40,6 +41,7 @@ class DepthFirst(SelectionRule):
     """Selects the newest cell, which keeps few cells open (the stack of Abaffy & Galántai)."""
 
     needs_tol = True
+    ignores_scores = True
 
     @override
     def start(self, context: Context) -> CellQueue:

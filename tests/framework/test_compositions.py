@@ -23,6 +23,7 @@ def test_every_built_in_estimator_takes_part():
     assert {type(e) for e in ESTIMATORS} == {type(e) for e in built_in(ho.ConstantEstimator)}
 
 
+@pytest.mark.filterwarnings("ignore:.* has no effect")
 @pytest.mark.parametrize("estimator", ESTIMATORS, ids=lambda part: type(part).__name__)
 @pytest.mark.parametrize("rule", RULES, ids=lambda part: type(part).__name__)
 def test_every_combination_solves_a_problem_or_is_refused(rule, estimator):
