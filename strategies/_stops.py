@@ -51,7 +51,8 @@ class Gap(StopCriterion):
 class Width(StopCriterion):
     """Stops when the selected cell is no wider than `xtol`. That alone certifies nothing.
 
-    Behind a reducer the width is a bound on the size of that piece of the curve, in units of x.
+    The width is a bound on the cell's diameter, in units of x. Behind a reducer it bounds that
+    piece of the curve. A box without a constant counts with its sides stretched, as in `Cell.size`.
     """
 
     xtol: float = attrs.field(validator=checked(check_real, above=0))

@@ -23,7 +23,7 @@ class Cell(ABC):
     Attributes:
         size: How wide it is, in the lengths in which its slopes are measured. With a given
             constant that is its diameter. Without one a rule may rescale the variables: `Boxes`
-            stretches every side of the domain to the longest.
+            and `Diagonal` stretch every side of the domain to the longest.
         value: The least value sampled in it; infinite if there is none.
         slope: The steepest slope between its samples, from `Context.slope`; 0 if there is none.
             For a `smooth` rule, the least gradient constant that its samples allow.

@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
+from operator import attrgetter
 
 from ..contracts import Array, Cell, Point, Refinement, Site, scattered
 from ._archive import Archive
@@ -37,6 +38,11 @@ class _RefinerJob(Job):
 Request = tuple[Site, Job, int]
 
 
+def _box_width(cell: Cell) -> float:
+    """A rule may measure sizes in lengths of its own, but a width must bound the true diameter."""
+    return max(cell.size, math.dist(*cell.extent()))
+
+
 class Search:
     """Knows the parts only through their contracts."""
 
@@ -45,6 +51,7 @@ class Search:
         self._plan = plan
         self._archive = archive
         self._view = plan.view
+        self._width = _box_width if len(plan.view.low) > 1 else attrgetter("size")
         self.context = context = RunContext(plan, archive, plan.view)
         self._contexts = [context]
         self._frontier = Frontier(solver.selection.start(context), len(plan.view.low))
@@ -123,7 +130,7 @@ class Search:
             return
         context, to_site, record = self.context, self._view.site, self._archive.record
         select, in_flight, admit = self._frontier.select, self._frontier.in_flight, self._admit
-        while room and (cell := select()) is not None and not should_stop(cell.size):
+        while room and (cell := select()) is not None and not should_stop(self._width(cell)):
             points = cell.points(1)
             if len(points) != 1:
                 if points:
@@ -161,7 +168,7 @@ class Search:
             if (point := self._refinement.ask()) is not None:
                 return _RefinerJob(None, (point,), self._refiner_view)
         while (cell := self._frontier.select()) is not None:
-            if should_stop(cell.size):
+            if should_stop(self._width(cell)):
                 return None
             if points := cell.points(1):
                 return Job(cell, points, self._view)

@@ -100,7 +100,7 @@ class _Piece(Cell):
         if end is None:
             return left_half
         if isinstance(sweep := left_half[0], _Sweep):
-            sweep.following = end
+            sweep.following, sweep.size = end, end[0] - sweep.place
             return left_half
         return left_half + self._start_sweep(left_half[-1].extent()[1], end, self.bound)
 

@@ -1,9 +1,11 @@
 """Any parts either work together, or are refused with the reason."""
 
 import itertools
+import math
 import pickle
 
 import attrs
+import numpy as np
 import pytest
 from helpers import BOWL_BOUNDS, WAVE_BOUNDS, WAVE_CONSTANT, WAVE_MINIMUM, Golden, bowl, wave
 
@@ -121,3 +123,21 @@ def test_a_stop_criterion_must_give_a_stop_or_none():
 
     with pytest.raises(ho.ContractError, match="a Stop or None, not False"):
         ho.minimize(wave, WAVE_BOUNDS, method=ho.preset("a3", stop=Boolean()))
+
+
+@pytest.mark.parametrize("rule", [r for r in RULES if not r.smooth], ids=repr)
+def test_with_a_constant_the_size_of_every_cell_is_its_diameter(rule):
+    class Measuring(ho.PrioritySelection):
+        def priority(self, cell):
+            assert cell.size == pytest.approx(math.dist(*map(np.atleast_1d, cell.extent())))
+            return cell.score
+
+    f, bounds = (bowl, BOWL_BOUNDS) if rule.geometry == "box" else (wave, WAVE_BOUNDS)
+    solver = ho.Solver(rule, ho.Given(), Measuring())
+    assert ho.minimize(f, bounds, constant=WAVE_CONSTANT, tol=0.3, method=solver).certified
+
+
+def test_limits_join_a_stop_given_to_preset_and_replace_drops_them():
+    solver = ho.preset("a1", tol=1e-3, max_evals=50, stop=ho.TimeLimit(1))
+    assert solver.stop == ho.Gap(1e-3) | ho.TimeLimit(1) | ho.MaxEvals(50)
+    assert solver.replace(stop=ho.TimeLimit(1)).stop == ho.TimeLimit(1)

@@ -158,3 +158,19 @@ def test_a_minimum_beside_a_failed_region_is_found(method, constant):
     result = ho.minimize(f, [(0, 1)] * 2, method=method, constant=constant, max_evals=600)
     assert result.fun < 1e-3
     assert np.isnan(result.trials.fun).mean() < 0.3
+
+
+@pytest.mark.parametrize("rule", [ho.Boxes(), ho.Diagonal()], ids=repr)
+@pytest.mark.parametrize(("constant", "size"), [(1.0, math.hypot(100, 1)), (None, 100 * 2**0.5)])
+def test_the_size_of_a_box_is_its_diameter_or_that_of_the_stretched_box(rule, constant, size):
+    root = rule.root(Context((0.0, 0.0), (100.0, 1.0), constant=constant))
+    assert root.size == pytest.approx(size)
+
+
+@pytest.mark.parametrize("rule", [ho.Boxes(), ho.Diagonal()], ids=repr)
+@pytest.mark.parametrize(("xtol", "status"), [(1e-5, "width"), (1e-9, "max-evals")])
+def test_no_box_is_called_narrower_than_the_floats_along_one_of_its_sides(rule, xtol, status):
+    solver = ho.preset("a2", bounding=rule, selection=ho.LocalImprovement(0), xtol=xtol)
+    bounds = [(1e9, 1e9 + 1), (0, 1)]
+    result = ho.minimize(cone(np.array([1e9 + 0.3, 0.3])), bounds, method=solver, max_evals=1500)
+    assert result.status == status
