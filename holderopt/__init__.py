@@ -47,6 +47,7 @@ __all__ = [
     "Cut",
     "DepthFirst",
     "Derived",
+    "Diagonal",
     "EnclosureForm",
     "Estimate",
     "Exploring",

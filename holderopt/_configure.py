@@ -39,8 +39,9 @@ def preset(name: str, **options: Any) -> Solver:
 
     Args:
         name: One of `preset_names()`.
-        options: The limits `tol`, `rtol`, `xtol`, `max_evals` and `max_boxes`; whole parts, such
-            as `reducer`; and settings, each of which goes to the part that has it.
+        options: The limits `tol`, `rtol`, `xtol`, `max_evals` and `max_boxes`, which join a `stop`
+            by `|`; whole parts, such as `reducer`; and settings, each of which goes to the part
+            that has it.
     """
     key = name.lower().replace("_", "-") if isinstance(name, str) else None
     if key not in PRESETS:

@@ -4,6 +4,7 @@ from ._stops import Gap, MaxBoxes, MaxEvals, Stagnation, Target, TimeLimit, Widt
 from .bounding._boxes import Boxes
 from .bounding._covering import Covering
 from .bounding._curvature import Curvature
+from .bounding._diagonal import Diagonal
 from .bounding._information import Information
 from .bounding._interval_rules import Midpoint, Parabolic, Secant, Tangent
 from .bounding._level_bisection import LevelBisection
@@ -31,6 +32,7 @@ __all__ = [
     "Curvature",
     "Cut",
     "DepthFirst",
+    "Diagonal",
     "EnclosureForm",
     "Exploring",
     "ForwardBackward",

@@ -8,7 +8,7 @@ from typing import ClassVar, Literal
 from typing_extensions import override
 
 from ._array_form import ArrayForm
-from ._component import Component
+from ._component import Component, promise_holds
 from ._context import Context
 from ._numeric import Point
 
@@ -24,7 +24,7 @@ class Cell(ABC):
     Attributes:
         size: How wide it is, in the lengths in which its slopes are measured. With a given
             constant that is its diameter. Without one a rule may rescale the variables: `Boxes`
-            stretches every side of the domain to the longest.
+            and `Diagonal` stretch every side of the domain to the longest.
         value: The least value sampled in it; infinite if there is none.
         slope: The steepest slope between its samples, from `Context.slope`; 0 if there is none.
             For a `smooth` rule, the least gradient constant that its samples allow.
@@ -143,6 +143,17 @@ class BoundingRule(Component):
     #: The rule bounds cells from `Context.graph`. It has no `root`, and `array_form` returns a
     #: `GraphForm`. Trials only improve the record, so a failed one does not void the proof.
     needs_graph: ClassVar[bool] = False
+    #: Its cells have a `slope`, from which an estimator can learn.
+    gives_slopes: ClassVar[bool] = True
+    #: Its cells know their `neighbours`.
+    tracks_neighbours: ClassVar[bool] = False
+    #: The constant sets a cell's bound and score, but not where it is sampled or cut.
+    cuts_ignore_constant: ClassVar[bool] = False
+
+    @override
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        cls.cuts_ignore_constant = promise_holds(cls, "cuts_ignore_constant", {"root", "point"})
 
     @abstractmethod
     def root(self, context: Context) -> Cell:
