@@ -16,6 +16,8 @@ _SAMPLES = 2048
 _MOST_PIECES = 30_000
 #: A jump of less than this share of the diagonal is put down to rounding.
 _SMALL_JUMP = 0.005
+#: Rounding is measured over the first of these numbers of floats, and compared over the second.
+_FEW_FLOATS, _MANY_FLOATS = 16, 1024
 
 
 class CurveClaims:
@@ -72,6 +74,24 @@ class CurveClaims:
         if worst > 0:
             self._blame(worst, jump, *worst_pair)
 
+    def check_jitter(self) -> None:
+        """Measure the rounding where the curve is straight, which a loose constant would hide.
+
+        A bend or a corner takes a longer stretch farther from its chord. Rounding does not.
+        """
+        curve = self._curve
+        middles = curve.length * 2 ** -self._rng.uniform(0.01, 20, _PAIRS)
+        noise, _ = self._off_chord(middles, _FEW_FLOATS)
+        bend, chord = self._off_chord(middles, _MANY_FLOATS)
+        noise[(bend > 3 * noise) | (chord < 100 * noise)] = 0
+        if noise[at := int(noise.argmax())] > self._blur:
+            raise Fault(
+                "false-jitter",
+                f"The curve is straight at t = {float(middles[at])!r}, but rounding moves its "
+                f"points by {noise[at]:.3g} there. The jitter is {curve.jitter:.3g}, and must be "
+                f"at least {noise[at] / 2:.3g}: the curve's speed magnifies any rounding of t.",
+            )
+
     def check_radius(self) -> None:
         """Find the points of the box that seem farthest, and prove how far the curve keeps."""
         radius = self._curve.radius
@@ -99,6 +119,14 @@ class CurveClaims:
             f"{found}, which needs a constant of {moved / (t - s) ** curve.exponent:.6g} for the "
             f"exponent {curve.exponent:g}. The curve claims {curve.constant:.6g}.",
         )
+
+    def _off_chord(self, middles: Array, floats: int) -> tuple[Array, Array]:
+        """For stretches of so many floats: how far each strays from its chord, and that chord."""
+        steps = np.linspace(-floats / 2, floats / 2, _FEW_FLOATS + 1)
+        t = middles[:, None] + np.spacing(middles)[:, None] * steps
+        points = self._at(t.ravel()).reshape(-1, *t.shape)
+        moves, shares = points - points[..., :1], (t - t[:, :1]) / (t[:, -1:] - t[:, :1])
+        return _norm(moves - shares * moves[..., -1:]).max(axis=1), _norm(moves[..., -1])
 
     def _far_points(self) -> Array:
         rng, sides = self._rng, self._high - self._low

@@ -109,3 +109,4 @@ def _examine(reducer: Reducer, request: _Request) -> None:
     claims.check_points()
     claims.check_constant()
     claims.check_radius()
+    claims.check_jitter()
