@@ -12,13 +12,12 @@ from holderopt.framework.contracts import (
     ConstantEstimator,
     Context,
     Estimate,
+    Largest,
     check_choice,
     check_flag,
     check_real,
     checked,
 )
-
-from ._largest import Largest
 
 #: How far the "growing" estimate jumps past a slope that exceeds it.
 _HEADROOM = 1.1

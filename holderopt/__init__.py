@@ -95,6 +95,7 @@ __all__ = [
     "Trial",
     "Trials",
     "Width",
+    "around_failure",
     "default_solver",
     "find_root",
     "find_roots",

@@ -8,10 +8,17 @@ from typing import Any
 import attrs
 from typing_extensions import override
 
-from holderopt.framework import CompositionError
-from holderopt.framework.contracts import EPS, ROUND_UP, Curve, Reducer, Site, check_real, checked
-
-from ._box_curve import DEFAULT_RADIUS, BoxCurve, resolvable
+from holderopt.framework.contracts import (
+    EPS,
+    ROUND_UP,
+    BoxCurve,
+    Curve,
+    Reducer,
+    Site,
+    check_real,
+    checked,
+    resolvable,
+)
 
 
 @attrs.frozen
@@ -30,19 +37,15 @@ class Alienor(Reducer):
 
     @override
     def curve(self, low: Site, high: Site, radius: float | None = None) -> Curve:
-        diagonal = math.dist(low, high)
         whole_ratios = self.density is None
         per_density = math.sqrt(len(low) - 1) * (0.5 if whole_ratios else 1.0)
         if self.density is not None:
             radius = self.density * per_density
-        curve = resolvable(
+        return resolvable(
             lambda wanted: _AlienorCurve(low, high, wanted / per_density, whole_ratios),
-            DEFAULT_RADIUS * diagonal if radius is None else radius,
-            diagonal,
+            radius,
+            math.dist(low, high),
         )
-        if curve.constant == math.inf:
-            raise CompositionError("float64 cannot hold an Alienor curve for this box")
-        return curve
 
 
 class _AlienorCurve(BoxCurve):

@@ -8,9 +8,15 @@ import numpy as np
 from typing_extensions import override
 
 from holderopt.framework import CompositionError
-from holderopt.framework.contracts import ROUND_UP, Curve, Reducer, Site, check_count, checked
-
-from ._box_curve import BoxCurve
+from holderopt.framework.contracts import (
+    ROUND_UP,
+    BoxCurve,
+    Curve,
+    Reducer,
+    Site,
+    check_count,
+    checked,
+)
 
 MAX_DIMENSION = 10
 #: A float64 parameter in [0, 1] tells this many bits' worth of cells apart.

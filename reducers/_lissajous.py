@@ -6,19 +6,18 @@ from typing import Any
 import attrs
 from typing_extensions import override
 
-from holderopt.framework import CompositionError
 from holderopt.framework.contracts import (
     EPS,
     ROUND_UP,
+    BoxCurve,
     Curve,
     Reducer,
     Site,
     check_count,
     checked,
     power,
+    resolvable,
 )
-
-from ._box_curve import DEFAULT_RADIUS, BoxCurve, resolvable
 
 
 @attrs.frozen
@@ -35,19 +34,13 @@ class Lissajous(Reducer):
 
     @override
     def curve(self, low: Site, high: Site, radius: float | None = None) -> Curve:
-        diagonal = math.dist(low, high)
         spread = math.dist(low[1:], high[1:]) / 2
 
         def build(wanted: float) -> BoxCurve:
             needed = math.pi / (2 * math.asin(min(1.0, wanted / spread)))
             return _LissajousCurve(low, high, self.frequency or max(2, math.ceil(needed)))
 
-        if radius is None:
-            radius = DEFAULT_RADIUS * diagonal
-        curve = resolvable(build, radius, diagonal)
-        if curve.constant == math.inf:
-            raise CompositionError("float64 cannot hold a Lissajous curve for this box")
-        return curve
+        return resolvable(build, radius, math.dist(low, high))
 
 
 class _LissajousCurve(BoxCurve):

@@ -5,6 +5,7 @@ from .bounding._boxes import Boxes
 from .bounding._covering import Covering
 from .bounding._curvature import Curvature
 from .bounding._diagonal import Diagonal
+from .bounding._failures import around_failure
 from .bounding._information import Information
 from .bounding._interval_rules import Midpoint, Parabolic, Secant, Tangent
 from .bounding._level_bisection import LevelBisection
@@ -42,4 +43,5 @@ __all__ = [
     "Target",
     "TimeLimit",
     "Width",
+    "around_failure",
 ]

@@ -1,6 +1,7 @@
 """What a researcher subclasses, and the validators and helpers that the built-in parts use."""
 
 from ._bounding import ArrayForm, BoundingRule, Cell, Settled
+from ._box_curve import BoxCurve, resolvable
 from ._checks import (
     check_choice,
     check_constant,
@@ -14,6 +15,7 @@ from ._component import Component
 from ._context import Context
 from ._estimator import ConstantEstimator, Estimate
 from ._interval import Interval, IntervalRule
+from ._largest import Largest
 from ._numeric import (
     EPS,
     ROUND_UP,
@@ -39,6 +41,7 @@ __all__ = [
     "Array",
     "ArrayForm",
     "BoundingRule",
+    "BoxCurve",
     "Cell",
     "CellQueue",
     "Component",
@@ -48,6 +51,7 @@ __all__ = [
     "Estimate",
     "Interval",
     "IntervalRule",
+    "Largest",
     "Point",
     "PrioritySelection",
     "Reducer",
@@ -71,6 +75,7 @@ __all__ = [
     "evenly_between",
     "power",
     "reach",
+    "resolvable",
     "scattered",
     "step_towards",
 ]

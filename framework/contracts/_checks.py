@@ -40,6 +40,7 @@ def is_real(value: object) -> bool:
 def check_real(
     name: str, value: object, *, above: float = -math.inf, least: float = -math.inf, hint: str = ""
 ) -> float:
+    """Accept a finite number, greater than `above` and at least `least`. `hint` ends the error."""
     if not is_real(value):
         raise InputTypeError(f"{name} must be a number, not {type(value).__name__} {brief(value)}")
     number = to_float(value)
@@ -54,7 +55,7 @@ def check_real(
 
 
 def check_count(name: str, value: Any, *, least: int = 1, most: float = math.inf) -> int:
-    """Accept whole floats too, since budgets are often written as 1e6."""
+    """Accept a whole number from `least` to `most`, even if written as a float such as 1e6."""
     number = check_real(name, value)
     if number < least or not number.is_integer():
         raise InputError(f"{name} must be a whole number of at least {least}, not {brief(value)}")
@@ -64,18 +65,21 @@ def check_count(name: str, value: Any, *, least: int = 1, most: float = math.inf
 
 
 def check_flag(name: str, value: object) -> bool:
+    """Accept True or False, and nothing that merely counts as one."""
     if not isinstance(value, bool | np.bool_):
         raise InputTypeError(f"{name} must be True or False, not {brief(value)}")
     return bool(value)
 
 
 def check_choice(name: str, value: object, choices: tuple[str, ...]) -> str:
+    """Accept one of the lower-case `choices` in any letter case, or suggest the nearest."""
     if not isinstance(value, str) or value.lower() not in choices:
         raise unknown_name(name, value, choices)
     return value.lower()
 
 
 def check_constant(name: str, value: object) -> float:
+    """Accept a Hölder constant: a finite number above 0."""
     hint = (
         ". It bounds |f(x) - f(y)| / |x - y| ** exponent, so it has no sign;"
         " leave it out if it is unknown"
@@ -84,6 +88,7 @@ def check_constant(name: str, value: object) -> float:
 
 
 def check_tol(name: str, value: object) -> float:
+    """Accept a tolerance: a finite number above 0."""
     hint = ". Give a small one such as 1e-6, or leave it out to spend the whole budget"
     return check_real(name, value, above=0, hint=hint)
 
@@ -99,7 +104,10 @@ def check_exponent(name: str, value: object) -> float:
 
 
 def checked(check: Callable[..., object], *, optional: bool = False, **limits: object) -> Validator:
-    """Make an attrs validator that also stores the plain value that the check returns."""
+    """Make an attrs validator that also stores the plain value that the check returns.
+
+    It calls `check(name, value, **limits)`. If `optional`, None is accepted too.
+    """
 
     def validate(instance: Any, attribute: Any, value: Any) -> None:
         if not (optional and value is None):

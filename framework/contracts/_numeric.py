@@ -15,6 +15,7 @@ Point: TypeAlias = Any
 #: The free variables of the user's problem, in the user's units.
 Site: TypeAlias = tuple[float, ...]
 
+#: The distance from 1 to the next float.
 EPS = sys.float_info.epsilon
 
 #: Multiplying a cone's depth by this covers the rounding of its distance, power and product.

@@ -8,14 +8,14 @@ import numpy as np
 from holderopt.estimators import Given
 from holderopt.framework import IntervalRule
 from holderopt.framework.contracts import Array
-from holderopt.strategies import Boxes, Covering, Curvature, LevelBisection, Overestimator
+from holderopt.strategies import Boxes, Covering, Curvature, Diagonal, LevelBisection, Overestimator
 
 from ._replay import Cells, Moment
 from ._story import Story
 
 _GRID = 2000
 #: Their subclasses are not among them, since those may bound f in another way.
-_CONE_RULES = (Boxes, Covering, Curvature, LevelBisection, Overestimator)
+_CONE_RULES = (Boxes, Covering, Curvature, Diagonal, LevelBisection, Overestimator)
 
 
 def trace_envelope(story: Story, moment: Moment) -> tuple[Array, Array]:

@@ -8,6 +8,7 @@ from ._interval_rules import Secant
 def around_failure(context: Context, left: float, right: float) -> list[Cell]:
     """Hand a piece with a failed trial to an interval rule, which can search around it.
 
-    Rules that step by the last value have no step to take from there.
+    A rule that steps by the last value has no step to take from there, and returns this from
+    `split`.
     """
     return [Secant().cell(context, left, right)] if left < right else []

@@ -4,11 +4,16 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from heapq import heappop, heappush
 
-from holderopt.framework.contracts import Cell, Context
+from ._bounding import Cell
+from ._context import Context
 
 
 class Largest:
-    """Tracks only the top eighth, and counts again when that is used up: amortised O(log k)."""
+    """Keeps in `value` the largest measure of a run's cells, for an `Estimate` to read.
+
+    It tracks only the top eighth, from `cutoff` up, and counts again when that is used up. So a
+    split takes O(log k), amortised.
+    """
 
     def __init__(self, measure: Callable[[Cell], float], context: Context) -> None:
         self._measure = measure

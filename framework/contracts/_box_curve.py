@@ -1,4 +1,4 @@
-"""What the built-in curves share."""
+"""A short cut to a `Curve`."""
 
 import math
 from abc import abstractmethod
@@ -9,14 +9,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 from typing_extensions import override
 
-from holderopt.framework.contracts import EPS, Array, Curve, Site
+from .._errors import CompositionError
+from ._numeric import EPS, Array, Site
+from ._reducer import Curve
 
 #: Without a tolerance to go by, a curve passes within this share of the diagonal of every point.
-DEFAULT_RADIUS = 1e-3
+_DEFAULT_RADIUS = 1e-3
 
 
 class BoxCurve(Curve):
-    """A curve whose one formula serves floats, through `math`, and arrays, through numpy."""
+    """A curve whose one formula serves floats, through `math`, and arrays, through numpy.
+
+    A subclass supplies `shares` and the claims of a `Curve`. Its `jitter` must include
+    `placement_error`.
+    """
 
     def __init__(self, low: Site, high: Site) -> None:
         self.low = low
@@ -26,7 +32,7 @@ class BoxCurve(Curve):
 
     @abstractmethod
     def shares(self, t: Any, library: Any) -> list[Any]:
-        """Each coordinate, as a share of its side."""
+        """Each coordinate at t, as a share of its side. `library` is `math` or `numpy`."""
 
     @override
     def point(self, t: float) -> Site:
@@ -40,11 +46,16 @@ class BoxCurve(Curve):
         return [a + w * share for a, w, share in zip(self.low, self.sides, shares, strict=True)]
 
 
-def resolvable(build: Callable[[float], BoxCurve], radius: float, diagonal: float) -> BoxCurve:
-    """Build the curve for `radius`, or the finest whose rounding is no larger than its radius."""
-    radius = max(radius, 1e-9 * diagonal)
-    while True:
-        curve = build(radius)
-        if curve.jitter - curve.placement_error <= curve.radius or radius > 10 * diagonal:
-            return curve
+def resolvable(build: Callable[[float], BoxCurve], radius: float | None, diagonal: float) -> Curve:
+    """Build the curve for `radius`, or the finest whose rounding is no larger than its radius.
+
+    Without a radius it takes a thousandth of the box's diagonal.
+    """
+    radius = _DEFAULT_RADIUS * diagonal if radius is None else max(radius, 1e-9 * diagonal)
+    curve = build(radius)
+    while not (curve.jitter - curve.placement_error <= curve.radius or radius > 10 * diagonal):
         radius *= 1.1
+        curve = build(radius)
+    if curve.constant == math.inf:
+        raise CompositionError("float64 cannot hold this reducer's curve for this box")
+    return curve
