@@ -1,25 +1,58 @@
 """See a run's cells from outside. An estimator hears of every split, whatever the rule."""
 
 import copy
-from collections.abc import Callable
+from collections.abc import Sequence
 
 from typing_extensions import override
 
-from holderopt.framework import ConstantEstimator, Context, Estimate, Solver
+from holderopt.framework import Cell, ConstantEstimator, Context, Estimate, Solver
+from holderopt.framework.contracts import Point, Site
 
 
-def observed(solver: Solver, wrap: Callable[[Estimate], Estimate]) -> Solver:
-    """A copy of the solver in which `wrap` puts an observer around each estimate."""
+class Observer(Estimate):
+    """Stands in for the estimate of a run, and passes every call on to it.
+
+    Attributes:
+        cells: The cells that have not been split. The engine forgets those that it closes.
+    """
+
+    estimate: Estimate
+
+    def __init__(self) -> None:
+        self.cells: dict[Cell, None] = {}
+
+    @override
+    def constant(self, cell: Cell) -> float:
+        return self.estimate.constant(cell)
+
+    @override
+    def update(self, parent: Cell | None, children: Sequence[Cell]) -> None:
+        if parent is not None:
+            self.cells.pop(parent, None)
+        self.cells.update(dict.fromkeys(children))
+        self.estimate.update(parent, children)
+
+    @override
+    def probes(self) -> Sequence[Site]:
+        return self.estimate.probes()
+
+    @override
+    def calibrate(self, probes: Sequence[Point], values: Sequence[float]) -> None:
+        self.estimate.calibrate(probes, values)
+
+
+def observed(solver: Solver, observer: Observer) -> Solver:
+    """A copy of the solver for one run, in which the observer stands in for the estimate."""
     twin = copy.copy(solver)
     # Setting the part directly keeps the other parts from judging the stand-in.
-    object.__setattr__(twin, "estimator", _ObservedEstimator(solver.estimator, wrap))
+    object.__setattr__(twin, "estimator", _ObservedEstimator(solver.estimator, observer))
     return twin
 
 
 class _ObservedEstimator(ConstantEstimator):
-    def __init__(self, estimator: ConstantEstimator, wrap: Callable[[Estimate], Estimate]) -> None:
+    def __init__(self, estimator: ConstantEstimator, observer: Observer) -> None:
         self._estimator = estimator
-        self._wrap = wrap
+        self._observer = observer
 
     @property
     @override
@@ -37,4 +70,5 @@ class _ObservedEstimator(ConstantEstimator):
 
     @override
     def start(self, context: Context) -> Estimate:
-        return self._wrap(self._estimator.start(context))
+        self._observer.estimate = self._estimator.start(context)
+        return self._observer

@@ -4,9 +4,8 @@ from collections.abc import Iterator
 
 from holderopt import problems
 from holderopt._configure import preset
-from holderopt._minimize import minimize
 
-from ._rows import Row, count_row
+from ._rows import Row, count_row, run_as_published
 
 _PUBLISHED = {
     "alienor-sm": (207, 192, 283, 214, 4905, 65549, 4792),
@@ -21,12 +20,8 @@ def rows() -> Iterator[Row]:
     for index, problem in enumerate(problems.suite("guettal2023")):
         for method, counts in _PUBLISHED.items():
             # The printed constant of problem 7 is too small, so all are taken as guesses.
-            run = minimize(
-                problem.objective,
-                problem.bounds,
-                constant=problem.published_constant,
-                exponent=problem.exponent,
-                method=preset(method, density=_DENSITY, xtol=_DENSITY, guess=True),
+            run = run_as_published(
+                problem, method=preset(method, density=_DENSITY, xtol=_DENSITY, guess=True)
             )
             yield count_row(
                 f"problem {index + 1}, {method}",

@@ -4,9 +4,8 @@ from collections.abc import Iterator
 
 from holderopt import problems
 from holderopt._equations import solve_system
-from holderopt._minimize import minimize
 
-from ._rows import Row, count_row
+from ._rows import Row, count_row, run_as_published
 
 _TOL = 0.1
 _REASONS = {
@@ -25,14 +24,8 @@ def rows(quick: bool) -> Iterator[Row]:
     for label, (name, counts) in _PUBLISHED.items():
         problem = problems.get(name)
         for (method, reason), published in zip(_REASONS.items(), counts, strict=True):
-            run = minimize(
-                problem.objective,
-                problem.bounds,
-                constant=problem.published_constant,
-                exponent=problem.exponent,
-                tol=_TOL,
-                max_evals=1000 if quick else 100_000,
-                method=method,
+            run = run_as_published(
+                problem, tol=_TOL, max_evals=1000 if quick else 100_000, method=method
             )
             if run.certified:
                 yield count_row(f"{label}, {method}", published, run.nfev, reason)
@@ -58,12 +51,5 @@ def _system(quick: bool) -> Iterator[Row]:
     yield Row("system, a1 to 1e-6", published, f"x = {solved.x:.7f} ({solved.nfev} trials)", reason)
     if not quick:
         norm = problems.get("rahal_guettal_system")
-        run = minimize(
-            norm.objective,
-            norm.bounds,
-            constant=norm.published_constant,
-            exponent=norm.exponent,
-            tol=_TOL,
-            method="sca",
-        )
+        run = run_as_published(norm, tol=_TOL, method="sca")
         yield Row("system, sca", published, f"x = {run.x:.7f} ({run.nfev} trials)", reason)

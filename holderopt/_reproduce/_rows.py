@@ -1,6 +1,12 @@
 """One published figure beside ours."""
 
+from typing import Any
+
 import attrs
+
+from holderopt._minimize import minimize
+from holderopt.framework import Result
+from holderopt.problems import CatalogueProblem
 
 
 @attrs.frozen
@@ -16,3 +22,9 @@ class Row:
 def count_row(case: str, published: int, computed: int, reason: str) -> Row:
     """A row of trial counts, which needs its reason only if they differ."""
     return Row(case, published, computed, "" if published == computed else reason)
+
+
+def run_as_published(problem: CatalogueProblem, **options: Any) -> Result:
+    """Minimise with the constant that the paper prints, valid or not."""
+    known: dict[str, Any] = {"constant": problem.published_constant, "exponent": problem.exponent}
+    return minimize(problem.objective, problem.bounds, **known, **options)

@@ -4,9 +4,8 @@ import warnings
 from collections.abc import Iterator
 
 from holderopt import problems
-from holderopt._minimize import minimize
 
-from ._rows import Row
+from ._rows import Row, run_as_published
 
 #: For each example: the printed value, the printed accuracy, and why ours differs.
 _EXAMPLES = {
@@ -25,11 +24,8 @@ def rows(quick: bool) -> Iterator[Row]:
         with warnings.catch_warnings():
             # The reason column says why a tolerance is out of reach.
             warnings.simplefilter("ignore", RuntimeWarning)
-            run = minimize(
-                problem.objective,
-                problem.bounds,
-                constant=problem.published_constant,
-                exponent=problem.exponent,
+            run = run_as_published(
+                problem,
                 tol=tol,
                 max_evals=100_000 if reason else None,
                 method="lissajous-overestimator",

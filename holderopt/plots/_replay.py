@@ -2,25 +2,23 @@
 
 import math
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import partial
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import attrs
 import numpy as np
 from typing_extensions import override
 
-from holderopt._observed import observed
+from holderopt._observed import Observer, observed
 from holderopt.framework import (
     Cell,
     Curve,
-    Estimate,
     Progress,
     Run,
     Trials,
 )
 from holderopt.framework._start import start_cell_run
-from holderopt.framework.contracts import Array, Point, Site
+from holderopt.framework.contracts import Array
 from holderopt.framework.engine._array_run import ArrayRun, start_array_run
 from holderopt.framework.engine._base_run import BaseRun
 from holderopt.framework.engine._plan import Plan
@@ -108,7 +106,7 @@ class _Attempt:
         self._wanted = list(reversed(counts))
         self._told = self._trials.initial
         self._leaves = _Leaves()
-        self._solver = observed(recording.solver, partial(_WatchedEstimate, leaves=self._leaves))
+        self._solver = observed(recording.solver, self._leaves)
         self.moments: list[Moment] = []
         self.readings: list[tuple[int, float]] = []
 
@@ -161,7 +159,7 @@ class _Attempt:
         if not self.readings or told > _READING_GROWTH * self.readings[-1][0]:
             self.readings.append((told, _proved_side(self._recording, run.progress())))
         if self._wanted and told >= self._wanted[-1]:
-            self.moments.append(Moment(told, self._leaves.cells()))
+            self.moments.append(Moment(told, self._leaves.snapshot()))
             self._wanted = [count for count in self._wanted if count > told]
 
 
@@ -170,64 +168,41 @@ def _stop_clock(run: BaseRun) -> None:
     run.monitor.started = math.inf
 
 
-class _Leaves:
-    """The cells that have not been split. The engine forgets those that it closes."""
+class _Leaves(Observer):
+    """The cells that have not been split, for as long as they are few enough to draw."""
 
     def __init__(self) -> None:
-        self._cells: dict[Cell, None] = {}
+        super().__init__()
         self._columns: dict[tuple[float, ...], float] = {}
         self._too_many = False
 
-    def replace(self, parent: Cell | None, children: Iterable[Cell]) -> None:
-        if not self._too_many:
-            if parent is not None:
-                self._cells.pop(parent, None)
-            self._cells.update(dict.fromkeys(children))
-            self._too_many = len(self._cells) > MAX_CELLS
+    @override
+    def update(self, parent: Cell | None, children: Sequence[Cell]) -> None:
+        super().update(parent, children)
+        if len(self.cells) > MAX_CELLS:
+            self._too_many = True
+            self.cells.clear()
 
     def replace_columns(self, parents: Array, children: Array, bounds: Array) -> None:
-        """The same for tables, whose cells are known by their corners."""
+        """`update` for tables, whose cells are known by their corners."""
         if not self._too_many:
             for corners in map(tuple, parents.T.tolist()):
                 self._columns.pop(corners, None)
             self._columns.update(zip(map(tuple, children.T.tolist()), bounds, strict=True))
             self._too_many = len(self._columns) > MAX_CELLS
 
-    def cells(self) -> Cells | None:
-        if self._too_many or not (self._cells or self._columns):
+    def snapshot(self) -> Cells | None:
+        if self._too_many or not (self.cells or self._columns):
             return None
         if self._columns:
             corners = np.array(list(self._columns))
             bounds = np.array(list(self._columns.values()))
             constants = np.full(len(bounds), math.nan)
         else:
-            corners = np.array([cell.extent() for cell in self._cells], dtype=float)
-            bounds, constants = np.array([(cell.bound, cell.constant) for cell in self._cells]).T
+            corners = np.array([cell.extent() for cell in self.cells], dtype=float)
+            bounds, constants = np.array([(cell.bound, cell.constant) for cell in self.cells]).T
         corners = corners.reshape(len(bounds), 2, -1)
         return Cells(corners[:, 0], corners[:, 1], bounds, constants)
-
-
-class _WatchedEstimate(Estimate):
-    def __init__(self, estimate: Estimate, leaves: _Leaves) -> None:
-        self._estimate = estimate
-        self._leaves = leaves
-
-    @override
-    def constant(self, cell: Cell) -> float:
-        return self._estimate.constant(cell)
-
-    @override
-    def update(self, parent: Cell | None, children: Sequence[Cell]) -> None:
-        self._leaves.replace(parent, children)
-        self._estimate.update(parent, children)
-
-    @override
-    def probes(self) -> Sequence[Site]:
-        return self._estimate.probes()
-
-    @override
-    def calibrate(self, probes: Sequence[Point], values: Sequence[float]) -> None:
-        self._estimate.calibrate(probes, values)
 
 
 class _WatchedForm:

@@ -4,12 +4,11 @@ from collections.abc import Sequence
 
 from typing_extensions import override
 
-from holderopt._observed import observed
+from holderopt._observed import Observer, observed
 from holderopt.framework import (
     Cell,
     CellQueue,
     Context,
-    Estimate,
     SelectionRule,
     Solver,
 )
@@ -18,53 +17,28 @@ from holderopt.framework.contracts import Point, Site
 _MOST_STALE = 10_000
 
 
-class Watch(Estimate, CellQueue):
+class Watch(Observer, CellQueue):
     """Is both the estimate and the queue of a run, and passes every call on to the real ones.
 
     A check overrides the calls that it has something to say about.
 
     Attributes:
         sites, values: The trials so far, the one being told included.
-        cells: The cells that have not been split, whether open or closed.
     """
 
     context: Context
-    estimate: Estimate
     queue: CellQueue
 
     def __init__(self) -> None:
+        super().__init__()
         self.sites: list[Site] = []
         self.values: list[float] = []
-        self.cells: dict[Cell, None] = {}
-
-    def around(self, estimate: Estimate) -> Estimate:
-        self.estimate = estimate
-        return self
 
     def before_trial(self, cell: Cell, points: Sequence[Point]) -> None:
         """Called when one of these points of a cell is handed out."""
 
     def after_trial(self) -> None:
         """Called once the engine has taken in a value."""
-
-    @override
-    def constant(self, cell: Cell) -> float:
-        return self.estimate.constant(cell)
-
-    @override
-    def update(self, parent: Cell | None, children: Sequence[Cell]) -> None:
-        if parent is not None:
-            self.cells.pop(parent, None)
-        self.cells.update(dict.fromkeys(children))
-        self.estimate.update(parent, children)
-
-    @override
-    def probes(self) -> Sequence[Site]:
-        return self.estimate.probes()
-
-    @override
-    def calibrate(self, probes: Sequence[Point], values: Sequence[float]) -> None:
-        self.estimate.calibrate(probes, values)
 
     @override
     def push(self, cell: Cell) -> None:
@@ -90,7 +64,7 @@ class Watch(Estimate, CellQueue):
 
 def watched(solver: Solver, watch: Watch) -> Solver:
     """Setting the parts directly keeps the other parts from judging the stand-ins."""
-    twin = observed(solver, watch.around)
+    twin = observed(solver, watch)
     object.__setattr__(twin, "selection", _Selection(solver.selection, watch))
     return twin
 
