@@ -113,6 +113,7 @@ __all__ = [
     "Trials",
     "WidestSide",
     "Width",
+    "around_failure",
     "default_solver",
     "derive_constant",
     "find_root",

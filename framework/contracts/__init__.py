@@ -2,6 +2,7 @@
 
 from ._array_form import ArrayForm, GraphForm
 from ._bounding import BoundingRule, Cell, Settled
+from ._box_curve import BoxCurve, resolvable
 from ._checks import (
     check_choice,
     check_constant,
@@ -15,6 +16,7 @@ from ._component import Component
 from ._context import Context
 from ._estimator import ConstantEstimator, Estimate
 from ._interval import Interval, IntervalRule
+from ._largest import Largest
 from ._numeric import (
     EPS,
     ROUND_UP,
@@ -40,6 +42,7 @@ __all__ = [
     "Array",
     "ArrayForm",
     "BoundingRule",
+    "BoxCurve",
     "Cell",
     "CellQueue",
     "Component",
@@ -50,6 +53,7 @@ __all__ = [
     "GraphForm",
     "Interval",
     "IntervalRule",
+    "Largest",
     "Point",
     "PrioritySelection",
     "Reducer",
@@ -74,6 +78,7 @@ __all__ = [
     "evenly_between",
     "power",
     "reach",
+    "resolvable",
     "scattered",
     "step_towards",
 ]
