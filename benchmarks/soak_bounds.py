@@ -60,10 +60,11 @@ class Cones:
 
 
 def built_in(kind):
-    """One instance of each exported component of this kind."""
+    """One instance of each exported component of this kind that works without a graph."""
     classes = [getattr(ho, name) for name in ho.__all__]
     concrete = [c for c in classes if inspect.isclass(c) and not inspect.isabstract(c)]
-    return [c() for c in concrete if issubclass(c, kind)]
+    on_graphs = ho.Prover, ho.Derived, ho.GraphDescent
+    return [c() for c in concrete if issubclass(c, kind) and c not in on_graphs]
 
 
 @functools.cache
@@ -85,7 +86,7 @@ def certifying_compositions():
 
 
 def certifying_presets():
-    return [name for name in ho.preset_names() if ho.preset(name).estimator.proves]
+    return [name for name in ho.preset_names() if ho.preset(name).estimator == ho.Given()]
 
 
 def faults(seed, solver=None, dimension=None):

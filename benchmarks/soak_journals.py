@@ -13,6 +13,12 @@ import holderopt as ho
 from holderopt.framework.engine import _cell_run
 from holderopt.framework.journal import _resume
 
+PRESETS = [
+    name
+    for name in ho.preset_names()
+    if not (ho.preset(name).bounding.smooth or ho.preset(name).bounding.needs_graph)
+]
+
 
 class Interrupt(Exception):
     pass
@@ -45,7 +51,7 @@ class Waves:
 
 def draw(rng):
     """A function, and the arguments of a call but for its budget."""
-    name = rng.choice(ho.preset_names())
+    name = rng.choice(PRESETS)
     solver = ho.preset(name)
     takes_box = solver.reducer is not None or solver.bounding.geometry == "box"
     dimension = rng.choice([2, 2, 3]) if takes_box else 1

@@ -18,6 +18,14 @@ def bowl(x):
     return np.hypot(x[0] - 0.3, x[1] + 0.2)
 
 
+#: Those that take `constant`, if any. The others have tests of their own.
+HOLDER_PRESETS = [
+    name
+    for name in ho.preset_names()
+    if not (ho.preset(name).bounding.smooth or ho.preset(name).bounding.needs_graph)
+]
+
+
 class Counted:
     """Keeps the points at which a function was called."""
 

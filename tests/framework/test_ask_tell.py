@@ -4,7 +4,7 @@ import math
 import random
 
 import pytest
-from helpers import WAVE_BOUNDS, WAVE_CONSTANT, WAVE_MINIMUM, case_for, wave
+from helpers import HOLDER_PRESETS, WAVE_BOUNDS, WAVE_CONSTANT, WAVE_MINIMUM, case_for, wave
 
 import holderopt as ho
 
@@ -16,7 +16,7 @@ def problem_for(name):
     return ho.Problem(f, bounds, constant=WAVE_CONSTANT)
 
 
-@pytest.mark.parametrize("name", ho.preset_names())
+@pytest.mark.parametrize("name", HOLDER_PRESETS)
 def test_one_at_a_time_makes_the_trials_of_minimize(name):
     problem, solver = problem_for(name), ho.preset(name, tol=0.02, max_evals=150)
     run = solver.start(problem)
@@ -27,7 +27,7 @@ def test_one_at_a_time_makes_the_trials_of_minimize(name):
     assert run.result() == expected
 
 
-@pytest.mark.parametrize("name", ho.preset_names())
+@pytest.mark.parametrize("name", HOLDER_PRESETS)
 def test_rounds_are_full_and_ignore_the_order_of_telling(name):
     def run_with(seed):
         problem, rng = problem_for(name), random.Random(seed)

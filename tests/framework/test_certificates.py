@@ -9,6 +9,7 @@ import sys
 import numpy as np
 import pytest
 from helpers import (
+    HOLDER_PRESETS,
     WAVE_BOUNDS,
     WAVE_CONSTANT,
     Counted,
@@ -85,7 +86,7 @@ def test_a_sharp_constant_is_never_refuted(name):
     assert result.lower_bound <= 0
 
 
-@pytest.mark.parametrize("name", [name for name in ho.preset_names() if name not in CERTIFYING])
+@pytest.mark.parametrize("name", [name for name in HOLDER_PRESETS if name not in CERTIFYING])
 def test_an_estimated_constant_proves_nothing(name):
     f, bounds = case_for(name)
     result = ho.minimize(f, bounds, constant=5, tol=10, max_evals=60, method=name)

@@ -10,11 +10,20 @@ from concurrent.futures import ThreadPoolExecutor
 import attrs
 import numpy as np
 import pytest
-from helpers import BOWL_BOUNDS, WAVE_BOUNDS, WAVE_MINIMUM, Counted, bowl, case_for, wave
+from helpers import (
+    BOWL_BOUNDS,
+    HOLDER_PRESETS,
+    WAVE_BOUNDS,
+    WAVE_MINIMUM,
+    Counted,
+    bowl,
+    case_for,
+    wave,
+)
 
 import holderopt as ho
 
-every_preset = pytest.mark.parametrize("name", ho.preset_names())
+every_preset = pytest.mark.parametrize("name", HOLDER_PRESETS)
 
 
 @pytest.fixture(params=["serial", "batch", "vectorized", "threads", "asynchronous"])

@@ -15,7 +15,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import BOWL_BOUNDS, WAVE_BOUNDS, Counted, bowl, case_for, wave
+from helpers import BOWL_BOUNDS, HOLDER_PRESETS, WAVE_BOUNDS, Counted, bowl, case_for, wave
 
 import holderopt as ho
 from benchmarks import soak_journals
@@ -38,7 +38,7 @@ def path(tmp_path):
 
 
 @pytest.mark.parametrize("batch", [1, 5])
-@pytest.mark.parametrize("name", ho.preset_names())
+@pytest.mark.parametrize("name", HOLDER_PRESETS)
 def test_a_journal_cut_at_any_byte_resumes_to_the_unbroken_result(path, name, batch):
     function, bounds = case_for(name)
     options = {**OPTIONS, "method": name, "batch": batch}

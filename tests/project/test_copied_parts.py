@@ -27,6 +27,7 @@ PARTS = [
 ]
 #: Each criterion needs one number.
 STOPS = {"Gap": 0.5, "Width": 0.1, "MaxEvals": 9, "TimeLimit": 99, "Target": -1, "Stagnation": 5}
+STOPS["MaxBoxes"] = 9
 
 
 def copy_out(file, folder):
@@ -56,10 +57,13 @@ def test_a_copy_of_a_built_in_part_makes_the_same_trials(kind, role, tmp_path, m
         if role == "stop":
             solver = ho.preset("a1", stop=kind(STOPS[kind.__name__]) | ho.Stagnation(20))
         else:
-            solver = ho.preset("a1", tol=0.1, max_evals=40, **{role: kind()})
+            name = "prover" if role == "bounding" and kind.needs_graph else "a1"
+            solver = ho.preset(name, tol=0.1, max_evals=40, **{role: kind()})
         rule = solver.bounding
         on_box = role == "reducer" or rule.geometry == "box"
         promise = {"gradient_constant" if rule.smooth else "constant": 13}
+        if solver.estimator.needs_graph:
+            promise = {}
         if rule.needs_gradient:
             promise["jac"] = lambda x: 0 * x
         f, bounds = (bowl, BOWL_BOUNDS) if on_box else (wave, WAVE_BOUNDS)

@@ -145,7 +145,7 @@ def own(keys):
         (ONE + A3 + 'bounding = "my_rules.py:Golden"', "without a folder or .py"),
         (ONE + A3 + 'bounding = "covering"', "Covering cannot work with LocalTuning"),
         (ONE + A3 + "estimator = { reliability = 2 }", "needs the key type"),
-        (ONE + A3 + 'stop = "gap"', "solvers.s.stop.tol: is missing"),
+        (ONE + A3 + 'stop = "gap"', "give tol, rtol or both"),
         (ONE + A3 + "stop.all = []", "solvers.s.stop.all: the list is empty"),
         (ONE + '[solvers.s]\nbounding = "secant"', "estimator and selection"),
         (ONE + '[solvers.s]\nbaseline = "scipy-direkt"', "'scipy-direct'"),

@@ -46,7 +46,9 @@ def test_presets_round_trip(name):
         assert there_and_back(solver) == solver
 
 
-@pytest.mark.parametrize("name", built_in_parts())
+@pytest.mark.parametrize(
+    "name", [n for n, kind in built_in_parts().items() if issubclass(kind, tuple(ROLES.values()))]
+)
 def test_every_built_in_part_round_trips_under_its_name(name):
     kind = built_in_parts()[name]
     needed = [f.alias for f in attrs.fields(kind) if f.default is attrs.NOTHING or f.name == "tol"]

@@ -13,6 +13,7 @@ ARGUMENTS = {
     ho.AllOf: [(ho.Gap(0.1), ho.MaxEvals(5))],
     ho.AnyOf: [(ho.Gap(0.1), ho.Width(0.1) & ho.MaxEvals(5), ho.MaxEvals(50))],
     ho.Gap: [1e-3],
+    ho.MaxBoxes: [20],
     ho.MaxEvals: [20],
     ho.Stagnation: [10],
     ho.Target: [0.0],
