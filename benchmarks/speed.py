@@ -186,6 +186,10 @@ def budgets(_options):
         trials, before, after = peak(f"lambda x: 0.0, [{BOUNDS}] * {n}, constant=1, tol=1e-9")
         report(f"{n} variable(s), kB a trial", (after - before) / trials / 1000)
         report(f"  GB at the default budget of {trials:,}", after / 1e9, 2)
+        trials, _, after = peak(
+            f"lambda x: 0.0, [{BOUNDS}] * {n}, constant=1, tol=1e-9, method='diagonal'"
+        )
+        report(f"  diagonal, GB at its default budget, after {trials:,} trials", after / 1e9, 2)
 
 
 def threads(_options):

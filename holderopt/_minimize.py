@@ -86,6 +86,7 @@ def minimize(arguments: _Arguments) -> Result:
         max_evals: A hard cap on trials. By default a million if the run has a goal it can reach,
             such as `tol` with a constant, and otherwise 1000 per variable.
         max_boxes: A cap on the cells bounded, which is the budget of a proof from the graph.
+            A rule that shares points has one by default too.
         method: The name of a preset, or a `Solver`. By default, `default_solver` chooses.
         callback: Receives a `Progress` after each trial or round. It may raise `StopIteration`.
         progress: Show a progress bar.

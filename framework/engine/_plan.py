@@ -31,6 +31,7 @@ _BUDGET_PER_VARIABLE = 1000
 #: No default budget needs more than 2 GB. `benchmarks/speed.py budgets` measures the costs.
 _MOST_BYTES = 1_700_000_000
 _BYTES_PER_TRIAL, _BYTES_PER_COORDINATE = 1100, 130
+_BYTES_PER_CELL, _BYTES_PER_CELL_COORDINATE = 1100, 40
 #: The default budget of a proof from a graph, which takes about a minute if it never closes.
 _MOST_BOXES, _MOST_NODE_ENCLOSURES = 10_000_000, 500_000_000
 
@@ -38,6 +39,12 @@ _MOST_BOXES, _MOST_NODE_ENCLOSURES = 10_000_000, 500_000_000
 def affordable_trials(problem: Problem) -> int:
     trials = _MOST_BYTES // (_BYTES_PER_TRIAL + _BYTES_PER_COORDINATE * len(problem.box))
     return trials - trials % 1000
+
+
+def affordable_cells(problem: Problem) -> int:
+    """For a rule that shares points, where one trial can make up to `2 ** n` cells."""
+    cells = _MOST_BYTES // (_BYTES_PER_CELL + _BYTES_PER_CELL_COORDINATE * len(problem.box))
+    return cells - cells % 100
 
 
 def budget_without_goal(problem: Problem) -> int:
@@ -176,7 +183,8 @@ class Plan:
         if (stop := self.solver.stop) is not None and stop.max_boxes is not None:
             return stop.max_boxes
         if self.model is None or not self.needs_graph:
-            return math.inf
+            shares_points = self.solver.bounding.shares_points
+            return affordable_cells(self.problem) if shares_points else math.inf
         boxes = _MOST_NODE_ENCLOSURES // len(self.model.graph)
         return min(round(boxes, 1 - len(str(boxes))), _MOST_BOXES)
 

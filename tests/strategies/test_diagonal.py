@@ -115,3 +115,17 @@ def test_a_minimum_is_found_though_both_ends_of_the_first_diagonal_fail(method, 
 
     result = ho.minimize(f, [(0, 1)] * 2, method=method, constant=constant, max_evals=600)
     assert result.fun < 1e-3
+
+
+@pytest.mark.parametrize("value", [0.0, math.nan])
+@pytest.mark.filterwarnings("ignore::holderopt.FailedTrialWarning")
+def test_the_default_budget_counts_cells_and_max_boxes_replaces_it(value, monkeypatch):
+    def run(**limits):
+        bounds = [(0, 1)] * 10
+        return ho.minimize(lambda x: value, bounds, constant=1, method="diagonal", **limits)
+
+    monkeypatch.setattr("holderopt.framework.engine._plan._MOST_BYTES", 3_000_000)
+    by_default = run(max_evals=5000)
+    assert "The budget of 2000 boxes is spent" in by_default.message
+    assert 2000 <= by_default.ncells < 2003
+    assert 3000 <= run(max_evals=5000, max_boxes=3000).ncells < 3003
