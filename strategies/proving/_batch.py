@@ -76,6 +76,11 @@ class BoxBatch:
             2, n, n, -1
         )
 
+    @property
+    def has_hessian(self) -> bool:
+        """Whether the cost of `hessian` is already paid."""
+        return self.second_order and self._compiled.with_hessian in self._enclosures
+
     def value_at(self, points: Array) -> Array:
         """Enclose f at a point of each box: `(n, S)` gives `(2, S)`. A low one lowers `cutoff`."""
         self.sampled = True

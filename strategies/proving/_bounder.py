@@ -30,6 +30,8 @@ class Bounded(NamedTuple):
     bounded: int
     cutoff: float
     candidate: Array | None
+    #: The boxes that reached a form while it had second derivatives, and those that it helped.
+    second_order: tuple[int, int]
 
 
 def sides_of(table: Array) -> Array:
@@ -54,8 +56,9 @@ class Bounder:
             for _ in range(cuts):
                 table = self._halves(table)
             boxes = BoxBatch(self.compiled, sides_of(table), table[0], cutoff, second_order)
-            left = self._bounded(boxes) if table.size else table
-        return Bounded(left, table.shape[1], boxes.cutoff, boxes.candidate)
+            tally = [0, 0]
+            left = self._bounded(boxes, tally) if table.size else table
+        return Bounded(left, table.shape[1], boxes.cutoff, boxes.candidate, (tally[0], tally[1]))
 
     def table_of(self, sides: Array) -> Array:
         """The table of boxes about which nothing is known."""
@@ -63,7 +66,7 @@ class Bounder:
         shares = (sides[1] - sides[0]) / np.diff(self.compiled.domain, axis=0)[0]
         return np.vstack([unknown, *sides, self._if_cuttable(sides, shares)])
 
-    def _bounded(self, boxes: BoxBatch) -> Array:
+    def _bounded(self, boxes: BoxBatch, tally: list[int]) -> Array:
         nothing = np.empty((3 * boxes.sides.shape[1] + 1, 0))
         for contractor in self.contractors:
             low, high = _checked(contractor, contractor.contract(boxes), boxes.sides.shape)
@@ -72,7 +75,11 @@ class Bounder:
             if not boxes.bound.size:
                 return nothing
         for form in self.forms:
-            boxes.bound = np.fmax(boxes.bound, _checked(form, form.lower(boxes), boxes.bound.shape))
+            before, had_hessian = boxes.bound, boxes.has_hessian
+            boxes.bound = np.fmax(before, _checked(form, form.lower(boxes), before.shape))
+            if boxes.has_hessian and not had_hessian:
+                helped = 2 * (boxes.cutoff - boxes.bound) < boxes.cutoff - before
+                tally[:] = len(before), int(helped.sum())
             boxes.keep((boxes.bound <= boxes.cutoff) & (boxes.bound < math.inf))
             if not boxes.bound.size:
                 return nothing

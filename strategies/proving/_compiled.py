@@ -53,5 +53,5 @@ class Compiled:
 
     @property
     def capacity(self) -> int:
-        """How many boxes to bound at once."""
-        return (self.with_gradient or self.plain).capacity
+        """How many boxes to bound at once. With its gradient, a graph is a few times as large."""
+        return 1 + self.plain.capacity // 4

@@ -24,7 +24,7 @@ from holderopt.framework.contracts import (
 from ._bounder import Bounded, Bounder, sides_of, weights_of
 from ._compiled import Compiled
 from ._contractors import ForwardBackward, Monotonicity, Stationarity
-from ._cuts import LargestSmear
+from ._cuts import LargestSmear, WidestSide
 from ._forms import MeanValue, Natural, SecondOrder
 from ._techniques import Contractor, Cut, EnclosureForm
 
@@ -34,6 +34,9 @@ _LEAST_FREE, _MOST_FREE = 16, 256
 #: A round bounds at most this many batches, so that the stop criteria are heard often.
 _MOST_BATCHES = 8
 _LARGEST_BATCH = 2048
+#: If second derivatives halve the gap of fewer than this share of the boxes that they are tried on,
+#: they rest until the proof has grown by this factor.
+_WORTH_SECOND_ORDER, _SECOND_ORDER_PAUSE = 0.05, 2
 #: The boxes bounded before the first dive. Each later one waits four times as long.
 _FIRST_DIVE = 4000
 #: Regions are refined to this share of the domain's sides, within this many batches.
@@ -65,6 +68,7 @@ class Prover(BoundingRule):
         cut: Chooses the side to halve.
         separate: Prove each independent part of a sum on its own.
         second_order_after: The boxes to bound before the techniques are given second derivatives.
+            They are withheld again for as long as they help little.
     """
 
     contractors: tuple[Contractor, ...] = attrs.field(
@@ -110,7 +114,7 @@ class _Proof(GraphForm):
     def __init__(self, bounder: Bounder, context: Context, second_order_after: int) -> None:
         self._bounder = bounder
         self._context = context
-        self._second_order_after = second_order_after
+        self._second_order_after: float = second_order_after
         self._batch = min(bounder.compiled.capacity, _LARGEST_BATCH)
         self._free = min(max(_FREE_SHARE * bounder.compiled.capacity, _LEAST_FREE), _MOST_FREE)
         self._cutoff = math.inf
@@ -123,7 +127,11 @@ class _Proof(GraphForm):
 
     @override
     def first(self, points: Array, values: Array) -> Array:
-        return self._bound(self._bounder.table_of(self._bounder.compiled.domain), 0)
+        # One form and a descent close many a proof, before any derivative is enclosed.
+        bounder = attrs.evolve(
+            self._bounder, contractors=(), forms=self._bounder.forms[:1], cut=WidestSide()
+        )
+        return self._taken([bounder(bounder.table_of(bounder.compiled.domain), 0, math.inf, False)])
 
     @override
     def needs(self, table: Array) -> Array:
@@ -163,8 +171,13 @@ class _Proof(GraphForm):
         second_order = self.ncells >= self._second_order_after
         batches = min(math.ceil(table.shape[1] * 2**cuts / self._batch), table.shape[1])
         tasks = [(part, cuts, cutoff, second_order) for part in np.array_split(table, batches, 1)]
-        results: list[Bounded] = self._context.map(self._bounder, tasks)
+        return self._taken(self._context.map(self._bounder, tasks))
+
+    def _taken(self, results: list[Bounded]) -> Array:
         self.ncells += sum(result.bounded for result in results)
+        tried, helped = np.sum([result.second_order for result in results], axis=0)
+        if helped < _WORTH_SECOND_ORDER * tried:
+            self._second_order_after = _SECOND_ORDER_PAUSE * self.ncells
         best = min(results, key=lambda result: result.cutoff)
         if best.candidate is not None:
             self._cutoff, self._candidates = best.cutoff, best.candidate[:, None]
