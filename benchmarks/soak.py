@@ -8,10 +8,12 @@ Each run has a seed of its own, so a failure can be repeated with `--first SEED 
 
 import argparse
 import sys
+from pathlib import Path
 
-import soak_bounds
-import soak_journals
-import soak_verdicts
+# The proofs are judged by the oracle of the tests.
+sys.path.append(str(Path(__file__).parents[1]))
+
+from benchmarks import soak_bounds, soak_journals, soak_proofs, soak_verdicts
 
 #: For each part: its number of runs, what makes one run, and what puts a fault in.
 PARTS = {
@@ -19,6 +21,7 @@ PARTS = {
     "resumed": (2000, soak_journals.resumed_faults, soak_journals.forget_held_trials),
     "changed": (2000, soak_journals.changed_faults, soak_journals.skip_the_recheck),
     "verdicts": (5000, soak_verdicts.faults, soak_verdicts.break_on_purpose),
+    "proofs": (20_000, soak_proofs.faults, soak_proofs.break_on_purpose),
 }
 
 
