@@ -18,11 +18,13 @@ def separate(graph: Graph, node: int) -> list[int]:
     with graph.all_or_nothing():
         build = Builder(graph)
         weights = _weighted_terms(build, *build.simplified([node]))
-        groups = _first_linked_variables(graph, list(weights))
+        # A weight of zero may leave a term without its variable.
+        terms = [build("multiply", weight, term) for term, weight in weights.items()]
+        groups = _first_linked_variables(graph, terms)
         first = min(groups.values(), default=0)
         parts: defaultdict[int, list[Term]] = defaultdict(list)
-        for term, weight in weights.items():
-            parts[groups.get(term, first)].append((1.0, build("multiply", weight, term)))
+        for term in terms:
+            parts[groups.get(term, first)].append((1.0, term))
         return [build.sum(*parts[group]) for group in sorted(parts)] if len(parts) > 1 else [node]
 
 

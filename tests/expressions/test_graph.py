@@ -57,6 +57,7 @@ def test_variables_are_fixed_and_renumbered():
         ("x1*x2 + x3*x4 + x2*x3", [[0, 1, 2, 3]]),
         ("exp(x1 + x2)", [[0, 1]]),
         ("sqrt(x1) + x2 - sqrt(x1)", [[0], [1]]),
+        ("x1/3 - x1/3 + x2 + x3", [[1], [2]]),
         ("5", [[]]),
     ],
 )
