@@ -1,5 +1,6 @@
 """Checking a graph against what f really returns."""
 
+import contextlib
 import reprlib
 import warnings
 from collections.abc import Callable, Sequence
@@ -9,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..._errors import TracingError
-from .._graph import Graph
-from ._enclosing import enclose, is_undefined_at
+from .._graph import Graph, GraphSizeError
+from ._enclosing import Found, enclose, enclose_as_written, is_undefined_at
 from ._infinities import ADVICE
 from ._refusal import Place, error_at, place_of_function
 
@@ -90,6 +91,12 @@ def _points(box: NDArray[np.float64]) -> NDArray[np.float64]:
     return np.unique(np.clip(np.vstack([points, *zeros]), low, high) + 0.0, axis=0)
 
 
+def _is_outside(values: NDArray[np.float64], found: Found) -> NDArray[np.bool_]:
+    with np.errstate(all="ignore"):
+        slack = _WIDTHS * (found.high - found.low) + _RELATIVE * np.abs(values) + 1e-300
+        return np.asarray((values < found.low - slack) | (values > found.high + slack))
+
+
 def _compare(
     graph: Graph,
     outputs: Sequence[int],
@@ -100,9 +107,10 @@ def _compare(
     excuse_failures: bool = False,
 ) -> None:
     found = enclose(graph, outputs, points, points)
-    with np.errstate(all="ignore"):
-        slack = _WIDTHS * (found.high - found.low) + _RELATIVE * np.abs(values) + 1e-300
-        differs = (values < found.low - slack) | (values > found.high + slack)
+    differs = _is_outside(values, found) & np.isfinite(values)
+    if differs.any():
+        with contextlib.suppress(GraphSizeError):
+            differs &= _is_outside(values, enclose_as_written(graph, outputs, points))
     for row in np.flatnonzero((np.isfinite(values) & ~found.defined).any(axis=1)):
         found.undefined[row] |= is_undefined_at(graph, outputs, points[row])
     must_not_fail = found.defined & found.is_bounded() & (not excuse_failures)

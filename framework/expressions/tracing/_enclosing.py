@@ -8,9 +8,11 @@ from numpy.typing import NDArray
 
 from .._encloser import Encloser
 from .._graph import Graph
+from ..intervals import EPSILON
 from ..operations import Regularity
 from ._recording import Condition
 
+_ARITHMETIC = {"add", "subtract", "sum", "multiply", "divide"}
 _MOST_ROUNDS = 40
 #: Boxes times nodes in a round.
 _MOST_WORK = 1_000_000
@@ -35,6 +37,26 @@ def enclose(graph: Graph, nodes: Sequence[int], lows: Any, highs: Any) -> Found:
     levels = found.regularity.T
     low, high = found.ranges.transpose(0, 2, 1)
     return Found(low, high, levels >= Regularity.DEFINED, levels == Regularity.EMPTY)
+
+
+def enclose_as_written(graph: Graph, nodes: Sequence[int], points: Any) -> Found:
+    """Enclose at points with the rounding of every step, which simplifying would cancel.
+
+    `(x + 1000) - 1000` is simplified to x, but its float is not. So each result of arithmetic is
+    multiplied by one more variable, which is within a rounding of 1.
+    """
+    blur, copy = graph.dimension, Graph(graph.dimension + 1)
+    copies = {index: index for index in range(graph.dimension)}
+    for node in graph.needed_by(nodes):
+        operation, arguments, constant = graph.nodes[node]
+        if constant is not None:
+            copies[node] = copy.constant(constant)
+        elif operation is not None:
+            copies[node] = copy.make(operation, tuple(copies[a] for a in arguments))
+            if operation.name in _ARITHMETIC and copy.constant_value(copies[node]) is None:
+                copies[node] = copy.apply("multiply", copies[node], blur)
+    lows, highs = (np.c_[points, np.full(len(points), 1 + d)] for d in (-EPSILON, EPSILON))
+    return enclose(copy, [copies[node] for node in nodes], lows, highs)
 
 
 def is_undefined_at(graph: Graph, nodes: Sequence[int], point: Any) -> NDArray[np.bool_]:
