@@ -154,7 +154,14 @@ class Divide(Operation):
 
     @override
     def contract(self, value: Intervals, *arguments: Intervals) -> Sequence[Intervals]:
-        return CHAIN.enclose(value, arguments[1]), solve(arguments[0], value)
+        a, b = arguments
+        divisors = solve(a, value)
+        if np.count_nonzero(across := (value[0] < 0) & (value[1] > 0)):
+            # The divisors of a bounded quotient lie on two sides of a gap, which holds the pole.
+            gap = solve(intervals.magnitude(a), intervals.magnitude(value))[0]
+            np.copyto(divisors[0], gap, where=across & (b[0] > -gap))
+            np.copyto(divisors[1], -gap, where=across & (b[0] <= -gap) & (b[1] < gap))
+        return CHAIN.enclose(value, b), divisors
 
 
 class XLogX(Operation):
