@@ -194,6 +194,8 @@ class Archive:
             raise TracingError(message)
         for at in np.flatnonzero((highs == _INF) & (values < _INF)).tolist():
             self._fail(tuple(sites[:, at].tolist()), "a value that may be outside its domain")
+        # The gap is a claim about the value that f returned too, however coarsely that is rounded.
+        lows, highs = np.where(highs < _INF, np.minimum(lows, values), _INF), np.fmax(highs, values)
         self.lowest = min(self.lowest, float(lows.min()))
         if highs[least := int(highs.argmin())] < self.best:
             self.best, self._returned = float(highs[least]), float(values[least])
