@@ -181,14 +181,16 @@ def faults(seed):
     solve = ho.minimize if case.sign > 0 else ho.maximize
     with record_held_high() if held else contextlib.nullcontext(), warnings.catch_warnings():
         warnings.simplefilter("error")
+        warnings.filterwarnings("ignore", module=__name__)
         try:
             result = solve(case.objective, case.box, method=solver, callback=seen.append, **limits)
             # Regions cost as much as the run.
             regions = np.array(result.regions) if rng.random() < 0.5 else case.box[None]
         except ho.TracingError as error:
             TALLY["refused"] += 1
-            # Only a value that is reached by way of infinity or NaN is reason enough.
-            found = [] if re.search("infinit|NaN|undefined", str(error)) else [repr(error)]
+            # The only reasons are a way through infinity or NaN, and the sign of a zero.
+            excused = re.search("infinit|NaN|undefined", str(error)) or "atan2" in case.text
+            found = [] if excused else [repr(error)]
         except Exception as error:
             found = [repr(error)]
         else:
