@@ -1,13 +1,13 @@
 """See a run's cells from outside. An estimator hears of every split, whatever the rule."""
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from typing_extensions import override
 
-from holderopt.framework import Cell, ConstantEstimator, Context, Estimate, Solver
-from holderopt.framework.contracts import Point, Site
+from holderopt.framework import BoundingRule, Cell, ConstantEstimator, Context, Estimate, Solver
+from holderopt.framework.contracts import Array, ArrayForm, GraphForm, Point, Site
 
 
 class Observer(Estimate):
@@ -48,6 +48,58 @@ def observed(solver: Solver, observer: Observer) -> Solver:
     # Setting the part directly keeps the other parts from judging the stand-in.
     object.__setattr__(twin, "estimator", _ObservedEstimator(solver.estimator, observer))
     return twin
+
+
+def observed_proof(solver: Solver, form_of: Callable[[BoundingRule, Context], Any]) -> Solver:
+    """The same for a rule with `needs_graph`. `form_of` makes the form of each part of a sum."""
+    twin = copy.copy(solver)
+    object.__setattr__(twin, "bounding", _ObservedRule(solver.bounding, form_of))
+    return twin
+
+
+@GraphForm.register
+class ObservedForm:
+    """Stands in for any `ArrayForm`, and shows each table to `note`, after that of its parents."""
+
+    def __init__(self, form: Any, note: Callable[[ArrayForm, Array | None, Array], None]) -> None:
+        self._form = form
+        self._note = note
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._form, name)
+
+    def first(self, points: Array, values: Array) -> Array:
+        table: Array = self._form.first(points, values)
+        self._note(self._form, None, table)
+        return table
+
+    def split(self, table: Array, points: Array, values: Array) -> Array:
+        parents = table.copy()
+        children: Array = self._form.split(table, points, values)
+        self._note(self._form, parents, children)
+        return children
+
+
+class _ObservedRule(BoundingRule):
+    geometry = "box"
+    needs_graph = True
+
+    def __init__(self, rule: BoundingRule, form_of: Callable[[BoundingRule, Context], Any]) -> None:
+        self._rule = rule
+        self._form_of = form_of
+
+    @property
+    @override
+    def separates(self) -> bool:
+        return self._rule.separates
+
+    @override
+    def root(self, context: Context) -> Cell:
+        return self._rule.root(context)
+
+    @override
+    def array_form(self, context: Context, constant: float) -> Any:
+        return self._form_of(self._rule, context)
 
 
 class _ObservedEstimator(ConstantEstimator):

@@ -7,8 +7,8 @@ from typing_extensions import override
 
 from holderopt.framework._extras import require
 
+from ._history import Moment
 from ._panel import BEST, FAILED, PLAIN, TRIAL, Panel
-from ._replay import Moment
 from ._story import Story
 
 _MOST_LINES = 300

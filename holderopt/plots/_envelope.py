@@ -8,8 +8,8 @@ from typing_extensions import override
 
 from holderopt.framework.contracts import Array
 
+from ._history import Cells, Moment
 from ._panel import FAINT, GUESS, INK, PROOF, Panel, value_limits
-from ._replay import Cells, Moment
 from ._sampling import sample
 from ._story import Story
 from ._tracing import has_cones, trace_envelope

@@ -71,7 +71,7 @@ def coordinates(
 def convergence(
     recording: Recording, *, title: str | None = None, ax: "Axes | None" = None
 ) -> "Figure":
-    """Draw the best value, and the bound if one is proved, against the number of trials."""
+    """Draw the best value, and the bound if one is proved, against the trials or the boxes."""
     return _finish(ConvergencePanel(_axes(ax, 6.4, 4.2), Story(recording)), title)
 
 

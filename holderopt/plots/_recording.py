@@ -7,7 +7,9 @@ import attrs
 import numpy as np
 
 import holderopt
-from holderopt._configure import solver_for
+from holderopt._configure import pose
+from holderopt._evaluation import Execution
+from holderopt._read_formula import read_formula
 from holderopt.framework import InputError, Problem, Result, Solver
 from holderopt.framework._errors import InputTypeError
 from holderopt.framework.contracts import check_flag
@@ -38,24 +40,30 @@ class Recording:
         low, high = np.array(self.problem.box).T
         if x.shape[1] != len(low) or not ((low <= x) & (x <= high)).all():
             raise InputError("the result belongs to another problem: its trials miss the bounds")
-        best = self.result.lower_bound if self.problem.maximize else self.result.upper_bound
-        if np.isfinite(self.result.fun) and best != self.result.fun:
+        if np.isfinite(self.result.fun) and not self._has_the_same_sense():
             raise InputError(
                 "the result belongs to another problem: one maximises and the other minimises"
             )
 
+    def _has_the_same_sense(self) -> bool:
+        result, sign = self.result, -1 if self.problem.maximize else 1
+        proved, attained = (result.lower_bound, result.upper_bound)[::sign]
+        if not self.solver.estimator.needs_graph:
+            return attained == result.fun
+        # From a graph, the attained side is the end of an enclosure around the best value.
+        is_best = not (sign * result.trials.fun < sign * result.fun).any()
+        return is_best or abs(attained - result.fun) <= abs(proved - result.fun)
+
 
 def record(
-    f: Callable[..., Any], bounds: Any, *, maximize: bool = False, **options: Any
+    f: Callable[..., Any] | str, bounds: Any, *, maximize: bool = False, **options: Any
 ) -> Recording:
     """Run `minimize`, or `maximize`, with these arguments and keep the run for drawing."""
     if options.get("history") is False:
         raise InputError("a picture needs the trials, so record cannot take history=False")
     optimize: Any = holderopt.maximize if check_flag("maximize", maximize) else holderopt.minimize
     # The bounds may be an iterator, which can be read only once.
-    bounds = Problem(f, bounds).bounds
+    f, bounds = read_formula(f, bounds) if isinstance(f, str) else (f, Problem(f, bounds).bounds)
     result = optimize(f, bounds, **options)
-    about_f = options.keys() & attrs.fields_dict(Problem).keys()
-    problem = Problem(f, bounds, maximize=maximize, **{name: options[name] for name in about_f})
-    limits = {name: options.get(name) for name in ("tol", "rtol", "max_evals")}
-    return Recording(problem, solver_for(problem, options.get("method"), **limits), result)
+    posing = {name: options[name] for name in options.keys() - attrs.fields_dict(Execution).keys()}
+    return Recording(*pose(f, bounds, maximize=maximize, **posing), result)

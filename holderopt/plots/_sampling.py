@@ -9,6 +9,7 @@ from holderopt.framework import InputError
 from holderopt.framework._answers import value_of
 from holderopt.framework._values import read_value, read_values
 from holderopt.framework.contracts import Array, check_count
+from holderopt.framework.expressions import Evaluator
 
 from ._story import Story
 
@@ -55,6 +56,10 @@ def _time_one(story: Story) -> float:
 
 
 def _evaluate(story: Story, sites: Array) -> Array:
+    if (model := story.plan.model) is not None:
+        # A function that is proved may raise outside its domain, where its graph gives NaN.
+        values = story.sign * Evaluator(model.graph, [model.objective]).at_many(sites.T)[:, 0]
+        return np.where(np.isfinite(values), values, math.nan)
     problem = story.problem
     x = np.repeat(np.array(problem.box)[:, :1], sites.shape[1], axis=1)
     x[story.free] = sites

@@ -12,8 +12,8 @@ from ._contour import ContourPanel
 from ._convergence import ConvergencePanel, GapPanel
 from ._coordinates import CoordinatesPanel
 from ._envelope import EnvelopePanel
+from ._history import Moment
 from ._panel import PLAIN, Panel
-from ._replay import Moment
 from ._story import Story
 
 
@@ -38,7 +38,7 @@ class Scene:
             panel.show(moment)
         title = self._title
         if title is None:
-            title = self._panels[0].story.summary(moment.count)
+            title = self._panels[0].story.summary(moment)
         self._set_title(title, fontsize="medium", **PLAIN)
 
 

@@ -7,12 +7,18 @@ import numpy as np
 from holderopt.framework._errors import InputTypeError
 from holderopt.framework.contracts import Array
 from holderopt.framework.contracts._checks import brief
+from holderopt.framework.engine._plan import Plan
+from holderopt.framework.expressions.formula import Formula
 
+from ._history import Moment
+from ._proof_replay import replay_proof
 from ._recording import Recording
 from ._replay import replay
 
 #: Up to this many trials are shown on a linear scale, in time and along an axis.
-FEW_TRIALS = 200
+_FEW_TRIALS = 200
+#: The same for the prover, whose first round has some hundred boxes.
+_FEW_BOXES = 5000
 
 
 class Story:
@@ -21,7 +27,11 @@ class Story:
     Attributes:
         sites: One row per trial.
         values: In the user's sign, with NaN for a failed trial.
+        bottoms: For minimising, the least that f can truly be at each trial. It is the value
+            itself unless the run proves from the graph of f, which encloses each trial.
         best: The best value after each trial.
+        attained: What the optimum is then proved to reach: `best`, or the end of its enclosure.
+        in_boxes: Whether time is counted in boxes rather than in trials. It ends at `span`.
         proved: Whether the result has a certificate. A refuted constant or a failed trial takes
             back the earlier bounds too, so this holds for every moment or for none.
     """
@@ -34,13 +44,29 @@ class Story:
         self.free = np.flatnonzero(low < high)
         self.low, self.high = low[self.free], high[self.free]
         self.names = ["x" if len(low) == 1 else f"x{axis + 1}" for axis in self.free]
-        self.sign = -1.0 if problem.maximize else 1.0
+        if isinstance(problem.objective, Formula) and problem.objective.names:
+            self.names = [problem.objective.names[axis] for axis in self.free]
+        self.plan = plan = Plan(self.solver, problem)
+        self.sign = plan.sign
         self.total = len(result.trials)
         self.sites: Array = result.trials.x.reshape(self.total, -1)[:, self.free]
-        self.values: Array = np.where(np.isfinite(result.trials.fun), result.trials.fun, math.nan)
-        self.best: Array = self.sign * np.fmin.accumulate(self.sign * self.values)
+        lowered = np.where(np.isfinite(result.trials.fun), self.sign * result.trials.fun, math.inf)
+        bottoms = tops = lowered
+        if plan.model is not None:
+            bottoms, tops = plan.model.enclose(self.sites.T, lowered)
+        self.values: Array = np.where(tops < math.inf, result.trials.fun, math.nan)
+        self.bottoms: Array = np.where(tops < math.inf, bottoms, math.nan)
+        least = np.minimum.accumulate(tops)
+        improves = np.r_[True, least[1:] < least[:-1]]
+        self._best_index = np.maximum.accumulate(np.arange(self.total) * improves)
+        self.best: Array = self.values[self._best_index]
+        self.attained: Array = self.sign * np.where(least < math.inf, least, math.nan)
         self.proved = math.isfinite(result.gap) and self.solver.estimator.proves
-        self.history = replay(recording, _frame_counts(self.total, frames))
+        self.in_boxes = plan.needs_graph and problem.dimension > 0
+        self.span = max(result.ncells, 1) if self.in_boxes else self.total
+        self.is_short = self.span <= (_FEW_BOXES if self.in_boxes else _FEW_TRIALS)
+        times = _frame_times(self.span, frames, self.is_short)
+        self.history = (replay_proof if self.in_boxes else replay)(recording, times)
 
     @property
     def side(self) -> str:
@@ -49,14 +75,15 @@ class Story:
 
     def best_index(self, count: int) -> int | None:
         """The best of the first `count` trials, or None if all of them failed."""
-        if math.isnan(self.best[count - 1]):
-            return None
-        return int(np.nanargmin(self.sign * self.values[:count]))
+        return None if math.isnan(self.best[count - 1]) else int(self._best_index[count - 1])
 
-    def summary(self, count: int) -> str:
-        """Where the run stands after `count` trials."""
+    def summary(self, moment: Moment) -> str:
+        """Where the run stands."""
+        count = moment.count
         made = count - self.result.trials.initial
         trials = f"{made:,} trial{'' if made == 1 else 's'}"
+        if self.in_boxes:
+            trials = f"{moment.time:,} box{'' if moment.time == 1 else 'es'}"
         best = self.best[count - 1]
         if math.isnan(best):
             return f"{trials}, no finite value"
@@ -64,10 +91,9 @@ class Story:
         if not self.proved:
             refuted = self.result.status == "constant-refuted"
             return f"{text}, {'constant refuted' if refuted else 'nothing proved'}"
-        known = self.history.bounds[self.history.counts <= count]
-        if not (known.size and math.isfinite(known[-1])):
+        if math.isnan(bound := self.history.bound_at(moment)):
             return text
-        gap = _rounded_up(abs(best - known[-1]))
+        gap = _rounded_up(abs(self.attained[count - 1] - bound))
         # The value is given to the digits that the gap speaks of.
         digits = math.ceil(math.log10(min(abs(best) / gap + 1, 1e15))) + 1 if gap else 6
         return f"{trials}, best value {best:.{max(digits, 6)}g}, proved within {gap:.2g}"
@@ -82,9 +108,9 @@ def checked_recording(recording: object) -> Recording:
     return recording
 
 
-def _frame_counts(total: int, frames: int) -> list[int]:
-    """Most of a long search happens early, so its frames come ever more trials apart."""
-    spacing = np.linspace if total <= FEW_TRIALS else np.geomspace
+def _frame_times(total: int, frames: int, is_short: bool) -> list[int]:
+    """Most of a long search happens early, so its frames come ever further apart."""
+    spacing = np.linspace if is_short else np.geomspace
     return sorted({round(count) for count in spacing(total, 1, frames).tolist()})
 
 

@@ -10,7 +10,7 @@ from holderopt.framework import IntervalRule
 from holderopt.framework.contracts import Array
 from holderopt.strategies import Boxes, Covering, Curvature, Diagonal, LevelBisection, Overestimator
 
-from ._replay import Cells, Moment
+from ._history import Cells, Moment
 from ._story import Story
 
 _GRID = 2000
@@ -41,16 +41,25 @@ def has_cones(story: Story, moment: Moment) -> bool:
 
 def _steps(story: Story, moment: Moment) -> tuple[Array, Array]:
     """The bound of each cell across its extent."""
-    history, ends = story.history, np.r_[story.low, story.high]
-    if (cells := moment.cells) is None:
-        known = history.bounds[history.counts <= moment.count]
-        return ends, np.full(2, story.sign * known[-1] if story.proved and known.size else math.nan)
-    edges = np.unique(np.r_[ends, cells.low[:, 0], cells.high[:, 0]])
-    # A rule may drop a piece only where f is above the best value.
-    levels = np.full(len(edges) - 1, story.sign * story.best[moment.count - 1])
-    firsts, lasts = edges.searchsorted(cells.low[:, 0]), edges.searchsorted(cells.high[:, 0])
-    for cell in np.argsort(-cells.bound):
-        levels[firsts[cell] : lasts[cell]] = cells.bound[cell]
+    ends, cells = np.r_[story.low, story.high], moment.cells
+    overall = story.sign * story.history.bound_at(moment) if story.proved else math.nan
+    if cells is None or (story.in_boxes and not story.proved):
+        return ends, np.full(2, overall)
+    layers = [cells] if moment.bounded is None else [cells, moment.bounded]
+    table = np.hstack([[c.low[:, 0], c.high[:, 0], c.bound] for c in layers])
+    low, high, bounds = table[0], table[1], table[2]
+    edges = np.unique(np.r_[ends, low, high])
+    firsts, lasts = edges.searchsorted(low), edges.searchsorted(high)
+    if story.in_boxes:
+        # The prover's boxes nest, and it drops a piece that is a mere slope, however low.
+        levels, order = np.full(len(edges) - 1, -math.inf), np.argsort(bounds)
+    else:
+        # Any other rule may drop a piece only where f is above the best value.
+        levels = np.full(len(edges) - 1, np.fmin.reduce(story.bottoms[: moment.count]))
+        order = np.argsort(-bounds)
+    for cell in order:
+        levels[firsts[cell] : lasts[cell]] = bounds[cell]
+    levels = np.fmax(levels, overall) if story.in_boxes else levels
     return np.repeat(edges, 2)[1:-1], np.repeat(levels, 2)
 
 
@@ -58,7 +67,7 @@ def _cones(story: Story, moment: Moment) -> tuple[Array, Array]:
     """The higher of the cones of the two nearest trials."""
     sites, values = _distinct_trials(story, moment.count)
     # The user's constant holds on the whole domain. Any other holds only within its cell.
-    given = story.history.constant
+    given = story.plan.constant
     local = None if type(story.solver.estimator) is Given else moment.cells
 
     def cones(x: Array) -> tuple[Array, Array]:
@@ -68,7 +77,7 @@ def _cones(story: Story, moment: Moment) -> tuple[Array, Array]:
         left, right = (
             np.where(
                 (low <= sites[near]) & (sites[near] <= high),
-                values[near] - constant * abs(x - sites[near]) ** story.problem.exponent,
+                values[near] - constant * abs(x - sites[near]) ** story.plan.exponent,
                 math.nan,
             )
             for near in (np.maximum(after - 1, 0), np.minimum(after, len(sites) - 1))
@@ -87,7 +96,7 @@ def _cones(story: Story, moment: Moment) -> tuple[Array, Array]:
 
 def _distinct_trials(story: Story, count: int) -> tuple[Array, Array]:
     """Sorted, and for minimising. The cones of fewer trials are still a bound."""
-    sites, values = story.sites[:count, 0], story.sign * story.values[:count]
+    sites, values = story.sites[:count, 0], story.bottoms[:count]
     keys = sites
     if count > 10 * _GRID:
         keys = np.round((sites - story.low[0]) / (story.high[0] - story.low[0]) * 10 * _GRID)

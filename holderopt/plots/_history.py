@@ -1,0 +1,106 @@
+"""What a replay recovers of a run: its cells and its bound, as time goes on.
+
+Time is counted in trials, the user's initial ones included. For the prover it is counted in boxes.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+from typing_extensions import override
+
+from holderopt._observed import Observer
+from holderopt.framework import ArrayForm, Cell
+from holderopt.framework.contracts import Array
+
+#: More cells than this cannot be told apart in a picture, so they are not kept.
+MAX_CELLS = 50_000
+
+
+@attrs.frozen(eq=False)
+class Cells:
+    """The open and closed cells of one moment, as rows. Bounds are for minimising."""
+
+    low: Array
+    high: Array
+    bound: Array
+    constant: Array
+
+
+@attrs.frozen(eq=False)
+class Moment:
+    """A run after `count` trials.
+
+    Attributes:
+        bounded: For the prover, every box so far, as it was cut and before it was contracted.
+    """
+
+    time: int
+    count: int
+    cells: Cells | None = None
+    bounded: Cells | None = None
+
+
+class Reading(NamedTuple):
+    """The proved bound, in the user's sign, at a time when so many trials were made."""
+
+    time: int
+    trials: int
+    bound: float
+
+
+class History:
+    """If the run cannot be replayed, its moments have no cells and it has only the last reading."""
+
+    def __init__(self, moments: list[Moment], readings: list[Reading]) -> None:
+        self.moments = moments
+        times, counts, self.bounds = np.array(readings).T
+        self.times, self.counts = times.astype(int), counts.astype(int)
+
+    def bound_at(self, moment: Moment) -> float:
+        """NaN if none is known."""
+        known = self.bounds[(self.times <= moment.time) & (self.counts <= moment.count)]
+        return float(known[-1]) if known.size and math.isfinite(known[-1]) else math.nan
+
+
+class Leaves(Observer):
+    """The cells that have not been split, for as long as they are few enough to draw."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._columns: dict[tuple[float, ...], float] = {}
+        self._too_many = False
+
+    @override
+    def update(self, parent: Cell | None, children: Sequence[Cell]) -> None:
+        super().update(parent, children)
+        if len(self.cells) > MAX_CELLS:
+            self._too_many = True
+            self.cells.clear()
+
+    def replace_columns(self, form: ArrayForm, parents: Array | None, children: Array) -> None:
+        """`update` for tables, whose cells are known by their corners."""
+
+        def corners(table: Array) -> Iterable[tuple[float, ...]]:
+            return map(tuple, np.vstack(form.extent(table)).T.tolist())
+
+        if not self._too_many:
+            for parent in () if parents is None else corners(parents):
+                self._columns.pop(parent, None)
+            self._columns.update(zip(corners(children), children[0], strict=True))
+            self._too_many = len(self._columns) > MAX_CELLS
+
+    def snapshot(self) -> Cells | None:
+        if self._too_many or not (self.cells or self._columns):
+            return None
+        if self._columns:
+            corners = np.array(list(self._columns))
+            bounds = np.array(list(self._columns.values()))
+            constants = np.full(len(bounds), math.nan)
+        else:
+            corners = np.array([cell.extent() for cell in self.cells], dtype=float)
+            bounds, constants = np.array([(cell.bound, cell.constant) for cell in self.cells]).T
+        corners = corners.reshape(len(bounds), 2, -1)
+        return Cells(corners[:, 0], corners[:, 1], bounds, constants)
