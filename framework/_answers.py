@@ -1,54 +1,111 @@
-"""Call an objective, with its gradient if it has one, and read what comes back."""
+"""Call an objective, with its gradient and its constraints, and read what comes back."""
 
 import copy
 import math
-from collections.abc import Callable
-from typing import Any, Self
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, Self
 
 import attrs
 import numpy as np
 
-from ._errors import InputTypeError
+from ._constraints import read_constraint_values
+from ._errors import InputError, InputTypeError
 from ._problem import Problem
 from ._values import describe, read_value, read_values, real_array
 from .contracts import Array
 
 
 class Answer(float):
-    """The value of a trial, together with its gradient: one entry for each variable."""
+    """The value of a trial, with whatever else the trial gave.
 
-    __slots__ = ("gradient",)
+    Attributes:
+        gradient: One entry for each variable.
+        constraints: The values g, which are all at most 0 if the trial is feasible.
+        counts: How many values each constraint's function gave, if that is known.
+    """
 
-    gradient: Array
+    __slots__ = ("constraints", "counts", "gradient")
 
-    def __new__(cls, value: float, gradient: Array) -> Self:
+    gradient: Array | None
+    constraints: Array | None
+    counts: tuple[int, ...]
+
+    def __new__(
+        cls,
+        value: float,
+        gradient: Array | None = None,
+        constraints: Array | None = None,
+        counts: tuple[int, ...] = (),
+    ) -> Self:
         answer = super().__new__(cls, value)
-        answer.gradient = gradient
+        answer.gradient, answer.constraints, answer.counts = gradient, constraints, counts
         return answer
+
+
+class WithConstraints(NamedTuple):
+    """What the objective returned, and what each constraint did."""
+
+    objective: Any
+    constraints: Sequence[Any]
+
+
+#: A trial whose worker died: it has failed, and no constraint is known to hold.
+LOST = Answer(math.nan)
 
 
 @attrs.frozen
 class _Call:
-    objective: Callable[..., Any]
-    jac: Any
-    args: tuple[Any, ...]
+    problem: Problem
 
     def __call__(self, x: Any) -> Any:
-        if not callable(self.jac):
-            return self.objective(x, *self.args)
-        value = self.objective(copy.copy(x), *self.args)
+        if not self.problem.constraints:
+            return self._objective(x)
+        return WithConstraints(self._objective(copy.copy(x)), call_constraints(self.problem, x))
+
+    def _objective(self, x: Any) -> Any:
+        objective, jac, args = self.problem.objective, self.problem.jac, self.problem.args
+        assert objective is not None
+        if not callable(jac):
+            return objective(x, *args)
+        value = objective(copy.copy(x), *args)
         failed = isinstance(value, float) and not math.isfinite(value)
-        return value, None if failed else self.jac(x, *self.args)
+        return value, None if failed else jac(x, *args)
 
 
 def call_of(problem: Problem) -> Callable[[Any], Any]:
-    """A function of x that can be pickled. With `jac` it gives the pair `(value, gradient)`."""
-    assert problem.objective is not None
-    return _Call(problem.objective, problem.jac, problem.args)
+    """A function of x that can be pickled, and makes a whole trial. `read_answer` reads it."""
+    return _Call(problem)
+
+
+def call_constraints(problem: Problem, x: Any) -> list[Any]:
+    if any(constraint.function is None for constraint in problem.constraints):
+        raise InputError("the constraints are only a count, so tell must be given their values")
+    return [c.function(copy.copy(x), *c.args) for c in problem.constraints]
+
+
+def constraints_at(problem: Problem, x: Any) -> list[Any]:
+    """`call_constraints` for one point, even if the functions are vectorised."""
+    return call_constraints(problem, np.array(x)[..., None] if problem.vectorized else x)
 
 
 def read_answer(problem: Problem, returned: Any, x: Any) -> float:
     """Read what `call_of` gave at one point. A failed trial needs no gradient."""
+    if returned is LOST:
+        return math.nan
+    if problem.constraints:
+        if not isinstance(returned, WithConstraints):
+            returned = WithConstraints(returned, constraints_at(problem, x))
+        value = _read_objective(problem, returned.objective, x)
+        return with_constraints(problem, value, returned.constraints, x)
+    return _read_objective(problem, returned, x)
+
+
+def with_constraints(problem: Problem, value: float, returned: Sequence[Any], x: Any) -> Answer:
+    read = read_constraint_values(problem.constraints, returned, problem.equality_tol, x)
+    return Answer(value, value.gradient if isinstance(value, Answer) else None, *read)
+
+
+def _read_objective(problem: Problem, returned: Any, x: Any) -> float:
     if not problem.jac:
         return read_value(returned, x)
     value, gradient = _pair(returned, x)
@@ -59,11 +116,32 @@ def read_answer(problem: Problem, returned: Any, x: Any) -> float:
 
 
 def read_answers(problem: Problem, returned: Any, x: Array) -> tuple[Array, Array | None]:
-    """Read what a vectorised call gave: S values, and any gradients in the shape `(n, S)`."""
+    """Read what a vectorised objective gave: S values, and any gradients in the shape `(n, S)`."""
     if not problem.jac:
         return read_values(returned, x), None
     values, gradients = _pair(returned, x)
     return read_values(values, x), _gradient(gradients, (len(problem.box), x.shape[-1]), x)
+
+
+def one_by_one(problem: Problem, returned: Any, x: Array) -> list[Any]:
+    """Split what a vectorised `call_of` gave into what it would have given at each point."""
+    values, gradients = read_answers(
+        problem, returned.objective if problem.constraints else returned, x
+    )
+    each: list[Any] = values.tolist()
+    if gradients is not None:
+        each = list(zip(each, gradients.T, strict=True))
+    if not problem.constraints:
+        return each
+    columns = [np.asarray(given) for given in returned.constraints]
+    for index, given in enumerate(columns):
+        if given.shape[-1:] != x.shape[-1:] and x.shape[-1] > 1:
+            raise InputTypeError(
+                f"with vectorized=True, constraint {index} gets x of shape {x.shape} and must give "
+                f"one column for each point, but it gave {describe(given)}"
+            )
+    columns = [given.reshape(-1, len(each)) for given in columns]
+    return [WithConstraints(one, [c[:, at] for c in columns]) for at, one in enumerate(each)]
 
 
 def value_of(problem: Problem, x: Any) -> Any:

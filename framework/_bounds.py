@@ -46,7 +46,7 @@ def _pair(variable: str, value: Any) -> Pair:
     ends = _items(value)
     if ends is None or len(ends) != 2:
         raise InputError(
-            f"{_SHAPES}, but {variable} has {brief(value)}. There is no starting point x0; and "
+            f"{_SHAPES}, but {variable} has {brief(value)}. A starting point goes in x0; and "
             "for separate low and high ends, pass zip(lows, highs)"
         )
     for end in ends:

@@ -9,6 +9,7 @@ from ._errors import InputError
 from ._problem import Problem
 from ._result import Result, Trials
 from ._values import read_sequence, read_value
+from ._variables import check_inside
 from .contracts import Array
 from .contracts._checks import brief, is_real
 
@@ -34,6 +35,8 @@ def read_initial(initial: Any, problem: Problem) -> tuple[Array, Array, Array | 
     if outside.any():
         row = int(outside.argmax())
         raise InputError(f"initial trial {row}, at x = {pairs[row][0]}, is outside the bounds")
+    for row, point in enumerate(points.tolist() if problem.integrality else ()):
+        check_inside(f"initial trial {row}", tuple(point), problem.box, problem.integrality)
     trials = initial.trials if isinstance(initial, Result) else initial
     gradients = trials.jac if isinstance(trials, Trials) and len(trials) else None
     return points, values, None if gradients is None else gradients.reshape(points.shape)

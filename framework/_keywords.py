@@ -19,10 +19,8 @@ _ADVICE = {
         "n_jobs processes": "Parallel trials are set by workers.",
         "lipschitz L": "The Lipschitz or Hölder constant is constant.",
         "seed rng random_state": "Every method is deterministic, so there is no seed.",
-        "x0": "There is no starting point; known points and their values go in initial.",
         "timeout maxtime": "Give the method a TimeLimit as its stop, or set trial_timeout.",
         "options xtol": "The settings of a method, and xtol, go to preset.",
-        "constraints": "Only bounds are handled, not constraints.",
     }.items()
     for name in names.split()
 }

@@ -1,5 +1,6 @@
 """What is to be optimised, and what is known about it."""
 
+import functools
 import math
 from collections.abc import Callable
 from typing import Any
@@ -8,11 +9,14 @@ import attrs
 import numpy as np
 
 from ._bounds import Pair, read_bounds
+from ._constraints import read_constraints
 from ._errors import InputError, InputTypeError
 from ._keywords import built_with_suggestions
 from ._stored import fills_new_fields
+from ._variables import read_integrality, read_scale, read_x0, rounded_inwards
 from .contracts import check_constant, check_flag, check_real, checked
 from .contracts._checks import brief, check_exponent
+from .expressions.formula import Formula
 
 
 def _as_args(args: object) -> tuple[Any, ...]:
@@ -51,6 +55,13 @@ class Problem:
         gradient_constant: The promise `|∇f(x) - ∇f(y)| <= gradient_constant * |x - y|`, which the
             rules for smooth functions take in place of `constant`.
         prove: Trace the objective, and prove the result from its graph with no constant.
+        constraints: One or several: a function of x whose values must be at most 0, a formula such
+            as "x + y <= 1", or one of SciPy's constraints. For ask and tell, it may be the number
+            of values that will be told.
+        equality_tol: By how much an equality may be missed.
+        integrality: For each variable, whether it is whole. Its bounds are rounded inwards.
+        scale: "linear" or "log", for all variables or for each.
+        x0: One or several points to try first, and to descend from.
     """
 
     objective: Callable[..., Any] | None = attrs.field(validator=_check_objective)
@@ -67,8 +78,24 @@ class Problem:
         default=None, kw_only=True, validator=checked(check_real, optional=True, above=0)
     )
     prove: bool = attrs.field(default=False, kw_only=True, validator=checked(check_flag))
+    constraints: Any = attrs.field(default=(), kw_only=True)
+    equality_tol: float = attrs.field(
+        default=1e-8, kw_only=True, validator=checked(check_real, least=0)
+    )
+    integrality: Any = attrs.field(default=None, kw_only=True)
+    scale: Any = attrs.field(default=None, kw_only=True)
+    x0: Any = attrs.field(default=None, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
+        put = functools.partial(object.__setattr__, self)
+        put("integrality", read_integrality(self.integrality, self.box))
+        if self.integrality:
+            box = rounded_inwards(self.box, self.integrality)
+            put("bounds", box[0] if self.scalar else box)
+        put("scale", read_scale(self.scale, self.box))
+        put("x0", read_x0(self.x0, self.box, self.integrality))
+        names = self.objective.names if isinstance(self.objective, Formula) else ()
+        put("constraints", read_constraints(self.constraints, len(self.box), self.scalar, names))
         for name in ("constant", "gradient_constant"):
             if self.prove and getattr(self, name) is not None:
                 raise InputError(f"prove=True derives all it needs from f: leave out {name}")

@@ -27,12 +27,15 @@ class Trials:
         fun: Shape `(k,)`, as the objective returned them, failed trials included.
         initial: How many of the first rows the user supplied. The others number `nfev`.
         jac: The gradients, shaped like x and NaN where there is none. None without `jac`.
+        constraints: Shape `(k, m)`, or None. A trial is feasible if its row is at most 0. An
+            equality takes two columns.
     """
 
     x: Array = attrs.field(eq=_BY_VALUE)
     fun: Array = attrs.field(eq=_BY_VALUE)
     initial: int = 0
     jac: Array | None = attrs.field(default=None, eq=_BY_VALUE)
+    constraints: Array | None = attrs.field(default=None, eq=_BY_VALUE)
 
     def __len__(self) -> int:
         return len(self.fun)
@@ -44,7 +47,10 @@ class Progress:
     """Where a run stands, in the user's sign. Callbacks receive one.
 
     Attributes:
-        x, fun: The best trial; NaN until a finite value is seen.
+        x, fun: The best trial; NaN until a finite value is seen. While no trial is feasible, the
+            one that misses the constraints by the least.
+        feasible, maxcv: Whether x meets every constraint, and by how much it misses the worst.
+            An equality is missed by what exceeds `equality_tol`.
         nfev: The trials made.
         lower_bound, upper_bound: The optimum is proved to lie between them. One is `fun`; the
             other is infinite when nothing is proved.
@@ -61,6 +67,8 @@ class Progress:
     gap: float
     certified: bool
     ncells: int = 0
+    feasible: bool = True
+    maxcv: float = 0.0
 
 
 @fills_new_fields

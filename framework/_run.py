@@ -6,9 +6,10 @@ from typing import Any, NoReturn, Self
 
 from typing_extensions import override
 
-from ._answers import read_answer
+from ._answers import WithConstraints, read_answer
 from ._errors import InputError, InputTypeError
 from ._result import Progress, Result
+from ._values import read_sequence
 from .contracts import Site, check_count
 from .contracts._checks import brief
 from .engine._cell_run import CellRun
@@ -61,10 +62,11 @@ class Run:
             count = check_count("count", count, most=MAX_BATCH)
         return self._trials(self._engine.ask(count, together))
 
-    def tell(self, trial: Trial | int, value: Any) -> None:
+    def tell(self, trial: Trial | int, value: Any, *, constraints: Any = None) -> None:
         """Report the value of a trial, given as itself or by its id. NaN or ±inf means it failed.
 
-        If the problem has `jac`, the value is the pair `(value, gradient)`.
+        If the problem has `jac`, the value is the pair `(value, gradient)`. If it has constraints,
+        pass what each of them gives, in order; otherwise their functions are called here.
 
         An unknown trial, one told before, or a value that is not a real number raises an
         `InputError` and leaves the run as it was.
@@ -76,7 +78,9 @@ class Run:
             raise InputError(f"trial {number} was already told, or is no longer wanted")
         if site is None or (type(trial) is Trial and trial._site != site):
             raise InputError(f"unknown trial: this run did not ask for {brief(trial)}")
-        if type(value) is not float or self._problem.jac:
+        if constraints is not None:
+            value = WithConstraints(value, self._one_each(constraints))
+        if type(value) is not float or self._problem.jac or self._problem.constraints:
             value = read_answer(self._problem, value, self._x(site))
         engine.tell(number, value)
 
@@ -125,6 +129,14 @@ class Run:
         traceback: TracebackType | None,
     ) -> None:
         self.close()
+
+    def _one_each(self, values: Any) -> list[Any]:
+        count, entries = len(self._problem.constraints), read_sequence(values)
+        if count == 1:
+            return [values]
+        if entries is None or len(entries) != count:
+            raise InputError(f"the problem has {count} constraints, and tell got {brief(values)}")
+        return entries
 
     def _trials(self, sites: dict[int, Site]) -> list[Trial]:
         return [Trial(number, self._x(site), site) for number, site in sites.items()]

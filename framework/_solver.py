@@ -11,10 +11,12 @@ from ._keywords import built_with_suggestions, with_suggestions
 from ._problem import Problem
 from ._run import Run
 from ._start import start_cell_run
+from ._stored import fills_new_fields
 from .contracts import (
     BoundingRule,
     Component,
     ConstantEstimator,
+    ConstraintHandler,
     Reducer,
     Refiner,
     SelectionRule,
@@ -35,6 +37,7 @@ def _part(kind: type, *, optional: bool = False) -> Validator:
     return validate
 
 
+@fills_new_fields
 @built_with_suggestions
 @attrs.frozen
 class Solver:
@@ -51,6 +54,9 @@ class Solver:
     )
     reducer: Reducer | None = attrs.field(default=None, validator=_part(Reducer, optional=True))
     refiner: Refiner | None = attrs.field(default=None, validator=_part(Refiner, optional=True))
+    handler: ConstraintHandler | None = attrs.field(
+        default=None, validator=_part(ConstraintHandler, optional=True)
+    )
 
     def __attrs_post_init__(self) -> None:
         if not (self.estimator.proves or self.estimator.fixed):
@@ -61,6 +67,11 @@ class Solver:
             if self.selection.needs_tol:
                 reason = f"the selection moves on only when cells are closed for good, {revised}"
                 _refuse(self.selection, self.estimator, reason)
+        if self.handler is not None and self.estimator.proves:
+            reason = "a handler proves nothing. For a proof under constraints, use the prover"
+            _refuse(self.handler, self.estimator, reason)
+        if self.handler is not None and self.bounding.needs_gradient:
+            _refuse(self.handler, self.bounding, "a handler's merit has no gradient")
         if self.bounding.needs_graph and not self.estimator.needs_graph:
             _refuse(self.bounding, self.estimator, "the rule takes no constant; use Derived")
         if self.bounding.needs_graph and not self.selection.lowest_first:

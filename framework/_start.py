@@ -3,9 +3,10 @@
 import os
 from typing import Any
 
+from ._answers import constraints_at, with_constraints
 from ._initial import read_initial
 from ._problem import Problem
-from .contracts import check_flag
+from .contracts import Array, Site, check_flag
 from .engine._archive import Archive
 from .engine._array_run import ArrayRun, start_graph_run
 from .engine._cell_run import CellRun
@@ -52,7 +53,18 @@ def _prepare(solver: Parts, problem: Problem, initial: Any, history: bool) -> tu
     archive = Archive(plan, check_flag("history", history))
     if initial is not None:
         points, values, gradients = read_initial(initial, problem)
-        if len(values):
+        if len(values) and problem.constraints:
+            archive.record_initial_answers(_with_constraints(plan, points, values))
+        elif len(values):
             archive.record_initial(points.T[plan.space.free], values, gradients)
-            archive.warn_of_failure()
+        archive.warn_of_failure()
     return plan, archive
+
+
+def _with_constraints(plan: Plan, points: Array, values: Array) -> list[tuple[Site, float]]:
+    """Initial trials may come from a run with other constraints, so those are evaluated here."""
+    problem, trials = plan.problem, []
+    for point, value in zip(points[:, plan.space.free].tolist(), values.tolist(), strict=True):
+        x = plan.space.x(site := tuple(point))
+        trials.append((site, with_constraints(problem, value, constraints_at(problem, x), x)))
+    return list(trials)

@@ -23,6 +23,7 @@ from .strategies import *
 __version__ = "0.1.0"
 
 __all__ = [
+    "Lagrangian",
     "ROUND_UP",
     "Alienor",
     "AllConstants",
@@ -38,6 +39,7 @@ __all__ = [
     "Component",
     "CompositionError",
     "ConstantEstimator",
+    "ConstraintHandler",
     "Context",
     "ContractError",
     "Contractor",
@@ -58,6 +60,7 @@ __all__ = [
     "Given",
     "GlobalAdaptive",
     "GraphDescent",
+    "Handling",
     "Hilbert",
     "HolderoptError",
     "Information",

@@ -2,6 +2,7 @@
 
 import functools
 import operator
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -76,6 +77,9 @@ def pose(
     limits = {key: keywords.pop(key, None) for key in _LIMITS}
     if isinstance(f, str):
         f, bounds = read_formula(f, bounds)
+        for key, default in (("integrality", False), ("scale", "linear"), ("x0", None)):
+            if isinstance(keywords.get(key), Mapping):
+                keywords[key] = _in_order(key, keywords[key], f.names, default)
     if prove is None:
         has_goal = limits["tol"] is not None or limits["rtol"] is not None
         choices = method, keywords.get("constant"), keywords.get("gradient_constant")
@@ -84,6 +88,14 @@ def pose(
     if isinstance(f, Formula) and problem.args:
         raise InputError("a formula takes no args: write their values into it")
     return problem, solver_for(problem, method, **limits)
+
+
+def _in_order(
+    key: str, by_name: Mapping[str, Any], names: Sequence[str], default: Any
+) -> list[Any]:
+    for name in by_name.keys() - set(names):
+        raise unknown_name(f"variable in {key}", name, names)
+    return [by_name.get(name, default) for name in names]
 
 
 def solver_for(problem: Problem, method: str | Solver | None, **limits: Any) -> Solver:

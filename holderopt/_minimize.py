@@ -28,6 +28,11 @@ class _Arguments(Execution):
     exponent: float = attrs.field(default=1.0, kw_only=True)
     jac: Callable[..., Any] | bool | None = attrs.field(default=None, kw_only=True)
     gradient_constant: float | None = attrs.field(default=None, kw_only=True)
+    constraints: Any = attrs.field(default=(), kw_only=True)
+    equality_tol: float = attrs.field(default=1e-8, kw_only=True)
+    integrality: Any = attrs.field(default=None, kw_only=True)
+    scale: Any = attrs.field(default=None, kw_only=True)
+    x0: Any = attrs.field(default=None, kw_only=True)
     prove: bool | None = attrs.field(default=None, kw_only=True)
     tol: float | None = attrs.field(default=None, kw_only=True)
     rtol: float | None = attrs.field(default=None, kw_only=True)
@@ -80,6 +85,12 @@ def minimize(arguments: _Arguments) -> Result:
             Euclidean norm. Without a constant the search is a heuristic.
         jac: `jac(x, *args)` gives the gradient; or True, and `f` returns `(value, gradient)`.
         gradient_constant: The promise `|∇f(x) - ∇f(y)| <= gradient_constant * |x - y|`.
+        constraints: One or several: a function of x whose values must be at most 0, a formula such
+            as "x + y <= 1", or one of SciPy's constraints, with SciPy's signs.
+        equality_tol: By how much an equality may be missed.
+        integrality: For each variable, whether it is whole.
+        scale: "linear" or "log", for all variables or for each.
+        x0: One or several points to try first, and to descend from.
         prove: Trace `f`, and prove the result from its graph, by default to 1e-6, absolute or
             relative. A formula with a tolerance, and no constant or method, is proved in any case.
         tol, rtol: Stop once the minimum is proved to be within `max(tol, rtol * |fun|)` of `fun`.

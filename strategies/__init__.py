@@ -14,7 +14,7 @@ from .proving._batch import BoxBatch
 from .proving._contractors import ForwardBackward, Monotonicity, Stationarity
 from .proving._cuts import LargestSmear, WidestSide
 from .proving._descent import GraphDescent
-from .proving._forms import MeanValue, Natural, SecondOrder
+from .proving._forms import Lagrangian, MeanValue, Natural, SecondOrder
 from .proving._prover import Prover
 from .proving._techniques import Contractor, Cut, EnclosureForm
 from .refiners._local_search import LocalSearch
@@ -24,6 +24,7 @@ from .selection._alternating import Exploring, LocalImprovement
 from .selection._ordering import DepthFirst, Leftmost, LowestBound
 
 __all__ = [
+    "Lagrangian",
     "AllConstants",
     "BoxBatch",
     "BoxRefiner",

@@ -13,8 +13,9 @@ from ._checks import (
     checked,
 )
 from ._component import Component
-from ._context import Context
+from ._context import Context, Outcome
 from ._estimator import ConstantEstimator, Estimate
+from ._handler import ConstraintHandler, Handling
 from ._interval import Interval, IntervalRule
 from ._largest import Largest
 from ._numeric import (
@@ -47,13 +48,16 @@ __all__ = [
     "CellQueue",
     "Component",
     "ConstantEstimator",
+    "ConstraintHandler",
     "Context",
     "Curve",
     "Estimate",
     "GraphForm",
+    "Handling",
     "Interval",
     "IntervalRule",
     "Largest",
+    "Outcome",
     "Point",
     "PrioritySelection",
     "Reducer",

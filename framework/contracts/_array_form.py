@@ -45,13 +45,17 @@ class GraphForm(ArrayForm):
     """The form of a rule with `needs_graph`, which splits boxes without trials.
 
     `needs` is 1 for a box that can be split. `split` gets no points, and may leave out any part of
-    a box that holds no global minimiser. Its `opening` may have no points.
+    a box that holds no global minimiser. Its `opening` has no points either.
 
     Attributes:
         ncells: How many boxes it has bounded, those left out included.
     """
 
     ncells = 0
+
+    @override
+    def opening(self) -> Array:
+        return np.empty((0, 0))
 
     @override
     def points(self, table: Array) -> Array:

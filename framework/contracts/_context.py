@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -13,6 +13,17 @@ if TYPE_CHECKING:
     from ._bounding import Cell
 
 _T = TypeVar("_T")
+
+
+class Outcome(NamedTuple):
+    """A trial under constraints: f for minimising, the values g, and f's gradient if it has one.
+
+    The trial is feasible if every g is at most 0. An equality gives two, and a NaN is `inf`.
+    """
+
+    value: float
+    constraints: Array
+    gradient: Point | None
 
 
 class Context:
@@ -34,6 +45,14 @@ class Context:
         graph, objective: In a run that proves from the function itself, f as a node of a graph.
             Otherwise, and along a curve, `graph` is None. In such a run `best` is the top of an
             enclosure, and the value of a trial is the bottom of one.
+        constraints: With a graph, the nodes that must be at most 0.
+        constrained: Whether the problem has constraints. In a search by trials, every value that a
+            component sees is then the handler's merit, `best` included; `outcome` has its parts.
+        integer, logarithmic: For each variable, whether it is whole, and whether it has a log
+            scale. With a graph, a rule must see to both itself. In a search by trials the engine
+            does: a whole variable reaches half a step past its bounds and is rounded for f, and a
+            logarithmic one is its logarithm. Both are all False along a curve.
+        starts: The points of `x0`, which are the first trials.
         one_constant: Whether the rule or the curve needs a constant that holds on the whole domain.
         known: Points whose values the user supplied. Sampling them is free.
     """
@@ -42,14 +61,19 @@ class Context:
         "best",
         "best_point",
         "constant",
+        "constrained",
+        "constraints",
         "exponent",
         "graph",
         "high",
+        "integer",
         "known",
+        "logarithmic",
         "low",
         "objective",
         "one_constant",
         "smooth",
+        "starts",
         "tol",
     )
 
@@ -70,7 +94,10 @@ class Context:
         self.smooth = False
         self.graph: Graph | None = None
         self.objective = -1
-        self.one_constant = False
+        self.constraints: tuple[int, ...] = ()
+        self.constrained = self.one_constant = False
+        self.integer = self.logarithmic = (False,) * len(low)
+        self.starts: tuple[Point, ...] = ()
         self.best = math.inf
         self.best_point: Point = None
         self.known: tuple[Point, ...] = ()
@@ -99,8 +126,12 @@ class Context:
         """The gradient at a trial, shaped like its point; None if the trial gave no finite one.
 
         In an array round, pass the round's points to get all their gradients. Along a curve
-        there are none.
+        there are none, nor under constraints: see `outcome`.
         """
+        return None
+
+    def outcome(self, point: Point) -> Outcome | None:
+        """What a trial under constraints gave; None if there was no such trial."""
         return None
 
     def trials(self) -> tuple[Array, Array]:

@@ -9,6 +9,7 @@ from .._errors import FailedTrialWarning, TracingError, warn
 from .._result import Trials
 from ..contracts import Array, Site, Stop
 from ._audit import ALL_PAIRS, Audit
+from ._feasibility import Feasibility
 from ._gradients import Gradients
 from ._history import History
 from ._plan import Plan
@@ -35,6 +36,8 @@ class Archive:
         self._keep_site, self._keep_value = self._kept.sites.extend, self._kept.values.append
         self.gradients = Gradients(plan)
         self._has_gradients = bool(plan.problem.jac)
+        self.feasibility = Feasibility()
+        self._constrained = bool(plan.problem.constraints)
         self._audit = None
         if plan.proves and plan.constant is not None and not (plan.smooth or plan.model):
             self._audit = Audit(
@@ -62,7 +65,7 @@ class Archive:
             self._keep_value(value)
             if self._has_gradients:
                 self.gradients.keep(value)
-        if type(value) is Answer:
+        if type(value) is Answer and value.gradient is not None:
             usable = self.gradients.note(site, value.gradient)
             if self._plan.needs_gradient and not usable:
                 self._fail(site, f"the gradient {value.gradient}")
@@ -70,6 +73,8 @@ class Archive:
         if nfev == self._next_audit:
             self._next_audit = 4 * nfev if 4 * nfev < ALL_PAIRS else -1
             self.audit()
+        if self._constrained and not self._is_feasible(site, value):
+            return self._sign * value if -_INF < value < _INF else _INF
         if not -_INF < value < _INF:
             self._fail(site, value)
             return _INF
@@ -85,6 +90,17 @@ class Archive:
         self.record_many(sites, values, None if gradients is None else gradients.T, given=True)
         self.initial, self.nfev, self.improved_at = len(values), 0, 0
         self.audit()
+
+    def record_initial_answers(self, trials: list[tuple[Site, float]]) -> None:
+        """`record_initial` for trials with constraints."""
+        for site, answer in trials:
+            self.check_length(site, answer)
+            self.record(site, answer)
+        self.initial, self.nfev, self.improved_at = len(trials), 0, 0
+
+    def check_length(self, site: Site, value: float) -> None:
+        if type(value) is Answer and value.constraints is not None:
+            self.feasibility.check_length(value, self._plan.space.x(site))
 
     def record_many(
         self, sites: Array, values: Array, gradients: Array | None, *, given: bool = False
@@ -178,7 +194,19 @@ class Archive:
         if not self._keeps_all:
             return Trials(self._plan.space.columns(sites[:, :0]).T, np.empty(0), 0)
         jac = self.gradients.for_result(len(values)) if self._has_gradients else None
-        return Trials(self._plan.space.columns(sites).T, values, self.initial, jac)
+        constraints = self.feasibility.for_result(len(values)) if self._constrained else None
+        return Trials(self._plan.space.columns(sites).T, values, self.initial, jac, constraints)
+
+    def _is_feasible(self, site: Site, value: float) -> bool:
+        """With a graph, it must be proved so. A trial that was lost counts as failed."""
+        constraints = value.constraints if type(value) is Answer else None
+        lowered = self._sign * value if -_INF < value < _INF else _INF
+        keep = self._keeps_all or self.nfev <= ALL_PAIRS
+        if not self.feasibility.note(site, lowered, constraints, keep):
+            if constraints is None:
+                self._fail(site, value)
+            return False
+        return self._model is None or self._model.is_feasible(site)
 
     def _enclosed(self, sites: Array, values: Array, earlier: int) -> Array:
         """Take the record from the graph, since a float value proves nothing."""

@@ -1,6 +1,9 @@
 """A run whose trials come and go as arrays."""
 
 import math
+from collections.abc import Sequence
+
+import numpy as np
 
 from .._errors import ContractError
 from .._problem import Problem
@@ -40,12 +43,18 @@ class ArrayRun(BaseRun):
         return self.plan.space.columns(self._sites)
 
     def tell(self, values: Array, gradients: Array | None = None) -> None:
-        lowered = (
-            self.archive.record_many(self._sites, values, gradients) if len(values) else values
-        )
+        lowered = self.archive.record_many(self._sites, values, gradients)
         if not self.failed:
             self.rounds.deliver(lowered)
         self.archive.warn_of_failure()
+
+    def tell_each(self, values: Sequence[float]) -> None:
+        """`tell` for the few trials of a rule with `needs_graph`, which may have constraints."""
+        lowered = []
+        for at, value in enumerate(values):
+            self.archive.check_length(site := tuple(self._sites[:, at].tolist()), value)
+            lowered.append(self.archive.record(site, value))
+        self.rounds.deliver(np.array(lowered))
 
     @property
     def failed(self) -> bool:
@@ -67,6 +76,8 @@ def start_array_run(
     in_order = solver.selection.lowest_first and solver.refiner is None
     derived = estimator.needs_graph and (solver.bounding.discards or solver.reducer is not None)
     if not (in_order and estimator.proves and (estimator.fixed or derived) and problem.dimension):
+        return None
+    if problem.x0 or problem.constraints or problem.integrality:
         return None
     plan = Plan(solver, problem)
     archive = Archive(plan, history)

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 from typing import Protocol
 
@@ -20,6 +20,8 @@ from ._search import Request, Search
 #: interleaved, or a budget that ends within the round would leave much of the domain unseen.
 _MOST_IN_ORDER = 64
 _GOLDEN = (math.sqrt(5) - 1) / 2
+#: So many requests in a row for points already tried show that the search has little left to find.
+_MOST_REPEATS = 16
 
 
 class Listener(Protocol):
@@ -49,6 +51,7 @@ class CellRun(BaseRun):
         self._known = archive.known_values()
         self._search = Search(plan, archive, self._known)
         super().__init__(plan, archive, self._search)
+        self.monitor.enumerated = plan.shares_points and len(self._known) == plan.space.size
         self.listener: Listener | None = None
         self.issued = 0
         self._pending: dict[int, Request] = {}
@@ -56,8 +59,11 @@ class CellRun(BaseRun):
         self._round: dict[int, float | None] = {}
         self._round_missing = 0
         self._to_reissue: list[int] = []
-        self._shares = plan.solver.bounding.shares_points
-        #: If points are shared: for each trial under way, the other requests for its point.
+        self._shares = plan.shares_points
+        self._starts = set(plan.space.starts)
+        self._untried = _lattice(plan)
+        self._repeats = 0
+        #: For each trial under way at a point that is shared, the other requests for its point.
         self._followers: dict[Site, list[Request]] = {}
 
     def ask(self, count: int, together: bool = False) -> dict[int, Site]:
@@ -80,6 +86,8 @@ class CellRun(BaseRun):
 
     def tell(self, number: int, value: float) -> None:
         """Take the value of a trial that is `awaited`."""
+        if type(value) is not float:
+            self.archive.check_length(self._pending[number][0], value)
         if self.listener is not None:
             self.listener.told(number, self._pending[number][0], value)
         if number in self._round:
@@ -94,7 +102,14 @@ class CellRun(BaseRun):
 
     def evaluate_alone(self, evaluate: Callable[[Site], float], most: int) -> None:
         """Make up to `most` trials here, for as long as the search's short cut lasts."""
-        if self._pending or self._held or self._known or self._shares or self.listener is not None:
+        if (
+            self._pending
+            or self._held
+            or self._known
+            or self._shares
+            or self._followers
+            or self.listener is not None
+        ):
             return
         before = self.archive.nfev
         try:
@@ -194,12 +209,12 @@ class CellRun(BaseRun):
     def _request(self, count: int, spread: bool, should_stop: Callable[[float], bool]) -> None:
         """Have the search make `count` trials whose values are not known yet."""
         requests = self._search.request(count, should_stop)
-        if self._known or self._shares:
+        if self._known or self._shares or self._starts:
             more, requests = requests, []
             while more:
                 requests += self._without_known(more)
-                missing = count - len(requests)
-                more = self._search.request(missing, should_stop) if missing else []
+                missing = min(count - len(requests), self._points_left())
+                more = self._search.request(int(missing), should_stop) if missing else []
         if spread and not self.issued and len(requests) > _MOST_IN_ORDER:
             order = sorted(range(len(requests)), key=lambda index: index * _GOLDEN % 1)
             requests = [requests[index] for index in order]
@@ -211,16 +226,34 @@ class CellRun(BaseRun):
         for request in requests:
             site = request[0]
             if site in self._known:
-                value = self._known[site] if self._shares else self._known.pop(site)
-                self._search.deliver(request, value, repeated=self._shares)
+                shared = self._shares or site in self._starts
+                value = self._known[site] if shared else self._known.pop(site)
+                self._search.deliver(request, value, repeated=shared)
+                self._repeats += 1
                 self.monitor.invalidate()
             elif site in self._followers:
                 self._followers[site].append(request)
+                self._repeats += 1
             else:
                 unknown.append(request)
-                if self._shares:
+                self._repeats = 0
+                if self._shares or site in self._starts:
                     self._followers[site] = []
         return unknown
+
+    def _points_left(self) -> float:
+        """In a finite domain, a search that keeps repeating itself is handed a new point."""
+        left = (
+            self.plan.space.size - len(self._known) - len(self._followers)
+            if self._shares
+            else math.inf
+        )
+        if 0 < left < math.inf and self._repeats >= _MOST_REPEATS:
+            self._repeats = 0
+            self._search.try_next(
+                next(s for s in self._untried if not (s in self._known or s in self._followers))
+            )
+        return left
 
     def _issue(self, most: int, together: bool) -> dict[int, Site]:
         issued, held, pending = {}, self._held, self._pending
@@ -250,6 +283,21 @@ class CellRun(BaseRun):
     def _take_in(self, request: Request, value: float) -> None:
         value = self.archive.record(site := request[0], value)
         self._search.deliver(request, value)
-        if self._shares:
+        if self._shares or site in self._starts:
             self._known[site] = value
+            self.monitor.enumerated = len(self._known) == self.plan.space.size
             self._without_known(self._followers.pop(site, []))
+
+
+def _lattice(plan: Plan) -> Iterator[Site]:
+    """Every point of a finite domain once, in an order that spreads them."""
+    space, size = plan.space, int(plan.space.size)
+    stride = size * 618_033_988_749_895 // 10**15 or 1
+    while math.gcd(stride, size) != 1:
+        stride += 1
+    for index in range(size):
+        number, site = index * stride % size, []
+        for low, high in zip(space.low, space.high, strict=True):
+            number, digit = divmod(number, int(high - low) + 1)
+            site.append(low + digit)
+        yield tuple(site)

@@ -43,7 +43,8 @@ class Gradients:
 
     def keep(self, value: float) -> None:
         """Keep one row for each trial that the history keeps."""
-        self._kept.sites.extend(value.gradient if type(value) is Answer else self._missing)
+        gradient = value.gradient if type(value) is Answer else None
+        self._kept.sites.extend(self._missing if gradient is None else gradient)
         self._kept.values.append(value)
 
     def keep_many(self, gradients: Array | None, values: Array) -> None:

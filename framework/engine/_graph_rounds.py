@@ -34,14 +34,15 @@ class GraphRounds(Rounds):
         refiner = plan.solver.refiner
         self._refinement = None if refiner is None else refiner.start(context)
         self._refiner_turns = 0
-        self._refining = False
+        self._asked: Site | None = None
+        self._starts = plan.space.starts
         self._note_record()
         for site, value in archive.known_values().items():
             self._observe(site, value)
 
     @override
     def request(self, room: int, should_stop: Callable[[float], bool]) -> Array | None:
-        if self._opened and not should_stop(math.inf) and (points := self._candidates()).size:
+        if not should_stop(math.inf) and (points := self._candidates()).size:
             self._points = points[:, :room]
             return self._points
         self._refiner_turns = 0
@@ -52,7 +53,7 @@ class GraphRounds(Rounds):
         self._note_record()
         for at, value in enumerate(values.tolist()):
             self._observe(tuple(self._points[:, at].tolist()), value)
-        if self._in_flight is not None or not self._opened:
+        if not len(values):
             super().deliver(values)
 
     @override
@@ -60,20 +61,27 @@ class GraphRounds(Rounds):
         return self.form.tightener()
 
     def _candidates(self) -> Array:
-        self._refining = False
+        self._asked = None
+        if starts := self._starts:
+            self._starts = []
+            return np.array(starts).T
         if (points := self.form.take_candidates()).size or self._refinement is None:
             return points
         self._refiner_turns += 1
         if self._refiner_turns > _REFINER_TURNS or (point := self._refinement.ask()) is None:
             return points
-        self._refining = True
-        return np.array(self._plan.view.site(point))[:, None]
+        site = np.array(self._plan.view.site(point))
+        self._asked = point
+        return np.where(self._plan.space.integer, site.round(), site)[:, None]
 
     def _observe(self, site: Site, value: float) -> None:
         if self._refinement is not None:
             self.context.log.sites.extend(site)
             self.context.log.values.append(value)
-            (self._refinement.tell if self._refining else self._refinement.observe)(site, value)
+            if self._asked is None:
+                self._refinement.observe(site, value)
+            else:
+                self._refinement.tell(self._asked, value)
 
     def _note_record(self) -> None:
         self.context.best, self.context.best_point = self._archive.best, self._archive.best_site

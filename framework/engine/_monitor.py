@@ -45,6 +45,8 @@ class Monitor:
     """Implements `RunState`, and holds the first reason to stop."""
 
     waiting = False
+    #: Whether every point of a finite domain has been tried.
+    enumerated = False
 
     def __init__(self, plan: Plan, archive: Archive, cells: Cells) -> None:
         self.plan = plan
@@ -67,6 +69,9 @@ class Monitor:
     def should_stop(self, size: float) -> bool:
         """Check the criteria, for a selected cell of this size or for none (`inf`)."""
         if self.stop is not None:
+            return True
+        if self.enumerated:
+            self.stop = Stop("exhausted", "Every point of the domain has been tried.")
             return True
         if (stop := self.archive.refutation) is None:
             self._size = size
@@ -95,12 +100,14 @@ class Monitor:
     @property
     def proving(self) -> bool:
         archive = self.archive
-        return self.plan.proves and not (archive.voided or archive.refutation)
+        return (self.plan.proves or self.enumerated) and not (archive.voided or archive.refutation)
 
     def floor(self) -> float:
         """The certificate's lower bound, for minimising."""
         if not self.proving:
             return -_INF
+        if self.enumerated:
+            return self.archive.best if self.archive.best < _INF else -_INF
         if self._floor_at != self.archive.nfev + self.cells.ncells:
             self._settle(self.cells.least_bound())
         return self._floor
@@ -133,7 +140,7 @@ class Monitor:
 
     @property
     def certified(self) -> bool:
-        return self.gap <= self.plan.tolerance(self.archive.fun)
+        return self.gap <= (0 if self.enumerated else self.plan.tolerance(self.archive.fun))
 
     @property
     def fun(self) -> float:

@@ -13,6 +13,7 @@ from ..contracts import (
     ROUND_UP,
     BoundingRule,
     ConstantEstimator,
+    ConstraintHandler,
     Curve,
     Reducer,
     Refiner,
@@ -22,7 +23,8 @@ from ..contracts import (
 )
 from ..contracts._checks import brief
 from ._model import Model
-from ._space import BoxView, CurveView, LineView, Space, View
+from ._space import Box, BoxView, CurveView, LineView, Space, View
+from ._warp import Warp, WarpedView
 
 MAX_BATCH = 1_000_000
 #: The default budget of a run that has a goal to stop at, and per variable of one that has none.
@@ -66,6 +68,8 @@ class Parts(Protocol):
     def reducer(self) -> Reducer | None: ...
     @property
     def refiner(self) -> Refiner | None: ...
+    @property
+    def handler(self) -> ConstraintHandler | None: ...
     def replace(self, **parts: Any) -> "Parts": ...
 
 
@@ -81,13 +85,18 @@ class Plan:
         self.sign = -1.0 if problem.maximize else 1.0
         self.smooth = solver.bounding.smooth
         self.needs_graph = solver.bounding.needs_graph
+        self.proves = solver.estimator.proves
+        self._refuse_what_cannot_be_honoured()
+        warped = any(self.space.integer + self.space.logarithmic) and not self.needs_graph
+        self.warp = Warp(self.space) if warped else None
+        self.shares_points = solver.bounding.shares_points or any(self.space.integer)
+        self.handler = solver.handler if problem.constraints else None
         self.model = model or self._model()
         self.constant, self.exponent = self._promise()
         self.needs_gradient = solver.bounding.needs_gradient
         if self.needs_gradient and not problem.jac:
             raise CompositionError(f"{type(solver.bounding).__name__} needs gradients: give jac")
         self.rounding = problem.rounding if isinstance(problem, RoundedProblem) else 0.0
-        self.proves = solver.estimator.proves
         self.tol = None if solver.stop is None else solver.stop.tol
         self.rtol = 0.0 if solver.stop is None else solver.stop.rtol
         self.closes = self.proves or solver.estimator.fixed
@@ -95,7 +104,8 @@ class Plan:
             solver.stop is not None and solver.stop.ends_at_tol
         )
         self.curve = self._curve()
-        self.view = self._view()
+        self.box_view = self._warped(BoxView(self._box))
+        self.view = self._warped(self._view())
         self.one_constant = solver.bounding.discards or self.curve is not None
         self.loss = self._loss()
         self._blur = self._argument_rounding()
@@ -110,7 +120,7 @@ class Plan:
 
     def promise_in(self, view: View) -> tuple[float | None, float]:
         """The constant and the exponent of f in these coordinates."""
-        constant, exponent = self.constant, self.exponent
+        constant, exponent = self._inner_constant, self.exponent
         if self.curve is not None and view is self.view:
             if constant is not None:
                 constant *= self.curve.constant**exponent * ROUND_UP
@@ -149,13 +159,46 @@ class Plan:
 
     @property
     def curve_too_coarse(self) -> bool:
-        return self.tol is not None and self.loss >= self.tol
+        return self.curve is not None and self.tol is not None and self.loss >= self.tol
 
     def reachable_tol(self, best: float) -> float:
         """A gap that float64 still lets any built-in rule prove, with some room to spare."""
         spacing = self.view.width(2 * math.ulp(max(map(abs, self.view.low + self.view.high))))
         depth: float = (self.constant or 0.0) * spacing**self.exponent
         return self.loss + 5 * (depth + self.padding(best))
+
+    @property
+    def _box(self) -> Box:
+        return self.warp or self.space
+
+    @property
+    def _inner_constant(self) -> float | None:
+        """The constant within `_box`."""
+        if self.constant is None or self.warp is None:
+            return self.constant
+        return self.constant * power(self.warp.stretch, self.exponent) * ROUND_UP
+
+    def _warped(self, view: View) -> View:
+        return view if self.warp is None else WarpedView(view, self.warp)
+
+    def _refuse_what_cannot_be_honoured(self) -> None:
+        solver, space = self.solver, self.space
+        if self.needs_graph:
+            return
+        rule, estimator = type(solver.bounding).__name__, type(solver.estimator).__name__
+        if self.proves and (self.problem.constraints or any(space.integer)):
+            raise CompositionError(
+                f"{rule} with {estimator} cannot prove a minimum under constraints or with whole "
+                "variables. For a proof, give prove=True and no constant or method; for a search, "
+                "leave out the constant"
+            )
+        if self.problem.constraints and solver.handler is None:
+            raise CompositionError("the problem has constraints, so the solver needs a handler")
+        if solver.bounding.smooth and any(space.integer + space.logarithmic):
+            raise CompositionError(f"{rule} needs continuous variables on a linear scale")
+        has_one_constant = solver.estimator.fixed or solver.estimator.needs_graph
+        if any(space.logarithmic) and self.proves and not has_one_constant:
+            raise CompositionError(f"the constants of {estimator} would not hold on a log scale")
 
     def _model(self) -> Model | None:
         estimator = self.solver.estimator
@@ -183,8 +226,7 @@ class Plan:
         if (stop := self.solver.stop) is not None and stop.max_boxes is not None:
             return stop.max_boxes
         if self.model is None or not self.needs_graph:
-            shares_points = self.solver.bounding.shares_points
-            return affordable_cells(self.problem) if shares_points else math.inf
+            return affordable_cells(self.problem) if self.shares_points else math.inf
         boxes = _MOST_NODE_ENCLOSURES // len(self.model.graph)
         return min(round(boxes, 1 - len(str(boxes))), _MOST_BOXES)
 
@@ -213,26 +255,28 @@ class Plan:
                 f"{type(self.solver.estimator).__name__} gives no constant for the whole box, so "
                 f"the loss of {type(reducer).__name__} cannot be proved"
             )
-        if self.constant is not None and self.tol is not None:
+        if (constant := self._inner_constant) is not None and self.tol is not None:
             if self.rtol and self.tol <= sys.float_info.min:
                 raise CompositionError("a curve takes its density from tol: give that beside rtol")
-            wanted = power(reducer.loss_share * self.tol / self.constant, 1 / self.exponent)
-            radius = min(wanted, self.space.diameter)
-        return reducer.curve(self.space.low, self.space.high, radius)
+            wanted = power(reducer.loss_share * self.tol / constant, 1 / self.exponent)
+            radius = min(wanted, math.dist(self._box.low, self._box.high))
+        return reducer.curve(self._box.low, self._box.high, radius)
 
     def _view(self) -> View:
         if self.curve is not None:
-            return CurveView(self.space, self.curve)
+            return CurveView(self._box, self.curve)
         on_line = self.solver.bounding.geometry == "interval" and self.space.dimension == 1
-        return LineView(self.space) if on_line else BoxView(self.space)
+        return LineView(self._box) if on_line else BoxView(self._box)
 
     def _loss(self) -> float:
         """The minimum may lie off the curve, and each value comes from a point just beside it."""
-        if self.curve is None or self.constant is None:
-            return 0.0
-        radius, jitter = self.curve.radius, self.curve.jitter
-        distances: float = (radius + jitter) ** self.exponent + jitter**self.exponent
-        return self.constant * distances * ROUND_UP
+        loss, constant = 0.0, self._inner_constant
+        if self.constant is not None and self.warp is not None:
+            loss = 3 * self.constant * power(self.warp.jitter, self.exponent)
+        if constant is not None and self.curve is not None:
+            radius, jitter = self.curve.radius, self.curve.jitter
+            loss += constant * ((radius + jitter) ** self.exponent + jitter**self.exponent)
+        return loss * ROUND_UP
 
     def _argument_rounding(self) -> float:
         """What f gains across the box when its own arithmetic moves x by a few roundings."""

@@ -10,7 +10,7 @@ import numpy as np
 from .._errors import warn
 from .._regions import Regions, join_near, merge
 from .._result import Progress, Result
-from ..contracts import Array, Stop
+from ..contracts import Array, Component, Stop
 from ._monitor import Monitor
 from ._plan import Parts, Plan
 
@@ -20,10 +20,17 @@ INTERRUPTED = Stop("interrupted", "The run was interrupted.")
 
 def progress(monitor: Monitor) -> Progress:
     plan, site = monitor.plan, monitor.archive.best_site
+    fun, maxcv = monitor.fun, math.inf if plan.problem.constraints and site is None else 0.0
+    if site is None and (closest := monitor.archive.feasibility.closest):
+        maxcv, value, site = closest
+        fun = plan.sign * value if value < math.inf else math.nan
     x = plan.space.x(plan.space.low) * math.nan if site is None else plan.space.x(site)
     return Progress(
         x=x,
-        fun=monitor.fun,
+        fun=fun,
+        feasible=maxcv == 0
+        and not (plan.model and plan.problem.constraints and math.isnan(monitor.fun)),
+        maxcv=maxcv,
         nfev=monitor.nfev,
         lower_bound=monitor.lower_bound,
         upper_bound=monitor.upper_bound,
@@ -40,8 +47,8 @@ def result(monitor: Monitor) -> Result:
     now = progress(monitor)
     stop = archive.refutation or monitor.stop or _RUNNING
     finished = stop not in (_RUNNING, INTERRUPTED)
-    if finished and archive.failures and archive.best_site is None:
-        stop = Stop("no-finite-value", f"No finite value was seen. {stop.message}")
+    if finished and archive.best_site is None:
+        stop = _without_a_record(monitor, now, stop)
     owed_proof = plan.proves and plan.tol is not None and not now.certified
     return Result(
         **attrs.asdict(now, recurse=False),
@@ -49,10 +56,29 @@ def result(monitor: Monitor) -> Result:
         and archive.best_site is not None
         and not (owed_proof or archive.refutation),
         status=stop.status,
-        message=" ".join(filter(None, [stop.message, *_remarks(monitor, now)])),
+        message=" ".join(
+            filter(
+                None,
+                [stop.message, *([] if stop.status == "infeasible" else _remarks(monitor, now))],
+            )
+        ),
         trials=trials,
         regions=_regions(monitor),
     )
+
+
+def _without_a_record(monitor: Monitor, now: Progress, stop: Stop) -> Stop:
+    plan, archive = monitor.plan, monitor.archive
+    if stop.status == "infeasible":
+        return stop
+    if not plan.problem.constraints or now.feasible:
+        failed = Stop("no-finite-value", f"No finite value was seen. {stop.message}")
+        return failed if archive.failures else stop
+    tried_all = monitor.enumerated or (archive.nfev and not (plan.space.dimension or plan.model))
+    if tried_all and not archive.failures:
+        return Stop("infeasible", "No point of the domain meets the constraints: all were tried.")
+    unproved = "No feasible point was found, which does not prove that there is none."
+    return Stop("no-feasible-point", f"{unproved} {stop.message}")
 
 
 def out_of_cells(monitor: Monitor) -> Stop:
@@ -64,6 +90,10 @@ def out_of_cells(monitor: Monitor) -> Stop:
         return Stop("exhausted", "No cell is left to search.")
     if plan.needs_graph:
         if monitor.archive.best_site is None and monitor.cells.least_bound() == math.inf:
+            if plan.problem.constraints:
+                return Stop(
+                    "infeasible", "The constraints are proved to hold nowhere that f is defined."
+                )
             return Stop("no-finite-value", "f is proved to be defined nowhere within the bounds.")
         return Stop("resolution", _why_the_proof_is_stuck(monitor))
     if plan.curve is not None and monitor.gap <= 2 * plan.loss:
@@ -104,7 +134,14 @@ def warn_at_start(plan: Plan) -> None:
 
 def _warn_of_unused(solver: Parts) -> None:
     criteria = () if solver.stop is None else solver.stop.alternatives()
-    parts = solver.bounding, solver.estimator, solver.selection, solver.reducer, solver.refiner
+    parts: tuple[Component | None, ...] = (
+        solver.bounding,
+        solver.estimator,
+        solver.selection,
+        solver.reducer,
+        solver.refiner,
+    )
+    parts += (solver.handler,)
     for part in (*parts, *criteria):
         for name, reason in ({} if part is None else part.unused(solver)).items():
             warn(f"{type(part).__name__}'s {name} has no effect: {reason}")
@@ -123,7 +160,7 @@ def _remarks(monitor: Monitor, now: Progress) -> list[str]:
         return ["Nothing is proved."]
     if archive.voided:
         return [f"{archive.failures} of the trials failed, so nothing is proved."]
-    if not plan.proves:
+    if not monitor.proving:
         unused = plan.constant is None and plan.problem.constant is not None
         return [
             "The constant is a guess, so nothing is proved.",
@@ -152,7 +189,7 @@ def _goal(monitor: Monitor) -> str:
 def _regions(monitor: Monitor) -> Regions:
     space, view, site = monitor.plan.space, monitor.plan.view, monitor.archive.best_site
     lows, highs = np.array(space.low)[:, None], np.array(space.high)[:, None]
-    if not (monitor.proving and site is not None and space.dimension):
+    if not (monitor.proving and monitor.plan.proves and site is not None and space.dimension):
         return Regions(lambda: (space.columns(lows), space.columns(highs)))
     corners, tighten = monitor.cells.corners(), monitor.cells.tightener()
     if len(view.low) == 1:
@@ -166,8 +203,7 @@ def _regions(monitor: Monitor) -> Regions:
         sides = (lows, highs) if tighten is None else tighten(lows, highs)
         # The best trial may be an optimum even where its cell has been dropped.
         low, high = (np.c_[side.reshape(space.dimension, -1), site] for side in sides)
-        if tighten is not None:
-            low, high = join_near(low, high, np.subtract(space.high, space.low))
+        low, high = join_near(low, high, np.subtract(space.high, space.low))
         return space.columns(low), space.columns(high)
 
     return Regions(final_corners)

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from typing_extensions import override
 
-from ..contracts import Array, Cell, Context, Point
+from ..contracts import Array, Cell, Context, Outcome, Point, Site
 from ._archive import Archive
 from ._history import History
 from ._plan import Plan
-from ._space import CurveView, View
+from ._space import View
 
 #: What stands behind `Context.map`.
 Mapper = Callable[[Callable[..., Any], Sequence[tuple[Any, ...]]], list[Any]]
@@ -33,8 +33,13 @@ class RunContext(Context):
         self._archive = archive
         self.smooth = plan.smooth
         self.one_constant = plan.one_constant
-        if plan.model is not None and not isinstance(view, CurveView):
+        self.constrained = bool(plan.problem.constraints)
+        if not view.is_curve:
+            self.integer, self.logarithmic = plan.space.integer, plan.space.logarithmic
+            self.starts = tuple(map(view.point, plan.space.starts))
+        if plan.model is not None and not (view.is_curve or plan.warp):
             self.graph, self.objective = plan.model.graph, plan.model.objective
+            self.constraints = plan.model.constraints
         self.mapper: Mapper = super().map
         self.view = view
         self.log = History(len(view.low))
@@ -45,12 +50,20 @@ class RunContext(Context):
     @override
     def gradient(self, point: Point) -> Point | None:
         gradients, view = self._archive.gradients, self.view
-        if isinstance(view, CurveView):
+        if view.is_curve or self.constrained:
             return None
         if isinstance(point, np.ndarray) and point.size == gradients.of_round.size:
             return gradients.of_round.reshape(point.shape)
-        found = gradients.at(view.site(point))
-        return None if found is None else view.from_tuple(found)
+        return self._gradient_at(view.site(point))
+
+    @override
+    def outcome(self, point: Point) -> Outcome | None:
+        found = self._archive.feasibility.at.get(site := self.view.site(point))
+        return None if found is None else Outcome(*found, self._gradient_at(site))
+
+    def _gradient_at(self, site: Site) -> Point | None:
+        found = None if self.view.is_curve else self._archive.gradients.at(site)
+        return None if found is None else self.view.slopes(site, found)
 
     @override
     def trials(self) -> tuple[Array, Array]:

@@ -5,14 +5,16 @@ from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from operator import attrgetter
 
-from ..contracts import Array, Cell, Point, Refinement, Site, scattered
+from .._errors import ContractError
+from ..contracts import Array, Cell, Handling, Point, Refinement, Site, scattered
 from ._archive import Archive
 from ._assessor import Assessor
 from ._frontier import Frontier
 from ._openings import OnlyPoint, Probing
 from ._plan import Plan
 from ._run_context import RunContext
-from ._space import BoxView, View
+from ._space import View
+from ._warp import LocallyStretched
 
 _INF = math.inf
 
@@ -64,11 +66,14 @@ class Search:
         self._unsplittable = _INF
         self._refinement: Refinement | None = None
         self._refiner_view = plan.view
+        self._handling: Handling | None = None
+        self._starts = deque(site for site in plan.space.starts if site not in known)
         if plan.space.dimension == 0:
             self._admit: Callable[[Cell | None, Sequence[Cell]], None] = lambda *_: None
             self._frontier.in_flight[only := OnlyPoint()] = None
             self._chosen = Job(only, only.points(1), plan.view)
             return
+        self._handling = None if plan.handler is None else plan.handler.start(context)
         self._start_refiner()
         self._learn(known)
         self._open()
@@ -99,14 +104,22 @@ class Search:
             backlog.extend((job.view.site(point), job, i) for i, point in enumerate(job.points))
         return [backlog.popleft() for _ in range(min(count, len(backlog)))]
 
+    def try_next(self, site: Site) -> None:
+        """Have this point evaluated before anything else that is not yet chosen."""
+        self._starts.append(site)
+
     def deliver(self, request: Request, value: float, *, repeated: bool = False) -> None:
         """Take a value that the archive has already seen, and if `repeated` the refiner too."""
         site, job, index = request
-        if self._archive.best < self.context.best:
-            on_view = job.view is self._view and site == self._archive.best_site
-            self._note_record(job.points[index] if on_view else None)
-        if self._refinement is not None:
-            point = job.points[index] if job.view is self._refiner_view else site
+        best, best_site = self._archive.best, self._archive.best_site
+        if self._handling is not None:
+            best, best_site = (value := self._merit(site, value)), site
+        if best < self.context.best:
+            on_view = job.view is self._view and site == best_site
+            self._note_record(best, best_site, job.points[index] if on_view else None)
+        view = self._refiner_view
+        point = job.points[index] if job.view is view else view.point(site)
+        if self._refinement is not None and point is not None:
             if not repeated:
                 self._log(point, value)
             if type(job) is _RefinerJob:
@@ -129,7 +142,7 @@ class Search:
         These are the steps of `request` and `deliver`, less the bookkeeping for trials in flight,
         which would be a third of the time. It returns when there is anything else to do.
         """
-        if self._backlog or self._chosen is not None or self._refinement is not None:
+        if self._backlog or self._chosen or self._refinement or self._handling or self._starts:
             return
         context, to_site, archive = self.context, self._view.site, self._archive
         select, in_flight, admit = self._frontier.select, self._frontier.in_flight, self._admit
@@ -145,7 +158,7 @@ class Search:
             site = to_site(points[0])
             value = archive.record(site, evaluate(site))
             if archive.best < context.best:
-                self._note_record(points[0])
+                self._note_record(archive.best, site, points[0])
             admit(cell, cell.split(points, (value,)))
             del in_flight[cell]
             if value == _INF:
@@ -168,6 +181,8 @@ class Search:
         return self._frontier.corners()
 
     def _next_job(self, should_stop: Callable[[float], bool]) -> Job | None:
+        if self._starts and not should_stop(_INF):
+            return self._job_at(self._starts.popleft())
         if self._refinement is not None:
             if should_stop(_INF):
                 return None
@@ -180,6 +195,20 @@ class Search:
                 return Job(cell, points, self._view)
             self._split_without_trials(cell)
         return None
+
+    def _job_at(self, site: Site) -> Job:
+        view = self._plan.box_view
+        return Job(None, (view.point(site),), view)
+
+    def _merit(self, site: Site, value: float) -> float:
+        """The value that the components see."""
+        if self._handling is None:
+            return value
+        trial = self._archive.feasibility.at.get(site)
+        merit = _INF if trial is None else float(self._handling.merit(*trial))
+        if not merit > -_INF:
+            raise ContractError(f"{type(self._handling).__name__}.merit gave {merit}")
+        return merit
 
     def _fill(self, jobs: list[Job], room: int) -> None:
         """Let the selected cells take more points each, then add spare ones for the record."""
@@ -207,8 +236,8 @@ class Search:
             self._unsplittable = min(self._unsplittable, cell.bound)
             self._frontier.level = min(self._frontier.level, cell.bound)
 
-    def _note_record(self, point: Point | None) -> None:
-        plan, best, site = self._plan, self._archive.best, self._archive.best_site
+    def _note_record(self, best: float, site: Site | None, point: Point | None) -> None:
+        plan = self._plan
         assert site is not None
         for context in self._contexts:
             context.best = best
@@ -225,16 +254,21 @@ class Search:
         if refiner is None:
             return
         if refiner.geometry != plan.solver.bounding.geometry:
-            self._refiner_view = BoxView(plan.space)
+            self._refiner_view = plan.box_view
             self._contexts.append(RunContext(plan, self._archive, self._refiner_view))
         self._refines_box = refiner.geometry == "box"
         self._refinement = refiner.start(self._contexts[-1])
 
     def _learn(self, known: dict[Site, float]) -> None:
-        if self._archive.best_site is not None:
-            self._note_record(None)
+        best, site = self._archive.best, self._archive.best_site
+        if self._handling is not None and known:
+            known = {site: self._merit(site, value) for site, value in known.items()}
+            best = known[site := min(known, key=known.__getitem__)]
+        if best < _INF:
+            self._note_record(best, site, None)
         for context in self._contexts:
-            context.known = tuple(p for p in map(context.view.point, known) if p is not None)
+            points = map(context.view.point, dict.fromkeys([*known, *self._starts]))
+            context.known = tuple(point for point in points if point is not None)
         if self._refinement is not None:
             for site, value in known.items():
                 if (point := self._refiner_view.point(site)) is not None:
@@ -249,8 +283,12 @@ class Search:
     def _open(self) -> None:
         plan, context = self._plan, self.context
         estimate = plan.solver.estimator.start(context)
-        self._assessor = Assessor(estimate, context, self._frontier, self._archive, plan.proves)
+        assessing = estimate
+        if plan.warp and plan.constant and not plan.one_constant:
+            assessing = LocallyStretched(estimate, plan.warp, context.exponent)
+        self._assessor = Assessor(assessing, context, self._frontier, self._archive, plan.proves)
         self._admit = self._assessor.admit
-        root = plan.solver.bounding.root(context)
+        rule = plan.solver.bounding
+        root = rule.root(context) if self._handling is None else self._handling.root(rule, context)
         probes = estimate.probes()
         self._admit(None, (Probing(root, estimate, probes, plan.view) if probes else root,))

@@ -27,7 +27,7 @@ class PartRun(Protocol):
     monitor: Monitor
 
     def ask(self) -> Array | None: ...
-    def tell(self, values: Array) -> None: ...
+    def tell_each(self, values: Sequence[float]) -> None: ...
     def result(self) -> Result: ...
 
 
@@ -47,6 +47,8 @@ def plans_of_parts(plan: Plan) -> list[tuple[list[int], Plan]]:
     """The variables and the plan of each part; none unless there are several."""
     assert plan.model is not None
     graph, space = plan.model.graph, plan.space
+    if plan.model.constraints:
+        return []
     try:
         nodes = separate(graph, plan.model.objective)
     except GraphSizeError:
@@ -58,7 +60,13 @@ def plans_of_parts(plan: Plan) -> list[tuple[list[int], Plan]]:
     for node in nodes:
         axes = graph.variables_of(node)
         part, (objective,) = graph.extract([node], axes)
-        problem = Problem(None, [(space.low[axis], space.high[axis]) for axis in axes])
+        problem = Problem(
+            None,
+            [(space.low[axis], space.high[axis]) for axis in axes],
+            integrality=[space.integer[axis] for axis in axes],
+            scale=["log" if space.logarithmic[axis] else "linear" for axis in axes],
+            x0=[[site[axis] for axis in axes] for site in space.starts] or None,
+        )
         parts.append((axes, Plan(solver, problem, Model(part, objective))))
     return parts
 
@@ -84,7 +92,7 @@ class _Part:
         if (x := self.run.ask()) is None:
             self.finished = True
         else:
-            self.run.tell(np.array([self._evaluator.at(point)[0] for point in x.T]))
+            self.run.tell_each([self._evaluator.at(point)[0] for point in x.T])
 
 
 class SeparateRounds:
@@ -97,11 +105,15 @@ class SeparateRounds:
         self._space = plan.space
         self._parts = [_Part(axes, run) for axes, run in runs]
         self._tried: Site | None = None
+        self._starts = plan.space.starts
 
     def request(self, room: int, should_stop: Callable[[float], bool]) -> Array | None:
         """The records of the parts, joined, if that is a new point. Otherwise a round of a part."""
         if should_stop(math.inf):
             return None
+        if starts := self._starts[:room]:
+            self._starts = []
+            return np.array(starts).T
         sites = [part.run.archive.best_site for part in self._parts]
         open_parts = [part for part in self._parts if not part.finished]
         if all(sites) and (site := self._joined(sites)) != self._tried:

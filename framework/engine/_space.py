@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from typing_extensions import override
@@ -23,6 +23,14 @@ class Space:
         self.high = tuple(box[axis][1] for axis in self.free)
         self.dimension = len(self.free)
         self.diameter = problem.diameter
+        whole, scale = problem.integrality, problem.scale
+        self.integer = tuple(bool(whole and whole[axis]) for axis in self.free)
+        self.logarithmic = tuple(bool(scale and scale[axis] == "log") for axis in self.free)
+        #: How many points the domain has.
+        self.size: float = math.inf
+        if all(self.integer):
+            self.size = math.prod(int(b - a) + 1 for a, b in zip(self.low, self.high, strict=True))
+        self.starts = [tuple(x[axis] for axis in self.free) for x in problem.x0 or ()]
         #: How far a few roundings can move a point of the box.
         self.grain = 2 * EPS * math.hypot(*np.maximum(np.abs(self.low), np.abs(self.high)))
         self._template = np.array([low for low, _ in box])
@@ -45,13 +53,21 @@ class Space:
         return x[0] if self.scalar else x
 
 
+class Box(Protocol):
+    """What a view looks at: the space itself, or the box of a warp."""
+
+    low: Site
+    high: Site
+
+
 class View(ABC):
     """The coordinates of a component. Every point passes through one, so none leaves the box."""
 
     low: Site
     high: Site
+    is_curve = False
 
-    def __init__(self, space: Space) -> None:
+    def __init__(self, space: Box) -> None:
         self.low, self.high = space.low, space.high
 
     @abstractmethod
@@ -72,6 +88,10 @@ class View(ABC):
         if not ((columns.min(axis=1) >= self.low) & (columns.max(axis=1) <= self.high)).all():
             raise self._outside("of an array round")
         return columns
+
+    def slopes(self, site: Site, gradient: Site) -> Point:
+        """A gradient at this site, by the coordinates of this view."""
+        return self.from_tuple(gradient)
 
     def width(self, size: float) -> float:
         """A bound, in the user's units, on the diameter of a cell of this size."""
@@ -117,7 +137,8 @@ class LineView(View):
 
 
 class CurveView(LineView):
-    def __init__(self, space: Space, curve: Curve) -> None:
+    def __init__(self, space: Box, curve: Curve) -> None:
+        self.is_curve = True
         self.low, self.high = (0.0,), (float(curve.length),)
         self._curve = curve
         self._space = space

@@ -23,6 +23,7 @@ MAX_LINE_BYTES = 1 << 20
 _SYNC_INTERVAL = 0.2
 _OPENING = f'{{"format": "{FORMAT}"'.encode()
 _NON_FINITE = {"nan": math.nan, "inf": math.inf, "-inf": -math.inf}
+_EXTRAS = "gradient", "constraints"
 
 Entry = dict[str, Any]
 
@@ -75,8 +76,9 @@ class Journal:
 
     def write_trial(self, number: int, x: Any, value: float) -> None:
         entry = {"trial": number, "x": np.asarray(x).tolist(), "value": _written(value)}
-        if isinstance(value, Answer):
-            entry["gradient"] = list(map(_written, value.gradient.tolist()))
+        for key in _EXTRAS if isinstance(value, Answer) else ():
+            if (numbers := getattr(value, key)) is not None:
+                entry[key] = list(map(_written, numbers.tolist()))
         self.write(entry)
 
     def write(self, entry: Entry) -> None:
@@ -126,17 +128,26 @@ def _parse(line: bytes) -> Entry | None:
         case {"objective": dict()} | {"widen": int()} | {"renumber": int()} if len(entry) == 1:
             return entry
         case {"trial": int(number), "x": x, "value": value}:
-            coordinates = x if isinstance(x, list) else [x]
-            slopes = entry.get("gradient", [])
-            if not (isinstance(slopes, list) and len(slopes) in (0, len(coordinates))):
+            x, value = _floats(x if isinstance(x, list) else [x]), _floats([value])
+            extras = {key: _floats(entry[key]) for key in _EXTRAS if key in entry}
+            if x is None or value is None or None in extras.values():
                 return None
-            numbers = [_NON_FINITE.get(n) if isinstance(n, str) else n for n in (value, *slopes)]
-            if all(type(item) in (int, float) for item in (*coordinates, *numbers)):
-                value, *slopes = map(to_float, numbers)
-                x = [to_float(coordinate) for coordinate in coordinates]
-                value = Answer(value, np.array(slopes)) if slopes else value
-                return {"trial": number, "x": x, "value": value}
+            if len(extras.get("gradient") or x) != len(x) or extras.get("gradient") == []:
+                return None
+            arrays: dict[str, Any] = {key: np.array(numbers) for key, numbers in extras.items()}
+            return {
+                "trial": number,
+                "x": x,
+                "value": Answer(value[0], **arrays) if extras else value[0],
+            }
     return None
+
+
+def _floats(items: Any) -> list[float] | None:
+    if not isinstance(items, list):
+        return None
+    numbers = [_NON_FINITE.get(item) if isinstance(item, str) else item for item in items]
+    return list(map(to_float, numbers)) if all(type(n) in (int, float) for n in numbers) else None
 
 
 def _without_old_lines(entries: list[Entry]) -> list[Entry]:

@@ -18,6 +18,7 @@ def identity(plan: Plan, archive: Archive) -> dict[str, Any]:
     """All that decides the trials of a run, other than its objective and when it stops."""
     problem = plan.problem
     sites, values = archive.columns()
+    ends = [(constraint.low, constraint.high) for constraint in problem.constraints]
     return {
         "bounds": np.array(problem.bounds).tolist(),
         "constant": problem.constant,
@@ -26,6 +27,12 @@ def identity(plan: Plan, archive: Archive) -> dict[str, Any]:
         "maximize": problem.maximize,
         "tol": plan.tol,
         "rtol": plan.rtol or None,
+        "constraints": digest(repr(ends)) if ends else None,
+        "equality_tol": problem.equality_tol if problem.constraints else None,
+        "handler": _describe(plan.handler),
+        "integrality": problem.integrality and list(problem.integrality),
+        "scale": list(problem.scale) if any(plan.space.logarithmic) else None,
+        "x0": problem.x0 and digest(repr(problem.x0)),
         "initial": digest(repr((sites.tolist(), values.tolist()))) if len(values) else None,
         **{name: _describe(getattr(plan.solver, name)) for name in _PARTS},
     }

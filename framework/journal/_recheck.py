@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._answers import Answer, call_of, read_answer
+from .._answers import call_of, read_answer
 from .._errors import JournalError, warn
 from ..contracts import EPS
 from ..engine._plan import Plan
@@ -35,7 +35,7 @@ def recheck(
 
     chosen = _most_telling(plan, finite)
     # Near zero, a value has the rounding of the larger terms that cancelled in it.
-    rounding = 4 * EPS * max(abs(number) for trial in chosen for number in _numbers(trial["value"]))
+    rounding = 4 * EPS * max(_size(trial["value"]) for trial in chosen)
     doubt = "code differs" if edited and plan.proves else ""
     for trial in chosen:
         recorded, value = trial["value"], value_at(trial)
@@ -44,7 +44,8 @@ def recheck(
         spread = max(_distance(value, value_at(trial)) for _ in range(2))
         if not miss <= _NOISE_ALLOWANCE * spread < math.inf:
             raise JournalError(
-                f"the journal {path} belongs to another run: the objective or its args differ. "
+                f"the journal {path} belongs to another run: the objective or its args differ"
+                f"{', or a constraint does' if problem.constraints else ''}. "
                 f"At x = {plan.space.x(trial['site'])} it gave {_shown(recorded)} there and gives "
                 f"{_shown(value)} here"
             )
@@ -57,19 +58,29 @@ def recheck(
         )
 
 
-def _numbers(value: float) -> list[float]:
-    slopes = value.gradient.tolist() if isinstance(value, Answer) else []
-    return [value, *(slope if math.isfinite(slope) else 0.0 for slope in slopes)]
+def _parts(value: float) -> dict[str, Any]:
+    """The value, and its gradient and constraints if it has them."""
+    extras = {name: getattr(value, name, None) for name in ("gradient", "constraints")}
+    return {"value": float(value)} | {name: a for name, a in extras.items() if a is not None}
+
+
+def _size(value: float) -> float:
+    numbers = np.abs(np.hstack([*_parts(value).values()]))
+    return float(numbers[np.isfinite(numbers)].max())
 
 
 def _distance(a: float, b: float) -> float:
-    """The most by which two values differ, or their gradients, beyond their last few digits."""
-    pairs = zip(_numbers(a), _numbers(b), strict=False)
-    return max(abs(p - q) - 1e-12 * abs(q) for p, q in pairs) if math.isfinite(a + b) else math.inf
+    """The most by which two trials differ, beyond the last few digits of each number."""
+    shared = [name for name in _parts(a) if name in _parts(b)]
+    p, q = (np.hstack([_parts(trial)[name] for name in shared]) for trial in (a, b))
+    if p.shape != q.shape or (np.isfinite(p) != np.isfinite(q)).any():
+        return math.inf
+    p, q = p[np.isfinite(p)], q[np.isfinite(q)]
+    return float((np.abs(p - q) - 1e-12 * np.abs(q)).max())
 
 
 def _shown(value: float) -> str:
-    return f"{value}" + (f" and the gradient {value.gradient}" if isinstance(value, Answer) else "")
+    return " and ".join(f"the {name} {part}" for name, part in _parts(value).items())
 
 
 def _most_telling(plan: Plan, trials: list[Entry]) -> list[Entry]:

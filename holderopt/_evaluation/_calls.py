@@ -1,14 +1,13 @@
 """Call the objective on workers."""
 
 import functools
-import math
 import pickle
 from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any
 
 from holderopt.framework import InputError, Problem
-from holderopt.framework._answers import call_of
+from holderopt.framework._answers import LOST, call_of
 
 from ._processes import Processes
 from ._workers import Workers
@@ -34,9 +33,9 @@ class Remote:
         return self.workers.submit_within(self.timeout * trials, self._shared, x)
 
     def evaluate(self, x: Any) -> Any:
-        """Wait for one value, which is NaN if its worker dies."""
+        """Wait for one value, which is `LOST` if its worker dies."""
         error = (future := self.submit(x)).exception()
-        return math.nan if error is not None and self.workers.died(error) else future.result()
+        return LOST if error is not None and self.workers.died(error) else future.result()
 
     @functools.cached_property
     def _shared(self) -> Callable[..., Any]:

@@ -1,6 +1,5 @@
 """Have chunks of trials evaluated, here or on workers, and tell a run their values."""
 
-import math
 import pickle
 from collections import deque
 from collections.abc import Sequence
@@ -12,7 +11,7 @@ import numpy as np
 from typing_extensions import override
 
 from holderopt.framework import FailedTrialWarning, InputError, Problem, Run, Stop, Trial
-from holderopt.framework._answers import call_of, read_answers
+from holderopt.framework._answers import LOST, call_of, one_by_one
 from holderopt.framework._errors import warn
 
 from ._calls import NOT_PICKLABLE, Remote
@@ -75,10 +74,7 @@ class Dispatcher:
     def _tell(self, chunk: Chunk, returned: Any) -> None:
         values = [returned]
         if self._vectorized:
-            numbers, gradients = read_answers(self._problem, returned, self._argument(chunk))
-            values = numbers.tolist()
-            if gradients is not None:
-                values = list(zip(values, gradients.T, strict=True))
+            values = one_by_one(self._problem, returned, self._argument(chunk))
         for trial, value in zip(chunk, values, strict=True):
             self._run.tell(trial, value)
 
@@ -158,7 +154,7 @@ class WorkerDispatcher(Dispatcher):
             self._tell(chunk, future.result())
             return
         for trial in chunk:
-            self._run.tell(trial, math.nan)
+            self._run.tell(trial, LOST)
         if isinstance(error, OverdueError) and not self._warned:
             self._warned = True
             warn(

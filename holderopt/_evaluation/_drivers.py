@@ -19,7 +19,7 @@ def drive_serially(run: CellRun, watch: Watch) -> None:
     takes_float = problem.scalar and problem.dimension and not args
 
     def evaluate(site: Site) -> float:
-        if problem.jac:
+        if problem.jac or problem.constraints:
             return read_answer(problem, call(to_x(site)), to_x(site))
         value = objective(site[0]) if takes_float else objective(to_x(site), *args)
         return float(value) if isinstance(value, float) else read_answer(problem, value, to_x(site))

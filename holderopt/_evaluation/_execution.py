@@ -151,7 +151,7 @@ def _watched(run: BaseRun, problem: Problem, watch: Watch) -> Iterator[None]:
             elif problem.scalar and "subscriptable" in str(error):
                 error.add_note(
                     "holderopt: one pair of bounds passes a float to f. For an array, give a pair "
-                    "per variable. There is no starting point x0"
+                    "per variable. A starting point goes in the keyword x0"
                 )
         raise
     finally:

@@ -1,5 +1,6 @@
 """Drive a rule that works on the graph of f: its few trials here, and its boxes on workers."""
 
+import copy
 import math
 import pickle
 from collections.abc import Callable, Sequence
@@ -9,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from holderopt.framework import InputError, Problem
-from holderopt.framework._answers import value_of
+from holderopt.framework._answers import call_constraints, value_of, with_constraints
 from holderopt.framework._values import read_value
 from holderopt.framework.contracts import Array
 from holderopt.framework.engine._array_run import ArrayRun
@@ -20,19 +21,30 @@ from ._workers import Workers
 
 def drive_proof(run: ArrayRun, watch: Watch) -> None:
     while (x := run.ask()) is not None:
-        run.tell(np.array([_value(run.plan.problem, point) for point in x.T] if x.size else []))
+        run.tell_each([_answer(run.plan.problem, point) for point in x.T] if x.size else [])
         watch(run)
 
 
-def _value(problem: Problem, point: Array) -> float:
+def _answer(problem: Problem, point: Array) -> float:
+    x = float(point) if problem.scalar else point
+    argument = np.array(x)[..., None] if problem.vectorized else x
+    value = read_value(_or_nan(value_of, problem, copy.copy(argument)), x)
+    if not problem.constraints:
+        return value
+    returned = _or_nan(call_constraints, problem, argument)
+    if not isinstance(returned, list) or any(map(np.iscomplexobj, returned)):
+        return math.nan
+    return with_constraints(problem, value, returned, x)
+
+
+def _or_nan(function: Callable[..., Any], *args: Any) -> Any:
     """Python raises where numpy gives NaN. Either way the point is just of no use to the record."""
-    x = float(point) if problem.scalar else point.copy()
     try:
         with np.errstate(all="ignore"):
-            value = value_of(problem, np.array(x)[..., None] if problem.vectorized else x)
+            value = function(*args)
     except (ArithmeticError, ValueError):
         return math.nan
-    return math.nan if isinstance(value, complex) else read_value(value, point)
+    return math.nan if isinstance(value, complex) else value
 
 
 class WorkerMap:

@@ -9,6 +9,7 @@ import numpy as np
 
 from holderopt.framework import ContractError
 from holderopt.framework.contracts import Array, Component
+from holderopt.framework.expressions import Regularity
 
 from ._batch import BoxBatch
 from ._compiled import Compiled
@@ -50,12 +51,20 @@ class Bounder:
     forms: Sequence[EnclosureForm]
     cut: Cut
 
-    def __call__(self, table: Array, cuts: int, cutoff: float, second_order: bool) -> Bounded:
+    def __call__(
+        self,
+        table: Array,
+        cuts: int,
+        cutoff: float,
+        second_order: bool,
+        multipliers: Array | None = None,
+    ) -> Bounded:
         """Halve each box so many times, and bound the pieces."""
         with np.errstate(all="ignore"):
             for _ in range(cuts):
                 table = self._halves(table)
             boxes = BoxBatch(self.compiled, sides_of(table), table[0], cutoff, second_order)
+            boxes.multipliers = boxes.multipliers if multipliers is None else multipliers
             tally = [0, 0]
             left = self._bounded(boxes, tally) if table.size else table
         return Bounded(left, table.shape[1], boxes.cutoff, boxes.candidate, (tally[0], tally[1]))
@@ -63,14 +72,19 @@ class Bounder:
     def table_of(self, sides: Array) -> Array:
         """The table of boxes about which nothing is known."""
         unknown = np.full(sides.shape[2], -math.inf)
-        shares = (sides[1] - sides[0]) / np.diff(self.compiled.domain, axis=0)[0]
-        return np.vstack([unknown, *sides, self._if_cuttable(sides, shares)])
+        with np.errstate(all="ignore"):
+            return np.vstack(
+                [unknown, *sides, self._if_cuttable(sides, self.compiled.shares(sides))]
+            )
 
     def _bounded(self, boxes: BoxBatch, tally: list[int]) -> Array:
         nothing = np.empty((3 * boxes.sides.shape[1] + 1, 0))
         for contractor in self.contractors:
-            low, high = _checked(contractor, contractor.contract(boxes), boxes.sides.shape)
-            boxes.sides = np.stack([np.fmax(boxes.sides[0], low), np.fmin(boxes.sides[1], high)])
+            sides = _checked(contractor, contractor.contract(boxes), boxes.sides.shape)
+            if not contractor.handles_constraints:
+                sides = np.where(boxes.slack.all(axis=0), sides, boxes.sides)
+            low, high = np.fmax(boxes.sides[0], sides[0]), np.fmin(boxes.sides[1], sides[1])
+            boxes.sides = np.where(boxes.integer, [np.ceil(low), np.floor(high)], [low, high])
             boxes.keep((boxes.sides[0] <= boxes.sides[1]).all(axis=0))
             if not boxes.bound.size:
                 return nothing
@@ -80,35 +94,56 @@ class Bounder:
             if boxes.has_hessian and not had_hessian:
                 helped = 2 * (boxes.cutoff - boxes.bound) < boxes.cutoff - before
                 tally[:] = len(before), int(helped.sum())
-            boxes.keep((boxes.bound <= boxes.cutoff) & (boxes.bound < math.inf))
+            boxes.keep((boxes.bound <= boxes.cutoff) & (boxes.bound < math.inf) & ~boxes.infeasible)
             if not boxes.bound.size:
                 return nothing
         if not boxes.sampled:
             boxes.value_at(boxes.middles)
         weights = _checked(self.cut, self.cut.weights(boxes), boxes.sides.shape[1:])
-        return np.vstack([boxes.bound, *boxes.sides, self._if_cuttable(boxes.sides, weights)])
+        table = np.vstack([boxes.bound, *boxes.sides, self._if_cuttable(boxes.sides, weights)])
+        return self._with_points_settled(table, boxes)
+
+    def _with_points_settled(self, table: Array, boxes: BoxBatch) -> Array:
+        """Outward rounding cannot tell a point on the edge of a constraint from one beyond it."""
+        unused = ~self.compiled.depends.any(axis=0)[:, None]
+        for at in np.flatnonzero((unused | (boxes.widths == 0)).all(axis=0)):
+            if table[0, at] < boxes.cutoff:
+                (low, high), regularity = self.compiled.plain.enclose_exactly(boxes.sides[0, :, at])
+                if (regularity == Regularity.EMPTY).any() or (low[1:] > 0).any():
+                    table[0, at] = math.inf
+                    continue
+                table[0, at] = max(table[0, at], low[0])
+                holds = (regularity >= Regularity.DEFINED).all() and (high[1:] <= 0).all()
+                if holds and high[0] < boxes.cutoff:
+                    boxes.cutoff, boxes.candidate = float(high[0]), boxes.sides[0, :, at].copy()
+        return table.compress(table[0] < math.inf, axis=1)
 
     def _if_cuttable(self, sides: Array, weights: Array) -> Array:
         """A weight above 0 for each side that can be cut to some purpose, and 0 for the others."""
-        (low, high), domain = sides, self.compiled.domain
-        middle, share = low + (high - low) / 2, (high - low) / (domain[1] - domain[0])
-        cuttable = (low < middle) & (middle < high) & (share > _NARROWEST)
-        return np.where(
-            cuttable & self.compiled.used[:, None], np.fmax(weights, _LEAST_WEIGHT * share), 0.0
-        )
+        compiled, (low, high) = self.compiled, sides
+        middle, share = compiled.middles(sides), compiled.shares(sides)
+        cuttable = ((low < middle) | compiled.integer) & (middle < high)
+        cuttable &= (
+            high - low > _NARROWEST * np.diff(compiled.domain, axis=0)[0]
+        ) | compiled.logarithmic
+        cuttable &= compiled.depends.any(axis=0)[:, None]
+        return np.where(cuttable, np.fmax(weights, _LEAST_WEIGHT * (share + _NARROWEST)), 0.0)
 
     def _halves(self, table: Array) -> Array:
         n, count = len(table) // 3, table.shape[1]
         axis, column = weights_of(table).argmax(axis=0), np.arange(count)
         low, high = table[1 + axis, column], table[1 + n + axis, column]
-        middle = low + (high - low) / 2
+        middle, whole = (
+            self.compiled.middles(sides_of(table))[axis, column],
+            self.compiled.integer[axis, 0],
+        )
         lower, upper = table.copy(), table.copy()
         lower[1 + 2 * n + axis, column] = upper[1 + 2 * n + axis, column] = (
             table[1 + 2 * n + axis, column] / 2
         )
-        inside = (low < middle) & (middle < high)
+        inside = ((low < middle) | whole) & (middle < high)
         lower[1 + n + axis, column] = np.where(inside, middle, high)
-        upper[1 + axis, column] = middle
+        upper[1 + axis, column] = middle + whole
         return np.hstack([lower, upper[:, inside]])
 
 

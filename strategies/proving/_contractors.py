@@ -12,7 +12,9 @@ from ._techniques import Contractor
 
 @attrs.frozen
 class ForwardBackward(Contractor):
-    """Works back through the graph from `f <= cutoff` (HC4, of Benhamou and others, 1999)."""
+    """Works back through the graph from `f <= cutoff` and `g <= 0` (HC4, Benhamou et al. 1999)."""
+
+    handles_constraints = True
 
     @override
     def contract(self, boxes: BoxBatch) -> Array:
@@ -21,12 +23,20 @@ class ForwardBackward(Contractor):
 
 @attrs.frozen
 class Monotonicity(Contractor):
-    """Where f rises along a side, a minimiser can only lie on the domain's lower face."""
+    """Where f rises along a side, a minimiser can only lie on the domain's lower face.
+
+    Under constraints, each must have slack, rise along that side too, or not depend on it.
+    """
+
+    handles_constraints = True
 
     @override
     def contract(self, boxes: BoxBatch) -> Array:
-        (low, high), (first, last), (least, most) = boxes.sides, boxes.domain, boxes.gradient
-        return np.stack([np.where(most < 0, last, low), np.where(least > 0, first, high)])
+        (low, high), (first, last), (least, most) = boxes.sides, boxes.domain, boxes.gradients
+        aloof = boxes.slack[:, None] | ~boxes.depends[:, :, None]
+        rises = (least[0] > 0) & (aloof | (least[1:] > 0)).all(axis=0)
+        falls = (most[0] < 0) & (aloof | (most[1:] < 0)).all(axis=0)
+        return np.stack([np.where(falls, last, low), np.where(rises, first, high)])
 
 
 @attrs.frozen

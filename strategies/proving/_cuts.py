@@ -16,17 +16,20 @@ class WidestSide(Cut):
 
     @override
     def weights(self, boxes: BoxBatch) -> Array:
-        return np.asarray(boxes.widths / (boxes.domain[1] - boxes.domain[0]))
+        return boxes.shares
 
 
 @attrs.frozen
 class LargestSmear(WidestSide):
     """Halves the side along which f can change most: slope times width (Kearfott & Novoa 1990).
 
-    Where a slope is unbounded it takes the widest side.
+    Each constraint that may be violated has the same say as f. Where a slope is unbounded, the
+    widest side is taken.
     """
 
     @override
     def weights(self, boxes: BoxBatch) -> Array:
-        smears = np.abs(boxes.gradient).max(axis=0) * boxes.widths
-        return np.where(np.isfinite(smears).all(axis=0), smears, super().weights(boxes))
+        smears = np.abs(boxes.gradients).max(axis=0) * boxes.widths
+        smears[1:] = np.where(boxes.slack[:, None], 0.0, smears[1:])
+        weights = (smears / (smears.sum(axis=1, keepdims=True) + 1e-300)).sum(axis=0)
+        return np.where(np.isfinite(weights).all(axis=0), weights, super().weights(boxes))

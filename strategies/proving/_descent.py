@@ -1,6 +1,8 @@
 """A refiner that descends on the graph of f, and spends one trial on the point that it ends at."""
 
 import math
+from collections.abc import Generator
+from typing import Any
 
 import attrs
 import numpy as np
@@ -9,6 +11,8 @@ from typing_extensions import override
 from holderopt.framework import CompositionError
 from holderopt.framework.contracts import EPS, Array, Context, Point, Refinement, Refiner
 from holderopt.framework.expressions import Evaluator, GraphSizeError, gradient
+
+from ..refiners._sqp import Sqp
 
 _MOST_HALVINGS = 20
 #: A descent stops at gains of this share of the tolerance.
@@ -19,8 +23,9 @@ _FINE = 1e-3
 class GraphDescent(Refiner):
     """From each new record, a bounded BFGS descent with the graph's exact gradient.
 
-    It then tries the end point with fewer digits, since cusps often lie at round numbers. It takes
-    a run that proves from the function itself.
+    It then tries the end point with fewer digits, since cusps often lie at round numbers. Under
+    constraints it is sequential quadratic programming, from every trial. Whole variables stay as
+    they are. It takes a run that proves from the function itself.
     """
 
     @override
@@ -35,27 +40,36 @@ class _Descents(Refinement):
         assert context.graph is not None
         self._context = context
         self._low, self._high = np.array(context.low), np.array(context.high)
-        self._value = Evaluator(context.graph, [context.objective])
-        self._start: Point | None = None
+        self._integer = np.array(context.integer)
+        outputs = context.objective, *context.constraints
+        self._value = Evaluator(context.graph, outputs)
+        self._starts: list[Point] = []
         try:
-            slopes = gradient(context.graph, context.objective)
+            slopes = [node for output in outputs for node in gradient(context.graph, output)]
         except GraphSizeError:
             slopes = []
         self._gradient = Evaluator(context.graph, slopes) if slopes else None
 
     @override
     def observe(self, point: Point, value: float) -> None:
-        if point == self._context.best_point:
-            self._start = point
+        context = self._context
+        if context.constrained or point in context.starts:
+            self._starts.append(point)
+        elif point == context.best_point:
+            self._starts = [*(start for start in self._starts if start in context.starts), point]
 
     @override
     def ask(self) -> Point | None:
-        if self._start is None:
-            return None
-        start, self._start = np.array(self._start), None
-        with np.errstate(all="ignore"):
-            x, value = self._descend(start, before := self._value.at(start)[0])
-        return tuple(x.tolist()) if value < before else None
+        while self._starts:
+            start = np.array(self._starts.pop())
+            with np.errstate(all="ignore"):
+                if self._context.constrained:
+                    x = self._descend_within_constraints(start)
+                else:
+                    x, _ = self._descend(start, self._value.at(start)[0])
+            if (x != start).any() and self._value.at(x)[0] < self._context.best:
+                return tuple(x.tolist())
+        return None
 
     @override
     def tell(self, point: Point, value: float) -> None:
@@ -67,7 +81,7 @@ class _Descents(Refinement):
         low, high, sides = self._low, self._high, self._high - self._low
         slope, inverse = self._gradient.at(x) * sides, None
         for _ in range(30 + 20 * len(x)):
-            free = np.where(slope > 0, x > low, x < high)
+            free = np.where(slope > 0, x > low, x < high) & ~self._integer
             down = -slope * free
             if not down.any():
                 return x, value
@@ -83,6 +97,15 @@ class _Descents(Refinement):
             slope = self._gradient.at(x) * sides
             inverse = _updated(inverse, step, (slope - earlier) * free)
         return self._rounded(x, value)
+
+    def _descend_within_constraints(self, x: Array) -> Array:
+        if self._gradient is None:
+            return x
+        low, high = (np.where(self._integer, x, end) for end in (self._low, self._high))
+        sqp = _GraphSqp(low, high, _FINE * (self._context.tol or 0), self._value, self._gradient)
+        for _ in sqp.descend(x, np.array(self._value.at(x))):
+            pass
+        return x if sqp.best is None else sqp.best
 
     def _along(
         self, x: Array, value: float, move: Array, gain: float
@@ -101,10 +124,30 @@ class _Descents(Refinement):
         """The best of x and its roundings to fewer binary and decimal places."""
         places = np.floor(np.log10(self._high - self._low))[None] - np.arange(-1, 14)[:, None]
         scales = np.vstack([2 ** np.round(-places * math.log2(10)), 10**-places])
-        points = (np.round(x * scales) / scales).clip(self._low, self._high)
+        points = np.where(self._integer, x, np.round(x * scales) / scales).clip(
+            self._low, self._high
+        )
         values = self._value.at_many(points)[:, 0]
         at = np.where(np.isfinite(values), values, math.inf).argmin()
         return (points[at], values[at]) if -math.inf < values[at] < value else (x, value)
+
+
+class _GraphSqp(Sqp):
+    def __init__(
+        self, low: Array, high: Array, accuracy: float, value: Evaluator, slopes: Evaluator
+    ) -> None:
+        super().__init__(low, high, accuracy)
+        self._value, self._slopes = value, slopes
+
+    @override
+    def values(self, x: Array) -> Generator[Any, Any, Array]:
+        yield from ()
+        return np.array(self._value.at(x))
+
+    @override
+    def slopes(self, x: Array, values: Array) -> Generator[Any, Any, Array]:
+        yield from ()
+        return np.reshape(self._slopes.at(x), (len(values), -1))[:, self.free]
 
 
 def _updated(inverse: Array | None, step: Array, change: Array) -> Array | None:

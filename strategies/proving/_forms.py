@@ -1,6 +1,7 @@
 """Enclosure forms: lower bounds of f on boxes."""
 
 import math
+from collections.abc import Callable
 
 import attrs
 import numpy as np
@@ -31,13 +32,40 @@ class MeanValue(EnclosureForm):
 
     @override
     def lower(self, boxes: BoxBatch) -> Array:
-        sides, gradient = boxes.sides, boxes.gradient
-        share = np.nan_to_num(gradient[0] / (gradient[0] - gradient[1]), nan=0.5)
-        share = np.where(np.isfinite(gradient).all(axis=0), share, 0.5)
-        share = np.where(gradient[0] >= 0, 0, np.where(gradient[1] <= 0, 1, share))
-        centre = (sides[0] + share * boxes.widths).clip(*sides)
-        changes = intervals.multiply(gradient, intervals.subtract(sides, centre[None].repeat(2, 0)))
-        return np.asarray(intervals.add(boxes.value_at(centre), intervals.total(changes))[0])
+        return _mean_value(boxes, boxes.gradient, boxes.value_at)
+
+
+@attrs.frozen
+class Lagrangian(EnclosureForm):
+    """The mean-value form of f plus the constraints times the record's multipliers.
+
+    That sum is nowhere above f on the feasible set, and is flat at the optimum where f is not.
+    """
+
+    @override
+    def lower(self, boxes: BoxBatch) -> Array:
+        factors = np.r_[1.0, boxes.multipliers]
+        if (terms := factors > 0).sum() == 1:
+            return np.full(len(boxes.bound), -math.inf)
+
+        def weighted(ends: Array) -> Array:
+            exact = factors[terms].reshape(1, -1, *[1] * (ends.ndim - 2)).repeat(2, axis=0)
+            return intervals.total(intervals.multiply(exact, ends[:, terms]))
+
+        return _mean_value(
+            boxes, weighted(boxes.gradients), lambda at: weighted(boxes.values_at(at))
+        )
+
+
+def _mean_value(boxes: BoxBatch, gradient: Array, value_at: Callable[[Array], Array]) -> Array:
+    sides = boxes.sides
+    share = np.nan_to_num(gradient[0] / (gradient[0] - gradient[1]), nan=0.5)
+    share = np.where(np.isfinite(gradient).all(axis=0), share, 0.5)
+    share = np.where(gradient[0] >= 0, 0, np.where(gradient[1] <= 0, 1, share))
+    centre = sides[0] + share * boxes.widths
+    centre = np.where(boxes.integer, np.round(centre), centre).clip(*sides)
+    changes = intervals.multiply(gradient, intervals.subtract(sides, centre[None].repeat(2, 0)))
+    return np.asarray(intervals.add(value_at(centre), intervals.total(changes))[0])
 
 
 @attrs.frozen

@@ -1,17 +1,13 @@
 """The rule that proves a minimum from the graph of f, with no constant."""
 
-import functools
-import math
 from collections.abc import Callable
 from typing import Any
 
 import attrs
-import numpy as np
 from typing_extensions import override
 
 from holderopt.framework import CompositionError, InputError
 from holderopt.framework.contracts import (
-    Array,
     BoundingRule,
     Cell,
     Context,
@@ -21,26 +17,13 @@ from holderopt.framework.contracts import (
     checked,
 )
 
-from ._bounder import Bounded, Bounder, sides_of, weights_of
+from ._bounder import Bounder
 from ._compiled import Compiled
 from ._contractors import ForwardBackward, Monotonicity, Stationarity
-from ._cuts import LargestSmear, WidestSide
-from ._forms import MeanValue, Natural, SecondOrder
+from ._cuts import LargestSmear
+from ._forms import Lagrangian, MeanValue, Natural, SecondOrder
+from ._proof import Proof
 from ._techniques import Contractor, Cut, EnclosureForm
-
-#: A round costs about the same for 2 boxes as for this share of those that fit in memory at once.
-_FREE_SHARE = 1 / 16
-_LEAST_FREE, _MOST_FREE = 16, 256
-#: A round bounds at most this many batches, so that the stop criteria are heard often.
-_MOST_BATCHES = 8
-_LARGEST_BATCH = 2048
-#: If second derivatives halve the gap of fewer than this share of the boxes that they are tried on,
-#: they rest until the proof has grown by this factor.
-_WORTH_SECOND_ORDER, _SECOND_ORDER_PAUSE = 0.05, 2
-#: The boxes bounded before the first dive. Each later one waits four times as long.
-_FIRST_DIVE = 4000
-#: Regions are refined to this share of the domain's sides, within this many batches.
-_REGION_SHARE, _REGION_BATCHES = 1e-4, 8
 
 
 def _several(kind: type) -> Callable[[str, Any], tuple[Any, ...]]:
@@ -76,7 +59,8 @@ class Prover(BoundingRule):
         validator=checked(_several(Contractor)),
     )
     forms: tuple[EnclosureForm, ...] = attrs.field(
-        default=(Natural(), MeanValue(), SecondOrder()), validator=checked(_several(EnclosureForm))
+        default=(Natural(), MeanValue(), Lagrangian(), SecondOrder()),
+        validator=checked(_several(EnclosureForm)),
     )
     cut: Cut = attrs.field(default=LargestSmear(), validator=checked(_check_cut))
     separate: bool = attrs.field(default=True, validator=checked(check_flag))
@@ -103,111 +87,5 @@ class Prover(BoundingRule):
 
     @override
     def array_form(self, context: Context, constant: float) -> GraphForm:
-        assert context.graph is not None
-        domain = np.array([context.low, context.high])[:, :, None]
-        compiled = Compiled(context.graph, context.objective, domain)
-        bounder = Bounder(compiled, self.contractors, self.forms, self.cut)
-        return _Proof(bounder, context, self.second_order_after)
-
-
-class _Proof(GraphForm):
-    def __init__(self, bounder: Bounder, context: Context, second_order_after: int) -> None:
-        self._bounder = bounder
-        self._context = context
-        self._second_order_after: float = second_order_after
-        self._batch = min(bounder.compiled.capacity, _LARGEST_BATCH)
-        self._free = min(max(_FREE_SHARE * bounder.compiled.capacity, _LEAST_FREE), _MOST_FREE)
-        self._cutoff = math.inf
-        self._candidates = self.opening()
-        self._next_dive = _FIRST_DIVE
-
-    @override
-    def opening(self) -> Array:
-        return np.empty((len(self._context.low), 0))
-
-    @override
-    def first(self, points: Array, values: Array) -> Array:
-        # One form and a descent close many a proof, before any derivative is enclosed.
-        bounder = attrs.evolve(
-            self._bounder, contractors=(), forms=self._bounder.forms[:1], cut=WidestSide()
-        )
-        return self._taken([bounder(bounder.table_of(bounder.compiled.domain), 0, math.inf, False)])
-
-    @override
-    def needs(self, table: Array) -> Array:
-        return np.asarray(weights_of(table).any(axis=0), dtype=float)
-
-    @override
-    def extent(self, table: Array) -> tuple[Array, Array]:
-        low, high = sides_of(table)
-        return low, high
-
-    @override
-    def round_size(self) -> int:
-        return int(min(max(self._free, self.ncells / 8), _MOST_BATCHES * self._batch / 2))
-
-    @override
-    def take_candidates(self) -> Array:
-        candidates, self._candidates = self._candidates, self.opening()
-        return candidates
-
-    @override
-    def split(self, table: Array, points: Array, values: Array) -> Array:
-        children = self._bound(table, self._cuts_for(table))
-        if self.ncells >= self._next_dive and children.size:
-            self._next_dive = 4 * self.ncells
-            children = np.hstack([children, self._dive(children)])
-        return children
-
-    @override
-    def tightener(self) -> Callable[[Array, Array], tuple[Array, Array]]:
-        return functools.partial(_tightened, self._bounder, self._batch, self._context.best)
-
-    def _cuts_for(self, table: Array) -> int:
-        return max(1, int(math.log2(self._free / table.shape[1])))
-
-    def _bound(self, table: Array, cuts: int) -> Array:
-        self._cutoff = cutoff = min(self._cutoff, self._context.best)
-        second_order = self.ncells >= self._second_order_after
-        batches = min(math.ceil(table.shape[1] * 2**cuts / self._batch), table.shape[1])
-        tasks = [(part, cuts, cutoff, second_order) for part in np.array_split(table, batches, 1)]
-        return self._taken(self._context.map(self._bounder, tasks))
-
-    def _taken(self, results: list[Bounded]) -> Array:
-        self.ncells += sum(result.bounded for result in results)
-        tried, helped = np.sum([result.second_order for result in results], axis=0)
-        if helped < _WORTH_SECOND_ORDER * tried:
-            self._second_order_after = _SECOND_ORDER_PAUSE * self.ncells
-        best = min(results, key=lambda result: result.cutoff)
-        if best.candidate is not None:
-            self._cutoff, self._candidates = best.cutoff, best.candidate[:, None]
-        return np.hstack([result.table for result in results])
-
-    def _dive(self, table: Array) -> Array:
-        """Follow the lowest box down. Return the one at the bottom, if it cannot be cut.
-
-        That finds records in cusps, and shows the engine a pole before it has split all around it.
-        """
-        while (table := table[:, [table[0].argmin()]]).size and weights_of(table).any():
-            if not table[0, 0] < self._cutoff - (self._context.tol or 0):
-                break
-            if not (table := self._bound(table, self._cuts_for(table))).size:
-                break
-        return table[:, ~weights_of(table).any(axis=0)]
-
-
-def _tightened(
-    bounder: Bounder, batch: int, cutoff: float, lows: Array, highs: Array
-) -> tuple[Array, Array]:
-    """Go on cutting boxes that the proof had no need to, to tell the minimisers apart."""
-    table, effort = bounder.table_of(np.stack([lows, highs])), 0
-    while True:
-        wide = weights_of(bounder.table_of(sides_of(table))).max(axis=0) > _REGION_SHARE
-        if not 0 < 2 * wide.sum() <= batch or effort > _REGION_BATCHES * batch:
-            low, high = sides_of(table)
-            return low, high
-        parents = bounder.table_of(sides_of(table[:, wide]))
-        cuts = max(1, int(math.log2(min(batch, _MOST_FREE) / parents.shape[1])))
-        found = bounder(parents, cuts, cutoff, False)
-        table, effort = np.hstack([table[:, ~wide], found.table]), effort + found.bounded
-        cutoff = found.cutoff
+        bounder = Bounder(Compiled.of(context), self.contractors, self.forms, self.cut)
+        return Proof(bounder, context, self.second_order_after)

@@ -1,6 +1,7 @@
 """The three kinds of technique that a prover is made of."""
 
 from abc import abstractmethod
+from typing import ClassVar
 
 from holderopt.framework.contracts import Array, Component
 
@@ -9,6 +10,10 @@ from ._batch import BoxBatch
 
 class Contractor(Component):
     """Which part of each box can hold a global minimiser?"""
+
+    #: It allows for minimisers on the edge of the feasible set. Otherwise the prover heeds it only
+    #: on boxes where every constraint has `slack`.
+    handles_constraints: ClassVar[bool] = False
 
     @abstractmethod
     def contract(self, boxes: BoxBatch) -> Array:
@@ -26,7 +31,7 @@ class EnclosureForm(Component):
     def lower(self, boxes: BoxBatch) -> Array:
         """Return a lower bound of f on each box, in the shape `(S,)`; `-inf` where none is known.
 
-        It enters the certificate, so it must hold despite rounding.
+        It enters the certificate, so it must hold despite rounding, at every feasible point.
         """
 
 

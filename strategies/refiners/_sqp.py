@@ -1,0 +1,131 @@
+"""Sequential quadratic programming within a box (Han 1977, Powell 1978)."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Generator
+from typing import Any
+
+import numpy as np
+
+from holderopt.framework.contracts import EPS, Array
+
+from ._quadratic import least_quadratic
+
+_MOST_HALVINGS = 10
+#: The first step goes about this share of the box down the slope.
+_FIRST_STEP = 0.2
+#: The steps aim this far inside each constraint, as a share of the size of its terms.
+_MARGIN = 256 * EPS
+
+
+class Sqp(ABC):
+    """One descent. A subclass says how values and slopes are had, and may yield trials to do so.
+
+    The values of a point are f and then each g, which must be at most 0. A variable whose `low`
+    and `high` are equal stays as it is.
+
+    Attributes:
+        best: The lowest feasible point so far, or None.
+    """
+
+    def __init__(self, low: Array, high: Array, accuracy: float) -> None:
+        self.low, self.high = low, high
+        self.free = low < high
+        self.best: Array | None = None
+        self._accuracy = accuracy
+        self._lowest = math.inf
+
+    @abstractmethod
+    def values(self, x: Array) -> Generator[Any, Any, Array]:
+        """The values at x."""
+
+    @abstractmethod
+    def slopes(self, x: Array, values: Array) -> Generator[Any, Any, Array]:
+        """A row for each value, and a column for each free variable."""
+
+    def descend(self, x: Array, values: Array) -> Generator[Any, Any, None]:
+        sides = (self.high - self.low)[self.free]
+        weights = np.zeros(len(values) - 1)
+        hessian, earlier = None, None
+        for _ in range(40 + 15 * len(sides) if len(sides) else 0):
+            slopes = (yield from self.slopes(x, values)) * sides
+            if not (np.isfinite(slopes).all() and np.isfinite(values).all()):
+                return
+            margins = _MARGIN * (np.abs(slopes[1:] / sides) @ np.abs(x[self.free]))
+            self._note(x, values, margins)
+            if hessian is None:
+                hessian = np.eye(len(sides)) * ((np.linalg.norm(slopes[0]) or 1.0) / _FIRST_STEP)
+            elif earlier is not None:
+                hessian = _damped_update(hessian, earlier[0], earlier[1] @ slopes - earlier[2])
+            excess = values[1:] + margins
+            if (found := self._step(x, hessian, slopes, excess, sides)) is None:
+                return
+            step, multipliers = found
+            weights = np.maximum(1.5 * multipliers, (weights + 1.5 * multipliers) / 2)
+            after = np.maximum(excess + slopes[1:] @ step, 0)
+            gain = weights @ (np.maximum(excess, 0) - after) - slopes[0] @ step
+            inside = (values[1:] <= -margins / 4).all()
+            if inside and gain <= max(self._accuracy, 4 * EPS * abs(values[0])):
+                return
+            moved = yield from self._along(x, step * sides, values, gain, weights, margins)
+            if moved is None:
+                return
+            factors = np.r_[1.0, multipliers]
+            earlier = (moved[0] - x)[self.free] / sides, factors, factors @ slopes
+            x, values = moved
+            self._note(x, values, margins)
+
+    def _note(self, x: Array, values: Array, margins: Array) -> None:
+        if values[0] < self._lowest and (values[1:] <= -margins / 4).all():
+            self.best, self._lowest = x, values[0]
+
+    def _step(
+        self, x: Array, hessian: Array, slopes: Array, excess: Array, sides: Array
+    ) -> tuple[Array, Array] | None:
+        """If the linearised constraints cannot all be met, it mends a share of the violations."""
+        rows = np.vstack([slopes[1:], np.eye(len(sides)), -np.eye(len(sides))])
+        walls = np.r_[(self.high - x)[self.free] / sides, (x - self.low)[self.free] / sides]
+        for share in (1, 0.5, 0.1, 0.01, 0):
+            room = np.r_[np.where(excess > 0, -share * excess, -excess), walls]
+            try:
+                found = least_quadratic(hessian, slopes[0], rows, room)
+            except np.linalg.LinAlgError:
+                return None
+            if found is not None:
+                return found[0], found[1][: len(excess)]
+        return None
+
+    def _along(
+        self, x: Array, move: Array, values: Array, gain: float, weights: Array, margins: Array
+    ) -> Generator[Any, Any, tuple[Array, Array] | None]:
+        """Shorten the move until f and the weighted violations together fall."""
+
+        def merit(at: Array) -> float:
+            return float(at[0] + weights @ np.maximum(at[1:] + margins, 0))
+
+        share, start = 1.0, merit(values)
+        for _ in range(_MOST_HALVINGS):
+            point = x.copy()
+            point[self.free] += share * move
+            if ((point := point.clip(self.low, self.high)) == x).all():
+                break
+            found = yield from self.values(point)
+            rise = merit(found) - start if np.isfinite(found).all() else math.inf
+            # The last steps into the feasible set gain less than f's rounding.
+            if rise <= 4 * EPS * abs(start):
+                return point, found
+            bend = rise / (gain * share) + 1 if gain > 0 else math.inf
+            share *= min(max(0.5 / bend, 0.1), 0.5)
+        return None
+
+
+def _damped_update(hessian: Array, step: Array, change: Array) -> Array:
+    """BFGS, with Powell's damping to keep the matrix definite."""
+    pull = hessian @ step
+    expected, bend = float(step @ pull), float(step @ change)
+    if not expected > 0:
+        return hessian
+    if bend < 0.2 * expected:
+        share = 0.8 * expected / (expected - bend)
+        change, bend = share * change + (1 - share) * pull, 0.2 * expected
+    return np.asarray(hessian - np.outer(pull, pull / expected) + np.outer(change, change / bend))
