@@ -13,11 +13,12 @@ from pathlib import Path
 # The proofs are judged by the oracle of the tests.
 sys.path.append(str(Path(__file__).parents[1]))
 
-from benchmarks import soak_bounds, soak_journals, soak_proofs, soak_verdicts
+from benchmarks import soak_bounds, soak_journals, soak_proofs, soak_smooth, soak_verdicts
 
 #: For each part: its number of runs, what makes one run, and what puts a fault in.
 PARTS = {
     "bounds": (20_000, soak_bounds.faults, soak_bounds.break_on_purpose),
+    "smooth": (5000, soak_smooth.faults, soak_smooth.break_on_purpose),
     "resumed": (2000, soak_journals.resumed_faults, soak_journals.forget_held_trials),
     "changed": (2000, soak_journals.changed_faults, soak_journals.skip_the_recheck),
     "verdicts": (5000, soak_verdicts.faults, soak_verdicts.break_on_purpose),

@@ -69,8 +69,8 @@ def built_in(kind):
 
 @functools.cache
 def certifying_compositions():
-    rules = [*built_in(ho.BoundingRule), ho.Covering("linear"), ho.Covering("tangent")]
-    rules.append(ho.LevelBisection(halving=False))
+    rules = [rule for rule in built_in(ho.BoundingRule) if not rule.smooth]
+    rules += [ho.Covering("linear"), ho.Covering("tangent"), ho.LevelBisection(halving=False)]
     solvers = []
     for rule, selection, reducer, refiner in itertools.product(
         rules,
@@ -86,7 +86,10 @@ def certifying_compositions():
 
 
 def certifying_presets():
-    return [name for name in ho.preset_names() if ho.preset(name).estimator == ho.Given()]
+    solvers = {name: ho.preset(name) for name in ho.preset_names()}
+    return [
+        name for name, s in solvers.items() if s.estimator == ho.Given() and not s.bounding.smooth
+    ]
 
 
 def faults(seed, solver=None, dimension=None):
@@ -116,7 +119,7 @@ def faults(seed, solver=None, dimension=None):
         if mode == "ask-tell":
             problem = ho.Problem(None, f.bounds, maximize=sign < 0, **known)
             run = solver.replace(stop=ho.Gap(tol) | ho.MaxEvals(budget)).start(problem)
-            result = _tell_in_any_order(run, lambda x: sign * f(x), rng, watch)
+            result = tell_in_any_order(run, lambda x: sign * f(x), rng, watch)
         else:
             points = [np.array(f._tip(rng)) for _ in range(3)]
             initial = [(x, sign * f(x)) for x in points]
@@ -158,7 +161,7 @@ def faults(seed, solver=None, dimension=None):
     return [f"seed {seed}, {mode}, {solver}: {fault}" for fault in found[:1]]
 
 
-def _tell_in_any_order(run, f, rng, watch):
+def tell_in_any_order(run, f, rng, watch):
     """Keep several trials in flight, and walk away with some of them untold."""
     pending = []
     while not run.done:

@@ -11,9 +11,16 @@ def default_solver(problem: Problem) -> Solver:
     It is the preset `default-interval` or `default-box`, by the number of free variables, with
     `-certified` appended if the problem has a constant. If such a problem is also vectorized, the
     refiner is left out, so that the run can go in array rounds.
+
+    With a gradient constant it is `brent` or `corners`, by the number of free variables, or with
+    `jac` too `breiman-cutler` or `gradient-boxes`.
     """
     if problem.prove:
         return PRESETS["prover"]
+    if problem.gradient_constant is not None:
+        if problem.dimension > 1:
+            return PRESETS["gradient-boxes" if problem.jac else "corners"]
+        return PRESETS["breiman-cutler" if problem.jac else "brent"]
     name = "default-box" if problem.dimension > 1 else "default-interval"
     if problem.constant is None:
         return PRESETS[name]

@@ -15,9 +15,10 @@ from holderopt.framework._extras import require
 from holderopt.framework.contracts import check_count
 from holderopt.framework.contracts._checks import is_real
 
+from ._configure import solver_for
 from ._evaluation import wants_intermediate_result
 from ._minimize import minimize
-from ._starting_point import minimize_from
+from ._starting_point import minimize_from, problem_of
 
 #: SciPy's usual names for what `minimize` calls otherwise.
 _ALIASES = {
@@ -43,9 +44,9 @@ def scipy_method(
 ) -> Any:
     """Pass this as `method=` to `scipy.optimize.minimize` or `minimize_scalar`.
 
-    Finite bounds are required, and constraints are refused. The search is global and uses no
-    derivatives; `x0` is merely its first trial. `options` takes the keywords of
-    `holderopt.minimize`. The `OptimizeResult` has the fields of a `Result`, with a number in
+    Finite bounds are required, and constraints are refused. The search is global; `x0` is merely
+    its first trial. `jac` is passed on if the method uses gradients. `options` takes the keywords
+    of `holderopt.minimize`. The `OptimizeResult` has the fields of a `Result`, with a number in
     `status` and its name in `reason`.
     """
     optimize = require("scipy.optimize", "scipy")
@@ -56,6 +57,8 @@ def scipy_method(
     keywords = _keywords(options, optimize.OptimizeWarning)
     if x0 is not None:
         bounds = _box(bounds, np.size(x0))
+    if (jac := keywords.pop("jac", False)) is not False:
+        fun, keywords["jac"] = _with_jac(fun, jac, bounds, keywords, optimize.OptimizeWarning)
     if callback is not None:
         keywords["callback"] = _adapt(callback, optimize.OptimizeResult)
     if x0 is None:
@@ -93,12 +96,45 @@ def _keywords(options: dict[str, Any], warning: type[Warning]) -> dict[str, Any]
             keywords[keyword] = bool(value) if name == "disp" else value
         elif value is not False:
             # SciPy may add keywords of its own, so an unknown one cannot be an error.
-            unused = name in ("jac", "hess", "hessp", "bracket")
+            unused = name in ("hess", "hessp", "bracket")
             problem = (
                 f"holderopt does not use {name}" if unused else unknown_name("option", name, valid)
             )
             warnings.warn(str(problem), warning, stacklevel=4)
     return keywords
+
+
+def _with_jac(
+    fun: Any, jac: Any, bounds: Any, keywords: dict[str, Any], warning: type[Warning]
+) -> tuple[Any, Any]:
+    """The objective and the `jac` to pass on. SciPy's callers pass one whatever the method."""
+    problem = problem_of(fun, bounds, {**keywords, "jac": True})
+    solver = solver_for(problem, keywords.get("method"))
+    needed = solver.bounding.needs_gradient
+    useful = needed or (solver.refiner and solver.refiner.uses_gradient)
+    if not (useful and (callable(jac) or jac is True)):
+        warnings.warn("holderopt does not use jac with this method", warning, stacklevel=4)
+        return fun, None
+    # For jac=True, SciPy splits the pair with a cache of one point, which threads would share.
+    if type(fun).__name__ == "MemoizeJac" and jac == fun.derivative:
+        return fun.fun, True
+    return fun, jac if needed or jac is True else _Dispensable(jac, warning)
+
+
+@attrs.frozen
+class _Dispensable:
+    """A `jac` that only descents want. They can do without it where it fails."""
+
+    jac: Callable[..., Any]
+    warning: type[Warning]
+
+    def __call__(self, x: Any, *args: Any) -> Any:
+        try:
+            return np.array(self.jac(x, *args), dtype=float).reshape(np.shape(x))
+        except Exception as error:
+            message = f"jac gave no gradient, so finite differences stand in: {error!r}"
+            warnings.warn(message, self.warning, stacklevel=1)
+            return np.full(np.shape(x), math.nan)
 
 
 def _adapt(callback: Callable[..., object], result_type: Any) -> Callable[[Progress], object]:

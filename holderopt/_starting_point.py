@@ -8,8 +8,17 @@ import attrs
 import numpy as np
 from typing_extensions import override
 
-from holderopt.framework import AnyOf, Problem, Progress, Result, RunState, Stop, StopCriterion
-from holderopt.framework._values import read_value
+from holderopt.framework import (
+    AnyOf,
+    Problem,
+    Progress,
+    Result,
+    RunState,
+    Stop,
+    StopCriterion,
+    Trials,
+)
+from holderopt.framework._answers import Answer, call_of, read_answer
 from holderopt.framework.contracts import budget_spent
 from holderopt.framework.engine._plan import Plan
 from holderopt.strategies import MaxEvals
@@ -18,19 +27,24 @@ from ._configure import solver_for
 from ._minimize import minimize
 
 
+def problem_of(f: Callable[..., Any], bounds: Any, keywords: dict[str, Any]) -> Problem:
+    """The problem that `minimize` would make of these arguments."""
+    about_f = keywords.keys() & attrs.fields_dict(Problem)
+    return Problem(f, bounds, **{key: keywords[key] for key in about_f})
+
+
 def minimize_from(x0: Any, f: Callable[..., Any], bounds: Any, **keywords: Any) -> Result:
     """`minimize`, with a result no worse than `x0`, unless that cannot be the first trial.
 
     The run takes `x0` as an initial trial, which it does not count. So everything that reads
     the count is shown one more.
     """
-    about_f = {key: keywords[key] for key in ("args", "constant", "exponent") if key in keywords}
-    problem = Problem(f, bounds, **about_f)
+    problem = problem_of(f, bounds, keywords)
     low, high = np.transpose(problem.box)
     inside = ((low <= x0) & (x0 <= high)).all() and problem.dimension > 0
     if not inside or "initial" in keywords or keywords.get("journal") or keywords.get("vectorized"):
         return minimize(f, bounds, **keywords)
-    limits = {key: keywords.pop(key, None) for key in ("tol", "max_evals")}
+    limits = {key: keywords.pop(key, None) for key in ("tol", "rtol", "max_evals")}
     solver = solver_for(problem, keywords.pop("method", None), **limits)
     plan = Plan(solver, problem)
     if plan.max_evals == 1:
@@ -42,7 +56,7 @@ def minimize_from(x0: Any, f: Callable[..., Any], bounds: Any, **keywords: Any) 
     solver = solver.replace(stop=AnyOf(map(_CountingOneMore, criteria)))
     if callback := keywords.get("callback"):
         keywords["callback"] = _showing_one_more(callback)
-    initial = [(x0, _value_at(x0, problem, keywords))]
+    initial = _trial_at(x0, problem, keywords)
     result = minimize(f, bounds, method=solver, initial=initial, **keywords)
     nfev, message = result.nfev + 1, result.message
     if result.status == "no-finite-value":
@@ -52,13 +66,17 @@ def minimize_from(x0: Any, f: Callable[..., Any], bounds: Any, **keywords: Any) 
     return attrs.evolve(result, nfev=nfev, trials=trials, message=message)
 
 
-def _value_at(x0: Any, problem: Problem, keywords: dict[str, Any]) -> float:
+def _trial_at(x0: Any, problem: Problem, keywords: dict[str, Any]) -> Trials:
     assert problem.objective is not None
     if "trial_timeout" not in keywords:
-        return read_value(problem.objective(np.array(x0), *problem.args), x0)
+        answer = read_answer(problem, call_of(problem)(np.array(x0)), x0)
+        jac = answer.gradient[None] if type(answer) is Answer else None
+        return Trials(np.array([x0]), np.array([answer]), 0, jac)
     where = {key: keywords[key] for key in ("workers", "trial_timeout") if key in keywords}
     only_x0 = [(x, x) for x in np.ravel(x0)]
-    return float(minimize(problem.objective, only_x0, args=problem.args, **where).trials.fun[0])
+    # The method has only to be one that uses gradients, since a single point is not searched.
+    about_f: dict[str, Any] = {"args": problem.args, "jac": problem.jac, "method": "default-box"}
+    return minimize(problem.objective, only_x0, **about_f, **where).trials
 
 
 def _showing_one_more(callback: Callable[[Progress], object]) -> Callable[[Progress], object]:
@@ -96,6 +114,11 @@ class _CountingOneMore(StopCriterion):
     @override
     def tol(self) -> float | None:
         return self.criterion.tol
+
+    @property
+    @override
+    def rtol(self) -> float:
+        return self.criterion.rtol
 
     @property
     @override

@@ -2,14 +2,17 @@
 
 from ._stops import Gap, MaxBoxes, MaxEvals, Stagnation, Target, TimeLimit, Width
 from .bounding._boxes import Boxes
+from .bounding._corners import Corners
 from .bounding._covering import Covering
 from .bounding._curvature import Curvature
 from .bounding._diagonal import Diagonal
 from .bounding._failures import around_failure
+from .bounding._gradient_boxes import GradientBoxes
 from .bounding._information import Information
 from .bounding._interval_rules import Midpoint, Parabolic, Secant, Tangent
 from .bounding._level_bisection import LevelBisection
 from .bounding._overestimator import Overestimator
+from .bounding._smooth_intervals import BreimanCutler, Brent
 from .proving._batch import BoxBatch
 from .proving._contractors import ForwardBackward, Monotonicity, Stationarity
 from .proving._cuts import LargestSmear, WidestSide
@@ -28,7 +31,10 @@ __all__ = [
     "BoxBatch",
     "BoxRefiner",
     "Boxes",
+    "BreimanCutler",
+    "Brent",
     "Contractor",
+    "Corners",
     "Covering",
     "Curvature",
     "Cut",
@@ -38,6 +44,7 @@ __all__ = [
     "Exploring",
     "ForwardBackward",
     "Gap",
+    "GradientBoxes",
     "GraphDescent",
     "Information",
     "IntervalRefiner",

@@ -43,6 +43,10 @@ class Golden(ho.IntervalRule):
         return cell.left + 0.382 * (cell.right - cell.left)
 
 
+def wave_jac(x):
+    return np.cos(x) + 10 / 3 * np.cos(10 * x / 3)
+
+
 def takes_boxes(name):
     solver = ho.preset(name)
     return solver.reducer is not None or solver.bounding.geometry == "box"

@@ -30,7 +30,7 @@ from ._numeric import (
     step_towards,
 )
 from ._reducer import Curve, Reducer
-from ._refiner import Refinement, Refiner
+from ._refiner import Refinement, Refiner, Steps
 from ._selection import CellQueue, PrioritySelection, ScoreHeap, SelectionRule
 from ._stopping import AllOf, AnyOf, RunState, Stop, StopCriterion, boxes_spent, budget_spent
 
@@ -64,6 +64,7 @@ __all__ = [
     "SelectionRule",
     "Settled",
     "Site",
+    "Steps",
     "Stop",
     "StopCriterion",
     "boxes_spent",

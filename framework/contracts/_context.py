@@ -8,11 +8,14 @@ import numpy as np
 
 from ..expressions import Graph
 from ._numeric import EPS, Array, Point, Site
+from ._smoothness import Smoothness, by_axis
 
 if TYPE_CHECKING:
     from ._bounding import Cell
 
 _T = TypeVar("_T")
+#: Trials refute a gradient constant only if they need one that is larger by this factor.
+_LEEWAY = 1 + 1e-6
 
 
 class Context:
@@ -39,6 +42,7 @@ class Context:
     """
 
     __slots__ = (
+        "_smoothness",
         "best",
         "best_point",
         "constant",
@@ -74,6 +78,7 @@ class Context:
         self.best = math.inf
         self.best_point: Point = None
         self.known: tuple[Point, ...] = ()
+        self._smoothness = Smoothness(low, high, constant or 0.0)
 
     @property
     def record_level(self) -> float:
@@ -94,6 +99,38 @@ class Context:
         if self.constant is not None and slope > self.constant:
             self._too_steep(a, f_a, b, f_b)
         return slope
+
+    def noise(self, value: Any, gradient: Point) -> Any:
+        """For a smooth rule: how far rounding, of x and within f, may have moved this value.
+
+        Subtract it from a bound that rests on the value. A rough gradient will do. Like the next
+        two methods, it also takes arrays of trials, shaped as in an array round.
+        """
+        return self._smoothness.noise(value, gradient)
+
+    def curvature(
+        self, points: Sequence[Point], values: Sequence[Any], gradient: Point = None
+    ) -> Any:
+        """Return the least gradient constant that three trials allow, or 0 if one failed.
+
+        They must lie on a line, in order. Their `noise` is allowed for, which in a box takes a
+        rough `gradient`, since f may be steep across the line. Smooth rules take their slopes
+        from here or from `gradient_slope`, so that a contradiction ends the run at once.
+        """
+        if not isinstance(values[0], np.ndarray) and (
+            math.inf in values or points[1] in points[::2]
+        ):
+            return 0.0
+        return self._weigh(self._smoothness.of_three(points, values, gradient), points, values)
+
+    def gradient_slope(self, a: Point, f_a: Any, g_a: Point, b: Point, f_b: Any, g_b: Point) -> Any:
+        """Return the least gradient constant that two trials allow, or 0 if one failed.
+
+        Their `noise` is allowed for. One of the gradients may be None.
+        """
+        if not isinstance(f_a, np.ndarray) and (math.inf in (f_a, f_b) or a == b):
+            return 0.0
+        return self._weigh(self._smoothness.of_two(a, f_a, g_a, b, f_b, g_b), (a, b), (f_a, f_b))
 
     def gradient(self, point: Point) -> Point | None:
         """The gradient at a trial, shaped like its point; None if the trial gave no finite one.
@@ -130,6 +167,26 @@ class Context:
         This takes O(k), so a long run that keeps asking is served only as often as keeps a trial
         at O(log k). Until then the cells keep the scores they have.
         """
+
+    def _weigh(self, least: Any, points: Sequence[Point], values: Sequence[Any]) -> Any:
+        """Hold the least gradient constant of some trials against the given one, and return it."""
+        if isinstance(least, np.ndarray):
+            least = np.fmax(least, 0)
+            at = least.argmax()
+            worst = [[float(row[at]) for row in by_axis(point)] for point in points]
+            self._weigh(float(least[at]), worst, [float(value[at]) for value in values])
+            return least
+        if not least > 0:
+            return 0.0
+        if self.constant is None:
+            self._smoothness.constant = max(self._smoothness.constant, least)
+        elif least > self.constant * _LEEWAY:
+            sites = (tuple(by_axis(point)) for point in points)
+            self._too_curved(least, list(zip(sites, values, strict=True)))
+        return least
+
+    def _too_curved(self, least: float, trials: Sequence[tuple[Site, float]]) -> None:
+        """The engine's context refutes the constant with these trials."""
 
     def _too_steep(self, a: Point, f_a: float, b: Point, f_b: float) -> None:
         """The engine's context holds this pair against the constant, allowing for rounding."""

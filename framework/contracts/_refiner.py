@@ -1,12 +1,16 @@
 """The contract of a refiner."""
 
 from abc import ABC, abstractmethod
-from typing import ClassVar
+from collections.abc import Generator, Sequence
+from typing import ClassVar, TypeAlias
 
 from ._bounding import Geometry
 from ._component import Component
 from ._context import Context
 from ._numeric import Point
+
+#: A local search as a generator: it yields lists of points, and is sent their values.
+Steps: TypeAlias = Generator[Sequence[Point], Sequence[float], object]
 
 
 class Refinement(ABC):

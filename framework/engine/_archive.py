@@ -12,6 +12,7 @@ from ._audit import ALL_PAIRS, Audit
 from ._gradients import Gradients
 from ._history import History
 from ._plan import Plan
+from ._smooth_audit import SmoothAudit, Witnesses
 
 _INF = math.inf
 
@@ -40,10 +41,12 @@ class Archive:
             self._audit = Audit(
                 plan.space, plan.constant, plan.exponent, plan.problem.maximize, plan.rounding
             )
+        refutable = plan.proves and plan.smooth and plan.constant is not None
+        self._smooth_audit = SmoothAudit(plan) if refutable and plan.space.dimension else None
         self._audited = -1
         self._first_failure = ""
         self._warned = False
-        self._next_audit = 8 if self._audit else -1
+        self._next_audit = 8 if self._audit or self._smooth_audit else -1
         self.nfev = 0
         self.initial = 0
         self.failures = 0
@@ -155,16 +158,24 @@ class Archive:
             f"{first} and {second} need at least {least}.{hint}",
         )
 
+    def refute_smoothness(self, least: float, trials: Witnesses) -> None:
+        if self._smooth_audit and not self.refutation:
+            self.refutation = self._smooth_audit.refutation(least, trials)
+
     def audit(self, columns: tuple[Array, Array] | None = None) -> None:
         """Compare trials that no rule has compared, since a rule sees only one cell at a time."""
-        if self._audit is None or self.refutation or self._audited == self.nfev:
+        if not (self._audit or self._smooth_audit) or self.refutation or self._audited == self.nfev:
             return
         self._audited = self.nfev
         sites, values = columns or self.columns()
+        if self._smooth_audit:
+            jac = self.gradients.kept(len(values)) if self._has_gradients else None
+            self.refutation = self._smooth_audit.examine(sites, values, jac, self.initial)
+            return
         if self.failures:
             finite = np.isfinite(values)
             sites, values = sites[:, finite], values[finite]
-        if pair := self._audit.steepest(sites, values):
+        if self._audit and (pair := self._audit.steepest(sites, values)):
             (a, f_a), (b, f_b) = ((tuple(sites[:, i].tolist()), float(values[i])) for i in pair)
             self.suspect(a, self._sign * f_a, b, self._sign * f_b)
 

@@ -82,7 +82,7 @@ class Assessor:
         if not constant >= 0:
             raise ContractError(f"{name}.constant gave {constant}, which is negative or NaN")
         if self._checks_slopes and cell.slope > constant * (1 + 1e-6):
-            self._archive.refutation = Stop(
+            self._archive.refutation = self._archive.refutation or Stop(
                 "constant-refuted",
                 f"The constant {constant} that {name} gave for the cell {cell.extent()} is too "
                 f"small: its trials need at least {cell.slope}.",

@@ -39,7 +39,7 @@ class Audit:
         """The steepest contradiction found among these finite trials, whose sites are columns."""
         found, steepest = None, 0.0
         with np.errstate(all="ignore"):
-            for first, second in self._pairs(sites, values):
+            for first, second in pairs_to_compare(sites, values, self._maximize):
                 f_a, f_b = values[first], values[second]
                 distance = self._distance(sites, first, second)
                 # Most sets pass this, which is cheaper than the test that allows for rounding.
@@ -61,23 +61,25 @@ class Audit:
         scale = self._space.diameter
         return scale * np.sqrt(sum(((row[first] - row[second]) / scale) ** 2 for row in sites))
 
-    def _pairs(self, sites: Array, values: Array) -> Iterator[tuple[Any, Any]]:
-        count = len(values)
-        if count < 2:
-            return
-        if count <= ALL_PAIRS:
-            yield from _all_pairs(np.arange(count))
-            return
-        yield from _all_pairs(np.linspace(0, count - 1, ALL_PAIRS // 4).astype(int))
-        best = values.argmax() if self._maximize else values.argmin()
-        yield from ((some, best) for some in _chunks(count))
-        strides = min(_SORTED_PAIRS // (count * len(sites) ** 2), int(math.log2(count)))
-        if strides > 1:
-            for row in sites:
-                order = row.argsort()
-                for stride in np.unique(np.geomspace(1, count // 2, strides).astype(int)):
-                    first, second = order[:-stride], order[stride:]
-                    yield from ((first[some], second[some]) for some in _chunks(len(first)))
+
+def pairs_to_compare(sites: Array, values: Array, maximize: bool) -> Iterator[tuple[Any, Any]]:
+    """Indices of trials, some pairs at a time, in shapes that broadcast."""
+    count = len(values)
+    if count < 2:
+        return
+    if count <= ALL_PAIRS:
+        yield from _all_pairs(np.arange(count))
+        return
+    yield from _all_pairs(np.linspace(0, count - 1, ALL_PAIRS // 4).astype(int))
+    best = values.argmax() if maximize else values.argmin()
+    yield from ((some, best) for some in _chunks(count))
+    strides = min(_SORTED_PAIRS // (count * len(sites) ** 2), int(math.log2(count)))
+    if strides > 1:
+        for row in sites:
+            order = row.argsort()
+            for stride in np.unique(np.geomspace(1, count // 2, strides).astype(int)):
+                first, second = order[:-stride], order[stride:]
+                yield from ((first[some], second[some]) for some in _chunks(len(first)))
 
 
 def _chunks(count: int) -> Iterator[slice]:

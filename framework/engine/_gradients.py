@@ -50,7 +50,14 @@ class Gradients:
         missing = np.broadcast_to(self._missing[:, None], (len(self._missing), len(values)))
         self._kept.add_many(missing if gradients is None else gradients, values)
 
+    def kept(self, count: int) -> Array:
+        """Those of the first `count` trials as columns, NaN where a trial has none."""
+        return self._sign * self._rows(count).T[self._space.free]
+
     def for_result(self, count: int) -> Array:
-        """Shaped like the x of `count` trials. An interruption may have cost the last its row."""
-        rows = np.vstack([self._kept.columns()[0].T, self._missing])[:count]
-        return rows[:, 0] if self._space.scalar else rows
+        """Shaped like the x of `count` trials."""
+        return self._rows(count)[:, 0] if self._space.scalar else self._rows(count)
+
+    def _rows(self, count: int) -> Array:
+        # An interruption may have cost the last trial its row.
+        return np.vstack([self._kept.columns()[0].T, self._missing])[:count]

@@ -151,8 +151,11 @@ class Plan:
     def curve_too_coarse(self) -> bool:
         return self.tol is not None and self.loss >= self.tol
 
-    def reachable_tol(self, best: float) -> float:
+    def reachable_tol(self, best: float, gap: float) -> float:
         """A gap that float64 still lets any built-in rule prove, with some room to spare."""
+        if self.smooth:
+            # Their noise grows with the gradient, of which the gap that was reached is the measure.
+            return 2 * gap + 5 * self.padding(best)
         spacing = self.view.width(2 * math.ulp(max(map(abs, self.view.low + self.view.high))))
         depth: float = (self.constant or 0.0) * spacing**self.exponent
         return self.loss + 5 * (depth + self.padding(best))

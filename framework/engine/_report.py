@@ -70,7 +70,7 @@ def out_of_cells(monitor: Monitor) -> Stop:
         return Stop("resolution", "The search along the curve is finished.")
     message = "float64 cannot resolve the cells that are left."
     if plan.tol is not None:
-        reachable = plan.reachable_tol(monitor.archive.best)
+        reachable = plan.reachable_tol(monitor.archive.best, monitor.gap)
         message += f" The tolerance that can be reached here is about {reachable:.2g}."
     return Stop("resolution", message)
 

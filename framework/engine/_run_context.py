@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from typing_extensions import override
 
-from ..contracts import Array, Cell, Context, Point
+from ..contracts import Array, Cell, Context, Point, Site
 from ._archive import Archive
 from ._history import History
 from ._plan import Plan
@@ -72,6 +72,10 @@ class RunContext(Context):
     @override
     def revise_all(self) -> None:
         self.revising_all = True
+
+    @override
+    def _too_curved(self, least: float, trials: Sequence[tuple[Site, float]]) -> None:
+        self._archive.refute_smoothness(least, trials)
 
     @override
     def _too_steep(self, a: Point, f_a: float, b: Point, f_b: float) -> None:

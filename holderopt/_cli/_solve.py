@@ -13,6 +13,7 @@ import attrs
 from holderopt import problems
 from holderopt._configure import configure, solver_for
 from holderopt._evaluation import Execution
+from holderopt._loading import load_object
 from holderopt.framework import InputError, Problem, Result, Solver
 from holderopt.framework.engine._array_run import start_array_run
 from holderopt.framework.expressions.formula import Formula, parse_number
@@ -33,7 +34,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_domain(parser, required=False)
     parser.add_argument("--constant", type=number, help="the Lipschitz or Hölder constant")
     parser.add_argument("--exponent", type=number, help="the Hölder exponent (default: 1)")
+    parser.add_argument(
+        "--gradient-constant", type=number, help="the Lipschitz constant of the gradient"
+    )
+    parser.add_argument("--jac", metavar="MODULE:FUNCTION", help="the gradient")
     parser.add_argument("--tol", type=number, help="stop when the gap is proved to be within this")
+    parser.add_argument("--rtol", type=number, help="or within this share of the best value")
     parser.add_argument("--xtol", type=number, help="stop when the selected cell is this narrow")
     parser.add_argument("--method", help="a preset from `holderopt list`")
     parser.add_argument(
@@ -105,8 +111,19 @@ def _problem(options: argparse.Namespace) -> Problem:
         bounds,
         constant=options.constant,
         exponent=1.0 if options.exponent is None else options.exponent,
-        maximize=options.maximize,
+        **_shared_keywords(options),
     )
+
+
+def _shared_keywords(options: argparse.Namespace) -> dict[str, Any]:
+    if options.jac is not None and ":" not in options.jac:
+        raise InputError(f"--jac takes module:function, not {options.jac.strip()!r}")
+    jac = None if options.jac is None else load_object(options.jac.strip(), Path.cwd())
+    return {
+        "maximize": options.maximize,
+        "jac": jac,
+        "gradient_constant": options.gradient_constant,
+    }
 
 
 def _catalogue_problem(entry: problems.CatalogueProblem, options: argparse.Namespace) -> Problem:
@@ -117,16 +134,18 @@ def _catalogue_problem(entry: problems.CatalogueProblem, options: argparse.Names
     exponent = entry.exponent if options.exponent is None else options.exponent
     constant = options.constant
     # The catalogue's constant is known to hold only on its own box and for its own exponent.
-    if constant is None and options.bounds is None and exponent == entry.exponent:
+    as_listed = options.bounds is None and exponent == entry.exponent
+    if as_listed and constant is None and options.gradient_constant is None:
         constant = entry.safe_constant
     bounds = entry.bounds if options.bounds is None else bounds_of(options)
     return Problem(
-        entry.objective, bounds, constant=constant, exponent=exponent, maximize=options.maximize
+        entry.objective, bounds, constant=constant, exponent=exponent, **_shared_keywords(options)
     )
 
 
 def _solver(problem: Problem, options: argparse.Namespace) -> Solver:
-    limits = {"tol": options.tol, "xtol": options.xtol, "max_evals": whole(options.max_evals)}
+    limits = {name: getattr(options, name) for name in ("tol", "rtol", "xtol")}
+    limits["max_evals"] = whole(options.max_evals)
     solver = solver_for(problem, None if options.method == "default" else options.method, **limits)
     chosen = read_options(dict(map(_setting, options.set)), solver, Path.cwd(), "--set")
     # The limits are given again, to join a stop criterion that replaces the method's.
@@ -147,6 +166,7 @@ def _setting(text: str) -> tuple[str, Any]:
 def _arrays_pay(problem: Problem, solver: Solver, options: argparse.Namespace) -> bool:
     """Whether a cheap function is likely to need many trials, in no particular order."""
     cheap = isinstance(problem.objective, Formula) or ":" not in options.function
+    cheap = cheap and not problem.jac
     by_trial = options.journal or options.batch or options.workers != 1 or options.xtol
     if (
         not cheap

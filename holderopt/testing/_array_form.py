@@ -6,30 +6,35 @@ from typing import Any
 
 import attrs
 import numpy as np
+from typing_extensions import override
 
-from holderopt.framework import ArrayForm, BoundingRule, Cell, CompositionError, Context
-from holderopt.framework.contracts import Array, Site
+from holderopt.framework import ArrayForm, BoundingRule, Cell, CompositionError, Context, Problem
+from holderopt.framework._answers import Answer, call_of, read_answer
+from holderopt.framework.contracts import Array, Point, Site
 
 from ._cases import Case
 from ._claims import Claims, Extent, check_points, extent_of
 from ._faults import Fault, Refused, show_cell
-from ._functions import Cones
+from ._functions import Cones, UsersFunction
+from ._sampled_claims import claims_about
 
 #: The two forms may round differently, by this share of the domain or of the cones' depth.
 _AGREEMENT = 1e-6
 
 
 def examine_array_form(case: Case) -> None:
-    assert isinstance(case.function, Cones)
-    rule, function = case.parts.bounding, attrs.evolve(case.function, hole=None)
+    rule, function = case.parts.bounding, case.function
+    if isinstance(function, Cones):
+        function = attrs.evolve(function, hole=None)
     tables, cells = _Trials(case, function), _Trials(case, function)
+    assert tables.context.constant is not None
     try:
-        form = rule.array_form(tables.context, function.constant)
+        form = rule.array_form(tables.context, tables.context.constant)
     except CompositionError as error:
         raise Refused(error) from error
     if form is None:
         return
-    claims = Claims(function, tables.sites, tables.values)
+    claims = claims_about(function, tables.sites, tables.values)
     in_tables = _in_tables(form, tables, claims, rule.geometry == "interval")
     generations = []
     try:
@@ -38,6 +43,8 @@ def examine_array_form(case: Case) -> None:
                 generations.append(generation)
                 if len(tables.values) >= case.trials or len(generations) == case.trials:
                     break
+    except _FailedTrial:
+        return
     except Fault as fault:
         raise Fault(fault.name, f"In the array form: {fault}") from None
     except Exception as error:
@@ -48,32 +55,60 @@ def examine_array_form(case: Case) -> None:
     except Fault as fault:
         raise Fault(fault.name, f"In the array form: {fault}") from None
     # With a sharp constant, rounding alone decides whether a cell is kept or where it is cut.
-    if function.steepness < 1:
+    if isinstance(function, Cones) and function.steepness < 1:
         for number, pair in enumerate(zip(generations, _one_by_one(rule, cells), strict=False)):
             _compare(*pair, function, number + 1)
+
+
+class _FailedTrial(Exception):
+    """The engine would leave the tables here."""
+
+
+class _KnowingContext(Context):
+    """Works out a gradient when it is asked for one."""
+
+    def __init__(self, problem: Problem, smooth: bool, tol: float | None) -> None:
+        low, high = zip(*problem.box, strict=True)
+        constant = problem.gradient_constant if smooth else problem.constant
+        exponent = 1.0 if smooth else problem.exponent
+        super().__init__(low, high, exponent=exponent, constant=constant, tol=tol)
+        self.smooth, self._problem = smooth, problem
+
+    def trial(self, x: Array) -> tuple[float, Any]:
+        """The value and any gradient, for minimising."""
+        sign = -1 if self._problem.maximize else 1
+        answer = read_answer(self._problem, call_of(self._problem)(x), x)
+        if not math.isfinite(answer):
+            raise _FailedTrial
+        return sign * answer, sign * answer.gradient if type(answer) is Answer else None
+
+    @override
+    def gradient(self, point: Point) -> Point | None:
+        if not self._problem.jac:
+            return None
+        columns = np.reshape(point, (len(self.low), -1))
+        found = np.transpose([self.trial(x)[1] for x in columns.T]).reshape(np.shape(point))
+        if isinstance(point, np.ndarray):
+            return found
+        return tuple(found.tolist()) if found.ndim else float(found)
 
 
 class _Trials:
     """Evaluates points and keeps a context up to date, as the engine would."""
 
-    def __init__(self, case: Case, function: Cones) -> None:
-        self._objective: Any = function.problem().objective
+    def __init__(self, case: Case, function: Cones | UsersFunction) -> None:
+        problem, tol = function.problem(), case.tol and case.tol * function.depth
+        self._sign = -1 if problem.maximize else 1
         self.sites: list[Site] = []
         self.values: list[float] = []
-        self.context = Context(
-            function.low,
-            function.high,
-            exponent=function.exponent,
-            constant=function.constant,
-            tol=None if case.tol is None else case.tol * function.depth,
-        )
+        self.context = _KnowingContext(problem, case.parts.bounding.smooth, tol)
 
     def evaluate(self, points: Any) -> list[float]:
         rows = np.array(points, dtype=float).reshape(-1, len(self.context.low))
-        values = [self._objective(row) for row in rows]
+        values = [self.context.trial(row)[0] for row in rows]
         self.sites += map(tuple, rows.tolist())
-        self.values += values
-        self.context.best = min(self.values, default=math.inf)
+        self.values += [self._sign * value for value in values]
+        self.context.best = min([self.context.best, *values])
         return values
 
 
@@ -118,9 +153,11 @@ def _one_by_one(rule: BoundingRule, trials: _Trials) -> Iterator[Array]:
     cells[0].constant = constant
     cells[0].assess(constant)
     while True:
-        asked = [(cell, points) for cell in cells if (points := cell.points(1))]
+        asked = [(cell, cell.points(1)) for cell in cells]
         told = [(cell, points, trials.evaluate(points)) for cell, points in asked]
-        cells = [child for cell, points, values in told for child in cell.split(points, values)]
+        cells = []
+        for cell, points, values in told:
+            cells += cell.split(points, values) if points else cell.split_without_trials() or ()
         for cell in cells:
             cell.constant = constant
             cell.assess(constant)

@@ -7,26 +7,30 @@ import numpy as np
 from typing_extensions import override
 
 from holderopt.estimators import Given, LocalTuning
-from holderopt.framework import BoundingRule, Cell
+from holderopt.framework import BoundingRule, Cell, Problem
 from holderopt.framework.contracts import Point
 from holderopt.strategies import DepthFirst, LowestBound
 
 from ._array_form import examine_array_form
-from ._cases import Case, compositions, draw_cases
-from ._claims import Claims, check_points, extent_of
+from ._cases import Case, compositions, draw_cases, on_problem
+from ._claims import check_points, extent_of
 from ._drive import Drive
 from ._faults import Fault, show_cell
-from ._functions import Cones
+from ._functions import Cones, UsersFunction
 from ._hunt import DEFAULT_CASES, begin, hunt
 from ._leaks import check_no_leak
+from ._sampled_claims import claims_about
 from ._watch import Watch
 
 
-def check_bounding_rule(rule: BoundingRule, *, seed: int = 0, cases: int = DEFAULT_CASES) -> None:
+def check_bounding_rule(
+    rule: BoundingRule, *, problem: Problem | None = None, seed: int = 0, cases: int = DEFAULT_CASES
+) -> None:
     """Check that a rule samples within its cells, bounds them soundly and loses no part of them.
 
     Each bound and each dropped piece is held against the lowest function that the trials so far
-    allow. An array form must be sound too, and make the same cells. See `check`.
+    allow. For a smooth rule, or on a given problem, they are held against f itself, at some
+    thousands of points. An array form must be sound too, and make the same cells. See `check`.
     """
     rng, cases = begin(rule, BoundingRule, seed, cases)
     solvers = compositions(
@@ -34,26 +38,35 @@ def check_bounding_rule(rule: BoundingRule, *, seed: int = 0, cases: int = DEFAU
         estimator=[Given(), LocalTuning(floor=0)],
         selection=[LowestBound(), DepthFirst()],
     )
-    drawn = draw_cases(rng, solvers, cases)
+    if problem is not None:
+        # Without the problem's constant there would be no bound to check.
+        solvers = [solver for solver in solvers if solver.estimator.proves]
+    drawn = on_problem(problem, draw_cases(rng, solvers, cases))
     check_no_leak(rule, drawn)
     hunt(rule, drawn, _examine)
     hunt(rule, drawn[: 3 + cases // 4], examine_array_form)
 
 
 def _examine(case: Case) -> None:
-    assert isinstance(case.function, Cones)
     drive = Drive(case, watch := _RuleWatch(case.function))
     drive.to_the_end()
+    # Cells that need no new trial can be made after the last one.
+    watch.after_trial()
     holds = case.cones is not None and case.parts.estimator.proves
+    if isinstance(case.function, UsersFunction):
+        if refutation := drive.refutation:
+            detail = "The problem's promise is false, or else the rule's slopes are."
+            raise Fault("false-constant", f"{detail} {refutation}")
+        holds = all(map(math.isfinite, watch.values))
     watch.claims.judge(constant_holds=holds, discards=case.parts.bounding.discards)
     drive.check_certificate()
     watch.select_the_rest()
 
 
 class _RuleWatch(Watch):
-    def __init__(self, function: Cones) -> None:
+    def __init__(self, function: Cones | UsersFunction) -> None:
         super().__init__()
-        self.claims = Claims(function, self.sites, self.values)
+        self.claims = claims_about(function, self.sites, self.values)
         self._noted: dict[Cell, float] = {}
 
     @override
@@ -91,7 +104,7 @@ class _RuleWatch(Watch):
             extent = extent_of(*cell.extent())
             if not cell.size >= 0:
                 raise Fault("bad-answer", f"{show_cell(*extent)} has the size {cell.size}.")
-            if cell.score == math.inf and not any(map(math.isnan, self.values)):
+            if cell.score == math.inf and all(map(math.isfinite, self.values)):
                 raise Fault(
                     "bad-answer",
                     f"{show_cell(*extent)} has an infinite score, which says that its trials "

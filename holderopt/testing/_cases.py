@@ -8,10 +8,30 @@ from typing import Any, Self
 import attrs
 from typing_extensions import override
 
-from holderopt.framework import Component, CompositionError, Solver, StopCriterion
-from holderopt.strategies import Gap, MaxEvals
+from holderopt.framework import (
+    BoundingRule,
+    Component,
+    CompositionError,
+    InputError,
+    Problem,
+    Solver,
+    StopCriterion,
+)
+from holderopt.framework.contracts._checks import brief
+from holderopt.framework.engine._plan import Plan
+from holderopt.strategies import (
+    Boxes,
+    BreimanCutler,
+    Brent,
+    Corners,
+    Gap,
+    GradientBoxes,
+    MaxEvals,
+    Secant,
+)
 
 from ._functions import Cones, UsersFunction
+from ._wells import Well
 
 
 @attrs.frozen
@@ -39,7 +59,7 @@ class Case:
     @property
     def solver(self) -> Solver:
         stop: StopCriterion = MaxEvals(self.trials)
-        if self.tol is not None and isinstance(self.function, Cones):
+        if self.tol is not None:
             stop = Gap(self.tol * self.function.depth) | stop
         return self.parts.replace(stop=stop)
 
@@ -76,6 +96,13 @@ def compositions(**choices: Sequence[Component | None]) -> list[Solver]:
     return solvers
 
 
+def rules_for(problem: Problem | None, *, gradients: bool = False) -> list[BoundingRule]:
+    """The bounding rules to run another kind of component with."""
+    smooth = isinstance(problem, Problem) and problem.gradient_constant is not None
+    rules: list[BoundingRule] = [Secant(), Boxes(), *([Brent(), Corners()] if smooth else [])]
+    return [*rules, BreimanCutler(), GradientBoxes()] if gradients else rules
+
+
 def draw_cases(rng: random.Random, solvers: Sequence[Solver], count: int) -> list[Case]:
     """The solvers take turns. The first cases are plain, and the others have complications."""
     cases = []
@@ -84,7 +111,12 @@ def draw_cases(rng: random.Random, solvers: Sequence[Solver], count: int) -> lis
         dimension = 1
         if parts.reducer is not None or parts.bounding.geometry == "box":
             dimension = rng.choice((1, 2, 2, 3) if parts.reducer is None else (2, 3))
-        function, plain = Cones.draw(rng, dimension), number < 3
+        function, plain = (
+            (Well if parts.bounding.smooth else Cones).draw(rng, dimension),
+            number < 3,
+        )
+        if isinstance(function, Well):
+            function = attrs.evolve(function, jac=parts.bounding.needs_gradient)
         if plain:
             function = attrs.evolve(function, hole=None, steepness=0.6 if number else 1.0)
         needs_tol = parts.bounding.needs_tol or parts.selection.needs_tol
@@ -92,3 +124,29 @@ def draw_cases(rng: random.Random, solvers: Sequence[Solver], count: int) -> lis
         batch, initial = (1, False) if plain else (rng.choice((1, 1, 2, 5)), rng.random() < 0.15)
         cases.append(Case(function, parts, rng.choice((12, 30, 45)), tol, batch, initial))
     return cases
+
+
+def users_function(problem: Problem) -> UsersFunction:
+    if not (isinstance(problem, Problem) and problem.objective and problem.dimension):
+        raise InputError(
+            f"problem must be a Problem with an objective and a free variable, not {brief(problem)}"
+        )
+    return UsersFunction(problem)
+
+
+def on_problem(problem: Problem | None, cases: list[Case]) -> list[Case]:
+    """Put the user's problem, if any, into the cases whose solvers have what they need in it."""
+    if problem is None:
+        return cases
+    function, fitting, refusal = users_function(problem), {}, None
+    # Most cases differ only in the function, which is now the same.
+    for case in cases:
+        try:
+            Plan(case.solver, problem)
+        except (CompositionError, InputError) as error:
+            refusal = refusal or error
+        else:
+            fitting[repr(case.parts), case.batch] = attrs.evolve(case, function=function)
+    if not fitting:
+        raise CompositionError(f"the check cannot run on this problem: {refusal}")
+    return list(fitting.values())

@@ -17,7 +17,7 @@ import numpy as np
 from holderopt.framework.contracts import EPS, Array, Site
 
 from ._faults import Fault, show, show_cell
-from ._functions import Cones
+from ._functions import Cones, UsersFunction
 
 #: The low and the high corner of a cell, as two rows.
 Extent = Array
@@ -56,8 +56,11 @@ class _Split:
 class Claims:
     """The bounds and splits of one run, each with the number of trials that it could rest on."""
 
-    def __init__(self, function: Cones, sites: list[Site], values: list[float]) -> None:
-        self._function = function
+    def __init__(
+        self, function: Cones | UsersFunction, sites: list[Site], values: list[float]
+    ) -> None:
+        self._function: Any = function
+        self._sign = -1 if function.problem().maximize else 1
         self._sites = sites
         self._values = values
         self._claims: list[_Bound | _Split] = []
@@ -75,7 +78,9 @@ class Claims:
         """Raise a `Fault` for the earliest false claim."""
         points = self._suspects()
         lowest = self._lowest(points)
-        rounding = 1e-10 * self._function.depth + 64 * EPS * abs(self._function.offset)
+        values = [self._sign * value for value in self._values]
+        largest = max(filter(math.isfinite, map(abs, values)), default=0)
+        rounding = 1e-10 * self._function.depth + 64 * EPS * largest
         for claim in self._claims:
             floor = lowest[claim.trials]
             if isinstance(claim, _Bound):
@@ -87,7 +92,7 @@ class Claims:
             dropped[dropped] = ~_covered(points[dropped], claim.children)
             if not dropped.any():
                 continue
-            best = min(self._values[: claim.trials], default=math.inf)
+            best = min(values[: claim.trials], default=math.inf)
             if constant_holds and (wrongly := dropped & (floor < best - rounding)).any():
                 reason = f"Below the best value {best:.10g}, {self._fall(claim, points[wrongly])}"
                 raise _lost(claim, reason)
@@ -131,18 +136,19 @@ class Claims:
         for claim in self._claims:
             extents += [claim.parent, *claim.children] if isinstance(claim, _Split) else []
         low, high = np.unique(extents, axis=0).transpose(1, 0, 2)[:, :, None]
-        corners = np.array(list(product((0.0, 1.0), repeat=dimension)))
+        corners = np.array(list(product((0.0, 1.0), repeat=min(dimension, 4))))
+        # In many variables a few of the corners have to do.
+        corners = corners[:, np.arange(dimension) % 4]
         inner = np.random.default_rng(0).random((3, dimension))
         # Just outside the corners of a child is where a dropped sliver would be.
         shares = np.vstack([corners, corners + (corners - 0.5) * 1e-6, inner, [[0.5] * dimension]])
-        points = np.vstack(
-            [
-                (low * (1 - shares) + high * shares).reshape(-1, dimension),
-                [tip for tip, _ in function.cones()],
-                self._crossings() if dimension == 1 else np.empty((0, dimension)),
-            ]
-        )
-        return np.clip(points, function.low, function.high)
+        points = (low * (1 - shares) + high * shares).reshape(-1, dimension)
+        return np.clip(np.vstack([points, self._deepest()]), function.low, function.high)
+
+    def _deepest(self) -> Array:
+        """Where f, or the lowest function that the trials allow, has its minima."""
+        tips: Array = np.array([tip for tip, _ in self._function.cones()])
+        return np.asarray(np.vstack([tips, self._crossings()]) if tips.shape[1] == 1 else tips)
 
     def _crossings(self) -> Array:
         """Where the cones meet, of any two trials that were ever next to each other."""

@@ -6,6 +6,8 @@ from holderopt.framework import (
     BoundingRule,
     Component,
     ConstantEstimator,
+    InputError,
+    Problem,
     Reducer,
     Refiner,
     SelectionRule,
@@ -32,12 +34,20 @@ _CHECKS: dict[type, Callable[..., None]] = {
 }
 
 
-def check(component: Component, *, seed: int = 0, cases: int = DEFAULT_CASES) -> None:
+def check(
+    component: Component,
+    *,
+    problem: Problem | None = None,
+    seed: int = 0,
+    cases: int = DEFAULT_CASES,
+) -> None:
     """Run the conformance check for this kind of component.
 
     Passing is evidence and not a proof: the check searches for a counterexample.
 
     Args:
+        problem: Check on this problem, in place of the check's own functions. A reducer is
+            checked on its box. For a stop criterion it has no meaning.
         seed: The same seed gives the same cases.
         cases: How hard to search. The time taken grows in proportion.
 
@@ -51,5 +61,8 @@ def check(component: Component, *, seed: int = 0, cases: int = DEFAULT_CASES) ->
         if isinstance(component, type) and issubclass(component, tuple(_CHECKS)):
             message += f". Pass an instance: {component.__name__}()"
         raise InputTypeError(message)
+    if problem is not None and checks == [check_stop_criterion]:
+        raise InputError("a stop criterion sees only the state of a run, so it takes no problem")
     for check_kind in checks:
-        check_kind(component, seed=seed, cases=cases)
+        given = {} if check_kind is check_stop_criterion else {"problem": problem}
+        check_kind(component, seed=seed, cases=cases, **given)

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from holderopt.framework import CompositionError, Run
+from holderopt.framework import CompositionError, Run, Trial
+from holderopt.framework._answers import Answer, call_of, read_answer
 from holderopt.framework._start import start_cell_run
 
 from ._cases import Case
@@ -23,7 +24,7 @@ class Drive:
         if case.initial:
             low, high = np.array(problem.box).T
             x = low + (high - low) / 3
-            initial = [(x, self._evaluate(x))]
+            initial = [(x, float(self._evaluate(x)))]
         try:
             with warnings.catch_warnings():
                 _ignore_the_engines_warnings()
@@ -44,7 +45,7 @@ class Drive:
                 if job.cell is not None:
                     self.watch.before_trial(job.cell, job.points)
             for trial in reversed(trials):
-                self._run.tell(trial, self._evaluate(trial.x))
+                self._tell(trial)
                 self._check_context()
                 self.watch.after_trial()
                 if not self._problem.maximize:
@@ -68,11 +69,19 @@ class Drive:
                 f"The run proved the lower bound {bound!r}, but the minimum is {cones.minimum!r}.",
             )
 
+    @property
+    def refutation(self) -> str | None:
+        result = self._run.result()
+        return result.message if result.status == "constant-refuted" else None
+
+    def _tell(self, trial: Trial) -> None:
+        value = self._evaluate(trial.x)
+        self._run.tell(trial, (float(value), value.gradient) if type(value) is Answer else value)
+
     def _evaluate(self, x: Any) -> float:
-        assert self._problem.objective is not None
-        value: float = self._problem.objective(x)
+        value = read_answer(self._problem, call_of(self._problem)(x), x)
         self.watch.sites.append(tuple(x.tolist()))
-        self.watch.values.append(value)
+        self.watch.values.append(float(value))
         return value
 
     def _read_facts(self) -> dict[str, object]:

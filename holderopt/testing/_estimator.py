@@ -8,17 +8,18 @@ import attrs
 import numpy as np
 from typing_extensions import override
 
-from holderopt.framework import Cell, ConstantEstimator, InputError, Problem
+from holderopt.framework import Cell, ConstantEstimator, Problem
+from holderopt.framework._answers import value_of
 from holderopt.framework.contracts import EPS, Point, Site
 from holderopt.framework.contracts._checks import brief, is_real
 from holderopt.reducers import Hilbert
 from holderopt.strategies import Boxes, LowestBound, Secant
 
-from ._cases import Case, compositions, draw_cases
+from ._cases import Case, compositions, draw_cases, users_function
 from ._claims import Extent, extent_of
 from ._drive import Drive
 from ._faults import Fault, Refused, show, show_cell
-from ._functions import Cones, UsersFunction
+from ._functions import Cones
 from ._hunt import DEFAULT_CASES, begin, hunt
 from ._leaks import check_no_leak
 from ._watch import Watch
@@ -58,11 +59,7 @@ def check_estimator(
 
 
 def _on_problem(problem: Problem, cases: Sequence[Case]) -> list[Case]:
-    if not (isinstance(problem, Problem) and problem.objective and problem.dimension):
-        raise InputError(
-            f"problem must be a Problem with an objective and a free variable, not {brief(problem)}"
-        )
-    function = UsersFunction(problem)
+    function = users_function(problem)
     # Most cases differ only in the function, which is now the same.
     distinct = {(case.parts.bounding, case.batch): case for case in cases}.values()
     return [attrs.evolve(case, function=function, tol=None, initial=False) for case in distinct]
@@ -170,8 +167,7 @@ class _EstimatorWatch(Watch):
 
     def _judge_by_samples(self, cell: Cell, constant: float) -> None:
         points = _sample_points(extent_of(*cell.extent()))
-        objective: Any = self._problem.objective
-        values = np.array([objective(point) for point in points])
+        values = np.array([value_of(self._problem, point) for point in points])
         distances = np.sqrt(((points[:, None] - points) ** 2).sum(axis=2))
         # The objective may have rounded both its argument and its value.
         reach = (distances + 8 * EPS * abs(points).max()) ** self._problem.exponent

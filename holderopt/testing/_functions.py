@@ -10,7 +10,7 @@ import numpy as np
 from typing_extensions import override
 
 from holderopt.framework import Problem
-from holderopt.framework._values import read_value
+from holderopt.framework._answers import Answer, call_of, read_answer
 from holderopt.framework.contracts import Site
 from holderopt.framework.engine._space import Space
 
@@ -121,14 +121,16 @@ class Cones:
             for tip, height in self.cones()
         ]
         formula = terms[0] if len(terms) == 1 else f"min({', '.join(terms)})"
+        return f"{self._statement(formula)}constant={self.constant!r}, exponent={self.exponent!r})"
+
+    def _statement(self, formula: str) -> str:
+        """The source of f and of its problem, up to the keywords."""
+        on_line = len(self.low) == 1
         if self.hole is not None:
             start, end = self._hole_ends()
             formula = f"math.nan if {start} <= x{'' if on_line else '[0]'} <= {end} else {formula}"
         bounds = list(zip(self.low, self.high, strict=True))
-        return (
-            f"f = lambda x: {formula}\nproblem = Problem(f, {bounds[0] if on_line else bounds}, "
-            f"constant={self.constant!r}, exponent={self.exponent!r})"
-        )
+        return f"f = lambda x: {formula}\nproblem = Problem(f, {bounds[0] if on_line else bounds}, "
 
     def _hole_ends(self) -> tuple[float, float]:
         if self.hole is None:
@@ -142,21 +144,40 @@ class UsersFunction:
 
     original: Problem
 
+    @property
+    def low(self) -> Site:
+        return Space(self.original).low
+
+    @property
+    def high(self) -> Site:
+        return Space(self.original).high
+
+    @property
+    def depth(self) -> float:
+        """About the most that its constant lets f change across the domain."""
+        problem = self.original
+        if problem.constant is not None:
+            return problem.constant * math.pow(problem.diameter, problem.exponent)
+        return (problem.gradient_constant or 1.0) * problem.diameter * problem.diameter
+
     def problem(self) -> Problem:
         original, space = self.original, Space(self.original)
 
-        def objective(site: Any) -> float:
-            assert original.objective is not None
+        def objective(site: Any) -> Any:
             x = space.x(tuple(site.tolist()))
             argument = np.asarray(x)[..., None] if original.vectorized else x
-            return read_value(original.objective(argument, *original.args), x)
+            answer = read_answer(original, call_of(original)(argument), x)
+            return (
+                (float(answer), answer.gradient[space.free]) if type(answer) is Answer else answer
+            )
 
         bounds = list(zip(space.low, space.high, strict=True))
-        return attrs.evolve(original, objective=objective, bounds=bounds, args=(), vectorized=False)
+        plain: dict[str, Any] = {"args": (), "vectorized": False, "jac": bool(original.jac)}
+        return attrs.evolve(original, objective=objective, bounds=bounds, **plain)
 
     def simpler(self) -> Iterator[Self]:
         return iter(())
 
     @override
     def __str__(self) -> str:
-        return "# on the problem that was passed"
+        return "# on the problem that was passed, taking what it promises as true"

@@ -9,10 +9,11 @@ import attrs
 import numpy as np
 from typing_extensions import override
 
-from holderopt.framework import CompositionError, Curve, Reducer
+from holderopt.framework import CompositionError, Curve, InputError, Problem, Reducer
 from holderopt.framework.contracts import Array, Site
 from holderopt.framework.contracts._checks import brief, is_real
 
+from ._cases import users_function
 from ._curves import CurveClaims
 from ._faults import Fault, Refused
 from ._functions import random_box, simpler_boxes
@@ -25,13 +26,20 @@ _CASES_PER_CURVE = 5
 _REQUESTS = ((2, 0.1), (2, 0.03), (3, 0.15), (2, None), (4, 0.25), (2, 0.3), (3, 1e-4), (2, 0.01))
 
 
-def check_reducer(reducer: Reducer, *, seed: int = 0, cases: int = DEFAULT_CASES) -> None:
+def check_reducer(
+    reducer: Reducer, *, problem: Problem | None = None, seed: int = 0, cases: int = DEFAULT_CASES
+) -> None:
     """Check that a reducer's curves stay in the box, and have the claimed radius and constant.
 
     Their jitter must cover their rounding, and `point` must agree with arrays. See `check`.
     """
     rng, cases = begin(reducer, Reducer, seed, cases)
     requests = [_draw(rng, number) for number in range(-(-cases // _CASES_PER_CURVE))]
+    if problem is not None:
+        box = users_function(problem)
+        if problem.dimension < 2:
+            raise InputError("a reducer takes a problem with at least two free variables")
+        requests = [attrs.evolve(request, low=box.low, high=box.high) for request in requests]
     _check_no_leak(reducer, requests[0])
     hunt(reducer, requests, lambda request: _examine(reducer, request))
 

@@ -7,11 +7,11 @@ import attrs
 from typing_extensions import override
 
 from holderopt.estimators import Given, LocalTuning
-from holderopt.framework import Cell, Refiner
+from holderopt.framework import Cell, Problem, Refiner
 from holderopt.reducers import Hilbert
-from holderopt.strategies import Boxes, LowestBound, Secant
+from holderopt.strategies import LowestBound
 
-from ._cases import Case, compositions, draw_cases
+from ._cases import Case, compositions, draw_cases, on_problem, rules_for
 from ._drive import Drive
 from ._faults import Fault, Refused
 from ._functions import Cones
@@ -25,22 +25,28 @@ _LONGER = 3
 _LONGEST_TURN = 500
 
 
-def check_refiner(refiner: Refiner, *, seed: int = 0, cases: int = DEFAULT_CASES) -> None:
+def check_refiner(
+    refiner: Refiner, *, problem: Problem | None = None, seed: int = 0, cases: int = DEFAULT_CASES
+) -> None:
     """Check that a refiner stays in the domain, and lets the global search have its turn.
 
-    It meets failed trials, flat functions, and values told out of order. See `check`.
+    It meets failed trials, flat functions, values told out of order, and gradients if it uses
+    them. See `check`.
     """
     rng, cases = begin(refiner, Refiner, seed, cases)
     solvers = compositions(
-        bounding=[Secant(), Boxes()],
+        bounding=rules_for(problem, gradients=refiner.uses_gradient),
         estimator=[Given(), LocalTuning(floor=0)],
         selection=[LowestBound()],
         reducer=[None, Hilbert(level=5)],
         refiner=[refiner],
     )
     drawn = [attrs.evolve(c, trials=_LONGER * c.trials) for c in draw_cases(rng, solvers, cases)]
+    drawn = on_problem(problem, drawn)
     check_no_leak(refiner, drawn)
     hunt(refiner, drawn, _examine)
+    if problem is not None:
+        return
     # The constant is loose, so that the global search has work left all through this run.
     one_basin = Cones((0.0,), (1.0,), (((0.37,), 0.0),), exponent=0.5, steepness=0.1)
     long_run = Case(one_basin, solvers[0], _LONGEST_TURN + 100)

@@ -5,11 +5,10 @@ import math
 from typing_extensions import override
 
 from holderopt.estimators import Given, LocalTuning
-from holderopt.framework import Cell, SelectionRule
+from holderopt.framework import Cell, Problem, SelectionRule
 from holderopt.framework.contracts._checks import brief
-from holderopt.strategies import Boxes, Secant
 
-from ._cases import Case, compositions, draw_cases
+from ._cases import Case, compositions, draw_cases, on_problem, rules_for
 from ._drive import Drive
 from ._faults import Fault, show_cell
 from ._hunt import DEFAULT_CASES, begin, hunt
@@ -17,16 +16,22 @@ from ._leaks import check_no_leak
 from ._watch import Watch
 
 
-def check_selection_rule(rule: SelectionRule, *, seed: int = 0, cases: int = DEFAULT_CASES) -> None:
+def check_selection_rule(
+    rule: SelectionRule,
+    *,
+    problem: Problem | None = None,
+    seed: int = 0,
+    cases: int = DEFAULT_CASES,
+) -> None:
     """Check that a rule gives back every waiting cell unchanged, and keeps its promises.
 
     Those are `least_bound`, which enters certificates, and `lowest_first`. See `check`.
     """
     rng, cases = begin(rule, SelectionRule, seed, cases)
     solvers = compositions(
-        bounding=[Secant(), Boxes()], estimator=[Given(), LocalTuning(floor=0)], selection=[rule]
+        bounding=rules_for(problem), estimator=[Given(), LocalTuning(floor=0)], selection=[rule]
     )
-    drawn = draw_cases(rng, solvers, cases)
+    drawn = on_problem(problem, draw_cases(rng, solvers, cases))
     check_no_leak(rule, drawn)
     hunt(rule, drawn, _examine)
 

@@ -14,7 +14,10 @@ from holderopt.framework import (
 )
 from holderopt.framework.contracts import Point, Site
 
+from ._faults import Fault
+
 _MOST_STALE = 10_000
+_MOST_SPLITS_PER_TRIAL = 500
 
 
 class Watch(Observer, CellQueue):
@@ -28,17 +31,28 @@ class Watch(Observer, CellQueue):
 
     context: Context
     queue: CellQueue
+    limits_splits = True
 
     def __init__(self) -> None:
         super().__init__()
         self.sites: list[Site] = []
         self.values: list[float] = []
+        self._splits = 0
 
     def before_trial(self, cell: Cell, points: Sequence[Point]) -> None:
         """Called when one of these points of a cell is handed out."""
 
     def after_trial(self) -> None:
         """Called once the engine has taken in a value."""
+
+    @override
+    def update(self, parent: Cell | None, children: Sequence[Cell]) -> None:
+        self._splits += 1
+        # A rule that reads the graph of f can bound any number of cells without a trial.
+        if self._splits > _MOST_SPLITS_PER_TRIAL * (len(self.values) + 1) and self.limits_splits:
+            detail = f"{self._splits} cells were split for {len(self.values)} trials."
+            raise Fault("starved-search", f"{detail} No budget would end such a run.")
+        super().update(parent, children)
 
     @override
     def push(self, cell: Cell) -> None:
@@ -64,6 +78,7 @@ class Watch(Observer, CellQueue):
 
 def watched(solver: Solver, watch: Watch) -> Solver:
     """Setting the parts directly keeps the other parts from judging the stand-ins."""
+    watch.limits_splits = not solver.estimator.needs_graph
     twin = observed(solver, watch)
     object.__setattr__(twin, "selection", _Selection(solver.selection, watch))
     return twin

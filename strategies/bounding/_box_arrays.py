@@ -10,7 +10,7 @@ from holderopt.framework.contracts import ROUND_UP, Array, ArrayForm, Context
 from ._box_shapes import TINY, Shapes, in_order, thirds
 
 #: The first rows of a table. The low corner, the centre and the high corner follow, n rows each.
-_BOUND, _VALUE, _DEPTH, _CORNERS = range(4)
+BOUND, VALUE, _DEPTH, _CORNERS = range(4)
 #: Between these, the squares of the longest sides neither overflow nor vanish.
 _SAFE_TO_SQUARE = 1e-140, 1e140
 
@@ -36,8 +36,7 @@ class BoxArrays(ArrayForm):
 
     @override
     def first(self, points: Array, values: Array) -> Array:
-        column = [0.0, values[0], 0.0, *self._context.low, *points[:, 0], *self._context.high]
-        return self._assess(np.array(column)[:, None])
+        return self._assess(self._whole(values))
 
     @override
     def needs(self, table: Array) -> Array:
@@ -57,25 +56,33 @@ class BoxArrays(ArrayForm):
 
     @override
     def split(self, table: Array, points: Array, values: Array) -> Array:
-        axis, centre, (left, first, second, right) = self._cut(table)
-        count = len(axis)
+        _, centre, (left, _, _, right) = self._cut(table)
         self._check_slopes(table, points, values, np.concatenate([centre - left, right - centre]))
+        return self._assess(self._children(table, points, values))
+
+    @override
+    def extent(self, table: Array) -> tuple[Array, Array]:
+        return table[self._low], table[self._high]
+
+    def _whole(self, values: Array) -> Array:
+        corners = *self._context.low, *self._shapes.centre, *self._context.high
+        return np.array([0.0, values[0], 0.0, *corners])[:, None]
+
+    def _children(self, table: Array, points: Array, values: Array) -> Array:
+        axis, _, (_, first, second, _) = self._cut(table)
+        count = len(axis)
         # The children lie in three runs: all the left ones, the right ones, the middle ones.
         children = np.empty((len(table), 3 * count))
         children.reshape(len(table), 3, count)[:] = table[:, None]
         children[_DEPTH] += 1
-        children[_VALUE, : 2 * count] = values
+        children[VALUE, : 2 * count] = values
         children[self._centre, : 2 * count] = points
         at_low = (self._low.start + axis) * (3 * count) + np.arange(count)
         at_high = at_low + 2 * self._dimension * 3 * count
         flat = children.reshape(-1)
         flat[at_high] = flat[at_low + 2 * count] = first
         flat[at_low + count] = flat[at_high + 2 * count] = second
-        return self._assess(children)
-
-    @override
-    def extent(self, table: Array) -> tuple[Array, Array]:
-        return table[self._low], table[self._high]
+        return children
 
     def _cut(self, table: Array) -> _Cut:
         """A round asks about one table three times, so the last answer is kept."""
@@ -91,15 +98,18 @@ class BoxArrays(ArrayForm):
         return self._last[1]
 
     def _check_slopes(self, table: Array, points: Array, values: Array, distances: Array) -> None:
-        rises = np.abs(values.reshape(2, -1) - table[_VALUE]).reshape(-1)
+        rises = np.abs(values.reshape(2, -1) - table[VALUE]).reshape(-1)
         at = int((rises / distances**self._context.exponent).argmax())
         parent = table[:, at % table.shape[1]].tolist()
         point, centre = tuple(points[:, at].tolist()), tuple(parent[self._centre])
-        self._context.slope(point, float(values[at]), centre, parent[_VALUE], float(distances[at]))
+        self._context.slope(point, float(values[at]), centre, parent[VALUE], float(distances[at]))
+
+    def _halves(self, table: Array) -> Array:
+        centre = table[self._centre]
+        return np.asarray(np.maximum(centre - table[self._low], table[self._high] - centre))
 
     def _assess(self, table: Array) -> Array:
-        centre = table[self._centre]
-        halves = np.maximum(centre - table[self._low], table[self._high] - centre)
+        halves = self._halves(table)
         longest = halves.max(axis=0)
         if _SAFE_TO_SQUARE[0] < longest.min() and longest.max() < _SAFE_TO_SQUARE[1]:
             radius = np.sqrt(np.einsum("ij,ij->j", halves, halves))
@@ -107,5 +117,5 @@ class BoxArrays(ArrayForm):
             radius = np.hypot.reduce(halves + TINY, axis=0) + self._dimension * TINY
         # A sum of n terms rounds n times, which is more than ROUND_UP allows for in large boxes.
         allowance = ROUND_UP ** (1 + self._dimension // 16)
-        table[_BOUND] = table[_VALUE] - self._constant * radius**self._context.exponent * allowance
+        table[BOUND] = table[VALUE] - self._constant * radius**self._context.exponent * allowance
         return table

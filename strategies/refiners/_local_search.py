@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 from typing_extensions import override
 
-from holderopt.framework.contracts import Context, Point, Refinement, Refiner
+from holderopt.framework.contracts import Context, Point, Refinement, Refiner, Steps
 
-from ._multistart import Multistart, Steps
+from ._multistart import Multistart
 
 
 class LocalSearch(Refiner):

@@ -2,18 +2,16 @@
 
 import math
 from collections import deque
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Sequence
 from heapq import heappop, heappush
 from operator import sub, truediv
 
 from typing_extensions import override
 
-from holderopt.framework.contracts import Context, Point, Refinement
+from holderopt.framework.contracts import Context, Point, Refinement, Steps
 
 from ._kd_tree import KdTree, Sample
 
-#: A search yields points and is sent their values.
-Steps = Generator[Sequence[Point], Sequence[float], object]
 Descend = Callable[[Context, Point, float, Sequence[tuple[Point, float]]], Steps]
 
 #: Local trials allowed for each global one: as a rule, and on the way to a certificate.

@@ -1,4 +1,4 @@
-"""A bounded BFGS descent on finite differences."""
+"""A bounded BFGS descent, on given gradients or else on finite differences."""
 
 import contextlib
 import math
@@ -70,15 +70,26 @@ class QuasiNewton:
                 self.stride = length(step)
                 gradient = yield from self._gradient()
                 self._learn(step, gradient - earlier)
-            elif incumbent.holds_record and not self._central:
+            elif incumbent.holds_record and not self._central and self._given() is None:
                 self._central = True
                 gradient = yield from self._gradient()
             else:
                 return smooth
         return False
 
+    def _given(self) -> Array | None:
+        """The gradient that the trial at the iterate gave, scaled as the differences are."""
+        if (given := self._incumbent.context.gradient(tuple(self._x.tolist()))) is None:
+            return None
+        with np.errstate(over="ignore"):
+            gradient = np.array(given) * self._incumbent.sides / self._fall
+        # At a saddle, such as the centre of a symmetric problem, only differences show a way down.
+        return gradient if 0 < np.abs(gradient).max() < _HUGE else None
+
     def _gradient(self) -> Stage[Array]:
         """All probes go at once. After a failed one, both sides are probed from then on."""
+        if (given := self._given()) is not None:
+            return given
         incumbent, x, n = self._incumbent, self._x, len(self._x)
         above_noise = 2 * math.sqrt(incumbent.noise / self._fall / self._curvature)
         step = min(max(min(_DIFFERENCE, 1e-3 * self.stride), above_noise), 0.1)

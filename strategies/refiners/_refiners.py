@@ -7,13 +7,13 @@ from statistics import median_low
 import attrs
 from typing_extensions import override
 
-from holderopt.framework.contracts import Context, Point, Refinement, check_count, checked
+from holderopt.framework.contracts import Context, Point, Refinement, Steps, check_count, checked
 
 from ._box_descent import descend_box
 from ._incumbent import Incumbent
 from ._line_descent import descend_line
 from ._local_search import LocalSearch
-from ._multistart import Multistart, Steps
+from ._multistart import Multistart
 from ._restarts import Restarts
 
 
@@ -47,12 +47,16 @@ class IntervalRefiner(LocalSearch):
 
 @attrs.frozen
 class BoxRefiner(LocalSearch):
-    """Descends in a box by quasi-Newton steps on finite differences, within the bounds.
+    """Descends in a box by quasi-Newton steps, within the bounds.
+
+    It takes the gradient of a trial that has one, and otherwise finite differences.
 
     If a descent holds the record and ends where f is not smooth, searches along the axes and an
     evolution strategy carry it on. Now and then the same two look past the record's basin, more
     often on a rugged function and in many variables. The strategy's seed is fixed.
     """
+
+    uses_gradient = True
 
     @override
     def descend(

@@ -7,12 +7,21 @@ import pickle
 import attrs
 import numpy as np
 import pytest
-from helpers import BOWL_BOUNDS, WAVE_BOUNDS, WAVE_CONSTANT, WAVE_MINIMUM, Golden, bowl, wave
+from helpers import (
+    BOWL_BOUNDS,
+    HOLDER_PRESETS,
+    WAVE_BOUNDS,
+    WAVE_CONSTANT,
+    WAVE_MINIMUM,
+    Golden,
+    bowl,
+    wave,
+)
 
 import holderopt as ho
 from benchmarks.soak_bounds import built_in
 
-RULES = [*built_in(ho.BoundingRule), Golden()]
+RULES = [*(rule for rule in built_in(ho.BoundingRule) if not rule.smooth), Golden()]
 ESTIMATORS = [
     ho.Given(),
     ho.GlobalAdaptive(reliability=3),
@@ -58,7 +67,7 @@ def test_a_three_line_rule_certifies():
     assert result.trials.x[2] == 2.7 + 0.382 * (7.5 - 2.7)
 
 
-@pytest.mark.parametrize("name", ho.preset_names())
+@pytest.mark.parametrize("name", HOLDER_PRESETS)
 def test_a_solver_is_a_value_that_runs_leave_unchanged(name):
     solver = ho.preset(name, tol=0.1, max_evals=40)
     first, second = (ho.minimize(wave, WAVE_BOUNDS, constant=5, method=solver) for _ in range(2))
