@@ -14,7 +14,7 @@ from ._batch import BoxBatch
 from ._compiled import Compiled
 from ._techniques import Contractor, Cut, EnclosureForm
 
-#: A side this share of the domain's is not cut, though float64 could go on near zero.
+#: A side this share of 1 and of the domain's is not cut, though float64 could go on near zero.
 _NARROWEST = 2.0**-120
 #: No side weighs less than this share of its width, so that a box can always be cut.
 _LEAST_WEIGHT = 1e-200
@@ -92,7 +92,7 @@ class Bounder:
         """A weight above 0 for each side that can be cut to some purpose, and 0 for the others."""
         (low, high), domain = sides, self.compiled.domain
         middle, share = low + (high - low) / 2, (high - low) / (domain[1] - domain[0])
-        cuttable = (low < middle) & (middle < high) & (share > _NARROWEST)
+        cuttable = (low < middle) & (middle < high) & (np.maximum(share, high - low) > _NARROWEST)
         return np.where(
             cuttable & self.compiled.used[:, None], np.fmax(weights, _LEAST_WEIGHT * share), 0.0
         )

@@ -44,6 +44,7 @@ CLOSING = {
     "where": (lambda x: np.sum(x, where=[True, False]), [(-1, 2)] * 2, -1, [(-1, 2)]),
     "type": (lambda x: x if type(x) is float else x + 5, (-1, 2), -1, [-1]),
     "variable that cancels": ("x/3 - x/3 + y", [(-1, 2)] * 2, -1, [(2, -1)]),
+    "huge bounds": ("x**4 - x**2", (-1e200, 1e200), -0.25, [-(0.5**0.5), 0.5**0.5]),
     "constant that cancels": ("(x - 0.3)**2 + 1000 - 1000", (-1, 2), 0, [0.3]),
 }
 UNCLOSING = {
