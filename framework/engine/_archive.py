@@ -44,7 +44,7 @@ class Archive:
         refutable = plan.proves and plan.smooth and plan.constant is not None
         self._smooth_audit = SmoothAudit(plan) if refutable and plan.space.dimension else None
         self._audited = -1
-        self._first_failure = ""
+        self.first_failure = ""
         self._warned = False
         self._next_audit = 8 if self._audit or self._smooth_audit else -1
         self.nfev = 0
@@ -216,14 +216,14 @@ class Archive:
     def _fail(self, site: Site, value: object) -> None:
         self.failures += 1
         if self.failures == 1:
-            self._first_failure = f"{value} at x = {self._plan.space.x(site)}"
+            self.first_failure = f"{value} at x = {self._plan.space.x(site)}"
 
     def warn_of_failure(self) -> None:
         """Warn once. This comes after the bookkeeping, since a warning may be set to raise."""
         if self.voided and not self._warned:
             self._warned = True
             warn(
-                f"the objective gave {self._first_failure}. The search goes on around failed "
+                f"the objective gave {self.first_failure}. The search goes on around failed "
                 "trials, but nothing can be certified",
                 FailedTrialWarning,
             )

@@ -76,12 +76,19 @@ def out_of_cells(monitor: Monitor) -> Stop:
 
 
 def _why_the_proof_is_stuck(monitor: Monitor) -> str:
-    site = monitor.cells.stuck_at
+    site, archive = monitor.cells.stuck_at, monitor.archive
+    if archive.failures and monitor.cells.least_bound() > -math.inf:
+        return (
+            f"The proof cannot be finished. f gave {archive.first_failure}: it may overflow "
+            "there, or raise in a step that its result does not use."
+        )
     if site is None:
         return "The rounding of float64 allows no smaller gap."
     near = f"near x = {np.asarray(monitor.plan.space.x(site)).tolist()}, however small the box"
     if monitor.cells.least_bound() == -math.inf:
-        return f"f cannot be bounded {near}. It may have a pole there, or a 0/0."
+        return f"f cannot be bounded {near}. It may have a pole there, a 0/0 or an overflow."
+    if archive.best_site is None:
+        return f"f cannot be proved to be defined and finite {near}."
     return f"The bound cannot be tightened {near}. f may have a jump there, or round too coarsely."
 
 

@@ -109,6 +109,21 @@ def test_a_pole_ends_the_run_soon_and_is_named(f, bounds, distance):
     assert distance(*map(float, place.strip("[]").split(","))) < 1e-9
 
 
+@pytest.mark.parametrize(
+    ("f", "bounds", "cause"),
+    [
+        (lambda x: np.where(x[0] > 1, math.log(x[0]), -5) + x[1], [(-3, 2)] * 2, "may overflow"),
+        (lambda x: 1 / (1 + math.exp(x)) - x, (0, 1000), "f gave nan at x = "),
+        ("-exp(x)", (0, 1000), "an overflow"),
+        ("exp(x)", (800, 1000), "defined and finite near x = 800"),
+    ],
+)
+def test_a_proof_that_floats_cannot_follow_names_the_cause(f, bounds, cause):
+    result = ho.minimize(f, bounds, prove=True)
+    assert not result.certified
+    assert cause in result.message
+
+
 def test_a_value_that_is_rounded_coarsely_counts_towards_the_gap():
     result = ho.minimize("(x + 1e12) - 1e12", (0.3, 1), prove=True)
     assert 1e-6 < abs(result.fun - 0.3) <= result.gap
