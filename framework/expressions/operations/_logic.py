@@ -159,6 +159,12 @@ def _truth(build: Builder, node: int) -> int:
 
 
 def _where(build: Builder, condition: int, a: int, b: int) -> int:
+    for sign, taken, other in ((1.0, a, b), (-1.0, b, a)):
+        if math.isnan(build.graph.constant_value(other) or 0):
+            # A branch of NaN only cuts the domain, which a root can do without blurring the range.
+            inside = build.sum((sign, _truth(build, condition)), (-sign / 2, build.one))
+            zero = build("multiply", build.constant(0.0), build("sqrt", inside))
+            return build("add", taken, zero)
     operation, sides, _ = build.graph.nodes[condition]
     if isinstance(operation, Order) and build.agree(a, b, where_equal=(sides[0], sides[1])):
         return build(SPLICE, build("subtract", sides[1], sides[0]), a, b)
