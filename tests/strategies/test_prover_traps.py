@@ -149,6 +149,8 @@ def catching(x):
     [
         ("exp(-1/x) + x**2", (-1, 0)),
         (lambda x: np.exp(-1 / (x[0] - 0.123) ** 2), [(-1, 2)]),
+        ("where(x <= 0.123, exp(-1/(x - 0.123)), 5)", (-1, 2)),
+        (lambda x: np.where(x[1] > 0, 5, np.exp(-1 / (x[0] + 0.7) ** 2)), [(-1, 2)] * 2),
         (counting, (-1, 2)),
         (lambda x: x + 1e-30 * random.random(), (-1, 2)),
         (catching, (-1, 2)),

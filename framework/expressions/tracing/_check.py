@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..._errors import TracingError
 from .._graph import Graph, GraphSizeError
 from ._enclosing import Found, enclose, enclose_as_written, is_undefined_at
-from ._infinities import ADVICE
+from ._infinities import ADVICE, hidden_poles
 from ._refusal import Place, error_at, place_of_function
 
 _SCATTERED = 12
@@ -41,6 +41,7 @@ def check_samples(
     vectorized: bool,
 ) -> None:
     points = _points(box)
+    points = np.vstack([points, hidden_poles(graph, outputs, points[::4], box)])
     failures: list[Exception] = []
 
     def values_at(some: NDArray[np.float64]) -> NDArray[np.float64]:

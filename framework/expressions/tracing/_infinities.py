@@ -3,6 +3,10 @@
 import math
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+from numpy.typing import NDArray
+
+from .._evaluator import Evaluator
 from .._graph import Graph
 from ._enclosing import enclose
 from ._recording import Condition, Recording
@@ -18,6 +22,8 @@ _OTHER_POLES = {"log1p", "atanh"}
 #: These are zero at no float, and the next keep that so.
 _NEVER_ZERO = {"cos", "cosh", "exp"}
 _KEEP_NONZERO = {"abs", "negative", "multiply", "sqrt", "power"}
+
+_MOST_MOVES, _MOST_POLES = 32, 4
 
 _BELOW, _ABOVE, _EITHER = (True, False), (False, True), (True, True)
 #: For each argument of an operation, whether -inf and whether +inf can give a finite result.
@@ -64,6 +70,34 @@ def conditions_of_infinities(
                 f"but its graph is undefined. {ADVICE}"
             )
             yield Condition(node, False, place, reason)
+
+
+def hidden_poles(
+    graph: Graph, outputs: Sequence[int], points: NDArray[np.float64], box: NDArray[np.float64]
+) -> NDArray[np.float64]:
+    """A few points at which a branch of a `where` may be finite by way of infinity.
+
+    This is a heuristic. It moves a variable of some `points` to a constant that it is combined
+    with, as x is with 0.3 in `exp(-1 / (x - 0.3))`.
+    """
+    nodes = [graph.nodes[node] for node in graph.needed_by(outputs)]
+    if not any(node.operation and node.operation.name == "where" for node in nodes):
+        return points[:0]
+    pairs = {(min(n.arguments), max(n.arguments)) for n in nodes if len(n.arguments) == 2}
+    moves = [
+        (axis, value)
+        for axis, other in sorted(pairs)
+        if axis < graph.dimension and (constant := graph.constant_value(other))
+        for value in (constant, -constant)
+        if box[axis, 0] < value < box[axis, 1]
+    ][:_MOST_MOVES]
+    moved = np.tile(points, (len(moves), 1, 1))
+    for some, (axis, value) in zip(moved, moves, strict=True):
+        some[:, axis] = value
+    moved = moved.reshape(-1, len(box))
+    finite = np.isfinite(Evaluator(graph, outputs).at_many(moved))
+    found = moved[(finite & ~enclose(graph, outputs, moved, moved).defined).any(axis=1)]
+    return np.unique(found, axis=0)[:_MOST_POLES]
 
 
 def _may_be_infinite(recording: Recording, order: list[int]) -> set[int]:
