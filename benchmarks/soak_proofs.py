@@ -188,9 +188,7 @@ def faults(seed):
             regions = np.array(result.regions) if rng.random() < 0.5 else case.box[None]
         except ho.TracingError as error:
             TALLY["refused"] += 1
-            # The only reasons are a way through infinity or NaN, and the sign of a zero.
-            excused = re.search("infinit|NaN|undefined", str(error)) or "atan2" in case.text
-            found = [] if excused else [repr(error)]
+            found = [] if _is_due(case, str(error)) else [repr(error)]
         except Exception as error:
             found = [repr(error)]
         else:
@@ -199,6 +197,14 @@ def faults(seed):
                 found = list(_untruths(case, result, seen, regions, limits["tol"]))
     what = f"{'max' if case.sign < 0 else 'min'} {case.text} on {case.box.tolist()}"
     return [f"seed {seed}: {fault}, for {what}" for fault in found[:1]]
+
+
+def _is_due(case, refusal):
+    """The only reasons to refuse are a way through infinity or NaN, and the sign of a zero."""
+    if not (place := re.search(r"at x = \[(.*?)\]", refusal)):
+        return "infinit" in refusal or "NaN" in refusal
+    x = np.array(place[1].split(","), dtype=float)
+    return "atan2" in case.text or (len(x) == len(case.box) and case.value(x) is None)
 
 
 def _untruths(case, result, seen, regions, tol):
