@@ -13,7 +13,14 @@ from pathlib import Path
 # The proofs are judged by the oracle of the tests.
 sys.path.append(str(Path(__file__).parents[1]))
 
-from benchmarks import soak_bounds, soak_journals, soak_proofs, soak_smooth, soak_verdicts
+from benchmarks import (
+    soak_bounds,
+    soak_journals,
+    soak_proofs,
+    soak_proved_roots,
+    soak_smooth,
+    soak_verdicts,
+)
 
 #: For each part: its number of runs, what makes one run, and what puts a fault in.
 PARTS = {
@@ -23,6 +30,7 @@ PARTS = {
     "changed": (2000, soak_journals.changed_faults, soak_journals.skip_the_recheck),
     "verdicts": (5000, soak_verdicts.faults, soak_verdicts.break_on_purpose),
     "proofs": (20_000, soak_proofs.faults, soak_proofs.break_on_purpose),
+    "proved-roots": (3000, soak_proved_roots.faults, soak_proved_roots.break_on_purpose),
 }
 
 

@@ -81,6 +81,14 @@ def add_budget_and_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
+def add_prove(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--prove",
+        action="store_true",
+        help="prove the verdict from the functions, with no constant",
+    )
+
+
 def bounds_of(options: argparse.Namespace) -> Any:
     """One pair for one variable, so that the function takes a float."""
     if options.names:

@@ -50,9 +50,7 @@ class Equation:
     def read(
         cls, g: Any, bounds: Any, constant: Any, exponent: Any, tol: Any, args: Any, max_evals: Any
     ) -> "Equation":
-        problem = Problem(g, bounds, constant=constant, exponent=exponent, args=args)
-        if len(problem.box) > 1:
-            raise InputError("roots are sought on an interval; for a box, use solve_system")
+        problem = interval_problem(g, bounds, constant=constant, exponent=exponent, args=args)
         if not (given := max_evals is not None):
             max_evals = _BUDGET_OF_A_GUESS if constant is None else BUDGET_WITH_GOAL
         return cls(problem, read_tol(tol), check_count("max_evals", max_evals), given)
@@ -141,6 +139,13 @@ class Equation:
         # A search nears a root ever more slowly as the exponent falls, so the default loosens too.
         tol = self.tol or max(default_tol(problem, 1e-9**problem.exponent), 2 * allowance)
         return Levels(tol, max(allowance, tol / 2), noise, problem.constant, problem.exponent)
+
+
+def interval_problem(g: Any, bounds: Any, **keywords: Any) -> Problem:
+    problem = Problem(g, bounds, **keywords)
+    if len(problem.box) > 1:
+        raise InputError("roots are sought on an interval; for a box, use solve_system")
+    return problem
 
 
 def undecided(bracket: Span, message: str, nfev: int) -> RootResult:

@@ -6,7 +6,7 @@ from typing import Any, Literal, overload
 import attrs
 from typing_extensions import override
 
-#: "root": a zero or a sign change was seen. "near-root": a residual within the tolerance was.
+#: "root": a zero or a sign change was seen, or proved. "near-root": a residual within `tol` was.
 #: "no-root": there is proved to be none, even allowing for rounding.
 #: "unfinished": none of these.
 Verdict = Literal["root", "near-root", "no-root", "unfinished"]
@@ -33,7 +33,9 @@ class RootResult:
 
 @attrs.frozen(kw_only=True)
 class Roots(Sequence[RootResult]):
-    """A sequence of results from left to right. Given a constant, their brackets hold every root.
+    """A sequence of results from left to right.
+
+    Given a constant or `prove`, their brackets hold every root.
 
     Attributes:
         verdict: "unfinished" if any entry is, or the budget ran out; else "root", "near-root" or
@@ -66,14 +68,14 @@ class SystemResult:
         x: The best point found.
         residual: The Euclidean norm of the equations there.
         lower_bound: The norm is proved to be nowhere lower, even allowing for rounding.
-        constant, exponent: Those of the norm, combined from the equations'.
+        constant, exponent: Those of the norm, combined from the equations'. None with `prove`.
     """
 
     verdict: Verdict
     x: Any
     residual: float
     lower_bound: float
-    constant: float
-    exponent: float
+    constant: float | None
+    exponent: float | None
     nfev: int
     message: str

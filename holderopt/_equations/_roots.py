@@ -7,15 +7,19 @@ import attrs
 
 from holderopt.framework import InputError
 from holderopt.framework._keywords import with_suggestions
-from holderopt.framework.contracts import check_choice, check_constant
+from holderopt.framework.contracts import check_choice
 
 from ._equation import Equation, Search
+from ._proof import Proof, TracedEquation, read_equation
 from ._results import RootResult, Roots, Verdict
+
+#: Of several entries, the first of these verdicts is that of the whole.
+_RANKED: tuple[Verdict, ...] = ("unfinished", "root", "near-root")
 
 
 @with_suggestions
 def find_root(
-    g: Callable[..., Any],
+    g: Callable[..., Any] | str,
     bounds: Any,
     *,
     constant: float | None = None,
@@ -24,22 +28,32 @@ def find_root(
     start: str = "left",
     args: Any = (),
     max_evals: int | None = None,
+    prove: bool | None = None,
 ) -> RootResult:
     """Find the root nearest to one end of an interval, or prove that there is none.
 
-    Given a constant, no root lies between that end and the bracket of the result. Without one the
-    search is a heuristic, which may miss roots and never says "no-root".
+    Given a constant or `prove`, no root lies between that end and the bracket of the result. With
+    neither the search is a heuristic, which may miss roots and never says "no-root".
 
     Args:
+        g: A function, or a formula as text.
         constant, exponent: The promise `|g(x) - g(y)| <= constant * |x - y| ** exponent`.
         tol: A residual this small counts as a near-root, and at least half of it is allowed for
             g's rounding. By default it is the most that g can change over a billionth of the
             interval, or more if g is seen to round coarsely.
         start: The end to start from, "left" or "right".
         max_evals: A hard cap on trials: by default a million, or 100,000 without a constant.
+        prove: Trace g, and prove the verdict from its graph with no constant. This is the default
+            for a formula with no constant. A trial is then the enclosure of g on one stretch;
+            `max_evals` defaults to 100,000 and `tol` to 1e-6.
     """
-    equation = Equation.read(g, bounds, constant, exponent, tol, args, max_evals)
+    g, bounds, prove = read_equation(g, bounds, args, prove, constant, exponent)
     side = check_choice("start", start, ("left", "right"))
+    if prove:
+        proof = TracedEquation(g, bounds, tol, args, max_evals).prove(side)
+        ordered = proof.entries if side == "left" else proof.entries[::-1]
+        return _first(ordered) if ordered else proof.no_root
+    equation = Equation.read(g, bounds, constant, exponent, tol, args, max_evals)
     if equation.proves:
         found, none = equation.settle(lambda equation: equation.sweep(side))
         return _first(found.entries) if found.entries else none
@@ -52,7 +66,7 @@ def find_root(
 
 @with_suggestions
 def find_roots(
-    g: Callable[..., Any],
+    g: Callable[..., Any] | str,
     bounds: Any,
     *,
     constant: float | None = None,
@@ -60,21 +74,27 @@ def find_roots(
     tol: float | None = None,
     args: Any = (),
     max_evals: int | None = None,
+    prove: bool | None = None,
 ) -> Roots:
     """Find the roots of an interval, one entry each. The arguments are those of `find_root`.
 
-    Given a constant, the brackets hold every root, even if the budget runs out. Roots between
-    which |g| stays within twice `tol` share an entry.
+    Given a constant or `prove`, the brackets hold every root, even if the budget runs out. Roots
+    share an entry if |g| stays within twice `tol` between them, or with `prove`, within rounding.
     """
-    equation = Equation.read(g, bounds, constant, exponent, tol, args, max_evals)
-    found, none = equation.settle(Equation.divide)
+    g, bounds, prove = read_equation(g, bounds, args, prove, constant, exponent)
+    found: Proof | Search
+    if prove:
+        found = TracedEquation(g, bounds, tol, args, max_evals).prove()
+        none = found.no_root
+    else:
+        equation = Equation.read(g, bounds, constant, exponent, tol, args, max_evals)
+        found, none = equation.settle(Equation.divide)
     if not (entries := tuple(found.entries)):
         return Roots(entries=(), verdict=none.verdict, nfev=none.nfev, message=none.message)
     verdicts = [entry.verdict for entry in entries]
-    ranked: tuple[Verdict, ...] = ("unfinished", "root", "near-root")
-    verdict = next(verdict for verdict in ranked if verdict in verdicts)
+    verdict = next(verdict for verdict in _RANKED if verdict in verdicts)
     message = f"Every root lies in one of the {len(entries)} brackets."
-    if not equation.proves:
+    if constant is None and not prove:
         message = "Without a constant, there may be roots outside the brackets."
     if verdict == "unfinished":
         message = entries[verdicts.index(verdict)].message
@@ -85,21 +105,26 @@ def find_roots(
 
 @with_suggestions
 def find_touching_root(
-    g: Callable[..., Any],
+    g: Callable[..., Any] | str,
     bounds: Any,
     *,
-    constant: float,
+    constant: float | None = None,
     exponent: float = 1.0,
     tol: float | None = None,
     args: Any = (),
     max_evals: int | None = None,
+    prove: bool | None = None,
 ) -> RootResult:
     """Bracket all roots of a function that is positive at both ends, by a sweep from each.
 
     A narrow bracket suggests that g touches zero once. No finite run can prove that, since two
     close roots or a near miss look the same. The arguments are those of `find_root`.
     """
-    constant = check_constant("constant", constant)
+    g, bounds, prove = read_equation(g, bounds, args, prove, constant, exponent)
+    if prove:
+        return _around_all(TracedEquation(g, bounds, tol, args, max_evals))
+    if constant is None:
+        raise InputError("find_touching_root needs a constant, or prove=True")
     equation = Equation.read(g, bounds, constant, exponent, tol, args, max_evals)
     found, none = equation.settle(_from_both_ends)
     return found.entries[0] if found.entries else none
@@ -113,6 +138,18 @@ def _first(entries: list[RootResult]) -> RootResult:
     ends = [end for entry in (entries[0], answer) for end in entry.bracket or ()]
     message = f"{answer.message} Part of the bracket could not be searched."
     return attrs.evolve(answer, bracket=(min(ends), max(ends)), message=message)
+
+
+def _around_all(equation: TracedEquation) -> RootResult:
+    for at_end, side in zip(equation.ends(), ("left", "right"), strict=True):
+        _check_positive(at_end, side)
+    proof = equation.prove()
+    if not proof.entries:
+        return proof.no_root
+    best = min(proof.entries, key=lambda entry: (_RANKED.index(entry.verdict), entry.residual or 0))
+    ends = [end for entry in proof.entries for end in entry.bracket or ()]
+    message = f"No root lies outside the bracket. {best.message}"
+    return attrs.evolve(best, bracket=(min(ends), max(ends)), message=message)
 
 
 def _from_both_ends(equation: Equation) -> Search:
@@ -141,9 +178,13 @@ def _from_both_ends(equation: Equation) -> Search:
 
 def _from_positive_end(equation: Equation, side: str) -> Search:
     found = equation.sweep(side)
-    if (at_end := found.run.trials.fun[0]) <= 0:
+    _check_positive(found.run.trials.fun[0], side)
+    return found
+
+
+def _check_positive(at_end: float, side: str) -> None:
+    if at_end <= 0:
         raise InputError(
             f"the test for a touching root needs g > 0 at both ends, but g is {at_end} at the "
             f"{side} one. Use find_roots"
         )
-    return found

@@ -25,25 +25,28 @@ from holderopt.framework import (
 from holderopt.framework._keywords import with_suggestions
 from holderopt.framework._problem import RoundedProblem
 from holderopt.framework._values import read_sequence, read_value
-from holderopt.framework.contracts import check_constant, check_count
+from holderopt.framework.contracts import check_constant, check_count, check_flag
 from holderopt.framework.contracts._checks import brief, check_exponent, is_real
 
+from ._formulas import read_equations
 from ._results import SystemResult, Verdict
 from ._rounding import UNPROBED, allowing_for_rounding, generous_allowance, is_close
+from ._system_proof import prove_system
 from ._tolerance import default_tol, read_tol
 
 
 @with_suggestions
 def solve_system(
-    equations: Sequence[Callable[..., Any]],
+    equations: Sequence[Callable[..., Any] | str],
     bounds: Any,
     *,
-    constants: Sequence[float] | float,
+    constants: Sequence[float] | float | None = None,
     exponents: Sequence[float] | float = 1.0,
     tol: float | None = None,
     method: str | Solver | None = None,
     args: Any = (),
     max_evals: int | None = None,
+    prove: bool | None = None,
 ) -> SystemResult:
     """Find a point where all equations nearly vanish, or prove that they have no common root.
 
@@ -51,17 +54,34 @@ def solve_system(
     allowance for rounding: half of `tol`, or more if the equations are seen to round coarsely.
 
     Args:
+        equations: Functions, or formulas as text.
         bounds: An interval or a box, as for `minimize`.
         constants, exponents: One for each equation, or one for all.
         tol: On the Euclidean norm of the residuals. By default a millionth of the most that
             the norm can vary.
         method: Any method that certifies.
+        prove: Trace the equations, and prove the verdict from their graphs with no constants.
+            This is the default for formulas with no constants. `tol` then defaults to 1e-6.
     """
     # The order of the equations matters only where each has a constant or exponent of its own.
-    any_order = isinstance(equations, Set | Mapping) and is_real(constants) and is_real(exponents)
-    functions = tuple(equations if any_order else read_sequence(equations) or ())
-    if not (functions and all(map(callable, functions))):
-        raise InputError(f"equations must be a list of functions, not {brief(equations)}")
+    shared = (constants is None or is_real(constants)) and is_real(exponents)
+    any_order = isinstance(equations, Set | Mapping) and shared
+    given = tuple(equations if any_order else read_sequence(equations) or ())
+    if isinstance(equations, str) or not (
+        given and all(callable(g) or isinstance(g, str) for g in given)
+    ):
+        raise InputError(
+            f"equations must be a list of functions or formulas, not {brief(equations)}"
+        )
+    functions, bounds = read_equations(given, bounds, args)
+    if prove is None:
+        prove = constants is None and all(isinstance(g, str) for g in given)
+    if check_flag("prove", prove):
+        if constants is not None or not (is_real(exponents) and exponents == 1):
+            raise InputError("prove=True derives all it needs: leave out constants and exponents")
+        return prove_system(functions, bounds, read_tol(tol), method, args, max_evals)
+    if constants is None:
+        raise InputError("solve_system needs constants, or prove=True")
     problem = Problem(_Norm(functions), bounds, args=args)
     constant, exponent = _combine(
         _one_each("constants", constants, len(functions), check_constant),

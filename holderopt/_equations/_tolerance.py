@@ -5,6 +5,9 @@ import math
 from holderopt.framework import Problem
 from holderopt.framework.contracts import check_real
 
+#: The default with `prove=True`, where no constant gives a scale.
+PROOF_TOL = 1e-6
+
 
 def read_tol(tol: object) -> float | None:
     hint = ". Give a small one such as 1e-8"

@@ -167,7 +167,7 @@ def test_an_unmet_tolerance_or_a_refuted_constant_exits_with_1(run, words):
         (["solve", *WAVE, "--method", "gj"], "Did you mean 'gje'"),
         (["solve", *WAVE, "--set", "reliable"], "NAME=VALUE"),
         (["solve", *WAVE, "--journal", "no/such/folder"], "cannot open the journal"),
-        (["root", "x", "--bounds", "0", "1", "--touching"], "--constant"),
+        (["root", "math:exp", "--bounds", "0", "1", "--touching"], "--constant"),
         (["list", "hanson"], "Did you mean 'hansen'"),
         (["reproduce", "abafy"], "Did you mean 'abaffy'"),
     ],

@@ -193,4 +193,4 @@ def test_finding_nothing_without_a_constant_proves_nothing(find, g):
 def test_the_command_line_needs_no_constant(capsys):
     assert main(["root", "min(x, 1 - x)", "--bounds", "0", "1", "--all", "--json"]) == 0
     assert [entry["x"] for entry in json.loads(capsys.readouterr().out)["entries"]] == [0, 1]
-    assert main(["root", "x^2 + 1", "--bounds", "0", "1"]) == 1
+    assert main(["root", "math:exp", "--bounds", "0", "1"]) == 1

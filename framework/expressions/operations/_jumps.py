@@ -52,7 +52,8 @@ class Staircase(Tabled):
 
     @override
     def contract(self, value: Intervals, *arguments: Intervals) -> Sequence[Intervals]:
-        return [self._inverse(pair(np.ceil(value[0]), np.floor(value[1])))]
+        whole = pair(np.ceil(value[0]), np.floor(value[1]))
+        return [np.where(whole[0] > whole[1], whole, self._inverse(whole))]
 
 
 def _rounding(

@@ -1,0 +1,45 @@
+"""Clear the denominators of an equation, so that enclosures can see past its poles."""
+
+from holderopt.framework.expressions import Graph
+
+#: The functions that are quotients, by their numerators and denominators. None stands for 1.
+_QUOTIENTS = {
+    "tan": ("sin", "cos"),
+    "cot": ("cos", "sin"),
+    "sec": (None, "cos"),
+    "csc": (None, "sin"),
+}
+
+
+def numerator(graph: Graph, output: int) -> int:
+    """A node that is defined wherever `output` is, and zero wherever that is zero."""
+    one = graph.constant(1.0)
+    # Wherever a node is defined, it is the quotient of its pair, and the second is not zero.
+    pairs: dict[int, tuple[int, int]] = {}
+
+    def times(a: int, b: int) -> int:
+        return a if b == one else b if a == one else graph.apply("multiply", a, b)
+
+    for node in graph.needed_by([output]):
+        operation, arguments, _ = graph.nodes[node]
+        pairs[node] = node, one
+        if operation is None:
+            continue
+        name, (a, b), (c, d) = operation.name, pairs[arguments[0]], pairs[arguments[-1]]
+        if name in ("add", "subtract"):
+            left, right, below = (a, c, b) if b == d else (times(a, d), times(c, b), times(b, d))
+            pairs[node] = graph.apply(name, left, right), below
+        elif name in ("negative", "abs"):
+            pairs[node] = graph.apply(name, a), b if name == "negative" else graph.apply(name, b)
+        elif name == "multiply":
+            pairs[node] = times(a, c), times(b, d)
+        elif name == "divide":
+            pairs[node] = times(a, d), times(b, c)
+        elif name in _QUOTIENTS:
+            top, bottom = _QUOTIENTS[name]
+            above = graph.apply(top, *arguments) if top else one
+            pairs[node] = above, graph.apply(bottom, *arguments)
+        elif name == "power" and (power := graph.constant_value(arguments[1]) or 0.5).is_integer():
+            above, below = (graph.apply(name, part, graph.constant(abs(power))) for part in (a, b))
+            pairs[node] = (above, below) if power > 0 else (below, above)
+    return pairs[output][0]

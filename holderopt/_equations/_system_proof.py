@@ -1,0 +1,75 @@
+"""A system of equations, decided from the graph of its norm."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+from typing_extensions import override
+
+from holderopt._configure import solver_for
+from holderopt._evaluation import Execution
+from holderopt.framework import Problem, RunState, Solver, Stop, StopCriterion
+from holderopt.framework.expressions import Encloser, Regularity
+from holderopt.framework.expressions.tracing import trace
+
+from ._results import SystemResult, Verdict
+from ._tolerance import PROOF_TOL
+
+
+def prove_system(
+    equations: Sequence[Callable[..., Any]],
+    bounds: Any,
+    tol: float | None,
+    method: str | Solver | None,
+    args: Any,
+    max_evals: int | None,
+) -> SystemResult:
+    def norm(x: Any, *args: Any) -> Any:
+        # Each equation gets an x of its own, which it may change.
+        values = [np.asarray(g(x.copy() if np.ndim(x) else x, *args)).item() for g in equations]
+        return math.hypot(*values)
+
+    problem, tol = Problem(norm, bounds, args=args, prove=True), tol or PROOF_TOL
+    # A gap of half of it decides: then the best norm is within it, or the bound above half.
+    solver = solver_for(problem, method, tol=max(tol / 2, math.ulp(0.0)), max_evals=max_evals)
+    assert solver.stop is not None
+    run = Execution().solve(solver.replace(stop=_Decided(tol) | solver.stop), problem)
+    verdict: Verdict = "unfinished"
+    message = run.message
+    if run.lower_bound > 0:
+        verdict, message = "no-root", "The norm of the residuals is proved to be positive."
+    elif run.fun == 0 and _is_exactly_zero(problem, run.x):
+        verdict, message = "root", "Every equation is exactly zero at x."
+    elif run.upper_bound <= tol:
+        verdict = "near-root"
+        message = f"The norm of the residuals at x is proved to be within tol = {tol:g}."
+    return SystemResult(
+        verdict=verdict,
+        x=run.x,
+        residual=run.fun,
+        lower_bound=max(run.lower_bound, 0.0),
+        constant=None,
+        exponent=None,
+        nfev=run.nfev,
+        message=message,
+    )
+
+
+@attrs.frozen
+class _Decided(StopCriterion):
+    residual: float
+
+    @override
+    def check(self, state: RunState) -> Stop | None:
+        if state.upper_bound <= self.residual or state.lower_bound > 0:
+            return Stop("decided", "A verdict is reached.")
+        return None
+
+
+def _is_exactly_zero(problem: Problem, x: Any) -> bool:
+    assert problem.objective is not None
+    graph, outputs = trace(problem.objective, problem.box, problem.args, scalar=problem.scalar)
+    ranges, levels = Encloser(graph, outputs).enclose_exactly(np.ravel(x))
+    return bool(levels[0] >= Regularity.DEFINED and not ranges.any())

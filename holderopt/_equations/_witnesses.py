@@ -1,0 +1,107 @@
+"""Gather the stretches that enclosures could not clear, and prove a verdict for each group."""
+
+import math
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from holderopt.framework.contracts import Array
+
+from ._enclosed import EnclosedFunction, signs
+from ._isolation import Isolation, Suspect, are_joined
+from ._results import RootResult, Verdict
+from ._stretches import Span
+
+_SAMPLES = 65
+#: An exact evaluation is slow, so only this many points of a bracket get one.
+_EXACT_TRIES = 3
+
+
+def proved_entries(search: Isolation, residual: Callable[[float], float]) -> list[RootResult]:
+    """The results from left to right. `residual` is called at the x of each."""
+    g = search.g
+    groups = _groups(g, search.suspects)
+    brackets = [(group[0].low, max(s.high for s in group)) for group in groups]
+    edges = [(search.low, search.low), *brackets, (search.high, search.high)]
+    results = []
+    for group, before, bracket, after in zip(groups, edges, brackets, edges[2:], strict=False):
+        verdict, x, message = _judge(g, group, bracket, (before[1], after[0]), search.tol)
+        results.append(
+            RootResult(
+                verdict=verdict,
+                x=x,
+                residual=None if x is None else residual(x),
+                bracket=bracket,
+                nfev=search.spent,
+                message=message,
+            )
+        )
+    return results
+
+
+def _groups(g: EnclosedFunction, suspects: Iterable[Suspect]) -> list[list[Suspect]]:
+    groups: list[list[Suspect]] = []
+    for suspect in sorted(suspects):
+        last = groups[-1][-1] if groups else None
+        if last is None or not ((last.open and suspect.open) or are_joined(g, last, suspect)):
+            groups.append([])
+        groups[-1].append(suspect)
+    return groups
+
+
+def _judge(
+    g: EnclosedFunction, group: list[Suspect], bracket: Span, room: Span, tol: float
+) -> tuple[Verdict, float | None, str]:
+    cut_short = any(suspect.open for suspect in group)
+    several = " Its search was cut short, so it may hold several roots." if cut_short else ""
+    crosses = _changes_sign(g, bracket, room)
+    points = _best_points(g, bracket, crosses or all(suspect.regular for suspect in group))
+    if crosses and points:
+        return "root", points[0], f"g is continuous, and changes sign within the bracket.{several}"
+    least, x = math.inf, None
+    for point in points[:_EXACT_TRIES]:
+        if (most := g.exactly(point)) == 0:
+            return "root", point, f"g is exactly zero at x.{several}"
+        if most < least:
+            least, x = most, point
+    if least <= tol:
+        return "near-root", x, f"|g| is within tol at x, but no root is proved.{several}"
+    if cut_short:
+        return "unfinished", x, "The budget is spent before this stretch is decided."
+    if all(suspect.regular for suspect in group):
+        return "unfinished", x, f"Rounding hides whether g has a root near x = {bracket[0]}."
+    message = f"No root is proved or ruled out near x = {bracket[0]}"
+    return "unfinished", None, f"{message}, where g may have a pole, a jump or a 0/0."
+
+
+def _changes_sign(g: EnclosedFunction, bracket: Span, room: Span) -> bool:
+    """Whether g is continuous between two points of opposite signs, around the bracket.
+
+    They lie within the room, where g has no root but in the bracket.
+    """
+    low, high = bracket
+    with np.errstate(over="ignore"):
+        steps = max(high - low, math.ulp(low)) * np.r_[0, 4.0 ** np.arange(-2, 14)]
+    left, right = np.maximum(low - steps, room[0]), np.minimum(high + steps, room[1])
+    ranges, continuous = g.on(np.r_[left, right, left], np.r_[left, right, right])
+    at_left, at_right, _ = np.split(signs(ranges), 3)
+    return bool((np.split(continuous, 3)[2] & (at_left * at_right < 0)).any())
+
+
+def _best_points(g: EnclosedFunction, bracket: Span, continuous: bool) -> list[float]:
+    """Floats of the bracket, with the least |g| first and then the fewest digits."""
+    low, high = bracket
+    middle = low + (high - low) / 2
+    short = [0.0, *(float(f"{middle:.{digits}g}") for digits in range(1, 17))]
+    points = [x for x in short if low <= x <= high] + [low, high]
+    while True:
+        grid = np.unique(np.linspace(low, high, _SAMPLES).clip(low, high))
+        values = g.floats(grid)
+        points += grid.tolist()
+        changes = np.flatnonzero(np.sign(values[:-1]) * np.sign(values[1:]) < 0)
+        if len(grid) <= 2 or not (continuous and changes.size):
+            break
+        low, high = grid[changes[0] : changes[0] + 2]
+    points = list(dict.fromkeys(points))
+    sizes: Array = abs(g.floats(np.array(points)))
+    return [points[at] for at in sizes.argsort(kind="stable") if sizes[at] < math.inf]
