@@ -90,8 +90,9 @@ class Case:
         if kind == "separable":
             terms = [term(1).replace("x1", f"x{i + 1}") for i in range(n)]
             return "(" + f" {rng.choice('+-')} ".join(terms) + ")"
-        # A bowl draws the optimum off the faces, to where the derivatives decide.
-        bowl = " + ".join(f"(x{i + 1} - {rng.choice(_ROUND_POINTS)})**2" for i in range(n))
+        # A bowl draws the optimum off the faces, to where derivatives decide, or a kink on a cut.
+        wall = rng.choice(["(x{} - {})**2", "abs(x{} - {})"])
+        bowl = " + ".join(wall.format(i + 1, rng.choice([0, 0.5, 0.3, -1])) for i in range(n))
         rest = {"one": "0", "sum": term(n), "bowl": f"{rng.choice([-3, 1, 3])}*({bowl})"}[kind]
         return f"({term(n)} + {rest})"
 
@@ -204,7 +205,7 @@ def _is_due(case, refusal):
     if not (place := re.search(r"at x = \[(.*?)\]", refusal)):
         return "infinit" in refusal or "NaN" in refusal
     x = np.array(place[1].split(","), dtype=float)
-    return "atan2" in case.text or (len(x) == len(case.box) and case.value(x) is None)
+    return "atan2" in case.text or (len(x) == len(case.box) and case.value(x) in (None, math.nan))
 
 
 def _untruths(case, result, seen, regions, tol):
