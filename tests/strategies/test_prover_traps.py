@@ -151,6 +151,7 @@ def catching(x):
         (lambda x: np.exp(-1 / (x[0] - 0.123) ** 2), [(-1, 2)]),
         ("where(x <= 0.123, exp(-1/(x - 0.123)), 5)", (-1, 2)),
         (lambda x: np.where(x[1] > 0, 5, np.exp(-1 / (x[0] + 0.7) ** 2)), [(-1, 2)] * 2),
+        (lambda x: x[0] ** (2 + np.sqrt(x[1])) + x[1], [(0.9, 2), (-1, 1)]),
         (counting, (-1, 2)),
         (lambda x: x + 1e-30 * random.random(), (-1, 2)),
         (catching, (-1, 2)),

@@ -48,8 +48,9 @@ def multiply(r: Recording, a: Term, b: Term) -> Term:
 def _power(r: Recording, base: Term, exponent: Term) -> Term:
     if isinstance(exponent, int) or exponent == 0:
         r.require(base, _HIDES_NAN.format("a power with the exponent 0", _KEEP_DEFINED))
-    if _is(base, 1):
-        r.require(exponent, _HIDES_NAN.format("a power of 1", _KEEP_DEFINED))
+    if isinstance(exponent, int) and (isinstance(base, int) or base == 1):
+        at_one = r.apply("where", r.apply("equal", base, 1.0), exponent, 0.0)
+        r.require(at_one, _HIDES_NAN.format("a power of 1", _KEEP_DEFINED))
     return base if _is(exponent, 1) else r.apply("power", base, exponent)
 
 
