@@ -133,6 +133,16 @@ def test_a_value_that_is_rounded_coarsely_counts_towards_the_gap():
     assert not result.certified
 
 
+def test_a_function_may_keep_its_own_record():
+    state = {"best": math.inf}
+
+    def f(x):
+        state["best"] = min(state["best"], value := (x - 0.3) ** 2)
+        return value
+
+    assert prove(f, (-1, 2), 0, [0.3]).certified
+
+
 def counting(x, calls=itertools.count()):  # noqa: B008
     return x - (next(calls) > 100)
 

@@ -89,8 +89,9 @@ class _Function:
         self._real = real
 
     def __call__(self, /, *args: Any, **options: Any) -> Any:
-        if self._real in _TAKE_ITERATORS and args and isinstance(args[0], Iterator):
-            args = (list(args[0]), *args[1:])
+        first = args[0] if args and self._real in _TAKE_ITERATORS else None
+        if isinstance(first, Iterator) and not isinstance(first, Unknown):
+            args = (list(first), *args[1:])
         return call(self._real, *args, **options)
 
     def __getattr__(self, name: str) -> Any:
