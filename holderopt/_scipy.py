@@ -14,6 +14,7 @@ from holderopt.framework._errors import unknown_name
 from holderopt.framework._extras import require
 from holderopt.framework.contracts import check_count
 from holderopt.framework.contracts._checks import is_real
+from holderopt.framework.engine._plan import uses_gradients
 
 from ._configure import solver_for
 from ._evaluation import wants_intermediate_result
@@ -111,8 +112,7 @@ def _with_jac(
     problem = problem_of(fun, bounds, {**keywords, "jac": True})
     solver = solver_for(problem, keywords.get("method"))
     needed = solver.bounding.needs_gradient
-    useful = needed or (solver.refiner and solver.refiner.uses_gradient)
-    if not (useful and (callable(jac) or jac is True)):
+    if not (uses_gradients(solver) and (callable(jac) or jac is True)):
         warnings.warn("holderopt does not use jac with this method", warning, stacklevel=4)
         return fun, None
     # For jac=True, SciPy splits the pair with a cache of one point, which threads would share.

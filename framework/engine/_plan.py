@@ -69,6 +69,10 @@ class Parts(Protocol):
     def replace(self, **parts: Any) -> "Parts": ...
 
 
+def uses_gradients(solver: Parts) -> bool:
+    return solver.bounding.needs_gradient or bool(solver.refiner and solver.refiner.uses_gradient)
+
+
 class Plan:
     """The coordinates, constants, tolerance and budget of a run."""
 

@@ -31,7 +31,7 @@ class Outcome:
         improvements: The number, from 1, and the value of each trial that set a record.
         near_at: The first trial near an optimal point, if the criterion is a distance.
         worst: The worst finite value seen.
-        tol: The gap that the solver was to certify.
+        tol, rtol: The gap that the solver was to certify, and the relative one.
     """
 
     status: str = attrs.field(validator=checked(check_text))
@@ -48,6 +48,7 @@ class Outcome:
     improvements: tuple[tuple[int, float], ...] = attrs.field(default=(), converter=_steps)
     worst: float = _number(math.nan)
     tol: float | None = attrs.field(default=None, converter=attrs.converters.optional(float))
+    rtol: float | None = attrs.field(default=None, converter=attrs.converters.optional(float))
     traceback: str = attrs.field(default="", validator=checked(check_text))
 
     @property

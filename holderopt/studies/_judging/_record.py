@@ -59,6 +59,9 @@ class ProblemRecord:
     source: str = _text()
     note: str = _text()
     objective: str = attrs.field(default="", validator=checked(check_text))
+    gradient_constant: float | None = attrs.field(
+        default=None, validator=checked(check_real, optional=True)
+    )
 
     @property
     def unconfirmed(self) -> bool:
@@ -110,6 +113,7 @@ def make_record(study: Study, keys: list[list[str]], code: Snapshot) -> Record:
                 bounds=problem.shape.bounds,
                 constant=problem.shape.constant,
                 exponent=problem.shape.exponent,
+                gradient_constant=problem.shape.gradient_constant,
                 maximize=problem.shape.maximize,
                 optimum=problem.optimum,
                 source=problem.source,

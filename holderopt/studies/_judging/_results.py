@@ -31,7 +31,7 @@ class Row:
         error: How much worse `fun` is, divided by `max(1, abs(optimum))`.
         failed_trials: How many trials gave NaN or ±inf.
         note: The catalogue's caveat about the problem.
-        tol: The gap that the solver was to certify, if any.
+        tol, rtol: The gap that the solver was to certify, and the relative one, if any.
         caveat: Why `solved` or `error` means less than it seems, if it does.
         traceback: That of the error, if the run raised one.
         swept: The value of each swept key, as text.
@@ -61,6 +61,7 @@ class Row:
     tol: float | None = None
     caveat: str = ""
     traceback: str = attrs.field(default="", repr=False)
+    rtol: float | None = None
     swept: Mapping[str, str] = attrs.field(hash=False)
     improvements: tuple[tuple[int, float], ...] = attrs.field(repr=False)
 
@@ -101,12 +102,18 @@ def rows_by_solver(results: StudyResults) -> dict[str, tuple[Row, ...]]:
     return {s.label: results.rows[n * size : (n + 1) * size] for n, s in enumerate(record.solvers)}
 
 
-def unranked(results: StudyResults) -> dict[str, float]:
+def unranked(results: StudyResults) -> dict[str, str]:
     """The solvers with an easier goal than others, a looser tolerance to certify, and that."""
     if record_of(results).success.measure != "certified":
         return {}
-    tightest = min((row.tol for row in results.rows if row.tol is not None), default=math.inf)
-    return {row.solver: row.tol for row in results.rows if row.tol and row.tol > tightest}
+    goals = [(row.solver, row.tol, row.rtol or 0) for row in results.rows if row.tol is not None]
+    # Of an absolute and a relative goal neither is the tighter, so neither is left out.
+    distinct = {(tol, rtol) for _, tol, rtol in goals}
+    return {
+        solver: ", ".join(f"{k}={v:g}" for k, v in (("tol", tol), ("rtol", rtol)) if v)
+        for solver, tol, rtol in goals
+        if any(a <= tol and b <= rtol for a, b in distinct - {(tol, rtol)})
+    }
 
 
 def fewest_trials(results: StudyResults) -> list[float]:

@@ -18,8 +18,13 @@ from holderopt.framework.expressions.formula import parse_formula, parse_number
 from ._faults import Faults
 from ._keys import Table, check_name, check_text, fold, read_table, report_missing, subkey
 
-_NUMBERS = {"constant": check_constant, "exponent": check_exponent, "optimum": check_real}
-_KEYS = ("name", "formula", "function", "bounds", *_NUMBERS, "maximize", "optimum_at")
+_NUMBERS: dict[str, Any] = {
+    "constant": check_constant,
+    "exponent": check_exponent,
+    "gradient_constant": functools.partial(check_real, above=0),
+    "optimum": check_real,
+}
+_KEYS = ("name", "formula", "function", "jac", "bounds", *_NUMBERS, "maximize", "optimum_at")
 
 
 @attrs.frozen(kw_only=True)
@@ -29,7 +34,8 @@ class StudyProblem:
     Attributes:
         kind: "catalogue", "formula" or "function".
         definition: Its name in the catalogue, its formula, or its "module:function".
-        shape: The problem without its objective.
+        shape: The problem without its objective. Its `jac` says whether it has gradients.
+        jac: The "module:function" of the gradient, unless the objective gives that or nothing does.
         optimum, optimum_at: The optimal value and points, as far as they are known.
     """
 
@@ -37,6 +43,7 @@ class StudyProblem:
     kind: str
     definition: str
     shape: Problem
+    jac: str = ""
     optimum: float | None = None
     optimum_at: tuple[tuple[float, ...], ...] = ()
     source: str = ""
@@ -47,10 +54,18 @@ class StudyProblem:
             return catalogue.get(self.definition).objective
         if self.kind == "formula":
             return parse_formula(self.definition, len(self.shape.box)).scalar
-        function = code.load(self.definition)
-        if not callable(function):
-            raise InputError(f"{self.definition} is not a function, but {brief(function)}")
-        return function
+        return _load_function(self.definition, code)
+
+    def whole(self, code: Snapshot) -> Problem:
+        jac = _load_function(self.jac, code) if self.jac else self.shape.jac
+        return attrs.evolve(self.shape, objective=self.objective(code), jac=jac)
+
+
+def _load_function(reference: str, code: Snapshot) -> Any:
+    function = code.load(reference)
+    if not callable(function):
+        raise InputError(f"{reference} is not a function, but {brief(function)}")
+    return function
 
 
 def read_problems(written: Any, code: Snapshot, faults: Faults) -> list[StudyProblem]:
@@ -121,18 +136,26 @@ def _read_own(written: Table, code: Snapshot, faults: Faults, key: str) -> list[
     kind = kinds[0]
     if kind == "formula" and "bounds" not in values:
         return []
-    known = {name: values[name] for name in ("constant", "exponent", "maximize") if name in values}
+    known = {name: values[name] for name in values.keys() & attrs.fields_dict(Problem)}
+    jac = values.get("jac", False)
+    if jac is True and kind == "formula":
+        faults.add(subkey(key, "jac"), 'a formula gives no pair; name a "module:function"')
+    known |= {"bounds": values.get("bounds", (0, 1)), "jac": jac is not False}
     problem = StudyProblem(
         name=values.get("name") or " ".join(values[kind].split()),
         kind=kind,
         definition=values[kind],
-        shape=Problem(None, values.get("bounds", (0, 1)), **known),
+        shape=Problem(None, **known),
+        jac=jac if isinstance(jac, str) else "",
         optimum=values.get("optimum"),
         optimum_at=values.get("optimum_at", ()),
         source=values[kind],
     )
     with faults.at(subkey(key, kind)):
         problem.objective(code)
+    if isinstance(jac, str):
+        with faults.at(subkey(key, "jac")):
+            _load_function(jac, code)
     return [problem] if faults.count == before else []
 
 
@@ -143,7 +166,7 @@ def _read_value(name: str, value: Any, bounds: Any) -> Any:
         return read_bounds(_numbers(value))
     if name == "optimum_at":
         return _points(_numbers(value), Problem(None, bounds)) if bounds else ()
-    if name == "maximize":
+    if name == "maximize" or (name == "jac" and not isinstance(value, str)):
         return check_flag(name, value)
     return check_name(value) if name == "name" else check_text(name, value)
 

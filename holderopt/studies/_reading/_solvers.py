@@ -14,7 +14,7 @@ from ._baselines import BASELINES, Baseline
 from ._keys import Table, choose, fold, read_table, subkey
 from ._parts import ROLES, Reader, built_in_parts, settings_of
 
-LIMITS: dict[str, Any] = {"tol": Gap, "xtol": Width, "max_evals": MaxEvals}
+LIMITS: dict[str, Any] = {"tol": Gap, "rtol": Gap, "xtol": Width, "max_evals": MaxEvals}
 DEFAULT = "default"
 
 _KEYS = ("preset", "baseline", *ROLES, *LIMITS)
@@ -40,7 +40,7 @@ def read_solver(
     if not complete:
         for name in [name for name in options if name in LIMITS]:
             with faults.at(subkey(key, name)):
-                LIMITS[name](options[name])
+                LIMITS[name](**{name: options[name]})
         return None
     own = parts["stop"].alternatives() if "stop" in table and parts["stop"] else ()
     inherited = {k: v for k, v in limits.items() if LIMITS[k] not in map(type, own)}

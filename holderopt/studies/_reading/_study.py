@@ -19,7 +19,7 @@ from ._solvers import LIMITS
 from ._success import Success, read_success
 from ._variants import Variant, read_variants
 
-VERSION = 1
+VERSION = 2
 
 _KEYS = ("version", "name", "problems", *LIMITS, "success", "solvers")
 
@@ -89,8 +89,10 @@ def read_top_level(text: str, valid: tuple[str, ...], faults: Faults) -> Table:
     with faults.at(""):
         document = parse_document(text)
     for version in [value for key, value in document.items() if fold(key) == "version"]:
-        if version != VERSION or isinstance(version, bool):
-            faults.add("version", f"this release reads version {VERSION}, not {brief(version)}")
+        if version not in range(1, VERSION + 1) or isinstance(version, bool):
+            faults.add(
+                "version", f"this release reads up to version {VERSION}, not {brief(version)}"
+            )
     faults.raise_any()
     return read_table(document, "", faults, valid)
 
@@ -132,7 +134,7 @@ def _read_limits(table: Table, faults: Faults) -> Table:
         with faults.at(name):
             if isinstance(table[name], list):
                 raise InputError("a list sweeps only in the table of a solver")
-            limits[name] = getattr(LIMITS[name](table[name]), name)
+            limits[name] = getattr(LIMITS[name](**{name: table[name]}), name)
     return limits
 
 

@@ -15,6 +15,9 @@ _NAMES_SHOWN = 5
 def warnings_about(results: StudyResults) -> list[str]:
     rows, success = results.rows, record_of(results).success
     margin = (success if success.measure == "accuracy" else Success()).threshold
+    apart = unranked(results)
+    rivals = [r for r in rows if r.tol is not None and r.solver not in apart]
+    ranked, goals = [r.solver for r in rivals], {(r.tol, r.rtol) for r in rivals}
     names_by_note = {
         "A known value contradicts the bound of {}. Such a run counts as neither solved nor "
         "certified.": [f"{r.solver} on {r.problem}" for r in rows if r.status == CONTRADICTED],
@@ -23,7 +26,9 @@ def warnings_about(results: StudyResults) -> list[str]:
         "A run beat the stated optimum of {}. That optimum is wrong, and so is any figure that "
         "rests on it.": [r.problem for r in rows if r.error < -margin],
         "The tolerances differ, and a looser one is easier to certify. Only the solvers with the "
-        "tightest are ranked, which leaves out {}.": list(unranked(results)),
+        "tightest are ranked, which leaves out {}.": list(apart),
+        "Some tolerances are tighter in tol and others in rtol, so the ranks of {} compare "
+        "different goals.": ranked if success.measure == "certified" and len(goals) > 1 else [],
         **{
             f"{caveat} This concerns {{}}.": [r.problem for r in rows if caveat in r.caveat]
             for caveat in CAVEATS

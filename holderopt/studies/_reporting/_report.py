@@ -135,11 +135,20 @@ def _configuration(record: Record) -> str:
             str(problem.dimension),
             f"{problem.exponent:.4g}",
             "" if problem.constant is None else f"{problem.constant:.6g}",
+            "" if problem.gradient_constant is None else f"{problem.gradient_constant:.6g}",
             "" if problem.optimum is None else f"{problem.optimum:.8g}",
         ]
         for problem in record.problems
     ]
-    header = ["Problem", "Source", "Variables", "Exponent", "Constant", "Optimum"]
+    header = [
+        "Problem",
+        "Source",
+        "Variables",
+        "Exponent",
+        "Constant",
+        "Gradient constant",
+        "Optimum",
+    ]
     notes = footnotes(record.problems)
     finished = record.finished.replace("T", " at ").replace("+00:00", " UTC")
     versions = ", ".join(f"{name} {version}" for name, version in record.versions.items())

@@ -104,7 +104,7 @@ def trials_table(results: StudyResults) -> TextTable:
 
 def marked_labels(results: StudyResults) -> dict[str, str]:
     """How each solver is shown."""
-    marks = {label: f" [not ranked: tol={tol:g}]" for label, tol in unranked(results).items()}
+    marks = {label: f" [not ranked: {goal}]" for label, goal in unranked(results).items()}
     return {s.label: s.label + marks.get(s.label, "") for s in record_of(results).solvers}
 
 

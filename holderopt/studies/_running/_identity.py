@@ -47,10 +47,11 @@ def run_keys(contents: Contents, code: Snapshot) -> list[list[str]]:
 
     def of_problem(problem: StudyProblem) -> str:
         text = source(problem.definition) if problem.kind == "function" else None
+        jac = problem.jac and (problem.jac, source(problem.jac))
         goal = attrs.astuple(contents.success), problem.optimum, problem.optimum_at
         watched = goal if contents.success.watched else None
         return _digest(
-            problem.kind, problem.definition, attrs.astuple(problem.shape), text, watched
+            problem.kind, problem.definition, attrs.astuple(problem.shape), text, jac, watched
         )
 
     columns = [of_problem(problem) for problem in contents.problems]

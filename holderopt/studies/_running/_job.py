@@ -1,6 +1,7 @@
 """One solver on one problem, in whichever process it is sent to."""
 
 import math
+import sys
 import time
 import traceback
 import warnings
@@ -13,9 +14,9 @@ import numpy as np
 
 from holderopt._loading import Snapshot, describe_error
 from holderopt.framework import FailedTrialWarning, HolderoptError, Problem, Solver
-from holderopt.framework._values import read_value
+from holderopt.framework._answers import Answer, call_of, read_answer
 from holderopt.framework.contracts import Array, budget_spent
-from holderopt.framework.engine._plan import budget_without_goal
+from holderopt.framework.engine._plan import budget_without_goal, uses_gradients
 
 from .._judging._outcome import Outcome
 from .._reading._baselines import Baseline
@@ -60,9 +61,14 @@ class Job:
         if self.own_code not in (None, own_code()):
             raise HolderoptError(_OTHER_CODE)
         solver = self.variant.build(self.problem.shape, self.code)
-        tally.start(self.problem.objective(self.code))
+        problem = self.problem.whole(self.code)
+        if callable(problem.jac) and not (isinstance(solver, Solver) and uses_gradients(solver)):
+            problem = attrs.evolve(problem, jac=None)
+        tally.start(problem)
         if isinstance(solver, Solver):
-            return _run_solver(solver, self.problem.shape, tally)
+            return _run_solver(
+                solver, attrs.evolve(self.problem.shape, jac=bool(problem.jac)), tally
+            )
         return _run_baseline(solver, self.problem.shape, tally)
 
 
@@ -97,15 +103,15 @@ class _Tally:
         self._failed_trials = 0
         self._near_at: int | None = None
 
-    def start(self, objective: Any) -> None:
-        self._objective = objective
+    def start(self, problem: Problem) -> None:
+        self._whole, self._call = problem, call_of(problem)
         self._started = time.perf_counter()
 
     def __call__(self, x: Any) -> float:
         # Copied first, since the objective may write into x.
         point = (x,) if isinstance(x, float) else tuple(x.tolist())
-        value = self._objective(x)
-        value = float(value) if isinstance(value, float) else read_value(value, list(point))
+        answer = read_answer(self._whole, self._call(x), list(point))
+        value = float(answer)
         self.nfev += 1
         if not math.isfinite(value):
             self._failed_trials += 1
@@ -116,7 +122,7 @@ class _Tally:
         if self._success.measure == "distance" and self._near_at is None and self._is_near(point):
             self._near_at = self.nfev
             self.should_stop = self._success.stop
-        return value
+        return answer
 
     def outcome(self, ending: dict[str, Any]) -> Outcome:
         if not (self._improvements or ending.get("failed")):
@@ -151,15 +157,22 @@ class _Tally:
 
 
 def _run_solver(solver: Solver, problem: Problem, tally: _Tally) -> dict[str, Any]:
-    run = solver.start(problem)
+    with warnings.catch_warnings():
+        # A study offers what it knows of a problem to every solver, and each takes what it can use.
+        warnings.filterwarnings("ignore", "(jac|constant|gradient_constant) has no effect")
+        run = solver.start(problem)
     while trials := run.ask(1, together=True):
-        run.tell(trials[0], tally(trials[0].x))
+        value = tally(trials[0].x)
+        run.tell(trials[0], (float(value), value.gradient) if type(value) is Answer else value)
         if tally.should_stop:
             run.stop(**_SOLVED)
     result = run.result()
     kept = ("status", "message", "lower_bound", "upper_bound", "certified")
     tol = solver.stop.tol if solver.stop else None
-    return {"tol": tol, **{name: getattr(result, name) for name in kept}}
+    rtol = (solver.stop.rtol if solver.stop else 0) or None
+    if rtol and tol == sys.float_info.min:
+        tol = 0.0
+    return {"tol": tol, "rtol": rtol, **{name: getattr(result, name) for name in kept}}
 
 
 class _Halt(BaseException):

@@ -1,0 +1,2 @@
+def hill(x):
+    return 3 - x @ x, -2 * x
