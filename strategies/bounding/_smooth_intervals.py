@@ -176,9 +176,9 @@ class _ByTangents(_Span):
 class _Unsampled(Cell):
     """The whole domain. Its middle is sampled too, since two values can refute no constant."""
 
-    def __init__(self, context: Context, kind: type[_Span]) -> None:
+    def __init__(self, context: Context, kind: type[_Span], ends: Sequence[_End] = ()) -> None:
         super().__init__(context.high[0] - context.low[0], context.low[0])
-        self._context, self._kind = context, kind
+        self._context, self._kind, self._ends = context, kind, ends
 
     @override
     def assess(self, constant: float) -> None:
@@ -186,15 +186,28 @@ class _Unsampled(Cell):
 
     @override
     def points(self, count: int) -> Sequence[float]:
+        if self._ends:
+            return self._test_of_jac(self._ends)
         left, right = self.extent()
         inside = evenly_between(left, right, max(count - 2, 1))
         return list(dict.fromkeys([left, right, *self._context.known, *inside]))
 
     @override
     def split(self, points: Sequence[float], values: Sequence[float]) -> Sequence[Cell]:
-        ends = map(_End, points, values, map(self._context.gradient, points))
-        return self._kind.chain(self._context, ends, None, None)
+        context = self._context
+        ends = [*self._ends, *map(_End, points, values, map(context.gradient, points))]
+        if self._kind is _ByTangents and not self._ends and self._test_of_jac(ends):
+            return (_Unsampled(context, self._kind, ends),)
+        return self._kind.chain(context, ends, None, None)
 
     @override
     def extent(self) -> tuple[float, float]:
         return self._context.low[0], self._context.high[0]
+
+    def _test_of_jac(self, ends: Sequence[_End]) -> list[float]:
+        """A point so near the steepest trial that a generous constant cannot hide a wrong jac."""
+        x, _, derivative = max(ends, key=lambda end: abs(end.derivative or 0))
+        step = abs(derivative or 0) / (self._context.constant or _INF) / 4
+        point = x + step if x < self._context.high[0] else x - step
+        tested = any(abs(a.x - b.x) <= 2 * step for a, b in pairwise(sorted(ends)))
+        return [] if tested or point == x else [point]

@@ -130,6 +130,12 @@ def test_a_wrong_jac_is_named_as_a_cause(f, jac, bounds, constant, factor):
     assert "or jac is not the gradient of f" in result.message
 
 
+@pytest.mark.parametrize("factor", [-1, 2])
+def test_a_generous_constant_does_not_hide_a_wrong_derivative(factor):
+    options = {"jac": lambda x: factor * wave_jac(x), "gradient_constant": 1e4, "tol": 1e-6}
+    assert needed(ho.minimize(wave, WAVE_BOUNDS, **options)) > 1e4
+
+
 class Once(ho.Refiner):
     """Asks for one point, after a few trials."""
 
