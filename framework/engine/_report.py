@@ -12,7 +12,7 @@ from .._regions import Regions, join_near, merge
 from .._result import Progress, Result
 from ..contracts import Array, Stop
 from ._monitor import Monitor
-from ._plan import Parts, Plan
+from ._plan import Parts, Plan, uses_gradients
 
 _RUNNING = Stop("running", "The run is not finished.")
 INTERRUPTED = Stop("interrupted", "The run was interrupted.")
@@ -96,13 +96,15 @@ def warn_at_start(plan: Plan) -> None:
     if plan.proves and plan.curve_too_coarse:
         warn(_coarse_curve(plan))
     _warn_of_unused(plan.solver)
-    problem, rule, refiner = plan.problem, plan.solver.bounding, plan.solver.refiner
-    if problem.jac and not (rule.needs_gradient or (refiner and refiner.uses_gradient)):
+    problem = plan.problem
+    if problem.jac and not uses_gradients(plan.solver):
         warn("jac has no effect: neither the rule nor the refiner of this method uses gradients")
     if plan.model is not None and problem.constant is not None:
         warn("constant has no effect: this method derives all it needs from f")
     if plan.needs_graph and problem.exponent != 1:
         warn("exponent has no effect: this method takes no constant")
+    if plan.smooth and problem.exponent != 1:
+        warn("exponent has no effect: a rule for smooth functions takes gradient_constant")
     if problem.constant is not None and plan.smooth:
         warn("constant has no effect: a rule for smooth functions takes gradient_constant")
     if problem.gradient_constant is not None and not (plan.smooth and plan.constant):

@@ -221,6 +221,12 @@ def test_values_whose_difference_overflows(name):
     assert result.lower_bound <= f(-1.5) <= result.fun
 
 
+@pytest.mark.parametrize("option", ["constant", "exponent"])
+def test_the_other_promise_draws_a_warning(option):
+    with pytest.warns(RuntimeWarning, match=f"^{option} has no effect"):
+        ho.minimize(math.sin, (0, 9), gradient_constant=1, tol=0.1, **{option: 0.5})
+
+
 def test_too_many_corners_are_refused_before_any_trial():
     with pytest.raises(ho.CompositionError, match=r"2\*\*11 corners.*Give jac"):
         ho.minimize(pytest.fail, [(0, 1)] * 11, gradient_constant=1, tol=0.1)

@@ -11,6 +11,7 @@ from holderopt._loading import Snapshot
 from holderopt.framework import InputError, Problem
 from holderopt.framework._bounds import read_bounds
 from holderopt.framework._errors import unknown_name
+from holderopt.framework._stored import fills_new_fields
 from holderopt.framework.contracts import check_constant, check_flag, check_real
 from holderopt.framework.contracts._checks import brief, check_exponent
 from holderopt.framework.expressions.formula import parse_formula, parse_number
@@ -27,6 +28,7 @@ _NUMBERS: dict[str, Any] = {
 _KEYS = ("name", "formula", "function", "jac", "bounds", *_NUMBERS, "maximize", "optimum_at")
 
 
+@fills_new_fields
 @attrs.frozen(kw_only=True)
 class StudyProblem:
     """A problem as plain data, which any worker can turn into a `Problem`.

@@ -159,7 +159,7 @@ class _Tally:
 def _run_solver(solver: Solver, problem: Problem, tally: _Tally) -> dict[str, Any]:
     with warnings.catch_warnings():
         # A study offers what it knows of a problem to every solver, and each takes what it can use.
-        warnings.filterwarnings("ignore", "(jac|constant|gradient_constant) has no effect")
+        warnings.filterwarnings("ignore", "(jac|exponent|(gradient_)?constant) has no effect")
         run = solver.start(problem)
     while trials := run.ask(1, together=True):
         value = tally(trials[0].x)
