@@ -127,7 +127,7 @@ class Claims:
         return np.fmax.accumulate(np.vstack([np.full(len(points), -math.inf), cones]))
 
     def _cone(self, values: Array, distances: Array) -> Array:
-        return values - self._function.constant * distances**self._function.exponent
+        return np.asarray(values - self._function.constant * distances**self._function.exponent)
 
     def _suspects(self) -> Array:
         """The places where a claim is most likely to fail, as rows."""
