@@ -90,8 +90,9 @@ class Case:
         if kind == "separable":
             terms = [term(1).replace("x1", f"x{i + 1}") for i in range(n)]
             return "(" + f" {rng.choice('+-')} ".join(terms) + ")"
-        # A bowl draws the optimum off the faces, to where the derivatives decide.
-        bowl = " + ".join(f"(x{i + 1} - {rng.choice(_ROUND_POINTS)})**2" for i in range(n))
+        # A bowl draws the optimum off the faces, to where derivatives decide, or a kink on a cut.
+        wall = rng.choice(["(x{} - {})**2", "abs(x{} - {})"])
+        bowl = " + ".join(wall.format(i + 1, rng.choice([0, 0.5, 0.3, -1])) for i in range(n))
         rest = {"one": "0", "sum": term(n), "bowl": f"{rng.choice([-3, 1, 3])}*({bowl})"}[kind]
         return f"({term(n)} + {rest})"
 
@@ -188,9 +189,7 @@ def faults(seed):
             regions = np.array(result.regions) if rng.random() < 0.5 else case.box[None]
         except ho.TracingError as error:
             TALLY["refused"] += 1
-            # The only reasons are a way through infinity or NaN, and the sign of a zero.
-            excused = re.search("infinit|NaN|undefined", str(error)) or "atan2" in case.text
-            found = [] if excused else [repr(error)]
+            found = [] if _is_due(case, str(error)) else [repr(error)]
         except Exception as error:
             found = [repr(error)]
         else:
@@ -199,6 +198,14 @@ def faults(seed):
                 found = list(_untruths(case, result, seen, regions, limits["tol"]))
     what = f"{'max' if case.sign < 0 else 'min'} {case.text} on {case.box.tolist()}"
     return [f"seed {seed}: {fault}, for {what}" for fault in found[:1]]
+
+
+def _is_due(case, refusal):
+    """The only reasons to refuse are a way through infinity or NaN, and the sign of a zero."""
+    if not (place := re.search(r"at x = \[(.*?)\]", refusal)):
+        return "infinit" in refusal or "NaN" in refusal
+    x = np.array(place[1].split(","), dtype=float)
+    return "atan2" in case.text or (len(x) == len(case.box) and case.value(x) in (None, math.nan))
 
 
 def _untruths(case, result, seen, regions, tol):

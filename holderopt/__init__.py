@@ -23,6 +23,7 @@ from .strategies import *
 __version__ = "0.1.0"
 
 __all__ = [
+    "Penalty",
     "Lagrangian",
     "ROUND_UP",
     "Alienor",
@@ -34,6 +35,8 @@ __all__ = [
     "BoxBatch",
     "BoxRefiner",
     "Boxes",
+    "BreimanCutler",
+    "Brent",
     "Cell",
     "CellQueue",
     "Component",
@@ -43,6 +46,7 @@ __all__ = [
     "Context",
     "ContractError",
     "Contractor",
+    "Corners",
     "Covering",
     "Curvature",
     "Curve",
@@ -59,6 +63,7 @@ __all__ = [
     "Gap",
     "Given",
     "GlobalAdaptive",
+    "GradientBoxes",
     "GraphDescent",
     "Handling",
     "Hilbert",

@@ -12,7 +12,7 @@ from holderopt.framework import InputError, Problem, Solver, StopCriterion
 from holderopt.framework._errors import InputTypeError, unknown_name
 from holderopt.framework.contracts._checks import brief
 from holderopt.framework.expressions.formula import Formula
-from holderopt.strategies import Gap, MaxBoxes, MaxEvals, Width
+from holderopt.strategies import Gap, MaxBoxes, MaxEvals, Penalty, Width
 
 from ._default import default_solver
 from ._presets import PRESETS
@@ -108,6 +108,8 @@ def solver_for(problem: Problem, method: str | Solver | None, **limits: Any) -> 
         raise InputTypeError(f"method must be a name, a Solver or None, not {brief(method)}")
     if problem.prove and method.estimator == Given():
         method = method.replace(estimator=Derived())
+    if problem.constraints and method.handler is None and not method.estimator.proves:
+        method = method.replace(handler=Penalty())
     solver = _limited(method, limits)
     if solver.estimator.needs_graph and (solver.stop is None or solver.stop.tol is None):
         return _limited(solver, _PROOF_TOLERANCE)

@@ -12,7 +12,7 @@ from .._regions import Regions, join_near, merge
 from .._result import Progress, Result
 from ..contracts import Array, Component, Stop
 from ._monitor import Monitor
-from ._plan import Parts, Plan
+from ._plan import Parts, Plan, uses_gradients
 
 _RUNNING = Stop("running", "The run is not finished.")
 INTERRUPTED = Stop("interrupted", "The run was interrupted.")
@@ -100,18 +100,25 @@ def out_of_cells(monitor: Monitor) -> Stop:
         return Stop("resolution", "The search along the curve is finished.")
     message = "float64 cannot resolve the cells that are left."
     if plan.tol is not None:
-        reachable = plan.reachable_tol(monitor.archive.best)
+        reachable = plan.reachable_tol(monitor.archive.best, monitor.gap)
         message += f" The tolerance that can be reached here is about {reachable:.2g}."
     return Stop("resolution", message)
 
 
 def _why_the_proof_is_stuck(monitor: Monitor) -> str:
-    site = monitor.cells.stuck_at
+    site, archive = monitor.cells.stuck_at, monitor.archive
+    if archive.failures and monitor.cells.least_bound() > -math.inf:
+        return (
+            f"The proof cannot be finished. f gave {archive.first_failure}: it may overflow "
+            "there, or raise in a step that its result does not use."
+        )
     if site is None:
         return "The rounding of float64 allows no smaller gap."
     near = f"near x = {np.asarray(monitor.plan.space.x(site)).tolist()}, however small the box"
     if monitor.cells.least_bound() == -math.inf:
-        return f"f cannot be bounded {near}. It may have a pole there, or a 0/0."
+        return f"f cannot be bounded {near}. It may have a pole there, a 0/0 or an overflow."
+    if archive.best_site is None:
+        return f"f cannot be proved to be defined and finite {near}."
     return f"The bound cannot be tightened {near}. f may have a jump there, or round too coarsely."
 
 
@@ -119,13 +126,15 @@ def warn_at_start(plan: Plan) -> None:
     if plan.proves and plan.curve_too_coarse:
         warn(_coarse_curve(plan))
     _warn_of_unused(plan.solver)
-    problem, rule, refiner = plan.problem, plan.solver.bounding, plan.solver.refiner
-    if problem.jac and not (rule.needs_gradient or (refiner and refiner.uses_gradient)):
+    problem = plan.problem
+    if problem.jac and not uses_gradients(plan.solver):
         warn("jac has no effect: neither the rule nor the refiner of this method uses gradients")
     if plan.model is not None and problem.constant is not None:
         warn("constant has no effect: this method derives all it needs from f")
     if plan.needs_graph and problem.exponent != 1:
         warn("exponent has no effect: this method takes no constant")
+    if plan.smooth and problem.exponent != 1:
+        warn("exponent has no effect: a rule for smooth functions takes gradient_constant")
     if problem.constant is not None and plan.smooth:
         warn("constant has no effect: a rule for smooth functions takes gradient_constant")
     if problem.gradient_constant is not None and not (plan.smooth and plan.constant):

@@ -87,5 +87,9 @@ class RunContext(Context):
         self.revising_all = True
 
     @override
+    def _too_curved(self, least: float, trials: Sequence[tuple[Site, float]]) -> None:
+        self._archive.refute_smoothness(least, trials)
+
+    @override
     def _too_steep(self, a: Point, f_a: float, b: Point, f_b: float) -> None:
         self._archive.suspect(self.view.site(a), f_a, self.view.site(b), f_b)

@@ -15,7 +15,7 @@ from ._batch import BoxBatch
 from ._compiled import Compiled
 from ._techniques import Contractor, Cut, EnclosureForm
 
-#: A side this share of the domain's is not cut, though float64 could go on near zero.
+#: A side this share of 1 and of the domain's is not cut, though float64 could go on near zero.
 _NARROWEST = 2.0**-120
 #: No side weighs less than this share of its width, so that a box can always be cut.
 _LEAST_WEIGHT = 1e-200
@@ -105,8 +105,7 @@ class Bounder:
 
     def _with_points_settled(self, table: Array, boxes: BoxBatch) -> Array:
         """Outward rounding cannot tell a point on the edge of a constraint from one beyond it."""
-        unused = ~self.compiled.depends.any(axis=0)[:, None]
-        for at in np.flatnonzero((unused | (boxes.widths == 0)).all(axis=0)):
+        for at in np.flatnonzero((~self.compiled.used | (boxes.widths == 0)).all(axis=0)):
             if table[0, at] < boxes.cutoff:
                 (low, high), regularity = self.compiled.plain.enclose_exactly(boxes.sides[0, :, at])
                 if (regularity == Regularity.EMPTY).any() or (low[1:] > 0).any():
@@ -122,11 +121,8 @@ class Bounder:
         """A weight above 0 for each side that can be cut to some purpose, and 0 for the others."""
         compiled, (low, high) = self.compiled, sides
         middle, share = compiled.middles(sides), compiled.shares(sides)
-        cuttable = ((low < middle) | compiled.integer) & (middle < high)
-        cuttable &= (
-            high - low > _NARROWEST * np.diff(compiled.domain, axis=0)[0]
-        ) | compiled.logarithmic
-        cuttable &= compiled.depends.any(axis=0)[:, None]
+        cuttable = ((low < middle) | compiled.integer) & (middle < high) & compiled.used
+        cuttable &= np.maximum(share, high - low) > _NARROWEST
         return np.where(cuttable, np.fmax(weights, _LEAST_WEIGHT * (share + _NARROWEST)), 0.0)
 
     def _halves(self, table: Array) -> Array:

@@ -25,6 +25,7 @@ class Compiled:
         domain: Shape `(2, n, 1)`.
         integer, logarithmic: Shape `(n, 1)`.
         depends: For each output and variable, whether the one is computed from the other.
+        used: Shape `(n, 1)`. Whether any output is.
     """
 
     def __init__(
@@ -39,6 +40,7 @@ class Compiled:
         self.integer, self.logarithmic = integer, logarithmic
         axes = np.arange(graph.dimension)
         self.depends = np.array([np.isin(axes, graph.variables_of(node)) for node in outputs])
+        self.used: Flags = np.any(self.depends.T, axis=1, keepdims=True)
 
     @classmethod
     def of(cls, context: Context) -> Self:
@@ -86,7 +88,7 @@ class Compiled:
         middles = low + (high - low) / 2
         if self.logarithmic.any():
             middles = np.where(self.logarithmic, (low**0.5 * high**0.5).clip(low, high), middles)
-        return np.where(self.integer, np.floor(middles), middles)
+        return np.asarray(np.where(self.integer, np.floor(middles), middles))
 
     def shares(self, sides: Array) -> Array:
         """The width of each side, as a share of the domain's on its own scale."""

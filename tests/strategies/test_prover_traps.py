@@ -33,6 +33,9 @@ CLOSING = {
     "vanishing weight": ("sin(3*x) + x**2/10 + (1e-170*sin(x))**2", (-1, 9), WAVE, [WAVE_AT]),
     "negative base": ("x**y + x/10", [(-2, 2), (1, 3)], -8.2, [(-2, 3)]),
     "infinity given a value": ("where(x == 0, 0, exp(-1/x)) + x**2", (-1, 0), 0, [0]),
+    "NaN outside": (lambda x: np.where(x >= 0.5, x * x, np.nan), (-1, 2), 0.25, [0.5]),
+    "NaN inside": (lambda x: np.where(abs(x) < 0.5, np.nan, x * x), (-1, 2), 0.25, [-0.5, 0.5]),
+    "infinity outside": (lambda x: np.where(x >= 0.5, x * x, np.inf), (-1, 2), 0.25, [0.5]),
     "x log x": ("x*log(x)", (0, 1), -1 / math.e, [1 / math.e]),
     "x log x, lowest at zero": ("-x*log(x)", (0, 0.5), 0, []),
     "sin x / x": ("sin(x)/x", (-5, 5), SINC, [-SINC_AT, SINC_AT]),
@@ -44,6 +47,7 @@ CLOSING = {
     "where": (lambda x: np.sum(x, where=[True, False]), [(-1, 2)] * 2, -1, [(-1, 2)]),
     "type": (lambda x: x if type(x) is float else x + 5, (-1, 2), -1, [-1]),
     "variable that cancels": ("x/3 - x/3 + y", [(-1, 2)] * 2, -1, [(2, -1)]),
+    "huge bounds": ("x**4 - x**2", (-1e200, 1e200), -0.25, [-(0.5**0.5), 0.5**0.5]),
     "constant that cancels": ("(x - 0.3)**2 + 1000 - 1000", (-1, 2), 0, [0.3]),
 }
 UNCLOSING = {
@@ -108,10 +112,35 @@ def test_a_pole_ends_the_run_soon_and_is_named(f, bounds, distance):
     assert distance(*map(float, place.strip("[]").split(","))) < 1e-9
 
 
+@pytest.mark.parametrize(
+    ("f", "bounds", "cause"),
+    [
+        (lambda x: np.where(x[0] > 1, math.log(x[0]), -5) + x[1], [(-3, 2)] * 2, "may overflow"),
+        (lambda x: 1 / (1 + math.exp(x)) - x, (0, 1000), "f gave nan at x = "),
+        ("-exp(x)", (0, 1000), "an overflow"),
+        ("exp(x)", (800, 1000), "defined and finite near x = 800"),
+    ],
+)
+def test_a_proof_that_floats_cannot_follow_names_the_cause(f, bounds, cause):
+    result = ho.minimize(f, bounds, prove=True)
+    assert not result.certified
+    assert cause in result.message
+
+
 def test_a_value_that_is_rounded_coarsely_counts_towards_the_gap():
     result = ho.minimize("(x + 1e12) - 1e12", (0.3, 1), prove=True)
     assert 1e-6 < abs(result.fun - 0.3) <= result.gap
     assert not result.certified
+
+
+def test_a_function_may_keep_its_own_record():
+    state = {"best": math.inf}
+
+    def f(x):
+        state["best"] = min(state["best"], value := (x - 0.3) ** 2)
+        return value
+
+    assert prove(f, (-1, 2), 0, [0.3]).certified
 
 
 def counting(x, calls=itertools.count()):  # noqa: B008
@@ -130,6 +159,9 @@ def catching(x):
     [
         ("exp(-1/x) + x**2", (-1, 0)),
         (lambda x: np.exp(-1 / (x[0] - 0.123) ** 2), [(-1, 2)]),
+        ("where(x <= 0.123, exp(-1/(x - 0.123)), 5)", (-1, 2)),
+        (lambda x: np.where(x[1] > 0, 5, np.exp(-1 / (x[0] + 0.7) ** 2)), [(-1, 2)] * 2),
+        (lambda x: x[0] ** (2 + np.sqrt(x[1])) + x[1], [(0.9, 2), (-1, 1)]),
         (counting, (-1, 2)),
         (lambda x: x + 1e-30 * random.random(), (-1, 2)),
         (catching, (-1, 2)),
