@@ -23,8 +23,6 @@ from .strategies import *
 __version__ = "0.1.0"
 
 __all__ = [
-    "Penalty",
-    "Lagrangian",
     "ROUND_UP",
     "Alienor",
     "AllConstants",
@@ -74,6 +72,7 @@ __all__ = [
     "IntervalRefiner",
     "IntervalRule",
     "JournalError",
+    "Lagrangian",
     "LargestSmear",
     "Leftmost",
     "LevelBisection",
@@ -91,6 +90,7 @@ __all__ = [
     "Natural",
     "Overestimator",
     "Parabolic",
+    "Penalty",
     "PrioritySelection",
     "Problem",
     "Progress",

@@ -1,6 +1,7 @@
 """What `method=None` stands for."""
 
 from holderopt.framework import Problem, Solver
+from holderopt.strategies import Penalty
 
 from ._presets import PRESETS
 
@@ -23,6 +24,6 @@ def default_solver(problem: Problem) -> Solver:
         return PRESETS["breiman-cutler" if problem.jac else "brent"]
     name = "default-box" if problem.dimension > 1 else "default-interval"
     if problem.constant is None:
-        return PRESETS[name]
+        return PRESETS[name].replace(handler=Penalty()) if problem.constraints else PRESETS[name]
     solver = PRESETS[f"{name}-certified"]
     return solver.replace(refiner=None) if problem.vectorized else solver

@@ -16,10 +16,9 @@ from holderopt.framework.contracts import check_count
 from holderopt.framework.contracts._checks import is_real
 from holderopt.framework.engine._plan import uses_gradients
 
-from ._configure import solver_for
-from ._evaluation import wants_intermediate_result
+from ._configure import pose
+from ._evaluation import Execution, wants_intermediate_result
 from ._minimize import minimize
-from ._starting_point import minimize_from, problem_of
 
 #: SciPy's usual names for what `minimize` calls otherwise.
 _ALIASES = {
@@ -30,6 +29,7 @@ _ALIASES = {
 }
 #: SciPy's own numbers, where it has one.
 _STATUS_CODES = {"max-evals": 1, "constant-refuted": 2, "no-finite-value": 3, "callback": 99}
+_STATUS_CODES |= {"no-feasible-point": 5, "infeasible": 6}
 _OTHER_FAILURE = 4
 
 
@@ -45,27 +45,24 @@ def scipy_method(
 ) -> Any:
     """Pass this as `method=` to `scipy.optimize.minimize` or `minimize_scalar`.
 
-    Finite bounds are required, and constraints are refused. The search is global; `x0` is merely
-    its first trial. `jac` is passed on if the method uses gradients. `options` takes the keywords
-    of `holderopt.minimize`. The `OptimizeResult` has the fields of a `Result`, with a number in
+    Finite bounds are required. The search is global; `x0` is merely its first trial, and a start
+    for a descent. `jac` is passed on if the method uses gradients. `options` takes the keywords of
+    `holderopt.minimize`. The `OptimizeResult` has the fields of a `Result`, with a number in
     `status` and its name in `reason`.
     """
     optimize = require("scipy.optimize", "scipy")
-    if constraints is not None and not (isinstance(constraints, tuple | list) and not constraints):
-        raise InputError("holderopt handles bounds only; it cannot honour constraints")
     if bounds is None:
         raise InputError("a global search needs finite bounds: pass bounds")
     keywords = _keywords(options, optimize.OptimizeWarning)
     if x0 is not None:
         bounds = _box(bounds, np.size(x0))
+        keywords["x0"] = _start(x0, bounds, keywords)
+    keywords["constraints"] = constraints
     if (jac := keywords.pop("jac", False)) is not False:
         fun, keywords["jac"] = _with_jac(fun, jac, bounds, keywords, optimize.OptimizeWarning)
     if callback is not None:
         keywords["callback"] = _adapt(callback, optimize.OptimizeResult)
-    if x0 is None:
-        result = minimize(fun, bounds, args=args, **keywords)
-    else:
-        result = minimize_from(x0, fun, bounds, args=args, **keywords)
+    result = minimize(fun, bounds, args=args, **keywords)
     success = result.success and result.status != "callback"
     fields = attrs.asdict(result, recurse=False)
     status = 0 if success else _STATUS_CODES.get(result.status, _OTHER_FAILURE)
@@ -79,6 +76,16 @@ def _box(bounds: Any, dimension: int) -> Any:
     if len(pairs) != dimension or problem.scalar:
         raise InputError(f"bounds must have one (low, high) pair for each of {dimension} variables")
     return pairs
+
+
+def _start(x0: Any, bounds: Any, keywords: dict[str, Any]) -> Any:
+    """SciPy demands an x0, so it may be a mere placeholder. Return it if it is of use."""
+    if "initial" in keywords or keywords.get("journal") or keywords.get("vectorized"):
+        return None
+    try:
+        return Problem(None, bounds, integrality=keywords.get("integrality"), x0=x0).x0
+    except InputError:
+        return None
 
 
 def _keywords(options: dict[str, Any], warning: type[Warning]) -> dict[str, Any]:
@@ -109,8 +116,10 @@ def _with_jac(
     fun: Any, jac: Any, bounds: Any, keywords: dict[str, Any], warning: type[Warning]
 ) -> tuple[Any, Any]:
     """The objective and the `jac` to pass on. SciPy's callers pass one whatever the method."""
-    problem = problem_of(fun, bounds, {**keywords, "jac": True})
-    solver = solver_for(problem, keywords.get("method"))
+    execution = attrs.fields_dict(Execution)
+    _, solver = pose(
+        fun, bounds, jac=True, **{k: v for k, v in keywords.items() if k not in execution}
+    )
     needed = solver.bounding.needs_gradient
     if not (uses_gradients(solver) and (callable(jac) or jac is True)):
         warnings.warn("holderopt does not use jac with this method", warning, stacklevel=4)

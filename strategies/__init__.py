@@ -28,8 +28,6 @@ from .selection._alternating import Exploring, LocalImprovement
 from .selection._ordering import DepthFirst, Leftmost, LowestBound
 
 __all__ = [
-    "Penalty",
-    "Lagrangian",
     "AllConstants",
     "BoxBatch",
     "BoxRefiner",
@@ -51,6 +49,7 @@ __all__ = [
     "GraphDescent",
     "Information",
     "IntervalRefiner",
+    "Lagrangian",
     "LargestSmear",
     "Leftmost",
     "LevelBisection",
@@ -65,6 +64,7 @@ __all__ = [
     "Natural",
     "Overestimator",
     "Parabolic",
+    "Penalty",
     "Prover",
     "Secant",
     "SecondOrder",

@@ -11,7 +11,7 @@ from holderopt.framework.contracts import Array, ConstraintHandler, Context, Han
 
 @attrs.frozen
 class Penalty(ConstraintHandler):
-    """Shows the search f plus the violations, each weighed by the ranges seen so far. A heuristic."""
+    """Shows the search f plus the violations, weighed by the ranges seen so far. A heuristic."""
 
     @override
     def start(self, context: Context) -> Handling:

@@ -80,7 +80,8 @@ class _KnowingContext(Context):
         answer = read_answer(self._problem, call_of(self._problem)(x), x)
         if not math.isfinite(answer):
             raise _FailedTrial
-        return sign * answer, sign * answer.gradient if type(answer) is Answer else None
+        gradient = getattr(answer, "gradient", None)
+        return sign * answer, None if gradient is None else sign * gradient
 
     @override
     def gradient(self, point: Point) -> Point | None:

@@ -167,9 +167,8 @@ class UsersFunction:
             x = space.x(tuple(site.tolist()))
             argument = np.asarray(x)[..., None] if original.vectorized else x
             answer = read_answer(original, call_of(original)(argument), x)
-            return (
-                (float(answer), answer.gradient[space.free]) if type(answer) is Answer else answer
-            )
+            gradient = getattr(answer, "gradient", None)
+            return answer if gradient is None else (float(answer), gradient[space.free])
 
         bounds = list(zip(space.low, space.high, strict=True))
         plain: dict[str, Any] = {"args": (), "vectorized": False, "jac": bool(original.jac)}
