@@ -68,7 +68,7 @@ class Case:
         if rng.random() < 0.7 and unit != 1:
             text = re.sub(r"x\d", rf"(\g<0>/{unit!r})", text)
         sides = random_bounds(rng, n)
-        wide = [(-3.0, 3.0), (-1.0, 2.0), (0.0, 1.0), (-10.0, 7.0), (0.1, 5.0)]
+        wide = [(-3.0, 5.0), (-3.0, 5.0), (-1.0, 3.0), (-1.0, 2.0), (0.0, 1.0), (-10.0, 7.0)]
         self.box = unit * np.array([rng.choice([side, rng.choice(wide)]) for side in sides])
         self._round = unit * np.array(_ROUND_POINTS)
         self._rng = np.random.default_rng(rng.getrandbits(32))
