@@ -8,11 +8,15 @@ from ._reducer import check_reducer
 from ._refiner import check_refiner
 from ._selection import check_selection_rule
 from ._stopping import check_stop_criterion
+from ._techniques import check_contractor, check_cut, check_enclosure_form
 
 __all__ = [
     "ConformanceError",
     "check",
     "check_bounding_rule",
+    "check_contractor",
+    "check_cut",
+    "check_enclosure_form",
     "check_estimator",
     "check_reducer",
     "check_refiner",

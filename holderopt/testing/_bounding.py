@@ -20,6 +20,7 @@ from ._functions import Cones, UsersFunction
 from ._hunt import DEFAULT_CASES, begin, hunt
 from ._leaks import check_no_leak
 from ._sampled_claims import claims_about
+from ._techniques import check_graph_rule
 from ._watch import Watch
 
 
@@ -33,6 +34,9 @@ def check_bounding_rule(
     thousands of points. An array form must be sound too, and make the same cells. See `check`.
     """
     rng, cases = begin(rule, BoundingRule, seed, cases)
+    if rule.needs_graph:
+        check_graph_rule(rule, problem, seed, cases)
+        return
     solvers = compositions(
         bounding=[rule],
         estimator=[Given(), LocalTuning(floor=0)],

@@ -15,6 +15,7 @@ from holderopt.framework import (
 )
 from holderopt.framework._errors import InputTypeError
 from holderopt.framework.contracts._checks import brief
+from holderopt.strategies import Contractor, Cut, EnclosureForm
 
 from ._bounding import check_bounding_rule
 from ._estimator import check_estimator
@@ -23,6 +24,7 @@ from ._reducer import check_reducer
 from ._refiner import check_refiner
 from ._selection import check_selection_rule
 from ._stopping import check_stop_criterion
+from ._techniques import check_contractor, check_cut, check_enclosure_form
 
 _CHECKS: dict[type, Callable[..., None]] = {
     BoundingRule: check_bounding_rule,
@@ -31,6 +33,9 @@ _CHECKS: dict[type, Callable[..., None]] = {
     Reducer: check_reducer,
     StopCriterion: check_stop_criterion,
     Refiner: check_refiner,
+    Contractor: check_contractor,
+    EnclosureForm: check_enclosure_form,
+    Cut: check_cut,
 }
 
 

@@ -22,6 +22,7 @@ from ._faults import Fault, Refused, show, show_cell
 from ._functions import Cones
 from ._hunt import DEFAULT_CASES, begin, hunt
 from ._leaks import check_no_leak
+from ._proofs import check_derived
 from ._watch import Watch
 
 _SAMPLES_PER_CELL = 20
@@ -43,6 +44,9 @@ def check_estimator(
         seed, cases: See `check`.
     """
     rng, cases = begin(estimator, ConstantEstimator, seed, cases)
+    if estimator.needs_graph:
+        check_derived(estimator, problem, seed, cases)
+        return
     solvers = compositions(
         bounding=[Secant(), Boxes()],
         estimator=[estimator],

@@ -16,6 +16,7 @@ FaultName = Literal[
     "false-promise",
     "false-refutation",
     "lost-cell",
+    "lost-minimiser",
     "point-outside",
     "stale-constant",
     "starved-search",

@@ -31,7 +31,7 @@ def check_no_leak(component: Component, cases: Sequence[Case]) -> None:
             raise report(component, fault, case) from fault.__cause__
 
 
-def check_unchanged(component: Component, before: str) -> None:
+def check_unchanged(component: object, before: str) -> None:
     if (after := repr(component)) != before:
         raise Fault(
             "state-leak", f"Using it changed it from {before:.200} to {after:.200}. {_ADVICE}"

@@ -7,9 +7,9 @@ import attrs
 from typing_extensions import override
 
 from holderopt.estimators import Given, LocalTuning
-from holderopt.framework import Cell, Problem, Refiner
+from holderopt.framework import Cell, CompositionError, Problem, Refiner, TracingError
 from holderopt.reducers import Hilbert
-from holderopt.strategies import LowestBound
+from holderopt.strategies import LowestBound, Prover
 
 from ._cases import Case, compositions, draw_cases, on_problem, rules_for
 from ._drive import Drive
@@ -17,6 +17,7 @@ from ._faults import Fault, Refused
 from ._functions import Cones
 from ._hunt import DEFAULT_CASES, attempt, begin, hunt, report
 from ._leaks import check_no_leak
+from ._proofs import check_in_proofs
 from ._watch import Watch
 
 #: A refiner may wait for a first design, so its runs are this many times longer than others.
@@ -31,8 +32,18 @@ def check_refiner(
     """Check that a refiner stays in the domain, and lets the global search have its turn.
 
     It meets failed trials, flat functions, values told out of order, and gradients if it uses
-    them. See `check`.
+    them. One that refuses every run without a graph is run beside the prover. See `check`.
     """
+    try:
+        _check_without_graph(refiner, problem, seed, cases)
+    except CompositionError as refusal:
+        try:
+            check_in_proofs(refiner, Prover(), problem, seed, cases)
+        except (CompositionError, TracingError):
+            raise refusal from None
+
+
+def _check_without_graph(refiner: Refiner, problem: Problem | None, seed: int, cases: int) -> None:
     rng, cases = begin(refiner, Refiner, seed, cases)
     solvers = compositions(
         bounding=rules_for(problem, gradients=refiner.uses_gradient),

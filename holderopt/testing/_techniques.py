@@ -1,0 +1,204 @@
+"""The conformance checks of the prover's techniques, on batches of boxes made for the purpose."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Any, Self
+
+import attrs
+import numpy as np
+from typing_extensions import override
+
+from holderopt.framework import BoundingRule, Component, CompositionError, Problem
+from holderopt.framework.contracts import Array
+from holderopt.framework.contracts._checks import brief
+from holderopt.framework.engine._model import Model
+from holderopt.framework.engine._space import Space
+from holderopt.strategies import BoxBatch, Contractor, Cut, EnclosureForm, Prover
+from holderopt.strategies.proving._compiled import Compiled
+
+from ._faults import Fault, Refused, show, show_cell
+from ._hunt import DEFAULT_CASES, begin, hunt
+from ._leaks import check_unchanged
+from ._pits import Pits, UsersGraph, draw_functions, samples_of, true_values
+from ._proofs import check_in_proofs, judge_bounds
+
+#: How far a box reaches from the point that it is made around, as a share of the domain's side.
+_REACHES = (0.0, 1e-9, 1e-4, 0.01, 0.05, 0.1, 0.25, 0.5, 1.0)
+_BOXES = 96
+
+
+def check_graph_rule(rule: BoundingRule, problem: Problem | None, seed: int, cases: int) -> None:
+    """A prover's techniques go first, since each alone gives the plainer counterexample."""
+    if isinstance(rule, Prover):
+        share = -(-cases // 4)
+        for contractor in rule.contractors:
+            _hunt(contractor, Contractor, _examine_contractor, problem, seed, share)
+        for form in rule.forms:
+            _hunt(form, EnclosureForm, _examine_form, problem, seed, share)
+        _hunt(rule.cut, Cut, _examine_cut, problem, seed, share)
+    check_in_proofs(rule, rule, problem, seed, cases)
+
+
+def check_contractor(
+    contractor: Contractor,
+    *,
+    problem: Problem | None = None,
+    seed: int = 0,
+    cases: int = DEFAULT_CASES,
+) -> None:
+    """Check that a contractor keeps every global minimiser, however high the cutoff still is.
+
+    The minimisers lie on faces, at kinks and jumps, and on the edge of f's domain. Those of a
+    given problem are not known, so a proof of it is held against the values seen. See `check`.
+    """
+    _hunt(contractor, Contractor, _examine_contractor, problem, seed, cases)
+    if problem is not None:
+        check_in_proofs(contractor, Prover(contractors=(contractor,)), problem, seed, cases)
+
+
+def check_enclosure_form(
+    form: EnclosureForm,
+    *,
+    problem: Problem | None = None,
+    seed: int = 0,
+    cases: int = DEFAULT_CASES,
+) -> None:
+    """Check a form's bounds against values of f, in boxes from a point to the whole domain."""
+    _hunt(form, EnclosureForm, _examine_form, problem, seed, cases)
+
+
+def check_cut(
+    cut: Cut, *, problem: Problem | None = None, seed: int = 0, cases: int = DEFAULT_CASES
+) -> None:
+    """Check that a cut gives each side a finite weight of at least 0, at kinks and jumps too."""
+    _hunt(cut, Cut, _examine_cut, problem, seed, cases)
+
+
+@attrs.frozen
+class _Case:
+    """A function, and what the technique is told. The cutoff is `excess` above the best value."""
+
+    function: Pits | UsersGraph
+    excess: float
+    second_order: bool
+    seed: int
+
+    def simpler(self) -> Iterator[Self]:
+        changes: list[dict[str, Any]] = [{"function": f} for f in self.function.simpler()]
+        changes += [{"excess": math.inf}, {"second_order": False}]
+        return (other for change in changes if (other := attrs.evolve(self, **change)) != self)
+
+    @override
+    def __str__(self) -> str:
+        cutoff = "inf" if self.excess == math.inf else f"the minimum + {self.excess:g}"
+        return f"{self.function}\n# with cutoff = {cutoff} and second_order = {self.second_order}"
+
+
+class _Bench:
+    """The boxes of a case. Half of them hold a minimiser, often on their own faces."""
+
+    def __init__(self, case: _Case) -> None:
+        problem, rng = case.function.problem(), np.random.default_rng(case.seed)
+        self.model, space = Model.traced(problem), Space(problem)
+        self.minimisers = known = case.function.minimisers
+        low, high = domain = np.array([space.low, space.high])[:, :, None]
+        centres = low + (high - low) * rng.random((len(low), _BOXES)).round(2)
+        if known.size:
+            centres[:, : _BOXES // 2] = np.tile(known, _BOXES)[:, : _BOXES // 2]
+        below, above = rng.choice(_REACHES, (2, len(low), _BOXES)) * (high - low)
+        self.sides = np.stack([centres - below, centres + above]).clip(low, high)
+        self.sides[:, :, :1] = domain
+        best = true_values(self.model, samples_of(self.sides, known))[1].min()
+        if isinstance(case.function, Pits):
+            best = case.function.minimum
+        self._cutoff, self._second_order = float(best) + case.excess, case.second_order
+        self._compiled = Compiled(self.model.graph, self.model.objective, domain)
+
+    def answer(self, method: Callable[[BoxBatch], Array], axes: int) -> Array:
+        """What a method gives, in the shape of the last `axes` axes of the sides."""
+        # A wrong shape can pass for the right one in a batch of one size, but not of both.
+        self._call(method, self.sides[:, :, :1], axes)
+        first, again = (self._call(method, self.sides, axes) for _ in range(2))
+        if not np.array_equal(first, again):
+            raise Fault("state-leak", "It gave two different answers for the same boxes.")
+        return first
+
+    def _call(self, method: Callable[[BoxBatch], Array], sides: Array, axes: int) -> Array:
+        unknown, domain = np.full(sides.shape[2], -math.inf), self._compiled.domain.copy()
+        boxes = BoxBatch(
+            self._compiled, sides.copy(), unknown.copy(), self._cutoff, self._second_order
+        )
+        try:
+            with np.errstate(all="ignore"):
+                answer = method(boxes)
+        except CompositionError as error:
+            raise Refused(error) from error
+        for name, before in (("sides", sides), ("bound", unknown), ("domain", domain)):
+            if not np.array_equal(getattr(boxes, name), before):
+                raise Fault("bad-answer", f"It wrote to boxes.{name}, which the prover owns.")
+        if boxes.cutoff != self._cutoff and boxes.candidate is None:
+            raise Fault("bad-answer", "It wrote to boxes.cutoff, which the prover owns.")
+        if not (isinstance(answer, np.ndarray) and answer.shape == sides.shape[-axes:]):
+            found = f"the shape {answer.shape}" if isinstance(answer, np.ndarray) else brief(answer)
+            raise Fault(
+                "bad-answer",
+                f"For sides of the shape {sides.shape} it must give an array of the shape "
+                f"{sides.shape[-axes:]}, but gave {found}.",
+            )
+        for at in np.flatnonzero(np.isnan(answer).reshape(-1, sides.shape[2]).any(axis=0)):
+            raise Fault("bad-answer", f"It gave NaN for the box {show_cell(*sides[..., at])}.")
+        return answer.copy()
+
+
+def _hunt(
+    technique: Component,
+    kind: type,
+    examine: Callable[[Any, _Bench], None],
+    problem: Problem | None,
+    seed: int,
+    cases: int,
+) -> None:
+    rng, cases = begin(technique, kind, seed, cases)
+    drawn = [
+        _Case(f, rng.choice((0.0, 0.01, 1.0, math.inf)), number % 3 != 2, rng.getrandbits(32))
+        for number, f in enumerate(draw_functions(rng, cases, problem))
+    ]
+
+    def examine_case(case: _Case) -> None:
+        before = repr(technique)
+        examine(technique, _Bench(case))
+        check_unchanged(technique, before)
+
+    hunt(technique, drawn, examine_case)
+
+
+def _examine_contractor(contractor: Contractor, bench: _Bench) -> None:
+    left = bench.answer(contractor.contract, axes=3)
+
+    def holds(sides: Array, x: Array) -> Any:
+        return ((sides[0] <= x[:, None]) & (x[:, None] <= sides[1])).all(axis=0)
+
+    for x in bench.minimisers.T:
+        for at in np.flatnonzero(holds(bench.sides, x) & ~holds(left, x)):
+            low, high = bench.sides[..., at]
+            low, high = np.fmax(low, left[0, :, at]), np.fmin(high, left[1, :, at])
+            kept = show_cell(low, high) if (low <= high).all() else "nothing"
+            raise Fault(
+                "lost-minimiser",
+                f"Of the box {show_cell(*bench.sides[..., at])} it keeps {kept}, and so loses "
+                f"the global minimiser x = {show(x)}.",
+            )
+
+
+def _examine_form(form: EnclosureForm, bench: _Bench) -> None:
+    judge_bounds(bench.model, bench.sides, bench.answer(form.lower, axes=1), bench.minimisers)
+
+
+def _examine_cut(cut: Cut, bench: _Bench) -> None:
+    weights = bench.answer(cut.weights, axes=2)
+    for at in np.flatnonzero(~((weights >= 0) & (weights < math.inf)).all(axis=0)):
+        raise Fault(
+            "bad-answer",
+            f"It gave the box {show_cell(*bench.sides[..., at])} the weights "
+            f"{show(weights[:, at])}. Each must be finite and at least 0.",
+        )
