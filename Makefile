@@ -3,7 +3,7 @@ PYTHON ?= python3
 .PHONY: demo check
 
 demo: .venv-demo/installed
-	.venv-demo/bin/holderopt solve "sin(x) + sin(10*x/3)" --bounds 2.7 7.5 --constant 4.29 --tol 1e-4
+	.venv-demo/bin/holderopt solve "(4 - 2.1*x^2 + x^4/3)*x^2 + x*y + (4*y^2 - 4)*y^2" --bounds x=-3:3 y=-2:2 --tol 1e-6
 
 check: .venv/installed
 	.venv/bin/ruff check .

@@ -1,5 +1,6 @@
 """holderopt as a custom method of SciPy's `minimize` and `minimize_scalar`."""
 
+import functools
 import inspect
 import math
 import warnings
@@ -29,7 +30,13 @@ _ALIASES = {
     "disp": "progress",
 }
 #: SciPy's own numbers, where it has one.
-_STATUS_CODES = {"max-evals": 1, "constant-refuted": 2, "no-finite-value": 3, "callback": 99}
+_STATUS_CODES = {
+    "max-evals": 1,
+    "max-boxes": 1,
+    "constant-refuted": 2,
+    "no-finite-value": 3,
+    "callback": 99,
+}
 _OTHER_FAILURE = 4
 
 
@@ -112,13 +119,21 @@ def _with_jac(
     problem = problem_of(fun, bounds, {**keywords, "jac": True})
     solver = solver_for(problem, keywords.get("method"))
     needed = solver.bounding.needs_gradient
+    # For jac=True, SciPy splits the pair with a cache of one point. Threads would share that, and
+    # tracing cannot follow it.
+    pair = fun.fun if type(fun).__name__ == "MemoizeJac" and jac == fun.derivative else None
     if not (uses_gradients(solver) and (callable(jac) or jac is True)):
         warnings.warn("holderopt does not use jac with this method", warning, stacklevel=4)
+        if pair is not None and solver.estimator.needs_graph:
+            return functools.partial(_value_of_pair, pair), None
         return fun, None
-    # For jac=True, SciPy splits the pair with a cache of one point, which threads would share.
-    if type(fun).__name__ == "MemoizeJac" and jac == fun.derivative:
-        return fun.fun, True
+    if pair is not None:
+        return pair, True
     return fun, jac if needed or jac is True else _Dispensable(jac, warning)
+
+
+def _value_of_pair(pair: Callable[..., Any], x: Any, *args: Any) -> Any:
+    return pair(x, *args)[0]
 
 
 @attrs.frozen

@@ -24,6 +24,7 @@ from holderopt.framework.engine._plan import Plan
 from holderopt.strategies import MaxEvals
 
 from ._configure import solver_for
+from ._evaluation._proofs import value_or_nan
 from ._minimize import minimize
 
 
@@ -44,7 +45,7 @@ def minimize_from(x0: Any, f: Callable[..., Any], bounds: Any, **keywords: Any) 
     inside = ((low <= x0) & (x0 <= high)).all() and problem.dimension > 0
     if not inside or "initial" in keywords or keywords.get("journal") or keywords.get("vectorized"):
         return minimize(f, bounds, **keywords)
-    limits = {key: keywords.pop(key, None) for key in ("tol", "rtol", "max_evals")}
+    limits = {key: keywords.pop(key, None) for key in ("tol", "rtol", "max_evals", "max_boxes")}
     solver = solver_for(problem, keywords.pop("method", None), **limits)
     plan = Plan(solver, problem)
     if plan.max_evals == 1:
@@ -56,7 +57,10 @@ def minimize_from(x0: Any, f: Callable[..., Any], bounds: Any, **keywords: Any) 
     solver = solver.replace(stop=AnyOf(map(_CountingOneMore, criteria)))
     if callback := keywords.get("callback"):
         keywords["callback"] = _showing_one_more(callback)
-    initial = _trial_at(x0, problem, keywords)
+    if solver.bounding.needs_graph:
+        initial = Trials(np.array([x0]), np.array([value_or_nan(problem, np.array(x0))]))
+    else:
+        initial = _trial_at(x0, problem, keywords)
     result = minimize(f, bounds, method=solver, initial=initial, **keywords)
     nfev, message = result.nfev + 1, result.message
     if result.status == "no-finite-value":
@@ -109,6 +113,11 @@ class _CountingOneMore(StopCriterion):
     @override
     def max_evals(self) -> int | None:
         return None if self.criterion.max_evals is None else self.criterion.max_evals - 1
+
+    @property
+    @override
+    def max_boxes(self) -> int | None:
+        return self.criterion.max_boxes
 
     @property
     @override

@@ -1,4 +1,4 @@
-"""List the methods, the suites and the problems."""
+"""List the methods, their parts, the suites and the problems."""
 
 import argparse
 
@@ -6,10 +6,12 @@ from holderopt import problems
 from holderopt._presets import PRESETS_BY_SOURCE
 from holderopt.framework import Solver
 from holderopt.framework._errors import unknown_name
+from holderopt.strategies import Contractor, Cut, EnclosureForm
+from holderopt.studies._reading._parts import ROLES, built_in_parts, settings_of
 
 from ._output import print_table
 
-_TOPICS = ("methods", "suites", "problems")
+_TOPICS = ("methods", "parts", "suites", "problems")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,6 +25,8 @@ def execute(options: argparse.Namespace) -> int:
     for topic in _TOPICS if what is None else (what,):
         if topic == "methods":
             _print_methods()
+        elif topic == "parts":
+            _print_parts()
         elif topic == "suites":
             _print_suites()
         elif topic == "problems":
@@ -45,6 +49,23 @@ def _print_methods() -> None:
 def _parts(solver: Solver) -> str:
     parts = solver.reducer, solver.bounding, solver.estimator, solver.selection, solver.refiner
     return " + ".join(type(part).__name__ for part in parts if part is not None)
+
+
+def _print_parts() -> None:
+    """Under the names by which `--set` and studies know them."""
+    roles: dict[str, type] = {
+        **ROLES,
+        "contractors": Contractor,
+        "forms": EnclosureForm,
+        "cut": Cut,
+    }
+    rows = [
+        (name, role, ", ".join(settings_of(part)))
+        for role, kind in roles.items()
+        for name, part in built_in_parts().items()
+        if issubclass(part, kind)
+    ]
+    print_table([("part", "goes under", "settings"), *rows])
 
 
 def _print_suites() -> None:

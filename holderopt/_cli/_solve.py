@@ -11,7 +11,7 @@ from typing import Any
 import attrs
 
 from holderopt import problems
-from holderopt._configure import configure, solver_for
+from holderopt._configure import configure, pose, solver_for
 from holderopt._evaluation import Execution
 from holderopt._loading import load_object
 from holderopt.framework import InputError, Problem, Result, Solver
@@ -25,6 +25,8 @@ from ._output import exit_code, print_fields, print_json, users_code
 #: Array rounds pay from about this many trials.
 _MANY_TRIALS = 10_000
 _SHOWN_REGIONS = 5
+#: These choose the method, or mean nothing to the prover.
+_NOT_PROVED_UNASKED = ("method", "set", "journal", "batch", "trial_timeout", "jac")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -32,6 +34,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "function", help="a formula, a name from `holderopt list`, or module:function"
     )
     add_domain(parser, required=False)
+    parser.add_argument(
+        "--prove",
+        action="store_true",
+        help="prove from the function itself, as is the default for a formula with --tol",
+    )
     parser.add_argument("--constant", type=number, help="the Lipschitz or Hölder constant")
     parser.add_argument("--exponent", type=number, help="the Hölder exponent (default: 1)")
     parser.add_argument(
@@ -58,15 +65,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--journal", metavar="FILE", help="record trials here, and resume from it")
     parser.add_argument("--plot", metavar="FILE", help="draw the search; a .gif is animated")
     parser.add_argument("--quiet", action="store_true", help="show no progress bar")
+    parser.add_argument("--max-boxes", type=number, metavar="N", help="a cap on the cells bounded")
     add_budget_and_json(parser)
 
 
 def execute(options: argparse.Namespace) -> int:
-    problem = _problem(options)
-    solver = _solver(problem, options)
+    about_f = _about_f(options)
+    problem, solver = _pose(about_f, options)
     if _arrays_pay(problem, solver, options):
-        in_arrays = attrs.evolve(problem, vectorized=True)
-        if start_array_run(array_solver := _solver(in_arrays, options), in_arrays) is not None:
+        in_arrays, array_solver = _pose({**about_f, "vectorized": True}, options)
+        if start_array_run(array_solver, in_arrays) is not None:
             problem, solver = in_arrays, array_solver
     if options.plot:
         from holderopt.plots._files import check_path
@@ -87,9 +95,9 @@ def execute(options: argparse.Namespace) -> int:
     except BaseException as error:
         for raised in (error, error.__cause__):
             if (so_far := getattr(raised, "holderopt_result", None)) and so_far.nfev:
-                _print(so_far, options)
+                _print(so_far, solver, options)
         raise
-    _print(result, options)
+    _print(result, solver, options)
     if options.plot:
         from holderopt.plots import save
 
@@ -98,58 +106,59 @@ def execute(options: argparse.Namespace) -> int:
     return exit_code(result.success, result.message)
 
 
-def _problem(options: argparse.Namespace) -> Problem:
+def _about_f(options: argparse.Namespace) -> dict[str, Any]:
+    """The arguments of `pose` that describe the problem."""
     text = options.function.strip()
     looks_like_name = re.fullmatch(r"[A-Za-z][A-Za-z0-9-]{3,}(_\w+)*", text) is not None
     if looks_like_name and (options.bounds is None or "_" in text):
-        return _catalogue_problem(problems.get(text), options)
-    if options.bounds is None:
+        about_f = _from_catalogue(problems.get(text), options)
+    elif options.bounds is None:
         raise InputError("give --bounds LOW HIGH, once for each variable")
-    (function,), bounds = read_functions([text], options)
-    return Problem(
-        function,
-        bounds,
-        constant=options.constant,
-        exponent=1.0 if options.exponent is None else options.exponent,
-        **_shared_keywords(options),
-    )
+    else:
+        (function,), bounds = read_functions([text], options)
+        about_f = {"f": function, "bounds": bounds}
+    if options.jac is not None:
+        if ":" not in options.jac:
+            raise InputError(f"--jac takes module:function, not {options.jac.strip()!r}")
+        about_f["jac"] = load_object(options.jac.strip(), Path.cwd())
+    given = ("constant", "exponent", "gradient_constant", "maximize")
+    return about_f | {name: v for name in given if (v := getattr(options, name)) is not None}
 
 
-def _shared_keywords(options: argparse.Namespace) -> dict[str, Any]:
-    if options.jac is not None and ":" not in options.jac:
-        raise InputError(f"--jac takes module:function, not {options.jac.strip()!r}")
-    jac = None if options.jac is None else load_object(options.jac.strip(), Path.cwd())
-    return {
-        "maximize": options.maximize,
-        "jac": jac,
-        "gradient_constant": options.gradient_constant,
-    }
-
-
-def _catalogue_problem(entry: problems.CatalogueProblem, options: argparse.Namespace) -> Problem:
+def _from_catalogue(
+    entry: problems.CatalogueProblem, options: argparse.Namespace
+) -> dict[str, Any]:
     if options.bounds is not None and len(options.bounds) != entry.dimension:
         raise InputError(f"{entry.name} has {entry.dimension} variable(s); give --bounds for each")
     if entry.name.startswith("famularo"):
         print("note: the attribution of the Famularo problems is unconfirmed", file=sys.stderr)
-    exponent = entry.exponent if options.exponent is None else options.exponent
-    constant = options.constant
     # The catalogue's constant is known to hold only on its own box and for its own exponent.
-    as_listed = options.bounds is None and exponent == entry.exponent
-    if as_listed and constant is None and options.gradient_constant is None:
-        constant = entry.safe_constant
-    bounds = entry.bounds if options.bounds is None else bounds_of(options)
-    return Problem(
-        entry.objective, bounds, constant=constant, exponent=exponent, **_shared_keywords(options)
-    )
+    as_listed = options.bounds is None and options.exponent in (None, entry.exponent)
+    wanted = options.gradient_constant is None and not options.prove
+    return {
+        "f": entry.objective,
+        "bounds": entry.bounds if options.bounds is None else bounds_of(options),
+        "constant": entry.safe_constant if as_listed and wanted else None,
+        "exponent": entry.exponent,
+    }
 
 
-def _solver(problem: Problem, options: argparse.Namespace) -> Solver:
+def _pose(about_f: dict[str, Any], options: argparse.Namespace) -> tuple[Problem, Solver]:
     limits = {name: getattr(options, name) for name in ("tol", "rtol", "xtol")}
-    limits["max_evals"] = whole(options.max_evals)
-    solver = solver_for(problem, None if options.method == "default" else options.method, **limits)
+    limits |= {name: whole(getattr(options, name)) for name in ("max_evals", "max_boxes")}
+    by_trial = any(getattr(options, name) not in (None, []) for name in _NOT_PROVED_UNASKED)
+    prove = True if options.prove else False if by_trial else None
+    method = None if options.method == "default" else options.method
+    problem, solver = pose(**about_f, method=method, prove=prove, **limits)
     chosen = read_options(dict(map(_setting, options.set)), solver, Path.cwd(), "--set")
     # The limits are given again, to join a stop criterion that replaces the method's.
-    return configure(solver, **limits | chosen)
+    solver = solver_for(problem, configure(solver, **limits | chosen))
+    # What came from the catalogue, and not from the user, is left out where it has no use.
+    if solver.estimator.needs_graph:
+        problem = attrs.evolve(problem, constant=options.constant)
+    if solver.bounding.needs_graph:
+        problem = attrs.evolve(problem, exponent=options.exponent or 1.0)
+    return problem, solver
 
 
 def _setting(text: str) -> tuple[str, Any]:
@@ -186,7 +195,7 @@ def _arrays_pay(problem: Problem, solver: Solver, options: argparse.Namespace) -
     )
 
 
-def _print(result: Result, options: argparse.Namespace) -> None:
+def _print(result: Result, solver: Solver, options: argparse.Namespace) -> None:
     fields = attrs.asdict(result, recurse=False)
     del fields["trials"]
     if options.json:
@@ -203,6 +212,7 @@ def _print(result: Result, options: argparse.Namespace) -> None:
             "proved in": (result.lower_bound, result.upper_bound) if proved else None,
             "certified": "yes" if result.certified else "no",
             "regions": ", ".join(regions) if proved else None,
+            "boxes": result.ncells if solver.bounding.needs_graph else None,
             "trials": result.nfev,
             "status": result.status,
             "message": result.message,

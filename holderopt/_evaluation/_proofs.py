@@ -20,11 +20,13 @@ from ._workers import Workers
 
 def drive_proof(run: ArrayRun, watch: Watch) -> None:
     while (x := run.ask()) is not None:
-        run.tell(np.array([_value(run.plan.problem, point) for point in x.T] if x.size else []))
+        run.tell(
+            np.array([value_or_nan(run.plan.problem, point) for point in x.T] if x.size else [])
+        )
         watch(run)
 
 
-def _value(problem: Problem, point: Array) -> float:
+def value_or_nan(problem: Problem, point: Array) -> float:
     """Python raises where numpy gives NaN. Either way the point is just of no use to the record."""
     x = float(point) if problem.scalar else point.copy()
     try:
