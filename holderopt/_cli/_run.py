@@ -7,7 +7,7 @@ import textwrap
 from pathlib import Path
 
 from holderopt.studies import Row, StudyResults, load_study, run_study
-from holderopt.studies._judging._results import CONTRADICTED
+from holderopt.studies._judging._results import CONTRADICTED, divisions
 from holderopt.studies._reporting._markup import plain_table
 from holderopt.studies._reporting._report import counted
 from holderopt.studies._reporting._tables import summary_table
@@ -57,8 +57,9 @@ def _print_runs(trouble: str, rows: list[Row]) -> None:
 
 
 def _print_summary(results: StudyResults) -> None:
-    summary = summary_table(results)
-    notes = [textwrap.fill(note, 100) for note in summary.notes]
+    blocks = []
+    for summary in map(summary_table, divisions(results)):
+        blocks += [plain_table(summary), *(textwrap.fill(note, 100) for note in summary.notes)]
     reused = f", {results.reused:,} of them from before" if results.reused else ""
     where = f"{counted(len(results.rows), 'run')}{reused}. Report: {results.folder / 'report.html'}"
-    print(results.name, plain_table(summary), *notes, where, sep="\n\n")
+    print(results.name, *blocks, where, sep="\n\n")

@@ -99,7 +99,7 @@ def test_famularo_problems_carry_their_caveat(results, name):
 
 def test_the_record_holds_the_configuration_and_versions(results):
     record = json.loads(read(results, "record.json"), parse_constant=pytest.fail)
-    assert (record["version"], record["study"]) == (3, STUDY)
+    assert (record["version"], record["study"]) == (4, STUDY)
     assert record["versions"]["holderopt"] == ho.__version__
     assert record["versions"]["numpy"] == np.__version__
     assert "LocalTuning(reliability=1.1" in record["solvers"][0]["compositions"][0]

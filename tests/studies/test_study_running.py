@@ -304,8 +304,8 @@ def test_the_results_folder_of_version_1_opens(tmp_path):
 @pytest.mark.parametrize(
     ("name", "old", "new", "cause"),
     [
-        ("runs.jsonl", '"version": 1', '"version": 4', "version 4"),
-        ("record.json", '"version": 1', '"version": 4', "version 4"),
+        ("runs.jsonl", '"version": 1', '"version": 9', "version 9"),
+        ("record.json", '"version": 1', '"version": 9', "version 9"),
         ("runs.jsonl", '"nfev": ', '"nfev": -', "line 2 .* damaged"),
         ("record.json", '"problems"', '"other"', "damaged"),
     ],

@@ -19,6 +19,10 @@ def _floats(values: Any) -> tuple[float, ...]:
     return tuple(map(float, values))
 
 
+def _counts(values: Any) -> tuple[int, ...]:
+    return tuple(check_count("boxes", value, least=0) for value in values)
+
+
 def _steps(pairs: Any) -> tuple[tuple[int, float], ...]:
     return tuple((check_count("trial", n), check_real("value", value)) for n, value in pairs)
 
@@ -32,6 +36,7 @@ class Outcome:
         near_at: The first trial near an optimal point, if the criterion is a distance.
         worst: The worst finite value seen.
         tol, rtol: The gap that the solver was to certify, and the relative one.
+        boxes_at: For a prover, the boxes that it had bounded at each trial.
     """
 
     status: str = attrs.field(validator=checked(check_text))
@@ -49,6 +54,8 @@ class Outcome:
     worst: float = _number(math.nan)
     tol: float | None = attrs.field(default=None, converter=attrs.converters.optional(float))
     rtol: float | None = attrs.field(default=None, converter=attrs.converters.optional(float))
+    ncells: int = attrs.field(default=0, validator=checked(check_count, least=0))
+    boxes_at: tuple[int, ...] = attrs.field(default=(), converter=_counts)
     traceback: str = attrs.field(default="", validator=checked(check_text))
 
     @property

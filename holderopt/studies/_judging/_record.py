@@ -27,6 +27,7 @@ def _text() -> Any:
     return attrs.field(validator=checked(check_text))
 
 
+@fills_new_fields
 @attrs.frozen(kw_only=True)
 class SolverRecord:
     """One variant of a solver.
@@ -35,6 +36,7 @@ class SolverRecord:
         definition: Its table, with the values of this variant.
         compositions: What the table stood for. The default preset has several.
         runs: The key of its run on each problem.
+        in_boxes: Whether it is a prover, whose work is counted in boxes.
     """
 
     label: str = _text()
@@ -42,6 +44,7 @@ class SolverRecord:
     definition: str = _text()
     compositions: list[str]
     runs: list[str]
+    in_boxes: bool = attrs.field(default=False, validator=checked(check_flag))
 
 
 @fills_new_fields
@@ -103,6 +106,7 @@ def make_record(study: Study, keys: list[list[str]], code: Snapshot) -> Record:
                 definition=toml_table(variant.label, variant.table),
                 compositions=_compositions(variant, contents, code),
                 runs=runs,
+                in_boxes=variant.in_boxes,
             )
             for variant, runs in zip(contents.variants, keys, strict=True)
         ],
@@ -118,7 +122,7 @@ def make_record(study: Study, keys: list[list[str]], code: Snapshot) -> Record:
                 optimum=problem.optimum,
                 source=problem.source,
                 note=problem.note,
-                objective=f"{problem.kind} {problem.definition}",
+                objective=" ".join([problem.kind, problem.definition, *problem.names]),
             )
             for problem in contents.problems
         ],
@@ -141,7 +145,7 @@ def _compositions(variant: Variant, contents: Contents, code: Snapshot) -> list[
     found = []
     for shape in shapes if depends_on_problem(variant.table) else shapes[:1]:
         try:
-            built = variant.build(shape, code)
+            _, built = variant.build(shape, code)
             parts = [getattr(built, r) for r in ROLES] if isinstance(built, Solver) else [built]
             found.append(", ".join(repr(part) for part in parts if part is not None))
         except Exception:

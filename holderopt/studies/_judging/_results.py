@@ -20,7 +20,7 @@ CONTRADICTED = "bound-contradicted"
 @fills_new_fields
 @attrs.frozen(kw_only=True)
 class Row:
-    """One solver on one problem. The fields are the columns of results.csv, and `improvements`.
+    """One solver on one problem. The fields are the columns of results.csv, and two more.
 
     Attributes:
         solver, problem: The label and the name.
@@ -32,10 +32,13 @@ class Row:
         failed_trials: How many trials gave NaN or ±inf.
         note: The catalogue's caveat about the problem.
         tol, rtol: The gap that the solver was to certify, and the relative one, if any.
+        ncells: The cells, such as intervals or boxes, that the run bounded.
+        boxes_to_success: For a prover, the boxes that it had bounded when it met the criterion.
         caveat: Why `solved` or `error` means less than it seems, if it does.
         traceback: That of the error, if the run raised one.
         swept: The value of each swept key, as text.
         improvements: The number and the value of each trial that set a record.
+        boxes_at: For a prover, the boxes that it had bounded at each trial.
     """
 
     solver: str
@@ -62,8 +65,11 @@ class Row:
     caveat: str = ""
     traceback: str = attrs.field(default="", repr=False)
     rtol: float | None = None
+    ncells: int = 0
+    boxes_to_success: int | None = None
     swept: Mapping[str, str] = attrs.field(hash=False)
     improvements: tuple[tuple[int, float], ...] = attrs.field(repr=False)
+    boxes_at: tuple[int, ...] = attrs.field(default=(), repr=False)
 
 
 @attrs.frozen(kw_only=True)
@@ -100,6 +106,37 @@ def tabulate(record: Record, outcomes: Mapping[str, Outcome]) -> tuple[Row, ...]
 def rows_by_solver(results: StudyResults) -> dict[str, tuple[Row, ...]]:
     record, size = record_of(results), len(record_of(results).problems)
     return {s.label: results.rows[n * size : (n + 1) * size] for n, s in enumerate(record.solvers)}
+
+
+def divisions(results: StudyResults) -> list[StudyResults]:
+    """The solvers that are ranked by trials, and then the provers, which are ranked by boxes.
+
+    In the rows of the provers, every count of trials is replaced by that of boxes.
+    """
+    record, rows, found = record_of(results), rows_by_solver(results), []
+    for in_boxes in (False, True):
+        if solvers := [solver for solver in record.solvers if solver.in_boxes == in_boxes]:
+            own = tuple(_in_boxes(r) if in_boxes else r for s in solvers for r in rows[s.label])
+            found.append(
+                attrs.evolve(results, rows=own, record=attrs.evolve(record, solvers=solvers))
+            )
+    return found
+
+
+def unit_of(division: StudyResults) -> str:
+    return "boxes" if record_of(division).solvers[0].in_boxes else "trials"
+
+
+def _in_boxes(row: Row) -> Row:
+    steps = tuple((_boxes_at(row, trial), value) for trial, value in row.improvements)
+    return attrs.evolve(
+        row, nfev=row.ncells, trials_to_success=row.boxes_to_success, improvements=steps
+    )
+
+
+def _boxes_at(run: Row | Outcome, trial: int) -> int:
+    """A single point, which is all that fixed variables leave, counts as one box."""
+    return max((1, *run.boxes_at[trial - 1 : trial]))
 
 
 def unranked(results: StudyResults) -> dict[str, str]:
@@ -140,6 +177,10 @@ def _row(
         )
         trials = None
     left_out = attrs.filters.exclude("near_at", "worst")
+    boxes = None
+    if solver.in_boxes and trials is not None:
+        at_end = success.measure == "certified"
+        boxes = max(1, outcome.ncells) if at_end else _boxes_at(outcome, trials)
     stored = attrs.asdict(outcome, recurse=False, filter=left_out)
     return Row(
         **stored,
@@ -148,6 +189,7 @@ def _row(
         dimension=problem.dimension,
         solved=trials is not None,
         trials_to_success=trials,
+        boxes_to_success=boxes,
         fun=outcome.fun,
         optimum=optimum,
         error=relative_error(outcome.fun, optimum, problem.maximize),

@@ -22,6 +22,7 @@ from holderopt.framework import (
 )
 from holderopt.framework._errors import unknown_name
 from holderopt.framework.contracts._checks import brief
+from holderopt.strategies import Contractor, Cut, EnclosureForm
 
 from ._faults import Faults
 from ._keys import Table, check_text, fold, match, read_table, report_missing, subkey
@@ -36,6 +37,7 @@ ROLES: dict[str, type[Component]] = {
 }
 COMBINATIONS = {"any": AnyOf, "all": AllOf}
 NONE = "none"
+_TECHNIQUES = (Contractor, EnclosureForm, Cut)
 
 
 @functools.cache
@@ -62,10 +64,12 @@ class Reader:
 
     Attributes:
         references: Each "module:name" that was loaded.
+        sweeps: Whether the pieces come from a place where a list sweeps.
     """
 
-    def __init__(self, load: Callable[[str], Any], faults: Faults) -> None:
+    def __init__(self, load: Callable[[str], Any], faults: Faults, sweeps: bool = True) -> None:
         self._load = load
+        self.sweeps = sweeps
         self.faults = faults
         self.references: set[str] = set()
 
@@ -109,6 +113,8 @@ class Reader:
         return built if self.faults.count == before else None
 
     def setting(self, value: Any, key: str, default: object = None) -> Any:
+        if isinstance(default, tuple) and default and (kind := _technique(default[0])):
+            return self._techniques(value, kind, key)
         if isinstance(value, list):
             return tuple(self.setting(item, key) for item in value)
         if isinstance(value, dict) and [*map(fold, value)] == ["object"]:
@@ -116,7 +122,7 @@ class Reader:
                 return self.load(check_text("object", *value.values()))
             return None
         if isinstance(value, dict) or isinstance(default, Component):
-            return self.part(value, Component, key)
+            return self.part(value, _technique(default) or Component, key)
         return value
 
     def call(self, make: Callable[..., Any], settings: Table, key: str, core: list[str]) -> Any:
@@ -134,6 +140,17 @@ class Reader:
         if basic is not None or self.faults.count == before:
             self.faults.add(key, basic or fault)
         return None
+
+    def _techniques(self, value: Any, kind: type[Component], key: str) -> Any:
+        """Were one name allowed where lists sweep, a list of them would silently be taken apart."""
+        if not isinstance(value, list):
+            if self.sweeps:
+                advice = 'write [["a", "b"]] to use both, [["a"], ["b"]] to compare them'
+                self.faults.add(key, f"takes a list, and lists sweep: {advice}, or [[]] for none")
+                return None
+            value = value.split(",") if isinstance(value, str) else [value]
+        parts = [self.part(item, kind, key) for item in value]
+        return tuple(part for part in parts if part is not None)
 
     def _class(self, name: str, base: type[Component]) -> type:
         if ":" in name:
@@ -166,6 +183,10 @@ class Reader:
             with self.faults.at(key):
                 return COMBINATIONS[word](criteria)
         return None
+
+
+def _technique(default: object) -> type[Component] | None:
+    return next((kind for kind in _TECHNIQUES if isinstance(default, kind)), None)
 
 
 def _attempt(make: Callable[..., Any], settings: Table) -> tuple[Any, str | None]:

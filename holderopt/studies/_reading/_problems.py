@@ -8,6 +8,7 @@ import numpy as np
 
 from holderopt import problems as catalogue
 from holderopt._loading import Snapshot
+from holderopt._read_formula import read_formula
 from holderopt.framework import InputError, Problem
 from holderopt.framework._bounds import read_bounds
 from holderopt.framework._errors import unknown_name
@@ -25,7 +26,8 @@ _NUMBERS: dict[str, Any] = {
     "gradient_constant": functools.partial(check_real, above=0),
     "optimum": check_real,
 }
-_KEYS = ("name", "formula", "function", "jac", "bounds", *_NUMBERS, "maximize", "optimum_at")
+_FLAGS = ("maximize", "prove")
+_KEYS = ("name", "formula", "function", "jac", "bounds", *_NUMBERS, *_FLAGS, "optimum_at")
 
 
 @fills_new_fields
@@ -38,6 +40,7 @@ class StudyProblem:
         definition: Its name in the catalogue, its formula, or its "module:function".
         shape: The problem without its objective. Its `jac` says whether it has gradients.
         jac: The "module:function" of the gradient, unless the objective gives that or nothing does.
+        names: The variables of a formula whose bounds are given by name.
         optimum, optimum_at: The optimal value and points, as far as they are known.
     """
 
@@ -46,6 +49,7 @@ class StudyProblem:
     definition: str
     shape: Problem
     jac: str = ""
+    names: tuple[str, ...] = ()
     optimum: float | None = None
     optimum_at: tuple[tuple[float, ...], ...] = ()
     source: str = ""
@@ -55,7 +59,7 @@ class StudyProblem:
         if self.kind == "catalogue":
             return catalogue.get(self.definition).objective
         if self.kind == "formula":
-            return parse_formula(self.definition, len(self.shape.box)).scalar
+            return parse_formula(self.definition, len(self.shape.box), self.names).scalar
         return _load_function(self.definition, code)
 
     def whole(self, code: Snapshot) -> Problem:
@@ -130,6 +134,11 @@ def _read_own(written: Table, code: Snapshot, faults: Faults, key: str) -> list[
     if len(kinds) != 1:
         faults.add(key, "needs either a formula or a function")
     values: Table = {}
+    names: tuple[str, ...] = ()
+    if isinstance(table.get("bounds"), dict):
+        named = table.pop("bounds")
+        with faults.at(subkey(key, "bounds")):
+            names, table["bounds"] = _in_order(named, table.get("formula"))
     for name in [name for name in _KEYS if name in table]:
         with faults.at(subkey(key, name)):
             values[name] = _read_value(name, table[name], values.get("bounds"))
@@ -143,7 +152,11 @@ def _read_own(written: Table, code: Snapshot, faults: Faults, key: str) -> list[
     if jac is True and kind == "formula":
         faults.add(subkey(key, "jac"), 'a formula gives no pair; name a "module:function"')
     known |= {"bounds": values.get("bounds", (0, 1)), "jac": jac is not False}
+    for name in ("constant", "gradient_constant"):
+        if known.get("prove") and known.pop(name, None) is not None:
+            faults.add(subkey(key, name), "prove derives all it needs from f, so leave it out")
     problem = StudyProblem(
+        names=names,
         name=values.get("name") or " ".join(values[kind].split()),
         kind=kind,
         definition=values[kind],
@@ -161,6 +174,13 @@ def _read_own(written: Table, code: Snapshot, faults: Faults, key: str) -> list[
     return [problem] if faults.count == before else []
 
 
+def _in_order(named: Table, formula: Any) -> tuple[tuple[str, ...], Any]:
+    if not (isinstance(formula, str) and named):
+        raise InputError("only a formula takes bounds by name, with a pair for each variable")
+    parsed, bounds = read_formula(formula, {name: _numbers(ends) for name, ends in named.items()})
+    return parsed.names, bounds
+
+
 def _read_value(name: str, value: Any, bounds: Any) -> Any:
     if name in _NUMBERS:
         return _NUMBERS[name](name, _numbers(value))
@@ -168,7 +188,7 @@ def _read_value(name: str, value: Any, bounds: Any) -> Any:
         return read_bounds(_numbers(value))
     if name == "optimum_at":
         return _points(_numbers(value), Problem(None, bounds)) if bounds else ()
-    if name == "maximize" or (name == "jac" and not isinstance(value, str)):
+    if name in _FLAGS or (name == "jac" and not isinstance(value, str)):
         return check_flag(name, value)
     return check_name(value) if name == "name" else check_text(name, value)
 

@@ -66,12 +66,12 @@ def solver_from_toml(text: str, beside: str | os.PathLike[str] = ".") -> Solver:
 
 
 def read_options(written: Table, solver: Solver, beside: Path, source: str) -> Table:
-    """Options for `configure`, whose parts are named as in a study. Text in braces is a table."""
+    """Options for `configure`, whose parts are named as in a study. Tables and lists are TOML."""
     faults = Faults(source)
-    reader = Reader(functools.partial(load_object, beside=beside), faults)
+    reader = Reader(functools.partial(load_object, beside=beside), faults, sweeps=False)
     values = dict(written)
     for name, value in written.items():
-        if isinstance(value, str) and value.startswith("{"):
+        if isinstance(value, str) and value.startswith(("{", "[{", '["', "[]")):
             with faults.at(name):
                 values[name] = parse_document(f"{toml_key(name)} = {value}")[name]
     faults.raise_any()

@@ -5,20 +5,50 @@ from typing import Any, cast
 
 import attrs
 
-from holderopt._configure import configure, preset, preset_names
+from holderopt._configure import configure, preset, preset_names, solver_for
 from holderopt._default import default_solver
 from holderopt.framework import Problem, Solver
-from holderopt.strategies import Gap, MaxEvals, Width
+from holderopt.framework.contracts import check_flag
+from holderopt.strategies import Gap, MaxBoxes, MaxEvals, Width
 
 from ._baselines import BASELINES, Baseline
 from ._keys import Table, choose, fold, read_table, subkey
 from ._parts import ROLES, Reader, built_in_parts, settings_of
 
-LIMITS: dict[str, Any] = {"tol": Gap, "rtol": Gap, "xtol": Width, "max_evals": MaxEvals}
+LIMITS: dict[str, Any] = {
+    "tol": Gap,
+    "rtol": Gap,
+    "xtol": Width,
+    "max_evals": MaxEvals,
+    "max_boxes": MaxBoxes,
+}
 DEFAULT = "default"
 
-_KEYS = ("preset", "baseline", *ROLES, *LIMITS)
+_KEYS = ("preset", "baseline", "prove", *ROLES, *LIMITS)
 _REQUIRED_ROLES = ("bounding", "estimator", "selection")
+
+
+def read_run(
+    written: Table, shared: Table, shape: Problem, reader: Reader, key: str
+) -> tuple[Problem, Solver | Baseline | None]:
+    """The problem as this solver is given it, and the solver. `shared` is limits and `prove`."""
+    table, limits = dict(written), dict(shared)
+    prove = limits.pop("prove", False) or shape.prove
+    if (own := own_key(table, "prove")) and not own_key(table, "baseline"):
+        with reader.faults.at(subkey(key, own)):
+            prove = check_flag("prove", table.pop(own))
+    left_out: Table = {"constant": None, "gradient_constant": None} if prove else {}
+    problem = attrs.evolve(shape, prove=prove, **left_out)
+    built = read_solver(table, limits, problem, reader, key)
+    if isinstance(built, Solver):
+        with reader.faults.at(key):
+            built = solver_for(problem, built)
+    return problem, built
+
+
+def own_key(written: Table, name: str) -> str | None:
+    """How the table spells this key, if it has it."""
+    return next((key for key in written if fold(key) == name), None)
 
 
 def read_solver(

@@ -9,6 +9,7 @@ import attrs
 from holderopt._loading import Snapshot
 from holderopt.framework import InputError
 from holderopt.framework._errors import InputTypeError
+from holderopt.framework.contracts import check_flag
 from holderopt.framework.contracts._checks import brief
 
 from ._document import parse_document, read_text
@@ -19,9 +20,9 @@ from ._solvers import LIMITS
 from ._success import Success, read_success
 from ._variants import Variant, read_variants
 
-VERSION = 2
+VERSION = 3
 
-_KEYS = ("version", "name", "problems", *LIMITS, "success", "solvers")
+_KEYS = ("version", "name", "problems", "prove", *LIMITS, "success", "solvers")
 
 
 @attrs.frozen(kw_only=True)
@@ -130,11 +131,14 @@ def _read(text: str, folder: Path, faults: Faults) -> Study:
 
 def _read_limits(table: Table, faults: Faults) -> Table:
     limits = {}
-    for name in [name for name in LIMITS if name in table]:
+    for name in [name for name in ("prove", *LIMITS) if name in table]:
         with faults.at(name):
             if isinstance(table[name], list):
                 raise InputError("a list sweeps only in the table of a solver")
-            limits[name] = getattr(LIMITS[name](**{name: table[name]}), name)
+            if name in LIMITS:
+                limits[name] = getattr(LIMITS[name](**{name: table[name]}), name)
+            elif check_flag(name, table[name]):
+                limits[name] = True
     return limits
 
 

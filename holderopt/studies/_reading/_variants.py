@@ -7,15 +7,17 @@ import attrs
 
 from holderopt._loading import Snapshot, describe_error
 from holderopt.framework import Problem, Solver
+from holderopt.framework._stored import fills_new_fields
 from holderopt.framework.contracts._checks import brief
 from holderopt.framework.engine._plan import Plan
+from holderopt.framework.expressions.formula import parse_formula
 
 from ._baselines import Baseline
 from ._faults import Faults, StudyError
 from ._keys import Table, check_name, subkey
 from ._parts import Reader
 from ._problems import StudyProblem
-from ._solvers import depends_on_problem, read_solver
+from ._solvers import depends_on_problem, own_key, read_run
 from ._sweeps import Choices, count_variants, expand, label
 
 MAX_SOLVERS = 10_000
@@ -23,18 +25,24 @@ MAX_RUNS = 100_000
 
 #: Lets a solver be checked when every problem of the study is faulty.
 STAND_IN = Problem(None, (0.0, 1.0))
+_PARTLY_PROVED = (
+    "only some problems have prove, so the default preset would count boxes on those and trials on "
+    "the others, which cannot be ranked together. Give this solver prove = true or false"
+)
 
 
+@fills_new_fields
 @attrs.frozen(kw_only=True)
 class Variant:
     """A solver as plain data, which any worker can build.
 
     Attributes:
         key: Where its table is in the study.
-        limits: Those of the whole study.
+        limits: Those of the whole study, and its `prove`.
         references: The user's "module:name" that it loads.
         library: The package that a baseline comes from.
         has_tol: Whether it has a tolerance to certify.
+        in_boxes: Whether it is a prover, whose work is counted in boxes.
     """
 
     label: str
@@ -45,13 +53,15 @@ class Variant:
     references: tuple[str, ...] = ()
     library: str | None = None
     has_tol: bool = False
+    in_boxes: bool = False
 
-    def build(self, problem: Problem, code: Snapshot) -> Solver | Baseline:
+    def build(self, shape: Problem, code: Snapshot) -> tuple[Problem, Solver | Baseline]:
+        """The problem as this solver is given it, still without an objective, and the solver."""
         reader = Reader(code.load, Faults("on this problem"))
-        built = read_solver(self.table, self.limits, problem, reader, self.key)
+        problem, built = read_run(self.table, self.limits, shape, reader, self.key)
         reader.faults.raise_any()
         assert built is not None
-        return built
+        return problem, built
 
 
 def read_variants(
@@ -69,6 +79,12 @@ def read_variants(
             shown = label(name.strip(), swept)
             if shown in variants:
                 faults.add(key, f"the study has the solver {shown!r} twice")
+            if (
+                depends_on_problem(chosen)
+                and not (own_key(chosen, "prove") or "prove" in limits)
+                and len({problem.shape.prove for problem in problems}) > 1
+            ):
+                faults.add(key, _PARTLY_PROVED)
             variant = Variant(label=shown, key=key, table=chosen, limits=limits, swept=swept)
             variants[shown] = _checked(variant, list(alike.values()), code, faults)
     return list(variants.values())
@@ -117,7 +133,7 @@ def _checked(
         shape = STAND_IN if problem is None else problem.shape
         reader = Reader(code.load, Faults())
         try:
-            built = read_solver(variant.table, variant.limits, shape, reader, variant.key)
+            shape, built = read_run(variant.table, variant.limits, shape, reader, variant.key)
             reader.faults.raise_any()
         except StudyError as error:
             refusals = refusals or list(error.faults)
@@ -133,6 +149,7 @@ def _checked(
             references=tuple(sorted(reader.references)),
             library=built.extra if isinstance(built, Baseline) else None,
             has_tol=isinstance(built, Solver) and bool(built.stop and built.stop.tol),
+            in_boxes=isinstance(built, Solver) and built.bounding.needs_graph,
         )
     for refusal in refusals:
         faults.add("", refusal)
@@ -141,7 +158,8 @@ def _checked(
 
 def _refusal(solver: Solver, problem: Problem) -> str | None:
     try:
-        Plan(solver, problem)
+        # Whether the real function can be traced shows in its run, since that takes calls of it.
+        Plan(solver, attrs.evolve(problem, objective=parse_formula("x1", len(problem.box))))
     except (Exception, SystemExit) as error:  # The user's own parts may raise anything.
         return describe_error(error)
     return None

@@ -13,7 +13,15 @@ import numpy as np
 
 from holderopt.framework._extras import require
 
-from .._judging._results import StudyResults, fewest_trials, record_of, rows_by_solver, unranked
+from .._judging._results import (
+    StudyResults,
+    divisions,
+    fewest_trials,
+    record_of,
+    rows_by_solver,
+    unit_of,
+    unranked,
+)
 from ._curves import ERROR_FLOOR, Steps, convergence, performance_ratios, share_solved, trial_costs
 from ._tables import footnotes, marked_labels, marked_name, ranking
 
@@ -94,6 +102,8 @@ class _Painter:
     """Each public method draws one chart on a figure, and returns its caption."""
 
     def __init__(self, results: StudyResults) -> None:
+        results, *provers = divisions(results)
+        self._unit = unit_of(results)
         self._unranked, self._labels = unranked(results), marked_labels(results)
         everyone = rows_by_solver(results)
         shown = [*ranking(results), *self._unranked][:MAX_SOLVERS]
@@ -104,11 +114,15 @@ class _Painter:
         self.remark = ""
         if len(everyone) > len(shown):
             self.remark = f"Only the best {len(shown)} of the {len(everyone)} solvers are drawn."
+        if provers:
+            self.remark = f"{self.remark} The provers count boxes, and are left out.".strip()
 
     def characteristics(self, figure: Any) -> str:
         costs = [trial_costs(rows) for rows in self._rows.values()]
-        self._shares(figure, costs, self._longest, "Trials")
-        return "The share of the problems solved within a number of trials. Higher is better."
+        self._shares(figure, costs, self._longest, self._unit.title())
+        return (
+            f"The share of the problems solved within a number of {self._unit}. Higher is better."
+        )
 
     def profiles(self, figure: Any) -> str:
         ratios = [
@@ -116,16 +130,19 @@ class _Painter:
             for label, rows in self._rows.items()
         ]
         end = 1.15 * max([2, *(r for of_one in ratios for r in of_one if r < math.inf)])
-        self._shares(figure, ratios, end, "Trials, as a multiple of the fastest solver's")
+        self._shares(
+            figure, ratios, end, f"{self._unit.title()}, as a multiple of the fastest solver's"
+        )
         return (
-            "The share of the problems solved within a factor of the fewest trials that any solver "
-            "needed (Dolan & Moré 2002). The left end shows how often a solver is the fastest, and "
-            "the right end how often it succeeds."
+            f"The share of the problems solved within a factor of the fewest {self._unit} that any "
+            "solver needed (Dolan & Moré 2002). The left end shows how often a solver is the "
+            "fastest, and the right end how often it succeeds."
         )
 
     def convergence(self, figure: Any) -> str:
         curves = [convergence(rows, self._record.problems) for rows in self._rows.values()]
-        axes = self._single(figure, [(x, np.log10(y)) for x, y in curves], self._longest, "Trials")
+        powers = [(x, np.log10(y)) for x, y in curves]
+        axes = self._single(figure, powers, self._longest, self._unit.title())
         self._error_axis(axes, ticks=7)
         axes.set_ylabel("Median error of the best value")
         goal = " The grey line marks success." * (self._record.success.measure == "accuracy")
@@ -160,7 +177,7 @@ class _Painter:
             figure.text(0.07, -0.3 / figure.get_figheight(), "\n".join(notes), va="top", size=8)
         left_out = len(self._record.problems) > len(problems)
         first = f" Only the first {len(problems)} problems are drawn." if left_out else ""
-        return f"The error of the best value against trials, for each problem.{first}"
+        return f"The error of the best value against {self._unit}, for each problem.{first}"
 
     def _shares(self, figure: Any, costs: list[list[float]], end: float, x_label: str) -> None:
         curves = [share_solved(cost, end) if cost else (np.empty(0),) * 2 for cost in costs]

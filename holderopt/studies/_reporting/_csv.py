@@ -11,7 +11,9 @@ import attrs
 from .._judging._results import Row
 
 _COLUMNS = [
-    field.name for field in attrs.fields(Row) if field.name not in ("swept", "improvements")
+    field.name
+    for field in attrs.fields(Row)
+    if field.name not in ("swept", "improvements", "boxes_at")
 ]
 _NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?(e[-+]?[0-9]+)?")
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 import attrs
 
-from .._judging._results import StudyResults
+from .._judging._results import StudyResults, divisions
 from ._tables import Best, TextTable, summary_table, trials_table
 
 #: A page has room for so many columns of figures, and for so many rows.
@@ -36,7 +36,7 @@ _MARKDOWN = re.compile(r"[\\`*\[\]<>|&~$#]|(?<![^\W_])_|_(?![^\W_])")
 
 def markdown_tables(results: StudyResults) -> str:
     blocks = [f"# {_markdown(results.name)}"]
-    for table in (summary_table(results), trials_table(results)):
+    for table in [make(d) for d in divisions(results) for make in (summary_table, trials_table)]:
         header, *rows = _cells(table, _markdown, "**{}**")
         rule = ["---" if n < table.words else "---:" for n in range(len(header))]
         lines = "\n".join(f"| {' | '.join(row)} |" for row in [header, rule, *rows])
@@ -45,8 +45,11 @@ def markdown_tables(results: StudyResults) -> str:
 
 
 def latex_tables(results: StudyResults) -> str:
-    summary = summary_table(results)
-    pages = [*_pages(summary, len(summary.header)), *_pages(trials_table(results), _LATEX_COLUMNS)]
+    pages: list[TextTable] = []
+    for division in divisions(results):
+        summary = summary_table(division)
+        pages += _pages(summary, len(summary.header))
+        pages += _pages(trials_table(division), _LATEX_COLUMNS)
     floats = map(_latex_float, pages)
     return "\n\n".join([r"% Needs \usepackage{booktabs,graphicx}.", *floats]) + "\n"
 

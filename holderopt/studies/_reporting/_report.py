@@ -6,7 +6,15 @@ from html import escape
 from importlib import resources
 
 from .._judging._record import Record
-from .._judging._results import CONTRADICTED, Row, StudyResults, record_of, unranked
+from .._judging._results import (
+    CONTRADICTED,
+    Row,
+    StudyResults,
+    divisions,
+    record_of,
+    unit_of,
+    unranked,
+)
 from ._charts import Chart
 from ._notes import REFUTED
 from ._tables import Best, TextTable, footnotes, marked_name, ranking, summary_table, trials_table
@@ -17,8 +25,11 @@ _OPEN_ROWS = 40
 
 def report_html(results: StudyResults, charts: Sequence[Chart], why_no_charts: str) -> str:
     record = record_of(results)
-    verdict = f"<p>{escape(_verdict(results))}</p>\n" if len(ranking(results)) > 1 else ""
-    sections = {"Summary": verdict + _table(summary_table(results))}
+    sections = {}
+    for division in divisions(results):
+        verdict = f"<p>{escape(_verdict(division))}</p>\n" if len(ranking(division)) > 1 else ""
+        summary = summary_table(division)
+        sections[summary.title] = verdict + _table(summary)
     if troubled := [row for row in results.rows if _is_troubled(row)]:
         sections["Runs to look at"] = _table(_trouble_table(troubled, record)) + _tracebacks(
             troubled
@@ -26,7 +37,7 @@ def report_html(results: StudyResults, charts: Sequence[Chart], why_no_charts: s
     if why_no_charts:
         sections["Charts"] = f'<p class="notice">{escape(why_no_charts)}</p>'
     sections |= {chart.title: _figure(chart) for chart in charts}
-    sections["Trials to success"] = _table(trials_table(results))
+    sections |= {table.title: _table(table) for table in map(trials_table, divisions(results))}
     sections["Configuration"] = _configuration(record)
     anchors = {title: title.lower().replace(" ", "-") for title in sections}
     links = "".join(f'<a href="#{anchor}">{title}</a>' for title, anchor in anchors.items())
@@ -88,7 +99,8 @@ def _verdict(results: StudyResults) -> str:
     feat = f"{first.solved:,} of {counted(len(record_of(results).problems), 'problem')}"
     if first.solved > second.solved:
         return f"Most solved: {who}, with {feat}."
-    return f"Fewest trials among those that solved {feat}: {who}, with a mean of {first.mean:.1f}."
+    fewest = f"Fewest {unit_of(results)} among those that solved {feat}"
+    return f"{fewest}: {who}, with a mean of {first.mean:.1f}."
 
 
 def _is_troubled(row: Row) -> bool:

@@ -1,4 +1,4 @@
-"""The tables of a study as text cells, before any markup."""
+"""The tables of a study as text cells, before any markup. Each is of one of its `divisions`."""
 
 import math
 import statistics
@@ -14,6 +14,7 @@ from .._judging._results import (
     fewest_trials,
     record_of,
     rows_by_solver,
+    unit_of,
     unranked,
 )
 from ._notes import warnings_about
@@ -57,7 +58,7 @@ class Figures:
 
 def summary_table(results: StudyResults) -> TextTable:
     figures, problems = _figures_by_solver(results), record_of(results).problems
-    ranked = ranking(results)
+    ranked, unit = ranking(results), unit_of(results)
     most = max(figure.solved for figure in ranked.values())
     # Means over different numbers of problems do not compare, so only the leaders' are ranked.
     leaders = {label: f for label, f in ranked.items() if f.solved == most > 0}
@@ -78,16 +79,25 @@ def summary_table(results: StudyResults) -> TextTable:
         ]
         for (label, f), shown in zip(figures.items(), marked_labels(results).values(), strict=True)
     ]
-    header = ["Solver", "Solved", "Median trials", "Mean trials", "Fastest", "Certified", "Failed"]
+    header = [
+        "Solver",
+        "Solved",
+        f"Median {unit}",
+        f"Mean {unit}",
+        "Fastest",
+        "Certified",
+        "Failed",
+    ]
     header += ["Contradicted"] * any_contradicted
     reading = (
-        "Trials are those to success, over the problems that the solver solved. Fastest counts "
-        "the problems on which no other solver needed fewer."
+        f"{unit.title()} are those to success, over the problems that the solver solved. Fastest "
+        "counts the problems on which no other solver needed fewer."
     )
     notes = [f"{record_of(results).success.describe()} {reading}"]
     if any(problem.unconfirmed for problem in problems):
         notes.append(_UNCONFIRMED)
-    return TextTable("Summary", header, rows, notes + warnings_about(results))
+    title = "Summary of the provers" if unit == "boxes" else "Summary"
+    return TextTable(title, header, rows, notes + warnings_about(results))
 
 
 def trials_table(results: StudyResults) -> TextTable:
@@ -98,8 +108,9 @@ def trials_table(results: StudyResults) -> TextTable:
         for problem, runs, least in zip(problems, by_problem, fewest_trials(results), strict=True)
     ]
     header = ["Problem", *marked_labels(results).values()]
-    notes = ["The fewest trials on each problem are in bold; a dash means not solved."]
-    return TextTable("Trials to success", header, rows, notes + footnotes(problems))
+    unit = unit_of(results)
+    notes = [f"The fewest {unit} on each problem are in bold; a dash means not solved."]
+    return TextTable(f"{unit.title()} to success", header, rows, notes + footnotes(problems))
 
 
 def marked_labels(results: StudyResults) -> dict[str, str]:

@@ -51,7 +51,13 @@ def run_keys(contents: Contents, code: Snapshot) -> list[list[str]]:
         goal = attrs.astuple(contents.success), problem.optimum, problem.optimum_at
         watched = goal if contents.success.watched else None
         return _digest(
-            problem.kind, problem.definition, attrs.astuple(problem.shape), text, jac, watched
+            problem.kind,
+            problem.definition,
+            problem.names,
+            attrs.astuple(problem.shape),
+            text,
+            jac,
+            watched,
         )
 
     columns = [of_problem(problem) for problem in contents.problems]

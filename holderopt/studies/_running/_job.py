@@ -12,9 +12,11 @@ from typing import Any
 import attrs
 import numpy as np
 
+from holderopt._evaluation._proofs import value_or_nan
 from holderopt._loading import Snapshot, describe_error
-from holderopt.framework import FailedTrialWarning, HolderoptError, Problem, Solver
+from holderopt.framework import FailedTrialWarning, HolderoptError, Problem, Result, Solver
 from holderopt.framework._answers import Answer, call_of, read_answer
+from holderopt.framework._start import start_proof
 from holderopt.framework.contracts import Array, budget_spent
 from holderopt.framework.engine._plan import budget_without_goal, uses_gradients
 
@@ -60,16 +62,23 @@ class Job:
     def _run(self, tally: "_Tally") -> dict[str, Any]:
         if self.own_code not in (None, own_code()):
             raise HolderoptError(_OTHER_CODE)
-        solver = self.variant.build(self.problem.shape, self.code)
-        problem = self.problem.whole(self.code)
+        shape, solver = self.variant.build(self.problem.shape, self.code)
+        whole = self.problem.whole(self.code)
+        # Tracing gets the function itself, so that its calls are not counted as trials.
+        problem = attrs.evolve(shape, objective=whole.objective, jac=whole.jac)
         if callable(problem.jac) and not (isinstance(solver, Solver) and uses_gradients(solver)):
             problem = attrs.evolve(problem, jac=None)
         tally.start(problem)
-        if isinstance(solver, Solver):
-            return _run_solver(
-                solver, attrs.evolve(self.problem.shape, jac=bool(problem.jac)), tally
-            )
-        return _run_baseline(solver, self.problem.shape, tally)
+        if not isinstance(solver, Solver):
+            return _run_baseline(solver, shape, tally)
+        in_boxes = solver.bounding.needs_graph and problem.dimension
+        result = (_run_prover if in_boxes else _run_solver)(solver, problem, tally)
+        kept = ("status", "message", "lower_bound", "upper_bound", "certified", "ncells")
+        tol = solver.stop.tol if solver.stop else None
+        rtol = (solver.stop.rtol if solver.stop else 0) or None
+        if rtol and tol == sys.float_info.min:
+            tol = 0.0
+        return {"tol": tol, "rtol": rtol, **{name: getattr(result, name) for name in kept}}
 
 
 def failure(error: BaseException) -> dict[str, Any]:
@@ -91,6 +100,7 @@ class _Tally:
     def __init__(self, problem: StudyProblem, success: Success) -> None:
         self.nfev = 0
         self.should_stop = False
+        self.boxes_at: list[int] = []
         self._problem = problem
         self._success = success
         self._sign = -1.0 if problem.shape.maximize else 1.0
@@ -110,7 +120,9 @@ class _Tally:
     def __call__(self, x: Any) -> float:
         # Copied first, since the objective may write into x.
         point = (x,) if isinstance(x, float) else tuple(x.tolist())
-        answer = read_answer(self._whole, self._call(x), list(point))
+        return self.count(point, read_answer(self._whole, self._call(x), list(point)))
+
+    def count(self, point: tuple[float, ...], answer: float) -> float:
         value = float(answer)
         self.nfev += 1
         if not math.isfinite(value):
@@ -139,6 +151,7 @@ class _Tally:
             seconds=time.perf_counter() - self._started,
             near_at=self._near_at,
             improvements=self._improvements,
+            boxes_at=self.boxes_at,
         )
 
     def _improve(self, point: tuple[float, ...], value: float) -> None:
@@ -156,23 +169,37 @@ class _Tally:
         )
 
 
-def _run_solver(solver: Solver, problem: Problem, tally: _Tally) -> dict[str, Any]:
+@contextmanager
+def _unused_hints_ignored() -> Iterator[None]:
+    """A study offers what it knows of a problem to every solver, and each takes what it can use."""
     with warnings.catch_warnings():
-        # A study offers what it knows of a problem to every solver, and each takes what it can use.
         warnings.filterwarnings("ignore", "(jac|exponent|(gradient_)?constant) has no effect")
+        yield
+
+
+def _run_solver(solver: Solver, problem: Problem, tally: _Tally) -> Result:
+    with _unused_hints_ignored():
         run = solver.start(problem)
     while trials := run.ask(1, together=True):
         value = tally(trials[0].x)
         run.tell(trials[0], (float(value), value.gradient) if type(value) is Answer else value)
         if tally.should_stop:
             run.stop(**_SOLVED)
-    result = run.result()
-    kept = ("status", "message", "lower_bound", "upper_bound", "certified")
-    tol = solver.stop.tol if solver.stop else None
-    rtol = (solver.stop.rtol if solver.stop else 0) or None
-    if rtol and tol == sys.float_info.min:
-        tol = 0.0
-    return {"tol": tol, "rtol": rtol, **{name: getattr(result, name) for name in kept}}
+    return run.result()
+
+
+def _run_prover(solver: Solver, problem: Problem, tally: _Tally) -> Result:
+    with _unused_hints_ignored():
+        run = start_proof(solver, problem, history=False)
+    while (x := run.ask()) is not None:
+        values = []
+        for point in x.T if x.size else ():
+            values.append(tally.count(tuple(point.ravel().tolist()), value_or_nan(problem, point)))
+            tally.boxes_at.append(run.monitor.ncells)
+        run.tell(np.array(values))
+        if tally.should_stop:
+            run.stop(**_SOLVED)
+    return run.result()
 
 
 class _Halt(BaseException):

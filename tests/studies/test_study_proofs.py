@@ -1,0 +1,178 @@
+"""Studies of solvers that prove from the function itself."""
+
+import csv
+import math
+from pathlib import Path
+
+import pytest
+
+import holderopt as ho
+from holderopt import problems
+from holderopt.studies import (
+    StudyError,
+    load_results,
+    load_study,
+    parse_study,
+    run_study,
+    solver_from_toml,
+    solver_to_toml,
+)
+from holderopt.studies._reporting._charts import draw_charts
+from holderopt.studies._running import _runner
+
+SAMPLES = Path(__file__).parents[1] / "samples"
+WAVE = 'problems = [{ formula = "sin(x) + sin(10x/3)", bounds = [2.7, 7.5] }]\n'
+PROVER = '[solvers.p]\npreset = "prover"\n'
+OWN = """
+import math
+import holderopt as ho
+
+def root(x):
+    return math.sqrt(x[0]) * math.sin(5 * x[0] * x[1])
+
+def opaque(x):
+    return float(str(x))
+
+class Plain(ho.EnclosureForm):
+    def lower(self, boxes):
+        return boxes.range[0]
+"""
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    monkeypatch.setattr(_runner, "draw_charts", lambda results: [])
+    (tmp_path / "own.py").write_text(OWN)
+    return lambda text: run_study(parse_study(text, tmp_path), tmp_path / "out")
+
+
+@pytest.mark.parametrize(
+    ("text", "method"),
+    [
+        (PROVER, None),
+        ('prove = true\n[solvers.p]\npreset = "default"', None),
+        ('[solvers.p]\npreset = "a1"\nprove = true', "a1"),
+    ],
+)
+def test_a_row_is_what_minimize_gives(run, text, method):
+    problem = problems.get("hansen_03")
+    (row,) = run(f'problems = ["hansen_03"]\ntol = 1e-4\n{text}').rows
+    result = ho.minimize(problem.objective, problem.bounds, prove=True, tol=1e-4, method=method)
+    assert row.certified
+    assert row.lower_bound - 1e-7 <= problem.f_min <= row.upper_bound + 1e-7
+    for name in ("nfev", "ncells", "fun", "lower_bound", "upper_bound"):
+        assert getattr(row, name) == getattr(result, name)
+    assert (row.boxes_to_success is None) == (method == "a1")
+
+
+def test_own_functions_named_bounds_and_own_techniques(run):
+    rows = run("""
+        problems = [
+            { function = "own:root", bounds = [[-1, 1], [0, 1]], maximize = true },
+            { formula = "f(r, h) = r/h", bounds = { h = [1, "2*2"], r = [2, 3] }, prove = true },
+            { function = "own:opaque", bounds = [0, 1] },
+        ]
+        [solvers.p]
+        preset = "prover"
+        forms = [["own:Plain", "mean-value"]]
+    """).rows
+    assert [row.certified for row in rows] == [True, True, False]
+    assert (rows[0].fun, rows[1].fun, rows[1].x) == (pytest.approx(1), 0.5, (2, 4))
+    assert (rows[2].failed, rows[2].nfev) == (True, 0)
+    assert "own.py" in rows[2].message
+
+
+@pytest.mark.parametrize("preset", ["default", "a3"])
+def test_a_formula_with_a_tolerance_is_not_proved_unasked(run, preset):
+    (row,) = run(f'{WAVE}tol = 1e-3\nmax_evals = 30\n[solvers.s]\npreset = "{preset}"').rows
+    assert (row.nfev, row.lower_bound) == (30, -math.inf)
+
+
+def test_max_boxes_and_rtol_are_limits(run):
+    (row,) = run(f"{WAVE}max_boxes = 2\n{PROVER}rtol = 1e-14").rows
+    assert (row.status, row.tol, row.rtol) == ("max-boxes", 0, 1e-14)
+
+
+def test_provers_are_ranked_by_boxes_and_apart_from_the_others(run):
+    results = run(f"""{WAVE}tol = 1e-4
+        success.certified = true
+        {PROVER}
+        forms = [["natural"], ["natural", "mean-value"]]
+        contractors = [[]]
+        [solvers.a1]
+        preset = "a1"
+        prove = true
+    """)
+    plain, better, a1 = results.rows
+    assert plain.boxes_to_success == plain.ncells > better.ncells > a1.nfev > plain.nfev
+    trials, boxes = (results.folder / "tables.md").read_text().split("## Summary of the provers")
+    assert f"| a1 | **1/1** | **{a1.nfev}.0** |" in trials
+    assert "forms" not in trials
+    assert f"| {plain.ncells} | **{better.ncells}** |" in boxes
+    assert "Fewest boxes" in (results.folder / "report.html").read_text()
+    with (results.folder / "results.csv").open() as file:
+        assert [int(line["ncells"]) for line in csv.DictReader(file)] == [
+            row.ncells for row in results.rows
+        ]
+    assert load_results(results.folder).rows == results.rows
+
+
+def test_success_by_accuracy_takes_the_boxes_at_that_trial_and_charts_count_them(run):
+    seen = []
+    ho.minimize(problems.get("hansen_03").objective, (-10, 10), prove=True, callback=seen.append)
+    first = next(now for now in seen if now.fun < -12.031)
+    results = run(f'problems = ["hansen_03"]\nsuccess.stop = true\n{PROVER}')
+    (row,) = results.rows
+    assert (row.status, row.nfev, row.boxes_to_success) == ("solved", first.nfev, first.ncells)
+    pytest.importorskip("matplotlib")
+    assert not [chart for chart in draw_charts(results) if b"Trials" in chart.svg]
+
+
+@pytest.mark.parametrize(
+    ("text", "fault"),
+    [
+        (
+            WAVE + PROVER + 'forms = ["natural", "mean-value"]',
+            r'write \[\["a", "b"\]\] to use both',
+        ),
+        (WAVE + PROVER + 'forms = [["monotonicity"]]', "not a subclass of EnclosureForm"),
+        (WAVE + PROVER + 'contractors = [["monotonicty"]]', "'monotonicity'"),
+        (WAVE + PROVER + "forms = [[]]", "at least one"),
+        (WAVE + PROVER + 'cut = "natural"', "not a subclass of Cut"),
+        (WAVE + PROVER + 'prove = "yes"', "solvers.p.prove"),
+        (WAVE + 'prove = true\n[solvers.s]\npreset = "a3"', "which LocalTuning does not"),
+        (WAVE.replace(" }", ", prove = true, constant = 5 }") + PROVER, "leave it out"),
+        ('problems = [{ function = "math:sin", bounds.x = [0, 1] }]\n' + PROVER, "only a formula"),
+        ('problems = [{ formula = "r*h", bounds.r = [0, 1] }]\n' + PROVER, "'h'"),
+        (
+            WAVE.replace(" }", ', prove = true }, "hansen_02"') + 'solvers.s.preset = "default"',
+            "cannot be ranked together",
+        ),
+    ],
+)
+def test_a_fault_is_named(text, fault):
+    with pytest.raises(StudyError, match=fault):
+        parse_study(text)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"contractors": [], "forms": [ho.MeanValue()], "cut": ho.WidestSide(), "separate": False},
+        {"rtol": 1e-3, "max_boxes": 99},
+    ],
+)
+def test_the_prover_round_trips(options):
+    solver = ho.preset("prover", **options)
+    assert solver_from_toml(solver_to_toml(solver)) == solver
+
+
+def test_the_study_of_version_3_and_its_results_of_version_4_open():
+    study = load_study(SAMPLES / "study-v3" / "every-key.toml")
+    rows = load_results(SAMPLES / "study-results-v4").rows
+    assert [(r.solver, r.problem) for r in rows] == [
+        (solver, problem) for solver in study.solvers for problem in study.problems
+    ]
+    assert [row.boxes_to_success for row in rows] == [*(r.ncells for r in rows[:6]), *[None] * 3]
+    assert (rows[0].rtol, len(rows[0].boxes_at)) == (1e-4, rows[0].nfev)
