@@ -21,11 +21,11 @@ from ._workers import Workers
 
 def drive_proof(run: ArrayRun, watch: Watch) -> None:
     while (x := run.ask()) is not None:
-        run.tell_each([_answer(run.plan.problem, point) for point in x.T] if x.size else [])
+        run.tell_each([answer_or_nan(run.plan.problem, point) for point in x.T] if x.size else [])
         watch(run)
 
 
-def _answer(problem: Problem, point: Array) -> float:
+def answer_or_nan(problem: Problem, point: Array) -> float:
     x = float(point) if problem.scalar else point
     argument = np.array(x)[..., None] if problem.vectorized else x
     value = read_value(_or_nan(value_of, problem, copy.copy(argument)), x)

@@ -9,7 +9,7 @@ import numpy as np
 from typing_extensions import override
 
 from holderopt.framework import ArrayForm, BoundingRule, Cell, CompositionError, Context, Problem
-from holderopt.framework._answers import Answer, call_of, read_answer
+from holderopt.framework._answers import call_of, read_answer
 from holderopt.framework.contracts import Array, Point, Site
 
 from ._cases import Case

@@ -10,7 +10,7 @@ import numpy as np
 from typing_extensions import override
 
 from holderopt.framework import Problem
-from holderopt.framework._answers import Answer, call_of, read_answer
+from holderopt.framework._answers import call_of, read_answer
 from holderopt.framework.contracts import Site
 from holderopt.framework.engine._space import Space
 

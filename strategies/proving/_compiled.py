@@ -33,11 +33,13 @@ class Compiled:
         graph: Graph,
         outputs: Sequence[int],
         domain: Array,
-        integer: Flags,
-        logarithmic: Flags,
+        integer: Flags | None = None,
+        logarithmic: Flags | None = None,
     ) -> None:
         self.graph, self.outputs, self.domain = graph, outputs, domain
-        self.integer, self.logarithmic = integer, logarithmic
+        none = np.zeros((graph.dimension, 1), dtype=bool)
+        self.integer = none if integer is None else integer
+        self.logarithmic = none if logarithmic is None else logarithmic
         axes = np.arange(graph.dimension)
         self.depends = np.array([np.isin(axes, graph.variables_of(node)) for node in outputs])
         self.used: Flags = np.any(self.depends.T, axis=1, keepdims=True)

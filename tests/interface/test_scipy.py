@@ -84,7 +84,7 @@ def test_a_callback_counts_x0():
         callback=lambda intermediate_result: seen.append(intermediate_result.nfev),
         options={"maxfev": 4},
     )
-    assert seen == [2, 3, 4]
+    assert seen == [1, 2, 3, 4]
 
 
 def test_a_trial_timeout_holds_for_x0_too():
@@ -105,7 +105,7 @@ def test_both_kinds_of_callback_and_stopping():
             raise StopIteration
 
     solve(callback=points.append, options={"max_evals": 5})
-    assert [np.shape(x) for x in points] == [(2,)] * 4
+    assert [np.shape(x) for x in points] == [(2,)] * 5
     result = solve(callback=stopper)
     assert (result.success, result.status, result.reason) == (False, 99, "callback")
 
@@ -113,8 +113,7 @@ def test_both_kinds_of_callback_and_stopping():
 @pytest.mark.parametrize(
     ("keywords", "message"),
     [
-        ({"constraints": {"type": "ineq", "fun": sum}}, "constraints"),
-        ({"constraints": [optimize.LinearConstraint([1, 1], 0, 1)]}, "constraints"),
+        ({"constraints": optimize.LinearConstraint([1, 1], 0, 1, keep_feasible=True)}, "keep_feas"),
         ({"bounds": None}, "finite bounds"),
         ({"bounds": [(0, 1), (0, None)]}, r"x\[1\] is None"),
         ({"bounds": [(0, 1)] * 3}, "each of 2 variables"),
