@@ -196,7 +196,7 @@ def _run_prover(solver: Solver, problem: Problem, tally: _Tally) -> Result:
         for point in x.T if x.size else ():
             values.append(tally.count(tuple(point.ravel().tolist()), answer_or_nan(problem, point)))
             tally.boxes_at.append(run.monitor.ncells)
-        run.tell(np.array(values))
+        run.tell_each(values)
         if tally.should_stop:
             run.stop(**_SOLVED)
     return run.result()
