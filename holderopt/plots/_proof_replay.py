@@ -76,6 +76,8 @@ class _Part:
 
     def form_of(self, rule: BoundingRule) -> ObservedForm:
         if isinstance(rule, Prover):
+            # Its first box, the whole domain, meets no contractor.
+            self._bounded.append(np.r_[-math.inf, self.context.low, self.context.high][:, None])
             rule = copy.copy(rule)
             object.__setattr__(rule, "contractors", (_Onlooker(self), *rule.contractors))
         return ObservedForm(rule.array_form(self.context, math.nan), self._note_table)

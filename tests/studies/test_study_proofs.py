@@ -176,3 +176,9 @@ def test_the_study_of_version_3_and_its_results_of_version_4_open():
     ]
     assert [row.boxes_to_success for row in rows] == [*(r.ncells for r in rows[:6]), *[None] * 3]
     assert (rows[0].rtol, len(rows[0].boxes_at)) == (1e-4, rows[0].nfev)
+
+
+def test_a_function_that_is_defined_nowhere_fails_with_that_proof(run):
+    (row,) = run(f'problems = [{{ formula = "sqrt(-1 - x^2)", bounds = [0, 1] }}]\n{PROVER}').rows
+    assert (row.failed, row.status) == (True, "no-finite-value")
+    assert "defined nowhere" in row.message

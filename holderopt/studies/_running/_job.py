@@ -138,7 +138,9 @@ class _Tally:
 
     def outcome(self, ending: dict[str, Any]) -> Outcome:
         if not (self._improvements or ending.get("failed")):
+            # A prover can end without a trial, and then says why.
             seen = f"No finite value was seen in {self.nfev} trials."
+            seen = seen if self.nfev else ending["message"]
             ending = {"status": "no-finite-value", "message": seen, "failed": True}
         attained = "lower_bound" if self._problem.shape.maximize else "upper_bound"
         fields: dict[str, Any] = {attained: self._sign * self._best, **ending}
