@@ -53,7 +53,7 @@ def _repeated(recording: Recording, times: Sequence[int], last: Reading) -> Hist
         rows = slice(told, told + (x.shape[-1] if x.size else 0))
         if x.size and not np.array_equal(x.T, trials.x[rows]):
             return None
-        run.tell(trials.fun[rows])
+        run.tell_each(trials.fun[rows].tolist())
         if told := rows.stop:
             now = run.progress()
             readings.append(Reading(now.ncells, told, proved_side(recording, now)))
