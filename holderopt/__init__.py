@@ -76,6 +76,7 @@ __all__ = [
     "LargestSmear",
     "Leftmost",
     "LevelBisection",
+    "Linearization",
     "Lissajous",
     "LocalImprovement",
     "LocalSearch",

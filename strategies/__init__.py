@@ -15,7 +15,7 @@ from .bounding._level_bisection import LevelBisection
 from .bounding._overestimator import Overestimator
 from .bounding._smooth_intervals import BreimanCutler, Brent
 from .proving._batch import BoxBatch
-from .proving._contractors import ForwardBackward, Monotonicity, Stationarity
+from .proving._contractors import ForwardBackward, Linearization, Monotonicity, Stationarity
 from .proving._cuts import LargestSmear, WidestSide
 from .proving._descent import GraphDescent
 from .proving._forms import Lagrangian, MeanValue, Natural, SecondOrder
@@ -53,6 +53,7 @@ __all__ = [
     "LargestSmear",
     "Leftmost",
     "LevelBisection",
+    "Linearization",
     "LocalImprovement",
     "LocalSearch",
     "LowestBound",

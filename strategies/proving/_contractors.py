@@ -1,13 +1,18 @@
 """Contractors: they shrink boxes, and drop those that hold no global minimiser."""
 
+import math
+
 import attrs
 import numpy as np
 from typing_extensions import override
 
-from holderopt.framework.contracts import Array
+from holderopt.framework.contracts import EPS, Array
+from holderopt.framework.expressions import intervals
 
 from ._batch import BoxBatch
 from ._techniques import Contractor
+
+_NOTHING = np.array([math.inf, -math.inf])[:, None, None]
 
 
 @attrs.frozen
@@ -47,3 +52,33 @@ class Stationarity(Contractor):
     def contract(self, boxes: BoxBatch) -> Array:
         (low, high), (first, last) = boxes.sides, boxes.domain
         return boxes.where_stationary((first < low) & (high < last))
+
+
+@attrs.frozen
+class Linearization(Contractor):
+    """Solves the mean-value form of `f <= cutoff` and of each `g <= 0` for every variable.
+
+    It sees through a constraint that names a variable several times, where `ForwardBackward`
+    cannot. It rests on a problem without constraints, where `MeanValue` does as well.
+    """
+
+    handles_constraints = True
+
+    @override
+    def contract(self, boxes: BoxBatch) -> Array:
+        if not len(boxes.multipliers):
+            return boxes.sides
+        centre, gradients = boxes.middles, boxes.gradients
+        offsets = intervals.subtract(boxes.sides, np.stack([centre, centre]))
+        falls = intervals.multiply(gradients, offsets[:, None])[0]
+        at_centre = boxes.values_at(centre)[0]
+        limits = np.r_[boxes.cutoff, 0 * boxes.multipliers][:, None]
+        # What the term of one variable may add, once the others have fallen all they can.
+        room = (limits - at_centre - falls.sum(axis=1))[:, None] + falls
+        size = np.abs(limits) + np.abs(at_centre) + np.abs(falls).sum(axis=1)
+        room += (len(centre) + 4) * EPS * size[:, None] + 1e-300
+        room = np.where(np.isfinite(room), room, math.inf)
+        steps = intervals.solve(np.stack([np.full_like(room, -math.inf), room]), gradients)
+        steps = np.stack([steps[0].max(axis=0), steps[1].min(axis=0)])
+        sides = intervals.add(np.stack([centre, centre]), steps)
+        return np.where((room < falls).any(axis=(0, 1)), _NOTHING, sides)

@@ -19,7 +19,7 @@ from holderopt.framework.contracts import (
 
 from ._bounder import Bounder
 from ._compiled import Compiled
-from ._contractors import ForwardBackward, Monotonicity, Stationarity
+from ._contractors import ForwardBackward, Linearization, Monotonicity, Stationarity
 from ._cuts import LargestSmear
 from ._forms import Lagrangian, MeanValue, Natural, SecondOrder
 from ._proof import Proof
@@ -55,7 +55,7 @@ class Prover(BoundingRule):
     """
 
     contractors: tuple[Contractor, ...] = attrs.field(
-        default=(ForwardBackward(), Monotonicity(), Stationarity()),
+        default=(ForwardBackward(), Monotonicity(), Linearization(), Stationarity()),
         validator=checked(_several(Contractor)),
     )
     forms: tuple[EnclosureForm, ...] = attrs.field(
