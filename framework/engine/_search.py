@@ -282,13 +282,13 @@ class Search:
 
     def _open(self) -> None:
         plan, context = self._plan, self.context
+        rule = plan.solver.bounding
+        root = rule.root(context) if self._handling is None else self._handling.root(rule, context)
         estimate = plan.solver.estimator.start(context)
         assessing = estimate
         if plan.warp and plan.constant and not plan.one_constant:
             assessing = LocallyStretched(estimate, plan.warp, context.exponent)
         self._assessor = Assessor(assessing, context, self._frontier, self._archive, plan.proves)
         self._admit = self._assessor.admit
-        rule = plan.solver.bounding
-        root = rule.root(context) if self._handling is None else self._handling.root(rule, context)
         probes = estimate.probes()
         self._admit(None, (Probing(root, estimate, probes, plan.view) if probes else root,))

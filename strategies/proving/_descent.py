@@ -1,8 +1,6 @@
 """A refiner that descends on the graph of f, and spends one trial on the point that it ends at."""
 
 import math
-from collections.abc import Generator
-from typing import Any
 
 import attrs
 import numpy as np
@@ -12,7 +10,7 @@ from holderopt.framework import CompositionError
 from holderopt.framework.contracts import EPS, Array, Context, Point, Refinement, Refiner
 from holderopt.framework.expressions import Evaluator, GraphSizeError, gradient
 
-from ..refiners._sqp import Sqp
+from ._constrained_descent import ConstrainedDescent
 
 _MOST_HALVINGS = 20
 #: A descent stops at gains of this share of the tolerance.
@@ -49,6 +47,7 @@ class _Descents(Refinement):
         except GraphSizeError:
             slopes = []
         self._gradient = Evaluator(context.graph, slopes) if slopes else None
+        self._constrained = ConstrainedDescent(context, self._value, self._gradient, _FINE)
 
     @override
     def observe(self, point: Point, value: float) -> None:
@@ -64,7 +63,7 @@ class _Descents(Refinement):
             start = np.array(self._starts.pop())
             with np.errstate(all="ignore"):
                 if self._context.constrained:
-                    x = self._descend_within_constraints(start)
+                    x = self._constrained.descend(start)
                 else:
                     x, _ = self._descend(start, self._value.at(start)[0])
             if (x != start).any() and self._value.at(x)[0] < self._context.best:
@@ -98,15 +97,6 @@ class _Descents(Refinement):
             inverse = _updated(inverse, step, (slope - earlier) * free)
         return self._rounded(x, value)
 
-    def _descend_within_constraints(self, x: Array) -> Array:
-        if self._gradient is None:
-            return x
-        low, high = (np.where(self._integer, x, end) for end in (self._low, self._high))
-        sqp = _GraphSqp(low, high, _FINE * (self._context.tol or 0), self._value, self._gradient)
-        for _ in sqp.descend(x, np.array(self._value.at(x))):
-            pass
-        return x if sqp.best is None else sqp.best
-
     def _along(
         self, x: Array, value: float, move: Array, gain: float
     ) -> tuple[Array, float] | None:
@@ -130,24 +120,6 @@ class _Descents(Refinement):
         values = self._value.at_many(points)[:, 0]
         at = np.where(np.isfinite(values), values, math.inf).argmin()
         return (points[at], values[at]) if -math.inf < values[at] < value else (x, value)
-
-
-class _GraphSqp(Sqp):
-    def __init__(
-        self, low: Array, high: Array, accuracy: float, value: Evaluator, slopes: Evaluator
-    ) -> None:
-        super().__init__(low, high, accuracy)
-        self._value, self._slopes = value, slopes
-
-    @override
-    def values(self, x: Array) -> Generator[Any, Any, Array]:
-        yield from ()
-        return np.array(self._value.at(x))
-
-    @override
-    def slopes(self, x: Array, values: Array) -> Generator[Any, Any, Array]:
-        yield from ()
-        return np.reshape(self._slopes.at(x), (len(values), -1))[:, self.free]
 
 
 def _updated(inverse: Array | None, step: Array, change: Array) -> Array | None:
