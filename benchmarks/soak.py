@@ -15,6 +15,7 @@ sys.path.append(str(Path(__file__).parents[1]))
 
 from benchmarks import (
     soak_bounds,
+    soak_derived,
     soak_journals,
     soak_proofs,
     soak_proved_roots,
@@ -31,6 +32,7 @@ PARTS = {
     "verdicts": (5000, soak_verdicts.faults, soak_verdicts.break_on_purpose),
     "proofs": (20_000, soak_proofs.faults, soak_proofs.break_on_purpose),
     "proved-roots": (3000, soak_proved_roots.faults, soak_proved_roots.break_on_purpose),
+    "derived": (2000, soak_derived.faults, soak_derived.break_on_purpose),
 }
 
 

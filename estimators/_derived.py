@@ -1,5 +1,7 @@
 """Constants that are proved from the function itself."""
 
+from collections.abc import Sequence
+
 import attrs
 import numpy as np
 from typing_extensions import override
@@ -44,10 +46,19 @@ class _FromGraph(Estimate):
         self._bounds = None
         if context.graph is not None and not context.one_constant:
             self._bounds = HolderBounds(context.graph, context.objective)
+        self._newest: dict[Cell, float] = {}
+
+    @override
+    def update(self, parent: Cell | None, children: Sequence[Cell]) -> None:
+        self._newest = dict(zip(children, self._constants(children), strict=True))
 
     @override
     def constant(self, cell: Cell) -> float:
-        if self._bounds is None:
-            return self._overall
-        box = np.reshape(cell.extent(), (2, -1))
-        return min(self._bounds.constant(box, self._exponent), self._overall)
+        return self._newest.get(cell) or self._constants([cell])[0]
+
+    def _constants(self, cells: Sequence[Cell]) -> list[float]:
+        if self._bounds is None or not cells:
+            return [self._overall] * len(cells)
+        boxes = np.array([cell.extent() for cell in cells]).reshape(len(cells), 2, -1)
+        found = self._bounds.constants(boxes.transpose(1, 2, 0), self._exponent, self._overall)
+        return [min(constant, self._overall) for constant in found]

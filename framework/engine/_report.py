@@ -100,7 +100,8 @@ def out_of_cells(monitor: Monitor) -> Stop:
         return Stop("resolution", "The search along the curve is finished.")
     message = "float64 cannot resolve the cells that are left."
     if plan.tol is not None:
-        reachable = plan.reachable_tol(monitor.archive.best, monitor.gap)
+        best, lowest = monitor.archive.best, monitor.archive.lowest
+        reachable = plan.reachable_tol(best, monitor.gap) + max(best - lowest, 0.0)
         message += f" The tolerance that can be reached here is about {reachable:.2g}."
     return Stop("resolution", message)
 

@@ -25,8 +25,9 @@ class HolderBounds:
     """Proves |f(x) - f(y)| <= constant·‖x - y‖^exponent for a node f, in the Euclidean norm.
 
     A box here has shape (2, dimension): its lower corner, then its upper one, both finite. The
-    inequality holds for the real function, at any two float points of the box at which that is
-    defined. It is not a proof that f is defined everywhere.
+    inequality holds for the real function, at any two real points of the box at which that is
+    defined. It is not a proof that f is defined everywhere. Where it is not, f has an extension to
+    the box with the same pair (McShane 1934), so bounds from cones hold all the same.
     """
 
     def __init__(self, graph: Graph, node: int) -> None:
@@ -66,13 +67,23 @@ class HolderBounds:
         return max(constant, TINY), exponent or largest
 
     def constant(self, box: ArrayLike, exponent: float = 1.0) -> float:
-        """A positive constant for one cell, without cutting it, or inf if none could be proved."""
-        sides = self._checked(box, exponent)
-        lipschitz = float(self._steepness.on(sides[..., None])[0])
-        if lipschitz < math.inf and exponent == 1:
-            return lipschitz
-        moduli = self._moduli(sides, sides[..., None], {self._node: lipschitz})
-        return max(moduli.constant(self._node, exponent), TINY)
+        """A positive constant for one cell, found quickly, or inf if none could be proved."""
+        return self.constants(self._checked(box, exponent)[..., None], exponent)[0]
+
+    def constants(self, boxes: Intervals, exponent: float, enough: float = 0.0) -> list[float]:
+        """`constant` for valid boxes of shape (2, dimension, n), in about the time for one.
+
+        Where the slopes give a constant below `enough`, the slower rules for cusps are not tried.
+        """
+        found = []
+        for at, lipschitz in enumerate(self._steepness.sliced(boxes).tolist()):
+            box = boxes[..., at]
+            constant = lipschitz * _diameter(box) ** (1 - exponent) * SAFETY
+            if constant == math.inf or (exponent < 1 and constant >= enough):
+                moduli = self._moduli(box, box[..., None], {self._node: lipschitz})
+                constant = moduli.constant(self._node, exponent)
+            found.append(max(constant, TINY))
+        return found
 
     def _checked(self, box: ArrayLike, exponent: float | None) -> Intervals:
         sides = np.asarray(box, dtype=float)
@@ -97,8 +108,7 @@ class HolderBounds:
         return np.array([np.min(lows, axis=0), np.max(highs, axis=0)]), np.min(levels, axis=0)
 
     def _moduli(self, box: Intervals, pieces: Intervals, known: Mapping[int, float]) -> Moduli:
-        diameter = math.dist(*box) * SAFETY + TINY
-        return Moduli(self._graph, self._order, *self._survey(pieces), diameter, known)
+        return Moduli(self._graph, self._order, *self._survey(pieces), _diameter(box), known)
 
     def _refuse_gaps(self, pieces: Intervals) -> None:
         encloser = Encloser(self._graph, [self._node])
@@ -121,3 +131,7 @@ class HolderBounds:
             and (1.0 in moduli.constants[argument] or not moduli.constants[argument])
         }
         return sorted(found, reverse=True)
+
+
+def _diameter(box: Intervals) -> float:
+    return math.dist(*box.tolist()) * SAFETY + TINY

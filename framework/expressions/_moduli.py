@@ -18,7 +18,10 @@ from .operations import Levels, Modulus, Operation, Regularity
 
 _MOST_EXPONENTS = 5
 _SAME_EXPONENT = 1 + 1e-13
-"""Exponents this close differ by rounding, and `SAFETY` covers that for distances of floats."""
+"""Exponents this close differ by rounding. `SAFETY` covers that for every change above e^-10000 of
+the constant, and any bound is padded by far more."""
+_STEEPEST_BUMP = 0.5414
+"""Above 4/e², the steepest slope of exp(-1/t) for t > 0."""
 
 
 class Moduli:
@@ -94,6 +97,8 @@ class Moduli:
             self._causes[node] = self._own_cause(node, operation)
         conditions = [(list(arguments), rule) for rule in rules]
         conditions += filter(None, [operation.inner_modulus(self._graph, *arguments)])
+        if operation.name == "exp" and self._ranges[arguments[0]][1] <= 0:
+            conditions += _through_a_pole(self._graph, arguments[0])
         found: dict[float, float] = {}
         for nodes, (factors, outer, combine) in conditions:
             for inner in {exponent for a in nodes for exponent in self.constants[a]}:
@@ -108,6 +113,16 @@ class Moduli:
         if self._width(node) == math.inf:
             return f"{name!r} may have a pole, or overflow"
         return f"{name!r} may jump" if operation.jumps else f"{name!r} may be infinitely steep"
+
+
+def _through_a_pole(graph: Graph, exponent: int) -> list[tuple[list[int], Modulus]]:
+    """If the exponent, which is never positive, is k/u, its exp is Lipschitz in u even at u = 0."""
+    scale, quotient = Builder(graph).unscaled(exponent)
+    operation, arguments, _ = graph.nodes[quotient]
+    if operation is None or operation.name != "divide":
+        return []
+    k = abs(scale * (graph.constant_value(arguments[0]) or 0.0))
+    return [([arguments[1]], Modulus([_STEEPEST_BUMP / k], 1.0))] if TINY < k < math.inf else []
 
 
 def _rules(operation: Operation, ranges: Intervals) -> list[Modulus]:

@@ -17,6 +17,7 @@ SAFETY = 1 + 1e-9
 _SHARP = 1.01
 _MOST_ROUNDS = 80
 _MOST_CUT = 256
+_SLICES = np.linspace(0, 1, 9)
 
 
 class Steepness:
@@ -36,6 +37,16 @@ class Steepness:
                 continuous = found.regularity[0] >= Regularity.CONTINUOUS
                 constants.append(np.where(continuous, norms * SAFETY, np.inf))
         return np.concatenate(constants)
+
+    def sliced(self, boxes: Intervals) -> NDArray[np.float64]:
+        """As `on`, but sharper: each box is cut across its widest side, which costs little."""
+        _, dimension, count = boxes.shape
+        low, high = boxes[..., None]
+        cuts = np.minimum(low + (high - low) * _SLICES, high)
+        cuts[..., -1:] = high
+        widest = (np.arange(dimension)[:, None] == (high - low)[..., 0].argmax(axis=0))[..., None]
+        slices = np.where(widest, [cuts[..., :-1], cuts[..., 1:]], boxes[..., None])
+        return np.asarray(self.on(slices.reshape(2, dimension, -1)).reshape(count, -1).max(axis=1))
 
     def refined(self, box: Intervals, most_boxes: int) -> tuple[float, Intervals]:
         """A Lipschitz constant for a box of shape (2, dimension), and the pieces it was cut into.

@@ -100,13 +100,15 @@ class _Uncovered(Cell):
         edge, sample = self.place, (self._x, self.value)
         for x, value in zip(points, values, strict=True):
             context.slope(*sample, x, value, abs(x - sample[0]))
-            radius = self._radius(value - context.best)
+            # The bottom of an enclosure may lie below the record, which is the top of one.
+            level = min(value + self._tol / 4, context.best)
+            radius = self._radius(value - level)
             start, end = step_towards(x, radius, self.place), step_towards(x, radius, self._right)
             sample = x, value
             if start > edge:
                 children.append(_Uncovered(self._rule, context, edge, start, sample))
             if end > edge:
-                children.append(Settled(max(start, edge), end, context.best - self._tol))
+                children.append(Settled(max(start, edge), end, level - self._tol))
                 edge = end
         if edge < self._right:
             children.append(_Uncovered(self._rule, context, edge, self._right, sample))
