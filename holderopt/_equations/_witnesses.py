@@ -57,7 +57,7 @@ def _judge(
     crosses = _changes_sign(g, bracket, room)
     points = _best_points(g, bracket, crosses or all(suspect.regular for suspect in group))
     if crosses and points:
-        return "root", points[0], f"g is continuous, and changes sign within the bracket.{several}"
+        return "root", points[0], f"g crosses zero continuously within the bracket.{several}"
     least, x = math.inf, None
     for point in points[:_EXACT_TRIES]:
         if (most := g.exactly(point)) == 0:
