@@ -12,8 +12,8 @@ from ._result import Progress, Result
 from ._values import read_sequence
 from .contracts import Site, check_count
 from .contracts._checks import brief
-from .engine._cell_run import CellRun
-from .engine._plan import MAX_BATCH
+from .engine._budgets import MAX_BATCH
+from .engine.cells._cell_run import CellRun
 
 
 class Trial:

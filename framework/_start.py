@@ -7,12 +7,12 @@ from ._answers import constraints_at, with_constraints
 from ._initial import read_initial
 from ._problem import Problem
 from .contracts import Array, Site, check_flag
-from .engine._archive import Archive
-from .engine._array_run import ArrayRun, start_graph_run
-from .engine._cell_run import CellRun
 from .engine._plan import Parts, Plan
 from .engine._report import warn_at_start
 from .engine._run_context import Mapper
+from .engine.cells._cell_run import CellRun
+from .engine.tables._array_run import ArrayRun, start_graph_run
+from .engine.trials._archive import Archive
 from .journal._recheck import Evaluate
 from .journal._resume import resume
 

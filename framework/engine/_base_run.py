@@ -5,9 +5,9 @@ import math
 from .._result import Progress, Result
 from ..contracts import Stop
 from . import _report
-from ._archive import Archive
 from ._monitor import Cells, Monitor
 from ._plan import Plan
+from .trials._archive import Archive
 
 
 class BaseRun:

@@ -8,8 +8,8 @@ import attrs
 import numpy as np
 
 from ..contracts import Site
-from ..engine._archive import Archive
 from ..engine._plan import Plan
+from ..engine.trials._archive import Archive
 
 _PARTS = ("bounding", "estimator", "selection", "reducer", "refiner")
 

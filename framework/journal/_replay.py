@@ -1,8 +1,8 @@
 """Bring a fresh run to the state that its journal records, without evaluating."""
 
 from ..contracts import Site
-from ..engine._cell_run import CellRun
-from ..engine._plan import MAX_BATCH
+from ..engine._budgets import MAX_BATCH
+from ..engine.cells._cell_run import CellRun
 from ._file import Entry
 from ._identity import sites_digest
 

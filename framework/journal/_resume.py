@@ -4,8 +4,8 @@ import os
 
 from .._errors import JournalError
 from ..contracts import Site
-from ..engine._cell_run import CellRun
 from ..engine._plan import Plan
+from ..engine.cells._cell_run import CellRun
 from ._code_digest import code_digest
 from ._file import Entry, Journal
 from ._identity import identity, sites_digest

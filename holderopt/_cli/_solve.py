@@ -15,7 +15,7 @@ from holderopt._configure import configure, pose, solver_for
 from holderopt._evaluation import Execution
 from holderopt._loading import load_object
 from holderopt.framework import InputError, Problem, Result, Solver
-from holderopt.framework.engine._array_run import start_array_run
+from holderopt.framework.engine.tables._array_run import start_array_run
 from holderopt.framework.expressions.formula import Formula, parse_number
 from holderopt.studies._reading._solver_text import read_options
 

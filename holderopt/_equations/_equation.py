@@ -12,7 +12,7 @@ from holderopt.estimators import Given
 from holderopt.framework import BoundingRule, InputError, Problem, Result, Solver
 from holderopt.framework._problem import RoundedProblem
 from holderopt.framework.contracts import EPS, check_count
-from holderopt.framework.engine._plan import BUDGET_WITH_GOAL
+from holderopt.framework.engine._budgets import BUDGET_WITH_GOAL
 from holderopt.strategies import LowestBound, MaxEvals
 
 from ._division import ProvedDivision, RootDivision

@@ -11,11 +11,11 @@ from holderopt.framework import InputError, Problem, Result, Run, Solver
 from holderopt.framework._errors import InputTypeError
 from holderopt.framework._start import start_cell_run, start_proof
 from holderopt.framework.contracts import check_count, check_flag, check_real, checked
-from holderopt.framework.engine._array_run import ArrayRun, start_array_run
 from holderopt.framework.engine._base_run import BaseRun
-from holderopt.framework.engine._cell_run import CellRun
-from holderopt.framework.engine._plan import MAX_BATCH
+from holderopt.framework.engine._budgets import MAX_BATCH
 from holderopt.framework.engine._report import INTERRUPTED
+from holderopt.framework.engine.cells._cell_run import CellRun
+from holderopt.framework.engine.tables._array_run import ArrayRun, start_array_run
 
 from ._calls import Remote
 from ._clock import Clock

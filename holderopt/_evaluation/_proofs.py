@@ -13,7 +13,7 @@ from holderopt.framework import InputError, Problem
 from holderopt.framework._answers import call_constraints, value_of, with_constraints
 from holderopt.framework._values import read_value
 from holderopt.framework.contracts import Array
-from holderopt.framework.engine._array_run import ArrayRun
+from holderopt.framework.engine.tables._array_run import ArrayRun
 
 from ._watch import Watch
 from ._workers import Workers

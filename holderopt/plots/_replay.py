@@ -11,8 +11,8 @@ import numpy as np
 from holderopt._observed import ObservedForm, observed
 from holderopt.framework import Progress, Run, Trials
 from holderopt.framework._start import start_cell_run
-from holderopt.framework.engine._array_run import ArrayRun, start_array_run
 from holderopt.framework.engine._base_run import BaseRun
+from holderopt.framework.engine.tables._array_run import ArrayRun, start_array_run
 
 from ._history import History, Leaves, Moment, Reading
 from ._recording import Recording

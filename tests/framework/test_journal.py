@@ -19,7 +19,7 @@ from helpers import BOWL_BOUNDS, HOLDER_PRESETS, WAVE_BOUNDS, Counted, bowl, cas
 
 import holderopt as ho
 from benchmarks import soak_journals
-from holderopt.framework.engine import _cell_run
+from holderopt.framework.engine.cells import _cell_run
 from holderopt.framework.journal import _resume
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "journal-1.jsonl"

@@ -124,7 +124,7 @@ def test_the_default_budget_counts_cells_and_max_boxes_replaces_it(value, monkey
         bounds = [(0, 1)] * 10
         return ho.minimize(lambda x: value, bounds, constant=1, method="diagonal", **limits)
 
-    monkeypatch.setattr("holderopt.framework.engine._plan._MOST_BYTES", 3_000_000)
+    monkeypatch.setattr("holderopt.framework.engine._budgets._MOST_BYTES", 3_000_000)
     by_default = run(max_evals=5000)
     assert "The budget of 2000 boxes is spent" in by_default.message
     assert 2000 <= by_default.ncells < 2003

@@ -18,7 +18,8 @@ from holderopt.framework import FailedTrialWarning, HolderoptError, Problem, Res
 from holderopt.framework._answers import Answer, call_of, read_answer
 from holderopt.framework._start import start_proof
 from holderopt.framework.contracts import Array, budget_spent
-from holderopt.framework.engine._plan import budget_without_goal, uses_gradients
+from holderopt.framework.engine._budgets import budget_without_goal
+from holderopt.framework.engine._plan import uses_gradients
 
 from .._judging._outcome import Outcome
 from .._reading._baselines import Baseline

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from typing_extensions import override
 
-from ..contracts import EPS, Array, Context, Site, Stop
-from ..contracts._smoothness import DOUBT
+from ...contracts import EPS, Array, Context, Site, Stop
+from ...contracts._smoothness import DOUBT
+from .._plan import Plan
 from ._audit import pairs_to_compare
-from ._plan import Plan
 from ._surrounding import cheapest_averages
 
 #: In a box, a trial is held against all the others, for about this many pairs in all.

@@ -6,11 +6,11 @@ from collections.abc import Callable
 import numpy as np
 from typing_extensions import override
 
-from ..contracts import Array, GraphForm, Site
-from ._archive import Archive
-from ._plan import Plan
+from ...contracts import Array, GraphForm, Site
+from .._plan import Plan
+from .._run_context import RunContext
+from ..trials._archive import Archive
 from ._rounds import Rounds
-from ._run_context import RunContext
 
 #: Between two rounds of boxes a refiner may ask for this many trials, so that none can stall a run.
 _REFINER_TURNS = 50

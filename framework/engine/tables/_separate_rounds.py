@@ -9,14 +9,14 @@ import attrs
 import numpy as np
 from typing_extensions import override
 
-from .._problem import Problem
-from .._result import Result
-from ..contracts import Array, Context, RunState, Site, Stop, StopCriterion
-from ..expressions import Evaluator, GraphSizeError, separate
-from ._archive import Archive
-from ._model import Model
-from ._monitor import Monitor
-from ._plan import Plan
+from ..._problem import Problem
+from ..._result import Result
+from ...contracts import Array, Context, RunState, Site, Stop, StopCriterion
+from ...expressions import Evaluator, GraphSizeError, separate
+from .._model import Model
+from .._monitor import Monitor
+from .._plan import Plan
+from ..trials._archive import Archive
 
 #: The regions are all the combinations of those of the parts, up to this many.
 _MOST_REGIONS = 1024

@@ -5,17 +5,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._errors import ContractError
-from .._problem import Problem
-from ..contracts import Array, GraphForm
-from ._archive import Archive
-from ._base_run import BaseRun
-from ._cell_run import CellRun
+from ..._errors import ContractError
+from ..._problem import Problem
+from ...contracts import Array, GraphForm
+from .._base_run import BaseRun
+from .._plan import Parts, Plan
+from .._report import warn_at_start
+from .._run_context import Mapper, RunContext
+from ..cells._cell_run import CellRun
+from ..trials._archive import Archive
 from ._graph_rounds import GraphRounds
-from ._plan import Parts, Plan
-from ._report import warn_at_start
 from ._rounds import Rounds, most_cells
-from ._run_context import Mapper, RunContext
 from ._separate_rounds import SeparateRounds, plans_of_parts
 
 

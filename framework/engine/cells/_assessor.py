@@ -3,11 +3,11 @@
 import math
 from collections.abc import Sequence
 
-from .._errors import ContractError
-from ..contracts import Cell, Estimate, Stop
-from ._archive import Archive
+from ..._errors import ContractError
+from ...contracts import Cell, Estimate, Stop
+from .._run_context import RunContext
+from ..trials._archive import Archive
 from ._frontier import Frontier
-from ._run_context import RunContext
 
 #: Revising all cells is paid from a credit, counted in cells. The opening credit keeps runs of a
 #: few thousand trials exact, and each trial adds to it.

@@ -5,10 +5,10 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from .._answers import Answer
-from ..contracts import Array, Site
+from ..._answers import Answer
+from ...contracts import Array, Site
+from .._plan import Plan
 from ._history import History
-from ._plan import Plan
 
 
 class Gradients:

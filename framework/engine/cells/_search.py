@@ -5,16 +5,16 @@ from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from operator import attrgetter
 
-from .._errors import ContractError
-from ..contracts import Array, Cell, Handling, Point, Refinement, Site, scattered
-from ._archive import Archive
+from ..._errors import ContractError
+from ...contracts import Array, Cell, Handling, Point, Refinement, Site, scattered
+from .._plan import Plan
+from .._run_context import RunContext
+from .._space import View
+from .._warp import LocallyStretched
+from ..trials._archive import Archive
 from ._assessor import Assessor
 from ._frontier import Frontier
 from ._openings import OnlyPoint, Probing
-from ._plan import Plan
-from ._run_context import RunContext
-from ._space import View
-from ._warp import LocallyStretched
 
 _INF = math.inf
 

@@ -4,15 +4,15 @@ import math
 
 import numpy as np
 
-from .._answers import Answer
-from .._errors import FailedTrialWarning, TracingError, warn
-from .._result import Trials
-from ..contracts import Array, Site, Stop
+from ..._answers import Answer
+from ..._errors import FailedTrialWarning, TracingError, warn
+from ..._result import Trials
+from ...contracts import Array, Site, Stop
+from .._plan import Plan
 from ._audit import ALL_PAIRS, Audit
 from ._feasibility import Feasibility
 from ._gradients import Gradients
 from ._history import History
-from ._plan import Plan
 from ._smooth_audit import SmoothAudit, Witnesses
 
 _INF = math.inf

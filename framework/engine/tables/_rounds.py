@@ -6,10 +6,10 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from ..contracts import Array, ArrayForm, Context, Site
-from ._archive import Archive
-from ._closed_cells import ClosedCells
-from ._plan import Plan
+from ...contracts import Array, ArrayForm, Context, Site
+from .._closed_cells import ClosedCells
+from .._plan import Plan
+from ..trials._archive import Archive
 
 _INF = math.inf
 

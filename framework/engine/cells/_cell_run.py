@@ -2,26 +2,24 @@
 
 import math
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from itertools import chain
+from collections.abc import Callable, Iterable
 from typing import Protocol
 
 from typing_extensions import override
 
-from .._errors import InputError
-from .._result import Result
-from ..contracts import Site
-from ._archive import Archive
-from ._base_run import BaseRun
-from ._plan import Plan
+from ..._errors import InputError
+from ..._result import Result
+from ...contracts import Site
+from .._base_run import BaseRun
+from .._plan import Plan
+from ..trials._archive import Archive
+from ._known_points import KnownPoints
 from ._search import Request, Search
 
 #: The points of a first round come in the order of their places. Beyond this many they are
 #: interleaved, or a budget that ends within the round would leave much of the domain unseen.
 _MOST_IN_ORDER = 64
 _GOLDEN = (math.sqrt(5) - 1) / 2
-#: So many requests in a row for points already tried show that the search has little left to find.
-_MOST_REPEATS = 16
 
 
 class Listener(Protocol):
@@ -48,10 +46,10 @@ class CellRun(BaseRun):
     """
 
     def __init__(self, plan: Plan, archive: Archive) -> None:
-        self._known = archive.known_values()
-        self._search = Search(plan, archive, self._known)
+        known = archive.known_values()
+        self._search = Search(plan, archive, known)
         super().__init__(plan, archive, self._search)
-        self.monitor.enumerated = plan.shares_points and len(self._known) == plan.space.size
+        self._known = KnownPoints(known, self._search, self.monitor)
         self.listener: Listener | None = None
         self.issued = 0
         self._pending: dict[int, Request] = {}
@@ -59,12 +57,6 @@ class CellRun(BaseRun):
         self._round: dict[int, float | None] = {}
         self._round_missing = 0
         self._to_reissue: list[int] = []
-        self._shares = plan.shares_points
-        self._starts = set(plan.space.starts)
-        self._untried = _lattice(plan)
-        self._repeats = 0
-        #: For each trial under way at a point that is shared, the other requests for its point.
-        self._followers: dict[Site, list[Request]] = {}
 
     def ask(self, count: int, together: bool = False) -> dict[int, Site]:
         """Return up to `count` trials to evaluate."""
@@ -102,14 +94,7 @@ class CellRun(BaseRun):
 
     def evaluate_alone(self, evaluate: Callable[[Site], float], most: int) -> None:
         """Make up to `most` trials here, for as long as the search's short cut lasts."""
-        if (
-            self._pending
-            or self._held
-            or self._known
-            or self._shares
-            or self._followers
-            or self.listener is not None
-        ):
+        if self._pending or self._held or self._known.in_use or self.listener is not None:
             return
         before = self.archive.nfev
         try:
@@ -182,14 +167,13 @@ class CellRun(BaseRun):
     def adopt(self, trials: dict[Site, float], first_number: int) -> None:
         """Count trials made for this run off its present path, and renumber the pending ones."""
         self._finish_round()
-        for site, value in trials.items():
-            self._known[site] = self.archive.record(site, value)
+        values = {site: self.archive.record(site, value) for site, value in trials.items()}
+        followers = self._known.adopt(values)
         pending, self._pending, self.issued = self._pending.values(), {}, first_number
-        followers, self._followers = self._followers.values(), {}
-        for request in self._without_known([*pending]):
+        for request in self._known.unknown([*pending]):
             self._pending[self.issued] = request
             self.issued += 1
-        self._held = deque(self._without_known([*self._held, *chain(*followers)]))
+        self._held = deque(self._known.unknown([*self._held, *followers]))
 
     def carry_on(self) -> None:
         """End a replay. `ask` hands out the unanswered trials again, as far as the budget goes."""
@@ -209,51 +193,16 @@ class CellRun(BaseRun):
     def _request(self, count: int, spread: bool, should_stop: Callable[[float], bool]) -> None:
         """Have the search make `count` trials whose values are not known yet."""
         requests = self._search.request(count, should_stop)
-        if self._known or self._shares or self._starts:
+        if self._known.in_use:
             more, requests = requests, []
             while more:
-                requests += self._without_known(more)
-                missing = min(count - len(requests), self._points_left())
+                requests += self._known.unknown(more)
+                missing = min(count - len(requests), self._known.points_left())
                 more = self._search.request(int(missing), should_stop) if missing else []
         if spread and not self.issued and len(requests) > _MOST_IN_ORDER:
             order = sorted(range(len(requests)), key=lambda index: index * _GOLDEN % 1)
             requests = [requests[index] for index in order]
         self._held += requests
-
-    def _without_known(self, requests: list[Request]) -> list[Request]:
-        """Return those that need a trial. The others get a value that is known, or will be."""
-        unknown = []
-        for request in requests:
-            site = request[0]
-            if site in self._known:
-                shared = self._shares or site in self._starts
-                value = self._known[site] if shared else self._known.pop(site)
-                self._search.deliver(request, value, repeated=shared)
-                self._repeats += 1
-                self.monitor.invalidate()
-            elif site in self._followers:
-                self._followers[site].append(request)
-                self._repeats += 1
-            else:
-                unknown.append(request)
-                self._repeats = 0
-                if self._shares or site in self._starts:
-                    self._followers[site] = []
-        return unknown
-
-    def _points_left(self) -> float:
-        """In a finite domain, a search that keeps repeating itself is handed a new point."""
-        left = (
-            self.plan.space.size - len(self._known) - len(self._followers)
-            if self._shares
-            else math.inf
-        )
-        if 0 < left < math.inf and self._repeats >= _MOST_REPEATS:
-            self._repeats = 0
-            self._search.try_next(
-                next(s for s in self._untried if not (s in self._known or s in self._followers))
-            )
-        return left
 
     def _issue(self, most: int, together: bool) -> dict[int, Site]:
         issued, held, pending = {}, self._held, self._pending
@@ -283,21 +232,5 @@ class CellRun(BaseRun):
     def _take_in(self, request: Request, value: float) -> None:
         value = self.archive.record(site := request[0], value)
         self._search.deliver(request, value)
-        if self._shares or site in self._starts:
-            self._known[site] = value
-            self.monitor.enumerated = len(self._known) == self.plan.space.size
-            self._without_known(self._followers.pop(site, []))
-
-
-def _lattice(plan: Plan) -> Iterator[Site]:
-    """Every point of a finite domain once, in an order that spreads them."""
-    space, size = plan.space, int(plan.space.size)
-    stride = size * 618_033_988_749_895 // 10**15 or 1
-    while math.gcd(stride, size) != 1:
-        stride += 1
-    for index in range(size):
-        number, site = index * stride % size, []
-        for low, high in zip(space.low, space.high, strict=True):
-            number, digit = divmod(number, int(high - low) + 1)
-            site.append(low + digit)
-        yield tuple(site)
+        if self._known.in_use:
+            self._known.note(site, value)

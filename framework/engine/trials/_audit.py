@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..contracts import EPS, Array
-from ._space import Space
+from ...contracts import EPS, Array
+from .._space import Space
 
 #: Up to this many trials, every pair is compared.
 ALL_PAIRS = 1024

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from typing_extensions import override
 
-from ..contracts import Cell, Estimate, Point, Site
-from ._space import View
+from ...contracts import Cell, Estimate, Point, Site
+from .._space import View
 
 
 class Probing(Cell):

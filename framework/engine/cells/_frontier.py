@@ -7,9 +7,9 @@ from itertools import chain, islice
 
 import numpy as np
 
-from .._errors import ContractError
-from ..contracts import Array, Cell, CellQueue
-from ._closed_cells import ClosedCells
+from ..._errors import ContractError
+from ...contracts import Array, Cell, CellQueue
+from .._closed_cells import ClosedCells
 
 _INF = math.inf
 

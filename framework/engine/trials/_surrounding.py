@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..contracts import Array
+from ...contracts import Array
 
 _PIVOTS_PER_ROW = 12
 _LEAST_PIVOT = 1e-9

@@ -1,0 +1,1 @@
+"""The loop for tables: thousands of cells at once, as the columns of an array."""

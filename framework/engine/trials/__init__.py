@@ -1,0 +1,1 @@
+"""What a run keeps of its trials, and what they rule out."""
