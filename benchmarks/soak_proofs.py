@@ -204,6 +204,8 @@ def _is_due(case, refusal):
     """The only reasons to refuse are a way through infinity or NaN, and the sign of a zero."""
     if not (place := re.search(r"at x = \[(.*?)\]", refusal)):
         return "infinit" in refusal or "NaN" in refusal
+    if re.search("it gives (nan|-?inf)", refusal):
+        return True  # It overflows at every point that was tried.
     x = np.array(place[1].split(","), dtype=float)
     return "atan2" in case.text or (len(x) == len(case.box) and case.value(x) in (None, math.nan))
 
