@@ -5,6 +5,7 @@ import math
 import pickle
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, wait
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -57,32 +58,41 @@ class WorkerMap:
 
     def __call__(self, function: Callable[..., Any], tasks: Sequence[tuple[Any, ...]]) -> list[Any]:
         if len(tasks) < 2 or not self._started():
-            return [function(*task) for task in tasks]
-        futures = [self._workers.submit(self._stand_in(function), *task) for task in tasks]
+            return _each(function, tasks)
+        # One call for each worker, since a call costs a few milliseconds of waiting.
+        size = math.ceil(len(tasks) / self._workers.count)
+        shares = [tasks[start : start + size] for start in range(0, len(tasks), size)]
+        futures = [self._workers.submit(self._stand_in(function), share) for share in shares]
         try:
             wait(futures)
         finally:
             for future in futures:
                 future.cancel()
-        # A task has no effects, so that of a worker that died is simply done here.
-        lost = [(error := f.exception()) is not None and self._workers.died(error) for f in futures]
-        results = zip(futures, tasks, lost, strict=True)
-        return [function(*task) if died else future.result() for future, task, died in results]
+        results = []
+        for future, share in zip(futures, shares, strict=True):
+            # A task has no effects, so those of a worker that died are simply done here.
+            died = (error := future.exception()) is not None and self._workers.died(error)
+            results += _each(function, share) if died else future.result()
+        return results
 
     def _started(self) -> bool:
         if self._starting is None:
             self._starting = [self._workers.submit(_wake) for _ in range(self._workers.count)]
-        return any(future.done() for future in self._starting)
+        return all(future.done() for future in self._starting)
 
     def _stand_in(self, function: Callable[..., Any]) -> Callable[..., Any]:
         if id(function) not in self._shared:
             try:
-                self._shared[id(function)] = function, self._workers.share(function)
+                self._shared[id(function)] = function, self._workers.share(partial(_each, function))
             except pickle.PicklingError as error:
                 raise InputError(
                     f"the prover's parts cannot be sent to workers: {error}"
                 ) from error
         return self._shared[id(function)][1]
+
+
+def _each(function: Callable[..., Any], tasks: Sequence[tuple[Any, ...]]) -> list[Any]:
+    return [function(*task) for task in tasks]
 
 
 def _wake() -> None:

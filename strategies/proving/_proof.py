@@ -90,7 +90,9 @@ class Proof(GraphForm):
             record := self._context.best_point
         ):
             self._multipliers = record, multipliers_at(self._bounder.compiled, np.array(record))
-        batches = min(math.ceil(table.shape[1] * 2**cuts / self._batch), table.shape[1])
+        # A power of two shares out evenly, and leaves the result independent of the workers.
+        batches = 2 ** math.ceil(math.log2(max(1, table.shape[1] * 2**cuts / self._batch)))
+        batches = min(batches, table.shape[1])
         tasks = [
             (part, cuts, cutoff, second_order, self._multipliers[1])
             for part in np.array_split(table, batches, 1)

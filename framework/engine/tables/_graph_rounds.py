@@ -92,7 +92,7 @@ class GraphRounds(Rounds):
     def _select(self, room: int) -> Array | None:
         # Smaller rounds keep a deep search from piling up a full block at every level.
         shrink = 16 if self._open > self._max_cells else 1
-        wanted = 1 + min(self.form.round_size(), self._block) // shrink
+        wanted = max(1, min(self.form.round_size(), self._block) // shrink)
         while (table := self._lowest(wanted)) is not None and not table.size:
             pass
         return table
