@@ -1,6 +1,5 @@
 """Bounding rules, selection rules, stop criteria and refiners."""
 
-from ._penalty import Penalty
 from ._stops import Gap, MaxBoxes, MaxEvals, Stagnation, Target, TimeLimit, Width
 from .bounding._boxes import Boxes
 from .bounding._corners import Corners
@@ -14,6 +13,7 @@ from .bounding._interval_rules import Midpoint, Parabolic, Secant, Tangent
 from .bounding._level_bisection import LevelBisection
 from .bounding._overestimator import Overestimator
 from .bounding._smooth_intervals import BreimanCutler, Brent
+from .handlers._penalty import Penalty
 from .proving._batch import BoxBatch
 from .proving._contractors import ForwardBackward, Linearization, Monotonicity, Stationarity
 from .proving._cuts import LargestSmear, WidestSide
