@@ -68,7 +68,7 @@ class WorkerMap:
         finally:
             for future in futures:
                 future.cancel()
-        results = []
+        results: list[Any] = []
         for future, share in zip(futures, shares, strict=True):
             # A task has no effects, so those of a worker that died are simply done here.
             died = (error := future.exception()) is not None and self._workers.died(error)
