@@ -20,7 +20,6 @@ from ._objectives import checked_points
 from ._records import CatalogueProblem
 
 CLASSES = ("2s", "2h", "3s", "3h", "4s", "4h", "5s", "5h")
-CLASS_SIZE = 100
 
 _SOURCE = (
     "Sergeyev & Kvasov (2006), GKLS class {label}, function {number}; generator of Gaviano, "
@@ -47,6 +46,16 @@ class Basin(NamedTuple):
             + self.drop * t * t * (3 - 2 * t)
             - 2 * projection * t * (2 - t)
         )
+
+    def gradient(self, offset: list[float], distance: float) -> list[float]:
+        """Differentiate `value` from x - centre and its length."""
+        if distance == 0:
+            return offset
+        t = distance / self.radius
+        along = sum(map(mul, offset, self.to_vertex)) / distance
+        outwards = 2 + (6 * self.drop / self.radius - 4 * along) * (1 - t) / self.radius
+        sideways = 2 * t * (2 - t)
+        return [outwards * u - sideways * w for u, w in zip(offset, self.to_vertex, strict=True)]
 
 
 @attrs.frozen(repr=False)
@@ -87,8 +96,28 @@ class GklsFunction:
         return f"<objective {self.name}>"
 
 
-def problem_name(label: str, index: int) -> str:
-    return f"gkls_{label}_{index + 1:03}"
+@attrs.frozen(repr=False)
+class GklsGradient:
+    """The gradient of a function, in the shape of its argument: (n,) or (n, S)."""
+
+    function: GklsFunction
+
+    def __call__(self, x: ArrayLike) -> NDArray[np.float64]:
+        points = checked_points(x, len(self.function.vertex))
+        if points.ndim == 2:
+            return np.reshape([self._at(point) for point in points.T.tolist()], points.T.shape).T
+        return np.array(self._at(points.tolist()))
+
+    def _at(self, point: list[float]) -> list[float]:
+        for basin in self.function.basins:
+            distance = dist(point, basin.centre)
+            if distance < basin.radius:
+                return basin.gradient(list(map(sub, point, basin.centre)), distance)
+        return [2 * offset for offset in map(sub, point, self.function.vertex)]
+
+    @override
+    def __repr__(self) -> str:
+        return f"<gradient {self.function.name}>"
 
 
 @functools.cache
@@ -107,10 +136,12 @@ def _problem(label: str, index: int, table: list[list[float]]) -> CatalogueProbl
         to_vertex = tuple(v - c for v, c in zip(vertex, centre, strict=True))
         drop = dist(vertex, centre) ** 2 + vertex_value - minimum
         basins.append(Basin(tuple(centre), radius, minimum, drop, to_vertex))
-    name = problem_name(label, index)
+    name = f"gkls_{label}_{index + 1:03}"
+    function = GklsFunction(name, tuple(vertex), vertex_value, tuple(basins))
     return CatalogueProblem(
         name=name,
-        objective=GklsFunction(name, tuple(vertex), vertex_value, tuple(basins)),
+        objective=function,
+        gradient=GklsGradient(function),
         bounds=((-1.0, 1.0),) * len(vertex),
         f_min=basins[0].minimum,
         x_min=(basins[0].centre,),

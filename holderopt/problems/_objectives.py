@@ -61,6 +61,27 @@ class Multivariate:
         return f"<objective {self.formula.__name__}>"
 
 
+@attrs.frozen(repr=False)
+class Inequalities:
+    """Values that must all be at most 0: shape (m,) at one point, and (m, S) at S points."""
+
+    formula: Callable[[Point, Maths], list[Real]]
+    dimension: int
+
+    def __call__(self, x: ArrayLike) -> NDArray[np.float64]:
+        points = checked_points(x, self.dimension)
+        if points.ndim == 2:
+            return np.array(_on_arrays(self.formula, points))
+        try:
+            return np.array(self.formula(points.tolist(), ON_FLOATS))
+        except _DOMAIN_ERRORS:
+            return np.array(_on_arrays(self.formula, points))
+
+    @override
+    def __repr__(self) -> str:
+        return f"<constraints {self.formula.__name__}>"
+
+
 def checked_points(x: ArrayLike, dimension: int) -> NDArray[np.float64]:
     """Return `x` as floats of shape (n,) or (n, S)."""
     points = np.asarray(x, dtype=float)

@@ -6,7 +6,10 @@ from typing import Any
 import attrs
 from numpy.typing import ArrayLike
 
+from holderopt.framework._stored import fills_new_fields
 
+
+@fills_new_fields
 @attrs.frozen(kw_only=True)
 class CatalogueProblem:
     """A function to minimise, with its domain, its constants and its known minimum.
@@ -16,11 +19,14 @@ class CatalogueProblem:
         objective: The function; calling the problem calls it. With one variable it takes a
             float or shape (S,), otherwise shape (n,) or (n, S). One point gives a float.
         bounds: `(a, b)` for one variable, otherwise one such pair for each.
+        constraints: What to pass to `minimize` as `constraints`; empty if there are none.
+        integrality: For each variable whether it is whole, or None if none is.
+        gradient: The exact gradient, to pass as `jac`, or None. It takes the objective's shapes.
         exponent: The Hölder exponent to which both constants belong.
         safe_constant: The constant to certify with, or None if none is known.
         published_constant: The constant to reproduce published results with, or None.
             Some are too small to be valid.
-        f_min: The global minimum.
+        f_min: The global minimum, over the points that meet the constraints.
         x_min: Global minimisers: floats for one variable, otherwise tuples.
         source: Where the problem comes from.
         note: Caveats, or an empty string.
@@ -29,6 +35,9 @@ class CatalogueProblem:
     name: str
     objective: Callable[[Any], Any]
     bounds: tuple[float, float] | tuple[tuple[float, float], ...]
+    constraints: tuple[Any, ...] = ()
+    integrality: tuple[bool, ...] | None = None
+    gradient: Callable[[Any], Any] | None = None
     exponent: float = 1.0
     safe_constant: float | None = None
     published_constant: float | None = None

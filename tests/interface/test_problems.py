@@ -5,14 +5,22 @@ from importlib import resources
 import numpy as np
 import pytest
 
+import holderopt as ho
 from holderopt import problems
 from holderopt.framework import InputError
 
 GKLS_SUITES = [f"gkls-{n}{kind}" for n in (2, 3, 4, 5) for kind in "sh"]
 
-each_problem = pytest.mark.parametrize(
-    "problem", [problems.get(name) for name in problems.names()], ids=problems.names()
-)
+FAMILIES = ["hill", "shekel-100", "grishagin"]
+SAMPLE = [*map(problems.get, problems.names())]
+SAMPLE += [problem for name in FAMILIES for problem in problems.suite(name)[53::46]]
+
+
+def each(entries):
+    return pytest.mark.parametrize("problem", list(entries), ids=lambda problem: problem.name)
+
+
+each_problem = each(SAMPLE)
 
 
 def box(problem):
@@ -26,6 +34,8 @@ def random_points(problem, size):
 
 
 def grid(problem):
+    if problem.dimension > 3:
+        return random_points(problem, 20_000)
     steps = {1: 50_001, 2: 301, 3: 41}[problem.dimension]
     axes = [np.linspace(low, high, steps) for low, high in np.reshape(problem.bounds, (-1, 2))]
     return np.reshape(np.meshgrid(*axes), (problem.dimension, -1))
@@ -55,10 +65,15 @@ def test_suites_divide_the_catalogue():
         "rahal-guettal": 3,
         "guettal2023": 7,
         "yahyaoui2017": 9,
-    } | dict.fromkeys(GKLS_SUITES, 100)
-    listed = [p.name for name in sizes if name not in GKLS_SUITES for p in problems.suite(name)]
-    assert problems.names() == tuple(listed)
-    assert len(set(listed)) == 69
+        "jones": 9,
+        "constrained": 9,
+        "constrained-proofs": 13,
+        "mixed-integer": 2,
+    } | dict.fromkeys(FAMILIES + GKLS_SUITES, 100)
+    listed = [p for name, size in sizes.items() if size < 100 for p in problems.suite(name)]
+    assert problems.names() == tuple(dict.fromkeys(p.name for p in listed))
+    assert len(problems.names()) == 95
+    assert all(problems.get(p.name) is p for name in sizes for p in problems.suite(name))
 
 
 def test_lookups_ignore_letter_case():
@@ -90,12 +105,20 @@ def test_the_minimum_is_attained_and_no_grid_point_is_lower(problem):
     for x in problem.x_min:
         # Rounding x at a square-root cusp moves f by about 1e-8.
         assert problem(x) == pytest.approx(problem.f_min, abs=2e-8)
-    values = problem(grid(problem))
+        assert all(np.all(g(x) <= 0) for g in problem.constraints)
+    points = grid(problem)
+    if problem.integrality:
+        whole = list(problem.integrality)
+        assert np.all(minimisers[whole] % 1 == 0)
+        points[whole] = points[whole].round()
+    for g in problem.constraints:
+        points = points[:, np.all(g(points) <= 0, axis=0)]
+    values = problem(points)
     assert np.isfinite(values).all()
-    assert values.min() >= problem.f_min - 1e-10
+    assert np.all(values >= problem.f_min - 1e-10)
 
 
-@each_problem
+@each(problem for problem in SAMPLE if problem.safe_constant)
 def test_the_safe_constant_bounds_measured_slopes(problem):
     measured = measured_constant(problem, problem, problem.exponent, problem.x_min[0])
     assert measured <= problem.safe_constant * (1 + 1e-9)
@@ -124,6 +147,8 @@ def test_scalars_and_arrays_agree_also_after_pickling(problem):
     assert {type(value) for value in scalars} == {float}
     assert problem(points).shape == (40,)
     np.testing.assert_allclose(problem(points), scalars, rtol=1e-11, atol=1e-11)
+    for g in copy.constraints:
+        np.testing.assert_allclose(g(points).T, [g(x) for x in points.T], rtol=1e-11, atol=1e-11)
 
 
 def test_shapes_for_one_variable():
@@ -207,8 +232,21 @@ def test_gkls_is_continuous_at_the_rims_of_its_basins():
     assert measured_constant(problem, problem, 1.0, problem.x_min[0]) < 50
 
 
-def test_gkls_data_ships_with_its_licence():
-    notice = (resources.files(problems) / "gkls.txt").read_text(encoding="utf-8")
+@pytest.mark.parametrize("name", GKLS_SUITES)
+def test_gkls_gradients_agree_with_differences(name):
+    problem = pickle.loads(pickle.dumps(problems.suite(name)[7]))
+    centres = np.transpose([basin.centre for basin in problem.objective.basins])
+    noise = np.random.default_rng(0).normal(0, 0.05, centres.shape)
+    points = np.hstack([random_points(problem, 50), centres + noise])
+    steps = 1e-6 * np.eye(problem.dimension)[:, :, None]
+    differences = [(problem(points + step) - problem(points - step)) / 2e-6 for step in steps]
+    np.testing.assert_allclose(problem.gradient(points), differences, atol=1e-6)
+    assert problem.gradient(problem.x_min[0]).tolist() == [0] * problem.dimension
+
+
+@pytest.mark.parametrize("file", ["gkls.txt", "families.txt"])
+def test_data_ships_with_its_licence(file):
+    notice = (resources.files(problems) / file).read_text(encoding="utf-8")
     assert "BSD 3-Clause" in notice
     assert "University of Nizhny Novgorod" in notice
 
@@ -219,3 +257,55 @@ def test_gkls_data_ships_with_its_licence():
 def test_a_number_without_its_zeros_is_pointed_to_that_problem(typed, meant):
     with pytest.raises(ValueError, match=f"Did you mean '{meant}'"):
         problems.get(typed)
+
+
+@pytest.mark.parametrize(
+    ("name", "x", "value", "digits"),
+    [
+        ("hill_058", 0.800378, 3.4946415, 6),
+        ("shekel_058", 9.522, -2.28467, 4),
+        ("grishagin_058", (0.3, 0.7), -2.8750369815933485, 12),
+    ],
+)
+def test_the_families_give_the_values_of_iopt(name, x, value, digits):
+    assert problems.get(name)(x) == pytest.approx(value, abs=10**-digits)
+
+
+@pytest.mark.parametrize("name", FAMILIES)
+def test_each_minimum_of_a_family_is_attained(name):
+    for problem in problems.suite(name):
+        assert problem(problem.x_min[0]) == pytest.approx(problem.f_min, rel=1e-14)
+
+
+@pytest.mark.parametrize(
+    ("name", "published"),
+    [
+        ("shekel7", -10.4029405668187),
+        ("hartmann6", -3.32236801141551),
+        ("shubert", -186.730908831024),
+        ("g04", -30665.5386717833),
+        ("g09", 680.630057374402),
+        ("g10", 7049.24802052867),
+        ("welded_beam", 1.7248523086),
+        ("pressure_vessel_plates", 6059.714335048),
+    ],
+)
+def test_minima_agree_with_the_literature(name, published):
+    assert problems.get(name).f_min == pytest.approx(published, rel=1e-11)
+
+
+@each(map(problems.get, ["hill_054", "shekel_054", "grishagin_054", "g06", "gomez_levy"]))
+def test_a_proof_encloses_the_minimum(problem):
+    r = ho.minimize(problem, problem.bounds, constraints=problem.constraints, prove=True, rtol=1e-9)
+    assert r.certified
+    assert r.lower_bound <= problem.f_min <= r.upper_bound
+
+
+def test_a_problem_pickled_before_constraints_gets_their_defaults():
+    problem = problems.get("hansen_02")
+    state = problem.__getstate__()
+    for newer in ("constraints", "integrality", "gradient"):
+        del state[newer]
+    opened = object.__new__(problems.CatalogueProblem)
+    opened.__setstate__(state)
+    assert opened == problem
