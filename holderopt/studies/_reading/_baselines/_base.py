@@ -1,0 +1,117 @@
+"""What all baselines share."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+import attrs
+import numpy as np
+
+from holderopt.framework import CompositionError, Problem
+from holderopt.framework._extras import require
+from holderopt.framework.contracts import (
+    Array,
+    check_choice,
+    check_count,
+    check_flag,
+    check_real,
+    checked,
+)
+
+Objective = Callable[[Array], float]
+Box = list[tuple[float, float]]
+
+#: Stands for infinity where a library breaks down on that.
+HUGE = 1e30
+#: The libraries count in C integers.
+_MOST = 2**31 - 1
+
+
+def count(default: int | None, least: int = 1) -> Any:
+    check = checked(check_count, optional=default is None, least=least, most=_MOST)
+    return attrs.field(default=default, validator=check)
+
+
+def real(default: float, **limits: Any) -> Any:
+    return attrs.field(default=default, validator=checked(check_real, **limits))
+
+
+def flag(default: bool) -> Any:
+    return attrs.field(default=default, validator=checked(check_flag))
+
+
+def choice(*choices: str) -> Any:
+    return attrs.field(default=choices[0], validator=checked(check_choice, choices=choices))
+
+
+@attrs.frozen
+class Task:
+    """What a baseline is to minimise. The functions enforce the budget, by raising.
+
+    Attributes:
+        constraints: Gives finite values, which are all at most 0 at a feasible point.
+        whole: The positions of the whole variables.
+        start: The user's starting point.
+    """
+
+    f: Objective
+    box: Box
+    budget: int
+    constraints: Callable[[Array], Array] | None = None
+    whole: tuple[int, ...] = ()
+    start: Array | None = None
+
+    @property
+    def integrality(self) -> list[bool]:
+        return [axis in self.whole for axis in range(len(self.box))]
+
+    @property
+    def ends(self) -> Array:
+        """The lower and the upper corner."""
+        return np.array(self.box, dtype=float).T
+
+
+@attrs.frozen
+class Baseline(ABC):
+    """A solver of another library."""
+
+    extra: ClassVar[str]
+    module: ClassVar[str]
+    takes_constraints: ClassVar[bool] = False
+    takes_integers: ClassVar[bool] = False
+
+    max_evals: int | None = count(None)
+
+    @classmethod
+    def library(cls) -> Any:
+        return require(cls.module, cls.extra)
+
+    def check(self, problem: Problem) -> None:
+        """Refuse a problem of which this solver would have to ignore a part."""
+        if problem.constraints and not self.takes_constraints:
+            raise CompositionError("this baseline cannot honour constraints")
+        if problem.integrality and not self.takes_integers:
+            raise CompositionError("this baseline cannot keep variables whole")
+
+    def minimize(self, f: Objective, box: Box, budget: int) -> None:
+        """`solve` for a function on a box, and nothing else."""
+        self.solve(Task(f, box, budget))
+
+    @abstractmethod
+    def solve(self, task: Task) -> None:
+        """Make trials until a function raises, or the solver ends by itself."""
+
+
+def always_finite(f: Objective) -> Objective:
+    """`f`, with the worst value so far in place of infinity."""
+    worst = -math.inf
+
+    def finite(x: Array) -> float:
+        nonlocal worst
+        if (value := f(x)) < math.inf:
+            worst = max(worst, value)
+            return value
+        return worst if worst > -math.inf else HUGE
+
+    return finite

@@ -1,0 +1,110 @@
+"""NLopt's global solvers."""
+
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+import attrs
+from typing_extensions import override
+
+from holderopt.framework.contracts import Array
+
+from ._base import Baseline, Task, always_finite, count, real
+
+
+class _NLopt(Baseline):
+    extra = module = "nlopt"
+    algorithm: ClassVar[str]
+
+    def prepare(self, optimizer: Any, task: Task) -> None:
+        """Pass the settings on."""
+
+    @override
+    def solve(self, task: Task) -> None:
+        nlopt = self.library()
+        optimizer = nlopt.opt(getattr(nlopt, self.algorithm), len(task.box))
+        low, high = task.ends
+        start = low + (high - low) / 2 if task.start is None else task.start
+        optimizer.set_lower_bounds(low)
+        optimizer.set_upper_bounds(high)
+        optimizer.set_maxeval(task.budget)
+        self.prepare(optimizer, task)
+        raised: list[BaseException] = []
+
+        def guarded(function: Callable[[Array], Any], x: Array) -> Any:
+            # Not every algorithm passes an exception on, or heeds a stop at once.
+            try:
+                return 0.0 if raised else function(x)
+            except BaseException as error:
+                raised.append(error)
+                optimizer.force_stop()
+                return 0.0
+
+        f = always_finite(task.f)
+        optimizer.set_min_objective(lambda x, _gradient: guarded(f, x))
+        if g := task.constraints:
+            for index in range(len(g(start))):
+                optimizer.add_inequality_constraint(
+                    lambda x, _gradient, index=index: guarded(lambda x: float(g(x)[index]), x)
+                )
+        try:
+            optimizer.optimize(start)
+        except (nlopt.ForcedStop, nlopt.RoundoffLimited):
+            pass
+        finally:
+            if raised:
+                raise raised[0]
+
+
+@attrs.frozen
+class NloptDirect(_NLopt):
+    algorithm = "GN_DIRECT"
+
+    magic_eps: float = real(0.0, least=0)
+
+    @override
+    def prepare(self, optimizer: Any, task: Task) -> None:
+        optimizer.set_param("magic_eps", self.magic_eps)
+
+
+@attrs.frozen
+class NloptDirectL(NloptDirect):
+    algorithm = "GN_DIRECT_L"
+
+
+@attrs.frozen
+class NloptCrs(_NLopt):
+    algorithm = "GN_CRS2_LM"
+
+    seed: int = count(0, least=0)
+
+    @override
+    def prepare(self, optimizer: Any, task: Task) -> None:
+        self.library().srand(self.seed)
+
+
+@attrs.frozen
+class NloptAgs(_NLopt):
+    algorithm = "GN_AGS"
+    takes_constraints = True
+
+
+@attrs.frozen
+class NloptMlsl(_NLopt):
+    """Multi-level single linkage (Rinnooy Kan & Timmer 1987) on Sobol points, with BOBYQA.
+
+    Attributes:
+        local_xtol: A descent ends when its steps are this share of each side.
+    """
+
+    algorithm = "G_MLSL_LDS"
+
+    population: int = count(4)
+    local_xtol: float = real(1e-7, above=0)
+
+    @override
+    def prepare(self, optimizer: Any, task: Task) -> None:
+        nlopt, (low, high) = self.library(), task.ends
+        descent = nlopt.opt(nlopt.LN_BOBYQA, len(task.box))
+        descent.set_xtol_abs(self.local_xtol * (high - low))
+        optimizer.set_local_optimizer(descent)
+        optimizer.set_population(self.population)
