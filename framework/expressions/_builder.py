@@ -9,7 +9,16 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 from ._graph import Graph
-from .operations import OPERATIONS, Operation, Sum, Term, collected, constant_power, exact_product
+from .operations import (
+    OPERATIONS,
+    ConstantPower,
+    Operation,
+    Sum,
+    Term,
+    collected,
+    constant_power,
+    exact_product,
+)
 
 _MOST_COMPARED = 100
 """The nodes that `agree` looks at before it gives up."""
@@ -87,6 +96,13 @@ class Builder:
         if exponent.denominator == 2 and exponent.numerator == 1:
             return self("sqrt", node)
         return self(constant_power(exponent), node)
+
+    def as_power(self, node: int) -> tuple[int, int]:
+        """A node as a base and a whole exponent of at least 1."""
+        operation, arguments, _ = self.graph.nodes[node]
+        if isinstance(operation, ConstantPower) and operation.exponent.denominator == 1:
+            return arguments[0], operation.exponent.numerator
+        return node, 1
 
     def rational(self, node: int) -> Fraction | int | None:
         """The value of a finite constant, or of the quotient of two, such as 1/3."""

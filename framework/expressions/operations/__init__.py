@@ -5,7 +5,7 @@ from types import MappingProxyType
 
 from . import _elementary, _jumps, _kinks, _logic, _powers, _products, _sums, _trigonometric
 from ._base import BY_NAME, Levels, Modulus, Operation, Regularity
-from ._powers import constant_power
+from ._powers import ConstantPower, constant_power
 from ._products import CHAIN
 from ._sums import Sum, Sums, Term, collected, exact_product
 
@@ -19,6 +19,7 @@ OPERATIONS: Mapping[str, Operation] = MappingProxyType(BY_NAME)
 __all__ = [
     "CHAIN",
     "OPERATIONS",
+    "ConstantPower",
     "Levels",
     "Modulus",
     "Operation",

@@ -46,6 +46,16 @@ class ConstantPower(Monotone):
         return constant_power, (self.exponent,)
 
     @override
+    def enclose(self, *arguments: Intervals) -> Intervals:
+        ends = super().enclose(*arguments)
+        if self.image == REALS:
+            # An odd power keeps the sign, or 1/x^3 would have no lower bound on a box from 0.
+            low, high = arguments[0]
+            np.maximum(ends[0], 0.0, out=ends[0], where=low >= 0)
+            np.minimum(ends[1], 0.0, out=ends[1], where=high <= 0)
+        return ends
+
+    @override
     def is_exact(self, value: float, *arguments: float) -> bool:
         return _is_power(value, arguments[0], self.exponent)
 

@@ -12,7 +12,6 @@ from .. import intervals
 from ..intervals import LIBRARY_ULPS, Intervals, corners, outward, pair, solve
 from ._base import EMPTY, SMOOTH, UNKNOWN, Levels, Modulus, Operation, levels
 from ._building import Builder
-from ._powers import ConstantPower
 from ._sums import exact_product
 from ._trigonometric import SINE
 
@@ -64,7 +63,7 @@ def _factors(product: Intervals, a: Intervals, b: Intervals) -> Sequence[Interva
 
 def _fused(build: Builder, a: int, b: int) -> int | None:
     """One operation for a·b, if b is a whole power of what a is one of, or the logarithm of a."""
-    (base, m), (other_base, n) = _as_power(build, a), _as_power(build, b)
+    (base, m), (other_base, n) = build.as_power(a), build.as_power(b)
     if base == other_base:
         return build.power(base, m + n)
     operation, inner, _ = build.graph.nodes[b]
@@ -72,13 +71,6 @@ def _fused(build: Builder, a: int, b: int) -> int | None:
         return None
     product, radix = build(X_LOG_X, a), _BASES[operation.name]
     return build("divide", product, build("log", build.constant(radix))) if radix else product
-
-
-def _as_power(build: Builder, node: int) -> tuple[int, int]:
-    operation, arguments, _ = build.graph.nodes[node]
-    if isinstance(operation, ConstantPower) and operation.exponent.denominator == 1:
-        return arguments[0], operation.exponent.numerator
-    return node, 1
 
 
 class Chain(Operation):

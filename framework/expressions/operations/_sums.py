@@ -118,12 +118,45 @@ class Sums:
         return terms
 
 
+def _factored(build: Builder, a: int, sign: float, b: int) -> int | None:
+    """a ± b with the weaker pole taken out, if they are two powers of one pole.
+
+    Lennard-Jones's 1/r^12 - 1/r^6 is otherwise inf - inf on every box that reaches 0.
+    """
+    (c, a), (d, b) = build.unscaled(a), build.unscaled(b)
+    (u, m), (v, n) = build.as_power(a), build.as_power(b)
+    if not ((first := _quotient(build, u)) and (second := _quotient(build, v))):
+        return None
+    if u == v and m != n:
+        least = min(m, n)
+        p, q = (build.power(u, k - least) if k > least else build.one for k in (m, n))
+        return build("multiply", build.power(u, least), build.sum((c, p), (sign * d, q)))
+    (r, i), (s, j) = build.as_power(first[1]), build.as_power(second[1])
+    if m == n == 1 and r == s and i != j:
+        least = min(i, j)
+        p, q = (
+            build("divide", top, build.power(r, k - least)) if k > least else top
+            for top, k in ((first[0], i), (second[0], j))
+        )
+        return build("divide", build.sum((c, p), (sign * d, q)), build.power(r, least))
+    return None
+
+
+def _quotient(build: Builder, node: int) -> tuple[int, ...]:
+    """The dividend and the divisor, if it is a constant over something that is not."""
+    operation, arguments, _ = build.graph.nodes[node]
+    if operation is None or operation.name != "divide":
+        return ()
+    over, under = (build.rational(argument) is not None for argument in arguments)
+    return tuple(arguments) if over and not under else ()
+
+
 OPERATIONS = [
     Alias(
         "add",
         operator.add,
         np.add,
-        lambda build, a, b: build.sum((1.0, a), (1.0, b)),
+        lambda build, a, b: _factored(build, a, 1.0, b) or build.sum((1.0, a), (1.0, b)),
         arity=2,
         is_exact=lambda _, a, b: exact_sum(a, b) is not None,
     ),
@@ -131,7 +164,7 @@ OPERATIONS = [
         "subtract",
         operator.sub,
         np.subtract,
-        lambda build, a, b: build.sum((1.0, a), (-1.0, b)),
+        lambda build, a, b: _factored(build, a, -1.0, b) or build.sum((1.0, a), (-1.0, b)),
         arity=2,
         is_exact=lambda _, a, b: exact_sum(a, -b) is not None,
     ),
