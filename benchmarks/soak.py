@@ -15,6 +15,7 @@ sys.path.append(str(Path(__file__).parents[1]))
 
 from benchmarks import (
     soak_bounds,
+    soak_constraints,
     soak_derived,
     soak_journals,
     soak_proofs,
@@ -31,6 +32,7 @@ PARTS = {
     "changed": (2000, soak_journals.changed_faults, soak_journals.skip_the_recheck),
     "verdicts": (5000, soak_verdicts.faults, soak_verdicts.break_on_purpose),
     "proofs": (20_000, soak_proofs.faults, soak_proofs.break_on_purpose),
+    "constraints": (6000, soak_constraints.faults, soak_constraints.break_on_purpose),
     "proved-roots": (3000, soak_proved_roots.faults, soak_proved_roots.break_on_purpose),
     "derived": (2000, soak_derived.faults, soak_derived.break_on_purpose),
 }

@@ -42,15 +42,15 @@ def in_floats(tree, x):
     return 1.0 * function(*[in_floats(part, x) for part in tree[1:]])
 
 
-def _folded(tree):
+def folded(tree):
     """Python rounds the constant parts of a function before the tracer sees them."""
     if not isinstance(tree, tuple):
         return tree
-    tree = (tree[0], *map(_folded, tree[1:]))
+    tree = (tree[0], *map(folded, tree[1:]))
     return float(in_floats(tree, ())) if all(type(p) is float for p in tree[1:]) else tree
 
 
-def _is_formula(text, dimension):
+def is_formula(text, dimension):
     with contextlib.suppress(ho.InputError):
         return bool(parse_formula(text, dimension))
     return False
@@ -63,7 +63,7 @@ class Case:
         n = rng.choice([1, 1, 2, 2, 3])
         text = self._text(rng, n)
         self.sign = rng.choice([1, 1, -1])
-        self.traced = rng.random() < 0.15 or not _is_formula(text, n)
+        self.traced = rng.random() < 0.15 or not is_formula(text, n)
         unit = rng.choice([1.0] * 8 + [2.0**-40, 2.0**30, 1e-7, 1e5, 1e-150, 1e150])
         if rng.random() < 0.7 and unit != 1:
             text = re.sub(r"x\d", rf"(\g<0>/{unit!r})", text)
@@ -79,7 +79,7 @@ class Case:
             shape = rng.choice(["abs({})", "({})**2", "sqrt(abs({}))", "max({}, 0)"])
             text = f"{self.sign}*{shape.format(f'{text} - {there}')}"
         self.text = f"{rng.choice([1] * 6 + [1e-9, 1e12])}*({text})"
-        self.tree = _folded(tree_of(self.text)) if self.traced else tree_of(self.text)
+        self.tree = folded(tree_of(self.text)) if self.traced else tree_of(self.text)
 
     @staticmethod
     def _text(rng, n):
