@@ -19,6 +19,8 @@ _INF = math.inf
 _SIGNS = {"<=": "≤", "≦": "≤", "⩽": "≤", ">=": "≥", "≧": "≥", "⩾": "≥", "==": "=", "!=": "≠"}
 _SIGN_OR_BRACKET = re.compile("|".join([*_SIGNS, "[≤≥=≠<>()]"]))
 _SIDES = {"≤": (-_INF, 0.0), "≥": (0.0, _INF), "=": (0.0, 0.0)}
+#: True is 1, so a comparison would hold exactly where it is false.
+_NO_TRUTHS = "it must give real numbers, not True or False. For a <= b, give a - b"
 
 
 @attrs.frozen
@@ -100,7 +102,7 @@ def _from_mapping(one: Mapping[str, Any]) -> Constraint:
     if kind not in ("eq", "ineq") or not callable(one.get("fun")):
         raise InputError('a dict needs a function as "fun", and "eq" or "ineq" as "type"')
     _warn_of_jac(one.get("jac"))
-    args = tuple(args) if isinstance(args, tuple | list) else (args,)
+    args = tuple(args) if np.iterable(args) else (args,)
     return Constraint(one["fun"], (0.0,), (0.0 if kind == "eq" else _INF,), args)
 
 
@@ -119,6 +121,8 @@ def _from_scipy(one: Any, variables: int, scalar: bool) -> Constraint:
         matrix = np.atleast_2d(matrix.toarray() if hasattr(matrix, "toarray") else matrix)
         if matrix.shape[1] != variables:
             raise InputError(f"A has {matrix.shape[1]} columns, for {variables} variable(s)")
+        if matrix.ndim != 2 or not np.isfinite(matrix).all():
+            raise InputError(f"A must be a matrix of finite numbers, not {brief(matrix)}")
         function = _Linear(np.array(matrix, dtype=float), scalar)
     _warn_of_jac(getattr(one, "jac", None))
     return Constraint(function, tuple(low.tolist()), tuple(high.tolist()))
@@ -160,8 +164,10 @@ def read_constraint_values(
     values, counts = [], []
     for index, (constraint, given) in enumerate(zip(constraints, returned, strict=True)):
         try:
-            if (array := real_array(given)) is None or np.asarray(given).dtype == bool:
+            if (array := real_array(given)) is None:
                 raise InputTypeError(f"it must give real numbers, not {brief(given)}")
+            if _has_truth(given):
+                raise InputTypeError(_NO_TRUTHS)
             flat = array.ravel().tolist()
             rows = constraint.rows(len(flat), tol)
         except InputError as error:
@@ -169,3 +175,9 @@ def read_constraint_values(
         values += [sign * (flat[i] - end) - slack for i, sign, end, slack in rows]
         counts.append(len(flat))
     return np.array(values), tuple(counts)
+
+
+def _has_truth(given: Any) -> bool:
+    if isinstance(given, list | tuple):
+        return any(map(_has_truth, given))
+    return not isinstance(given, float) and np.asarray(given).dtype == bool

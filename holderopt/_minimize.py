@@ -96,8 +96,9 @@ def minimize(arguments: _Arguments) -> Result:
         tol, rtol: Stop once the minimum is proved to be within `max(tol, rtol * |fun|)` of `fun`.
         max_evals: A hard cap on trials. By default a million if the run has a goal it can reach,
             such as `tol` with a constant, and otherwise 1000 per variable.
-        max_boxes: A cap on the cells bounded, which is the budget of a proof from the graph.
-            A rule that shares points has one by default too.
+        max_boxes: The budget in cells bounded, for a proof from the graph or a rule that shares
+            points. It is checked between rounds, so a proof may pass it by hundreds of boxes, and
+            a long one by a quarter.
         method: The name of a preset, or a `Solver`. By default, `default_solver` chooses.
         callback: Receives a `Progress` after each trial or round. It may raise `StopIteration`.
         progress: Show a progress bar.

@@ -54,7 +54,10 @@ def scipy_method(
     """Pass this as `method=` to `scipy.optimize.minimize` or `minimize_scalar`.
 
     Finite bounds are required. The search is global; `x0` is merely its first trial, and a start
-    for a descent. `jac` is passed on if the method uses gradients. `options` takes the keywords of
+    for a descent. Since SciPy demands an `x0`, it is passed over if it is not in the domain, and
+    with the options `initial`, `journal` and `vectorized`.
+
+    `jac` is passed on if the method uses gradients. `options` takes the keywords of
     `holderopt.minimize`. The `OptimizeResult` has the fields of a `Result`, with a number in
     `status` and its name in `reason`.
     """
@@ -62,7 +65,10 @@ def scipy_method(
     if bounds is None:
         raise InputError("a global search needs finite bounds: pass bounds")
     keywords = _keywords(options, optimize.OptimizeWarning)
-    if x0 is not None:
+    if is_real(x0) and Problem(None, bounds).scalar:
+        # `minimize_scalar` has no x0 of its own, so this one is from `options`.
+        keywords["x0"] = x0
+    elif x0 is not None:
         bounds = _box(bounds, np.size(x0))
         keywords["x0"] = _start(x0, bounds, keywords)
     keywords["constraints"] = constraints

@@ -107,7 +107,8 @@ class Monitor:
         if not self.proving:
             return -_INF
         if self.enumerated:
-            return self.archive.best if self.archive.best < _INF else -_INF
+            least = min(self.archive.best, self.archive.lowest)
+            return least if least < _INF else -_INF
         if self._floor_at != self.archive.nfev + self.cells.ncells:
             self._settle(self.cells.least_bound())
         return self._floor
@@ -140,7 +141,8 @@ class Monitor:
 
     @property
     def certified(self) -> bool:
-        return self.gap <= (0 if self.enumerated else self.plan.tolerance(self.archive.fun))
+        gap = self.gap
+        return gap <= self.plan.tolerance(self.archive.fun) or (self.enumerated and gap == 0)
 
     @property
     def fun(self) -> float:

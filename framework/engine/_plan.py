@@ -6,7 +6,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from .._errors import CompositionError, InputTypeError
+from .._errors import CompositionError, InputError, InputTypeError
 from .._problem import Problem, RoundedProblem
 from ..contracts import (
     EPS,
@@ -74,10 +74,18 @@ class Plan:
         self._refuse_what_cannot_be_honoured()
         warped = any(self.space.integer + self.space.logarithmic) and not self.needs_graph
         self.warp = Warp(self.space) if warped else None
-        self.shares_points = solver.bounding.shares_points or any(self.space.integer)
+        one_whole_point = bool(problem.integrality) and not self.space.dimension
+        self.shares_points = (
+            solver.bounding.shares_points or any(self.space.integer) or one_whole_point
+        )
         self.handler = solver.handler if problem.constraints else None
         self.model = model or self._model()
         self.constant, self.exponent = self._promise()
+        if self._inner_constant == math.inf != self.constant:
+            raise InputError(
+                f"on a log scale the constant {self.constant:g} is multiplied by the upper bound, "
+                "and float64 cannot hold that product: narrow the bounds"
+            )
         self.needs_gradient = solver.bounding.needs_gradient
         if self.needs_gradient and not problem.jac:
             raise CompositionError(f"{type(solver.bounding).__name__} needs gradients: give jac")

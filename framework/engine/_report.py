@@ -11,6 +11,8 @@ from .._errors import warn
 from .._regions import Regions, join_near, merge
 from .._result import Progress, Result
 from ..contracts import Array, Component, Stop
+from ..expressions import Encloser, Regularity
+from ._model import Model
 from ._monitor import Monitor
 from ._plan import Parts, Plan, uses_gradients
 
@@ -72,13 +74,23 @@ def _without_a_record(monitor: Monitor, now: Progress, stop: Stop) -> Stop:
     if stop.status == "infeasible":
         return stop
     if not plan.problem.constraints or now.feasible:
-        failed = Stop("no-finite-value", f"No finite value was seen. {stop.message}")
+        where = " at a feasible point" if plan.problem.constraints else ""
+        failed = Stop("no-finite-value", f"No finite value was seen{where}. {stop.message}")
         return failed if archive.failures else stop
-    tried_all = monitor.enumerated or (archive.nfev and not (plan.space.dimension or plan.model))
-    if tried_all and not archive.failures:
+    tried_all = monitor.enumerated or (archive.nfev and not plan.space.dimension)
+    if tried_all and not archive.failures and (plan.model is None or _only_point_fails(plan.model)):
         return Stop("infeasible", "No point of the domain meets the constraints: all were tried.")
-    unproved = "No feasible point was found, which does not prove that there is none."
+    missing = "No feasible point was found"
+    if now.maxcv == 0:
+        missing = "No point was proved to be feasible with a finite value"
+    unproved = f"{missing}, which does not prove that there is none."
     return Stop("no-feasible-point", f"{unproved} {stop.message}")
+
+
+def _only_point_fails(model: Model) -> bool:
+    """Whether a constraint is proved not to hold, in a domain with no free variable."""
+    (lows, _), regularity = Encloser(model.graph, model.constraints).enclose_exactly([])
+    return bool((lows > 0).any() or (regularity == Regularity.EMPTY).any())
 
 
 def out_of_cells(monitor: Monitor) -> Stop:
@@ -107,17 +119,25 @@ def out_of_cells(monitor: Monitor) -> Stop:
 
 
 def _why_the_proof_is_stuck(monitor: Monitor) -> str:
-    site, archive = monitor.cells.stuck_at, monitor.archive
-    if archive.failures and monitor.cells.least_bound() > -math.inf:
+    site, archive, model = monitor.cells.stuck_at, monitor.archive, monitor.plan.model
+    assert model is not None
+    x = None if site is None else np.asarray(monitor.plan.space.x(site)).tolist()
+    near = f"near x = {x}, however small the box"
+    if site is not None and monitor.cells.least_bound() == -math.inf:
+        return f"f cannot be bounded {near}. It may have a pole there, a 0/0 or an overflow."
+    if site is not None and model.constraints and not model.is_feasible(site):
         return (
-            f"The proof cannot be finished. f gave {archive.first_failure}: it may overflow "
+            f"The constraints can be proved neither to hold nor to fail {near}. If they hold there "
+            "only just, as 0.1*x <= 1 does at 10, give them some room or whole coefficients."
+        )
+    if archive.failures:
+        who = "f or a constraint" if model.constraints else "f"
+        return (
+            f"The proof cannot be finished. {who} gave {archive.first_failure}: it may overflow "
             "there, or raise in a step that its result does not use."
         )
     if site is None:
         return "The rounding of float64 allows no smaller gap."
-    near = f"near x = {np.asarray(monitor.plan.space.x(site)).tolist()}, however small the box"
-    if monitor.cells.least_bound() == -math.inf:
-        return f"f cannot be bounded {near}. It may have a pole there, a 0/0 or an overflow."
     if archive.best_site is None:
         return f"f cannot be proved to be defined and finite {near}."
     return f"The bound cannot be tightened {near}. f may have a jump there, or round too coarsely."

@@ -101,20 +101,36 @@ class Bounder:
             boxes.value_at(boxes.middles)
         weights = _checked(self.cut, self.cut.weights(boxes), boxes.sides.shape[1:])
         table = np.vstack([boxes.bound, *boxes.sides, self._if_cuttable(boxes.sides, weights)])
+        if boxes.cutoff == math.inf:
+            self._try_the_smallest(table, boxes)
         return self._with_points_settled(table, boxes)
+
+    def _try_the_smallest(self, table: Array, boxes: BoxBatch) -> None:
+        """The only feasible point may be a corner of a box that cannot be cut, or a round one."""
+        smallest = table[:, ~weights_of(table).any(axis=0)]
+        if not smallest.size:
+            return
+        low, high = sides_of(smallest[:, [smallest[0].argmin()]])
+        rounded = (np.where(boxes.integer, low, low.round(places)) for places in (6, 12))
+        points = np.nan_to_num(np.hstack([low, high, *rounded])).clip(*self.compiled.domain)
+        for point in np.unique(points.T + 0.0, axis=0):
+            self._settle(point, boxes)
+
+    def _settle(self, point: Array, boxes: BoxBatch) -> float:
+        """A lower bound at a point, with no needless rounding, or `inf` if it is infeasible."""
+        (low, high), regularity = self.compiled.plain.enclose_exactly(point)
+        if (regularity == Regularity.EMPTY).any() or (low[1:] > 0).any():
+            return math.inf
+        holds = (regularity >= Regularity.DEFINED).all() and (high[1:] <= 0).all()
+        if holds and high[0] < boxes.cutoff:
+            boxes.cutoff, boxes.candidate = float(high[0]), point.copy()
+        return float(low[0])
 
     def _with_points_settled(self, table: Array, boxes: BoxBatch) -> Array:
         """Outward rounding cannot tell a point on the edge of a constraint from one beyond it."""
         for at in np.flatnonzero((~self.compiled.used | (boxes.widths == 0)).all(axis=0)):
             if table[0, at] < boxes.cutoff:
-                (low, high), regularity = self.compiled.plain.enclose_exactly(boxes.sides[0, :, at])
-                if (regularity == Regularity.EMPTY).any() or (low[1:] > 0).any():
-                    table[0, at] = math.inf
-                    continue
-                table[0, at] = max(table[0, at], low[0])
-                holds = (regularity >= Regularity.DEFINED).all() and (high[1:] <= 0).all()
-                if holds and high[0] < boxes.cutoff:
-                    boxes.cutoff, boxes.candidate = float(high[0]), boxes.sides[0, :, at].copy()
+                table[0, at] = max(table[0, at], self._settle(boxes.sides[0, :, at], boxes))
         return table.compress(table[0] < math.inf, axis=1)
 
     def _if_cuttable(self, sides: Array, weights: Array) -> Array:

@@ -48,7 +48,12 @@ class Proof(GraphForm):
         bounder = attrs.evolve(
             self._bounder, contractors=(), forms=self._bounder.forms[:1], cut=WidestSide()
         )
-        return self._taken([bounder(bounder.table_of(bounder.compiled.domain), 0, math.inf, False)])
+        domain = bounder.table_of(bounder.compiled.domain)
+        table = self._taken([bounder(domain, 0, math.inf, False)])
+        if self._context.constrained and not table.size:
+            # A trial shows by how much the constraints are missed, and that they are well written.
+            self._candidates = bounder.compiled.middles(sides_of(domain))
+        return table
 
     @override
     def needs(self, table: Array) -> Array:

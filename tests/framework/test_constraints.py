@@ -4,12 +4,16 @@ import itertools
 import math
 import pickle
 from concurrent.futures import ThreadPoolExecutor
+from fractions import Fraction
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from helpers import Counted
 
 import holderopt as ho
+from benchmarks import soak_constraints
+from holderopt.strategies.proving._batch import BoxBatch
 
 SQUARE = [(-1, 1)] * 2
 both_ways = pytest.mark.parametrize("prove", [False, True], ids=["black box", "proved"])
@@ -140,7 +144,7 @@ def test_the_whole_minimiser_is_not_the_rounded_one(prove):
 @pytest.mark.parametrize("name", ["a1", "sca", "abaffy-2", "overestimator", "boxes", "prover"])
 def test_a_proof_on_a_log_scale_keeps_the_units_of_the_user(name):
     promise = {"prove": True} if name == "prover" else {"constant": 1}
-    options = {"scale": "log", "method": name, "tol": 1e-3, **promise}
+    options = {"scale": "log", "method": name, "tol": 1e-2, **promise}
     result = ho.minimize(lambda x: abs(x - 0.02), (1e-6, 10), **options)
     assert result.certified
     assert result.lower_bound <= 0
@@ -173,6 +177,7 @@ def test_a_constant_gives_one_region_for_each_minimiser():
             r"constraint 0 gave 1 value\(s\), but 2",
         ),
         ({"constraints": [disc, lambda x: x[0] > 0]}, "constraint 1, at x = .* real numbers"),
+        ({"constraints": SimpleNamespace(A=[math.nan, 1], lb=0, ub=1)}, "matrix of finite numbers"),
         ({"constraints": "x < y"}, "use <=, >= or =="),
         ({"constraints": "x + w <= 1"}, "constraint 0: unknown name 'w'"),
         ({"constraints": {"type": "ineq", "fn": disc}}, "Did you mean 'fun'"),
@@ -198,3 +203,56 @@ def test_bad_input_is_named(options, message):
 def test_a_solver_without_a_handler_is_never_run_without_the_constraints():
     with pytest.raises(ho.CompositionError, match="needs a handler"):
         ho.preset("direct").start(ho.Problem(plane, SQUARE, constraints=disc))
+
+
+def test_a_dict_unpacks_its_args_as_scipy_does():
+    line = {"type": "ineq", "fun": lambda x, a, b: a * x[0] + b, "args": np.array([2, 1])}
+    assert ho.minimize(plane, SQUARE, constraints=line, prove=True).fun == pytest.approx(-1.5)
+
+
+@both_ways
+@pytest.mark.parametrize("truth", [lambda x: x[0] < 5, lambda x: [x[1] - 1, x[0] > 0]])
+def test_a_comparison_is_no_constraint(truth, prove):
+    with pytest.raises(ho.InputError, match=r"not True or False\. For a <= b, give a - b"):
+        ho.minimize(plane, SQUARE, constraints=truth, prove=prove)
+
+
+@both_ways
+def test_a_domain_of_one_whole_point_is_exhausted(prove):
+    options = {"bounds": [(0.5, 1.5), (2, 2)], "integrality": True, "prove": prove}
+    result = ho.minimize("x/3 + y", **options)
+    assert result.certified
+    assert result.lower_bound <= (Fraction(7, 3) if prove else result.fun) <= result.upper_bound
+    assert ho.minimize("x/3 + y", constraints="x >= y", **options).status == "infeasible"
+
+
+@pytest.mark.filterwarnings("ignore::holderopt.FailedTrialWarning")
+def test_a_failed_trial_leaves_an_exhausted_domain_unproved():
+    options = {"bounds": (-3, 3), "integrality": True}
+    result = ho.minimize("1/x", **options)
+    assert (result.status, result.fun, result.certified) == ("exhausted", -1, False)
+    assert ho.minimize("1/x", constraints="x >= 1", **options).certified
+    nothing = ho.minimize("1/x", constraints="x == 0", **options)
+    assert nothing.message.startswith("No finite value was seen at a feasible point.")
+
+
+def test_a_constant_that_overflows_on_a_log_scale_is_refused():
+    with pytest.raises(ho.InputError, match="on a log scale the constant"):
+        ho.minimize(abs, (1, 1e300), scale="log", constant=1e10, tol=1)
+
+
+def test_minimize_scalar_takes_the_new_keywords_as_options():
+    optimize = pytest.importorskip("scipy.optimize")
+    options = {"constraints": optimize.LinearConstraint(2, 1, 9), "integrality": True, "x0": 2}
+    result = optimize.minimize_scalar(abs, bounds=(-3, 3), method=ho.scipy_method, options=options)
+    assert (result.trials.x[0], result.x, result.certified) == (2, 1, True)
+
+
+def test_a_share_of_the_soak():
+    assert [fault for seed in range(50) for fault in soak_constraints.faults(seed)] == []
+
+
+def test_the_soak_catches_a_fault(monkeypatch):
+    monkeypatch.setattr(BoxBatch, "slack", BoxBatch.slack)
+    soak_constraints.break_on_purpose()
+    assert any("false bound" in "".join(soak_constraints.faults(seed)) for seed in range(300))

@@ -28,6 +28,12 @@ CLOSING = {
     "infimum at a jump": ("floor(x) - x", (0.2, 1.5), -1, []),
     "division by a side that ends at zero": ("1/x", (0, 2), 0.5, [2]),
     "division by a side that holds zero": ("(1/x)**2 + x**2", (-1, 2), 2, [-1, 1]),
+    "division by an odd power from zero": ("1/x**3", (0, 2), 0.125, [2]),
+    "Lennard-Jones": ("1/x**12 - 2/x**6", (0, 3), -1, [1]),
+    "Lennard-Jones by a ratio": (lambda r: (2 / r) ** 12 - 2 * (2 / r) ** 6, (0, 3), -1, [2]),
+    "Lennard-Jones of a square": ("x**-6 - 2*x**-3", (0, 3), -1, [1]),
+    "domain of one point": ("sqrt(-(x - 0.3)**2 - (y - 0.7)**2)", [(-1, 2)] * 2, 0, [(0.3, 0.7)]),
+    "domain of zero alone": ("acos(1 + x**2)", (-1, 2), 0, [0]),
     "zero times infinity": ("x*(1/y) + (x - 0.5)**2", [(0, 1), (0, 1)], 0.25, [(0, 0.5)]),
     "underflow": ("1e200*(1e-200*x*(1e-200*y))", [(-1, 2), (-1, 2)], -2e-200, [(-1, 2), (2, -1)]),
     "vanishing weight": ("sin(3*x) + x**2/10 + (1e-170*sin(x))**2", (-1, 9), WAVE, [WAVE_AT]),
@@ -53,7 +59,7 @@ CLOSING = {
 UNCLOSING = {
     "float values below the minimum": (WIDE_SIXTH, (0, 2), 0, [1]),
     "distant peak": ("sin(x)", (1e13, 1e13 + 7), -1, []),
-    "one point": ("sqrt(-(x - 0.3)**2) + x", (-1, 2), 0.3, [0.3]),
+    "one point that is no float": ("sqrt(-(3*x - 1)**2)", (0, 1), 0, [1 / 3]),
 }
 
 

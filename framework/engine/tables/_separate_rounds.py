@@ -9,6 +9,7 @@ import attrs
 import numpy as np
 from typing_extensions import override
 
+from ..._errors import TracingError
 from ..._problem import Problem
 from ..._result import Result
 from ...contracts import Array, Context, RunState, Site, Stop, StopCriterion
@@ -87,12 +88,24 @@ class _Part:
             self.run.archive.best_site is None and self.run.monitor.cells.least_bound() == math.inf
         )
 
-    def advance(self) -> None:
-        """Make one round. Its trials are made on the graph, since f has no parts to call."""
+    def advance(self, free: list[int]) -> None:
+        """Make one round. Its trials are made on the graph, since f has no parts to call.
+
+        `free` has the user's index of each variable of the whole run.
+        """
         if (x := self.run.ask()) is None:
             self.finished = True
-        else:
+            return
+        before = self.run.archive.nfev
+        try:
             self.run.tell_each([self._evaluator.at(point)[0] for point in x.T])
+        except TracingError:
+            point = zip(self.axes, x[:, self.run.archive.nfev - before - 1].tolist(), strict=True)
+            place = ", ".join(f"x[{free[axis]}] = {value}" for axis, value in point)
+            raise TracingError(
+                f"at {place} a term of the objective has a value that its graph does not. A proof "
+                "needs a value that is reached in float64 without infinity or NaN"
+            ) from None
 
 
 class SeparateRounds:
@@ -121,7 +134,7 @@ class SeparateRounds:
             return np.array(site)[:, None]
         if not open_parts:
             return None
-        max(open_parts, key=lambda part: part.run.monitor.gap).advance()
+        max(open_parts, key=lambda part: part.run.monitor.gap).advance(self._space.free)
         return np.empty((0, 0))
 
     def deliver(self, values: Array) -> None:

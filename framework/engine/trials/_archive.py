@@ -1,6 +1,7 @@
 """The trials of a run: their history, the best of them, and what they rule out."""
 
 import math
+from typing import NoReturn
 
 import numpy as np
 
@@ -8,6 +9,8 @@ from ..._answers import Answer
 from ..._errors import FailedTrialWarning, TracingError, warn
 from ..._result import Trials
 from ...contracts import Array, Site, Stop
+from ...expressions import Encloser
+from ...expressions.tracing import check_value
 from .._plan import Plan
 from ._audit import ALL_PAIRS, Audit
 from ._feasibility import Feasibility
@@ -90,16 +93,29 @@ class Archive:
 
     def record_initial(self, sites: Array, values: Array, gradients: Array | None) -> None:
         """Take trials that the user supplied, which cost no budget and need no gradient."""
+        self._check_initial(sites, values)
         self.record_many(sites, values, None if gradients is None else gradients.T, given=True)
         self.initial, self.nfev, self.improved_at = len(values), 0, 0
         self.audit()
 
     def record_initial_answers(self, trials: list[tuple[Site, float]]) -> None:
         """`record_initial` for trials with constraints."""
+        self._check_initial(np.array([s for s, _ in trials]).T, np.array([v for _, v in trials]))
         for site, answer in trials:
             self.check_length(site, answer)
             self.record(site, answer)
         self.initial, self.nfev, self.improved_at = len(trials), 0, 0
+
+    def _check_initial(self, sites: Array, values: Array) -> None:
+        if (model := self._model) is None:
+            return
+        lowered = np.where(np.isfinite(values), self._sign * values, _INF)
+        if (at := model.first_mismatch(sites, lowered, model.enclose(sites, lowered))) is not None:
+            x = self._plan.space.x(tuple(sites[:, at].tolist()))
+            raise TracingError(
+                f"initial trial {at} gives f the value {values[at]} at x = {x}, which its graph "
+                "does not. A proof needs every digit: to pass only the point, use x0"
+            )
 
     def check_length(self, site: Site, value: float) -> None:
         if type(value) is Answer and value.constraints is not None:
@@ -217,22 +233,29 @@ class Archive:
             if constraints is None:
                 self._fail(site, value)
             return False
-        return self._model is None or self._model.is_feasible(site)
+        if self._model is None or self._model.is_feasible(site):
+            return True
+        # A graph that wrongly rules this point out would make the lower bound false.
+        assert constraints is not None
+        finite = np.isfinite(constraints)
+        nodes = np.array(self._model.constraints)[finite].tolist()
+        try:
+            check_value(self._model.graph, nodes, site, constraints[finite])
+        except TracingError:
+            self._refuse(site, "the constraints hold, but not those of the graph")
+        return False
 
     def _enclosed(self, sites: Array, values: Array, earlier: int) -> Array:
         """Take the record from the graph, since a float value proves nothing."""
         assert self._model is not None
         lows, highs = ends = self._model.enclose(sites, values)
         if (at := self._model.first_mismatch(sites, values, ends)) is not None:
-            message = (
-                f"at x = {self._plan.space.x(tuple(sites[:, at].tolist()))} the objective gives "
-                f"{self._sign * values[at]}, which its graph does not. A proof needs a value that "
-                "depends on x alone, and is reached in float64 without infinity or NaN"
-            )
-            self.refutation = Stop("interrupted", f"The run was interrupted: {message}.")
-            raise TracingError(message)
+            what = f"the objective gives {self._sign * values[at]}, which its graph does not"
+            self._refuse(tuple(sites[:, at].tolist()), what)
         for at in np.flatnonzero((highs == _INF) & (values < _INF)).tolist():
             self._fail(tuple(sites[:, at].tolist()), "a value that may be outside its domain")
+        if self._plan.needs_graph:
+            self._sharpen(sites, ends)
         # The gap is a claim about the value that f returned too, however coarsely that is rounded.
         lows, highs = np.where(highs < _INF, np.minimum(lows, values), _INF), np.fmax(highs, values)
         self.lowest = min(self.lowest, float(lows.min()))
@@ -240,6 +263,23 @@ class Archive:
             self.best, self._returned = float(highs[least]), float(values[least])
             self.best_site, self.improved_at = tuple(sites[:, least].tolist()), earlier + least + 1
         return np.asarray(lows)
+
+    def _sharpen(self, sites: Array, ends: Array) -> None:
+        """Enclose again where rounding takes up the tolerance. Whole numbers seldom need any."""
+        assert self._model is not None
+        for at, (low, high) in enumerate(ends.T.tolist()):
+            if low < self.best and self._plan.tolerance(high) < 4 * (high - low):
+                encloser = Encloser(self._model.graph, [self._model.objective])
+                (least,), (most,) = encloser.enclose_exactly(sites[:, at])[0]
+                ends[:, at] = max(low, least), min(high, most)
+
+    def _refuse(self, site: Site, what: str) -> NoReturn:
+        message = (
+            f"at x = {self._plan.space.x(site)} {what}. A proof needs a value that depends on x "
+            "alone, and is reached in float64 without infinity or NaN"
+        )
+        self.refutation = Stop("interrupted", f"The run was interrupted: {message}.")
+        raise TracingError(message)
 
     def _fail(self, site: Site, value: object) -> None:
         self.failures += 1
