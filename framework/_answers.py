@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Self
 import attrs
 import numpy as np
 
-from ._constraints import read_constraint_values
+from ._constraints import constraint_array, read_constraint_values
 from ._errors import InputError, InputTypeError
 from ._problem import Problem
 from ._values import describe, read_value, read_values, real_array
@@ -133,15 +133,21 @@ def one_by_one(problem: Problem, returned: Any, x: Array) -> list[Any]:
         each = list(zip(each, gradients.T, strict=True))
     if not problem.constraints:
         return each
-    columns = [np.asarray(given) for given in returned.constraints]
-    for index, given in enumerate(columns):
-        if given.shape[-1:] != x.shape[-1:] and x.shape[-1] > 1:
-            raise InputTypeError(
-                f"with vectorized=True, constraint {index} gets x of shape {x.shape} and must give "
-                f"one column for each point, but it gave {describe(given)}"
-            )
-    columns = [given.reshape(-1, len(each)) for given in columns]
+    columns = [_columns(index, given, x) for index, given in enumerate(returned.constraints)]
     return [WithConstraints(one, [c[:, at] for c in columns]) for at, one in enumerate(each)]
+
+
+def _columns(index: int, given: Any, x: Array) -> Array:
+    try:
+        array = constraint_array(given)
+    except InputTypeError as error:
+        raise InputTypeError(f"constraint {index}: {error}") from None
+    if array.shape[-1:] != x.shape[-1:] and x.shape[-1] > 1:
+        raise InputTypeError(
+            f"with vectorized=True, constraint {index} gets x of shape {x.shape} and must give "
+            f"one column for each point, but it gave {describe(array)}"
+        )
+    return array.reshape(array.size // x.shape[-1], x.shape[-1])
 
 
 def value_of(problem: Problem, x: Any) -> Any:

@@ -19,8 +19,6 @@ _INF = math.inf
 _SIGNS = {"<=": "≤", "≦": "≤", "⩽": "≤", ">=": "≥", "≧": "≥", "⩾": "≥", "==": "=", "!=": "≠"}
 _SIGN_OR_BRACKET = re.compile("|".join([*_SIGNS, "[≤≥=≠<>()]"]))
 _SIDES = {"≤": (-_INF, 0.0), "≥": (0.0, _INF), "=": (0.0, 0.0)}
-#: True is 1, so a comparison would hold exactly where it is false.
-_NO_TRUTHS = "it must give real numbers, not True or False. For a <= b, give a - b"
 
 
 @attrs.frozen
@@ -164,17 +162,23 @@ def read_constraint_values(
     values, counts = [], []
     for index, (constraint, given) in enumerate(zip(constraints, returned, strict=True)):
         try:
-            if (array := real_array(given)) is None:
-                raise InputTypeError(f"it must give real numbers, not {brief(given)}")
-            if _has_truth(given):
-                raise InputTypeError(_NO_TRUTHS)
-            flat = array.ravel().tolist()
+            flat = constraint_array(given).ravel().tolist()
             rows = constraint.rows(len(flat), tol)
         except InputError as error:
             raise type(error)(f"constraint {index}, at x = {x}: {error}") from None
         values += [sign * (flat[i] - end) - slack for i, sign, end, slack in rows]
         counts.append(len(flat))
     return np.array(values), tuple(counts)
+
+
+def constraint_array(given: Any) -> Array:
+    """What one constraint returned."""
+    if (array := real_array(given)) is None:
+        raise InputTypeError(f"it must give a real number or one array of them, not {brief(given)}")
+    if _has_truth(given):
+        # True is 1, so a comparison would hold exactly where it is false.
+        raise InputTypeError("it must give real numbers, not True or False. For a <= b, give a - b")
+    return array
 
 
 def _has_truth(given: Any) -> bool:

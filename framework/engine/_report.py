@@ -75,6 +75,7 @@ def _without_a_record(monitor: Monitor, now: Progress, stop: Stop) -> Stop:
         return stop
     if not plan.problem.constraints or now.feasible:
         where = " at a feasible point" if plan.problem.constraints else ""
+        where += " with a finite gradient" if plan.needs_gradient else ""
         failed = Stop("no-finite-value", f"No finite value was seen{where}. {stop.message}")
         return failed if archive.failures else stop
     tried_all = monitor.enumerated or (archive.nfev and not plan.space.dimension)

@@ -71,7 +71,7 @@ class Execution:
                 raise InputError(
                     "max_cells bounds array rounds, which this call does not use. They take "
                     "vectorized=True and a certifying rule with an array form, LowestBound and no "
-                    "refiner; and none of batch, workers, trial_timeout, initial and journal"
+                    "refiner; and none of batch, workers, trial_timeout, x0, initial and journal"
                 )
             else:
                 run = start_cell_run(

@@ -33,9 +33,15 @@ def answer_or_nan(problem: Problem, point: Array) -> float:
     if not problem.constraints:
         return value
     returned = _or_nan(call_constraints, problem, argument)
-    if not isinstance(returned, list) or any(map(np.iscomplexobj, returned)):
+    if not isinstance(returned, list) or _has_complex(returned):
         return math.nan
     return with_constraints(problem, value, returned, x)
+
+
+def _has_complex(given: Any) -> bool:
+    if isinstance(given, list | tuple):
+        return any(map(_has_complex, given))
+    return bool(np.iscomplexobj(given))
 
 
 def _or_nan(function: Callable[..., Any], *args: Any) -> Any:

@@ -211,10 +211,18 @@ def test_a_dict_unpacks_its_args_as_scipy_does():
 
 
 @both_ways
-@pytest.mark.parametrize("truth", [lambda x: x[0] < 5, lambda x: [x[1] - 1, x[0] > 0]])
-def test_a_comparison_is_no_constraint(truth, prove):
-    with pytest.raises(ho.InputError, match=r"not True or False\. For a <= b, give a - b"):
-        ho.minimize(plane, SQUARE, constraints=truth, prove=prove)
+@pytest.mark.parametrize("vectorized", [False, True])
+@pytest.mark.parametrize(
+    ("constraint", "message"),
+    [
+        (lambda x: x[0] < 5, "not True or False"),
+        (lambda x: [x[1] - 1, x[0] > 0], "not True or False"),
+        (lambda x: [x - 1, x[0]], "one array of them"),
+    ],
+)
+def test_a_constraint_must_give_an_array_of_numbers(constraint, message, vectorized, prove):
+    with pytest.raises(ho.InputError, match=f"constraint 0.*{message}"):
+        ho.minimize(plane, SQUARE, constraints=constraint, vectorized=vectorized, prove=prove)
 
 
 @both_ways
