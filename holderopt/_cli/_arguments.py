@@ -105,7 +105,7 @@ def read_functions(
     texts: Sequence[str], options: argparse.Namespace
 ) -> tuple[list[Formula | Callable[..., Any]], Any]:
     """The functions, and the bounds in the order of their variables."""
-    formulas = [text.strip() for text in texts if not _is_reference(text)]
+    formulas = [text.strip() for text in texts if not is_reference(text)]
     names: tuple[str, ...] = ()
     if options.names and len(formulas) == len(texts):
         first, bounds = read_formula(
@@ -120,7 +120,7 @@ def read_functions(
     return [parsed.get(text.strip()) or _load(text.strip()) for text in texts], bounds
 
 
-def _is_reference(text: str) -> bool:
+def is_reference(text: str) -> bool:
     module, colon, name = text.strip().partition(":")
     return bool(colon) and name.replace(".", "_").isidentifier() and " " not in module
 

@@ -4,7 +4,7 @@ import argparse
 
 from holderopt import problems
 from holderopt._presets import PRESETS_BY_SOURCE
-from holderopt.framework import Solver
+from holderopt.framework import ConstraintHandler, Solver
 from holderopt.framework._errors import unknown_name
 from holderopt.strategies import Contractor, Cut, EnclosureForm
 from holderopt.studies._reading._parts import ROLES, built_in_parts, settings_of
@@ -48,13 +48,14 @@ def _print_methods() -> None:
 
 def _parts(solver: Solver) -> str:
     parts = solver.reducer, solver.bounding, solver.estimator, solver.selection, solver.refiner
-    return " + ".join(type(part).__name__ for part in parts if part is not None)
+    return " + ".join(type(part).__name__ for part in (*parts, solver.handler) if part is not None)
 
 
 def _print_parts() -> None:
     """Under the names by which `--set` and studies know them."""
     roles: dict[str, type] = {
         **ROLES,
+        "handler": ConstraintHandler,
         "contractors": Contractor,
         "forms": EnclosureForm,
         "cut": Cut,
@@ -79,6 +80,8 @@ def _print_problems(entries: list[problems.CatalogueProblem]) -> None:
         (
             p.name,
             p.dimension,
+            sum(p.integrality or ()) or "-",
+            sum(len(g(p.x_min[0])) for g in p.constraints) or "-",
             f"{p.exponent:.4g}",
             p.safe_constant or "-",
             f"{p.f_min:.8g}",
@@ -86,4 +89,5 @@ def _print_problems(entries: list[problems.CatalogueProblem]) -> None:
         )
         for p in entries
     ]
-    print_table([("problem", "variables", "exponent", "constant", "minimum", "source"), *rows])
+    columns = "problem variables whole constraints exponent constant minimum source"
+    print_table([columns.split(), *rows])

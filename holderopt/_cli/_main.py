@@ -30,7 +30,7 @@ _BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Return 0 on success, 1 on an unmet tolerance or a failed run, and 2 on bad input."""
+    """Return 0 on success, 1 on a run that falls short, 2 on bad input, and 3 if infeasible."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -19,12 +19,23 @@ from holderopt.framework.engine.tables._array_run import start_array_run
 from holderopt.framework.expressions.formula import Formula, parse_number
 from holderopt.studies._reading._solver_text import read_options
 
-from ._arguments import add_budget_and_json, add_domain, bounds_of, number, read_functions, whole
+from . import _feasible_set
+from ._arguments import (
+    add_budget_and_json,
+    add_domain,
+    bounds_of,
+    is_reference,
+    number,
+    read_functions,
+    whole,
+)
 from ._output import exit_code, print_fields, print_json, users_code
 
 #: Array rounds pay from about this many trials.
 _MANY_TRIALS = 10_000
 _SHOWN_REGIONS = 5
+#: The exit code of a proof that no point is feasible. Merely finding none gives 1.
+_INFEASIBLE = 3
 #: These choose the method, or mean nothing to the prover.
 _NOT_PROVED_UNASKED = ("method", "set", "journal", "batch", "trial_timeout", "jac")
 
@@ -34,6 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "function", help="a formula, a name from `holderopt list`, or module:function"
     )
     add_domain(parser, required=False)
+    _feasible_set.add_arguments(parser)
     parser.add_argument(
         "--prove",
         action="store_true",
@@ -95,22 +107,22 @@ def execute(options: argparse.Namespace) -> int:
     except BaseException as error:
         for raised in (error, error.__cause__):
             if (so_far := getattr(raised, "holderopt_result", None)) and so_far.nfev:
-                _print(so_far, solver, options)
+                _print(so_far, problem, solver, options)
         raise
-    _print(result, solver, options)
+    _print(result, problem, solver, options)
     if options.plot:
         from holderopt.plots import save
 
         with users_code(options.json):
             save(Path(options.plot), problem, solver, result)
-    return exit_code(result.success, result.message)
+    code = exit_code(result.success, result.message)
+    return _INFEASIBLE if result.status == "infeasible" else code
 
 
 def _about_f(options: argparse.Namespace) -> dict[str, Any]:
     """The arguments of `pose` that describe the problem."""
     text = options.function.strip()
-    looks_like_name = re.fullmatch(r"[A-Za-z][A-Za-z0-9-]{3,}(_\w+)*", text) is not None
-    if looks_like_name and (options.bounds is None or "_" in text):
+    if _names_a_problem(text, options):
         about_f = _from_catalogue(problems.get(text), options)
     elif options.bounds is None:
         raise InputError("give --bounds LOW HIGH, once for each variable")
@@ -122,7 +134,18 @@ def _about_f(options: argparse.Namespace) -> dict[str, Any]:
             raise InputError(f"--jac takes module:function, not {options.jac.strip()!r}")
         about_f["jac"] = load_object(options.jac.strip(), Path.cwd())
     given = ("constant", "exponent", "gradient_constant", "maximize")
-    return about_f | {name: v for name in given if (v := getattr(options, name)) is not None}
+    about_f |= {name: v for name in given if (v := getattr(options, name)) is not None}
+    return _feasible_set.with_feasible_set(about_f, options)
+
+
+def _names_a_problem(text: str, options: argparse.Namespace) -> bool:
+    """A misspelt name counts too, so that it gets a suggestion."""
+    if text in options.names:
+        return False
+    looks_like_name = re.fullmatch(r"[A-Za-z][A-Za-z0-9-]{3,}(_\w+)*", text) is not None
+    return text.lower() in problems.names() or (
+        looks_like_name and (options.bounds is None or "_" in text)
+    )
 
 
 def _from_catalogue(
@@ -134,12 +157,15 @@ def _from_catalogue(
         print("note: the attribution of the Famularo problems is unconfirmed", file=sys.stderr)
     # The catalogue's constant is known to hold only on its own box and for its own exponent.
     as_listed = options.bounds is None and options.exponent in (None, entry.exponent)
-    wanted = options.gradient_constant is None and not options.prove
+    unusable = options.prove or options.constraint or options.integer
+    wanted = options.gradient_constant is None and not unusable
     return {
         "f": entry.objective,
         "bounds": entry.bounds if options.bounds is None else bounds_of(options),
         "constant": entry.safe_constant if as_listed and wanted else None,
         "exponent": entry.exponent,
+        "constraints": entry.constraints,
+        "integrality": entry.integrality,
     }
 
 
@@ -147,7 +173,8 @@ def _pose(about_f: dict[str, Any], options: argparse.Namespace) -> tuple[Problem
     limits = {name: getattr(options, name) for name in ("tol", "rtol", "xtol")}
     limits |= {name: whole(getattr(options, name)) for name in ("max_evals", "max_boxes")}
     by_trial = any(getattr(options, name) not in (None, []) for name in _NOT_PROVED_UNASKED)
-    prove = True if options.prove else False if by_trial else None
+    runs_users_code = any(map(is_reference, options.constraint))
+    prove = True if options.prove else False if by_trial or runs_users_code else None
     method = None if options.method == "default" else options.method
     problem, solver = pose(**about_f, method=method, prove=prove, **limits)
     chosen = read_options(dict(map(_setting, options.set)), solver, Path.cwd(), "--set")
@@ -195,7 +222,7 @@ def _arrays_pay(problem: Problem, solver: Solver, options: argparse.Namespace) -
     )
 
 
-def _print(result: Result, solver: Solver, options: argparse.Namespace) -> None:
+def _print(result: Result, problem: Problem, solver: Solver, options: argparse.Namespace) -> None:
     fields = attrs.asdict(result, recurse=False)
     del fields["trials"]
     if options.json:
@@ -205,10 +232,13 @@ def _print(result: Result, solver: Solver, options: argparse.Namespace) -> None:
     if len(result.regions) > _SHOWN_REGIONS:
         regions.append(f"and {len(result.regions) - _SHOWN_REGIONS} more")
     proved = math.isfinite(result.gap)
+    best = {"x": result.x, "maximum" if options.maximize else "minimum": result.fun}
+    if not result.feasible:
+        best = {"closest x": result.x, "value there": result.fun} if result.nfev else {}
     print_fields(
         {
-            "x": result.x,
-            "maximum" if options.maximize else "minimum": result.fun,
+            **best,
+            "feasible": _feasibility(result) if problem.constraints else None,
             "proved in": (result.lower_bound, result.upper_bound) if proved else None,
             "certified": "yes" if result.certified else "no",
             "regions": ", ".join(regions) if proved else None,
@@ -218,3 +248,17 @@ def _print(result: Result, solver: Solver, options: argparse.Namespace) -> None:
             "message": result.message,
         }
     )
+
+
+def _feasibility(result: Result) -> str:
+    if result.feasible:
+        return "yes"
+    if result.status == "infeasible":
+        return "no: it is proved that no point is"
+    if not result.nfev:
+        return "no point was tried"
+    if result.maxcv == math.inf:
+        return "no: a constraint has no finite value there"
+    if result.maxcv == 0:
+        return "not proved: x is within rounding of the edge of a constraint"
+    return f"no: x misses a constraint by {result.maxcv:.3g}"
