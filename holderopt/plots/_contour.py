@@ -9,6 +9,7 @@ from holderopt.framework import Curve
 from holderopt.framework._extras import require
 from holderopt.framework.contracts import Array
 
+from ._feasible_set import draw_on_a_map
 from ._history import Cells, Moment
 from ._panel import FAINT, INK, PLAIN, PROOF, Panel
 from ._sampling import sample
@@ -26,20 +27,23 @@ class ContourPanel(Panel):
     def __init__(self, ax: Any, story: Story, samples: int | None) -> None:
         super().__init__(ax, story)
         if (grid := sample(story, samples)) is not None:
-            self._map(*grid)
+            self._map(grid.ticks, grid.values)
+            draw_on_a_map(ax, story, grid)
         if story.plan.curve is not None:
             self._curve(story.plan.curve)
-        ax.set_xlim(story.low[0], story.high[0])
-        ax.set_ylim(story.low[1], story.high[1])
-        self.label(*story.names)
+        self.lay_out()
+        self.label(*(variable.name for variable in story.variables))
 
     @override
     def draw(self, moment: Moment) -> None:
         story = self.story
         if story.plan.curve is None:
             self._boxes(moment)
-        sites, failed = story.sites[: moment.count], np.isnan(story.values[: moment.count])
-        self.dots(sites[~failed, 0], sites[~failed, 1], "trials", color=INK, clip_on=False)
+        sites = story.sites[: moment.count]
+        failed, infeasible = story.failed[: moment.count], story.infeasible[: moment.count]
+        x, y = sites[~failed & ~infeasible].T
+        self.dots(x, y, "trials", color=INK, clip_on=False)
+        self.rings(*sites[infeasible].T, clip_on=False)
         self.crosses(*sites[failed].T)
         if (best := story.best_index(moment.count)) is not None:
             self.star(*sites[best])
@@ -61,26 +65,26 @@ class ContourPanel(Panel):
         bar.set_label("f", **PLAIN)
 
     def _curve(self, curve: Curve) -> None:
-        points, label = curve(np.linspace(0, curve.length, _CURVE_SAMPLES)), "curve"
-        steps = np.diff(points) / (self.story.high - self.story.low)[:, None]
-        if np.hypot(*steps).sum() > _LONGEST_CURVE:
-            points, label = np.empty((2, 0)), "curve, too dense to draw"
+        story = self.story
+        points, label = story.outer(curve(np.linspace(0, curve.length, _CURVE_SAMPLES)).T), "curve"
+        if np.hypot(*np.diff(story.shares(points).T)).sum() > _LONGEST_CURVE:
+            points, label = np.empty((0, 2)), "curve, too dense to draw"
             # A space-filling curve stays near each of its points, so a few give its outline.
             if curve.exponent < 1:
                 shares = (np.arange(_OUTLINE_SAMPLES) + 0.5) / _OUTLINE_SAMPLES
-                points, label = curve(curve.length * shares), "curve, in outline"
-        self.ax.plot(*points, color=FAINT, linewidth=0.6 if points.size else 0, label=label)
+                points, label = story.outer(curve(curve.length * shares).T), "curve, in outline"
+        self.ax.plot(*points.T, color=FAINT, linewidth=0.6 if points.size else 0, label=label)
 
     def _boxes(self, moment: Moment) -> None:
         story, cells = self.story, moment.cells
-        ceiling = story.plan.ceiling(story.sign * story.attained[moment.count - 1])
+        ceiling = story.plan.ceiling(np.fmin(story.sign * story.attained[moment.count], np.inf))
         corners = _corners(cells)
         alive = np.zeros(0, bool) if cells is None else (cells.bound <= ceiling) & story.proved
         others = corners[~alive] if moment.bounded is None else _corners(moment.bounded)
         ruled_out = story.proved and moment.bounded is None
         label = f"may hold the {'maximum' if story.problem.maximize else 'minimum'}"
         count = len(others) + alive.sum()
-        ink = (np.ptp(others, axis=1) / (story.high - story.low)).sum()
+        ink = np.ptp(story.shares(others), axis=1).sum()
         for chosen, face, name in (
             (others, "none", "boxes ruled out" if ruled_out else "boxes"),
             (corners[alive], f"{PROOF}99", label),
@@ -97,9 +101,12 @@ class ContourPanel(Panel):
 
     def _ring_the_small(self, corners: Array) -> None:
         """The prover shrinks its last boxes to far less than a pixel."""
-        step = _SMALLEST_SEEN * (self.story.high - self.story.low)
-        middles = corners[(np.ptp(corners, axis=1) < step).any(axis=1)].mean(axis=1)
-        x, y = middles[np.unique((middles / step).round(), axis=0, return_index=True)[1]].T
+        shares = self.story.shares(corners) / _SMALLEST_SEEN
+        small = (np.ptp(shares, axis=1) < 1).any(axis=1)
+        if not small.any():
+            return
+        apart = np.unique(shares[small].mean(axis=1).round(), axis=0, return_index=True)[1]
+        x, y = corners[small][apart].mean(axis=1).T
         style = {"markerfacecolor": "none", "markeredgewidth": 2, "zorder": 5, "clip_on": False}
         self.ax.plot(x, y, "o", color=PROOF, markersize=15 if len(x) < 50 else 3, **style)
 

@@ -27,7 +27,7 @@ class _AgainstTime(Panel):
         self.label("boxes" if story.in_boxes else trials, quantity)
         known = np.isfinite(story.history.bounds) & story.proved
         self._times = story.history.times[known]
-        self._attained = story.attained[story.history.counts[known] - 1]
+        self._attained = story.attained[story.history.counts[known]]
         self._bounds = story.history.bounds[known]
 
     def _steps(self, times: Any, values: Array, now: int, colour: str, label: str | None) -> None:
@@ -46,16 +46,19 @@ class ConvergencePanel(_AgainstTime):
         self._records = np.flatnonzero(improved)
         in_view = np.r_[story.best[self._records], self._bounds[-1:]]
         ax.set_ylim(*value_limits(story, in_view, self._bounds))
+        if story.problem.constraints and not len(self._records):
+            ax.set_yticks([])
+            ax.text(0.5, 0.5, "no feasible value", color=FAINT, ha="center", transform=ax.transAxes)
 
     @override
     def draw(self, moment: Moment) -> None:
         story, records = self.story, self._records
         if story.in_boxes:
-            times, attained = story.history.times, story.attained[story.history.counts - 1]
+            times, attained = story.history.times, story.attained[story.history.counts]
             label = f"proved {'lower' if story.problem.maximize else 'upper'} bound"
             self._steps(times, attained, moment.time, BEST, label)
         else:
-            self._steps(records + 1, story.best[records], moment.time, BEST, "best value")
+            self._steps(records, story.best[records], moment.time, BEST, story.record)
         self._steps(self._times, self._bounds, moment.time, PROOF, f"proved {story.side} bound")
 
 

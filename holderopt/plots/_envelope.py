@@ -8,6 +8,7 @@ from typing_extensions import override
 
 from holderopt.framework.contracts import Array
 
+from ._feasible_set import draw_on_a_line, where_feasible
 from ._history import Cells, Moment
 from ._panel import FAINT, GUESS, INK, PROOF, Panel, value_limits
 from ._sampling import sample
@@ -21,20 +22,23 @@ class EnvelopePanel(Panel):
     def __init__(self, ax: Any, story: Story, samples: int | None) -> None:
         super().__init__(ax, story)
         values = story.values
-        if (graph := sample(story, samples)) is not None:
-            ax.plot(graph[0][0], graph[1], color=INK, linewidth=1.3, zorder=3, label="f")
-            values = np.r_[values, graph[1]]
+        self._grid = grid = sample(story, samples)
+        if grid is not None:
+            if story.problem.objective is not None:
+                ax.plot(grid.ticks[0], grid.values, color=INK, linewidth=1.3, zorder=3, label="f")
+            draw_on_a_line(ax, story, grid)
+            values = np.r_[values, grid.values]
         # An animation leaves room for the deep cones of its first frames.
         moments = story.history.moments
-        depths = [trace_envelope(story, moment)[1] for moment in (*moments[:3], moments[-1])]
-        ax.set_xlim(story.low[0], story.high[0])
+        depths = [self._envelope(moment)[1] for moment in (*moments[:3], moments[-1])]
+        self.lay_out()
         ax.set_ylim(*value_limits(story, values, np.concatenate(depths)))
-        self.label(story.names[0], "f")
+        self.label(story.variables[0].name, "f")
 
     @override
     def draw(self, moment: Moment) -> None:
         story, ax = self.story, self.ax
-        x, y = trace_envelope(story, moment)
+        x, y = self._envelope(moment)
         if np.isfinite(y).any() and story.proved:
             ax.plot(x, y, color=PROOF, linewidth=1.1, label=f"proved {story.side} envelope")
             edge = ax.get_ylim()[story.problem.maximize]
@@ -45,11 +49,25 @@ class EnvelopePanel(Panel):
         if story.proved and moment.cells is not None and has_cones(story, moment):
             self._cell_bounds(moment.cells, x, story.sign * y)
         sites, values = story.sites[: moment.count, 0], story.values[: moment.count]
-        failed = np.isnan(values)
-        self.dots(sites[~failed], values[~failed], "trials", 2.8, clip_on=False)
-        self.crosses(sites[failed], np.full(failed.sum(), 0.02), transform=ax.get_xaxis_transform())
+        missing, infeasible = np.isnan(values), story.infeasible[: moment.count]
+        good, failed = ~missing & ~infeasible, story.failed[: moment.count]
+        self.dots(sites[good], values[good], "trials", 2.8, clip_on=False)
+        self.rings(sites[infeasible & ~missing], values[infeasible & ~missing], clip_on=False)
+        # A trial with no value is marked at the foot of the picture.
+        foot = {"transform": ax.get_xaxis_transform()}
+        self.crosses(sites[failed], np.full(failed.sum(), 0.02), **foot)
+        self.rings(sites[infeasible & missing], np.full((infeasible & missing).sum(), 0.02), **foot)
         if (best := story.best_index(moment.count)) is not None:
             self.star(sites[best], values[best])
+
+    def _envelope(self, moment: Moment) -> tuple[Array, Array]:
+        story, constrained = self.story, bool(self.story.problem.constraints)
+        if not story.proved and (constrained or story.variables[0].whole):
+            # Such a guess is about what the search is shown: penalised values, or rounded points.
+            return np.empty(0), np.empty(0)
+        x, y = trace_envelope(story, moment)
+        # A bound under constraints says nothing of f at an infeasible point.
+        return where_feasible(story, self._grid, x, y) if constrained else (x, y)
 
     def _cell_bounds(self, cells: Cells, x: Array, envelope: Array) -> None:
         """Show what the rule itself proves, unless that is just the tips of the envelope."""

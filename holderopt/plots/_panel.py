@@ -18,6 +18,10 @@ GUESS = "#e69f00"
 BEST = "#d55e00"
 FAILED = "#cc79a7"
 FAINT = "#777777"
+EQUALITY = "#8b2fb5"
+EDGE = "#6b4f2a"
+#: Laid over what is infeasible.
+VEIL = "#e4dccfe0"
 
 #: Keeps a `$` or a `\` in a label from being read as mathematics.
 PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
@@ -47,9 +51,13 @@ class Panel(ABC):
 
     def legend(self) -> None:
         """Below the axes, where it hides nothing."""
-        if not (entries := len(self.ax.get_legend_handles_labels()[0])):
+        handles, labels = self.ax.get_legend_handles_labels()
+        marks = dict(zip(labels, handles, strict=True))
+        if not (entries := len(marks)):
             return
         legend = self.ax.legend(
+            marks.values(),
+            marks.keys(),
             loc="upper center",
             bbox_to_anchor=(0.5, 0),
             borderaxespad=4.0,
@@ -63,6 +71,11 @@ class Panel(ABC):
                 handle.set_markersize(4)
             if handle.get_alpha() is not None:
                 handle.set_alpha(1)
+
+    def lay_out(self) -> None:
+        """Give each of the one or two variables an axis."""
+        for variable, direction in zip(self.story.variables, "xy", strict=False):
+            variable.lay_out(self.ax, direction)
 
     def label(self, x: str, y: str) -> None:
         self.ax.set_xlabel(x, **PLAIN)
@@ -78,6 +91,10 @@ class Panel(ABC):
             style = {"marker": "o", "color": TRIAL, "markeredgewidth": 0, "zorder": 4, **style}
             style.update(markersize=size, rasterized=len(x) > 2000, label=label)
             self.ax.plot(x[::stride], y[::stride], linestyle="", **style)
+
+    def rings(self, x: Array, y: Array, **style: Any) -> None:
+        hollow = {"markerfacecolor": "none", "markeredgewidth": 0.8, "color": EDGE}
+        self.dots(x, y, "infeasible trials", 2.8, **hollow, **style)
 
     def crosses(self, x: Array, y: Array, **style: Any) -> None:
         self.dots(

@@ -18,7 +18,7 @@ from holderopt.framework.expressions import Encloser, Regularity
 from holderopt.strategies import BoxBatch, Contractor, Prover
 
 from ._history import MAX_CELLS, Cells, History, Leaves, Moment, Reading
-from ._recording import Recording
+from ._recording import Recording, answers
 from ._replay import proved_side, stop_clock
 
 
@@ -53,8 +53,9 @@ def _repeated(recording: Recording, times: Sequence[int], last: Reading) -> Hist
         rows = slice(told, told + (x.shape[-1] if x.size else 0))
         if x.size and not np.array_equal(x.T, trials.x[rows]):
             return None
-        run.tell_each(trials.fun[rows].tolist())
-        if told := rows.stop:
+        run.tell_each(answers(trials, rows))
+        # Under constraints, many boxes may be bounded before the first trial.
+        if (told := rows.stop) or recording.problem.constraints:
             now = run.progress()
             readings.append(Reading(now.ncells, told, proved_side(recording, now)))
             if wanted[0] <= now.ncells < last.time:
@@ -110,6 +111,8 @@ class _Onlooker(Contractor):
     """Reads no enclosure of the batch, since the later techniques would then be given that one."""
 
     part: _Part
+
+    handles_constraints = True
 
     @override
     def contract(self, boxes: BoxBatch) -> Array:

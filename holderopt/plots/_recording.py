@@ -1,16 +1,18 @@
 """A finished run, with all that it takes to draw it."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 import holderopt
 from holderopt._configure import pose
 from holderopt._evaluation import Execution
-from holderopt._read_formula import read_formula
-from holderopt.framework import InputError, Problem, Result, Solver
+from holderopt.framework import InputError, Problem, Result, Solver, Trials
+from holderopt.framework._answers import Answer
 from holderopt.framework._errors import InputTypeError
 from holderopt.framework.contracts import check_flag
 from holderopt.framework.contracts._checks import brief
@@ -33,14 +35,17 @@ class Recording:
             if not isinstance(value := getattr(self, name), kind):
                 raise InputTypeError(f"{name} must be a {kind.__name__}, not {brief(value)}")
         trials = self.result.trials
-        if not len(trials):
+        # The prover can rule out every point without trying one.
+        if not len(trials) and (self.result.nfev or not self.solver.bounding.needs_graph):
             cause = "the run had history=False" if self.result.nfev else "the run made none"
             raise InputError(f"the result has no trials to draw: {cause}")
-        x = trials.x.reshape(len(trials), -1)
+        x = trials.x[:, None] if trials.x.ndim == 1 else trials.x
         low, high = np.array(self.problem.box).T
         if x.shape[1] != len(low) or not ((low <= x) & (x <= high)).all():
             raise InputError("the result belongs to another problem: its trials miss the bounds")
-        if np.isfinite(self.result.fun) and not self._has_the_same_sense():
+        if (trials.constraints is None) == bool(self.problem.constraints):
+            raise InputError("the result belongs to another problem: only one has constraints")
+        if self.result.feasible and np.isfinite(self.result.fun) and not self._has_the_same_sense():
             raise InputError(
                 "the result belongs to another problem: one maximises and the other minimises"
             )
@@ -51,8 +56,30 @@ class Recording:
         if not self.solver.estimator.needs_graph:
             return attained == result.fun
         # From a graph, the attained side is the end of an enclosure around the best value.
-        is_best = not (sign * result.trials.fun < sign * result.fun).any()
+        is_best = not (sign * result.trials.fun < sign * result.fun)[feasible(result.trials)].any()
         return is_best or abs(attained - result.fun) <= abs(proved - result.fun)
+
+
+def feasible(trials: Trials) -> NDArray[np.bool_]:
+    if trials.constraints is None:
+        return np.ones(len(trials), bool)
+    return np.asarray((trials.constraints <= 0).all(axis=1))
+
+
+def answers(trials: Trials, rows: slice) -> list[float]:
+    """These trials as the engine was told them."""
+    values: list[float] = trials.fun[rows].tolist()
+    jac, constraints = trials.jac, trials.constraints
+    if jac is None and constraints is None:
+        return values
+    return [
+        Answer(
+            value,
+            np.ravel(jac[row]) if jac is not None and math.isfinite(value) else None,
+            None if constraints is None else constraints[row],
+        )
+        for row, value in enumerate(values, rows.start)
+    ]
 
 
 def record(
@@ -62,8 +89,13 @@ def record(
     if options.get("history") is False:
         raise InputError("a picture needs the trials, so record cannot take history=False")
     optimize: Any = holderopt.maximize if check_flag("maximize", maximize) else holderopt.minimize
-    # The bounds may be an iterator, which can be read only once.
-    f, bounds = read_formula(f, bounds) if isinstance(f, str) else (f, Problem(f, bounds).bounds)
-    result = optimize(f, bounds, **options)
-    posing = {name: options[name] for name in options.keys() - attrs.fields_dict(Execution).keys()}
+    # An iterator can be read only once, and the arguments are read twice.
+    if not (isinstance(f, str) and isinstance(bounds, Mapping)):
+        bounds = Problem(None, bounds).bounds
+    posing: dict[str, Any] = {
+        name: list(value) if isinstance(value, Iterator) else value
+        for name, value in options.items()
+        if name not in attrs.fields_dict(Execution)
+    }
+    result = optimize(f, bounds, **options | posing)
     return Recording(*pose(f, bounds, maximize=maximize, **posing), result)

@@ -5,17 +5,16 @@ import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-import attrs
 import numpy as np
 
 from holderopt._observed import ObservedForm, observed
-from holderopt.framework import Progress, Run, Trials
+from holderopt.framework import Progress, Trials
 from holderopt.framework._start import start_cell_run
 from holderopt.framework.engine._base_run import BaseRun
-from holderopt.framework.engine.tables._array_run import ArrayRun, start_array_run
+from holderopt.framework.engine.tables._array_run import start_array_run
 
 from ._history import History, Leaves, Moment, Reading
-from ._recording import Recording
+from ._recording import Recording, answers
 
 #: A result does not say how large its batches were. A wrong guess shows within a few rounds.
 _BATCHES = (*range(1, 65), 80, 96, 100, 128, 200, 256, 500, 512, 1000, 1024)
@@ -65,22 +64,20 @@ class _Attempt:
         return self._told == len(self._trials) and not self._wanted
 
     def in_batches(self, batch: int) -> "_Attempt":
-        x, fun, _, jac = attrs.astuple(self._trials, recurse=False)
+        x, fun, jac = self._trials.x, self._trials.fun, self._trials.jac
         head = slice(self._told)
         given = Trials(x[head], fun[head], 0, None if jac is None else jac[head])
-        engine = start_cell_run(self._solver, self._recording.problem, given, history=False)
-        stop_clock(engine)
-        run = Run(engine)
+        run = start_cell_run(self._solver, self._recording.problem, given, history=False)
+        stop_clock(run)
         self._note(run)
         while trials := run.ask(batch, together=True):
             rows = slice(self._told, self._told + len(trials))
-            made, values = self._trials.x[rows].tolist(), self._trials.fun[rows].tolist()
-            asked = np.array([trial.x for trial in trials[: len(made)]]).tolist()
-            if not made or asked != made:
+            made = x[rows].tolist()
+            asked = np.array([run.plan.space.x(site) for site in trials.values()])
+            if not made or asked[: len(made)].tolist() != made:
                 break
-            answers = values if jac is None else zip(values, jac[rows], strict=True)
-            for trial, value in zip(trials, answers, strict=False):
-                run.tell(trial, value)
+            for number, answer in zip(trials, answers(self._trials, rows), strict=False):
+                run.tell(number, answer)
             self._told += len(made)
             self._note(run)
             if len(made) < len(trials):
@@ -104,7 +101,7 @@ class _Attempt:
             self._note(run)
         return self
 
-    def _note(self, run: Run | ArrayRun) -> None:
+    def _note(self, run: BaseRun) -> None:
         told = self._told
         if not self.readings or told > _READING_GROWTH * self.readings[-1].time:
             self.readings.append(Reading(told, told, proved_side(self._recording, run.progress())))

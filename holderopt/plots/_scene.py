@@ -48,7 +48,7 @@ def new_figure(width: float, height: float) -> Any:
 
 
 def overview_scene(story: Story, samples: int | None, title: str | None) -> Scene:
-    dimension = len(story.free)
+    dimension = len(story.variables)
     if samples and dimension not in (1, 2):
         raise InputError(
             f"samples is for drawing a function of 1 or 2 free variables, not of {dimension}"

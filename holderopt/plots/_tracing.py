@@ -20,7 +20,7 @@ _CONE_RULES = (Boxes, Covering, Curvature, Diagonal, LevelBisection, Overestimat
 
 def trace_envelope(story: Story, moment: Moment) -> tuple[Array, Array]:
     """The line that the run puts under f, in the user's sign; NaN where it puts none."""
-    if not moment.count:
+    if not (moment.count or story.in_boxes):
         return np.empty(0), np.empty(0)
     x, y = _cones(story, moment) if has_cones(story, moment) else _steps(story, moment)
     return x, story.sign * np.where(np.isfinite(y), y, math.nan)
@@ -41,7 +41,7 @@ def has_cones(story: Story, moment: Moment) -> bool:
 
 def _steps(story: Story, moment: Moment) -> tuple[Array, Array]:
     """The bound of each cell across its extent."""
-    ends, cells = np.r_[story.low, story.high], moment.cells
+    ends, cells = np.array(story.variables[0].limits), moment.cells
     overall = story.sign * story.history.bound_at(moment) if story.proved else math.nan
     if cells is None or (story.in_boxes and not story.proved):
         return ends, np.full(2, overall)
@@ -69,6 +69,9 @@ def _cones(story: Story, moment: Moment) -> tuple[Array, Array]:
     # The user's constant holds on the whole domain. Any other holds only within its cell.
     given = story.plan.constant
     local = None if type(story.solver.estimator) is Given else moment.cells
+    # The constant of a cell is for the search's own coordinate, which may be a logarithm.
+    (variable,) = story.variables
+    place: Any = np.asarray if local is None else variable.inner
 
     def cones(x: Array) -> tuple[Array, Array]:
         around: Any = (given, -math.inf, math.inf) if local is None else _cell_at(local, x)
@@ -77,7 +80,7 @@ def _cones(story: Story, moment: Moment) -> tuple[Array, Array]:
         left, right = (
             np.where(
                 (low <= sites[near]) & (sites[near] <= high),
-                values[near] - constant * abs(x - sites[near]) ** story.plan.exponent,
+                values[near] - constant * abs(place(x) - place(sites[near])) ** story.plan.exponent,
                 math.nan,
             )
             for near in (np.maximum(after - 1, 0), np.minimum(after, len(sites) - 1))
@@ -90,7 +93,7 @@ def _cones(story: Story, moment: Moment) -> tuple[Array, Array]:
             middle = before + (beyond - before) / 2
             falling = np.greater(*cones(middle))
             before, beyond = np.where(falling, middle, before), np.where(falling, beyond, middle)
-        x = np.unique(np.r_[np.linspace(story.low[0], story.high[0], _GRID), sites, before])
+        x = np.unique(np.r_[variable.spread(_GRID), sites, before])
         return x, np.fmax(*cones(x))
 
 
@@ -99,7 +102,7 @@ def _distinct_trials(story: Story, count: int) -> tuple[Array, Array]:
     sites, values = story.sites[:count, 0], story.bottoms[:count]
     keys = sites
     if count > 10 * _GRID:
-        keys = np.round((sites - story.low[0]) / (story.high[0] - story.low[0]) * 10 * _GRID)
+        keys = np.round(story.variables[0].share(sites) * 10 * _GRID)
     kept = np.unique(keys, return_index=True)[1]
     return sites[kept], values[kept]
 
