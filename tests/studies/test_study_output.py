@@ -99,7 +99,7 @@ def test_famularo_problems_carry_their_caveat(results, name):
 
 def test_the_record_holds_the_configuration_and_versions(results):
     record = json.loads(read(results, "record.json"), parse_constant=pytest.fail)
-    assert (record["version"], record["study"]) == (4, STUDY)
+    assert (record["version"], record["study"]) == (2, STUDY)
     assert record["versions"]["holderopt"] == ho.__version__
     assert record["versions"]["numpy"] == np.__version__
     assert "LocalTuning(reliability=1.1" in record["solvers"][0]["compositions"][0]
@@ -132,7 +132,7 @@ def test_ratios_are_to_the_fastest_solver(results):
 
 def test_convergence_follows_the_record(results):
     row, problem = results.rows[0], results._record.problems[0]
-    trials, errors = _curves.convergence([row], [problem])
+    trials, errors = _curves.convergence([row], [problem], results._record.success)
     assert (trials[0], trials[-1], errors[-1]) == (1, row.nfev, max(row.error, 1e-12))
     assert trials[errors <= 1e-4][0] == row.trials_to_success
 

@@ -2,7 +2,6 @@
 
 import csv
 import math
-from pathlib import Path
 
 import pytest
 
@@ -11,7 +10,6 @@ from holderopt import problems
 from holderopt.studies import (
     StudyError,
     load_results,
-    load_study,
     parse_study,
     run_study,
     solver_from_toml,
@@ -20,7 +18,6 @@ from holderopt.studies import (
 from holderopt.studies._reporting._charts import draw_charts
 from holderopt.studies._running import _runner
 
-SAMPLES = Path(__file__).parents[1] / "samples"
 WAVE = 'problems = [{ formula = "sin(x) + sin(10x/3)", bounds = [2.7, 7.5] }]\n'
 PROVER = '[solvers.p]\npreset = "prover"\n'
 OWN = """
@@ -166,16 +163,6 @@ def test_a_fault_is_named(text, fault):
 def test_the_prover_round_trips(options):
     solver = ho.preset("prover", **options)
     assert solver_from_toml(solver_to_toml(solver)) == solver
-
-
-def test_the_study_of_version_3_and_its_results_of_version_4_open():
-    study = load_study(SAMPLES / "study-v3" / "every-key.toml")
-    rows = load_results(SAMPLES / "study-results-v4").rows
-    assert [(r.solver, r.problem) for r in rows] == [
-        (solver, problem) for solver in study.solvers for problem in study.problems
-    ]
-    assert [row.boxes_to_success for row in rows] == [*(r.ncells for r in rows[:6]), *[None] * 3]
-    assert (rows[0].rtol, len(rows[0].boxes_at)) == (1e-4, rows[0].nfev)
 
 
 def test_a_function_that_is_defined_nowhere_fails_with_that_proof(run):

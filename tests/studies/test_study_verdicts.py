@@ -209,9 +209,3 @@ def test_an_error_while_the_study_is_checked_has_its_place(tmp_path, more, line)
     (tmp_path / "faulty.py").write_text(FAULTY + more)
     with pytest.raises(ValueError, match=rf"faulty.py, line {line}\)"):
         parse_study(f'problems = "hansen_02"\n{A1}bounding = "faulty:Unmade"', tmp_path)
-
-
-def test_the_results_folder_of_version_2_opens():
-    contradicted, failed = load_results(SAMPLES / "study-results-v2").rows
-    assert (contradicted.status, contradicted.tol) == ("bound-contradicted", 1e-3)
-    assert "needs a known constant" in failed.traceback

@@ -7,8 +7,8 @@ from decimal import Decimal
 
 import attrs
 
-from .._reading._success import Success, relative_error
-from ._outcome import Outcome
+from .._reading._success import Success
+from ._outcome import INFEASIBLE, Outcome
 from ._record import ProblemRecord, Record
 
 STAND_IN = (
@@ -16,10 +16,9 @@ STAND_IN = (
     "optimum."
 )
 TOO_WIDE = (
-    "The accuracy is wider than the range of f, as far as the runs saw it, so every trial counts "
-    "as a success."
+    "The accuracy is wider than the range of f, as far as the runs saw it, so every value meets it."
 )
-TOO_FAR = "The distance spans the whole box, so every trial counts as a success."
+TOO_FAR = "The distance spans the whole box, so every point meets it."
 CAVEATS = (STAND_IN, TOO_WIDE, TOO_FAR)
 
 #: The share of a value that may be the objective's rounding.
@@ -33,24 +32,28 @@ class Evidence:
     """What is known of one problem. A value is NaN if there is none.
 
     Attributes:
-        best, worst: The extremes of all the values seen.
-        finder: The label of a solver that saw the best.
+        best: The best value at a feasible trial.
+        finder: The label of a solver that saw it.
+        lowest, highest: The extremes of all the values seen, feasible or not.
     """
 
     problem: ProblemRecord
     best: float
-    worst: float
     finder: str
+    lowest: float
+    highest: float
 
     @property
     def optimum(self) -> float:
         return self.best if self.problem.optimum is None else self.problem.optimum
 
     def contradiction(self, outcome: Outcome) -> str | None:
-        """Why the bound that a run claims cannot hold, if it cannot."""
+        """Why what a run claims to have proved cannot hold, if it cannot."""
+        if outcome.status == INFEASIBLE:
+            return self._sign_of_feasibility()
         maximize, stated = self.problem.maximize, self.problem.optimum
         bound, sign = (outcome.upper_bound, -1) if maximize else (outcome.lower_bound, 1)
-        spread = abs(self.worst - self.best)
+        spread = self.highest - self.lowest
         noise = _NOISE * max(abs(bound), spread if spread < 1 else 1)
         claim = f"The {'upper' if maximize else 'lower'} bound {bound!r} is contradicted by"
         if sign * (bound - self.best) > noise:
@@ -66,7 +69,8 @@ class Evidence:
         return None
 
     def caveats(self, success: Success) -> list[str]:
-        widest = relative_error(self.worst, self.optimum, self.problem.maximize)
+        ends = self.lowest, self.highest
+        widest = max(abs(success.error(end, self.optimum, self.problem.maximize)) for end in ends)
         applies = {
             STAND_IN: self.problem.optimum is None and not math.isnan(self.best),
             TOO_WIDE: success.measure == "accuracy" and widest <= success.threshold,
@@ -74,24 +78,37 @@ class Evidence:
         }
         return [caveat for caveat in CAVEATS if applies[caveat]]
 
+    def _sign_of_feasibility(self) -> str | None:
+        claim = "The claim that no point is feasible is contradicted by"
+        if self.finder:
+            return (
+                f"{claim} the feasible value {self.best!r}, which {self.finder} found. A part of "
+                "the solver is wrong, and nothing is proved."
+            )
+        if self.problem.optimum is not None:
+            return (
+                f"{claim} the stated optimum {self.problem.optimum!r}. A constraint, a part of the "
+                "solver or that optimum is wrong."
+            )
+        return None
+
 
 def gather_evidence(record: Record, outcomes: Mapping[str, Outcome]) -> list[Evidence]:
     """For each problem. Those that differ only in name, constant or exponent share their runs."""
-    tasks = [(p.objective or p.name, str(p.bounds), p.maximize) for p in record.problems]
+    tasks = [(p.task or p.name, str(p.bounds), p.maximize) for p in record.problems]
     runs: dict[object, list[tuple[Outcome, str]]] = defaultdict(list)
     for solver in record.solvers:
         for task, key in zip(tasks, solver.runs, strict=True):
-            if outcomes[key].improvements:
-                runs[task].append((outcomes[key], solver.label))
+            runs[task].append((outcomes[key], solver.label))
     return [_weigh(p, runs[task]) for p, task in zip(record.problems, tasks, strict=True)]
 
 
 def _weigh(problem: ProblemRecord, runs: list[tuple[Outcome, str]]) -> Evidence:
-    if not runs:
-        return Evidence(problem, math.nan, math.nan, "")
-    better, worse = (max, min) if problem.maximize else (min, max)
-    best, finder = better(runs, key=lambda run: run[0].fun)
-    return Evidence(problem, best.fun, worse(outcome.worst for outcome, _ in runs), finder)
+    found = [(outcome.fun, label) for outcome, label in runs if outcome.improvements]
+    better = max if problem.maximize else min
+    best, finder = better(found, key=lambda pair: pair[0], default=(math.nan, ""))
+    seen = [value for outcome, _ in runs for value in outcome.extremes] or [math.nan]
+    return Evidence(problem, best, finder, min(seen), max(seen))
 
 
 def _rounding(stated: float) -> float:

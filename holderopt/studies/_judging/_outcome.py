@@ -9,10 +9,13 @@ from holderopt.framework.contracts import check_count, check_flag, check_real, c
 
 from .._reading._keys import check_text
 
+#: The status of a run that claims to have proved that no point is feasible.
+INFEASIBLE = "infeasible"
 
-def _number(missing: float) -> Any:
+
+def _number(missing: float, default: float | None = None) -> Any:
     """A float that JSON holds as null when it is not finite."""
-    return attrs.field(default=None, converter=lambda v: missing if v is None else float(v))
+    return attrs.field(default=default, converter=lambda v: missing if v is None else float(v))
 
 
 def _floats(values: Any) -> tuple[float, ...]:
@@ -32,9 +35,10 @@ class Outcome:
     """A run, described without reference to an optimum or to other runs.
 
     Attributes:
-        improvements: The number, from 1, and the value of each trial that set a record.
+        improvements: The number, from 1, and the value of each feasible trial that set a record.
         near_at: The first trial near an optimal point, if the criterion is a distance.
-        worst: The worst finite value seen.
+        extremes: The lowest and the highest finite value seen, feasible or not, if there was one.
+        maxcv: By how much the closest trial missed the constraints.
         tol, rtol: The gap that the solver was to certify, and the relative one.
         boxes_at: For a prover, the boxes that it had bounded at each trial.
     """
@@ -51,7 +55,8 @@ class Outcome:
     seconds: float = _number(math.nan)
     near_at: int | None = attrs.field(default=None, validator=checked(check_count, optional=True))
     improvements: tuple[tuple[int, float], ...] = attrs.field(default=(), converter=_steps)
-    worst: float = _number(math.nan)
+    extremes: tuple[float, ...] = attrs.field(default=(), converter=_floats)
+    maxcv: float = _number(math.inf, default=0.0)
     tol: float | None = attrs.field(default=None, converter=attrs.converters.optional(float))
     rtol: float | None = attrs.field(default=None, converter=attrs.converters.optional(float))
     ncells: int = attrs.field(default=0, validator=checked(check_count, least=0))

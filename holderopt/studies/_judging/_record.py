@@ -23,8 +23,8 @@ from .._reading._toml import toml_table
 from .._reading._variants import Variant
 
 
-def _text() -> Any:
-    return attrs.field(validator=checked(check_text))
+def _text(**default: Any) -> Any:
+    return attrs.field(validator=checked(check_text), **default)
 
 
 @fills_new_fields
@@ -37,6 +37,7 @@ class SolverRecord:
         compositions: What the table stood for. The default preset has several.
         runs: The key of its run on each problem.
         in_boxes: Whether it is a prover, whose work is counted in boxes.
+        pool: If a seed is swept, the label that it shares with the other seeds.
     """
 
     label: str = _text()
@@ -45,12 +46,19 @@ class SolverRecord:
     compositions: list[str]
     runs: list[str]
     in_boxes: bool = attrs.field(default=False, validator=checked(check_flag))
+    pool: str = _text(default="")
 
 
 @fills_new_fields
 @attrs.frozen(kw_only=True)
 class ProblemRecord:
-    """One problem. Those of one `objective` have the same function; version 1 leaves it empty."""
+    """One problem.
+
+    Attributes:
+        task: Equal for problems with the same function and constraints. Version 1 lacks it.
+        constrained: Whether it has constraints.
+        groups: The suites or classes with which it is summarised.
+    """
 
     name: str = _text()
     dimension: int = attrs.field(validator=checked(check_count, least=0))
@@ -61,7 +69,10 @@ class ProblemRecord:
     optimum: float | None = attrs.field(validator=checked(check_real, optional=True))
     source: str = _text()
     note: str = _text()
-    objective: str = attrs.field(default="", validator=checked(check_text))
+    task: str = _text(default="")
+    constrained: bool = attrs.field(default=False, validator=checked(check_flag))
+    integrality: Any = None
+    groups: list[str] = attrs.field(factory=list)
     gradient_constant: float | None = attrs.field(
         default=None, validator=checked(check_real, optional=True)
     )
@@ -107,6 +118,7 @@ def make_record(study: Study, keys: list[list[str]], code: Snapshot) -> Record:
                 compositions=_compositions(variant, contents, code),
                 runs=runs,
                 in_boxes=variant.in_boxes,
+                pool=variant.pool,
             )
             for variant, runs in zip(contents.variants, keys, strict=True)
         ],
@@ -122,7 +134,10 @@ def make_record(study: Study, keys: list[list[str]], code: Snapshot) -> Record:
                 optimum=problem.optimum,
                 source=problem.source,
                 note=problem.note,
-                objective=" ".join([problem.kind, problem.definition, *problem.names]),
+                task=problem.task,
+                constrained=bool(problem.shape.constraints),
+                integrality=problem.shape.integrality,
+                groups=list(problem.groups),
             )
             for problem in contents.problems
         ],
@@ -131,6 +146,7 @@ def make_record(study: Study, keys: list[list[str]], code: Snapshot) -> Record:
 
 def versions(contents: Contents) -> dict[str, str]:
     libraries = sorted({variant.library for variant in contents.variants if variant.library})
+    libraries += ["ioh"] * any(problem.kind == "bbob" for problem in contents.problems)
     loaded = {n: getattr(sys.modules.get(n), "__version__", None) for n in ("numpy", *libraries)}
     return {
         "holderopt": holderopt.__version__,
@@ -141,11 +157,16 @@ def versions(contents: Contents) -> dict[str, str]:
 
 
 def _compositions(variant: Variant, contents: Contents, code: Snapshot) -> list[str]:
-    shapes = list(dict.fromkeys(problem.shape for problem in contents.problems))
+    varies = depends_on_problem(variant.table)
+    # Any other table stands for one solver, but for the parts that these two bring.
+    alike = {
+        p.looks if varies else (p.shape.prove, bool(p.shape.constraints)): p
+        for p in contents.problems
+    }
     found = []
-    for shape in shapes if depends_on_problem(variant.table) else shapes[:1]:
+    for problem in alike.values():
         try:
-            _, built = variant.build(shape, code)
+            _, built = variant.build(problem, code)
             parts = [getattr(built, r) for r in ROLES] if isinstance(built, Solver) else [built]
             found.append(", ".join(repr(part) for part in parts if part is not None))
         except Exception:

@@ -9,7 +9,7 @@ import attrs
 
 from holderopt.framework._stored import fills_new_fields
 
-from .._reading._success import Success, relative_error
+from .._reading._success import Success
 from ._evidence import Evidence, gather_evidence
 from ._outcome import Outcome
 from ._record import ProblemRecord, Record, SolverRecord
@@ -26,9 +26,11 @@ class Row:
         solver, problem: The label and the name.
         trials_to_success: The trial, counted from 1, that met the criterion; None if none did.
         failed: The run raised, could not start, lost its worker or saw no finite value.
-        fun, x: The best trial; NaN and () if there is none.
+        fun, x: The best feasible trial; NaN and () if there is none.
+        feasible, maxcv: Whether a trial met the constraints, and by how much the closest missed.
         optimum: The known one, or else the best value of any run on this problem.
-        error: How much worse `fun` is, divided by `max(1, abs(optimum))`.
+        error: How much worse `fun` is, divided by `max(1, abs(optimum))` unless the criterion is
+            absolute.
         failed_trials: How many trials gave NaN or ±inf.
         note: The catalogue's caveat about the problem.
         tol, rtol: The gap that the solver was to certify, and the relative one, if any.
@@ -67,6 +69,8 @@ class Row:
     rtol: float | None = None
     ncells: int = 0
     boxes_to_success: int | None = None
+    feasible: bool = True
+    maxcv: float = 0.0
     swept: Mapping[str, str] = attrs.field(hash=False)
     improvements: tuple[tuple[int, float], ...] = attrs.field(repr=False)
     boxes_at: tuple[int, ...] = attrs.field(default=(), repr=False)
@@ -176,7 +180,7 @@ def _row(
             outcome, status=CONTRADICTED, message=reason, certified=False, **unproved
         )
         trials = None
-    left_out = attrs.filters.exclude("near_at", "worst")
+    left_out = attrs.filters.exclude("near_at", "extremes")
     boxes = None
     if solver.in_boxes and trials is not None:
         at_end = success.measure == "certified"
@@ -191,8 +195,9 @@ def _row(
         trials_to_success=trials,
         boxes_to_success=boxes,
         fun=outcome.fun,
+        feasible=outcome.maxcv == 0,
         optimum=optimum,
-        error=relative_error(outcome.fun, optimum, problem.maximize),
+        error=success.error(outcome.fun, optimum, problem.maximize),
         gap=outcome.upper_bound - outcome.lower_bound,
         note=problem.note,
         caveat=" ".join(known.caveats(success)),
@@ -210,6 +215,6 @@ def _trials_to_success(
     if success.measure == "distance":
         return outcome.near_at
     for trial, value in outcome.improvements:
-        if relative_error(value, optimum, maximize) <= success.threshold:
+        if success.error(value, optimum, maximize) <= success.threshold:
             return trial
     return None

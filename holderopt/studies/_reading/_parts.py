@@ -14,6 +14,7 @@ from holderopt.framework import (
     BoundingRule,
     Component,
     ConstantEstimator,
+    ConstraintHandler,
     InputError,
     Reducer,
     Refiner,
@@ -34,6 +35,7 @@ ROLES: dict[str, type[Component]] = {
     "stop": StopCriterion,
     "reducer": Reducer,
     "refiner": Refiner,
+    "handler": ConstraintHandler,
 }
 COMBINATIONS = {"any": AnyOf, "all": AllOf}
 NONE = "none"

@@ -55,7 +55,7 @@ def solver_from_toml(text: str, beside: str | os.PathLike[str] = ".") -> Solver:
     ((name, written),) = tables.items()
     key, (table, _) = subkey("solvers", name), next(expand(written))
     reader = Reader(functools.partial(load_object, beside=check_path("beside", beside)), faults)
-    solver = read_solver(table, {}, STAND_IN, reader, key)
+    solver = read_solver(table, {}, STAND_IN.shape, reader, key)
     if depends_on_problem(table):
         faults.add(key, "the default preset depends on the problem; use default_solver(problem)")
     if not (faults.count or isinstance(solver, Solver)):

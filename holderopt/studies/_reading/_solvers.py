@@ -9,11 +9,13 @@ from holderopt._configure import configure, preset, preset_names, solver_for
 from holderopt._default import default_solver
 from holderopt.framework import Problem, Solver
 from holderopt.framework.contracts import check_flag
+from holderopt.framework.engine._plan import uses_gradients
 from holderopt.strategies import Gap, MaxBoxes, MaxEvals, Width
 
 from ._baselines import BASELINES, Baseline
 from ._keys import Table, choose, fold, read_table, subkey
 from ._parts import ROLES, Reader, built_in_parts, settings_of
+from ._problems import StudyProblem
 
 LIMITS: dict[str, Any] = {
     "tol": Gap,
@@ -22,28 +24,45 @@ LIMITS: dict[str, Any] = {
     "max_evals": MaxEvals,
     "max_boxes": MaxBoxes,
 }
+#: What a study may ask of all its solvers, and a solver for itself.
+FLAGS = ("prove", "jac")
 DEFAULT = "default"
 
-_KEYS = ("preset", "baseline", "prove", *ROLES, *LIMITS)
+_KEYS = ("preset", "baseline", *FLAGS, *ROLES, *LIMITS)
 _REQUIRED_ROLES = ("bounding", "estimator", "selection")
 
 
 def read_run(
-    written: Table, shared: Table, shape: Problem, reader: Reader, key: str
+    written: Table, shared: Table, problem: StudyProblem, reader: Reader, key: str
 ) -> tuple[Problem, Solver | Baseline | None]:
-    """The problem as this solver is given it, and the solver. `shared` is limits and `prove`."""
-    table, limits = dict(written), dict(shared)
-    prove = limits.pop("prove", False) or shape.prove
-    if (own := own_key(table, "prove")) and not own_key(table, "baseline"):
-        with reader.faults.at(subkey(key, own)):
-            prove = check_flag("prove", table.pop(own))
+    """The shape of the problem as this solver is given it, and the solver.
+
+    `shared` holds the study's limits and flags.
+    """
+    table, limits = dict(written), {name: v for name, v in shared.items() if name in LIMITS}
+    own = {}
+    for name in () if own_key(table, "baseline") else FLAGS:
+        if spelt := own_key(table, name):
+            with reader.faults.at(subkey(key, spelt)):
+                own[name] = check_flag(name, table.pop(spelt))
+    prove = own.get("prove", "prove" in shared or problem.shape.prove)
+    wants_jac = own.get("jac", "jac" in shared or bool(problem.shape.jac))
+    has_jac = bool(problem.shape.jac or problem.spare_gradient)
     left_out: Table = {"constant": None, "gradient_constant": None} if prove else {}
-    problem = attrs.evolve(shape, prove=prove, **left_out)
-    built = read_solver(table, limits, problem, reader, key)
-    if isinstance(built, Solver):
-        with reader.faults.at(key):
-            built = solver_for(problem, built)
-    return problem, built
+    shape = attrs.evolve(problem.shape, prove=prove, jac=wants_jac and has_jac, **left_out)
+    built = read_solver(table, limits, shape, reader, key)
+    if not isinstance(built, Solver):
+        return attrs.evolve(shape, jac=False), built
+    solver = built
+    with reader.faults.at(key):
+        solver = solver_for(shape, built)
+        if own_key(table, "handler"):
+            # "none" is not to become the handler that a preset would be given.
+            solver = solver.replace(handler=built.handler)
+    if own.get("jac") and not uses_gradients(solver):
+        reader.faults.add(subkey(key, "jac"), "neither the rule nor the refiner uses gradients")
+    asks = own.get("jac", wants_jac or solver.bounding.needs_gradient) and uses_gradients(solver)
+    return attrs.evolve(shape, jac=asks and (has_jac or wants_jac)), solver
 
 
 def own_key(written: Table, name: str) -> str | None:

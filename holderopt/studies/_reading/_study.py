@@ -15,14 +15,15 @@ from holderopt.framework.contracts._checks import brief
 from ._document import parse_document, read_text
 from ._faults import Faults
 from ._keys import Table, check_name, fold, read_table, report_missing
-from ._problems import StudyProblem, read_problems
-from ._solvers import LIMITS
+from ._problem_list import read_problems
+from ._problems import StudyProblem
+from ._solvers import FLAGS, LIMITS
 from ._success import Success, read_success
 from ._variants import Variant, read_variants
 
-VERSION = 3
+VERSION = 2
 
-_KEYS = ("version", "name", "problems", "prove", *LIMITS, "success", "solvers")
+_KEYS = ("version", "name", "problems", *FLAGS, *LIMITS, "success", "solvers")
 
 
 @attrs.frozen(kw_only=True)
@@ -131,7 +132,7 @@ def _read(text: str, folder: Path, faults: Faults) -> Study:
 
 def _read_limits(table: Table, faults: Faults) -> Table:
     limits = {}
-    for name in [name for name in ("prove", *LIMITS) if name in table]:
+    for name in [name for name in (*FLAGS, *LIMITS) if name in table]:
         with faults.at(name):
             if isinstance(table[name], list):
                 raise InputError("a list sweeps only in the table of a solver")
@@ -147,6 +148,8 @@ def _check_nothing_is_idle(
 ) -> None:
     if success.measure == "certified" and not any(variant.has_tol for variant in variants):
         faults.add("success.certified", "no solver has a tol to certify")
-    if all(variant.library for variant in variants):
+    if "jac" in limits and not any(variant.has_jac for variant in variants):
+        faults.add("jac", "no solver of the study uses gradients")
+    elif all(variant.library for variant in variants):
         for name in sorted(limits.keys() - {"max_evals"}):
             faults.add(name, "does not apply to baselines, and the study has no other solver")

@@ -24,7 +24,7 @@ MAX_SOLVERS = 10_000
 MAX_RUNS = 100_000
 
 #: Lets a solver be checked when every problem of the study is faulty.
-STAND_IN = Problem(None, (0.0, 1.0))
+STAND_IN = StudyProblem(name="", kind="formula", definition="x", shape=Problem(None, (0.0, 1.0)))
 _PARTLY_PROVED = (
     "only some problems have prove, so the default preset would count boxes on those and trials on "
     "the others, which cannot be ranked together. Give this solver prove = true or false"
@@ -38,11 +38,13 @@ class Variant:
 
     Attributes:
         key: Where its table is in the study.
-        limits: Those of the whole study, and its `prove`.
+        limits: Those of the whole study, and its flags.
         references: The user's "module:name" that it loads.
         library: The package that a baseline comes from.
         has_tol: Whether it has a tolerance to certify.
+        has_jac: Whether it is given gradients.
         in_boxes: Whether it is a prover, whose work is counted in boxes.
+        pool: If a seed is swept, the label that it shares with the other seeds.
     """
 
     label: str
@@ -53,15 +55,17 @@ class Variant:
     references: tuple[str, ...] = ()
     library: str | None = None
     has_tol: bool = False
+    has_jac: bool = False
     in_boxes: bool = False
+    pool: str = ""
 
-    def build(self, shape: Problem, code: Snapshot) -> tuple[Problem, Solver | Baseline]:
-        """The problem as this solver is given it, still without an objective, and the solver."""
+    def build(self, problem: StudyProblem, code: Snapshot) -> tuple[Problem, Solver | Baseline]:
+        """The shape of the problem as this solver is given it, and the solver."""
         reader = Reader(code.load, Faults("on this problem"))
-        problem, built = read_run(self.table, self.limits, shape, reader, self.key)
+        shape, built = read_run(self.table, self.limits, problem, reader, self.key)
         reader.faults.raise_any()
         assert built is not None
-        return problem, built
+        return shape, built
 
 
 def read_variants(
@@ -69,9 +73,9 @@ def read_variants(
 ) -> list[Variant]:
     tables = _within_limits(named_tables(written, faults), len(problems), faults)
     # Problems that look alike to a solver need one check between them.
-    alike: dict[Problem, StudyProblem] = {}
+    alike: dict[object, StudyProblem] = {}
     for problem in problems:
-        alike.setdefault(problem.shape, problem)
+        alike.setdefault(problem.looks, problem)
     variants: dict[str, Variant] = {}
     for name, table in tables.items():
         key = subkey("solvers", name)
@@ -85,7 +89,11 @@ def read_variants(
                 and len({problem.shape.prove for problem in problems}) > 1
             ):
                 faults.add(key, _PARTLY_PROVED)
-            variant = Variant(label=shown, key=key, table=chosen, limits=limits, swept=swept)
+            unseeded = {k: v for k, v in swept.items() if k.rpartition(".")[2] != "seed"}
+            pool = "" if unseeded == swept else label(name.strip(), unseeded)
+            variant = Variant(
+                label=shown, key=key, table=chosen, limits=limits, swept=swept, pool=pool
+            )
             variants[shown] = _checked(variant, list(alike.values()), code, faults)
     return list(variants.values())
 
@@ -126,21 +134,20 @@ def _checked(
 ) -> Variant:
     """A solver is faulty if it can run on none of the problems. Where else it cannot, it fails."""
     refusals: list[str] = []
-    candidates: list[StudyProblem | None] = [*problems] or [None]
-    for problem in candidates:
+    for problem in problems or [STAND_IN]:
         if refusals and all(refusal in faults for refusal in refusals):
             break  # Another variant of the sweep has these faults, so there is nothing to add.
-        shape = STAND_IN if problem is None else problem.shape
         reader = Reader(code.load, Faults())
         try:
-            shape, built = read_run(variant.table, variant.limits, shape, reader, variant.key)
+            shape, built = read_run(variant.table, variant.limits, problem, reader, variant.key)
             reader.faults.raise_any()
         except StudyError as error:
             refusals = refusals or list(error.faults)
             if depends_on_problem(variant.table):
                 continue
             break
-        if problem is not None and isinstance(built, Solver) and (reason := _refusal(built, shape)):
+        assert built is not None
+        if problem is not STAND_IN and (reason := _refusal(built, shape, problem)):
             fault = f"can run on none of the problems. On {problem.name}: {reason}"
             refusals = refusals or [f"{variant.key}: {fault}"]
             continue
@@ -149,6 +156,7 @@ def _checked(
             references=tuple(sorted(reader.references)),
             library=built.extra if isinstance(built, Baseline) else None,
             has_tol=isinstance(built, Solver) and bool(built.stop and built.stop.tol),
+            has_jac=bool(shape.jac),
             in_boxes=isinstance(built, Solver) and built.bounding.needs_graph,
         )
     for refusal in refusals:
@@ -156,10 +164,16 @@ def _checked(
     return variant
 
 
-def _refusal(solver: Solver, problem: Problem) -> str | None:
+def _refusal(solver: Solver | Baseline, shape: Problem, problem: StudyProblem) -> str | None:
     try:
-        # Whether the real function can be traced shows in its run, since that takes calls of it.
-        Plan(solver, attrs.evolve(problem, objective=parse_formula("x1", len(problem.box))))
+        problem.check_gives(shape)
+        if isinstance(solver, Baseline):
+            solver.check(shape)
+        else:
+            # Whether the real functions can be traced shows in the run, as that takes calls.
+            plain = parse_formula("x1", len(shape.box))
+            constraints = [plain] * len(shape.constraints)
+            Plan(solver, attrs.evolve(shape, objective=plain, constraints=constraints))
     except (Exception, SystemExit) as error:  # The user's own parts may raise anything.
         return describe_error(error)
     return None

@@ -140,7 +140,10 @@ class _Painter:
         )
 
     def convergence(self, figure: Any) -> str:
-        curves = [convergence(rows, self._record.problems) for rows in self._rows.values()]
+        curves = [
+            convergence(rows, self._record.problems, self._record.success)
+            for rows in self._rows.values()
+        ]
         powers = [(x, np.log10(y)) for x, y in curves]
         axes = self._single(figure, powers, self._longest, self._unit.title())
         self._error_axis(axes, ticks=7)
@@ -162,7 +165,7 @@ class _Painter:
         for index, problem in enumerate(problems):
             axes = figure.add_subplot(grid[index])
             runs = [rows[index] for rows in self._rows.values()]
-            curves = [convergence([run], [problem]) for run in runs]
+            curves = [convergence([run], [problem], self._record.success) for run in runs]
             lines = _draw(axes, [(x, np.log10(y)) for x, y in curves], width=1.2)
             _logarithmic_x(axes, max(2, *(run.nfev for run in runs)), ticks=4)
             self._error_axis(axes, ticks=3)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import attrs
 
+from .._judging._outcome import INFEASIBLE
 from .._judging._record import ProblemRecord
 from .._judging._results import (
     CONTRADICTED,
@@ -93,7 +94,9 @@ def summary_table(results: StudyResults) -> TextTable:
         f"{unit.title()} are those to success, over the problems that the solver solved. Fastest "
         "counts the problems on which no other solver needed fewer."
     )
-    notes = [f"{record_of(results).success.describe()} {reading}"]
+    notes = [
+        f"{record_of(results).success.describe(any(p.constrained for p in problems))} {reading}"
+    ]
     if any(problem.unconfirmed for problem in problems):
         notes.append(_UNCONFIRMED)
     title = "Summary of the provers" if unit == "boxes" else "Summary"
@@ -157,6 +160,8 @@ def _figures(rows: Sequence[Row], fewest: Sequence[float]) -> Figures:
 def _trials(row: Row, fewest: float | None) -> str:
     if row.status == CONTRADICTED:
         return "contradicted"
+    if row.status == INFEASIBLE:
+        return INFEASIBLE
     if row.trials_to_success is None:
         return "failed" if row.failed else UNSOLVED
     return _marked(str(row.trials_to_success), row.trials_to_success == fewest)

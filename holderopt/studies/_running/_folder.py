@@ -21,7 +21,7 @@ from .._judging._results import StudyResults, tabulate
 from .._reading._study import check_path
 from .._reporting._charts import CHART_FILES
 
-VERSION = 4
+VERSION = 2
 LOG = "runs.jsonl"
 RECORD = "record.json"
 #: All that a study writes beside its log. No name in a study ever becomes part of a path.

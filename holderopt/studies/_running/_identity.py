@@ -46,19 +46,12 @@ def run_keys(contents: Contents, code: Snapshot) -> list[list[str]]:
         return _digest(variant.table, limits, library, [*map(source, variant.references)])
 
     def of_problem(problem: StudyProblem) -> str:
-        text = source(problem.definition) if problem.kind == "function" else None
-        jac = problem.jac and (problem.jac, source(problem.jac))
         goal = attrs.astuple(contents.success), problem.optimum, problem.optimum_at
         watched = goal if contents.success.watched else None
-        return _digest(
-            problem.kind,
-            problem.definition,
-            problem.names,
-            attrs.astuple(problem.shape),
-            text,
-            jac,
-            watched,
-        )
+        library = libraries["ioh"] if problem.kind == "bbob" else None
+        texts = [(reference, source(reference)) for reference in problem.references]
+        shape = attrs.astuple(problem.shape)
+        return _digest(problem.task, problem.constraints, shape, library, texts, watched)
 
     columns = [of_problem(problem) for problem in contents.problems]
     own = holderopt.__version__, own_code() or unknown

@@ -1,12 +1,12 @@
 """The global solvers of other libraries. Only the budget ends their runs."""
 
-from ._base import Baseline, Task
+from ._base import HUGE, Baseline, Task
 from ._cma import CmaIpop, CmaLq
 from ._dlib import Dlib
 from ._nlopt import NloptAgs, NloptCrs, NloptDirect, NloptDirectL, NloptMlsl
 from ._scipy import ScipyDifferentialEvolution, ScipyDirect, ScipyDualAnnealing, ScipyShgo
 
-__all__ = ["BASELINES", "Baseline", "Task"]
+__all__ = ["BASELINES", "HUGE", "Baseline", "Task"]
 
 BASELINES: dict[str, type[Baseline]] = {
     "scipy-direct": ScipyDirect,

@@ -1,0 +1,185 @@
+"""Read the table of one of the user's own problems."""
+
+import functools
+from typing import Any
+
+import attrs
+
+from holderopt._loading import Snapshot
+from holderopt._read_formula import read_formula
+from holderopt.framework import InputError, Problem
+from holderopt.framework._bounds import read_bounds
+from holderopt.framework._errors import unknown_name
+from holderopt.framework.contracts import check_constant, check_flag, check_real
+from holderopt.framework.contracts._checks import brief, check_exponent
+from holderopt.framework.expressions.formula import parse_formula, parse_number
+
+from ._faults import Faults
+from ._keys import Table, check_name, check_text, read_table, report_missing, subkey
+from ._problems import StudyProblem
+
+_NUMBERS: dict[str, Any] = {
+    "constant": check_constant,
+    "exponent": check_exponent,
+    "gradient_constant": functools.partial(check_real, above=0),
+    "equality_tol": functools.partial(check_real, least=0),
+    "optimum": check_real,
+}
+_FLAGS = ("maximize", "prove")
+_NAMES = ("name", "group")
+#: These depend on the bounds and on each other. The value is for a variable that is not named.
+_BY_VARIABLE = {"integrality": False, "scale": "linear", "x0": None}
+_PLAIN = (*_NAMES, "formula", "function", "jac", "bounds", *_NUMBERS, *_FLAGS, "constraints")
+_KEYS = (*_PLAIN, *_BY_VARIABLE, "optimum_at")
+
+
+def read_own_problem(
+    written: Table, code: Snapshot, faults: Faults, key: str
+) -> list[StudyProblem]:
+    """The problem, or nothing if it has a fault."""
+    before = faults.count
+    table = read_table(written, key, faults, _KEYS)
+    report_missing(table, ["bounds"], key, faults)
+    kinds = [kind for kind in ("formula", "function") if kind in table]
+    if len(kinds) != 1:
+        faults.add(key, "needs either a formula or a function")
+    values, names = _read_plain(table, faults, key)
+    shape = _shape(values, faults, key)
+    if "bounds" in values:
+        shape, values["optimum_at"] = _read_by_variable(table, shape, names, faults, key)
+    if len(kinds) != 1 or kinds[0] not in values:
+        return []
+    kind, jac = kinds[0], values.get("jac")
+    if kind == "formula" and "bounds" not in values:
+        return []
+    if jac is True and kind == "formula":
+        faults.add(subkey(key, "jac"), 'a formula gives no pair; name a "module:function"')
+    problem = StudyProblem(
+        name=values.get("name") or " ".join(values[kind].split()),
+        kind=kind,
+        definition=values[kind],
+        shape=shape,
+        jac=jac if isinstance(jac, str) else "",
+        constraints=values.get("constraints", ()),
+        names=names,
+        optimum=values.get("optimum"),
+        optimum_at=values.get("optimum_at", ()),
+        groups=(values["group"],) if "group" in values else (),
+        source=values[kind],
+    )
+    with faults.at(subkey(key, kind)):
+        problem.objective(code)
+    with faults.at(subkey(key, "jac")):
+        problem.gradient(code)
+    for number, text in enumerate(problem.constraints if "bounds" in values else (), 1):
+        with faults.at(f"{subkey(key, 'constraints')}[{number}]"):
+            if not problem.read_constraint(text, code):
+                raise InputError(f"{text} holds no constraint")
+    return [problem] if faults.count == before else []
+
+
+def _read_plain(table: Table, faults: Faults, key: str) -> tuple[Table, tuple[str, ...]]:
+    """The values that can each be read alone, and the names of a formula's variables."""
+    values: Table = {}
+    names: tuple[str, ...] = ()
+    formula = table.get("formula")
+    for name in [name for name in _PLAIN if name in table]:
+        with faults.at(subkey(key, name)):
+            if name == "bounds" and isinstance(table[name], dict):
+                names, values[name] = _named_bounds(table[name], formula)
+            else:
+                values[name] = _read_value(name, table[name])
+    if not names and "formula" in values and "bounds" in values:
+        with faults.at(subkey(key, "formula")):
+            count = len(Problem(None, values["bounds"]).box)
+            names = parse_formula(values["formula"], count).names
+    return values, names
+
+
+def _read_value(name: str, value: Any) -> Any:
+    if name in _NUMBERS:
+        return _NUMBERS[name](name, _numbers(value))
+    if name == "bounds":
+        return read_bounds(_numbers(value))
+    if name == "constraints":
+        texts = value if isinstance(value, list) else [value]
+        return tuple(check_text("a constraint", text) for text in texts)
+    if name in _FLAGS or (name == "jac" and not isinstance(value, str)):
+        return check_flag(name, value)
+    return check_name(value) if name in _NAMES else check_text(name, value)
+
+
+def _named_bounds(named: Table, formula: Any) -> tuple[tuple[str, ...], Any]:
+    if not (isinstance(formula, str) and named):
+        raise InputError("only a formula takes bounds by name, with a pair for each variable")
+    parsed, bounds = read_formula(formula, {name: _numbers(ends) for name, ends in named.items()})
+    return parsed.names, bounds
+
+
+def _shape(values: Table, faults: Faults, key: str) -> Problem:
+    known = {name: values[name] for name in values.keys() & attrs.fields_dict(Problem)}
+    known |= {
+        "bounds": values.get("bounds", (0, 1)),
+        "jac": values.get("jac", False) is not False,
+        "constraints": len(values.get("constraints", ())),
+    }
+    for name in ("constant", "gradient_constant"):
+        if known.get("prove") and known.pop(name, None) is not None:
+            faults.add(subkey(key, name), "prove derives all it needs from f, so leave it out")
+    if "equality_tol" in known and not known["constraints"]:
+        faults.add(subkey(key, "equality_tol"), "has no effect without constraints")
+    return Problem(None, **known)
+
+
+def _read_by_variable(
+    table: Table, shape: Problem, names: tuple[str, ...], faults: Faults, key: str
+) -> tuple[Problem, tuple[tuple[float, ...], ...]]:
+    """The shape with what is said of each variable, and the optimal points."""
+    for name, default in _BY_VARIABLE.items():
+        if name in table:
+            with faults.at(subkey(key, name)):
+                value = _in_order(table[name], names, default)
+                shape = attrs.evolve(shape, **{name: _numbers(value) if name == "x0" else value})
+    with faults.at(subkey(key, "optimum_at")):
+        if "optimum_at" in table:
+            return shape, _points(_numbers(_in_order(table["optimum_at"], names, None)), shape)
+    return shape, ()
+
+
+def _in_order(value: Any, names: tuple[str, ...], default: Any) -> Any:
+    """Turn each table by the variables' names into a list."""
+    if isinstance(value, list):
+        return [_in_order(item, names, default) for item in value]
+    if not isinstance(value, dict):
+        return value
+    if not names:
+        raise InputError("can be a table only if the bounds are one, or the formula has a header")
+    for name in value.keys() - set(names):
+        raise unknown_name("variable", name, names)
+    if default is None and (missing := [name for name in names if name not in value]):
+        raise InputError(f"a point needs every variable, and this one lacks {missing[0]}")
+    return [value.get(name, default) for name in names]
+
+
+def _numbers(value: Any) -> Any:
+    """Work out numbers that are written as text, such as "1/2" and "-pi"."""
+    if isinstance(value, list):
+        return [_numbers(item) for item in value]
+    return parse_number(value) if isinstance(value, str) else value
+
+
+def _points(written: Any, shape: Problem) -> tuple[tuple[float, ...], ...]:
+    """Read one point or a list of points."""
+    box = shape.box
+    points = written if isinstance(written, list) else [written]
+    if len(box) > 1 and not any(isinstance(point, list) for point in points):
+        points = [points]
+    read = []
+    for point in points:
+        x = [check_real("a coordinate", c) for c in (point if isinstance(point, list) else [point])]
+        if len(x) != len(box):
+            raise InputError(f"the point {brief(point)} must have {len(box)} coordinates")
+        if not all(low <= c <= high for c, (low, high) in zip(x, box, strict=True)):
+            raise InputError(f"the point {brief(point)} lies outside the bounds")
+        read.append(tuple(x))
+    return tuple(read)

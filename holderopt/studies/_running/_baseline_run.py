@@ -1,0 +1,119 @@
+"""Run another library's solver under the rules of a study."""
+
+import math
+from typing import Any
+
+import attrs
+import numpy as np
+
+from holderopt.framework import Problem
+from holderopt.framework._answers import Answer
+from holderopt.framework.contracts import Array, budget_spent
+from holderopt.framework.engine._budgets import budget_without_goal
+
+from .._reading._baselines import HUGE, Baseline, Task
+from ._tally import SOLVED, Tally
+
+#: A solver that asks so many times in a row for points that it has had is stuck.
+_MAX_REPEATS = 10_000
+
+
+class _Halt(BaseException):
+    """Leaves another library's loop, past any handler that it has for an objective's errors."""
+
+
+def run_baseline(baseline: Baseline, problem: Problem, tally: Tally) -> dict[str, Any]:
+    """Return the status and the message."""
+    baseline.check(problem)
+    budget = baseline.max_evals or budget_without_goal(problem)
+    bridge = _Bridge(problem, tally, budget)
+    try:
+        with np.errstate(all="ignore"):
+            task = bridge.task()
+            if task.box:
+                baseline.solve(task)
+            elif task.start is None:
+                task.f(np.empty(0))
+    except _Halt as halt:
+        if halt.args:
+            raise halt.args[0] from None
+    if tally.should_stop:
+        return SOLVED
+    if tally.nfev >= budget:
+        return attrs.asdict(budget_spent(budget))
+    return {"status": "finished", "message": "The baseline ended by itself."}
+
+
+class _Bridge:
+    """Shows a problem as one of minimising over its free variables, or over their logarithms."""
+
+    def __init__(self, problem: Problem, tally: Tally, budget: int) -> None:
+        self._problem, self._tally, self._budget = problem, tally, budget
+        self._low, self._high = np.array(problem.box).T
+        self._free = self._low < self._high
+        self._whole = np.array(problem.integrality or False) & self._free
+        self._logarithmic = (np.array(problem.scale or "linear") == "log") & ~self._whole
+        self._users_errors = np.geterr()
+        self._known: dict[bytes, float] = {}
+        self._repeats = 0
+
+    def task(self) -> Task:
+        """This makes the trials at `x0`, the best of which is the start."""
+        ends = self._chosen(self._low).tolist(), self._chosen(self._high).tolist()
+        starts = [np.array(x) for x in self._problem.x0 or ()]
+        answers = [self._known.setdefault(x.tobytes(), self._trial(x.copy())) for x in starts]
+        ranks = [(self._values(a).max(initial=0.0), self._lowered(a)) for a in answers]
+        return Task(
+            lambda chosen: self._lowered(self._answer(chosen)),
+            list(zip(*ends, strict=True)),
+            self._budget,
+            (lambda chosen: self._values(self._answer(chosen)))
+            if self._problem.constraints
+            else None,
+            tuple(np.flatnonzero(self._whole[self._free]).tolist()),
+            self._chosen(starts[ranks.index(min(ranks))]) if starts else None,
+        )
+
+    def _chosen(self, x: Array) -> Array:
+        chosen: Array = np.where(self._logarithmic, np.log(x), x)[self._free]
+        return chosen
+
+    def _point(self, chosen: Array) -> Array:
+        x = np.zeros_like(self._low)
+        x[self._free] = chosen
+        x = np.where(self._logarithmic, np.exp(x), np.where(self._whole, np.round(x), x))
+        # Unlike clip, these also bring a NaN into the box.
+        inside: Array = np.fmin(np.fmax(x, self._low), self._high)
+        return inside
+
+    def _answer(self, chosen: Array) -> float:
+        """A library asks for f and the constraints apart, though they are one trial."""
+        x = self._point(chosen)
+        if (key := x.tobytes()) in self._known:
+            self._repeats += 1
+            if self._repeats > _MAX_REPEATS:
+                raise _Halt
+            return self._known[key]
+        self._repeats, answer = 0, self._trial(x)
+        if self._problem.constraints:
+            self._known[key] = answer
+        return answer
+
+    def _trial(self, x: Array) -> float:
+        if self._tally.nfev >= self._budget or self._tally.should_stop:
+            raise _Halt
+        try:
+            with np.errstate(**self._users_errors):
+                return self._tally.trial(float(x[0]) if self._problem.scalar else x)[1]
+        except Exception as error:
+            raise _Halt(error) from None
+
+    def _lowered(self, answer: float) -> float:
+        value = -answer if self._problem.maximize else float(answer)
+        return value if math.isfinite(value) else math.inf
+
+    @staticmethod
+    def _values(answer: float) -> Array:
+        if not isinstance(answer, Answer) or answer.constraints is None:
+            return np.empty(0)
+        return np.nan_to_num(answer.constraints, nan=HUGE, posinf=HUGE, neginf=-HUGE)
