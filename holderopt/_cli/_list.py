@@ -4,7 +4,7 @@ import argparse
 
 from holderopt import problems
 from holderopt._presets import PRESETS_BY_SOURCE
-from holderopt.framework import ConstraintHandler, Solver
+from holderopt.framework import Solver
 from holderopt.framework._errors import unknown_name
 from holderopt.strategies import Contractor, Cut, EnclosureForm
 from holderopt.studies._reading._parts import ROLES, built_in_parts, settings_of
@@ -55,7 +55,6 @@ def _print_parts() -> None:
     """Under the names by which `--set` and studies know them."""
     roles: dict[str, type] = {
         **ROLES,
-        "handler": ConstraintHandler,
         "contractors": Contractor,
         "forms": EnclosureForm,
         "cut": Cut,

@@ -133,3 +133,8 @@ def test_list_shows_handlers_and_counts_constraints(run):
     assert ["penalty", "handler"] in [line.split()[:2] for line in run("list parts")[1].split("\n")]
     row = run("list mixed-integer")[1].splitlines()[2]
     assert row.split()[:4] == ["speed_reducer_teeth", "7", "1", "11"]
+
+
+def test_set_names_a_handler(solve):
+    line = f"{CAN} --constraint 'r >= 1' --method direct --max-evals 9"
+    assert solve(f"{line} --set handler=penalty") == solve(line)
