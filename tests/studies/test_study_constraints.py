@@ -1,5 +1,6 @@
 """Constraints, whole variables, scales and starting points in a study."""
 
+import json
 import math
 import sys
 
@@ -8,7 +9,7 @@ import pytest
 
 import holderopt as ho
 from holderopt import problems
-from holderopt.studies import StudyError, parse_study, run_study
+from holderopt.studies import StudyError, load_results, parse_study, run_study
 from holderopt.studies._reading._baselines import BASELINES
 
 DEFAULT = '[solvers.s]\npreset = "default"\n'
@@ -17,7 +18,6 @@ PROVER = '[solvers.p]\npreset = "prover"\n'
 COST = 'formula = "x + 2y", bounds = [[0, 5], [0, 5]]'
 MODEL = """
 import pathlib
-import numpy as np
 import holderopt as ho
 
 def product(x): return 2 - x[0] * x[1]
@@ -27,9 +27,6 @@ def logged(x):
     with (pathlib.Path(__file__).parent / "calls").open("a") as file:
         print(*x, file=file)
     return x[0] + 2 * x[1]
-
-class Unsound(ho.EnclosureForm):
-    def lower(self, boxes): return boxes.range[0] + np.inf
 
 class Blind(ho.ConstraintHandler):
     def start(self, context): return Unseeing()
@@ -124,17 +121,22 @@ def test_runs_under_other_constraints_contradict_no_proof(run):
     assert "| infeasible |" in (results.folder / "tables.md").read_text("utf-8")
 
 
-@pytest.mark.parametrize(
-    ("more", "rest", "witness"),
-    [("", DEFAULT, "which s found"), (", optimum = 0.8", "", "the stated optimum")],
-)
-def test_a_contradicted_claim_of_infeasibility_is_flagged(run, more, rest, witness):
-    problem = f'formula = "x", bounds = [0, 1], constraints = "0.8 <= x <= 0.9"{more}'
-    unsound = 'forms = [["model:Unsound"]]\n'
-    row = run(problem, rest=PROVER + unsound + rest).rows[0]
+def test_a_stated_optimum_contradicts_a_claim_of_infeasibility(run):
+    problem = 'formula = "x", bounds = [0, 1], constraints = "x >= 2", optimum = 1'
+    (row,) = run(problem, rest=PROVER).rows
     assert row.status == "bound-contradicted"
-    assert "no point is feasible" in row.message
-    assert witness in row.message
+    assert "no point is feasible is contradicted by the stated optimum" in row.message
+
+
+def test_another_run_contradicts_a_claim_of_infeasibility(run):
+    results = run('formula = "x", bounds = [0, 1], constraints = "x >= 2"', rest=PROVER + DEFAULT)
+    assert [row.status for row in results.rows] == ["infeasible", "no-feasible-point"]
+    log = results.folder / "runs.jsonl"
+    *lines, last = log.read_text().splitlines()
+    found = json.loads(last) | {"improvements": [[3, 0.5]], "maxcv": 0}
+    log.write_text("\n".join([*lines, json.dumps(found), ""]))
+    row = load_results(results.folder).rows[0]
+    assert (row.status, "0.5, which s found" in row.message) == ("bound-contradicted", True)
 
 
 def test_an_edit_of_a_constraint_runs_again(run, tmp_path):
