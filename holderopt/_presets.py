@@ -2,6 +2,7 @@
 
 from holderopt.estimators import Derived, Given, GlobalAdaptive, LocalTuning
 from holderopt.framework import Solver
+from holderopt.framework.journal._revisions import REVISIONS, Revision
 from holderopt.reducers import Alienor, Hilbert, Lissajous
 from holderopt.strategies import (
     AllConstants,
@@ -14,9 +15,11 @@ from holderopt.strategies import (
     Curvature,
     DepthFirst,
     Diagonal,
+    DirectBoxes,
     Exploring,
     GradientBoxes,
     GraphDescent,
+    IndexScheme,
     Information,
     IntervalRefiner,
     Leftmost,
@@ -29,11 +32,14 @@ from holderopt.strategies import (
     Prover,
     Secant,
     Tangent,
+    TwoPhases,
 )
 
 # A floor would be in the units of f and x, and make the trials depend on them.
 _SLOPES = GlobalAdaptive(floor=0)
 _STRONGIN = GlobalAdaptive(reliability=2, estimate="printed")
+# Along a curve, near points of the box are far apart, and the slopes seen are much too small.
+_ON_CURVE = GlobalAdaptive(reliability=6, estimate="printed")
 
 #: The presets, under the work that each comes from.
 PRESETS_BY_SOURCE: dict[str, dict[str, Solver]] = {
@@ -69,12 +75,24 @@ PRESETS_BY_SOURCE: dict[str, dict[str, Solver]] = {
     "Piyavskii 1972": {"piyavskii": Solver(Parabolic(), Given(), LowestBound())},
     "Strongin & Sergeyev 2000": {
         "strongin": Solver(Information(), _STRONGIN, LowestBound()),
-        "hilbert-strongin": Solver(Information(), _STRONGIN, LowestBound(), reducer=Hilbert()),
+        "hilbert-strongin": Solver(Information(), _ON_CURVE, LowestBound(), reducer=Hilbert()),
+        "index": Solver(Information(), _STRONGIN, LowestBound(), handler=IndexScheme()),
+        "hilbert-index": Solver(
+            Information(), _ON_CURVE, LowestBound(), reducer=Hilbert(), handler=IndexScheme(6)
+        ),
     },
     "Lera & Sergeyev 2013": {
         "local-improvement": Solver(Secant(), LocalTuning(unit_free=True), LocalImprovement()),
     },
-    "Jones, Perttunen & Stuckman 1993": {"direct": Solver(Boxes(), _SLOPES, AllConstants())},
+    "Jones, Perttunen & Stuckman 1993": {
+        "direct": Solver(DirectBoxes(), _SLOPES, AllConstants(share_of="best", ties=True)),
+    },
+    "Gablonsky & Kelley 2001": {
+        "direct-l": Solver(
+            DirectBoxes(), _SLOPES, AllConstants(share_of="best", measure="longest-side")
+        ),
+    },
+    "Sergeyev & Kvasov 2006": {"sergeyev-kvasov": Solver(Diagonal(), _SLOPES, TwoPhases())},
     "Sergeyev 2000": {"diagonal": Solver(Diagonal(), Given(), LowestBound())},
     "Brent 1973": {"brent": Solver(Brent(), Given(), LowestBound())},
     "Breiman & Cutler 1993": {"breiman-cutler": Solver(BreimanCutler(), Given(), LowestBound())},
@@ -97,3 +115,13 @@ PRESETS_BY_SOURCE: dict[str, dict[str, Solver]] = {
 }
 
 PRESETS = {name: solver for group in PRESETS_BY_SOURCE.values() for name, solver in group.items()}
+
+# What each changed preset was before, so that its journals still resume.
+REVISIONS += [
+    Revision(1, Solver(Boxes(), _SLOPES, AllConstants()), PRESETS["direct"]),
+    Revision(
+        1,
+        Solver(Information(), _STRONGIN, LowestBound(), reducer=Hilbert()),
+        PRESETS["hilbert-strongin"],
+    ),
+]

@@ -6,6 +6,7 @@ from .bounding._corners import Corners
 from .bounding._covering import Covering
 from .bounding._curvature import Curvature
 from .bounding._diagonal import Diagonal
+from .bounding._direct_boxes import DirectBoxes
 from .bounding._failures import around_failure
 from .bounding._gradient_boxes import GradientBoxes
 from .bounding._information import Information
@@ -13,6 +14,7 @@ from .bounding._interval_rules import Midpoint, Parabolic, Secant, Tangent
 from .bounding._level_bisection import LevelBisection
 from .bounding._overestimator import Overestimator
 from .bounding._smooth_intervals import BreimanCutler, Brent
+from .handlers._index_scheme import IndexScheme
 from .handlers._penalty import Penalty
 from .proving._batch import BoxBatch
 from .proving._contractors import ForwardBackward, Linearization, Monotonicity, Stationarity
@@ -26,6 +28,7 @@ from .refiners._refiners import BoxRefiner, IntervalRefiner
 from .selection._all_constants import AllConstants
 from .selection._alternating import Exploring, LocalImprovement
 from .selection._ordering import DepthFirst, Leftmost, LowestBound
+from .selection._two_phases import TwoPhases
 
 __all__ = [
     "AllConstants",
@@ -41,12 +44,14 @@ __all__ = [
     "Cut",
     "DepthFirst",
     "Diagonal",
+    "DirectBoxes",
     "EnclosureForm",
     "Exploring",
     "ForwardBackward",
     "Gap",
     "GradientBoxes",
     "GraphDescent",
+    "IndexScheme",
     "Information",
     "IntervalRefiner",
     "Lagrangian",
@@ -74,6 +79,7 @@ __all__ = [
     "Tangent",
     "Target",
     "TimeLimit",
+    "TwoPhases",
     "WidestSide",
     "Width",
     "around_failure",

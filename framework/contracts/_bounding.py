@@ -90,6 +90,10 @@ class Cell(ABC):
         """The adjacent cells, as far as the rule keeps track of them."""
         return ()
 
+    def mean_value(self) -> float:
+        """The value that its bound is measured down from, if that is a mean. Otherwise `value`."""
+        return self.value
+
     def __lt__(self, other: "Cell") -> bool:
         return self.place < other.place
 

@@ -11,7 +11,7 @@ from ..contracts import Site
 from ..engine._plan import Plan
 from ..engine.trials._archive import Archive
 
-_PARTS = ("bounding", "estimator", "selection", "reducer", "refiner")
+PARTS = ("bounding", "estimator", "selection", "reducer", "refiner")
 
 
 def identity(plan: Plan, archive: Archive) -> dict[str, Any]:
@@ -29,12 +29,12 @@ def identity(plan: Plan, archive: Archive) -> dict[str, Any]:
         "rtol": plan.rtol or None,
         "constraints": digest(repr(ends)) if ends else None,
         "equality_tol": problem.equality_tol if problem.constraints else None,
-        "handler": _describe(plan.handler),
+        "handler": describe(plan.handler),
         "integrality": problem.integrality and list(problem.integrality),
         "scale": list(problem.scale) if any(plan.space.logarithmic) else None,
         "x0": problem.x0 and digest(repr(problem.x0)),
         "initial": digest(repr((sites.tolist(), values.tolist()))) if len(values) else None,
-        **{name: _describe(getattr(plan.solver, name)) for name in _PARTS},
+        **{name: describe(getattr(plan.solver, name)) for name in PARTS},
     }
 
 
@@ -47,22 +47,22 @@ def sites_digest(sites: list[Site]) -> str:
     return digest(repr(sites))
 
 
-def _describe(part: Any) -> Any:
+def describe(part: Any) -> Any:
     """Settings at their defaults are left out, so that adding one keeps old journals valid."""
     if part is None or isinstance(part, bool | int | str):
         return part
     if isinstance(part, float | np.ndarray | np.generic):
         return repr(np.asarray(part).tolist())
     if isinstance(part, tuple | list):
-        return [_describe(item) for item in part]
+        return [describe(item) for item in part]
     if callable(part):
         return getattr(part, "__qualname__", type(part).__name__)
     settings = fields(part)
     if attrs.has(type(part)):
         for field in attrs.fields(type(part)):
-            if _describe(field.default) == _describe(settings[field.name]):
+            if describe(field.default) == describe(settings[field.name]):
                 del settings[field.name]
-    listed = ", ".join(f"{k}={_describe(v)}" for k, v in settings.items() if k[0] != "_")
+    listed = ", ".join(f"{k}={describe(v)}" for k, v in settings.items() if k[0] != "_")
     return f"{type(part).__name__}({listed})"
 
 

@@ -11,6 +11,7 @@ from ._file import Entry, Journal
 from ._identity import identity, sites_digest
 from ._recheck import Evaluate, recheck
 from ._replay import replay
+from ._revisions import solver_of
 
 
 def resume(
@@ -22,14 +23,15 @@ def resume(
         evaluate: Calls the objective where its trials run; None for this process.
         serial: Each trial is told before the next is asked for, so the trials imply the asks.
     """
-    plan = run.plan
-    expected, code = identity(plan, run.archive), code_digest(plan.problem.objective)
+    plan, code = run.plan, code_digest(run.plan.problem.objective)
     journal = Journal(path)
     try:
         header, entries = journal.read()
         notes: list[Entry] = []
         if header is not None:
-            _compare(header, expected, journal.path)
+            if (solver := solver_of(header, plan.solver)) is not plan.solver:
+                run.restart(plan := Plan(solver, plan.problem, plan.model))
+            _compare(header, identity(plan, run.archive), journal.path)
             trials = [entry for entry in entries if "trial" in entry]
             for trial in trials:
                 trial["site"] = _site(trial, plan, journal.path)
@@ -38,7 +40,7 @@ def resume(
             notes = replay(run, entries)
         journal.begin()
         if header is None:
-            journal.write_header({**expected, "code": code})
+            journal.write_header({**identity(plan, run.archive), "code": code})
         for note in notes:
             journal.write(note)
     except BaseException:

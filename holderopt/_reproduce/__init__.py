@@ -1,12 +1,15 @@
-"""The tables of the five papers, computed again."""
+"""The tables of the papers, computed again."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
-from . import _abaffy, _guettal2023, _lera_sergeyev, _rahal_guettal, _yahyaoui2017
+from . import _abaffy, _gkls, _guettal2023, _jones, _lera_sergeyev, _rahal_guettal, _yahyaoui2017
 from ._rows import Row
 
 #: For each table: its title, and its rows given whether the quick form is wanted.
-TABLES: dict[str, tuple[str, Callable[[bool], Iterator[Row]]]] = {
+_Tables = dict[str, tuple[str, Callable[[bool], Iterator[Row]]]]
+
+TABLES: _Tables = {
     "lera-sergeyev-2": ("Lera & Sergeyev 2002, Table 2: trials", lambda _: _lera_sergeyev.rows(2)),
     "lera-sergeyev-3": ("Lera & Sergeyev 2002, Table 3: trials", lambda _: _lera_sergeyev.rows(3)),
     "lera-sergeyev-4": ("Lera & Sergeyev 2002, Table 4: trials", lambda _: _lera_sergeyev.rows(4)),
@@ -17,6 +20,22 @@ TABLES: dict[str, tuple[str, Callable[[bool], Iterator[Row]]]] = {
     "yahyaoui2017": ("Yahyaoui & Ammar 2017, examples: best value", _yahyaoui2017.rows),
     "rahal-guettal": ("Rahal & Guettal 2014: trials at tol 0.1", _rahal_guettal.rows),
     "abaffy": ("Abaffy & Galántai: Algorithm 2", _abaffy.rows),
+    "jones": (
+        "Jones, Perttunen & Stuckman 1993: trials of DIRECT to 0.01% of the minimum",
+        lambda _: _jones.rows(),
+    ),
+    "gkls": (
+        "Sergeyev & Kvasov 2006: mean trials on the GKLS classes in 2 variables",
+        lambda quick: _gkls.rows(2, quick),
+    ),
+}
+#: These take minutes each, and are computed only when they are named.
+LONG_TABLES: _Tables = {
+    f"gkls-{n}": (
+        f"Sergeyev & Kvasov 2006: mean trials on the GKLS classes in {n} variables",
+        partial(_gkls.rows, n),
+    )
+    for n in (3, 4, 5)
 }
 
-__all__ = ["TABLES", "Row"]
+__all__ = ["LONG_TABLES", "TABLES", "Row"]

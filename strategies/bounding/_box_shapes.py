@@ -54,3 +54,11 @@ class Shapes:
             self._sides[axis] /= 3
             self.spacings.append(self._sides[axis])
             heapreplace(self._longest, (-self._sides[axis], axis))
+
+    def equal_sides(self, depth: int) -> list[int]:
+        """The axis to cut at this depth, and those after it whose sides are as long."""
+        end = depth + len(self.centre)
+        self.extend(end)
+        spacings = self.spacings
+        equal = (at for at in range(depth, end) if spacings[at] == spacings[depth])
+        return list(dict.fromkeys(self.axes[at] for at in equal))

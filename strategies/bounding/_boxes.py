@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from operator import eq
 
 import attrs
 from typing_extensions import override
@@ -68,13 +69,13 @@ class _Form:
 class Box(Cell):
     """If its centre failed, `value` is a surrogate from a finite trial beside it, or infinite."""
 
-    __slots__ = ("_centre", "_form", "_high", "_low", "_parts", "_surrogate")
+    __slots__ = ("_form", "_high", "_low", "_parts", "_surrogate", "centre")
 
     def __init__(self, form: _Form, low: Site, centre: Site, high: Site) -> None:
         # The base class's initialiser is bypassed because this runs for every trial.
         self._form = form
         self._low = low
-        self._centre = centre
+        self.centre = centre
         self._high = high
         self.size = form.size
         self.place = form.partition.made = form.partition.made + 1
@@ -113,7 +114,7 @@ class Box(Cell):
             box._parts = parts = box._cut()
             if parts:
                 boxes += parts
-                points += parts[0]._centre, parts[2]._centre
+                points += parts[0].centre, parts[2].centre
         return points
 
     @override
@@ -136,24 +137,25 @@ class Box(Cell):
         return self._low, self._high
 
     def _cut(self) -> "tuple[Box, Box, Box] | None":
-        low, centre, high = self._low, self._centre, self._high
-        partition, depth = self._form.partition, self._form.depth
+        partition, first = self._form.partition, self._form.depth
         # A side that float64 cannot cut limits a bound for good, but not a search without one.
-        last = depth + (len(low) if partition.stretched else 1)
-        while True:
-            axis = partition.axes[depth]
-            depth += 1
-            if depth == len(partition.axes):
-                partition.extend(depth)
-            a, c, b = low[axis], centre[axis], high[axis]
-            left, first, second, right = thirds(a, c, b)
-            if in_order(left, first, c, second, right):
-                break
-            if depth == last:
-                return None
+        for depth in range(first, first + (len(self._low) if partition.stretched else 1)):
+            if depth + 1 == len(partition.axes):
+                partition.extend(depth + 1)
+            if parts := self._cut_across(partition.axes[depth], depth + 1):
+                return parts
+        return None
+
+    def _cut_across(self, axis: int, depth: int) -> "tuple[Box, Box, Box] | None":
+        """The thirds, as boxes of this depth. None if float64 has no room for them."""
+        low, centre, high = self._low, self.centre, self._high
+        a, c, b = low[axis], centre[axis], high[axis]
+        left, first, second, right = thirds(a, c, b)
+        if not in_order(left, first, c, second, right):
+            return None
         halves = list(self._form.halves)
         halves[axis] = max(left - a, first - left, c - first, second - c, right - second, b - right)
-        form, box = _Form(partition, depth, halves), type(self)
+        form, box = _Form(self._form.partition, depth, halves), type(self)
         lows, centres, highs = list(low), list(centre), list(high)
         centres[axis], highs[axis] = left, first
         on_left = box(form, low, tuple(centres), tuple(highs))
@@ -175,7 +177,7 @@ class Box(Cell):
         partition = self._form.partition
         spacing = partition.spacings[self._form.depth - 1]
         slope = partition.context.slope
-        return slope(self._centre, self.value, middle._centre, middle.value, spacing)
+        return slope(self.centre, self.value, middle.centre, middle.value, spacing)
 
     def _assign_surrogates(self, parts: Sequence["Box"]) -> None:
         """Keep a failed box in the search while it may straddle the edge of the failed region.
@@ -184,15 +186,15 @@ class Box(Cell):
         nearest keeps that, and only until every side has been cut once.
         """
         depth = parts[0]._form.depth
-        trials = [(part.value, part._centre) for part in parts]
+        trials = [(part.value, part.centre) for part in parts]
         for at, part in enumerate(parts):
             value, source = min(trials[max(at - 1, 0) : at + 2])
             if part.value == _INF and value < _INF:
                 part.value, part._surrogate = value, (source, depth + len(source))
         if self._surrogate is not None and depth < self._surrogate[1]:
-            axis = self._form.partition.axes[depth - 1]
+            axis = [*map(eq, parts[0].centre, self.centre)].index(False)
             towards = self._surrogate[0][axis]
-            nearest = min(parts, key=lambda box: abs(box._centre[axis] - towards))
+            nearest = min(parts, key=lambda box: abs(box.centre[axis] - towards))
             if nearest.value == _INF:
                 nearest.value, nearest._surrogate = self.value, self._surrogate
 
@@ -212,7 +214,7 @@ class _Unsampled(Cell):
 
     @override
     def points(self, count: int) -> Sequence[Site]:
-        return [self._whole._centre, *self._whole.points(count - 1)]
+        return [self._whole.centre, *self._whole.points(count - 1)]
 
     @override
     def split(self, points: Sequence[Site], values: Sequence[float]) -> Sequence[Cell]:

@@ -117,6 +117,11 @@ class _Box(Cell):
     def extent(self) -> tuple[Site, Site]:
         return tuple(map(min, self._a, self._b)), tuple(map(max, self._a, self._b))
 
+    @override
+    def mean_value(self) -> float:
+        mean = self._f_a / 2 + self._f_b / 2
+        return mean if mean < _INF else self.value
+
     def _sampled(self, f_a: float, f_b: float) -> "_Box":
         self._f_a, self._f_b, self.value = f_a, f_b, min(f_a, f_b)
         self.slope = self._partition.context.slope(self._a, f_a, self._b, f_b, self.size)

@@ -74,12 +74,12 @@ class _GradientBox(Box):
     def _losses(self, constant: float) -> tuple[float, float]:
         """What the bound loses to the size of the box, and to rounding."""
         context = self._form.partition.context
-        gradient = context.gradient(self._surrogate[0] if self._surrogate else self._centre)
+        gradient = context.gradient(self._surrogate[0] if self._surrogate else self.centre)
         return _fall(gradient, self._form.halves, constant), context.noise(self.value, gradient)
 
     @override
     def _slope_to(self, middle: Box) -> float:
-        context, a, b = self._form.partition.context, self._centre, middle._centre
+        context, a, b = self._form.partition.context, self.centre, middle.centre
         gradient = context.gradient
         return float(
             context.gradient_slope(a, self.value, gradient(a), b, middle.value, gradient(b))

@@ -150,6 +150,10 @@ class CellRun(BaseRun):
 
     # What a journal needs besides, in order to bring a fresh run to a recorded state.
 
+    def restart(self, plan: Plan) -> None:
+        """Change to other parts, before the first ask."""
+        CellRun.__init__(self, plan, self.archive)
+
     def repeat_ask(
         self, count: int, got: int, together: bool, *, may_stop: bool = False, as_made: bool = False
     ) -> dict[int, Site]:

@@ -1,0 +1,58 @@
+"""The mean trials of Sergeyev & Kvasov (2006) on the GKLS classes, and of a rival."""
+
+import statistics
+from collections.abc import Iterator
+from operator import sub
+
+from holderopt import problems
+from holderopt._configure import preset
+from holderopt.framework import Problem
+from holderopt.problems import CatalogueProblem
+
+from ._rows import Row
+
+_PUBLISHED = {
+    "sergeyev-kvasov": {
+        **{"2s": 176, "2h": 676, "3s": 736, "3h": 2007},
+        **{"4s": 5014, "4h": 16473, "5s": 5130, "5h": 30472},
+    },
+    # No published table was at hand, so these were measured with iOpt 0.5.0.
+    "hilbert-strongin": {"2s": 278, "2h": 657},
+}
+_REASONS = {
+    "sergeyev-kvasov": "the order of the cells within a sweep, and of ties, is our own",
+    "hilbert-strongin": "theirs is iOpt's, with another curve and a reliability for each class",
+}
+#: A trial succeeds within this share of the domain's volume around the minimiser, by dimension.
+_VOLUMES = {2: 1e-4, 3: 1e-6, 4: 1e-6, 5: 1e-7}
+#: A run ends unsolved after this many trials, by dimension.
+_CAPS = {2: 10_000, 3: 100_000, 4: 100_000, 5: 100_000}
+
+
+def rows(dimension: int, quick: bool) -> Iterator[Row]:
+    cap = _CAPS[dimension]
+    for method, means in _PUBLISHED.items():
+        for label in (label for label in means if label.startswith(str(dimension))):
+            case = f"class {label}, {method}"
+            if quick and (label.endswith("h") or method != "sergeyev-kvasov"):
+                yield Row(case, means[label], "not run", "too many trials to run in the quick form")
+                continue
+            counts = [trials_to_minimiser(p, method, cap) for p in problems.suite(f"gkls-{label}")]
+            mean: int | str = round(statistics.mean(count or cap for count in counts))
+            if unsolved := counts.count(None):
+                mean = f"{mean} ({unsolved} unsolved, each counted as {cap})"
+            yield Row(case, means[label], mean, "" if mean == means[label] else _REASONS[method])
+
+
+def trials_to_minimiser(problem: CatalogueProblem, method: str, cap: int) -> int | None:
+    """The number of the first trial near the global minimiser, or None if there is none."""
+    (minimiser,), side = problem.x_min, 2
+    assert isinstance(minimiser, tuple)
+    near = side * _VOLUMES[problem.dimension] ** (1 / problem.dimension)
+    run = preset(method, max_evals=cap).start(Problem(None, problem.bounds), history=False)
+    while trials := run.ask():
+        (trial,) = trials
+        if max(map(abs, map(sub, trial.x, minimiser))) <= near:
+            return trial.id + 1
+        run.tell(trial, problem(trial.x))
+    return None
