@@ -4,6 +4,7 @@ from ._bounding import check_bounding_rule
 from ._dispatch import check
 from ._estimator import check_estimator
 from ._faults import ConformanceError
+from ._handler import check_handler
 from ._reducer import check_reducer
 from ._refiner import check_refiner
 from ._selection import check_selection_rule
@@ -18,6 +19,7 @@ __all__ = [
     "check_cut",
     "check_enclosure_form",
     "check_estimator",
+    "check_handler",
     "check_reducer",
     "check_refiner",
     "check_selection_rule",

@@ -39,6 +39,14 @@ def check_points(points: Array, extents: Sequence[Extent]) -> None:
         raise Fault("point-outside", f"It chose the point {show(point)}, outside {where}.")
 
 
+def check_cover(parent: Extent, children: Sequence[Extent]) -> None:
+    """Look for a gap along the parent's diagonal."""
+    points = np.linspace(parent[0], parent[1], 65)
+    for point in points[~_covered(points, children)]:
+        detail = f"No child of the cell {show_cell(*parent)} holds the point {show(point)}."
+        raise Fault("lost-cell", detail)
+
+
 @attrs.frozen(eq=False)
 class _Bound:
     extent: Extent

@@ -6,6 +6,7 @@ from holderopt.framework import (
     BoundingRule,
     Component,
     ConstantEstimator,
+    ConstraintHandler,
     InputError,
     Problem,
     Reducer,
@@ -19,6 +20,7 @@ from holderopt.strategies import Contractor, Cut, EnclosureForm
 
 from ._bounding import check_bounding_rule
 from ._estimator import check_estimator
+from ._handler import check_handler
 from ._hunt import DEFAULT_CASES
 from ._reducer import check_reducer
 from ._refiner import check_refiner
@@ -33,6 +35,7 @@ _CHECKS: dict[type, Callable[..., None]] = {
     Reducer: check_reducer,
     StopCriterion: check_stop_criterion,
     Refiner: check_refiner,
+    ConstraintHandler: check_handler,
     Contractor: check_contractor,
     EnclosureForm: check_enclosure_form,
     Cut: check_cut,

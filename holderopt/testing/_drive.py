@@ -2,13 +2,15 @@
 
 import math
 import warnings
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from holderopt.framework import CompositionError, Run, Trial
-from holderopt.framework._answers import Answer, call_of, read_answer
+from holderopt.framework._answers import call_of, read_answer
 from holderopt.framework._start import start_cell_run
+from holderopt.framework.contracts import Array, Site
 
 from ._cases import Case
 from ._faults import Fault, Refused
@@ -74,9 +76,18 @@ class Drive:
         result = self._run.result()
         return result.message if result.status == "constant-refuted" else None
 
+    def constraint_values(self) -> Iterator[tuple[Site, Array, Array]]:
+        """For each trial: its site, its constraints' values, and those that components now read."""
+        trials = self._run.result().trials
+        assert trials.constraints is not None
+        for x, told in zip(trials.x.tolist(), trials.constraints, strict=True):
+            kept = self._engine.archive.feasibility.at[site := tuple(x)][1]
+            yield site, np.where(np.isnan(told), math.inf, told), kept
+
     def _tell(self, trial: Trial) -> None:
         value = self._evaluate(trial.x)
-        self._run.tell(trial, (float(value), value.gradient) if type(value) is Answer else value)
+        gradient = getattr(value, "gradient", None)
+        self._run.tell(trial, float(value) if gradient is None else (float(value), gradient))
 
     def _evaluate(self, x: Any) -> float:
         value = read_answer(self._problem, call_of(self._problem)(x), x)
@@ -91,6 +102,8 @@ class Drive:
     def _check_context(self) -> None:
         sign = -1 if self._problem.maximize else 1
         best = min((sign * v for v in self.watch.values if math.isfinite(v)), default=math.inf)
+        if self._problem.constraints:
+            best = self.watch.context.best  # the least merit, which only the handler knows
         found = {**self._read_facts(), "best": self.watch.context.best}
         for name, value in {**self._facts, "best": best}.items():
             if found[name] != value:

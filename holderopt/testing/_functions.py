@@ -10,7 +10,7 @@ import numpy as np
 from typing_extensions import override
 
 from holderopt.framework import Problem
-from holderopt.framework._answers import call_of, read_answer
+from holderopt.framework._answers import call_of, constraints_at, read_answer, with_constraints
 from holderopt.framework.contracts import Site
 from holderopt.framework.engine._space import Space
 
@@ -168,10 +168,18 @@ class UsersFunction:
             argument = np.asarray(x)[..., None] if original.vectorized else x
             answer = read_answer(original, call_of(original)(argument), x)
             gradient = getattr(answer, "gradient", None)
-            return answer if gradient is None else (float(answer), gradient[space.free])
+            return float(answer) if gradient is None else (float(answer), gradient[space.free])
+
+        def constraints(site: Any) -> Any:
+            x = space.x(tuple(site.tolist()))
+            return with_constraints(original, 0.0, constraints_at(original, x), x).constraints
 
         bounds = list(zip(space.low, space.high, strict=True))
         plain: dict[str, Any] = {"args": (), "vectorized": False, "jac": bool(original.jac)}
+        plain["constraints"] = constraints if original.constraints else ()
+        for name in ("integrality", "scale", "x0"):
+            if (given := getattr(original, name)) is not None:
+                plain[name] = np.array(given)[..., space.free].tolist()
         return attrs.evolve(original, objective=objective, bounds=bounds, **plain)
 
     def simpler(self) -> Iterator[Self]:

@@ -43,7 +43,7 @@ from holderopt.strategies import (
 from ._faults import Fault, Refused, show, show_cell
 from ._hunt import begin, hunt
 from ._leaks import check_unchanged
-from ._pits import Pits, UsersGraph, draw_functions, samples_of, true_values
+from ._pits import Pits, UsersGraph, draw_constrained, draw_functions, samples_of, true_values
 
 #: A whole run costs about as much as this many cases of another check.
 _CASES_PER_RUN = 2
@@ -72,6 +72,7 @@ def check_in_proofs(
     refiner = part if isinstance(part, Refiner) else None
     solver = Solver(rule, Derived(), LowestBound(), Gap(1e-6) | MaxBoxes(1500), refiner=refiner)
     functions = draw_functions(rng, -(-cases // _CASES_PER_RUN), problem)
+    functions += draw_constrained(rng, cases // (4 * _CASES_PER_RUN), problem)
     hunt(part, [_Case(f, solver) for f in dict.fromkeys(functions)], _examine_proof)
 
 
@@ -105,7 +106,8 @@ def judge_bounds(model: Model, sides: Array, bounds: Array, special: Array) -> N
 def _examine_proof(case: _Case) -> None:
     def form_of(rule: BoundingRule, context: Context) -> ObservedForm:
         assert context.graph is not None
-        model, nowhere = Model(context.graph, context.objective), np.empty((len(context.low), 0))
+        model = Model(context.graph, context.objective, context.constraints)
+        nowhere = np.empty((len(context.low), 0))
 
         def note(form: ArrayForm, _: Array | None, table: Array) -> None:
             if table.size:

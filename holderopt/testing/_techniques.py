@@ -19,12 +19,13 @@ from holderopt.strategies.proving._compiled import Compiled
 from ._faults import Fault, Refused, show, show_cell
 from ._hunt import DEFAULT_CASES, begin, hunt
 from ._leaks import check_unchanged
-from ._pits import Pits, UsersGraph, draw_functions, samples_of, true_values
+from ._pits import Pits, UsersGraph, draw_constrained, draw_functions, samples_of, true_values
 from ._proofs import check_in_proofs, judge_bounds
 
 #: How far a box reaches from the point that it is made around, as a share of the domain's side.
 _REACHES = (0.0, 1e-9, 1e-4, 0.01, 0.05, 0.1, 0.25, 0.5, 1.0)
 _BOXES = 96
+_OWNED = "sides", "bound", "domain", "multipliers"
 
 
 def check_graph_rule(rule: BoundingRule, problem: Problem | None, seed: int, cases: int) -> None:
@@ -48,8 +49,9 @@ def check_contractor(
 ) -> None:
     """Check that a contractor keeps every global minimiser, however high the cutoff still is.
 
-    The minimisers lie on faces, at kinks and jumps, and on the edge of f's domain. Those of a
-    given problem are not known, so a proof of it is held against the values seen. See `check`.
+    The minimisers lie on faces, at kinks and jumps, and on the edges of f's domain and of the
+    feasible set. Those of a given problem are not known, so a proof of it is held against the
+    values seen. See `check`.
     """
     _hunt(contractor, Contractor, _examine_contractor, problem, seed, cases)
     if problem is not None:
@@ -112,7 +114,10 @@ class _Bench:
         if isinstance(case.function, Pits):
             best = case.function.minimum
         self._cutoff, self._second_order = float(best) + case.excess, case.second_order
-        self._compiled = Compiled(self.model.graph, [self.model.objective], domain)
+        outputs = [self.model.objective, *self.model.constraints]
+        self._compiled = Compiled(self.model.graph, outputs, domain)
+        # Any multipliers that are not negative are fair. 2 is the true one of a fence.
+        self._multipliers = rng.choice((0.0, 0.5, 2.0, 2.0, 9.0), len(outputs) - 1)
 
     def answer(self, method: Callable[[BoxBatch], Array], axes: int) -> Array:
         """What a method gives, in the shape of the last `axes` axes of the sides."""
@@ -123,17 +128,21 @@ class _Bench:
             raise Fault("state-leak", "It gave two different answers for the same boxes.")
         return first
 
+    def batch(self, sides: Array) -> BoxBatch:
+        unknown = np.full(sides.shape[2], -math.inf)
+        boxes = BoxBatch(self._compiled, sides.copy(), unknown, self._cutoff, self._second_order)
+        boxes.multipliers = self._multipliers.copy()
+        return boxes
+
     def _call(self, method: Callable[[BoxBatch], Array], sides: Array, axes: int) -> Array:
-        unknown, domain = np.full(sides.shape[2], -math.inf), self._compiled.domain.copy()
-        boxes = BoxBatch(
-            self._compiled, sides.copy(), unknown.copy(), self._cutoff, self._second_order
-        )
+        boxes = self.batch(sides)
+        owned = {name: getattr(boxes, name).copy() for name in _OWNED}
         try:
             with np.errstate(all="ignore"):
                 answer = method(boxes)
         except CompositionError as error:
             raise Refused(error) from error
-        for name, before in (("sides", sides), ("bound", unknown), ("domain", domain)):
+        for name, before in owned.items():
             if not np.array_equal(getattr(boxes, name), before):
                 raise Fault("bad-answer", f"It wrote to boxes.{name}, which the prover owns.")
         if boxes.cutoff != self._cutoff and boxes.candidate is None:
@@ -159,9 +168,11 @@ def _hunt(
     cases: int,
 ) -> None:
     rng, cases = begin(technique, kind, seed, cases)
+    functions = draw_functions(rng, cases, problem)
+    functions += draw_constrained(rng, cases // 2, problem)
     drawn = [
         _Case(f, rng.choice((0.0, 0.01, 1.0, math.inf)), number % 3 != 2, rng.getrandbits(32))
-        for number, f in enumerate(draw_functions(rng, cases, problem))
+        for number, f in enumerate(functions)
     ]
 
     def examine_case(case: _Case) -> None:
@@ -174,6 +185,9 @@ def _hunt(
 
 def _examine_contractor(contractor: Contractor, bench: _Bench) -> None:
     left = bench.answer(contractor.contract, axes=3)
+    if not contractor.handles_constraints:
+        with np.errstate(all="ignore"):
+            left = np.where(bench.batch(bench.sides).slack.all(axis=0), left, bench.sides)
 
     def holds(sides: Array, x: Array) -> Any:
         return ((sides[0] <= x[:, None]) & (x[:, None] <= sides[1])).all(axis=0)
