@@ -97,8 +97,8 @@ def minimize(arguments: _Arguments) -> Result:
         max_evals: A hard cap on trials. By default a million if the run has a goal it can reach,
             such as `tol` with a constant, and otherwise 1000 per variable.
         max_boxes: The budget in cells bounded, for a proof from the graph or a rule that shares
-            points. It is checked between rounds, so a proof may pass it by hundreds of boxes, and
-            a long one by a quarter.
+            points. It is checked between rounds, so a proof may pass it by a whole round. The
+            first has up to 256 boxes, and later ones have thousands.
         method: The name of a preset, or a `Solver`. By default, `default_solver` chooses.
         callback: Receives a `Progress` after each trial or round. It may raise `StopIteration`.
         progress: Show a progress bar.
