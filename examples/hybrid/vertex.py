@@ -1,5 +1,7 @@
 """Piyavskii's method crossed with parabolic interpolation, keeping the certificate."""
 
+import math
+
 import attrs
 
 import holderopt as ho
@@ -20,16 +22,13 @@ class Vertex(ho.Parabolic):
 
     def point(self, cell, constant, exponent):
         if other := min(cell.neighbours(), key=lambda near: near.value, default=None):
-            curvature = (rise(other) - rise(cell)) / (middle(other) - middle(cell))
+            apart = math.copysign(other.size + cell.size, other.left - cell.left) / 2
+            curvature = (rise(other) - rise(cell)) / apart
             if abs(rise(cell)) < curvature * cell.size * (0.5 - self.margin):
-                return middle(cell) - rise(cell) / curvature
+                return cell.left + cell.size / 2 - rise(cell) / curvature
         return super().point(cell, constant, exponent)
 
 
 def rise(cell):
     """The slope of the chord, which is that of any parabola through its ends at the middle."""
     return (cell.f_right - cell.f_left) / cell.size
-
-
-def middle(cell):
-    return cell.left + cell.size / 2

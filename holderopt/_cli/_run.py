@@ -7,10 +7,10 @@ import textwrap
 from pathlib import Path
 
 from holderopt.studies import Row, StudyResults, load_study, run_study
-from holderopt.studies._judging._results import CONTRADICTED, divisions
+from holderopt.studies._judging._results import CONTRADICTED
+from holderopt.studies._judging._standings import divisions
 from holderopt.studies._reporting._markup import plain_table
-from holderopt.studies._reporting._report import counted
-from holderopt.studies._reporting._tables import summary_table
+from holderopt.studies._reporting._tables import counted, summaries
 
 _RUNS_SHOWN = 10
 
@@ -58,8 +58,8 @@ def _print_runs(trouble: str, rows: list[Row]) -> None:
 
 def _print_summary(results: StudyResults) -> None:
     blocks = []
-    for summary in map(summary_table, divisions(results)):
-        blocks += [plain_table(summary), *(textwrap.fill(note, 100) for note in summary.notes)]
+    for tables in map(summaries, divisions(results)):
+        blocks += [*map(plain_table, tables), *(textwrap.fill(n, 100) for n in tables[0].notes)]
     reused = f", {results.reused:,} of them from before" if results.reused else ""
     where = f"{counted(len(results.rows), 'run')}{reused}. Report: {results.folder / 'report.html'}"
     print(results.name, *blocks, where, sep="\n\n")

@@ -14,7 +14,8 @@ import pytest
 
 import holderopt as ho
 from holderopt.studies import parse_study, run_study
-from holderopt.studies._judging._results import fewest_trials
+from holderopt.studies._judging._results import record_of
+from holderopt.studies._judging._standings import divisions
 from holderopt.studies._reporting import _curves
 
 NAMES = ["<b>", "=SUM(A1)", "_$x^{$ & 5% | \\", "../../up"]
@@ -63,7 +64,7 @@ def read(results, name):
 
 def test_without_matplotlib_all_else_is_written_and_no_name_is_a_path(results):
     files = {p.name for p in results.folder.parents[1].rglob("*") if p.is_file()}
-    tables = {"results.csv", "tables.md", "tables.tex"}
+    tables = {"results.csv", "tables.md", "tables.tex", "summary.tex", "trials.tex"}
     assert files == {"runs.jsonl", "record.json", "report.html", *tables}
     assert "holderopt[plot]" in Page(results.folder / "report.html").text
 
@@ -80,9 +81,9 @@ def test_the_csv_has_a_row_for_each_run_and_no_formula(results):
 def test_names_stay_text_in_markdown_and_latex(results):
     markdown, latex = read(results, "tables.md"), read(results, "tables.tex")
     assert r"| \<b\> | **2/3** |" in markdown
-    assert r"| \_\$x^{\$ \& 5% \| \\ (max_evals=2) | 0/3 | – | – | 0 | 0 | 1 |" in markdown
-    assert r"\textless{}b\textgreater{} & \textbf{2/3} &" in latex
-    assert r"\_\$x\textasciicircum{}\{\$ \& 5\% \textbar{} \textbackslash{} (max\_evals" in latex
+    assert r"| \_\$x^{\$ \& 5% \| \\ (max_evals=2) | 0/3 | – | – | – | 0 | 1 |" in markdown
+    assert r"$<$b$>$ & \textbf{2/3} &" in latex
+    assert r"\_\$x\textasciicircum{}\{\$ \& 5\% $|$ \textbackslash{}" in latex
     assert latex.isascii()
 
 
@@ -126,18 +127,20 @@ def test_shares_count_unsolved_problems():
 
 def test_ratios_are_to_the_fastest_solver(results):
     trials = [row.trials_to_success for row in results.rows]
-    ratios = _curves.performance_ratios(results.rows[6:], fewest_trials(results))
+    (division,) = divisions(results)
+    ratios = _curves.performance_ratios(division.entrants[2], division.fewest)
     assert ratios == [*(trials[6 + n] / min(trials[n], trials[6 + n]) for n in (0, 1)), math.inf]
 
 
 def test_convergence_follows_the_record(results):
-    row, problem = results.rows[0], results._record.problems[0]
-    trials, errors = _curves.convergence([row], [problem], results._record.success)
+    row, problem = results.rows[0], record_of(results).problems[0]
+    trials, errors = _curves.convergence([(row, problem)], record_of(results).success)
     assert (trials[0], trials[-1], errors[-1]) == (1, row.nfev, max(row.error, 1e-12))
     assert trials[errors <= 1e-4][0] == row.trials_to_success
 
 
-def test_an_optimum_that_a_run_beats_is_pointed_out(tmp_path):
+def test_an_optimum_that_a_run_beats_is_pointed_out(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
     study = """
     max_evals = 30
     problems = [

@@ -15,8 +15,9 @@ from holderopt.studies import (
     solver_from_toml,
     solver_to_toml,
 )
+from holderopt.studies._judging._standings import divisions
+from holderopt.studies._reporting import _files
 from holderopt.studies._reporting._charts import draw_charts
-from holderopt.studies._running import _runner
 
 WAVE = 'problems = [{ formula = "sin(x) + sin(10x/3)", bounds = [2.7, 7.5] }]\n'
 PROVER = '[solvers.p]\npreset = "prover"\n'
@@ -38,7 +39,7 @@ class Plain(ho.EnclosureForm):
 
 @pytest.fixture
 def run(tmp_path, monkeypatch):
-    monkeypatch.setattr(_runner, "draw_charts", lambda results: [])
+    monkeypatch.setattr(_files, "draw_charts", lambda results: [])
     (tmp_path / "own.py").write_text(OWN)
     return lambda text: run_study(parse_study(text, tmp_path), tmp_path / "out")
 
@@ -122,7 +123,7 @@ def test_success_by_accuracy_takes_the_boxes_at_that_trial_and_charts_count_them
     (row,) = results.rows
     assert (row.status, row.nfev, row.boxes_to_success) == ("solved", first.nfev, first.ncells)
     pytest.importorskip("matplotlib")
-    assert not [chart for chart in draw_charts(results) if b"Trials" in chart.svg]
+    assert not [c for c in draw_charts(divisions(results)) if b"Trials" in c.pages[0].svg]
 
 
 @pytest.mark.parametrize(

@@ -276,6 +276,14 @@ def test_files_that_are_not_a_study_s_are_never_overwritten(run, tmp_path, name)
     assert {p.name: p.read_text() for p in (tmp_path / "out").iterdir()} == {name: "mine"}
 
 
+def test_a_file_in_a_folder_of_version_1_is_not_overwritten_by_a_newer_output(run, tmp_path):
+    out = shutil.copytree(SAMPLES / "study-results-v1", tmp_path / "out")
+    (out / "summary.tex").write_text("mine")
+    with pytest.raises(ho.InputError, match=r"summary\.tex"):
+        run(SMALL + A3)
+    assert (out / "summary.tex").read_text() == "mine"
+
+
 def test_other_files_may_share_the_folder(run, tmp_path):
     assert len(run(SMALL + A3, ".").rows) == 2
     assert (tmp_path / "model.py").read_text() == MODEL

@@ -1,8 +1,10 @@
 """A study claims no more than its runs show, in every place where it speaks."""
 
+import base64
 import csv
 import html
 import json
+import re
 import shutil
 import sys
 from pathlib import Path
@@ -133,7 +135,7 @@ def test_a_looser_tolerance_is_not_ranked(command):
     assert (loose.tol, tight.tol, loose.nfev < tight.nfev) == (1, 1e-3, True)
     lines = said.summaries[1].splitlines()
     assert not any("**" in line for line in lines if line.startswith("| a1 (tol=1) "))
-    assert f"| **{tight.nfev}.0** | **1** |" in said.summaries[1]
+    assert f"| **{tight.nfev}** | **1** |" in said.summaries[1]
     assert f"| {loose.nfev} | **{tight.nfev}** |" in said.summaries[1]
     assert said.everywhere("leaves out a1 (tol=1).")
     assert said.nowhere("Fewest trials among")
@@ -142,10 +144,9 @@ def test_a_looser_tolerance_is_not_ranked(command):
 
 def test_the_charts_say_which_solver_is_not_ranked(tmp_path):
     pytest.importorskip("matplotlib")
-    from holderopt.studies._reporting._charts import draw_charts
-
-    charts = draw_charts(run_study(parse_study(LOOSE_AND_TIGHT), tmp_path))
-    assert all(b"not ranked" in chart.svg for chart in charts)
+    run_study(parse_study(LOOSE_AND_TIGHT), tmp_path)
+    images = re.findall(r"base64,([^\"]+)", (tmp_path / "report.html").read_text("utf-8"))
+    assert [b"not ranked" in base64.b64decode(image) for image in images] == [True] * 4
 
 
 def test_every_summary_says_that_the_best_run_stood_in(command):

@@ -1,6 +1,5 @@
 """The results of a study: one row for each run, judged by the success criterion."""
 
-import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -107,62 +106,9 @@ def tabulate(record: Record, outcomes: Mapping[str, Outcome]) -> tuple[Row, ...]
     )
 
 
-def rows_by_solver(results: StudyResults) -> dict[str, tuple[Row, ...]]:
-    record, size = record_of(results), len(record_of(results).problems)
-    return {s.label: results.rows[n * size : (n + 1) * size] for n, s in enumerate(record.solvers)}
-
-
-def divisions(results: StudyResults) -> list[StudyResults]:
-    """The solvers that are ranked by trials, and then the provers, which are ranked by boxes.
-
-    In the rows of the provers, every count of trials is replaced by that of boxes.
-    """
-    record, rows, found = record_of(results), rows_by_solver(results), []
-    for in_boxes in (False, True):
-        if solvers := [solver for solver in record.solvers if solver.in_boxes == in_boxes]:
-            own = tuple(_in_boxes(r) if in_boxes else r for s in solvers for r in rows[s.label])
-            found.append(
-                attrs.evolve(results, rows=own, record=attrs.evolve(record, solvers=solvers))
-            )
-    return found
-
-
-def unit_of(division: StudyResults) -> str:
-    return "boxes" if record_of(division).solvers[0].in_boxes else "trials"
-
-
-def _in_boxes(row: Row) -> Row:
-    steps = tuple((_boxes_at(row, trial), value) for trial, value in row.improvements)
-    return attrs.evolve(
-        row, nfev=row.ncells, trials_to_success=row.boxes_to_success, improvements=steps
-    )
-
-
-def _boxes_at(run: Row | Outcome, trial: int) -> int:
-    """A single point, which is all that fixed variables leave, counts as one box."""
+def boxes_at(run: Row | Outcome, trial: int) -> int:
+    """The boxes bounded by this trial. The one point that fixed variables leave counts as one."""
     return max((1, *run.boxes_at[trial - 1 : trial]))
-
-
-def unranked(results: StudyResults) -> dict[str, str]:
-    """The solvers with an easier goal than others, a looser tolerance to certify, and that."""
-    if record_of(results).success.measure != "certified":
-        return {}
-    goals = [(row.solver, row.tol, row.rtol or 0) for row in results.rows if row.tol is not None]
-    # Of an absolute and a relative goal neither is the tighter, so neither is left out.
-    distinct = {(tol, rtol) for _, tol, rtol in goals}
-    return {
-        solver: ", ".join(f"{k}={v:g}" for k, v in (("tol", tol), ("rtol", rtol)) if v)
-        for solver, tol, rtol in goals
-        if any(a <= tol and b <= rtol for a, b in distinct - {(tol, rtol)})
-    }
-
-
-def fewest_trials(results: StudyResults) -> list[float]:
-    """For each problem, the trials to success of its fastest ranked solver; inf if none has any."""
-    apart = unranked(results)
-    rivals = [rows for label, rows in rows_by_solver(results).items() if label not in apart]
-    by_problem = zip(*rivals, strict=True)
-    return [min(row.trials_to_success or math.inf for row in rows) for rows in by_problem]
 
 
 def _row(
@@ -184,7 +130,7 @@ def _row(
     boxes = None
     if solver.in_boxes and trials is not None:
         at_end = success.measure == "certified"
-        boxes = max(1, outcome.ncells) if at_end else _boxes_at(outcome, trials)
+        boxes = max(1, outcome.ncells) if at_end else boxes_at(outcome, trials)
     stored = attrs.asdict(outcome, recurse=False, filter=left_out)
     return Row(
         **stored,

@@ -1,43 +1,61 @@
 """report.html: one file, with no script and nothing to fetch."""
 
 import base64
+import math
+import re
 from collections.abc import Sequence
 from html import escape
 from importlib import resources
 
-from .._judging._record import Record
-from .._judging._results import (
-    CONTRADICTED,
-    Row,
-    StudyResults,
-    divisions,
-    record_of,
-    unit_of,
-    unranked,
-)
-from ._charts import Chart
+import attrs
+
+from .._judging._record import ProblemRecord, Record
+from .._judging._results import CONTRADICTED, Row, StudyResults, record_of
+from .._judging._standings import Division
+from ._charts import EACH_PROBLEM, Chart, Page
 from ._notes import REFUTED
-from ._tables import Best, TextTable, footnotes, marked_name, ranking, summary_table, trials_table
+from ._tables import (
+    Best,
+    Heading,
+    TextTable,
+    counted,
+    footnotes,
+    marked_name,
+    short_number,
+    summaries,
+    trials_table,
+)
 
 #: Longer tables start folded, so that the rest of the page stays within reach.
 _OPEN_ROWS = 40
+#: So many solvers stand side by side, even on a phone; fewer if a label is long.
+_ACROSS, _ACROSS_IF_LONG, _LONG_LABEL = 5, 3, 24
 
 
-def report_html(results: StudyResults, charts: Sequence[Chart], why_no_charts: str) -> str:
+def report_html(
+    results: StudyResults,
+    divisions: Sequence[Division],
+    charts: Sequence[Chart],
+    why_no_charts: str,
+) -> str:
     record = record_of(results)
     sections = {}
-    for division in divisions(results):
-        verdict = f"<p>{escape(_verdict(division))}</p>\n" if len(ranking(division)) > 1 else ""
-        summary = summary_table(division)
+    for division in divisions:
+        verdict = f"<p>{escape(_verdict(division))}</p>\n" if len(division.ranking) > 1 else ""
+        summary, *by_suite = summaries(division)
         sections[summary.title] = verdict + _table(summary)
+        # The notes of the summary, just above, hold for these too.
+        sections |= {table.title: _table(attrs.evolve(table, notes=[])) for table in by_suite}
     if troubled := [row for row in results.rows if _is_troubled(row)]:
-        sections["Runs to look at"] = _table(_trouble_table(troubled, record)) + _tracebacks(
-            troubled
-        )
+        table = _table(_trouble_table(troubled, record))
+        sections["Runs to look at"] = table + _tracebacks(troubled)
     if why_no_charts:
         sections["Charts"] = f'<p class="notice">{escape(why_no_charts)}</p>'
-    sections |= {chart.title: _figure(chart) for chart in charts}
-    sections |= {table.title: _table(table) for table in map(trials_table, divisions(results))}
+    sections |= _chart_sections(charts)
+    for trials in map(trials_table, divisions):
+        labels = trials.header[1:]
+        across = _ACROSS_IF_LONG if max(map(len, labels)) > _LONG_LABEL else _ACROSS
+        sections[trials.title] = _table(trials, parts=math.ceil(len(labels) / across))
     sections["Configuration"] = _configuration(record)
     anchors = {title: title.lower().replace(" ", "-") for title in sections}
     links = "".join(f'<a href="#{anchor}">{title}</a>' for title, anchor in anchors.items())
@@ -58,7 +76,7 @@ def report_html(results: StudyResults, charts: Sequence[Chart], why_no_charts: s
 <body>
 <header>
 <h1>{escape(results.name)}</h1>
-<p class="extent">{escape(_extent(results))}</p>
+<p class="extent">{escape(_extent(results, divisions))}</p>
 <nav>{links}</nav>
 </header>
 <main>
@@ -69,13 +87,9 @@ def report_html(results: StudyResults, charts: Sequence[Chart], why_no_charts: s
 """
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
-def _extent(results: StudyResults) -> str:
-    record, rows = record_of(results), results.rows
-    size = f"{counted(len(record.solvers), 'solver')} on {counted(len(record.problems), 'problem')}"
+def _extent(results: StudyResults, divisions: Sequence[Division]) -> str:
+    rows, solvers = results.rows, sum(len(division.entrants) for division in divisions)
+    size = f"{counted(solvers, 'solver')} on {counted(len(divisions[0].problems), 'problem')}"
     solved, failed = sum(row.solved for row in rows), sum(row.failed for row in rows)
     contradicted = sum(row.status == CONTRADICTED for row in rows)
     ends = f"{solved:,} solved, {failed or 'none'} failed"
@@ -83,24 +97,18 @@ def _extent(results: StudyResults) -> str:
     return f"{size}: {counted(len(rows), 'run')}, {ends}."
 
 
-def _verdict(results: StudyResults) -> str:
-    ranked = ranking(results)
-    first, second = list(ranked.values())[:2]
+def _verdict(division: Division) -> str:
+    ranked, size = division.ranking, len(division.problems)
+    first, second = (division.figures[entrant] for entrant in ranked[:2])
     if not first.solved:
-        return (
-            "No ranked solver solved any problem."
-            if unranked(results)
-            else "No solver solved any problem."
-        )
-    leaders = [
-        label for label, f in ranked.items() if (f.solved, f.mean) == (first.solved, first.mean)
-    ]
-    who = leaders[0] + f" and {counted(len(leaders) - 1, 'other')}" * (len(leaders) > 1)
-    feat = f"{first.solved:,} of {counted(len(record_of(results).problems), 'problem')}"
+        return f"No {'ranked ' * (len(ranked) < len(division.entrants))}solver solved any problem."
+    ties = sum(division.rank(entrant) == division.rank(ranked[0]) for entrant in ranked[1:])
+    who = ranked[0].name + f" and {counted(ties, 'other')}" * (ties > 0)
+    feat = f"{short_number(first.solved)} of {counted(size, 'problem')}"
     if first.solved > second.solved:
         return f"Most solved: {who}, with {feat}."
-    fewest = f"Fewest {unit_of(results)} among those that solved {feat}"
-    return f"{fewest}: {who}, with a mean of {first.mean:.1f}."
+    mean = f"{first.mean_if_solved:.1f}" + " where it succeeded" * (first.solved < size)
+    return f"Fewest {division.unit} among those that solved {feat}: {who}, with a mean of {mean}."
 
 
 def _is_troubled(row: Row) -> bool:
@@ -138,12 +146,19 @@ def _trouble(row: Row) -> str:
     return f"{counted(row.failed_trials, 'trial')} without a value"
 
 
+def _about(problem: ProblemRecord) -> str:
+    whole = sum(problem.integrality or ())
+    facts = [problem.source, *["With constraints"] * problem.constrained]
+    facts += [counted(whole, "whole variable")] * (whole > 0)
+    return ". ".join(filter(None, [*facts, problem.note]))
+
+
 def _configuration(record: Record) -> str:
     solvers = [[s.label, "\nor ".join(s.compositions)] for s in record.solvers]
     problems = [
         [
             marked_name(problem),
-            f"{problem.source}. {problem.note}" if problem.note else problem.source,
+            _about(problem),
             str(problem.dimension),
             f"{problem.exponent:.4g}",
             "" if problem.constant is None else f"{problem.constant:.6g}",
@@ -167,44 +182,76 @@ def _configuration(record: Record) -> str:
     return "\n".join(
         [
             _table(TextTable("Solvers", ["Solver", "Parts"], solvers, [], words=2)),
-            _folded("Problems", _grid(TextTable("Problems", header, problems, notes, words=2))),
+            _folded("Problems", _grids(TextTable("Problems", header, problems, notes, words=2))),
             _folded("Study file", f"<pre>{escape(record.study)}</pre>"),
             f'<p class="note">Finished {escape(finished)} with {escape(versions)}.</p>',
         ]
     )
 
 
-def _figure(chart: Chart) -> str:
+def _chart_sections(charts: Sequence[Chart]) -> dict[str, str]:
+    """The first three charts share a section, and the others have one each."""
+    overall = [
+        f"<figure><h3>{c.title}</h3>{_image(c.title, page)}{_caption(page)}</figure>"
+        for c in charts[:3]
+        for page in c.pages
+    ]
+    sections = {"Charts": f'<div class="charts">{"".join(overall)}</div>'} if charts else {}
+    for chart in charts[3:]:
+        shared = chart.title == EACH_PROBLEM
+        note = f'<p class="note">{escape(chart.pages[0].caption)}</p>' * shared
+        figures = "".join(
+            f"<figure>{_image(chart.title, page)}{'' if shared else _caption(page)}</figure>"
+            for page in chart.pages
+        )
+        sections[chart.title] = f'{note}<div class="charts">{figures}</div>'
+    return sections
+
+
+def _image(title: str, page: Page) -> str:
     # As an image of its own, a chart's ids and styles cannot clash with another's.
-    source = f"data:image/svg+xml;base64,{base64.b64encode(chart.svg).decode()}"
-    return (
-        f"<figure><figcaption>{escape(chart.caption)}</figcaption>"
-        f'<img alt="{chart.title}" src="{source}"></figure>'
-    )
+    source = f"data:image/svg+xml;base64,{base64.b64encode(page.svg).decode()}"
+    return f'<img alt="{title}" src="{source}">'
 
 
-def _table(table: TextTable) -> str:
-    grid, count = _grid(table), len(table.rows)
-    return grid if count <= _OPEN_ROWS else _folded(f"Show the {count:,} rows", grid)
+def _caption(page: Page) -> str:
+    return f"<figcaption>{escape(page.caption)}</figcaption>"
+
+
+def _table(table: TextTable, parts: int = 1) -> str:
+    grids, count = _grids(table, parts), len(table.rows)
+    return grids if count <= _OPEN_ROWS else _folded(f"Show the {count:,} rows", grids)
 
 
 def _folded(title: str, content: str) -> str:
     return f"<details><summary>{escape(title)}</summary>\n{content}\n</details>"
 
 
+def _grids(table: TextTable, parts: int = 1) -> str:
+    notes = "".join(f'\n<p class="note">{escape(note)}</p>' for note in table.notes)
+    return "\n".join(map(_grid, table.in_parts(parts) if parts > 1 else [table])) + notes
+
+
 def _grid(table: TextTable) -> str:
+    size = len(table.header)
+
     def line(tag: str, cells: Sequence[str]) -> str:
+        if isinstance(cells[0], Heading):
+            return f'<tr class="heading"><th colspan="{size}">{escape(cells[0])}</th></tr>\n'
         shown = (_cell(tag, cell, index >= table.words) for index, cell in enumerate(cells))
         return f"<tr>{''.join(shown)}</tr>\n"
 
     rows = "".join(line("td", row) for row in table.rows)
-    notes = "".join(f'\n<p class="note">{escape(note)}</p>' for note in table.notes)
     return (
-        f'<div class="scroll"><table>\n<thead>{line("th", table.header)}</thead>\n'
-        f"<tbody>\n{rows}</tbody>\n</table></div>{notes}"
+        f'<table style="--figures: {max(1, size - table.words)}">\n'
+        f"<thead>{line('th', table.header)}</thead>\n<tbody>\n{rows}</tbody>\n</table>"
     )
 
 
 def _cell(tag: str, text: str, is_figure: bool) -> str:
-    content = f"<strong>{escape(text)}</strong>" if isinstance(text, Best) else escape(text)
-    return f'<{tag} class="figure">{content}</{tag}>' if is_figure else f"<{tag}>{content}</{tag}>"
+    if not is_figure:
+        return f"<{tag}>{escape(text)}</{tag}>"
+    # These say where a narrow column should break a label, and where not a spread.
+    content = re.sub(r"(?<=[=_:])", "<wbr>", escape(text)).replace("± ", "±&nbsp;")
+    content = f"<strong>{content}</strong>" if isinstance(text, Best) else content
+    return f'<{tag} class="figure">{content}</{tag}>'

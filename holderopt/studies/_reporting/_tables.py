@@ -1,31 +1,19 @@
-"""The tables of a study as text cells, before any markup. Each is of one of its `divisions`."""
+"""The tables of a study as text cells, before any markup."""
 
 import math
 import statistics
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import attrs
 
 from .._judging._outcome import INFEASIBLE
 from .._judging._record import ProblemRecord
-from .._judging._results import (
-    CONTRADICTED,
-    Row,
-    StudyResults,
-    fewest_trials,
-    record_of,
-    rows_by_solver,
-    unit_of,
-    unranked,
-)
-from ._notes import warnings_about
+from .._judging._results import CONTRADICTED, Row
+from .._judging._standings import Division, Figures, Statistic, cost
+from ._notes import UNCONFIRMED, warnings_about
 
 UNSOLVED = "–"
 
-_UNCONFIRMED = (
-    "The attribution of the famularo problems to Famularo, Sergeyev & Pugliese (2002) is "
-    "unconfirmed."
-)
 _UNKNOWN_OPTIMUM = "‡ The optimum is not known, so the best value of any run stands in for it."
 
 
@@ -33,93 +21,66 @@ class Best(str):
     """A cell that holds the best figure among its rivals."""
 
 
+class Heading(str):
+    """The only cell of a row that names the rows below it."""
+
+
 @attrs.frozen
 class TextTable:
-    """The first `words` columns hold words, and the others figures."""
+    """The first `words` columns hold words, and the others figures.
+
+    Attributes:
+        caption: Says what it shows, to a reader who sees nothing else.
+    """
 
     title: str
     header: list[str]
     rows: list[list[str]]
     notes: list[str]
     words: int = 1
+    caption: str = ""
+
+    def in_parts(self, count: int) -> Iterator["TextTable"]:
+        """So many tables of about equal size, which share out the columns of figures."""
+        columns = range(self.words, len(self.header))
+        size = math.ceil(len(columns) / count)
+        for first in columns[::size]:
+            header, *rows = (
+                row[: self.words] + row[first : first + size] for row in [self.header, *self.rows]
+            )
+            yield attrs.evolve(self, header=header, rows=rows)
 
 
-@attrs.frozen
-class Figures:
-    """How one solver did. The median and the mean are of its trials to success."""
-
-    solved: int
-    median: float
-    mean: float
-    fastest: int
-    certified: int
-    failed: int
-    contradicted: int
+def summaries(division: Division) -> list[TextTable]:
+    """The summary of all problems, and that of each suite if there are several."""
+    return [_summary(division), *([_by_suite(division)] if division.suites else [])]
 
 
-def summary_table(results: StudyResults) -> TextTable:
-    figures, problems = _figures_by_solver(results), record_of(results).problems
-    ranked, unit = ranking(results), unit_of(results)
-    most = max(figure.solved for figure in ranked.values())
-    # Means over different numbers of problems do not compare, so only the leaders' are ranked.
-    leaders = {label: f for label, f in ranked.items() if f.solved == most > 0}
-    median = min((figure.median for figure in leaders.values()), default=None)
-    mean = min((figure.mean for figure in leaders.values()), default=None)
-    wins = max(figure.fastest for figure in ranked.values())
-    any_contradicted = any(figure.contradicted for figure in figures.values())
-    rows = [
+def trials_table(division: Division) -> TextTable:
+    entrants, unit = division.entrants, division.unit
+    columns = [
         [
-            shown,
-            _marked(f"{f.solved}/{len(problems)}", label in leaders),
-            _marked(_decimal(f.median), label in leaders and f.median == median),
-            _marked(_decimal(f.mean), label in leaders and f.mean == mean),
-            _marked(str(f.fastest), f.fastest == wins > 0) if label in ranked else UNSOLVED,
-            str(f.certified),
-            str(f.failed),
-            *[str(f.contradicted)] * any_contradicted,
+            _marked(_trials(runs), not entrant.looser and own == least < math.inf)
+            for runs, own, least in zip(
+                entrant.by_problem, entrant.costs, division.fewest, strict=True
+            )
         ]
-        for (label, f), shown in zip(figures.items(), marked_labels(results).values(), strict=True)
+        for entrant in entrants
     ]
-    header = [
-        "Solver",
-        "Solved",
-        f"Median {unit}",
-        f"Mean {unit}",
-        "Fastest",
-        "Certified",
-        "Failed",
-    ]
-    header += ["Contradicted"] * any_contradicted
-    reading = (
-        f"{unit.title()} are those to success, over the problems that the solver solved. Fastest "
-        "counts the problems on which no other solver needed fewer."
+    rows = zip(map(marked_name, division.problems), *columns, strict=True)
+    note = f"The fewest {unit} on each problem are in bold; a dash means not solved."
+    if _has_seeds(division):
+        note += (
+            " A solver with seeds has the mean ± the standard deviation of those that solved the "
+            "problem. If some did not, brackets say how many did."
+        )
+    return TextTable(
+        f"{unit.title()} to success",
+        ["Problem", *(entrant.label for entrant in entrants)],
+        list(map(list, rows)),
+        [note, *footnotes(division.problems)],
+        caption=f"{unit.title()} to success on each problem",
     )
-    notes = [
-        f"{record_of(results).success.describe(any(p.constrained for p in problems))} {reading}"
-    ]
-    if any(problem.unconfirmed for problem in problems):
-        notes.append(_UNCONFIRMED)
-    title = "Summary of the provers" if unit == "boxes" else "Summary"
-    return TextTable(title, header, rows, notes + warnings_about(results))
-
-
-def trials_table(results: StudyResults) -> TextTable:
-    by_problem = zip(*rows_by_solver(results).values(), strict=True)
-    problems, apart = record_of(results).problems, unranked(results)
-    rows = [
-        [marked_name(problem), *(_trials(r, None if r.solver in apart else least) for r in runs)]
-        for problem, runs, least in zip(problems, by_problem, fewest_trials(results), strict=True)
-    ]
-    header = ["Problem", *marked_labels(results).values()]
-    unit = unit_of(results)
-    notes = [f"The fewest {unit} on each problem are in bold; a dash means not solved."]
-    return TextTable(f"{unit.title()} to success", header, rows, notes + footnotes(problems))
-
-
-def marked_labels(results: StudyResults) -> dict[str, str]:
-    """How each solver is shown."""
-    marks = {label: f" [not ranked: {goal}]" for label, goal in unranked(results).items()}
-    return {s.label: s.label + marks.get(s.label, "") for s in record_of(results).solvers}
 
 
 def marked_name(problem: ProblemRecord) -> str:
@@ -128,47 +89,154 @@ def marked_name(problem: ProblemRecord) -> str:
 
 def footnotes(problems: Sequence[ProblemRecord]) -> list[str]:
     """What the marks of `marked_name` mean."""
-    notes = [f"† {_UNCONFIRMED}"] * any(problem.unconfirmed for problem in problems)
+    notes = [f"† {UNCONFIRMED}"] * any(problem.unconfirmed for problem in problems)
     return notes + [_UNKNOWN_OPTIMUM] * any(problem.optimum is None for problem in problems)
 
 
-def ranking(results: StudyResults) -> dict[str, Figures]:
-    """The ranked solvers in order: by problems solved, and then by mean trials to success."""
-    apart = unranked(results)
-    figures = [item for item in _figures_by_solver(results).items() if item[0] not in apart]
-    return dict(sorted(figures, key=lambda item: (-item[1].solved, item[1].mean)))
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def _figures_by_solver(results: StudyResults) -> dict[str, Figures]:
-    fewest = fewest_trials(results)
-    return {label: _figures(rows, fewest) for label, rows in rows_by_solver(results).items()}
+def short_number(value: float) -> str:
+    """A count, or a mean of counts. It is never rounded to a whole number that it is not."""
+    digits = next((d for d in range(1, 5) if round(value, d) != round(value)), 0)
+    return f"{value:.{digits}f}"
 
 
-def _figures(rows: Sequence[Row], fewest: Sequence[float]) -> Figures:
-    trials = [row.trials_to_success for row in rows if row.trials_to_success is not None]
-    return Figures(
-        solved=len(trials),
-        median=statistics.median(trials or [math.inf]),
-        mean=statistics.fmean(trials or [math.inf]),
-        fastest=sum(row.trials_to_success == n for row, n in zip(rows, fewest, strict=True)),
-        certified=sum(row.certified for row in rows),
-        failed=sum(row.failed for row in rows),
-        contradicted=sum(row.status == CONTRADICTED for row in rows),
+def _summary(division: Division) -> TextTable:
+    figures, size = division.figures, len(division.problems)
+    wins = max(figures[entrant].fastest for entrant in division.ranking)
+    columns = {
+        "Solver": [entrant.label for entrant in figures],
+        "Solved": _solved_column(division, lambda solved: f"{short_number(solved)}/{size}"),
+        **_cost_columns(division),
+        "Fastest": [
+            UNSOLVED if entrant.looser else _marked(str(f.fastest), f.fastest == wins > 0)
+            for entrant, f in figures.items()
+        ],
+    }
+    for name in ("certified", "failed", "contradicted"):
+        if any(counts := [getattr(f, name) for f in figures.values()]):
+            columns[name.title()] = list(map(short_number, counts))
+    fastest = f"Fastest counts the problems on which no other solver needed fewer {division.unit}."
+    if _has_seeds(division):
+        fastest += " A solver with seeds competes with its mean, where all its seeds succeeded."
+    groups = {tuple(problem.groups) for problem in division.problems}
+    suite = f" of {groups.pop()[0]}" if not division.suites and all(groups) else ""
+    return TextTable(
+        "Summary" + _of_provers(division),
+        list(columns),
+        _rows(columns),
+        [f"{_reading(division)} {fastest}", *warnings_about(division)],
+        caption=f"{division.unit.title()} to success on {counted(size, 'problem')}{suite}",
     )
 
 
-def _trials(row: Row, fewest: float | None) -> str:
-    if row.status == CONTRADICTED:
+def _by_suite(division: Division) -> TextTable:
+    rows: list[list[str]] = []
+    for name, suite in division.suites.items():
+        size = len(suite.problems)
+        columns = {
+            "Solver": [entrant.label for entrant in suite.entrants],
+            **_cost_columns(suite),
+            "Unsolved": _solved_column(suite, lambda solved, n=size: short_number(n - solved)),
+        }
+        rows += [[Heading(f"{name} ({counted(size, 'problem')})")], *_rows(columns)]
+    return TextTable(
+        f"Summary{_of_provers(division)} by suite",
+        list(columns),
+        rows,
+        [_reading(division), *warnings_about(division)],
+        caption=f"{division.unit.title()} to success on each suite",
+    )
+
+
+def _reading(division: Division) -> str:
+    sentences = [division.success.describe(any(p.constrained for p in division.problems))]
+    if not all(f.mean.exact for f in division.figures.values()):
+        sentences.append(
+            f"An unsolved run counts with the {division.unit} that it spent, and > marks the "
+            "figures that this makes too low."
+        )
+    if _has_seeds(division):
+        sentences.append(
+            "For a solver with seeds, counts are means over them, and ± gives the standard "
+            "deviation of the mean from seed to seed."
+        )
+    return " ".join(sentences)
+
+
+def _leaders(division: Division) -> list[Figures]:
+    """Those that solved the most. Costs over different numbers of problems do not compare."""
+    ranked = [division.figures[entrant] for entrant in division.ranking]
+    return [f for f in ranked if f.solved == ranked[0].solved > 0]
+
+
+def _solved_column(division: Division, show: Callable[..., str]) -> list[str]:
+    most = [f.solved for f in _leaders(division)][:1]
+    return [
+        _marked(show(f.solved), f.solved in most and not entrant.looser)
+        for entrant, f in division.figures.items()
+    ]
+
+
+def _cost_columns(division: Division) -> dict[str, list[str]]:
+    leaders, columns = _leaders(division), {}
+    for name in ("mean", "median", "worst"):
+        least = min((getattr(f, name).value for f in leaders), default=math.nan)
+        columns[f"{name.title()} {division.unit}"] = [
+            _marked(
+                _cost(f, name),
+                not entrant.looser
+                and f.solved == leaders[0].solved
+                and getattr(f, name) == Statistic(least, exact=True),
+            )
+            if f.solved and leaders
+            else _cost(f, name)
+            for entrant, f in division.figures.items()
+        ]
+    return columns
+
+
+def _cost(figures: Figures, name: str) -> str:
+    if not figures.solved:
+        return UNSOLVED
+    figure: Statistic = getattr(figures, name)
+    mark = "" if figure.exact else ">"
+    if name != "mean":
+        return mark + short_number(figure.value)
+    return mark + _with_spread(figure.value, figures.spread, digits=int(figure.value < 1000))
+
+
+def _with_spread(mean: float, spread: float | None, digits: int) -> str:
+    return f"{mean:.{digits}f}" + ("" if spread is None else f" ± {spread:.{digits}f}")
+
+
+def _trials(runs: Sequence[Row]) -> str:
+    """The cell of one problem and one entrant."""
+    if any(run.status == CONTRADICTED for run in runs):
         return "contradicted"
-    if row.status == INFEASIBLE:
-        return INFEASIBLE
-    if row.trials_to_success is None:
-        return "failed" if row.failed else UNSOLVED
-    return _marked(str(row.trials_to_success), row.trials_to_success == fewest)
+    costs = [cost(run) for run in runs if run.solved]
+    if not costs:
+        if any(run.status == INFEASIBLE for run in runs):
+            return INFEASIBLE
+        return "failed" if all(run.failed for run in runs) else UNSOLVED
+    spread = statistics.stdev(costs) if len(costs) > 1 else None
+    share = f" ({len(costs)}/{len(runs)})" if len(costs) < len(runs) else ""
+    mean = statistics.fmean(costs)
+    return _with_spread(mean, spread, digits=int(spread is not None and mean < 100)) + share
 
 
-def _decimal(value: float) -> str:
-    return f"{value:.1f}" if math.isfinite(value) else UNSOLVED
+def _has_seeds(division: Division) -> bool:
+    return any(len(entrant.seeds) > 1 for entrant in division.entrants)
+
+
+def _of_provers(division: Division) -> str:
+    return " of the provers" * (division.unit == "boxes")
+
+
+def _rows(columns: dict[str, list[str]]) -> list[list[str]]:
+    return [list(row) for row in zip(*columns.values(), strict=True)]
 
 
 def _marked(text: str, best: bool) -> str:

@@ -19,13 +19,13 @@ from .._judging._outcome import Outcome
 from .._judging._record import Record
 from .._judging._results import StudyResults, tabulate
 from .._reading._study import check_path
-from .._reporting._charts import CHART_FILES
+from .._reporting._files import FILES, NEWER_FILES
 
 VERSION = 2
 LOG = "runs.jsonl"
 RECORD = "record.json"
 #: All that a study writes beside its log. No name in a study ever becomes part of a path.
-OUTPUTS = (RECORD, "results.csv", "tables.md", "tables.tex", "report.html", *CHART_FILES)
+OUTPUTS = (RECORD, *sorted(FILES))
 
 _LOG_FORMAT = "holderopt-study-runs"
 _RECORD_FORMAT = "holderopt-study-record"
@@ -47,6 +47,11 @@ class Folder:
         self._synced = time.monotonic()
         log.seek(0)
         self.outcomes, intact, version = _read_log(log, path / LOG)
+        if version == 1 and (taken := _taken(path, NEWER_FILES)):
+            raise InputError(
+                f"{path} holds {taken}, which this release would overwrite. Nothing was changed; "
+                "move that away, or choose another folder"
+            )
         log.truncate(intact)
         # The log only ever grows, so an older one gets a second header, for the lines after it.
         if version != VERSION:
@@ -89,10 +94,9 @@ def open_folder(path: Path) -> Iterator[Folder]:
             raise InputError(f"{path} is a file; the results need a folder")
         path.mkdir(parents=True, exist_ok=True)
         has_log = (path / LOG).is_file() and (path / LOG).stat().st_size > 0
-        taken = [name for name in OUTPUTS if os.path.lexists(path / name)]
-        if taken and not has_log:
+        if not has_log and (taken := _taken(path, OUTPUTS)):
             raise InputError(
-                f"{path} holds {', '.join(taken)} but no {LOG}, so it is not the folder of a "
+                f"{path} holds {taken} but no {LOG}, so it is not the folder of a "
                 "study. Nothing was changed; choose another folder"
             )
         try:
@@ -101,6 +105,10 @@ def open_folder(path: Path) -> Iterator[Folder]:
             raise InputError(f"{path} is in use by another running study") from None
     with log:
         yield Folder(path, log)
+
+
+def _taken(path: Path, names: tuple[str, ...]) -> str:
+    return ", ".join(name for name in names if os.path.lexists(path / name))
 
 
 def load_results(folder: str | os.PathLike[str]) -> StudyResults:

@@ -1,7 +1,6 @@
 """Run the jobs of a study that its folder does not hold yet, and write the results."""
 
 import os
-import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import contextmanager, nullcontext
@@ -9,7 +8,7 @@ from typing import Any
 
 from holderopt._evaluation import Workers, open_workers
 from holderopt._loading import Snapshot
-from holderopt.framework import HolderoptError, MissingExtraError
+from holderopt.framework import HolderoptError
 from holderopt.framework._extras import require
 from holderopt.framework.contracts import check_flag
 
@@ -17,10 +16,7 @@ from .._judging._outcome import Outcome
 from .._judging._record import make_record
 from .._judging._results import StudyResults, record_of, tabulate
 from .._reading._study import Study, check_path, contents_of, load_study
-from .._reporting._charts import CHART_FILES, Chart, draw_charts
-from .._reporting._csv import results_csv
-from .._reporting._markup import latex_tables, markdown_tables
-from .._reporting._report import report_html
+from .._reporting._files import FILES, report_files
 from ._folder import Folder, open_folder
 from ._identity import own_code, run_keys
 from ._job import Job, failure, quiet_about_failed_trials
@@ -129,19 +125,9 @@ def _outcome(future: Future[Outcome], workers: Workers) -> Outcome:
 
 def _write(results: StudyResults, folder: Folder) -> None:
     folder.write_record(record_of(results))
-    folder.write("results.csv", results_csv(results.rows))
-    folder.write("tables.md", markdown_tables(results))
-    folder.write("tables.tex", latex_tables(results))
-    charts: list[Chart] = []
-    why_none = ""
-    try:
-        charts = draw_charts(results)
-    except MissingExtraError as error:
-        why_none = f"The report has no charts: {error}"
-        for name in CHART_FILES:
-            (folder.path / name).unlink(missing_ok=True)
-    for chart in charts:
-        folder.write(chart.file, chart.pdf)
-    folder.write("report.html", report_html(results, charts, why_none))
-    if why_none:
-        warnings.warn(why_none, stacklevel=3)
+    left_over = set(FILES)
+    for name, content in report_files(results):
+        folder.write(name, content)
+        left_over.remove(name)
+    for name in left_over:
+        (folder.path / name).unlink(missing_ok=True)

@@ -1,0 +1,203 @@
+"""Who competes with whom in a study, and how each did."""
+
+import functools
+import math
+import statistics
+from collections import defaultdict
+from collections.abc import Sequence
+
+import attrs
+
+from .._reading._success import Success
+from ._record import ProblemRecord
+from ._results import CONTRADICTED, Row, StudyResults, boxes_at, record_of
+
+#: The group of the problems that have none.
+OTHERS = "others"
+
+
+@attrs.frozen(eq=False)
+class Entrant:
+    """A solver as the tables and charts show it. The runs of all its seeds count as its own.
+
+    Attributes:
+        seeds: For each seed, a row for each problem.
+        looser: Its tolerance, if that is easier to certify than another's. It is then not ranked.
+    """
+
+    name: str
+    seeds: tuple[tuple[Row, ...], ...]
+    looser: str = ""
+
+    @property
+    def label(self) -> str:
+        pooled = f", {len(self.seeds)} seeds" if len(self.seeds) > 1 else ""
+        return self.name + pooled + (f" [not ranked: {self.looser}]" if self.looser else "")
+
+    @property
+    def rows(self) -> list[Row]:
+        return [row for rows in self.seeds for row in rows]
+
+    @property
+    def by_problem(self) -> list[tuple[Row, ...]]:
+        return list(zip(*self.seeds, strict=True))
+
+    @property
+    def costs(self) -> list[float]:
+        """For each problem, the mean trials to success; inf unless every seed solved it."""
+        return [statistics.fmean(map(cost, rows)) for rows in self.by_problem]
+
+
+def cost(row: Row) -> float:
+    return row.trials_to_success or math.inf
+
+
+@attrs.frozen
+class Statistic:
+    """Of the trials to success, where an unsolved run counts with the trials that it made.
+
+    Attributes:
+        exact: False if it depends on such a run, so that the true figure is greater.
+    """
+
+    value: float
+    exact: bool
+
+
+@attrs.frozen
+class Figures:
+    """How one entrant did. A count of runs is the mean over its seeds.
+
+    Attributes:
+        spread: The standard deviation of `mean` between the seeds, if there are several.
+        mean_if_solved: The mean over the solved runs alone.
+        fastest: The problems on which no ranked entrant has a lower cost.
+    """
+
+    solved: float
+    mean: Statistic
+    spread: float | None
+    median: Statistic
+    worst: Statistic
+    mean_if_solved: float
+    fastest: int
+    certified: float
+    failed: float
+    contradicted: float
+
+
+@attrs.frozen(slots=False, eq=False)
+class Division:
+    """Entrants whose work has one unit: "trials", or for provers "boxes".
+
+    In the rows of provers, every count of trials is replaced by that of boxes.
+    """
+
+    unit: str
+    entrants: Sequence[Entrant]
+    problems: Sequence[ProblemRecord]
+    success: Success
+
+    @functools.cached_property
+    def fewest(self) -> list[float]:
+        """For each problem, the lowest cost of a ranked entrant."""
+        costs = [entrant.costs for entrant in self.entrants if not entrant.looser]
+        return [min(column) for column in zip(*costs, strict=True)]
+
+    @functools.cached_property
+    def figures(self) -> dict[Entrant, Figures]:
+        return {entrant: _figures(entrant, self.fewest) for entrant in self.entrants}
+
+    @property
+    def ranking(self) -> list[Entrant]:
+        """The ranked entrants: by problems solved, and then by their mean cost on those."""
+        ranked = [entrant for entrant in self.entrants if not entrant.looser]
+        return sorted(ranked, key=self.rank)
+
+    def rank(self, entrant: Entrant) -> tuple[float, float]:
+        return -self.figures[entrant].solved, self.figures[entrant].mean_if_solved
+
+    @functools.cached_property
+    def suites(self) -> dict[str, "Division"]:
+        """The same entrants on each suite or group alone; nothing if there is only one."""
+        members = defaultdict(list)
+        for index, problem in enumerate(self.problems):
+            for group in problem.groups or [OTHERS]:
+                members[group].append(index)
+        return {g: self._on(at) for g, at in members.items()} if len(members) > 1 else {}
+
+    def _on(self, chosen: list[int]) -> "Division":
+        entrants = [
+            attrs.evolve(e, seeds=tuple(tuple(rows[at] for at in chosen) for rows in e.seeds))
+            for e in self.entrants
+        ]
+        return Division(self.unit, entrants, [self.problems[at] for at in chosen], self.success)
+
+
+def divisions(results: StudyResults) -> list[Division]:
+    """The solvers that are ranked by trials, and then the provers."""
+    record, size = record_of(results), len(record_of(results).problems)
+    pools: dict[str, dict[str, list[tuple[Row, ...]]]] = {"trials": {}, "boxes": {}}
+    for number, solver in enumerate(record.solvers):
+        rows = results.rows[number * size : (number + 1) * size]
+        unit, rows = ("boxes", tuple(map(_in_boxes, rows))) if solver.in_boxes else ("trials", rows)
+        pools[unit].setdefault(solver.pool or solver.label, []).append(rows)
+    found = []
+    for unit, pool in pools.items():
+        entrants = [Entrant(name, tuple(seeds)) for name, seeds in pool.items()]
+        if record.success.measure == "certified":
+            entrants = _with_looser_marked(entrants)
+        if entrants:
+            found.append(Division(unit, entrants, record.problems, record.success))
+    return found
+
+
+def goals_of(entrant: Entrant) -> set[tuple[float, float]]:
+    """Each `(tol, rtol)` that it was to certify."""
+    return {(row.tol, row.rtol or 0.0) for row in entrant.rows if row.tol is not None}
+
+
+def _with_looser_marked(entrants: list[Entrant]) -> list[Entrant]:
+    goals = {goal for entrant in entrants for goal in goals_of(entrant)}
+    # Of an absolute and a relative goal neither is the tighter, so neither is left out.
+    loose = {(t, r) for t, r in goals if any(a <= t and b <= r for a, b in goals - {(t, r)})}
+
+    def marked(entrant: Entrant) -> Entrant:
+        own = goals_of(entrant)
+        goal = zip(("tol", "rtol"), max(own) if own and own <= loose else (), strict=False)
+        return attrs.evolve(entrant, looser=", ".join(f"{k}={v:g}" for k, v in goal if v))
+
+    return list(map(marked, entrants))
+
+
+def _in_boxes(row: Row) -> Row:
+    steps = tuple((boxes_at(row, trial), value) for trial, value in row.improvements)
+    return attrs.evolve(
+        row, nfev=row.ncells, trials_to_success=row.boxes_to_success, improvements=steps
+    )
+
+
+def _spent(rows: Sequence[Row]) -> list[int]:
+    return [row.trials_to_success or row.nfev for row in rows]
+
+
+def _figures(entrant: Entrant, fewest: Sequence[float]) -> Figures:
+    rows, seeds = entrant.rows, len(entrant.seeds)
+    spent, costs = _spent(rows), list(map(cost, rows))
+    mean, median, worst = (
+        Statistic(of(spent), of(spent) == of(costs))
+        for of in (statistics.fmean, statistics.median, max)
+    )
+    means = [statistics.fmean(_spent(rows)) for rows in entrant.seeds]
+    return Figures(
+        solved=sum(row.solved for row in rows) / seeds,
+        mean=mean,
+        spread=statistics.stdev(means) if seeds > 1 else None,
+        median=median,
+        worst=worst,
+        mean_if_solved=statistics.fmean([c for c in costs if c < math.inf] or [math.inf]),
+        fastest=sum(c == least < math.inf for c, least in zip(entrant.costs, fewest, strict=True)),
+        certified=sum(row.certified for row in rows) / seeds,
+        failed=sum(row.failed for row in rows) / seeds,
+        contradicted=sum(row.status == CONTRADICTED for row in rows) / seeds,
+    )
