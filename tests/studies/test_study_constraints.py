@@ -28,11 +28,11 @@ def logged(x):
         print(*x, file=file)
     return x[0] + 2 * x[1]
 
-class Blind(ho.ConstraintHandler):
-    def start(self, context): return Unseeing()
+class Contrary(ho.ConstraintHandler):
+    def start(self, context): return Upwards()
 
-class Unseeing(ho.Handling):
-    def merit(self, value, constraints): return value
+class Upwards(ho.Handling):
+    def merit(self, value, constraints): return -value
 """
 
 pytestmark = pytest.mark.filterwarnings("ignore:The report has no charts")
@@ -101,13 +101,16 @@ def test_the_catalogue_s_constraints_and_integers_are_passed_on(tmp_path, run):
 
 
 def test_a_handler_is_named_and_swept_like_any_part(run):
-    rest = '[solvers.s]\npreset = "direct"\nhandler = ["penalty", "model:Blind"]'
-    penalty, blind = run(f'{COST}, constraints = "x*y >= 3"', rest=rest, evals=200).rows
-    assert (penalty.solver, blind.swept) == ("s (handler=penalty)", {"handler": "model:Blind"})
+    rest = '[solvers.s]\npreset = "direct"\nhandler = ["penalty", "model:Contrary"]'
+    penalty, contrary = run(f'{COST}, constraints = "x*y >= 3"', rest=rest, evals=200).rows
+    assert (penalty.solver, contrary.swept) == (
+        "s (handler=penalty)",
+        {"handler": "model:Contrary"},
+    )
     method = ho.preset("direct", handler=ho.Penalty(), max_evals=200)
     result = ho.minimize("x + 2y", [(0, 5)] * 2, constraints="x*y >= 3", method=method)
     assert penalty.x == tuple(result.x)
-    assert penalty.improvements != blind.improvements
+    assert penalty.improvements != contrary.improvements
 
 
 def test_runs_under_other_constraints_contradict_no_proof(run):
