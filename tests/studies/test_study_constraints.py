@@ -151,7 +151,8 @@ def test_an_edit_of_a_constraint_runs_again(run, tmp_path):
 
 
 @pytest.mark.parametrize("name", BASELINES)
-def test_a_baseline_honours_each_condition_or_is_refused(run, tmp_path, name):
+def test_a_baseline_honours_each_condition_or_is_refused(run, tmp_path, monkeypatch, name):
+    monkeypatch.chdir(tmp_path)
     kind = BASELINES[name]
     pytest.importorskip(kind.module)
     logged = 'function = "model:logged", bounds = [[0, 5], [0, 5]]'
@@ -159,6 +160,7 @@ def test_a_baseline_honours_each_condition_or_is_refused(run, tmp_path, name):
     rest = f'[solvers.b]\nbaseline = "{name}"'
     constrained, whole, _ = run(*tables, COST, rest=rest, evals=90).rows
     (tmp_path / "calls").touch()
+    assert {p.name for p in tmp_path.iterdir()} - {"__pycache__"} == {"calls", "model.py", "out"}
     calls = [line.split() for line in (tmp_path / "calls").read_text().splitlines()]
     assert len(calls) == constrained.nfev + whole.nfev
     if kind.takes_constraints:

@@ -41,7 +41,8 @@ def run_baseline(baseline: Baseline, problem: Problem, tally: Tally) -> dict[str
         return SOLVED
     if tally.nfev >= budget:
         return attrs.asdict(budget_spent(budget))
-    return {"status": "finished", "message": "The baseline ended by itself."}
+    how = "kept asking for points that it had tried" if bridge.is_stuck else "ended by itself"
+    return {"status": "finished", "message": f"The baseline {how}."}
 
 
 class _Bridge:
@@ -56,6 +57,10 @@ class _Bridge:
         self._users_errors = np.geterr()
         self._known: dict[bytes, float] = {}
         self._repeats = 0
+
+    @property
+    def is_stuck(self) -> bool:
+        return self._repeats > _MAX_REPEATS
 
     def task(self) -> Task:
         """This makes the trials at `x0`, the best of which is the start."""
@@ -91,7 +96,7 @@ class _Bridge:
         x = self._point(chosen)
         if (key := x.tobytes()) in self._known:
             self._repeats += 1
-            if self._repeats > _MAX_REPEATS:
+            if self.is_stuck:
                 raise _Halt
             return self._known[key]
         self._repeats, answer = 0, self._trial(x)

@@ -18,19 +18,25 @@ from ._base import Baseline, Objective, Task, always_finite, count, real
 
 #: The package's tolerances are absolute, and made for sides of about this length.
 _SIDE = 10.0
-_GENERATOR = threading.RLock()
+_GLOBALS = threading.RLock()
 
 
 @contextmanager
-def _seeded(seed: int) -> Iterator[None]:
-    """The package draws from numpy's global generator, so a run borrows that, one at a time."""
-    with _GENERATOR:
-        state = np.random.get_state()
+def _borrowed(cma: Any, seed: int) -> Iterator[None]:
+    """Set two globals of the package for one run at a time.
+
+    It draws from numpy's generator, and its constraint handler's logger would write into the
+    current folder. Replacing that logger is the package's own way to silence it.
+    """
+    with _GLOBALS:
+        state, logger = np.random.get_state(), cma.constraints_handler._Logger
         np.random.seed(seed)
+        cma.constraints_handler._Logger = cma.logger.LoggerDummy
         try:
             yield
         finally:
             np.random.set_state(state)
+            cma.constraints_handler._Logger = logger
 
 
 @attrs.frozen
@@ -45,6 +51,13 @@ class _Cma(Baseline):
 
     seed: int = count(0, least=0)
     sigma: float = real(0.2, above=0)
+
+    @classmethod
+    @override
+    def library(cls) -> Any:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Could not import matplotlib")
+            return super().library()
 
     @abstractmethod
     def converge(
@@ -74,7 +87,7 @@ class _Cma(Baseline):
 
         f, g = in_box(always_finite(task.f)), task.constraints and in_box(task.constraints)
         start = None if task.start is None else np.r_[(task.start - low) / unit, spare]
-        with _seeded(self.seed), warnings.catch_warnings():
+        with _borrowed(self.library(), self.seed), warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="cma")
             for _ in range(task.budget):
                 start = np.random.uniform(0.1 * reach, 0.9 * reach) if start is None else start
