@@ -9,6 +9,7 @@ import attrs
 
 from holderopt.estimators import Derived, Given
 from holderopt.framework import InputError, Problem, Solver, StopCriterion
+from holderopt.framework._constraints import _Linear
 from holderopt.framework._errors import InputTypeError, unknown_name
 from holderopt.framework.contracts._checks import brief
 from holderopt.framework.expressions.formula import Formula
@@ -80,14 +81,21 @@ def pose(
         for key, default in (("integrality", False), ("scale", "linear"), ("x0", None)):
             if isinstance(keywords.get(key), Mapping):
                 keywords[key] = _in_order(key, keywords[key], f.names, default)
-    if prove is None:
-        has_goal = limits["tol"] is not None or limits["rtol"] is not None
-        choices = method, keywords.get("constant"), keywords.get("gradient_constant")
-        prove = isinstance(f, Formula) and has_goal and all(given is None for given in choices)
-    problem = Problem(f, bounds, prove=prove, **keywords)
+    problem = Problem(f, bounds, prove=False if prove is None else prove, **keywords)
+    has_goal = limits["tol"] is not None or limits["rtol"] is not None
+    choices = method, problem.constant, problem.gradient_constant
+    unchosen = prove is None and all(given is None for given in choices)
+    if has_goal and unchosen and not _runs_users_code(problem):
+        problem = attrs.evolve(problem, prove=True)
     if isinstance(f, Formula) and problem.args:
         raise InputError("a formula takes no args: write their values into it")
     return problem, solver_for(problem, method, **limits)
+
+
+def _runs_users_code(problem: Problem) -> bool:
+    """Such code is never traced unasked, since its calls may cost or act."""
+    functions = problem.objective, *(constraint.function for constraint in problem.constraints)
+    return not all(isinstance(function, Formula | _Linear) for function in functions)
 
 
 def _in_order(

@@ -40,7 +40,8 @@ def _held(item: Any) -> Iterable[Any]:
     elif isinstance(item, functools.partial):
         yield item.func
     else:
-        yield from (type(item), *fields(item).values())
+        # The `__hash__` that attrs writes holds a number that differs from process to process.
+        yield from (type(item), *(v for name, v in fields(item).items() if name != "__hash__"))
 
 
 def _names(code: CodeType) -> list[str]:

@@ -157,3 +157,13 @@ def test_the_keywords_of_minimize_replace_the_limits_of_a_solver():
     solver = ho.preset("a1", tol=1.0, max_evals=10)
     result = ho.minimize(wave, WAVE_BOUNDS, constant=5, method=solver, tol=1e-9, max_evals=50)
     assert (result.nfev, result.certified) == (50, False)
+
+
+def test_a_formula_is_proved_unasked_only_if_its_constraints_are_no_code():
+    def outside(x):
+        assert type(x) is float
+        return 0.5 - x
+
+    call = {"f": "x^2", "bounds": (-1, 2), "tol": 1e-6, "max_evals": 50}
+    assert ho.minimize(**call, constraints="x >= 0.5").certified
+    assert not ho.minimize(**call, constraints=outside).certified
