@@ -78,7 +78,7 @@ PRESETS_BY_SOURCE: dict[str, dict[str, Solver]] = {
         "hilbert-strongin": Solver(Information(), _ON_CURVE, LowestBound(), reducer=Hilbert()),
         "index": Solver(Information(), _STRONGIN, LowestBound(), handler=IndexScheme()),
         "hilbert-index": Solver(
-            Information(), _ON_CURVE, LowestBound(), reducer=Hilbert(), handler=IndexScheme(6)
+            Information(), _ON_CURVE, LowestBound(), reducer=Hilbert(), handler=IndexScheme(3)
         ),
     },
     "Lera & Sergeyev 2013": {

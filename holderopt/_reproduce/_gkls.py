@@ -20,7 +20,7 @@ _PUBLISHED = {
     "hilbert-strongin": {"2s": 278, "2h": 657},
 }
 _REASONS = {
-    "sergeyev-kvasov": "the order of the cells within a sweep, and of ties, is our own",
+    "sergeyev-kvasov": "the cause is not known",
     "hilbert-strongin": "theirs is iOpt's, with another curve and a reliability for each class",
 }
 #: A trial succeeds within this share of the domain's volume around the minimiser, by dimension.

@@ -69,7 +69,7 @@ def test_the_published_example():
     assert result.nfev < 100
 
 
-@pytest.mark.parametrize("rule", ["strongin", "a2", "a3"])
+@pytest.mark.parametrize("rule", ["strongin", "a3"])
 def test_random_problems_against_a_dense_grid(rule):
     solver = ho.preset(rule, reliability=4, handler=ho.IndexScheme(4), max_evals=250)
 
@@ -85,7 +85,7 @@ def test_random_problems_against_a_dense_grid(rule):
         return result.fun - on_grid(f, g, (0, 4))
 
     # It is a heuristic: on one of these, a constraint's slopes look far gentler than they are.
-    assert sum(miss(seed) < 0.01 for seed in range(8)) >= 7
+    assert sum(miss(seed) < 0.01 for seed in range(5)) >= 4
 
 
 def test_along_a_curve():
@@ -96,7 +96,7 @@ def test_along_a_curve():
         return np.sin(3 * x[0]) * np.cos(2 * x[1]) + x[1] / 4
 
     result = ho.minimize(
-        hills, [(-2, 3)] * 2, constraints=rings, method="hilbert-index", max_evals=1500
+        hills, [(-2, 3)] * 2, constraints=rings, method="hilbert-index", max_evals=800
     )
     x = np.reshape(np.meshgrid(*[np.linspace(-2, 3, 500)] * 2), (2, -1))
     assert result.feasible

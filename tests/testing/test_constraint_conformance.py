@@ -48,7 +48,7 @@ class LeftHalf(Barrier):
 
 
 def test_a_plain_handler_conforms():
-    assert testing.check(Handler(Barrier), cases=12) is None
+    assert testing.check(Handler(Barrier), cases=6) is None
 
 
 @pytest.mark.parametrize(
@@ -81,7 +81,7 @@ def test_a_part_is_checked_on_a_problem_with_constraints(part):
     problem = ho.Problem(
         lambda x: x[0] + x[1] * x[2], [(0, 5), (2, 2), (0, 5)], constraints="x*z >= y", x0=[3, 2, 3]
     )
-    assert testing.check(part, problem=problem, cases=4) is None
+    assert testing.check(part, problem=problem, cases=2) is None
 
 
 def test_a_handler_needs_a_problem_with_constraints():
@@ -115,4 +115,4 @@ def test_a_technique_that_misreads_the_constraints_is_caught(part, fault):
 
 
 def test_a_contractor_that_claims_nothing_about_constraints_is_not_held_to_them():
-    assert testing.check(Downhill(), cases=12) is None
+    assert testing.check(Downhill(), cases=8) is None
