@@ -1,5 +1,6 @@
 """The results of a study: one row for each run, judged by the success criterion."""
 
+import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -126,6 +127,8 @@ def _row(
             outcome, status=CONTRADICTED, message=reason, certified=False, **unproved
         )
         trials = None
+    if problem.constrained and not outcome.nfev:
+        outcome = attrs.evolve(outcome, maxcv=math.inf)
     left_out = attrs.filters.exclude("near_at", "extremes")
     boxes = None
     if solver.in_boxes and trials is not None:

@@ -18,13 +18,13 @@ from ._notes import UNCONFIRMED
 from ._sheet import MAX_CURVES, STYLE, Sheet
 from ._tables import footnotes, marked_name
 
-EACH_PROBLEM = "Each problem"
+EACH_SUITE, EACH_PROBLEM = "Each suite", "Each problem"
 #: The file of each chart, by its title.
 CHART_FILES = {
     "Operational characteristics": "operational-characteristics.pdf",
     "Performance profiles": "performance-profiles.pdf",
     "Convergence": "convergence.pdf",
-    "Each suite": "operational-characteristics-by-suite.pdf",
+    EACH_SUITE: "operational-characteristics-by-suite.pdf",
     EACH_PROBLEM: "convergence-by-problem.pdf",
 }
 
@@ -108,7 +108,7 @@ class _Painter:
         self._labels = [entrant.label for entrant in self._entrants]
         self.remark = ""
         if any(len(entrant.seeds) > 1 for entrant in self._entrants):
-            self.remark += " The runs of all seeds count alike."
+            self.remark += " A solver with seeds is drawn from the runs of all of them."
         if len(everyone) > len(best):
             self.remark += f" Only the best {len(best)} of the {len(everyone)} solvers are drawn."
 

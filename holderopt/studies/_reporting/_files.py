@@ -7,7 +7,7 @@ from holderopt.framework import MissingExtraError
 
 from .._judging._results import StudyResults
 from .._judging._standings import divisions
-from ._charts import CHART_FILES, EACH_PROBLEM, Chart, draw_charts
+from ._charts import CHART_FILES, EACH_PROBLEM, EACH_SUITE, Chart, draw_charts
 from ._csv import results_csv
 from ._latex import latex_charts, latex_tables
 from ._markup import markdown_tables
@@ -15,7 +15,7 @@ from ._report import report_html
 from ._tables import summaries, trials_table
 
 #: A folder of version 1 may hold somebody else's files under these names.
-NEWER_FILES = ("summary.tex", "trials.tex", "charts.tex", CHART_FILES["Each suite"])
+NEWER_FILES = ("summary.tex", "trials.tex", "charts.tex", CHART_FILES[EACH_SUITE])
 FILES = frozenset(
     ["results.csv", "tables.md", "tables.tex", "report.html", *CHART_FILES.values(), *NEWER_FILES]
 )

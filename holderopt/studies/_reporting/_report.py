@@ -3,6 +3,7 @@
 import base64
 import math
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from html import escape
 from importlib import resources
@@ -12,7 +13,7 @@ import attrs
 from .._judging._record import ProblemRecord, Record
 from .._judging._results import CONTRADICTED, Row, StudyResults, record_of
 from .._judging._standings import Division
-from ._charts import EACH_PROBLEM, Chart, Page
+from ._charts import EACH_PROBLEM, EACH_SUITE, Chart, Page
 from ._notes import REFUTED
 from ._tables import (
     Best,
@@ -190,32 +191,27 @@ def _configuration(record: Record) -> str:
 
 
 def _chart_sections(charts: Sequence[Chart]) -> dict[str, str]:
-    """The first three charts share a section, and the others have one each."""
-    overall = [
-        f"<figure><h3>{c.title}</h3>{_image(c.title, page)}{_caption(page)}</figure>"
-        for c in charts[:3]
-        for page in c.pages
-    ]
-    sections = {"Charts": f'<div class="charts">{"".join(overall)}</div>'} if charts else {}
-    for chart in charts[3:]:
-        shared = chart.title == EACH_PROBLEM
-        note = f'<p class="note">{escape(chart.pages[0].caption)}</p>' * shared
-        figures = "".join(
-            f"<figure>{_image(chart.title, page)}{'' if shared else _caption(page)}</figure>"
-            for page in chart.pages
-        )
-        sections[chart.title] = f'{note}<div class="charts">{figures}</div>'
-    return sections
+    """The charts of the whole study share a section, and the others have one each."""
+    figures: dict[str, str] = defaultdict(str)
+    for chart in charts:
+        for page in chart.pages:
+            image, caption = _image(chart.title, page), escape(page.caption)
+            if chart.title == EACH_PROBLEM:
+                # Its pages have one caption between them.
+                first = f'<p class="note">{caption}</p>' * (page is chart.pages[0])
+                figures[chart.title] += f"{first}<figure>{image}</figure>"
+            else:
+                section = chart.title if chart.title == EACH_SUITE else "Charts"
+                heading = f"<h3>{chart.title}</h3>" * (section != chart.title)
+                content = f"{heading}{image}<figcaption>{caption}</figcaption>"
+                figures[section] += f"<figure>{content}</figure>"
+    return {title: f'<div class="charts">{html}</div>' for title, html in figures.items()}
 
 
 def _image(title: str, page: Page) -> str:
     # As an image of its own, a chart's ids and styles cannot clash with another's.
     source = f"data:image/svg+xml;base64,{base64.b64encode(page.svg).decode()}"
     return f'<img alt="{title}" src="{source}">'
-
-
-def _caption(page: Page) -> str:
-    return f"<figcaption>{escape(page.caption)}</figcaption>"
 
 
 def _table(table: TextTable, parts: int = 1) -> str:

@@ -9,7 +9,7 @@ import attrs
 from .._judging._outcome import INFEASIBLE
 from .._judging._record import ProblemRecord
 from .._judging._results import CONTRADICTED, Row
-from .._judging._standings import Division, Figures, Statistic, cost
+from .._judging._standings import Division, Entrant, Figures, Statistic, cost
 from ._notes import UNCONFIRMED, warnings_about
 
 UNSOLVED = "–"
@@ -120,7 +120,7 @@ def _summary(division: Division) -> TextTable:
             columns[name.title()] = list(map(short_number, counts))
     fastest = f"Fastest counts the problems on which no other solver needed fewer {division.unit}."
     if _has_seeds(division):
-        fastest += " A solver with seeds competes with its mean, where all its seeds succeeded."
+        fastest += " A solver with seeds takes part by its mean, if all of them succeeded."
     groups = {tuple(problem.groups) for problem in division.problems}
     suite = f" of {groups.pop()[0]}" if not division.suites and all(groups) else ""
     return TextTable(
@@ -166,34 +166,26 @@ def _reading(division: Division) -> str:
     return " ".join(sentences)
 
 
-def _leaders(division: Division) -> list[Figures]:
+def _leaders(division: Division) -> set[Entrant]:
     """Those that solved the most. Costs over different numbers of problems do not compare."""
-    ranked = [division.figures[entrant] for entrant in division.ranking]
-    return [f for f in ranked if f.solved == ranked[0].solved > 0]
+    solved = {entrant: division.figures[entrant].solved for entrant in division.ranking}
+    most = max(solved.values())
+    return {entrant for entrant, count in solved.items() if count == most > 0}
 
 
 def _solved_column(division: Division, show: Callable[..., str]) -> list[str]:
-    most = [f.solved for f in _leaders(division)][:1]
-    return [
-        _marked(show(f.solved), f.solved in most and not entrant.looser)
-        for entrant, f in division.figures.items()
-    ]
+    leaders = _leaders(division)
+    return [_marked(show(f.solved), entrant in leaders) for entrant, f in division.figures.items()]
 
 
 def _cost_columns(division: Division) -> dict[str, list[str]]:
-    leaders, columns = _leaders(division), {}
+    leaders, figures, columns = _leaders(division), division.figures, {}
     for name in ("mean", "median", "worst"):
-        least = min((getattr(f, name).value for f in leaders), default=math.nan)
+        least = min((getattr(figures[leader], name).value for leader in leaders), default=math.inf)
+        best = Statistic(least, exact=True)
         columns[f"{name.title()} {division.unit}"] = [
-            _marked(
-                _cost(f, name),
-                not entrant.looser
-                and f.solved == leaders[0].solved
-                and getattr(f, name) == Statistic(least, exact=True),
-            )
-            if f.solved and leaders
-            else _cost(f, name)
-            for entrant, f in division.figures.items()
+            _marked(_cost(f, name), entrant in leaders and getattr(f, name) == best)
+            for entrant, f in figures.items()
         ]
     return columns
 
