@@ -49,7 +49,9 @@ class Constraint:
 
 
 @attrs.frozen
-class _Linear:
+class Linear:
+    """The function `matrix @ x`."""
+
     matrix: Array = attrs.field(eq=attrs.cmp_using(np.array_equal))
     scalar: bool
 
@@ -121,7 +123,7 @@ def _from_scipy(one: Any, variables: int, scalar: bool) -> Constraint:
             raise InputError(f"A has {matrix.shape[1]} columns, for {variables} variable(s)")
         if matrix.ndim != 2 or not np.isfinite(matrix).all():
             raise InputError(f"A must be a matrix of finite numbers, not {brief(matrix)}")
-        function = _Linear(np.array(matrix, dtype=float), scalar)
+        function = Linear(np.array(matrix, dtype=float), scalar)
     _warn_of_jac(getattr(one, "jac", None))
     return Constraint(function, tuple(low.tolist()), tuple(high.tolist()))
 

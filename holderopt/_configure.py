@@ -9,7 +9,7 @@ import attrs
 
 from holderopt.estimators import Derived, Given
 from holderopt.framework import InputError, Problem, Solver, StopCriterion
-from holderopt.framework._constraints import _Linear
+from holderopt.framework._constraints import Linear
 from holderopt.framework._errors import InputTypeError, unknown_name
 from holderopt.framework.contracts._checks import brief
 from holderopt.framework.expressions.formula import Formula
@@ -95,7 +95,7 @@ def pose(
 def _runs_users_code(problem: Problem) -> bool:
     """Such code is never traced unasked, since its calls may cost or act."""
     functions = problem.objective, *(constraint.function for constraint in problem.constraints)
-    return not all(isinstance(function, Formula | _Linear) for function in functions)
+    return not all(isinstance(function, Formula | Linear) for function in functions)
 
 
 def _in_order(

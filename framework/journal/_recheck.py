@@ -1,4 +1,4 @@
-"""Evaluate two recorded trials again, to see that the objective is still the journal's."""
+"""Evaluate two recorded trials again, to see that the problem is still the journal's."""
 
 import math
 from collections.abc import Callable
@@ -22,10 +22,9 @@ _NOISE_ALLOWANCE = 30
 def recheck(
     plan: Plan, trials: list[Entry], evaluate: Evaluate | None, path: str, edited: bool
 ) -> None:
-    """Refuse the journal if a value differs. `edited` says that the objective's code does."""
+    """Refuse the journal if a value differs. `edited` says that the problem's code does."""
     problem = plan.problem
-    finite = [trial for trial in trials if math.isfinite(trial["value"])]
-    if not finite or problem.objective is None:
+    if not trials or problem.objective is None:
         return
 
     def value_at(trial: Entry) -> float:
@@ -33,12 +32,16 @@ def recheck(
         argument = np.array(x)[..., None] if problem.vectorized else plan.space.x(trial["site"])
         return read_answer(problem, call(argument), x)
 
-    chosen = _most_telling(plan, finite)
+    chosen = _most_telling(plan, trials)
     # Near zero, a value has the rounding of the larger terms that cancelled in it.
     rounding = 4 * EPS * max(_size(trial["value"]) for trial in chosen)
-    doubt = "code differs" if edited and plan.proves else ""
+    # Any method reaches a verdict once it has tried every point of a finite domain.
+    doubt = "code differs" if edited and (plan.proves or plan.space.size < math.inf) else ""
     for trial in chosen:
         recorded, value = trial["value"], value_at(trial)
+        if math.isfinite(value) and not math.isfinite(recorded):
+            # A failure may have been an accident, such as a timeout, so it refuses no journal.
+            doubt = "value is finite where a recorded trial failed"
         if (miss := _distance(value, recorded)) <= rounding:
             continue
         spread = max(_distance(value, value_at(trial)) for _ in range(2))
@@ -51,10 +54,11 @@ def recheck(
             )
         doubt = "values vary from call to call"
     if doubt:
+        whose = "the objective's or a constraint's" if problem.constraints else "the objective's"
         warn(
-            f"the objective's {doubt}, so it may not be the one that wrote the journal {path}. "
-            "The trials that were checked fit, and the run resumes. If f has changed anywhere, "
-            "use a new journal: the result would be false"
+            f"{whose} {doubt}, so it may not be the one that wrote the journal {path}. The run "
+            "resumes from the recorded trials. If the function has changed anywhere, use a new "
+            "journal: the result would be false"
         )
 
 
@@ -66,29 +70,44 @@ def _parts(value: float) -> dict[str, Any]:
 
 def _size(value: float) -> float:
     numbers = np.abs(np.hstack([*_parts(value).values()]))
-    return float(numbers[np.isfinite(numbers)].max())
+    return float(numbers[np.isfinite(numbers)].max(initial=0.0))
 
 
 def _distance(a: float, b: float) -> float:
-    """The most by which two trials differ, beyond the last few digits of each number."""
+    """The most by which two trials differ, beyond the last few digits of each number.
+
+    If f failed at `b`, only the constraints are compared.
+    """
     shared = [name for name in _parts(a) if name in _parts(b)]
-    p, q = (np.hstack([_parts(trial)[name] for name in shared]) for trial in (a, b))
+    if not math.isfinite(b):
+        shared.remove("value")
+    p, q = (np.hstack([[], *(_parts(trial)[name] for name in shared)]) for trial in (a, b))
     if p.shape != q.shape or (np.isfinite(p) != np.isfinite(q)).any():
         return math.inf
     p, q = p[np.isfinite(p)], q[np.isfinite(q)]
-    return float((np.abs(p - q) - 1e-12 * np.abs(q)).max())
+    return float((np.abs(p - q) - 1e-12 * np.abs(q)).max(initial=0.0))
 
 
 def _shown(value: float) -> str:
     return " and ".join(f"the {name} {part}" for name, part in _parts(value).items())
 
 
+def _rank(plan: Plan, value: float) -> tuple[float, float]:
+    """The least is the trial that the result reports: feasibility comes before the value."""
+    miss = 0.0
+    if plan.problem.constraints:
+        miss = float(np.max(_parts(value).get("constraints", math.inf), initial=0.0))
+    lowered = plan.sign * value if math.isfinite(value) else math.inf
+    return math.inf if math.isnan(miss) else miss, lowered
+
+
 def _most_telling(plan: Plan, trials: list[Entry]) -> list[Entry]:
     """The best trial, and one far from it. Different functions often agree at ends and centres."""
-    best = min(trials, key=lambda trial: plan.sign * trial["value"])
+    best = min(trials, key=lambda trial: _rank(plan, trial["value"]))
+    trials = [best, *([trial for trial in trials if math.isfinite(trial["value"])] or trials)]
     low, high = np.array(plan.space.low), np.array(plan.space.high)
     shares = (np.array([trial["site"] for trial in trials]) - low) / (high - low)
-    distances = np.linalg.norm(shares - shares[trials.index(best)], axis=1)
+    distances = np.linalg.norm(shares - shares[0], axis=1)
     to_special = np.abs(2 * shares - np.round(2 * shares))
     # A point in the thick of the domain comes before any distance.
     merit = np.where(distances > 0, distances + (to_special > 1e-6).sum(axis=1) * len(low), -1)

@@ -23,7 +23,7 @@ def resume(
         evaluate: Calls the objective where its trials run; None for this process.
         serial: Each trial is told before the next is asked for, so the trials imply the asks.
     """
-    plan, code = run.plan, code_digest(run.plan.problem.objective)
+    plan, code = run.plan, code_digest(run.plan.problem)
     journal = Journal(path)
     try:
         header, entries = journal.read()

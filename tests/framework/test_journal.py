@@ -9,9 +9,11 @@ import shutil
 import signal
 import subprocess
 import sys
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -21,6 +23,7 @@ import holderopt as ho
 from benchmarks import soak_journals
 from holderopt.framework.engine.cells import _cell_run
 from holderopt.framework.journal import _resume
+from holderopt.framework.journal._code_digest import code_digest
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "journal-1.jsonl"
 OPTIONS = {"constant": 5, "tol": 1e-3, "max_evals": 40, "method": "a1"}
@@ -208,6 +211,75 @@ def test_an_edit_that_spares_the_checked_points_draws_a_warning(path):
     with pytest.warns(RuntimeWarning, match="code differs") as caught:
         assert ho.minimize(edited, WAVE_BOUNDS, journal=path, **OPTIONS) == first
     assert caught[0].filename == __file__
+
+
+def parabola(x):
+    return (x - 3) ** 2
+
+
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        ({}, {"f": lambda x: (x - 3) ** 2 - 100 * (x == 0)}),
+        ({"f": "(x-3)^2"}, {"f": "(x-3)^2 - 100*max(0, 1-x)"}),
+        ({"constraints": lambda x: 1.0}, {"constraints": lambda x: 1.0 - 2 * (x == 7)}),
+        ({"constraints": "1 <= 0"}, {"constraints": "min(1, abs(x-7)) <= 0"}),
+    ],
+    ids=["objective", "formula", "constraint", "constraint's formula"],
+)
+def test_an_edit_draws_a_warning_where_every_point_can_be_tried(path, before, after):
+    call = {"f": parabola, "bounds": (0, 9), "integrality": True, "journal": path, **before}
+    first = ho.minimize(**call)
+    assert first.certified or first.status == "infeasible"
+    with warnings.catch_warnings(action="error"):
+        assert ho.minimize(**call) == first
+    with pytest.warns(RuntimeWarning, match="code differs"):
+        ho.minimize(**{**call, **after})
+
+
+def test_a_gradient_and_a_linear_constraint_count_as_code():
+    def digest(row, jac):
+        line = SimpleNamespace(A=[row], lb=0, ub=1)
+        return code_digest(ho.Problem(bowl, BOWL_BOUNDS, constraints=line, jac=jac))
+
+    assert digest([1, 2], lambda x: x) == digest([1, 2], lambda x: x)
+    assert digest([1, 2], lambda x: x) != digest([1, 3], lambda x: x)
+    assert digest([1, 2], lambda x: x) != digest([1, 2], lambda x: -x)
+
+
+@pytest.mark.parametrize("f", [parabola, lambda x: math.nan], ids=["mended", "still failing"])
+def test_the_constraints_are_checked_where_f_failed_everywhere(path, f):
+    def call(f, g):
+        return ho.minimize(f, (0, 9), integrality=True, constraints=lambda x: g, journal=path)
+
+    assert call(lambda x: math.nan, 1.0).status == call(lambda x: math.nan, 1.0).status
+    with pytest.raises(ho.JournalError, match="or a constraint does"):
+        call(f, -1.0)
+
+
+def test_an_objective_that_failed_everywhere_and_now_works_draws_a_warning(path):
+    def call(value):
+        return ho.minimize(lambda x: value, (0, 9), max_evals=5, journal=path)
+
+    with pytest.warns(ho.FailedTrialWarning):
+        assert call(math.nan).status == call(math.nan).status == "no-finite-value"
+    with pytest.warns(RuntimeWarning) as caught:
+        call(1.0)
+    assert "finite where a recorded trial failed" in str(caught[0].message)
+
+
+@pytest.mark.parametrize("least", [6, 20], ids=["the record", "the closest to feasible"])
+@pytest.mark.parametrize("solve", [ho.minimize, ho.maximize])
+def test_the_reported_point_is_checked_though_infeasible_ones_are_better(path, solve, least):
+    sign, at = 1 if solve is ho.minimize else -1, min(least, 9)
+
+    def call(bump):
+        options = {"integrality": True, "constraints": lambda x: least - x, "journal": path}
+        return solve(lambda x: sign * parabola(x) + bump * (x == at), (0, 9), **options)
+
+    assert call(0).x == at
+    with pytest.raises(ho.JournalError, match="another run"):
+        call(50)
 
 
 def test_noise_in_the_objective_does_not_lock_its_journal(path):
