@@ -1,6 +1,6 @@
 PYTHON ?= python3
 
-.PHONY: demo check
+.PHONY: demo check docs
 
 demo: .venv-demo/installed
 	.venv-demo/bin/holderopt solve "(4 - 2.1*x^2 + x^4/3)*x^2 + x*y + (4*y^2 - 4)*y^2" --bounds x=-3:3 y=-2:2 --tol 1e-6
@@ -10,6 +10,12 @@ check: .venv/installed
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
 	.venv/bin/pytest -q -n auto
+
+# A broken link, or any other warning, fails the build.
+docs: .venv/installed
+	rm -rf build/site
+	.venv/bin/sphinx-build --quiet --fail-on-warning --conf-dir docs/site . build/site
+	@echo "Open build/site/index.html"
 
 .venv-demo/installed: pyproject.toml
 	$(PYTHON) -m venv .venv-demo

@@ -142,7 +142,7 @@ def test_a_clone_without_symbolic_links_imports_from_its_root(tmp_path):
 
 WITHOUT_EXTRAS = """
 import sys
-for name in ("matplotlib", "tqdm", "loky", "dask", "distributed", "scipy", "nlopt"):
+for name in "matplotlib tqdm loky dask distributed scipy nlopt cma ioh dlib".split():
     sys.modules[name] = None
 import holderopt as ho, holderopt.plots, holderopt.studies, holderopt.testing
 from holderopt._cli import main
