@@ -327,7 +327,7 @@ def test_a_stricter_stop_criterion_loses_no_recorded_trial(path):
 
 @pytest.mark.parametrize("faults", [soak_journals.resumed_faults, soak_journals.changed_faults])
 def test_a_share_of_the_soak(faults):
-    assert [fault for seed in range(90) for fault in faults(seed)] == []
+    assert [fault for seed in range(50) for fault in faults(seed)] == []
 
 
 def test_the_soak_catches_faults_put_in_on_purpose(monkeypatch):

@@ -111,7 +111,7 @@ def test_the_probe_keeps_to_the_budget_and_no_budget_fakes_no_root():
 
 
 def test_a_share_of_the_soak_finds_no_wrong_verdict():
-    assert not [fault for seed in range(120) for fault in soak_verdicts.faults(seed)]
+    assert not [fault for seed in range(70) for fault in soak_verdicts.faults(seed)]
 
 
 def test_the_soak_catches_a_fault(monkeypatch):

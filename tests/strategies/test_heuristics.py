@@ -25,6 +25,7 @@ def test_strongin_follows_the_textbook_algorithm():
     np.testing.assert_allclose(result.trials.x, xs, rtol=1e-9)
 
 
+@pytest.mark.filterwarnings("ignore:.* has no effect")
 @pytest.mark.parametrize("rule", [ho.Information(), ho.Curvature()], ids=repr)
 @pytest.mark.parametrize(
     "selection", [ho.LowestBound(), ho.LocalImprovement(), ho.Exploring(), ho.AllConstants()]

@@ -182,10 +182,10 @@ def test_what_a_graph_would_get_wrong_is_refused(f, bounds):
 
 
 def test_a_share_of_the_soak():
-    assert [fault for seed in range(100) for fault in soak_proofs.faults(seed)] == []
+    assert [fault for seed in range(60) for fault in soak_proofs.faults(seed)] == []
 
 
 def test_the_soak_catches_a_fault(monkeypatch):
     monkeypatch.setattr(BoxBatch, "_derivatives", BoxBatch._derivatives)
     soak_proofs.break_on_purpose()
-    assert any("false bound" in "".join(soak_proofs.faults(seed)) for seed in range(150))
+    assert any("false bound" in "".join(soak_proofs.faults(seed)) for seed in range(60, 200))

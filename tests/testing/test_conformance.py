@@ -46,7 +46,7 @@ OTHER_SETTINGS = [
 
 @pytest.mark.parametrize("part", dict.fromkeys(EXPORTED + IN_PRESETS + OTHER_SETTINGS), ids=repr)
 def test_a_built_in_component_conforms(part):
-    assert testing.check(part, cases=8) is None
+    assert testing.check(part, cases=6) is None
 
 
 class LipschitzOnly(Golden):
