@@ -1,12 +1,12 @@
 """Read the command line, run a command, and turn its outcome into an exit code."""
 
 import argparse
+import importlib
 import io
 import os
 import sys
 import warnings
 from collections.abc import Sequence
-from types import ModuleType
 from typing import NoReturn
 
 from typing_extensions import override
@@ -15,17 +15,10 @@ import holderopt
 from holderopt.framework import HolderoptError, InputError
 from holderopt.framework._errors import unknown_name
 
-from . import _list, _reproduce, _root, _run, _solve, _system
 from ._arguments import shield, split_named_bounds
 
-_COMMANDS: dict[str, ModuleType] = {
-    "solve": _solve,
-    "root": _root,
-    "system": _system,
-    "list": _list,
-    "reproduce": _reproduce,
-    "run": _run,
-}
+#: Each has a module of that name here, with `add_arguments` and `execute`.
+_COMMANDS = "solve", "root", "system", "list", "reproduce", "run"
 _BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141
 
 
@@ -38,7 +31,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: _say("warning", message)
             options = _parse(list(sys.argv[1:] if argv is None else argv))
-            code: int = _COMMANDS[options.command].execute(options)
+            code: int = options.execute(options)
         sys.stdout.flush()
         return code
     except KeyboardInterrupt:
@@ -67,12 +60,15 @@ def _parse(argv: list[str]) -> argparse.Namespace:
     parser = _Parser(prog="holderopt", description=holderopt.__doc__, allow_abbrev=False)
     parser.add_argument("--version", action="version", version=holderopt.__version__)
     subparsers = parser.add_subparsers(dest="command", required=True)
-    for name, module in _COMMANDS.items():
+    # Importing every command would slow down the one that is named.
+    for name in [argv[0]] if argv and argv[0] in _COMMANDS else _COMMANDS:
+        module = importlib.import_module(f"._{name}", __package__)
         summary = (module.__doc__ or "").partition("\n")[0]
         subparser = subparsers.add_parser(
             name, help=summary, description=summary, allow_abbrev=False
         )
         module.add_arguments(subparser)
+        subparser.set_defaults(execute=module.execute)
     if argv and not argv[0].startswith("-"):
         if argv[0] not in _COMMANDS:
             raise unknown_name("command", argv[0], _COMMANDS)

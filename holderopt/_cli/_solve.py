@@ -17,7 +17,6 @@ from holderopt._loading import load_object
 from holderopt.framework import InputError, Problem, Result, Solver
 from holderopt.framework.engine.tables._array_run import start_array_run
 from holderopt.framework.expressions.formula import Formula, parse_number
-from holderopt.studies._reading._solver_text import read_options
 
 from . import _feasible_set
 from ._arguments import (
@@ -177,7 +176,11 @@ def _pose(about_f: dict[str, Any], options: argparse.Namespace) -> tuple[Problem
     prove = True if options.prove else False if by_trial or runs_users_code else None
     method = None if options.method == "default" else options.method
     problem, solver = pose(**about_f, method=method, prove=prove, **limits)
-    chosen = read_options(dict(map(_setting, options.set)), solver, Path.cwd(), "--set")
+    chosen = {}
+    if options.set:
+        from holderopt.studies._reading._solver_text import read_options
+
+        chosen = read_options(dict(map(_setting, options.set)), solver, Path.cwd(), "--set")
     # The limits are given again, to join a stop criterion that replaces the method's.
     solver = solver_for(problem, configure(solver, **limits | chosen))
     # What came from the catalogue, and not from the user, is left out where it has no use.
