@@ -66,9 +66,15 @@ class Processes(Workers):
             self._closed = True
             busy, idle, self._busy, self._idle = self._busy, self._idle, set(), []
         try:
-            for pool in [*busy, *idle]:
-                pool.shutdown(wait=True, kill_workers=pool in busy)
+            for pool in busy:
+                pool.shutdown(wait=True, kill_workers=True)
             self._threads.shutdown(cancel_futures=True)
+            # A process takes a while to exit, so they are all asked at once.
+            closers = [threading.Thread(target=pool.shutdown) for pool in idle]
+            for closer in closers:
+                closer.start()
+            for closer in closers:
+                closer.join()
         finally:
             self._folder.close()
 

@@ -3,6 +3,7 @@
 import copy
 import math
 import pickle
+import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, wait
 from functools import partial
@@ -18,6 +19,9 @@ from holderopt.framework.engine.tables._array_run import ArrayRun
 
 from ._watch import Watch
 from ._workers import Workers
+
+#: A proof that ends within this time starts no worker.
+_SECONDS_ALONE = 0.05
 
 
 def drive_proof(run: ArrayRun, watch: Watch) -> None:
@@ -61,28 +65,32 @@ class WorkerMap:
         self._workers = workers
         self._shared: dict[int, tuple[Callable[..., Any], Callable[..., Any]]] = {}
         self._starting: list[Future[Any]] | None = None
+        self._start_at = time.monotonic() + _SECONDS_ALONE
 
     def __call__(self, function: Callable[..., Any], tasks: Sequence[tuple[Any, ...]]) -> list[Any]:
-        if len(tasks) < 2 or not self._started():
+        if not self._started() or len(tasks) < 2:
             return _each(function, tasks)
-        # One call for each worker, since a call costs a few milliseconds of waiting.
-        size = math.ceil(len(tasks) / self._workers.count)
-        shares = [tasks[start : start + size] for start in range(0, len(tasks), size)]
+        # One call for each worker, since a call costs a few milliseconds of waiting. Neighbouring
+        # tasks cost about the same, so they are dealt out in turn.
+        count = min(len(tasks), self._workers.count)
+        shares = [tasks[first::count] for first in range(count)]
         futures = [self._workers.submit(self._stand_in(function), share) for share in shares]
         try:
             wait(futures)
         finally:
             for future in futures:
                 future.cancel()
-        results: list[Any] = []
-        for future, share in zip(futures, shares, strict=True):
+        results: list[Any] = [None] * len(tasks)
+        for first, (future, share) in enumerate(zip(futures, shares, strict=True)):
             # A task has no effects, so those of a worker that died are simply done here.
             died = (error := future.exception()) is not None and self._workers.died(error)
-            results += _each(function, share) if died else future.result()
+            results[first::count] = _each(function, share) if died else future.result()
         return results
 
     def _started(self) -> bool:
         if self._starting is None:
+            if time.monotonic() < self._start_at:
+                return False
             self._starting = [self._workers.submit(_wake) for _ in range(self._workers.count)]
         return all(future.done() for future in self._starting)
 

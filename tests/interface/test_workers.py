@@ -16,6 +16,7 @@ from helpers import BOWL_BOUNDS, WAVE_BOUNDS, WAVE_MINIMUM, bowl, wave
 
 import holderopt as ho
 from holderopt._evaluation import open_workers
+from holderopt._evaluation._proofs import WorkerMap
 
 
 class Large:
@@ -188,3 +189,10 @@ def test_dask_sends_large_args_once_to_each_worker_even_if_all_are_replaced(tmp_
         assert not [name for name in cluster.scheduler.worker_plugins if "holderopt" in name]
     assert result == ho.minimize(wave, WAVE_BOUNDS, max_evals=8)
     assert (large.pickled, large.copies) == (1, 2)
+
+
+@pytest.mark.parametrize("threads", [2, 3, 9])
+def test_the_tasks_of_a_proof_come_back_in_order_however_they_are_shared(threads, monkeypatch):
+    monkeypatch.setattr(WorkerMap, "_started", lambda _: True)
+    with ThreadPoolExecutor(threads) as pool, open_workers(pool) as workers:
+        assert WorkerMap(workers)(operator.neg, [(n,) for n in range(8)]) == [*range(0, -8, -1)]
