@@ -85,7 +85,22 @@ def call_constraints(problem: Problem, x: Any) -> list[Any]:
 
 def constraints_at(problem: Problem, x: Any) -> list[Any]:
     """`call_constraints` for one point, even if the functions are vectorised."""
-    return call_constraints(problem, np.array(x)[..., None] if problem.vectorized else x)
+    return call_constraints(problem, as_argument(problem, x))
+
+
+def as_argument(problem: Problem, x: Any) -> Any:
+    """One point as the problem's functions take it, which is a column if they are vectorised."""
+    return np.array(x)[..., None] if problem.vectorized else x
+
+
+def or_nan(function: Callable[..., Any], *args: Any) -> Any:
+    """Call a function, and give NaN as numpy would where Python raises or turns complex."""
+    try:
+        with np.errstate(all="ignore"):
+            value = function(*args)
+    except (ArithmeticError, ValueError):
+        return math.nan
+    return math.nan if isinstance(value, complex) else value
 
 
 def read_answer(problem: Problem, returned: Any, x: Any) -> float:

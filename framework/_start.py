@@ -8,8 +8,8 @@ from ._initial import read_initial
 from ._problem import Problem
 from .contracts import Array, Site, check_flag
 from .engine._plan import Parts, Plan
-from .engine._report import warn_at_start
 from .engine._run_context import Mapper
+from .engine._warnings import warn_at_start
 from .engine.cells._cell_run import CellRun
 from .engine.tables._array_run import ArrayRun, start_graph_run
 from .engine.trials._archive import Archive

@@ -1,4 +1,4 @@
-"""A short cut to a `Curve`."""
+"""A base class for curves that are given by a formula."""
 
 import math
 from abc import abstractmethod

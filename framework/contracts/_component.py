@@ -50,7 +50,7 @@ class Component(ABC):  # noqa: B024 - each kind of component adds its own abstra
 
 
 def promise_holds(cls: type, flag: str, methods: set[str]) -> bool:
-    """Whether a class may keep a flag. A promise about methods says nothing of their overrides."""
+    """The value of a flag that describes these methods. Overriding one of them turns it off."""
     for ancestor in cls.__mro__:
         if flag in vars(ancestor):
             return bool(vars(ancestor)[flag])

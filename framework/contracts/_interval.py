@@ -129,7 +129,7 @@ class Interval(Cell):
             self.bound = self.score = self.value - constant * self.size**exponent / 2**exponent
 
     def _clamp(self, point: Any) -> float:
-        """Forgive rounding, but not a rule that leaves its cell."""
+        """Move a point that rounding put just outside the cell back in. Refuse any other."""
         margin = 1e-9 * self.size + 4 * math.ulp(max(abs(self.left), abs(self.right)))
         if point is None or not self.left - margin <= point <= self.right + margin:
             raise ContractError(
@@ -196,7 +196,7 @@ _new = object.__new__
 def _interval(
     maker: "_Unsampled", left: float, right: float, f_left: float, f_right: float
 ) -> Interval:
-    """Build an interval. This runs twice a trial, so it goes round the slower `__init__`."""
+    """Build an interval. This runs twice a trial, so it skips the slower `__init__`."""
     cell = _new(Interval)
     cell._maker = maker
     cell.left = cell.place = left

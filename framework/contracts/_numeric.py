@@ -22,6 +22,9 @@ EPS = sys.float_info.epsilon
 #: The rounding of the final subtraction is covered once, by the certificate.
 ROUND_UP = 1 + 32 * EPS
 
+#: The multiples of this, modulo 1, spread evenly however many are taken.
+GOLDEN = (math.sqrt(5) - 1) / 2
+
 
 def power(base: float, exponent: float) -> float:
     """`base ** exponent`, overflowing to infinity where Python would raise."""

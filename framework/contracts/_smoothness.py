@@ -25,7 +25,9 @@ def by_axis(point: Point) -> Sequence[Any]:
 
 
 class Smoothness:
-    """Its answers are below 0 or NaN where trials show nothing, as when one has failed.
+    """Finds the least gradient constant that two or three trials allow.
+
+    The answer is below 0 or NaN where the trials show nothing, as when one has failed.
 
     Attributes:
         constant: The gradient constant by which the rounding of x is weighed.
@@ -38,6 +40,7 @@ class Smoothness:
         self._diameter = math.dist(low, high)
 
     def noise(self, value: Any, gradient: Point) -> Any:
+        """How far rounding may have moved a value, at a point with this gradient."""
         tilt = sum(map(mul, map(abs, by_axis(gradient)), self._grains))
         return 16 * EPS * abs(value) + 4 * tilt + self.constant * self._diameter * self._grain
 

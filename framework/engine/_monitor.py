@@ -56,12 +56,13 @@ class Monitor:
         self.maximize = plan.problem.maximize
         stop = plan.solver.stop
         criteria = () if stop is None else stop.alternatives()
-        # Of two reasons that hold at once, the budget says the least.
+        # The budget goes last: if another reason holds too, that one tells the user more.
         self._criteria = sorted(criteria, key=lambda criterion: criterion.max_evals is not None)
         self.started = time.monotonic()
         self._size = _INF
         self._floor = -_INF
         self._floor_at = -1
+        #: The constant lets no value lie further than this below any other.
         self._deepest_fall = _INF
         if plan.constant is not None and not plan.smooth:
             self._deepest_fall = plan.constant * ROUND_UP * plan.space.diameter**plan.exponent
@@ -114,6 +115,7 @@ class Monitor:
         return self._floor
 
     def recount(self) -> None:
+        """Take the bound from the cells themselves, for the final result."""
         if self.proving:
             self._settle(self.cells.recount_least_bound())
 

@@ -92,6 +92,7 @@ class Plan:
         self.rounding = problem.rounding if isinstance(problem, RoundedProblem) else 0.0
         self.tol = None if solver.stop is None else solver.stop.tol
         self.rtol = 0.0 if solver.stop is None else solver.stop.rtol
+        #: Whether constants never grow, so that a cell above the record can be closed for good.
         self.closes = self.proves or solver.estimator.fixed
         self.closes_at_tol = self._needs_tol() or (
             solver.stop is not None and solver.stop.ends_at_tol
@@ -99,6 +100,7 @@ class Plan:
         self.curve = self._curve()
         self.box_view = self._warped(BoxView(self._box))
         self.view = self._warped(self._view())
+        #: Whether all cells must share one constant.
         self.one_constant = solver.bounding.discards or self.curve is not None
         self.loss = self._loss()
         self._blur = self._argument_rounding()
@@ -157,7 +159,7 @@ class Plan:
     def reachable_tol(self, best: float, gap: float) -> float:
         """A gap that float64 still lets any built-in rule prove, with some room to spare."""
         if self.smooth:
-            # Their noise grows with the gradient, of which the gap that was reached is the measure.
+            # A smooth rule's rounding grows with the gradient, and the gap reached reflects that.
             return 2 * gap + 5 * self.padding(best)
         spacing = self.view.width(2 * math.ulp(max(map(abs, self.view.low + self.view.high))))
         depth: float = (self.constant or 0.0) * spacing**self.exponent
@@ -264,7 +266,7 @@ class Plan:
         return LineView(self._box) if on_line else BoxView(self._box)
 
     def _loss(self) -> float:
-        """The minimum may lie off the curve, and each value comes from a point just beside it."""
+        """What a bound gives up because a curve misses points, and rounding moves each trial."""
         loss, constant = 0.0, self._inner_constant
         if self.constant is not None and self.warp is not None:
             loss = 3 * self.constant * power(self.warp.jitter, self.exponent)
@@ -274,13 +276,14 @@ class Plan:
         return loss * ROUND_UP
 
     def _argument_rounding(self) -> float:
-        """What f gains across the box when its own arithmetic moves x by a few roundings."""
+        """How much f can change when its own arithmetic moves x by a few roundings."""
         if self.constant is None or self.space.dimension == 0:
             return 0.0
         depth = self.constant * power(self.space.diameter, 2 if self.smooth else self.exponent)
         return depth * (self.space.grain / self.space.diameter)
 
     def _has_goal(self) -> bool:
+        """Whether any stop criterion can be met, which a gap cannot if no cell ever closes."""
         stop = self.solver.stop
         gap_can_close = self.closes and not self.curve_too_coarse
         return stop is not None and any(c.tol is None or gap_can_close for c in stop.alternatives())

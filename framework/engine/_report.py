@@ -7,14 +7,13 @@ from itertools import starmap
 import attrs
 import numpy as np
 
-from .._errors import warn
 from .._regions import Regions, join_near, merge
 from .._result import Progress, Result
-from ..contracts import Array, Component, Stop
+from ..contracts import Array, Stop
 from ..expressions import Encloser, Regularity
 from ._model import Model
 from ._monitor import Monitor
-from ._plan import Parts, Plan, uses_gradients
+from ._warnings import coarse_curve
 
 _RUNNING = Stop("running", "The run is not finished.")
 INTERRUPTED = Stop("interrupted", "The run was interrupted.")
@@ -144,47 +143,6 @@ def _why_the_proof_is_stuck(monitor: Monitor) -> str:
     return f"The bound cannot be tightened {near}. f may have a jump there, or round too coarsely."
 
 
-def warn_at_start(plan: Plan) -> None:
-    if plan.proves and plan.curve_too_coarse:
-        warn(_coarse_curve(plan))
-    _warn_of_unused(plan.solver)
-    problem = plan.problem
-    if problem.jac and not uses_gradients(plan.solver):
-        warn("jac has no effect: neither the rule nor the refiner of this method uses gradients")
-    if plan.model is not None and problem.constant is not None:
-        warn("constant has no effect: this method derives all it needs from f")
-    if plan.needs_graph and problem.exponent != 1:
-        warn("exponent has no effect: this method takes no constant")
-    if plan.smooth and problem.exponent != 1:
-        warn("exponent has no effect: a rule for smooth functions takes gradient_constant")
-    if problem.constant is not None and plan.smooth:
-        warn("constant has no effect: a rule for smooth functions takes gradient_constant")
-    if problem.gradient_constant is not None and not (plan.smooth and plan.constant):
-        warn("gradient_constant has no effect: it takes a rule for smooth functions, with Given")
-
-
-def _warn_of_unused(solver: Parts) -> None:
-    criteria = () if solver.stop is None else solver.stop.alternatives()
-    parts: tuple[Component | None, ...] = (
-        solver.bounding,
-        solver.estimator,
-        solver.selection,
-        solver.reducer,
-        solver.refiner,
-    )
-    parts += (solver.handler,)
-    for part in (*parts, *criteria):
-        for name, reason in ({} if part is None else part.unused(solver)).items():
-            warn(f"{type(part).__name__}'s {name} has no effect: {reason}")
-
-
-def _coarse_curve(plan: Plan) -> str:
-    return (
-        f"The curve loses {plan.loss:.3g}, so no tolerance below that can be reached: either its "
-        "density is set too coarse, or float64 cannot resolve a finer curve."
-    )
-
-
 def _remarks(monitor: Monitor, now: Progress) -> list[str]:
     plan, archive = monitor.plan, monitor.archive
     if archive.refutation:
@@ -206,7 +164,7 @@ def _remarks(monitor: Monitor, now: Progress) -> list[str]:
         return [f"{proved}."]
     return [
         f"{proved}." if plan.tol is None else f"{proved}, which is short of {_goal(monitor)}.",
-        _coarse_curve(plan) if plan.curve_too_coarse else "",
+        coarse_curve(plan) if plan.curve_too_coarse else "",
         plan.solver.bounding.remark(monitor.cells.context) if plan.view.low else "",
     ]
 

@@ -1,12 +1,13 @@
 """Evaluate two recorded trials again, to see that the problem is still the journal's."""
 
+import copy
 import math
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from .._answers import call_of, read_answer
+from .._answers import as_argument, call_of, read_answer
 from .._errors import JournalError, warn
 from ..contracts import EPS
 from ..engine._plan import Plan
@@ -29,8 +30,7 @@ def recheck(
 
     def value_at(trial: Entry) -> float:
         x, call = plan.space.x(trial["site"]), evaluate or call_of(problem)
-        argument = np.array(x)[..., None] if problem.vectorized else plan.space.x(trial["site"])
-        return read_answer(problem, call(argument), x)
+        return read_answer(problem, call(as_argument(problem, copy.copy(x))), x)
 
     chosen = _most_telling(plan, trials)
     # Near zero, a value has the rounding of the larger terms that cancelled in it.

@@ -8,7 +8,7 @@ import numpy as np
 
 from holderopt.framework import Trials
 
-from ._results import RootResult, Verdict
+from ._results import BUDGET_SPENT, MAY_HOLD_SEVERAL, RootResult, Verdict
 from ._stretches import Stretch
 
 _MESSAGES = {
@@ -51,6 +51,7 @@ class _Group:
     answered_at: float | None = None
 
     def takes(self, stretch: Stretch, residuals: _Residuals) -> bool:
+        """Whether the next stretch belongs here, because |g| stays small on the way to it."""
         last = self.stretches[-1]
         if last.failed != stretch.failed:
             return False
@@ -64,6 +65,7 @@ class _Group:
 
 
 def _answers(stretch: Stretch) -> bool:
+    """Whether it shows a root or a near-root."""
     return not stretch.failed and (stretch.crosses or stretch.residual <= stretch.small)
 
 
@@ -94,9 +96,7 @@ def _entry(stretches: list[Stretch], residuals: _Residuals, tol: float | None) -
         verdict = "near-root"
     message = _MESSAGES[verdict]
     if any(stretch.open for stretch in stretches):
-        spent = "The budget is spent before this stretch is decided."
-        several = f"{message} Its search was cut short, so it may hold several roots."
-        message = spent if verdict == "unfinished" else several
+        message = BUDGET_SPENT if verdict == "unfinished" else f"{message} {MAY_HOLD_SEVERAL}"
     return RootResult(
         verdict=verdict,
         x=x,

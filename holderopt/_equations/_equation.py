@@ -9,24 +9,24 @@ import numpy as np
 
 from holderopt._evaluation import Execution
 from holderopt.estimators import Given
-from holderopt.framework import BoundingRule, InputError, Problem, Result, Solver
+from holderopt.framework import BoundingRule, Problem, Result, Solver
 from holderopt.framework._problem import RoundedProblem
 from holderopt.framework.contracts import EPS, check_count
 from holderopt.framework.engine._budgets import BUDGET_WITH_GOAL
 from holderopt.strategies import LowestBound, MaxEvals
 
+from ._arguments import default_tol, interval_problem, read_tol, variation
 from ._division import ProvedDivision, RootDivision
 from ._entries import entries
 from ._guessing import GuessedDivision, NearbySlope
-from ._results import RootResult, Verdict
+from ._results import RootResult, no_root, undecided
 from ._rounding import UNPROBED, allowing_for_rounding, is_close
-from ._stretches import Levels, Span, Stretch
+from ._stretches import Levels, Stretch
 from ._sweep import Findings, RootSweep
-from ._tolerance import default_tol, read_tol, variation
 
 _BUDGET_OF_A_GUESS = 100_000
 #: Narrowing the bracket of a flat root can take any number of trials. A search with the default
-#: budget rests after this many, if nothing else is left to do.
+#: budget stops after this many, if nothing else is left to do.
 _PATIENCE = 100_000
 
 
@@ -81,7 +81,7 @@ class Equation:
             "Given the constant, the interval is proved to hold no root, allowing "
             f"{last.allowance:.2g} for g's rounding."
         )
-        return attrs.evolve(last.found, entries=results), _bare("no-root", None, message, last.nfev)
+        return attrs.evolve(last.found, entries=results), no_root(message, last.nfev)
 
     def sweep(self, side: str) -> Search:
         """Go from one end as far as the first root."""
@@ -98,7 +98,7 @@ class Equation:
         return Search(found, run)
 
     def divide(self) -> Search:
-        """Look for every root."""
+        """Look for every root. With the default budget, a shorter search is tried first."""
         if self.budget_given or self.max_evals <= _PATIENCE:
             return self._divide()
         first = attrs.evolve(self, max_evals=_PATIENCE)._divide()
@@ -139,20 +139,3 @@ class Equation:
         # A search nears a root ever more slowly as the exponent falls, so the default loosens too.
         tol = self.tol or max(default_tol(problem, 1e-9**problem.exponent), 2 * allowance)
         return Levels(tol, max(allowance, tol / 2), noise, problem.constant, problem.exponent)
-
-
-def interval_problem(g: Any, bounds: Any, **keywords: Any) -> Problem:
-    problem = Problem(g, bounds, **keywords)
-    if len(problem.box) > 1:
-        raise InputError("roots are sought on an interval; for a box, use solve_system")
-    return problem
-
-
-def undecided(bracket: Span, message: str, nfev: int) -> RootResult:
-    return _bare("unfinished", bracket, message, nfev)
-
-
-def _bare(verdict: Verdict, bracket: Span | None, message: str, nfev: int) -> RootResult:
-    return RootResult(
-        verdict=verdict, x=None, residual=None, bracket=bracket, nfev=nfev, message=message
-    )

@@ -9,6 +9,7 @@ import attrs
 from typing_extensions import override
 
 from holderopt.framework import Cell, ConstantEstimator, Context, Estimate
+from holderopt.framework.contracts._numeric import GOLDEN
 
 from ._division import RootDivision
 from ._stretches import Span, Stretch
@@ -22,7 +23,6 @@ _TOL_SHARE = 1e-8
 _RELIABILITY = 4
 #: Multiples of the size of g above which a residual marks a pole, or a jump across or beside zero.
 _POLE, _JUMP_ACROSS, _JUMP_BESIDE = 1e3, 1e-2, 1e-4
-_GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 @attrs.frozen
@@ -54,7 +54,7 @@ class GuessedDivision(RootDivision):
     def first_points(self, low: float, high: float) -> Sequence[float]:
         count = min(_SCAN, self.max_evals // 4)
         # Uneven spacing keeps a periodic function from looking constant.
-        shares = ((at + (at * _GOLDEN % 1 - 0.5) / 2) / count for at in range(1, count))
+        shares = ((at + (at * GOLDEN % 1 - 0.5) / 2) / count for at in range(1, count))
         return sorted({low, high, *(low + (high - low) * share for share in shares)})
 
     @override

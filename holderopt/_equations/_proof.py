@@ -1,42 +1,27 @@
 """The roots of one equation, proved from its graph."""
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import attrs
 import numpy as np
 
 from holderopt._evaluation import Execution
-from holderopt.framework import InputError, Problem, Solver, TracingError
+from holderopt.framework import Solver, TracingError
+from holderopt.framework._answers import or_nan, value_of
 from holderopt.framework._values import read_value
-from holderopt.framework.contracts import check_count, check_flag
-from holderopt.framework.contracts._checks import check_exponent
+from holderopt.framework.contracts import check_count
 from holderopt.framework.expressions.tracing import check_value, trace
 from holderopt.strategies import LowestBound
 
+from ._arguments import PROOF_TOL, interval_problem, read_tol
 from ._enclosed import EnclosedFunction
-from ._equation import interval_problem
-from ._formulas import read_equations
 from ._guessing import NearbySlope
 from ._isolation import EnclosedDivision, Isolation, Suspect
-from ._results import RootResult
-from ._tolerance import PROOF_TOL, read_tol
+from ._results import RootResult, no_root
 from ._witnesses import proved_entries
 
 _BUDGET = 100_000
-
-
-def read_equation(
-    g: Callable[..., Any] | str, bounds: Any, args: Any, prove: Any, constant: Any, exponent: Any
-) -> tuple[Callable[..., Any], Any, bool]:
-    """The function, its bounds, and whether to prove: by default, a formula with no promise."""
-    promised = constant is not None or check_exponent("exponent", exponent) != 1
-    prove = isinstance(g, str) and not promised if prove is None else check_flag("prove", prove)
-    if prove and promised:
-        raise InputError("prove=True derives all it needs from g: leave out constant and exponent")
-    (function,), bounds = read_equations([g], bounds, args)
-    return function, bounds, prove
 
 
 @attrs.frozen
@@ -49,10 +34,7 @@ class Proof:
 
     @property
     def no_root(self) -> RootResult:
-        message = "The interval is proved to hold no root."
-        return RootResult(
-            verdict="no-root", x=None, residual=None, bracket=None, nfev=self.nfev, message=message
-        )
+        return no_root("The interval is proved to hold no root.", self.nfev)
 
 
 class TracedEquation:
@@ -90,11 +72,5 @@ class TracedEquation:
         return abs(value)
 
     def _value(self, x: float) -> float:
-        problem: Problem = self._problem
-        assert problem.objective is not None
-        try:
-            with np.errstate(all="ignore"):
-                value = problem.objective(x if problem.scalar else np.array([x]), *problem.args)
-        except (ArithmeticError, ValueError):
-            return math.nan
-        return math.nan if isinstance(value, complex) else read_value(value, x)
+        argument = x if self._problem.scalar else np.array([x])
+        return read_value(or_nan(value_of, self._problem, argument), x)

@@ -1,6 +1,6 @@
 """What the solvers of equations report."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, Literal, overload
 
 import attrs
@@ -10,6 +10,11 @@ from typing_extensions import override
 #: "no-root": there is proved to be none, even allowing for rounding.
 #: "unfinished": none of these.
 Verdict = Literal["root", "near-root", "no-root", "unfinished"]
+#: Of several entries, the first of these verdicts is that of the whole.
+RANKED: tuple[Verdict, ...] = ("unfinished", "root", "near-root")
+
+BUDGET_SPENT = "The budget is spent before this stretch is decided."
+MAY_HOLD_SEVERAL = "Its search was cut short, so it may hold several roots."
 
 
 @attrs.frozen(kw_only=True)
@@ -79,3 +84,31 @@ class SystemResult:
     exponent: float | None
     nfev: int
     message: str
+
+
+def no_root(message: str, nfev: int) -> RootResult:
+    return RootResult(
+        verdict="no-root", x=None, residual=None, bracket=None, nfev=nfev, message=message
+    )
+
+
+def undecided(bracket: tuple[float, float], message: str, nfev: int) -> RootResult:
+    return attrs.evolve(no_root(message, nfev), verdict="unfinished", bracket=bracket)
+
+
+def with_bracket_around(
+    result: RootResult, others: Iterable[RootResult], message: str
+) -> RootResult:
+    """The result with another message, and a bracket that holds those of the others too."""
+    ends = [end for entry in (result, *others) for end in entry.bracket or ()]
+    return attrs.evolve(result, bracket=(min(ends), max(ends)), message=message)
+
+
+def first_answer(entries: Sequence[RootResult]) -> RootResult:
+    """The first entry that is decided, or else the last, widened over those before it."""
+    answer = next((entry for entry in entries if entry.verdict != "unfinished"), entries[-1])
+    if answer is entries[0]:
+        return answer
+    # The nearest root may lie in any of the undecided stretches that came before.
+    message = f"{answer.message} Part of the bracket could not be searched."
+    return with_bracket_around(answer, entries[:1], message)

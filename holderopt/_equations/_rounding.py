@@ -13,13 +13,14 @@ import numpy as np
 
 from holderopt.estimators import Given
 from holderopt.framework import Problem, Result, Solver, Trials
+from holderopt.framework._answers import value_of
 from holderopt.framework._problem import RoundedProblem
 from holderopt.framework._values import read_value
 from holderopt.framework.contracts import Array
 from holderopt.strategies import Boxes, LowestBound
 
+from ._arguments import variation
 from ._stretches import OFF_CENTRE
-from ._tolerance import variation
 
 #: A jump above this share of the most that g can vary is taken for a fault of the promise.
 _LARGEST_JUMP = 1 / 256
@@ -99,6 +100,7 @@ def allowing_for_rounding(
 
 
 def is_close(residual: float, problem: Problem) -> bool:
+    """Whether a residual is so small that rounding could hide a root behind it."""
     return residual <= _CLOSE_CALL * variation(problem)
 
 
@@ -139,9 +141,8 @@ def _probe(problem: Problem, run: Result, harmless: float, room: float) -> tuple
 
 
 def _evaluate(problem: Problem, point: Array) -> float:
-    assert problem.objective is not None
     x = float(point[0]) if problem.scalar else point.copy()
-    return read_value(problem.objective(x, *problem.args), x)
+    return read_value(value_of(problem, x), x)
 
 
 def _where_to_probe(problem: Problem, run: Result) -> list[tuple[Array, float]]:

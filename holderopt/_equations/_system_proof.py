@@ -14,8 +14,8 @@ from holderopt.framework import Problem, RunState, Solver, Stop, StopCriterion
 from holderopt.framework.expressions import Encloser, Regularity
 from holderopt.framework.expressions.tracing import trace
 
+from ._arguments import PROOF_TOL
 from ._results import SystemResult, Verdict
-from ._tolerance import PROOF_TOL
 
 
 def prove_system(
@@ -32,10 +32,10 @@ def prove_system(
         return math.hypot(*values)
 
     problem, tol = Problem(norm, bounds, args=args, prove=True), tol or PROOF_TOL
-    # A gap of half of it decides: then the best norm is within it, or the bound above half.
+    # With a gap of tol / 2, either the best norm is within tol or the bound is above zero.
     solver = solver_for(problem, method, tol=max(tol / 2, math.ulp(0.0)), max_evals=max_evals)
     assert solver.stop is not None
-    run = Execution().solve(solver.replace(stop=_Decided(tol) | solver.stop), problem)
+    run = Execution().solve(solver.replace(stop=Decided(tol, 0.0) | solver.stop), problem)
     verdict: Verdict = "unfinished"
     message = run.message
     if run.lower_bound > 0:
@@ -58,12 +58,15 @@ def prove_system(
 
 
 @attrs.frozen
-class _Decided(StopCriterion):
+class Decided(StopCriterion):
+    """The norm is within `residual` at some point, or proved to be above `allowance` at all."""
+
     residual: float
+    allowance: float
 
     @override
     def check(self, state: RunState) -> Stop | None:
-        if state.upper_bound <= self.residual or state.lower_bound > 0:
+        if state.upper_bound <= self.residual or state.lower_bound > self.allowance:
             return Stop("decided", "A verdict is reached.")
         return None
 

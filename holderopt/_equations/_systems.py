@@ -7,7 +7,6 @@ from typing import Any
 
 import attrs
 import numpy as np
-from typing_extensions import override
 
 from holderopt._configure import solver_for
 from holderopt._evaluation import Execution
@@ -17,10 +16,7 @@ from holderopt.framework import (
     InputError,
     Problem,
     Result,
-    RunState,
     Solver,
-    Stop,
-    StopCriterion,
 )
 from holderopt.framework._keywords import with_suggestions
 from holderopt.framework._problem import RoundedProblem
@@ -28,11 +24,10 @@ from holderopt.framework._values import read_sequence, read_value
 from holderopt.framework.contracts import check_constant, check_count, check_flag
 from holderopt.framework.contracts._checks import brief, check_exponent, is_real
 
-from ._formulas import read_equations
+from ._arguments import default_tol, read_equations, read_tol
 from ._results import SystemResult, Verdict
 from ._rounding import UNPROBED, allowing_for_rounding, generous_allowance, is_close
-from ._system_proof import prove_system
-from ._tolerance import default_tol, read_tol
+from ._system_proof import Decided, prove_system
 
 
 @with_suggestions
@@ -94,7 +89,7 @@ def solve_system(
 
     def search(problem: RoundedProblem, spent: int) -> tuple[Result, Result, bool]:
         residual = tol or 2 * problem.rounding
-        # A gap of half of it decides: then the best norm is within it, or the bound above half.
+        # With this gap, either the best norm is within `residual` or the bound is above half.
         gap = max(residual / 2, math.ulp(0.0))
         solver = solver_for(problem, method, tol=gap, max_evals=budget and budget - spent)
         if not solver.estimator.proves:
@@ -103,7 +98,7 @@ def solve_system(
                 f"{type(solver.estimator).__name__} only guesses the constant"
             )
         assert solver.stop is not None
-        stop = _Decided(residual, problem.rounding) | solver.stop
+        stop = Decided(residual, problem.rounding) | solver.stop
         run = Execution().solve(solver.replace(stop=stop), problem)
         claims = run.fun > residual or run.lower_bound > problem.rounding
         return run, run, claims and is_close(run.lower_bound, problem)
@@ -138,18 +133,6 @@ class _Norm:
         return math.hypot(*(read_value(g(copy.copy(x), *args), x) for g in self.equations))
 
 
-@attrs.frozen
-class _Decided(StopCriterion):
-    residual: float
-    allowance: float
-
-    @override
-    def check(self, state: RunState) -> Stop | None:
-        if state.fun <= self.residual or state.lower_bound > self.allowance:
-            return Stop("decided", "A verdict is reached.")
-        return None
-
-
 def _one_each(name: str, given: Any, count: int, check: Callable[..., float]) -> list[float]:
     shared = is_real(given) or not hasattr(given, "__iter__")
     values = [given] * count if shared else read_sequence(given)
@@ -169,7 +152,10 @@ def _one_each(name: str, given: Any, count: int, check: Callable[..., float]) ->
 def _combine(
     constants: list[float], exponents: list[float], diameter: float
 ) -> tuple[float, float]:
-    """Lowering an exponent to the least one costs a factor: the diameter to their difference."""
+    """The constant and exponent of the norm.
+
+    Lowering an exponent by d, to the least one, multiplies its constant by `diameter ** d`.
+    """
     least = min(exponents)
     lowered = [h * diameter ** (a - least) for h, a in zip(constants, exponents, strict=True)]
     return math.hypot(*lowered) * ROUND_UP, least

@@ -9,7 +9,7 @@ from holderopt.framework.contracts import Array
 
 from ._enclosed import EnclosedFunction, signs
 from ._isolation import Isolation, Suspect, are_joined
-from ._results import RootResult, Verdict
+from ._results import BUDGET_SPENT, MAY_HOLD_SEVERAL, RootResult, Verdict
 from ._stretches import Span
 
 _SAMPLES = 65
@@ -53,7 +53,7 @@ def _judge(
     g: EnclosedFunction, group: list[Suspect], bracket: Span, room: Span, tol: float
 ) -> tuple[Verdict, float | None, str]:
     cut_short = any(suspect.open for suspect in group)
-    several = " Its search was cut short, so it may hold several roots." if cut_short else ""
+    several = f" {MAY_HOLD_SEVERAL}" if cut_short else ""
     crosses = _changes_sign(g, bracket, room)
     points = _best_points(g, bracket, crosses or all(suspect.regular for suspect in group))
     if crosses and points:
@@ -67,7 +67,7 @@ def _judge(
     if least <= tol:
         return "near-root", x, f"|g| is within tol at x, but no root is proved.{several}"
     if cut_short:
-        return "unfinished", x, "The budget is spent before this stretch is decided."
+        return "unfinished", x, BUDGET_SPENT
     if all(suspect.regular for suspect in group):
         return "unfinished", x, f"Rounding hides whether g has a root near x = {bracket[0]}."
     message = f"No root is proved or ruled out near x = {bracket[0]}"

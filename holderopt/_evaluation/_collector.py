@@ -24,6 +24,7 @@ class CollectorPace:
         self._usual: tuple[int, int, int] | None = None
 
     def look(self, trials: int) -> None:
+        """Set the collector's pace by how long the trials since the last look took."""
         now = time.monotonic()
         cheap = now - self._since < _CHEAP_SECONDS * (trials - self.next_look + self.SAMPLE)
         self._since, self.next_look = now, trials + self.SAMPLE

@@ -12,7 +12,13 @@ from typing import Any
 import numpy as np
 
 from holderopt.framework import InputError, Problem
-from holderopt.framework._answers import call_constraints, value_of, with_constraints
+from holderopt.framework._answers import (
+    as_argument,
+    call_constraints,
+    or_nan,
+    value_of,
+    with_constraints,
+)
 from holderopt.framework._values import read_value
 from holderopt.framework.contracts import Array
 from holderopt.framework.engine.tables._array_run import ArrayRun
@@ -31,12 +37,13 @@ def drive_proof(run: ArrayRun, watch: Watch) -> None:
 
 
 def answer_or_nan(problem: Problem, point: Array) -> float:
+    """A trial of a proof. A point at which f raises is merely of no use to the record."""
     x = float(point) if problem.scalar else point
-    argument = np.array(x)[..., None] if problem.vectorized else x
-    value = read_value(_or_nan(value_of, problem, copy.copy(argument)), x)
+    argument = as_argument(problem, x)
+    value = read_value(or_nan(value_of, problem, copy.copy(argument)), x)
     if not problem.constraints:
         return value
-    returned = _or_nan(call_constraints, problem, argument)
+    returned = or_nan(call_constraints, problem, argument)
     if not isinstance(returned, list) or _has_complex(returned):
         return math.nan
     return with_constraints(problem, value, returned, x)
@@ -46,16 +53,6 @@ def _has_complex(given: Any) -> bool:
     if isinstance(given, list | tuple):
         return any(map(_has_complex, given))
     return bool(np.iscomplexobj(given))
-
-
-def _or_nan(function: Callable[..., Any], *args: Any) -> Any:
-    """Python raises where numpy gives NaN. Either way the point is just of no use to the record."""
-    try:
-        with np.errstate(all="ignore"):
-            value = function(*args)
-    except (ArithmeticError, ValueError):
-        return math.nan
-    return math.nan if isinstance(value, complex) else value
 
 
 class WorkerMap:

@@ -1,4 +1,4 @@
-"""One face for a process pool of our own, a borrowed executor, and a Dask client."""
+"""One interface for a process pool of our own, a borrowed executor, and a Dask client."""
 
 import math
 import os

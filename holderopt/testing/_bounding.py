@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 
-import numpy as np
 from typing_extensions import override
 
 from holderopt.estimators import Given, LocalTuning
@@ -13,7 +12,7 @@ from holderopt.strategies import DepthFirst, LowestBound
 
 from ._array_form import examine_array_form
 from ._cases import Case, compositions, draw_cases, on_problem
-from ._claims import check_points, extent_of
+from ._claims import check_points_of, extent_of
 from ._drive import Drive
 from ._faults import Fault, show_cell
 from ._functions import Cones, UsersFunction
@@ -93,11 +92,10 @@ class _RuleWatch(Watch):
 
     @override
     def before_trial(self, cell: Cell, points: Sequence[Point]) -> None:
-        rows = np.array(points, dtype=float).reshape(len(points), len(self.context.low))
-        check_points(rows, [extent_of(*cell.extent())])
+        check_points_of(cell, points)
 
     def select_the_rest(self) -> None:
-        """A run asks a cell for many points only while cells are few, so try the late ones too."""
+        """Ask some late cells for several points, which a run does only while cells are few."""
         for cell in [cell for cell in self.cells if cell.waiting][-3:]:
             if points := cell.points(1):
                 self.before_trial(cell, [*points, *cell.points(4)])

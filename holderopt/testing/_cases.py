@@ -17,7 +17,6 @@ from holderopt.framework import (
     Solver,
     StopCriterion,
 )
-from holderopt.framework.contracts._checks import brief
 from holderopt.framework.engine._plan import Plan
 from holderopt.strategies import (
     Boxes,
@@ -31,6 +30,7 @@ from holderopt.strategies import (
 )
 
 from ._functions import Cones, UsersFunction
+from ._hunt import variations
 from ._wells import Well
 
 
@@ -70,7 +70,7 @@ class Case:
         changes += [{"function": function} for function in self.function.simpler()]
         fewer = dict.fromkeys((self.trials // 2, self.trials * 3 // 4, self.trials - 1))
         changes += [{"trials": n} for n in fewer if n > 3]
-        return (other for change in changes if (other := attrs.evolve(self, **change)) != self)
+        return variations(self, changes)
 
     @override
     def __str__(self) -> str:
@@ -126,19 +126,11 @@ def draw_cases(rng: random.Random, solvers: Sequence[Solver], count: int) -> lis
     return cases
 
 
-def users_function(problem: Problem) -> UsersFunction:
-    if not (isinstance(problem, Problem) and problem.objective and problem.dimension):
-        raise InputError(
-            f"problem must be a Problem with an objective and a free variable, not {brief(problem)}"
-        )
-    return UsersFunction(problem)
-
-
 def on_problem(problem: Problem | None, cases: list[Case]) -> list[Case]:
     """Put the user's problem, if any, into the cases whose solvers have what they need in it."""
     if problem is None:
         return cases
-    function, fitting, refusal = users_function(problem), {}, None
+    function, fitting, refusal = UsersFunction(problem), {}, None
     # Most cases differ only in the function, which is now the same.
     for case in cases:
         try:

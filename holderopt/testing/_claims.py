@@ -8,16 +8,15 @@ finds a bound that is slightly too high even where the function being run stays 
 import math
 from bisect import bisect
 from collections.abc import Sequence
-from itertools import product
 from typing import Any
 
 import attrs
 import numpy as np
 
-from holderopt.framework.contracts import EPS, Array, Site
+from holderopt.framework.contracts import EPS, Array, Cell, Point, Site
 
 from ._faults import Fault, show, show_cell
-from ._functions import Cones, UsersFunction
+from ._functions import Cones, UsersFunction, corner_shares
 
 #: The low and the high corner of a cell, as two rows.
 Extent = Array
@@ -37,6 +36,11 @@ def check_points(points: Array, extents: Sequence[Extent]) -> None:
     for point in points[~_covered(points, extents)]:
         where = f"its cell {show_cell(*extents[0])}" if len(extents) == 1 else "all its cells"
         raise Fault("point-outside", f"It chose the point {show(point)}, outside {where}.")
+
+
+def check_points_of(cell: Cell, points: Sequence[Point]) -> None:
+    extent = extent_of(*cell.extent())
+    check_points(np.array(points, dtype=float).reshape(len(points), extent.shape[1]), [extent])
 
 
 def check_cover(parent: Extent, children: Sequence[Extent]) -> None:
@@ -144,9 +148,7 @@ class Claims:
         for claim in self._claims:
             extents += [claim.parent, *claim.children] if isinstance(claim, _Split) else []
         low, high = np.unique(extents, axis=0).transpose(1, 0, 2)[:, :, None]
-        corners = np.array(list(product((0.0, 1.0), repeat=min(dimension, 4))))
-        # In many variables a few of the corners have to do.
-        corners = corners[:, np.arange(dimension) % 4]
+        corners = corner_shares(dimension)
         inner = np.random.default_rng(0).random((3, dimension))
         # Just outside the corners of a child is where a dropped sliver would be.
         shares = np.vstack([corners, corners + (corners - 0.5) * 1e-6, inner, [[0.5] * dimension]])

@@ -18,6 +18,8 @@ from ._watch import Watch, watched
 
 
 class Drive:
+    """One run of a case, made a round at a time."""
+
     def __init__(self, case: Case, watch: Watch | None = None) -> None:
         self.watch = watch = watch or Watch()
         self._case = case
@@ -59,7 +61,7 @@ class Drive:
             pass
 
     def check_certificate(self) -> None:
-        """The last line of defence, for whatever a more specific check has let through."""
+        """Hold the result against the known minimum, for faults that no other check names."""
         result, cones = self._run.result(), self._case.cones
         if cones is None:
             return

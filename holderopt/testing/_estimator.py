@@ -15,11 +15,11 @@ from holderopt.framework.contracts._checks import brief, is_real
 from holderopt.reducers import Hilbert
 from holderopt.strategies import Boxes, LowestBound, Secant
 
-from ._cases import Case, compositions, draw_cases, users_function
+from ._cases import Case, compositions, draw_cases
 from ._claims import Extent, extent_of
 from ._drive import Drive
 from ._faults import Fault, Refused, show, show_cell
-from ._functions import Cones
+from ._functions import Cones, UsersFunction
 from ._hunt import DEFAULT_CASES, begin, hunt
 from ._leaks import check_no_leak
 from ._proofs import check_derived
@@ -63,7 +63,7 @@ def check_estimator(
 
 
 def _on_problem(problem: Problem, cases: Sequence[Case]) -> list[Case]:
-    function = users_function(problem)
+    function = UsersFunction(problem)
     # Most cases differ only in the function, which is now the same.
     distinct = {(case.parts.bounding, case.batch): case for case in cases}.values()
     return [attrs.evolve(case, function=function, tol=None, initial=False) for case in distinct]
@@ -154,7 +154,7 @@ class _EstimatorWatch(Watch):
                 )
 
     def _judge_on_cones(self, cell: Cell, constant: float) -> None:
-        """No trials can rule out that f is as steep, somewhere in a cell, as the problem allows."""
+        """A constant that proves must reach the problem's, since f may be that steep anywhere."""
         true = self._problem.constant
         assert true is not None
         if self._given is not None and self._given < true:

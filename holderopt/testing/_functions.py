@@ -3,16 +3,26 @@
 import math
 import random
 from collections.abc import Iterator
+from itertools import product
 from typing import Any, Self
 
 import attrs
 import numpy as np
 from typing_extensions import override
 
-from holderopt.framework import Problem
-from holderopt.framework._answers import call_of, constraints_at, read_answer, with_constraints
-from holderopt.framework.contracts import Site
+from holderopt.framework import InputError, Problem
+from holderopt.framework._answers import (
+    as_argument,
+    call_of,
+    constraints_at,
+    read_answer,
+    with_constraints,
+)
+from holderopt.framework.contracts import Array, Site
+from holderopt.framework.contracts._checks import brief
 from holderopt.framework.engine._space import Space
+
+from ._hunt import variations
 
 #: A low end and a length: near zero, across it, tiny, huge and far away.
 _SIDES = ((0.0, 1.0), (-3.0, 5.0), (0.0, 0.001), (-200.0, 1000.0), (1000.0, 2.0))
@@ -29,6 +39,19 @@ def simpler_boxes(low: Site, high: Site, least_dimension: int) -> Iterator[dict[
         yield {"low": low[:-1], "high": high[:-1]}
     if set(low) != {0.0} or set(high) != {1.0}:
         yield {"low": (0.0,) * len(low), "high": (1.0,) * len(low)}
+
+
+def corner_shares(dimension: int) -> Array:
+    """The corners of the unit cube, as rows. In many variables 16 of them have to do."""
+    corners = np.array(list(product((0.0, 1.0), repeat=min(dimension, 4))))
+    return corners[:, np.arange(dimension) % 4]
+
+
+def check_problem(problem: Problem) -> None:
+    if not (isinstance(problem, Problem) and problem.objective and problem.dimension):
+        raise InputError(
+            f"problem must be a Problem with an objective and a free variable, not {brief(problem)}"
+        )
 
 
 @attrs.frozen
@@ -109,7 +132,7 @@ class Cones:
             changes.append({"exponent": 0.5})
         if len(self.tips) == 1:
             changes.append({"tips": ((self.tips[0][0], 0.0),)})
-        return (other for change in changes if (other := attrs.evolve(self, **change)) != self)
+        return variations(self, changes)
 
     @override
     def __str__(self) -> str:
@@ -144,6 +167,9 @@ class UsersFunction:
 
     original: Problem
 
+    def __attrs_post_init__(self) -> None:
+        check_problem(self.original)
+
     @property
     def low(self) -> Site:
         return Space(self.original).low
@@ -165,8 +191,7 @@ class UsersFunction:
 
         def objective(site: Any) -> Any:
             x = space.x(tuple(site.tolist()))
-            argument = np.asarray(x)[..., None] if original.vectorized else x
-            answer = read_answer(original, call_of(original)(argument), x)
+            answer = read_answer(original, call_of(original)(as_argument(original, x)), x)
             gradient = getattr(answer, "gradient", None)
             return float(answer) if gradient is None else (float(answer), gradient[space.free])
 

@@ -16,7 +16,7 @@ from holderopt.reducers import Hilbert
 from holderopt.strategies import AllConstants, Boxes, Information, LowestBound
 
 from ._cases import Case, compositions, draw_cases, on_problem
-from ._claims import check_cover, check_points, extent_of
+from ._claims import check_cover, check_points_of, extent_of
 from ._drive import Drive
 from ._faults import Fault, show
 from ._functions import Cones
@@ -121,5 +121,4 @@ class _CellWatch(Watch):
 
     @override
     def before_trial(self, cell: Cell, points: Sequence[Point]) -> None:
-        rows = np.array(points, dtype=float).reshape(len(points), len(self.context.low))
-        check_points(rows, [extent_of(*cell.extent())])
+        check_points_of(cell, points)

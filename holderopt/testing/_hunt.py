@@ -2,7 +2,9 @@
 
 import random
 from collections.abc import Callable, Iterable, Iterator
-from typing import Protocol, Self, TypeVar
+from typing import Any, Protocol, Self, TypeVar
+
+import attrs
 
 from holderopt.framework import Component, CompositionError, ContractError
 from holderopt.framework._errors import InputTypeError
@@ -21,6 +23,12 @@ class Shrinkable(Protocol):
 
 
 AnyCase = TypeVar("AnyCase", bound=Shrinkable)
+
+
+def variations(case: AnyCase, changes: Iterable[dict[str, Any]]) -> Iterator[AnyCase]:
+    """Copies of an attrs object with each of these changes, less those that change nothing."""
+    copies = (attrs.evolve(case, **change) for change in changes)  # type: ignore[misc]
+    return (other for other in copies if other != case)
 
 
 def begin(component: object, kind: type, seed: int, cases: int) -> tuple[random.Random, int]:
@@ -55,6 +63,7 @@ def hunt(
 
 
 def attempt(examine: Callable[[AnyCase], object], case: AnyCase) -> Fault | None:
+    """The fault in one case, if any. A crash counts as one, and a refusal is passed on."""
     try:
         examine(case)
     except Refused:

@@ -18,9 +18,10 @@ _ADVICE = "What changes during a run belongs in the object that the component ma
 
 
 def check_no_leak(component: Component, cases: Sequence[Case]) -> None:
-    """This goes before the other checks, since a leak would spoil their diagnoses.
+    """Check that a run makes the same trials when it is repeated, or made beside another.
 
-    A leak leaves no clean component to try smaller cases on, so the plainest goes first.
+    Call it before the other checks, since a leak would spoil their diagnoses. A case that leaks
+    cannot be made smaller afterwards, so the plainest goes first.
     """
     for case in (_plainest(cases[0]), *cases[1:_REPEATED_CASES]):
         try:

@@ -4,7 +4,6 @@ import math
 import random
 import re
 from collections.abc import Iterator
-from itertools import product
 from typing import Any, Self
 
 import attrs
@@ -12,13 +11,13 @@ import numpy as np
 from typing_extensions import override
 
 from holderopt._read_formula import read_formula
-from holderopt.framework import InputError, Problem
+from holderopt.framework import Problem
 from holderopt.framework.contracts import Array, Site
-from holderopt.framework.contracts._checks import brief
 from holderopt.framework.engine._model import Model
 from holderopt.framework.expressions import Encloser, Evaluator, Regularity
 
-from ._functions import random_box
+from ._functions import check_problem, corner_shares, random_box
+from ._hunt import variations
 
 # Each term is 0 where the offsets u and v from the bottom of its pit are, and nowhere negative.
 _SMOOTH = ("{u}^2", "3*{u}^2", "{u}^4", "sin(7*{u})^2", "({u} - 2*{v})^2", "log(1 + 9*{u}^2)")
@@ -95,7 +94,7 @@ class Pits:
             pits = tuple((bottom[:-1], terms) for bottom, terms in self.pits)
             changes.append({"low": self.low[:-1], "high": self.high[:-1], "pits": pits})
         changes += [{"minimum": 0.0}, {"fence": ""}]
-        return (other for change in changes if (other := attrs.evolve(self, **change)) != self)
+        return variations(self, changes)
 
     @override
     def __str__(self) -> str:
@@ -136,11 +135,8 @@ class UsersGraph:
     original: Problem
 
     def __attrs_post_init__(self) -> None:
-        problem = self.original
-        if not (isinstance(problem, Problem) and problem.objective and problem.dimension):
-            wanted = "a Problem with an objective and a free variable"
-            raise InputError(f"problem must be {wanted}, not {brief(problem)}")
-        Model.traced(problem)
+        check_problem(self.original)
+        Model.traced(self.original)
 
     @property
     def minimisers(self) -> Array:
@@ -174,9 +170,8 @@ def draw_constrained(rng: random.Random, count: int, problem: Problem | None) ->
 def samples_of(sides: Array, special: Array) -> Array:
     """Points of boxes `(2, n, S)`, as `(n, S, k)`: corners, the nearest to `special`, and more."""
     n = sides.shape[1]
-    corners = np.array(list(product((0.0, 1.0), repeat=min(n, 4))))[:, np.arange(n) % 4]
     inner = np.random.default_rng(0).random((_RANDOM_SAMPLES, n))
-    shares = np.vstack([corners, [[0.5] * n], inner]).T[:, None]
+    shares = np.vstack([corner_shares(n), [[0.5] * n], inner]).T[:, None]
     low, high = sides[..., None]
     nearest = np.broadcast_to(special[:, None], (*sides.shape[1:], special.shape[1]))
     return np.concatenate([low * (1 - shares) + high * shares, nearest], axis=2).clip(low, high)

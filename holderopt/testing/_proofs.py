@@ -71,7 +71,7 @@ def check_in_proofs(
     # Without a refiner the record stays above the minimum, and hides no false bound.
     refiner = part if isinstance(part, Refiner) else None
     solver = Solver(rule, Derived(), LowestBound(), Gap(1e-6) | MaxBoxes(1500), refiner=refiner)
-    functions = draw_functions(rng, -(-cases // _CASES_PER_RUN), problem)
+    functions = draw_functions(rng, math.ceil(cases / _CASES_PER_RUN), problem)
     functions += draw_constrained(rng, cases // (4 * _CASES_PER_RUN), problem)
     hunt(part, [_Case(f, solver) for f in dict.fromkeys(functions)], _examine_proof)
 
@@ -82,9 +82,9 @@ def check_derived(
     """Check an estimator with `needs_graph`. It may refuse a function, with an `InputError`."""
     rng, cases = begin(estimator, ConstantEstimator, seed, cases)
     drawn = []
-    count = -(-cases // _CASES_PER_RUN)
+    count = math.ceil(cases / _CASES_PER_RUN)
     # Jumps and the edges of f's domain leave no constant, so most functions have none of them.
-    functions = draw_functions(rng, -(-count // 2), problem, continuous=True)
+    functions = draw_functions(rng, math.ceil(count / 2), problem, continuous=True)
     for function in functions + draw_functions(rng, count // 4, problem):
         rule = Secant() if function.problem().dimension == 1 else Boxes()
         drawn.append(_Case(function, Solver(rule, estimator, LowestBound(), MaxEvals(10))))
@@ -92,6 +92,7 @@ def check_derived(
 
 
 def judge_bounds(model: Model, sides: Array, bounds: Array, special: Array) -> None:
+    """Raise a `Fault` if f is below the bound of a box at any of its sampled points."""
     points = samples_of(sides, special)
     tops = true_values(model, points)[1]
     for at in np.flatnonzero(bounds > tops.min(axis=1)):
@@ -111,7 +112,7 @@ def _examine_proof(case: _Case) -> None:
 
         def note(form: ArrayForm, _: Array | None, table: Array) -> None:
             if table.size:
-                table = table[:, :: -(-table.shape[1] // _MOST_BOXES_SAMPLED)]
+                table = table[:, :: math.ceil(table.shape[1] / _MOST_BOXES_SAMPLED)]
                 judge_bounds(model, np.array(form.extent(table)), table[0], nowhere)
 
         return ObservedForm(rule.array_form(context, math.nan), note)

@@ -13,10 +13,9 @@ from holderopt.framework import CompositionError, Curve, InputError, Problem, Re
 from holderopt.framework.contracts import Array, Site
 from holderopt.framework.contracts._checks import brief, is_real
 
-from ._cases import users_function
 from ._curves import CurveClaims
 from ._faults import Fault, Refused
-from ._functions import random_box, simpler_boxes
+from ._functions import UsersFunction, random_box, simpler_boxes
 from ._hunt import DEFAULT_CASES, attempt, begin, hunt, report
 from ._leaks import check_unchanged
 
@@ -34,9 +33,9 @@ def check_reducer(
     Their jitter must cover their rounding, and `point` must agree with arrays. See `check`.
     """
     rng, cases = begin(reducer, Reducer, seed, cases)
-    requests = [_draw(rng, number) for number in range(-(-cases // _CASES_PER_CURVE))]
+    requests = [_draw(rng, number) for number in range(math.ceil(cases / _CASES_PER_CURVE))]
     if problem is not None:
-        box = users_function(problem)
+        box = UsersFunction(problem)
         if problem.dimension < 2:
             raise InputError("a reducer takes a problem with at least two free variables")
         requests = [attrs.evolve(request, low=box.low, high=box.high) for request in requests]

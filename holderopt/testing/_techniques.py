@@ -17,7 +17,7 @@ from holderopt.strategies import BoxBatch, Contractor, Cut, EnclosureForm, Prove
 from holderopt.strategies.proving._compiled import Compiled
 
 from ._faults import Fault, Refused, show, show_cell
-from ._hunt import DEFAULT_CASES, begin, hunt
+from ._hunt import DEFAULT_CASES, begin, hunt, variations
 from ._leaks import check_unchanged
 from ._pits import Pits, UsersGraph, draw_constrained, draw_functions, samples_of, true_values
 from ._proofs import check_in_proofs, judge_bounds
@@ -31,7 +31,7 @@ _OWNED = "sides", "bound", "domain", "multipliers"
 def check_graph_rule(rule: BoundingRule, problem: Problem | None, seed: int, cases: int) -> None:
     """A prover's techniques go first, since each alone gives the plainer counterexample."""
     if isinstance(rule, Prover):
-        share = -(-cases // 4)
+        share = math.ceil(cases / 4)
         for contractor in rule.contractors:
             _hunt(contractor, Contractor, _examine_contractor, problem, seed, share)
         for form in rule.forms:
@@ -88,7 +88,7 @@ class _Case:
     def simpler(self) -> Iterator[Self]:
         changes: list[dict[str, Any]] = [{"function": f} for f in self.function.simpler()]
         changes += [{"excess": math.inf}, {"second_order": False}]
-        return (other for change in changes if (other := attrs.evolve(self, **change)) != self)
+        return variations(self, changes)
 
     @override
     def __str__(self) -> str:

@@ -77,9 +77,10 @@ class Watch(Observer, CellQueue):
 
 
 def watched(solver: Solver, watch: Watch) -> Solver:
-    """Setting the parts directly keeps the other parts from judging the stand-ins."""
+    """A copy of the solver whose estimator and selection rule report to `watch`."""
     watch.limits_splits = not solver.estimator.needs_graph
     twin = observed(solver, watch)
+    # `Solver.replace` would have the other parts look for conflicts with the stand-in.
     object.__setattr__(twin, "selection", _Selection(solver.selection, watch))
     return twin
 

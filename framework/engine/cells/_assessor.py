@@ -32,7 +32,7 @@ class Assessor:
         self._checks_slopes = proves and (context.constant is None or context.smooth)
         self._spent = 0
         self.ncells = 0
-        # A long heuristic run makes many cells too small to split. They need not wait their turn.
+        # A long heuristic run makes many cells too small to split. Those are closed at once.
         self._finest = -1.0 if proves else math.ulp(max(map(abs, context.low + context.high)))
 
     def admit(self, parent: Cell | None, children: Sequence[Cell]) -> None:
@@ -78,6 +78,7 @@ class Assessor:
                     self._frontier.requeue(cell)
 
     def _inspect(self, cell: Cell, constant: float) -> None:
+        """A constant below the cell's slope may be invalid, or refuted."""
         name = type(self._estimate).__name__
         if not constant >= 0:
             raise ContractError(f"{name}.constant gave {constant}, which is negative or NaN")

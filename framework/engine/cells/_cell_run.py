@@ -10,6 +10,7 @@ from typing_extensions import override
 from ..._errors import InputError
 from ..._result import Result
 from ...contracts import Site
+from ...contracts._numeric import GOLDEN
 from .._base_run import BaseRun
 from .._plan import Plan
 from ..trials._archive import Archive
@@ -19,7 +20,6 @@ from ._search import Request, Search
 #: The points of a first round come in the order of their places. Beyond this many they are
 #: interleaved, or a budget that ends within the round would leave much of the domain unseen.
 _MOST_IN_ORDER = 64
-_GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 class Listener(Protocol):
@@ -93,7 +93,7 @@ class CellRun(BaseRun):
             self.archive.warn_of_failure()
 
     def evaluate_alone(self, evaluate: Callable[[Site], float], most: int) -> None:
-        """Make up to `most` trials here, for as long as the search's short cut lasts."""
+        """Make up to `most` trials without ask and tell, if nothing needs their bookkeeping."""
         if self._pending or self._held or self._known.in_use or self.listener is not None:
             return
         before = self.archive.nfev
@@ -204,7 +204,7 @@ class CellRun(BaseRun):
                 missing = min(count - len(requests), self._known.points_left())
                 more = self._search.request(int(missing), should_stop) if missing else []
         if spread and not self.issued and len(requests) > _MOST_IN_ORDER:
-            order = sorted(range(len(requests)), key=lambda index: index * _GOLDEN % 1)
+            order = sorted(range(len(requests)), key=lambda index: index * GOLDEN % 1)
             requests = [requests[index] for index in order]
         self._held += requests
 

@@ -10,8 +10,8 @@ from ..._problem import Problem
 from ...contracts import Array, GraphForm
 from .._base_run import BaseRun
 from .._plan import Parts, Plan
-from .._report import warn_at_start
 from .._run_context import Mapper, RunContext
+from .._warnings import warn_at_start
 from ..cells._cell_run import CellRun
 from ..trials._archive import Archive
 from ._graph_rounds import GraphRounds

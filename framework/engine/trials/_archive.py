@@ -44,9 +44,7 @@ class Archive:
         self._constrained = bool(plan.problem.constraints)
         self._audit = None
         if plan.proves and plan.constant is not None and not (plan.smooth or plan.model):
-            self._audit = Audit(
-                plan.space, plan.constant, plan.exponent, plan.problem.maximize, plan.rounding
-            )
+            self._audit = Audit(plan, plan.constant)
         refutable = plan.proves and plan.smooth and plan.constant is not None
         self._smooth_audit = SmoothAudit(plan) if refutable and plan.space.dimension else None
         self._audited = -1
@@ -80,7 +78,7 @@ class Archive:
             self._next_audit = 4 * nfev if 4 * nfev < ALL_PAIRS else -1
             self.audit()
         if self._constrained and not self._is_feasible(site, value):
-            return self._sign * value if -_INF < value < _INF else _INF
+            return self._lowered(value)
         if not -_INF < value < _INF:
             self._fail(site, value)
             return _INF
@@ -109,7 +107,7 @@ class Archive:
     def _check_initial(self, sites: Array, values: Array) -> None:
         if (model := self._model) is None:
             return
-        lowered = np.where(np.isfinite(values), self._sign * values, _INF)
+        lowered = self._all_lowered(values)
         if (at := model.first_mismatch(sites, lowered, model.enclose(sites, lowered))) is not None:
             x = self._plan.space.x(tuple(sites[:, at].tolist()))
             raise TracingError(
@@ -160,7 +158,7 @@ class Archive:
     def known_values(self) -> dict[Site, float]:
         """The kept trials, valued for minimising, to be used again without evaluating."""
         sites, values = self.columns()
-        lowered = np.where(np.isfinite(values), self._sign * values, _INF)
+        lowered = self._all_lowered(values)
         if self._model is not None:
             lowered = self._model.enclose(sites, lowered)[0]
         known = dict(zip(map(tuple, sites.T.tolist()), lowered.tolist(), strict=True))
@@ -172,23 +170,8 @@ class Archive:
 
     def suspect(self, a: Site, f_a: float, b: Site, f_b: float) -> None:
         """Refute the constant if these two trials, valued for minimising, contradict it."""
-        distance = math.dist(a, b)
-        if self.refutation or not (self._audit and self._audit.contradicts(distance, f_a, f_b)):
-            return
-        plan = self._plan
-        least = abs(f_a - f_b) / distance**plan.exponent if distance else _INF
-        hint = ""
-        if least < 1.001 * (plan.constant or 0):
-            hint = " Rounding within f, as in float32, can do that: leave the constant some room."
-        first, second = (
-            f"f({np.asarray(plan.space.x(site)).tolist()}) = {self._sign * value}"
-            for site, value in ((a, f_a), (b, f_b))
-        )
-        self.refutation = Stop(
-            "constant-refuted",
-            f"The constant {plan.constant} is too small for the exponent {plan.exponent:g}: "
-            f"{first} and {second} need at least {least}.{hint}",
-        )
+        if self._audit and not self.refutation:
+            self.refutation = self._audit.refutation(a, f_a, b, f_b)
 
     def refute_smoothness(self, least: float, trials: Witnesses) -> None:
         if self._smooth_audit and not self.refutation:
@@ -224,10 +207,17 @@ class Archive:
         constraints = self.feasibility.for_result(len(values)) if self._constrained else None
         return Trials(self._plan.space.columns(sites).T, values, self.initial, jac, constraints)
 
+    def _lowered(self, value: float) -> float:
+        """A value for minimising, `inf` if its trial failed."""
+        return self._sign * value if -_INF < value < _INF else _INF
+
+    def _all_lowered(self, values: Array) -> Array:
+        return np.where(np.isfinite(values), self._sign * values, _INF)
+
     def _is_feasible(self, site: Site, value: float) -> bool:
-        """With a graph, it must be proved so. A trial that was lost counts as failed."""
+        """With a graph, feasibility must be proved. A trial whose worker died counts as failed."""
         constraints = value.constraints if type(value) is Answer else None
-        lowered = self._sign * value if -_INF < value < _INF else _INF
+        lowered = self._lowered(value)
         keep = self._keeps_all or self.nfev <= ALL_PAIRS
         if not self.feasibility.note(site, lowered, constraints, keep):
             if constraints is None:
@@ -265,7 +255,7 @@ class Archive:
         return np.asarray(lows)
 
     def _sharpen(self, sites: Array, ends: Array) -> None:
-        """Enclose again where rounding takes up the tolerance. Whole numbers seldom need any."""
+        """Enclose a possible record in exact arithmetic, if rounding takes up the tolerance."""
         assert self._model is not None
         for at, (low, high) in enumerate(ends.T.tolist()):
             if low < self.best and self._plan.tolerance(high) < 4 * (high - low):

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ...contracts import EPS, Array
-from .._space import Space
+from ...contracts import EPS, Array, Site, Stop
+from .._plan import Plan
 
 #: Up to this many trials, every pair is compared.
 ALL_PAIRS = 1024
@@ -17,14 +17,28 @@ _CHUNK = 8192
 
 
 class Audit:
-    def __init__(
-        self, space: Space, constant: float, exponent: float, maximize: bool, rounding: float
-    ) -> None:
-        self._rounding = rounding
-        self._maximize = maximize
-        self._space = space
+    """Holds trials against a Hölder constant for the whole domain."""
+
+    def __init__(self, plan: Plan, constant: float) -> None:
+        self._plan = plan
+        self._space = plan.space
         self._constant = constant
-        self._exponent = exponent
+        self._exponent = plan.exponent
+
+    def refutation(self, a: Site, f_a: float, b: Site, f_b: float) -> Stop | None:
+        """The reason to stop, if two trials, valued for minimising, contradict the constant."""
+        if not self.contradicts(distance := math.dist(a, b), f_a, f_b):
+            return None
+        least = abs(f_a - f_b) / distance**self._exponent if distance else math.inf
+        hint = ""
+        if least < 1.001 * self._constant:
+            hint = " Rounding within f, as in float32, can do that: leave the constant some room."
+        first, second = shown(self._plan, a, f_a), shown(self._plan, b, f_b)
+        return Stop(
+            "constant-refuted",
+            f"The constant {self._constant} is too small for the exponent {self._exponent:g}: "
+            f"{first} and {second} need at least {least}.{hint}",
+        )
 
     def contradicts(self, distance: Any, f_a: Any, f_b: Any) -> Any:
         """Whether values this far apart are beyond rounding, for floats or arrays.
@@ -32,14 +46,14 @@ class Audit:
         The objective may have rounded both its argument and its value.
         """
         depth = self._constant * (distance + 4 * self._space.grain) ** self._exponent
-        depth += 2 * self._rounding
+        depth += 2 * self._plan.rounding
         return abs(f_a - f_b) > depth * (1 + 1e-12) + 16 * EPS * abs(f_a) + 16 * EPS * abs(f_b)
 
     def steepest(self, sites: Array, values: Array) -> tuple[int, int] | None:
         """The steepest contradiction found among these finite trials, whose sites are columns."""
         found, steepest = None, 0.0
         with np.errstate(all="ignore"):
-            for first, second in pairs_to_compare(sites, values, self._maximize):
+            for first, second in pairs_to_compare(sites, values, self._plan.problem.maximize):
                 f_a, f_b = values[first], values[second]
                 distance = self._distance(sites, first, second)
                 # Most sets pass this, which is cheaper than the test that allows for rounding.
@@ -60,6 +74,11 @@ class Audit:
         # Scaling first keeps the squares from overflowing or vanishing.
         scale = self._space.diameter
         return scale * np.sqrt(sum(((row[first] - row[second]) / scale) ** 2 for row in sites))
+
+
+def shown(plan: Plan, site: Site, value: float) -> str:
+    """A trial that is valued for minimising, as the user knows it."""
+    return f"f({np.asarray(plan.space.x(site)).tolist()}) = {plan.sign * value}"
 
 
 def pairs_to_compare(sites: Array, values: Array, maximize: bool) -> Iterator[tuple[Any, Any]]:

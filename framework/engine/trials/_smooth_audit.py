@@ -8,14 +8,14 @@ import numpy as np
 from typing_extensions import override
 
 from ...contracts import EPS, Array, Context, Site, Stop
+from ...contracts._numeric import GOLDEN
 from ...contracts._smoothness import DOUBT
 from .._plan import Plan
-from ._audit import pairs_to_compare
+from ._audit import pairs_to_compare, shown
 from ._surrounding import cheapest_averages
 
 #: In a box, a trial is held against all the others, for about this many pairs in all.
 _SURROUNDED_PAIRS = 20_000
-_GOLDEN = (math.sqrt(5) - 1) / 2
 
 #: Trials, valued for minimising.
 Witnesses = Sequence[tuple[Site, float]]
@@ -44,10 +44,7 @@ class SmoothAudit(Context):
 
     def refutation(self, least: float, trials: Witnesses) -> Stop:
         plan = self._plan
-        *others, last = (
-            f"f({np.asarray(plan.space.x(site)).tolist()}) = {plan.sign * value}"
-            for site, value in trials
-        )
+        *others, last = (shown(plan, *trial) for trial in trials)
         message = f"The gradient constant {plan.constant} is too small"
         witnesses = f"{', '.join(others)} and {last}"
         if plan.problem.jac and len(trials) == 2:
@@ -87,11 +84,13 @@ class SmoothAudit(Context):
             stride *= 2
 
     def _compare_with_surroundings(self, sites: Array, values: Array, initial: int) -> None:
-        """If x is an average of trials v, f(x) is within `constant / 2` times the average of
-        `|v - x| ** 2` from the average of their values. Seek the average that is most at odds.
+        """Compare trials with weighted averages of other trials, and keep the worst misfit.
+
+        If x is an average of points v, then f(x) differs from the same average of their values by
+        at most `constant / 2` times the average of `|v - x| ** 2`.
         """
         space, count = self._plan.space, len(values)
-        order = np.arange(count) * _GOLDEN % 1 - (np.arange(count) < initial)
+        order = np.arange(count) * GOLDEN % 1 - (np.arange(count) < initial)
         order[values.argmin()] = -2
         suspects = order.argsort()[: max(2, _SURROUNDED_PAIRS // count)].repeat(2)
         squares: Any = sum(((row - row[suspects, None]) / space.diameter) ** 2 for row in sites)

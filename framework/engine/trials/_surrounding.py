@@ -29,7 +29,7 @@ def cheapest_averages(sites: Array, centres: Any, costs: Array) -> tuple[Any, Ar
     spans[spans == 0] = 1
     shares = (sites - sites.min(axis=1, keepdims=True)) / spans
     costs = costs / abs(costs).max(axis=1, keepdims=True)
-    # Each centre starts as the average of made-up sites, which cost so much that they leave.
+    # The big-M method: start from artificial sites, so dear that the pivots replace them.
     costs[each, centres] = dear = 1e4
     chosen, paid = np.full((len(centres), n + 1), -1), np.full((len(centres), n + 1), dear)
     made_up = np.vstack([np.ones(n + 1), np.c_[np.eye(n), -np.ones(n)]])

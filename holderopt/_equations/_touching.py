@@ -1,0 +1,90 @@
+"""The roots of a function that is positive at both ends of its interval."""
+
+from collections.abc import Callable
+from typing import Any
+
+import attrs
+
+from holderopt.framework import InputError
+from holderopt.framework._keywords import with_suggestions
+
+from ._arguments import read_equation
+from ._equation import Equation, Search
+from ._proof import TracedEquation
+from ._results import RANKED, RootResult, first_answer, with_bracket_around
+
+
+@with_suggestions
+def find_touching_root(
+    g: Callable[..., Any] | str,
+    bounds: Any,
+    *,
+    constant: float | None = None,
+    exponent: float = 1.0,
+    tol: float | None = None,
+    args: Any = (),
+    max_evals: int | None = None,
+    prove: bool | None = None,
+) -> RootResult:
+    """Bracket all roots of a function that is positive at both ends, by a sweep from each.
+
+    A narrow bracket suggests that g touches zero once. No finite run can prove that, since two
+    close roots or a near miss look the same. The arguments are those of `find_root`.
+    """
+    g, bounds, prove = read_equation(g, bounds, args, prove, constant, exponent)
+    if prove:
+        return _around_all(TracedEquation(g, bounds, tol, args, max_evals))
+    if constant is None:
+        raise InputError("find_touching_root needs a constant, or prove=True")
+    equation = Equation.read(g, bounds, constant, exponent, tol, args, max_evals)
+    found, none = equation.settle(_from_both_ends)
+    return found.entries[0] if found.entries else none
+
+
+def _around_all(equation: TracedEquation) -> RootResult:
+    for at_end, side in zip(equation.ends(), ("left", "right"), strict=True):
+        _check_positive(at_end, side)
+    proof = equation.prove()
+    if not proof.entries:
+        return proof.no_root
+    best = min(proof.entries, key=lambda entry: (RANKED.index(entry.verdict), entry.residual or 0))
+    message = f"No root lies outside the bracket. {best.message}"
+    return with_bracket_around(best, proof.entries, message)
+
+
+def _from_both_ends(equation: Equation) -> Search:
+    left = _from_positive_end(equation, "left")
+    if not left.entries or left.run.status == "constant-refuted":
+        return left
+    results, run = [first_answer(left.entries)], left.run
+    if room := equation.max_evals - run.nfev:
+        right = _from_positive_end(attrs.evolve(equation, max_evals=room), "right")
+        # If this sweep clears the whole interval, the first one's near miss is all there is.
+        results.append(first_answer(right.entries or left.entries))
+        run = attrs.evolve(right.run, nfev=run.nfev + right.run.nfev)
+    brackets = [result.bracket for result in results if result.bracket is not None]
+    unfinished = [result for result in results if result.verdict == "unfinished"]
+    if len(results) < 2 or unfinished:
+        message = unfinished[0].message if unfinished else "The budget is spent."
+        bracket = (brackets[0][0], equation.problem.box[0][1])
+        answer = attrs.evolve(results[0], verdict="unfinished", bracket=bracket, message=message)
+        return Search([answer], run)
+    best = min(results, key=lambda r: (r.verdict != "root", r.x is None, r.residual))
+    # Each sweep has cleared its own side, up to where it entered its bracket.
+    ends = [brackets[0][0], brackets[-1][1], *([] if best.x is None else [best.x])]
+    message = f"g is positive outside the bracket. {best.message}"
+    return Search([attrs.evolve(best, bracket=(min(ends), max(ends)), message=message)], run)
+
+
+def _from_positive_end(equation: Equation, side: str) -> Search:
+    found = equation.sweep(side)
+    _check_positive(found.run.trials.fun[0], side)
+    return found
+
+
+def _check_positive(at_end: float, side: str) -> None:
+    if at_end <= 0:
+        raise InputError(
+            f"the test for a touching root needs g > 0 at both ends, but g is {at_end} at the "
+            f"{side} one. Use find_roots"
+        )
