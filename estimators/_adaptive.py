@@ -44,7 +44,7 @@ class GlobalAdaptive(ConstantEstimator):
     @override
     def unused(self, solver: Solver) -> dict[str, str]:
         if unread := super().unused(solver):
-            # A solver must have an estimator, so a plain one may fill the place, floor or none.
+            # Every solver needs an estimator, so only settings that were chosen draw a warning.
             changed = [
                 field.name
                 for field in attrs.fields(GlobalAdaptive)

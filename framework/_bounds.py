@@ -37,7 +37,7 @@ def read_bounds(bounds: Any) -> Pair | tuple[Pair, ...]:
 
 def _items(value: Any) -> list[Any] | None:
     if isinstance(value, Set):
-        # This takes in the keys of a mapping, which are labels even where they are numbers.
+        # The keys of a mapping are a set too. They are labels, even where they are numbers.
         return None
     return read_sequence(value, most=MAX_DIMENSION + 1)
 

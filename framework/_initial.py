@@ -79,7 +79,7 @@ def _is_points_and_values(initial: Any, items: list[Any], rows: list[list[Any]])
         return False
     if any(len(row) != 2 for row in rows) or not is_real(rows[0][1]):
         return True
-    # Two numbers and two more fit both readings, so the containers decide.
+    # Two rows of two numbers may be (points, values) or two trials. The tuples show which.
     inner_tuples = all(isinstance(item, tuple) for item in items)
     if isinstance(initial, tuple) != inner_tuples:
         return isinstance(initial, tuple)

@@ -11,7 +11,7 @@ from typing_extensions import override
 
 from .contracts import Array
 
-#: Boxes are joined within the first share of the domain's sides, and never beyond the second.
+#: As shares of the domain's sides: boxes this near are always joined, and this far apart never.
 _NEAR, _FAR = 1e-4, 0.02
 
 
@@ -37,7 +37,7 @@ def _groups(lows: Array, highs: Array) -> NDArray[np.int64]:
     axis = unchanged = 0
     while unchanged < dimension:
         before = groups.max()
-        # Sorted apart, the ends show a gap exactly where no interval spans it.
+        # With the lows and the highs each sorted, a low beyond the high before it marks a gap.
         by_low, by_high = np.lexsort((lows[axis], groups)), np.lexsort((highs[axis], groups))
         apart = lows[axis, by_low[1:]] > highs[axis, by_high[:-1]]
         first = np.r_[True, apart | (np.diff(groups[by_low]) != 0)]

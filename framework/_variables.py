@@ -11,7 +11,7 @@ from ._values import read_sequence, real_array
 from .contracts import check_choice
 from .contracts._checks import brief
 
-#: Beyond this, float64 has no room for the halves between whole numbers.
+#: Up to this, float64 holds the points halfway between whole numbers, as the search needs.
 _LARGEST_INTEGER = 2**51
 
 

@@ -137,6 +137,6 @@ def _limited(solver: Solver, limits: dict[str, Any]) -> Solver:
     for kind, given in settings.items():
         before = next((attrs.asdict(c) for c in present if type(c) is kind), {})
         criteria.append(kind(**{**before, **given}))
-    # Of two reasons that hold at once, the certificate is the best news and the budget the worst.
+    # The first criterion that holds gives the status, so the gap goes first and the budget last.
     criteria.sort(key=lambda criterion: (criterion.tol is None, criterion.max_evals is not None))
     return solver.replace(stop=functools.reduce(operator.or_, criteria))

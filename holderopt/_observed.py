@@ -45,7 +45,7 @@ class Observer(Estimate):
 def observed(solver: Solver, observer: Observer) -> Solver:
     """A copy of the solver for one run, in which the observer stands in for the estimate."""
     twin = copy.copy(solver)
-    # Setting the part directly keeps the other parts from judging the stand-in.
+    # `Solver.replace` would have the other parts look for conflicts with the stand-in.
     object.__setattr__(twin, "estimator", _ObservedEstimator(solver.estimator, observer))
     return twin
 

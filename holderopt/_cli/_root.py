@@ -55,7 +55,7 @@ def execute(options: argparse.Namespace) -> int:
 
 
 def _proved_or_guessed(find: Callable[..., Any]) -> Any:
-    """A proof that nobody asked for gives way to the heuristic, if only that has an answer."""
+    """Try a proof. If it is unfinished and the heuristic has an answer, return that instead."""
     proved = None
     try:
         if (proved := find(prove=True)).verdict != "unfinished":

@@ -96,7 +96,7 @@ class Snapshot:
         self._imported_by[module] = list(found)
 
     def _digest_of_the_rest(self, module: str) -> str | None:
-        """Of what a loaded module runs from outside the snapshot. A notebook has no file for it."""
+        """A digest of the files that a module runs from outside the snapshot, if they exist."""
         importers = {name: self.sources[name] for name in self._imported_by[module]}
         files = []
         if module not in importers and module not in sys.builtin_module_names:

@@ -1,5 +1,6 @@
 """The trials of a run in any number of variables, as lines across parallel axes."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ class CoordinatesPanel(Panel):
     def __init__(self, ax: Any, story: Story) -> None:
         super().__init__(ax, story)
         self._axes = np.arange(len(story.variables))
-        stride = -(-len(self._axes) // _MOST_TICKS)
+        stride = math.ceil(len(self._axes) / _MOST_TICKS)
         names = [v.name + " (log)" * v.log for v in story.variables]
         ax.set_xticks(self._axes[::stride], names[::stride], **PLAIN)
         ax.set_yticks([0, 0.5, 1], ["low", "middle", "high"], **PLAIN)
@@ -31,7 +32,7 @@ class CoordinatesPanel(Panel):
     @override
     def draw(self, moment: Moment) -> None:
         story = self.story
-        shown = np.arange(0, moment.count, -(-moment.count // _MOST_LINES) or 1)
+        shown = np.arange(0, moment.count, math.ceil(moment.count / _MOST_LINES) or 1)
         values = np.where(story.infeasible, np.nan, story.sign * story.values)[shown]
         ranked = shown[np.argsort(values)][: np.isfinite(values).sum()]
         good = len(ranked) // 10

@@ -8,12 +8,12 @@ from typing_extensions import override
 
 from holderopt.framework.contracts import Array
 
+from ._envelope_line import has_cones, trace_envelope
 from ._feasible_set import draw_on_a_line, where_feasible
 from ._history import Cells, Moment
 from ._panel import FAINT, GUESS, INK, PROOF, Panel, value_limits
 from ._sampling import sample
 from ._story import Story
-from ._tracing import has_cones, trace_envelope
 
 _MOST_CELL_BOUNDS = 300
 
@@ -63,7 +63,7 @@ class EnvelopePanel(Panel):
     def _envelope(self, moment: Moment) -> tuple[Array, Array]:
         story, constrained = self.story, bool(self.story.problem.constraints)
         if not story.proved and (constrained or story.variables[0].whole):
-            # Such a guess is about what the search is shown: penalised values, or rounded points.
+            # A guessed envelope would lie under penalised values or rounded points, not under f.
             return np.empty(0), np.empty(0)
         x, y = trace_envelope(story, moment)
         # A bound under constraints says nothing of f at an infeasible point.

@@ -17,7 +17,7 @@ _EQUALITY: dict[str, Any] = {"color": EQUALITY, "label": "equality"}
 
 def draw_on_a_line(ax: Any, story: Story, grid: Grid) -> None:
     (x,), full_height = grid.ticks, ax.get_xaxis_transform()
-    # The hairs between whole numbers go with the number before them.
+    # The grid is NaN between two whole numbers. Shade that gap like the number before it.
     miss = np.where(np.isnan(grid.miss), np.roll(grid.miss, 1), grid.miss)
     if (miss > 0).any():
         ax.fill_between(x, 0, 1, where=miss > 0, transform=full_height, zorder=0, **_INFEASIBLE)

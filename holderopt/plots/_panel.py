@@ -1,5 +1,6 @@
 """What all panels share: their colours, their marks, and how they move on in time."""
 
+import math
 from abc import ABC, abstractmethod
 from typing import Any
 
@@ -85,7 +86,7 @@ class Panel(ABC):
         """Mark trials, the smaller the more there are."""
         if len(x):
             size = float(np.clip(22 / self.story.total**0.37, least_size, 4.5))
-            stride = -(-len(x) // _MOST_MARKS)
+            stride = math.ceil(len(x) / _MOST_MARKS)
             if stride > 1:
                 label = f"{label}, 1 in {stride}"
             style = {"marker": "o", "color": TRIAL, "markeredgewidth": 0, "zorder": 4, **style}

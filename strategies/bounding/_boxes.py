@@ -138,7 +138,7 @@ class Box(Cell):
 
     def _cut(self) -> "tuple[Box, Box, Box] | None":
         partition, first = self._form.partition, self._form.depth
-        # A side that float64 cannot cut limits a bound for good, but not a search without one.
+        # If float64 cannot cut this side, no bound can improve. A heuristic tries the next.
         for depth in range(first, first + (len(self._low) if partition.stretched else 1)):
             if depth + 1 == len(partition.axes):
                 partition.extend(depth + 1)

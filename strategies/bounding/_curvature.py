@@ -76,7 +76,7 @@ class _Cubics(IntervalRule):
         # Where f is near 0, its rounding is that of the larger terms that cancelled.
         if lowest < self._context.record_level - EPS * constant * self._side**exponent:
             return lowest
-        # Last in line, or the cells around a minimum that is already found would be split for ever.
+        # Select it last, or the cells around a minimum already found would be split for ever.
         return sys.float_info.max / (1 + cell.size / self._side)
 
     def _fit(self, cell: Interval, constant: float, exponent: float) -> tuple[float, float]:

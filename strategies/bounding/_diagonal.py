@@ -129,7 +129,7 @@ class _Box(Cell):
 
     def _cut(self) -> Sequence["_Box"]:
         partition, a, b = self._partition, self._a, self._b
-        # A side that float64 cannot cut limits a bound for good, but not a search without one.
+        # If float64 cannot cut this side, no bound can improve. A heuristic tries the next.
         for depth in range(self._depth, self._depth + (len(a) if partition.stretched else 1)):
             axis = partition.axes[depth]
             partition.extend(depth + 1)

@@ -49,7 +49,7 @@ class _DirectBox(Box):
             longest = longest or partition.equal_sides(depth)
             depth += len(longest)
             cuts = {axis: parts for axis in longest if (parts := self._cut_across(axis, depth))}
-            # A side that float64 cannot cut limits a bound for good, but not a search without one.
+            # If float64 cannot cut this side, no bound can improve. A heuristic tries the next.
             if len(cuts) < len(longest) and not partition.stretched:
                 break
             if cuts:

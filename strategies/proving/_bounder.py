@@ -15,7 +15,7 @@ from ._batch import BoxBatch
 from ._compiled import Compiled
 from ._techniques import Contractor, Cut, EnclosureForm
 
-#: A side this share of 1 and of the domain's is not cut, though float64 could go on near zero.
+#: A side is not cut once both its width and its share of the domain's side are below this.
 _NARROWEST = 2.0**-120
 #: No side weighs less than this share of its width, so that a box can always be cut.
 _LEAST_WEIGHT = 1e-200
@@ -106,7 +106,7 @@ class Bounder:
         return self._with_points_settled(table, boxes)
 
     def _try_the_smallest(self, table: Array, boxes: BoxBatch) -> None:
-        """The only feasible point may be a corner of a box that cannot be cut, or a round one."""
+        """Try the corners of a box too small to cut, rounded too: no other may be feasible."""
         smallest = table[:, ~weights_of(table).any(axis=0)]
         if not smallest.size:
             return
@@ -127,7 +127,7 @@ class Bounder:
         return float(low[0])
 
     def _with_points_settled(self, table: Array, boxes: BoxBatch) -> Array:
-        """Outward rounding cannot tell a point on the edge of a constraint from one beyond it."""
+        """Bound single points exactly. Outward rounding hides which side of an edge they are on."""
         for at in np.flatnonzero((~self.compiled.used | (boxes.widths == 0)).all(axis=0)):
             if table[0, at] < boxes.cutoff:
                 table[0, at] = max(table[0, at], self._settle(boxes.sides[0, :, at], boxes))

@@ -44,14 +44,14 @@ class Proof(GraphForm):
 
     @override
     def first(self, points: Array, values: Array) -> Array:
-        # One form and a descent close many a proof, before any derivative is enclosed.
+        # The first form and a descent are enough for many proofs, and enclose no derivative.
         bounder = attrs.evolve(
             self._bounder, contractors=(), forms=self._bounder.forms[:1], cut=WidestSide()
         )
         domain = bounder.table_of(bounder.compiled.domain)
         table = self._taken([bounder(domain, 0, math.inf, False)])
         if self._context.constrained and not table.size:
-            # A trial shows by how much the constraints are missed, and that they are well written.
+            # Make one trial all the same, to report the violation and check the constraints.
             self._candidates = bounder.compiled.middles(sides_of(domain))
         return table
 

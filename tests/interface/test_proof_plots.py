@@ -7,8 +7,8 @@ import pytest
 
 import holderopt as ho
 from holderopt import plots
+from holderopt.plots._envelope_line import trace_envelope
 from holderopt.plots._story import Story
-from holderopt.plots._tracing import trace_envelope
 
 pytest.importorskip("matplotlib")
 

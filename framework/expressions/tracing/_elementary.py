@@ -39,7 +39,7 @@ def multiply(r: Recording, a: Term, b: Term) -> Term:
     for factor, other in ((a, b), (b, a)):
         if _is(factor, 1):
             return other
-        # Zero times anything but a variable keeps the domain of that thing.
+        # Only 0 * variable becomes 0. Another factor may be undefined, and the product with it.
         if _is(factor, 0) and isinstance(other, int) and other < r.graph.dimension:
             return 0.0
     return r.apply("multiply", a, b)

@@ -19,7 +19,7 @@ ADVICE = (
 #: The argument whose zero is a pole. Others have their pole elsewhere.
 _POLES = {"divide": 1, "power": 0, "log": 0, "log2": 0, "log10": 0, "cot": 0, "csc": 0}
 _OTHER_POLES = {"log1p", "atanh"}
-#: These are zero at no float, and the next keep that so.
+#: The first are zero at no float. The second are not zero unless an argument is.
 _NEVER_ZERO = {"cos", "cosh", "exp"}
 _KEEP_NONZERO = {"abs", "negative", "multiply", "sqrt", "power"}
 

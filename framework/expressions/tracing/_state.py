@@ -61,7 +61,7 @@ class State:
     def watch(
         self, holder: Any, name: str = "", before: dict[Any, Any] | None = None
     ) -> dict[Any, Any]:
-        """Return the record of what `holder` holds. An addition to both is no change."""
+        """Return the record of what `holder` holds. What is added to both counts as no change."""
         store = self._stores[id(holder)] = _Store(holder, name)
         store.before = store.read() if before is None else before
         return store.before

@@ -158,7 +158,7 @@ def versions(contents: Contents) -> dict[str, str]:
 
 def _compositions(variant: Variant, contents: Contents, code: Snapshot) -> list[str]:
     varies = depends_on_problem(variant.table)
-    # Any other table stands for one solver, but for the parts that these two bring.
+    # Unless the table varies by problem, only `prove` and constraints can change its parts.
     alike = {
         p.looks if varies else (p.shape.prove, bool(p.shape.constraints)): p
         for p in contents.problems

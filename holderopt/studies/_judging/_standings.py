@@ -159,7 +159,7 @@ def goals_of(entrant: Entrant) -> set[tuple[float, float]]:
 
 def _with_looser_marked(entrants: list[Entrant]) -> list[Entrant]:
     goals = {goal for entrant in entrants for goal in goals_of(entrant)}
-    # Of an absolute and a relative goal neither is the tighter, so neither is left out.
+    # A goal is loose only if another is at least as tight in both tol and rtol.
     loose = {(t, r) for t, r in goals if any(a <= t and b <= r for a, b in goals - {(t, r)})}
 
     def marked(entrant: Entrant) -> Entrant:

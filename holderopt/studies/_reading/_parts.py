@@ -144,7 +144,7 @@ class Reader:
         return None
 
     def _techniques(self, value: Any, kind: type[Component], key: str) -> Any:
-        """Were one name allowed where lists sweep, a list of them would silently be taken apart."""
+        """Read a list of techniques. A study must nest it, since there a plain list is a sweep."""
         if not isinstance(value, list):
             if self.sweeps:
                 advice = 'write [["a", "b"]] to use both, [["a"], ["b"]] to compare them'

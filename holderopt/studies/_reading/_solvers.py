@@ -57,7 +57,7 @@ def read_run(
     with reader.faults.at(key):
         solver = solver_for(shape, built)
         if own_key(table, "handler"):
-            # "none" is not to become the handler that a preset would be given.
+            # Keep the table's handler even if it is "none", which would otherwise get the default.
             solver = solver.replace(handler=built.handler)
     if own.get("jac") and not uses_gradients(solver):
         reader.faults.add(subkey(key, "jac"), "neither the rule nor the refiner uses gradients")

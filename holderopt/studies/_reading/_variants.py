@@ -132,7 +132,7 @@ def _within_limits(tables: dict[str, Table], problems: int, faults: Faults) -> d
 def _checked(
     variant: Variant, problems: Sequence[StudyProblem], code: Snapshot, faults: Faults
 ) -> Variant:
-    """A solver is faulty if it can run on none of the problems. Where else it cannot, it fails."""
+    """Note a fault if the solver fits no problem. If it fits some, its other runs just fail."""
     refusals: list[str] = []
     for problem in problems or [STAND_IN]:
         if refusals and all(refusal in faults for refusal in refusals):

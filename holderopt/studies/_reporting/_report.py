@@ -247,7 +247,7 @@ def _grid(table: TextTable) -> str:
 def _cell(tag: str, text: str, is_figure: bool) -> str:
     if not is_figure:
         return f"<{tag}>{escape(text)}</{tag}>"
-    # These say where a narrow column should break a label, and where not a spread.
+    # A narrow column may break a label after = _ or :, but must keep ± with its number.
     content = re.sub(r"(?<=[=_:])", "<wbr>", escape(text)).replace("± ", "±&nbsp;")
     content = f"<strong>{content}</strong>" if isinstance(text, Best) else content
     return f'<{tag} class="figure">{content}</{tag}>'

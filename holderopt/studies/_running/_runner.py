@@ -59,7 +59,7 @@ def run_study(
     with open_workers(workers) as opened, open_folder(path) as folder, code.in_use():
         done = {key for key, outcome in folder.outcomes.items() if not outcome.failed}
         due = {key: job for key, job in jobs.items() if key not in done}
-        # Also out here, since threads would leave each other's warning filters behind.
+        # Each job sets this filter too, but jobs on threads may restore each other's filters.
         with _keeper(folder, bar, len(jobs), len(due)) as keep, quiet_about_failed_trials():
             if opened is None:
                 for key, job in due.items():
