@@ -8,20 +8,27 @@ import contextlib
 import numpy as np
 
 import holderopt as ho
-from holderopt.studies._reading._baselines import NloptDirect, ScipyDirect, ScipyDualAnnealing
+from holderopt.studies._reading._baselines import BASELINES
 
 
-def default(f, bounds, budget):
-    ho.minimize(f, bounds, max_evals=budget, history=False)
+def default(f, bounds, budget, **options):
+    ho.minimize(f, bounds, max_evals=budget, history=False, **options)
 
 
 SOLVERS = {
     "default": default,
-    "scipy-direct": ScipyDirect(locally_biased=False).minimize,
-    "scipy-direct-l": ScipyDirect(locally_biased=True).minimize,
-    "dual-annealing": ScipyDualAnnealing(seed=0).minimize,
-    "nlopt-direct": NloptDirect(magic_eps=1e-4).minimize,
+    "scipy-direct": BASELINES["scipy-direct"](locally_biased=False).minimize,
+    "scipy-direct-l": BASELINES["scipy-direct"](locally_biased=True).minimize,
+    "dual-annealing": BASELINES["scipy-dual-annealing"](seed=0).minimize,
+    "nlopt-direct": BASELINES["nlopt-direct"](magic_eps=1e-4).minimize,
+    "nlopt-mlsl": BASELINES["nlopt-mlsl"]().minimize,
+    **{name: BASELINES[name](seed=0).minimize for name in ("cma-ipop", "cma-lq", "dlib")},
 }
+
+
+def within_reach(solver, budget):
+    """dlib's time for a trial grows with the run, so it gets no more than 1000."""
+    return min(budget, 1000) if solver is SOLVERS["dlib"] else budget
 
 
 class Finished(Exception):

@@ -1,36 +1,28 @@
-"""Count the evaluations that the default solver needs, beside SciPy and NLopt.
+"""Count the trials that the default solver needs, beside its rivals.
 
     python benchmarks/evaluations.py [--quick] [--solvers NAME ...] [--rows NAME ...]
 
-Prints a Markdown table. Most of the time goes to the rivals, on the GKLS classes of 4 and 5
-variables.
+Prints a Markdown table. The rivals need the extras scipy, nlopt, cma and dlib, and the rows of BBOB
+the extra bbob. The default takes a few minutes for all rows, and some rivals take hours.
 """
 
 import argparse
 import functools
+import itertools
 from statistics import mean
 
 import numpy as np
 import other_kinds
-from contenders import SOLVERS, trials_to_solve
+from contenders import SOLVERS, trials_to_solve, within_reach
 
 import holderopt as ho
 from holderopt import problems
 
-GKLS_TARGETS = {
-    "2s": 140,
-    "2h": 480,
-    "3s": 420,
-    "3h": 800,
-    "4s": 2500,
-    "4h": 8000,
-    "5s": 2200,
-    "5h": 15000,
-}
+GKLS_CLASSES = "2s", "2h", "3s", "3h", "4s", "4h", "5s", "5h"
 #: The accuracy Δ of Sergeyev & Kvasov (2006), by the number of variables.
 GKLS_ACCURACY = {2: 1e-4, 3: 1e-6, 4: 1e-6, 5: 1e-7}
-HANSEN_TARGET = 15
-CERTIFICATE_TARGETS = {1: 100, 2: 80, 3: 150, 4: 2300, 7: 450}
+BBOB_TARGETS = np.logspace(2, -8, 51)
+BBOB_BUDGETS = 20, 100, 500
 
 
 def mean_trials(counts, cap):
@@ -39,9 +31,11 @@ def mean_trials(counts, cap):
     return f"{average:.{1 if average < 100 else 0}f}" + (f" ({unsolved})" if unsolved else "")
 
 
-def gkls(label, solver, quick):
+def gkls(label, solver, quick, jac=False):
     """Trials until one lands within Δ^(1/n) of a side of the minimiser, in every coordinate."""
-    cap, size = (5000, 5) if quick else (100_000, 100)
+    if jac and solver is not SOLVERS["default"]:
+        return "cannot"
+    cap, size = (5000, 5) if quick else (within_reach(solver, 100_000), 100)
 
     def count(problem):
         reach = 2 * GKLS_ACCURACY[problem.dimension] ** (1 / problem.dimension)
@@ -49,14 +43,49 @@ def gkls(label, solver, quick):
         def is_near(x, _value):
             return all(abs(a - b) <= reach for a, b in zip(x, problem.x_min[0], strict=True))
 
-        return trials_to_solve(solver, problem, problem.bounds, is_near, cap)
+        run = functools.partial(solver, jac=problem.gradient) if jac else solver
+        return trials_to_solve(run, problem, problem.bounds, is_near, cap)
 
     return mean_trials([count(problem) for problem in problems.suite(f"gkls-{label}")[:size]], cap)
 
 
+def classic(suite, solver, quick, relative=False):
+    """Trials to within 1e-4 of the minimum, or of that share of it."""
+    cap = within_reach(solver, 10_000)
+
+    def count(problem):
+        goal = problem.f_min + 1e-4 * (abs(problem.f_min) if relative else 1)
+        box = np.reshape(problem.bounds, (-1, 2)).tolist()
+        f = problem if len(box) > 1 else lambda x: problem(x[0])
+        return trials_to_solve(solver, f, box, lambda _, value: value <= goal, cap)
+
+    return mean_trials([count(problem) for problem in suite[: 5 if quick else None]], cap)
+
+
+def bbob(dimension, instances, solver, quick):
+    """The percentage of 51 targets, from 1e2 to 1e-8 above the minimum, reached in each budget."""
+    import ioh
+
+    budgets = [each * dimension for each in BBOB_BUDGETS[: 2 if quick else None]]
+    budgets = [budget for budget in budgets if budget == within_reach(solver, budget)]
+
+    def reached(function, instance):
+        problem, errors = ioh.get_problem(function, instance, dimension), []
+
+        def is_solved(_x, value):
+            errors.append(value - problem.optimum.y)
+            return errors[-1] <= BBOB_TARGETS[-1]
+
+        trials_to_solve(solver, problem, [(-5.0, 5.0)] * dimension, is_solved, budgets[-1])
+        return [100 * (min(errors[:budget]) <= BBOB_TARGETS).mean() for budget in budgets]
+
+    shares = [reached(*case) for case in itertools.product(range(1, 25), instances)]
+    return " / ".join(f"{share:.1f}" for share in np.mean(shares, axis=0))
+
+
 def hansen(solver, quick):
     """Trials to within 1e-6 of the minimum. Trimming the ends at random removes lucky hits."""
-    rng, cap = np.random.default_rng(0), 5000
+    rng, cap = np.random.default_rng(0), within_reach(solver, 5000)
 
     def count(problem):
         low, high = problem.bounds
@@ -94,33 +123,42 @@ def solved(formulas, solver, quick):
 
 
 def rows():
-    """Each row's name, its target, and a function of the solver and `quick` that measures it."""
-    for label, target in GKLS_TARGETS.items():
-        yield f"gkls-{label}", target, functools.partial(gkls, label)
-    yield "hansen", HANSEN_TARGET, hansen
-    for number, target in CERTIFICATE_TARGETS.items():
-        yield f"certify-{number}", target, functools.partial(certificate, number)
+    """Each row's name, and a function of the solver and `quick` that measures it."""
+    for label in GKLS_CLASSES:
+        yield f"gkls-{label}", functools.partial(gkls, label)
+    for label in GKLS_CLASSES:
+        yield f"jac-gkls-{label}", functools.partial(gkls, label, jac=True)
+    yield "hansen", hansen
+    for name in ("hill", "shekel-100", "grishagin"):
+        yield name, functools.partial(classic, problems.suite(name))
+    for problem in problems.suite("jones"):
+        yield f"jones-{problem.name}", functools.partial(classic, [problem], relative=True)
+    for name, instances in (("bbob", (1, 2)), ("more-bbob", range(3, 8))):
+        for dimension in (2, 5, 10):
+            yield f"{name}-{dimension}", functools.partial(bbob, dimension, instances)
+    for number in (1, 2, 3, 4, 7):
+        yield f"certify-{number}", functools.partial(certificate, number)
     for name, kinds in (("tuning", other_kinds.TUNING), ("held-out", other_kinds.HELD_OUT)):
         for kind, formulas in kinds.items():
-            yield f"{name}-{kind}", "most solved", functools.partial(solved, formulas)
+            yield f"{name}-{kind}", functools.partial(solved, formulas)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--quick", action="store_true", help="few functions and a low cap")
-    parser.add_argument("--solvers", nargs="+", choices=SOLVERS, default=list(SOLVERS))
+    parser.add_argument("--solvers", nargs="+", choices=SOLVERS, default=["default"])
     parser.add_argument("--rows", nargs="+", default=[""], help="names, or beginnings of names")
     options = parser.parse_args()
     for start in options.rows:
-        if not any(name.startswith(start) for name, _, _ in rows()):
+        if not any(name.startswith(start) for name, _ in rows()):
             parser.error(f"no row begins with {start!r}: {', '.join(row[0] for row in rows())}")
 
-    print("| Row | Target |", " | ".join(options.solvers), "|")
-    print("|---" * (2 + len(options.solvers)) + "|")
-    for name, target, measure in rows():
+    print("| Row |", " | ".join(options.solvers), "|")
+    print("|---" * (1 + len(options.solvers)) + "|")
+    for name, measure in rows():
         if name.startswith(tuple(options.rows)):
             cells = [measure(SOLVERS[solver], options.quick) for solver in options.solvers]
-            print(f"| {name} | {target} |", " | ".join(cells), "|", flush=True)
+            print(f"| {name} |", " | ".join(cells), "|", flush=True)
 
 
 if __name__ == "__main__":
