@@ -1,4 +1,4 @@
-"""Deterministic global optimisation of Lipschitz and Hölder functions, with certificates."""
+"""Deterministic global optimisation, with proofs from the function itself or from a constant."""
 
 from . import _folders, _import_time, _moved  # noqa: F401 - first, since the others may need them
 from ._configure import preset, preset_names
@@ -29,6 +29,8 @@ __all__ = [
     "AllOf",
     "AnyOf",
     "ArrayForm",
+    "AxisDescent",
+    "AxisScan",
     "BoundingRule",
     "BoxBatch",
     "BoxRefiner",
@@ -51,10 +53,13 @@ __all__ = [
     "Cut",
     "DepthFirst",
     "Derived",
+    "Descent",
     "Diagonal",
     "DirectBoxes",
     "EnclosureForm",
+    "Escape",
     "Estimate",
+    "Evolution",
     "Exploring",
     "FailedTrialWarning",
     "FiniteDifferences",
@@ -67,6 +72,8 @@ __all__ = [
     "Handling",
     "Hilbert",
     "HolderoptError",
+    "Hop",
+    "Incumbent",
     "IndexScheme",
     "Information",
     "InputError",
@@ -98,6 +105,7 @@ __all__ = [
     "Problem",
     "Progress",
     "Prover",
+    "QuasiNewton",
     "Reducer",
     "Refinement",
     "Refiner",
@@ -120,9 +128,11 @@ __all__ = [
     "Target",
     "TimeLimit",
     "TracingError",
+    "Trend",
     "Trial",
     "Trials",
     "TwoPhases",
+    "WholeSteps",
     "WidestSide",
     "Width",
     "around_failure",

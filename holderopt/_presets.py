@@ -35,6 +35,8 @@ from holderopt.strategies import (
     TwoPhases,
 )
 
+from . import _former_refiners as former
+
 # A floor would be in the units of f and x, and make the trials depend on them.
 _SLOPES = GlobalAdaptive(floor=0)
 _STRONGIN = GlobalAdaptive(reliability=2, estimate="printed")
@@ -106,7 +108,9 @@ PRESETS_BY_SOURCE: dict[str, dict[str, Solver]] = {
         "default-interval": Solver(
             Curvature(), _SLOPES, Exploring(), refiner=IntervalRefiner(after=20)
         ),
-        "default-box": Solver(Boxes(), _SLOPES, AllConstants(span=3), refiner=BoxRefiner()),
+        "default-box": Solver(
+            Boxes(), _SLOPES, AllConstants(span=3, full_span_from=4), refiner=BoxRefiner()
+        ),
         "default-interval-certified": Solver(
             Parabolic(), Given(), LowestBound(), refiner=IntervalRefiner()
         ),
@@ -117,11 +121,11 @@ PRESETS_BY_SOURCE: dict[str, dict[str, Solver]] = {
 PRESETS = {name: solver for group in PRESETS_BY_SOURCE.values() for name, solver in group.items()}
 
 # What each changed preset was before, so that its journals still resume.
-REVISIONS += [
-    Revision(1, Solver(Boxes(), _SLOPES, AllConstants()), PRESETS["direct"]),
-    Revision(
-        1,
-        Solver(Information(), _STRONGIN, LowestBound(), reducer=Hilbert()),
-        PRESETS["hilbert-strongin"],
-    ),
-]
+_FORMER = {
+    "direct": Solver(Boxes(), _SLOPES, AllConstants()),
+    "hilbert-strongin": PRESETS["hilbert-strongin"].replace(estimator=_STRONGIN),
+    "default-box": Solver(Boxes(), _SLOPES, AllConstants(span=3), refiner=former.BoxRefiner()),
+    "default-box-certified": PRESETS["boxes"].replace(refiner=former.BoxRefiner()),
+    "default-interval": PRESETS["curvature"].replace(refiner=former.IntervalRefiner(after=20)),
+}
+REVISIONS += [Revision(1, before, PRESETS[name]) for name, before in _FORMER.items()]

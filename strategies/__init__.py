@@ -1,4 +1,4 @@
-"""Bounding rules, selection rules, stop criteria and refiners."""
+"""Bounding rules, selection rules, refiners, constraint handlers, the prover and stop criteria."""
 
 from ._stops import Gap, MaxBoxes, MaxEvals, Stagnation, Target, TimeLimit, Width
 from .bounding._boxes import Boxes
@@ -23,8 +23,16 @@ from .proving._descent import GraphDescent
 from .proving._forms import Lagrangian, MeanValue, Natural, SecondOrder
 from .proving._prover import Prover
 from .proving._techniques import Contractor, Cut, EnclosureForm
+from .refiners._axis_search import AxisDescent, AxisScan
+from .refiners._evolution import Evolution
+from .refiners._hop import Hop
+from .refiners._incumbent import Incumbent
 from .refiners._local_search import LocalSearch
+from .refiners._quasi_newton import QuasiNewton
 from .refiners._refiners import BoxRefiner, IntervalRefiner
+from .refiners._stages import Descent, Escape
+from .refiners._trend import Trend
+from .refiners._whole_steps import WholeSteps
 from .selection._all_constants import AllConstants
 from .selection._alternating import Exploring, LocalImprovement
 from .selection._ordering import DepthFirst, Leftmost, LowestBound
@@ -32,6 +40,8 @@ from .selection._two_phases import TwoPhases
 
 __all__ = [
     "AllConstants",
+    "AxisDescent",
+    "AxisScan",
     "BoxBatch",
     "BoxRefiner",
     "Boxes",
@@ -43,14 +53,19 @@ __all__ = [
     "Curvature",
     "Cut",
     "DepthFirst",
+    "Descent",
     "Diagonal",
     "DirectBoxes",
     "EnclosureForm",
+    "Escape",
+    "Evolution",
     "Exploring",
     "ForwardBackward",
     "Gap",
     "GradientBoxes",
     "GraphDescent",
+    "Hop",
+    "Incumbent",
     "IndexScheme",
     "Information",
     "IntervalRefiner",
@@ -72,6 +87,7 @@ __all__ = [
     "Parabolic",
     "Penalty",
     "Prover",
+    "QuasiNewton",
     "Secant",
     "SecondOrder",
     "Stagnation",
@@ -79,7 +95,9 @@ __all__ = [
     "Tangent",
     "Target",
     "TimeLimit",
+    "Trend",
     "TwoPhases",
+    "WholeSteps",
     "WidestSide",
     "Width",
     "around_failure",

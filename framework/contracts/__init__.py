@@ -8,6 +8,8 @@ from ._checks import (
     check_constant,
     check_count,
     check_flag,
+    check_part,
+    check_parts,
     check_real,
     check_tol,
     checked,
@@ -30,9 +32,11 @@ from ._numeric import (
     scattered,
     step_towards,
 )
+from ._quadratic import nonnegative_fit
 from ._reducer import Curve, Reducer
 from ._refiner import Refinement, Refiner, Steps
 from ._selection import CellQueue, PrioritySelection, ScoreHeap, SelectionRule
+from ._sqp import Sqp
 from ._stopping import AllOf, AnyOf, RunState, Stop, StopCriterion, boxes_spent, budget_spent
 
 __all__ = [
@@ -68,6 +72,7 @@ __all__ = [
     "SelectionRule",
     "Settled",
     "Site",
+    "Sqp",
     "Steps",
     "Stop",
     "StopCriterion",
@@ -77,10 +82,13 @@ __all__ = [
     "check_constant",
     "check_count",
     "check_flag",
+    "check_part",
+    "check_parts",
     "check_real",
     "check_tol",
     "checked",
     "evenly_between",
+    "nonnegative_fit",
     "power",
     "reach",
     "resolvable",

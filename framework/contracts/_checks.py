@@ -78,6 +78,20 @@ def check_choice(name: str, value: object, choices: tuple[str, ...]) -> str:
     return value.lower()
 
 
+def check_part(name: str, value: object, kind: type) -> Any:
+    """Accept an instance of this kind of component."""
+    if not isinstance(value, kind):
+        hint = f". Pass an instance: {value.__name__}()" if isinstance(value, type) else ""
+        raise InputTypeError(f"{name} takes a {kind.__name__}, not {brief(value)}{hint}")
+    return value
+
+
+def check_parts(name: str, value: object, kind: type) -> tuple[Any, ...]:
+    """Accept one instance of this kind of component, or a list of them."""
+    parts = value if isinstance(value, tuple | list) else (value,)
+    return tuple(check_part(name, part, kind) for part in parts)
+
+
 def check_constant(name: str, value: object) -> float:
     """Accept a Hölder constant: a finite number above 0."""
     hint = (

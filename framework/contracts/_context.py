@@ -50,11 +50,14 @@ class Context:
             enclosure, and the value of a trial is the bottom of one.
         constraints: With a graph, the nodes that must be at most 0.
         constrained: Whether the problem has constraints. In a search by trials, every value that a
-            component sees is then the handler's merit, `best` included; `outcome` has its parts.
+            component sees is then the handler's merit, and `outcome` has its parts. `best` is the
+            least f at a feasible trial, or until there is one the least merit.
         integer, logarithmic: For each variable, whether it is whole, and whether it has a log
             scale. With a graph, a rule must see to both itself. In a search by trials the engine
             does: a whole variable reaches half a step past its bounds and is rounded for f, and a
             logarithmic one is its logarithm. Both are all False along a curve.
+        wide: For each variable, whether it ranges over many decades above zero, and the user has
+            left its scale open. All False in a run that proves, and along a curve.
         starts: The points of `x0`, which are the first trials.
         one_constant: Whether the rule or the curve needs a constant that holds on the whole domain.
         known: Points whose values the user supplied. Sampling them is free.
@@ -79,6 +82,7 @@ class Context:
         "smooth",
         "starts",
         "tol",
+        "wide",
     )
 
     def __init__(
@@ -100,7 +104,7 @@ class Context:
         self.objective = -1
         self.constraints: tuple[int, ...] = ()
         self.constrained = self.one_constant = False
-        self.integer = self.logarithmic = (False,) * len(low)
+        self.integer = self.logarithmic = self.wide = (False,) * len(low)
         self.starts: tuple[Point, ...] = ()
         self.best = math.inf
         self.best_point: Point = None

@@ -36,6 +36,7 @@ class RunContext(Context):
         self.constrained = bool(plan.problem.constraints)
         if not view.is_curve:
             self.integer, self.logarithmic = plan.space.integer, plan.space.logarithmic
+            self.wide = self.wide if plan.proves else plan.space.wide
             self.starts = tuple(map(view.point, plan.space.starts))
         if plan.model is not None and not (view.is_curve or plan.warp):
             self.graph, self.objective = plan.model.graph, plan.model.objective

@@ -11,6 +11,9 @@ from .._errors import ContractError
 from .._problem import Problem
 from ..contracts import EPS, Array, Curve, Point, Site
 
+#: A positive range may need a log scale if its ends differ by this factor.
+_MANY_DECADES = 1e4
+
 
 class Space:
     """The free variables of a problem. Fixed ones are put back on the way to the user."""
@@ -26,6 +29,10 @@ class Space:
         whole, scale = problem.integrality, problem.scale
         self.integer = tuple(bool(whole and whole[axis]) for axis in self.free)
         self.logarithmic = tuple(bool(scale and scale[axis] == "log") for axis in self.free)
+        self.wide = tuple(
+            scale is None and 0 < low * _MANY_DECADES <= high
+            for low, high in zip(self.low, self.high, strict=True)
+        )
         #: How many points the domain has.
         self.size: float = math.inf
         if all(self.integer):

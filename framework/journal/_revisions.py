@@ -24,16 +24,17 @@ REVISIONS: list[Revision] = []
 def solver_of(header: Entry, solver: Parts) -> Parts:
     """What the call that made `solver` gave in the journal's day, or else `solver` itself."""
     given = {role: getattr(solver, role) for role in PARTS}
-    candidates = [given]
+    candidates = []
     for version, before, now in REVISIONS:
         could_be_it = all(given[role] is not None for role in PARTS if getattr(now, role))
         if header["version"] <= version and could_be_it:
             candidates.append(
                 {r: _undone(given[r], getattr(now, r), getattr(before, r)) for r in PARTS}
             )
-    for parts in candidates:
+    # A part may have changed its steps and kept its name, so the earlier ones come first.
+    for parts in [*candidates, given]:
         if all(header.get(role) == describe(part) for role, part in parts.items()):
-            return solver if parts is given else solver.replace(**parts)
+            return solver if parts == given else solver.replace(**parts)
     return solver
 
 

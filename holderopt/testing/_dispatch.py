@@ -16,14 +16,14 @@ from holderopt.framework import (
 )
 from holderopt.framework._errors import InputTypeError
 from holderopt.framework.contracts._checks import brief
-from holderopt.strategies import Contractor, Cut, EnclosureForm
+from holderopt.strategies import Contractor, Cut, Descent, EnclosureForm, Escape
 
 from ._bounding import check_bounding_rule
 from ._estimator import check_estimator
 from ._handler import check_handler
 from ._hunt import DEFAULT_CASES
 from ._reducer import check_reducer
-from ._refiner import check_refiner
+from ._refiner import check_refiner, check_stage
 from ._selection import check_selection_rule
 from ._stopping import check_stop_criterion
 from ._techniques import check_contractor, check_cut, check_enclosure_form
@@ -35,6 +35,8 @@ _CHECKS: dict[type, Callable[..., None]] = {
     Reducer: check_reducer,
     StopCriterion: check_stop_criterion,
     Refiner: check_refiner,
+    Descent: check_stage,
+    Escape: check_stage,
     ConstraintHandler: check_handler,
     Contractor: check_contractor,
     EnclosureForm: check_enclosure_form,

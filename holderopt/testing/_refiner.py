@@ -1,5 +1,6 @@
 """The conformance check of a refiner."""
 
+import random
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -7,9 +8,18 @@ import attrs
 from typing_extensions import override
 
 from holderopt.estimators import Given, LocalTuning
-from holderopt.framework import Cell, CompositionError, Problem, Refiner, TracingError
+from holderopt.framework import (
+    Cell,
+    Component,
+    CompositionError,
+    Problem,
+    Refiner,
+    Solver,
+    TracingError,
+)
+from holderopt.framework.contracts import Context, Point, Steps
 from holderopt.reducers import Hilbert
-from holderopt.strategies import LowestBound, Prover
+from holderopt.strategies import Descent, Escape, Incumbent, LocalSearch, LowestBound, Prover
 
 from ._cases import Case, compositions, draw_cases, on_problem, rules_for
 from ._drive import Drive
@@ -43,19 +53,41 @@ def check_refiner(
             raise refusal from None
 
 
+def check_stage(
+    stage: Descent | Escape,
+    *,
+    problem: Problem | None = None,
+    seed: int = 0,
+    cases: int = DEFAULT_CASES,
+) -> None:
+    """Check a descent or an escape, as the only stage of a refiner that uses it at once."""
+    rng, cases = begin(stage, Component, seed, cases)
+    _hunt_with(_Eager(stage), stage, problem, rng, cases)
+
+
+@attrs.frozen
+class _Eager(LocalSearch):
+    stage: Descent | Escape
+
+    uses_gradient = True
+
+    @override
+    def descend(
+        self,
+        context: Context,
+        point: Point,
+        value: float,
+        neighbours: Sequence[tuple[Point, float]],
+    ) -> Steps:
+        incumbent = Incumbent(context, point, value, 0.05)
+        if isinstance(self.stage, Descent):
+            return self.stage.descend(incumbent)
+        return self.stage.leave(incumbent, 0)
+
+
 def _check_without_graph(refiner: Refiner, problem: Problem | None, seed: int, cases: int) -> None:
     rng, cases = begin(refiner, Refiner, seed, cases)
-    solvers = compositions(
-        bounding=rules_for(problem, gradients=refiner.uses_gradient),
-        estimator=[Given(), LocalTuning(floor=0)],
-        selection=[LowestBound()],
-        reducer=[None, Hilbert(level=5)],
-        refiner=[refiner],
-    )
-    drawn = [attrs.evolve(c, trials=_LONGER * c.trials) for c in draw_cases(rng, solvers, cases)]
-    drawn = on_problem(problem, drawn)
-    check_no_leak(refiner, drawn)
-    hunt(refiner, drawn, _examine)
+    solvers = _hunt_with(refiner, refiner, problem, rng, cases)
     if problem is not None:
         return
     # The constant is loose, so that the global search has work left all through this run.
@@ -65,6 +97,23 @@ def _check_without_graph(refiner: Refiner, problem: Problem | None, seed: int, c
     with suppress(Refused):
         if (fault := attempt(_examine, long_run)) is not None:
             raise report(refiner, fault, long_run) from fault.__cause__
+
+
+def _hunt_with(
+    refiner: Refiner, blamed: Component, problem: Problem | None, rng: random.Random, cases: int
+) -> list[Solver]:
+    solvers = compositions(
+        bounding=rules_for(problem, gradients=refiner.uses_gradient),
+        estimator=[Given(), LocalTuning(floor=0)],
+        selection=[LowestBound()],
+        reducer=[None, Hilbert(level=5)],
+        refiner=[refiner],
+    )
+    drawn = [attrs.evolve(c, trials=_LONGER * c.trials) for c in draw_cases(rng, solvers, cases)]
+    drawn = on_problem(problem, drawn)
+    check_no_leak(blamed, drawn)
+    hunt(blamed, drawn, _examine)
+    return solvers
 
 
 def _examine(case: Case) -> None:

@@ -7,10 +7,8 @@ from typing import Any
 import numpy as np
 from typing_extensions import override
 
-from holderopt.framework.contracts import Array, Context
+from holderopt.framework.contracts import Array, Context, Sqp
 from holderopt.framework.expressions import Encloser, Evaluator
-
-from ..refiners._sqp import Sqp
 
 
 class ConstrainedDescent:

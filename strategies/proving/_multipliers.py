@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from holderopt.framework.contracts import Array
+from holderopt.framework.contracts import Array, nonnegative_fit
 
-from ..refiners._quadratic import nonnegative_fit
 from ._compiled import Compiled
 
 #: A constraint or a bound is active within this share of the domain.

@@ -6,66 +6,55 @@ samples, and negative weights on the worse half. It needs no matrix decompositio
 
 import math
 
+import attrs
 import numpy as np
+from typing_extensions import override
 
 from holderopt.framework.contracts import Array
 
 from ._incumbent import Incumbent, Stage
+from ._stages import Descent
 
 #: A generation is hopeless if its best lies this many times its range of values above the record.
 _HOPE = 3
 _MOST_FLAT_GENERATIONS = 4
-_WIDEST_SPREAD = 0.5
+_WIDE_STRIDE, _WIDEST_SPREAD = 0.1, 0.5
 
 
-def random_source() -> np.random.RandomState:
-    """The stream of this legacy generator is frozen, so a journal replays under a later numpy."""
-    return np.random.RandomState(0)
+@attrs.frozen
+class Evolution(Descent):
+    """Descends by the ranks of random clouds, with a fixed seed.
 
+    It is slower than `QuasiNewton`, but converges on kinks, cusps, steps and the edge of a region
+    where f fails.
+    """
 
-def least_population(dimension: int) -> int:
-    return 4 + int(3 * math.log(dimension))
-
-
-def evolve(
-    incumbent: Incumbent,
-    random: np.random.RandomState,
-    spread: float,
-    narrowest: float,
-    population: int,
-) -> Stage[None]:
-    """Search around the incumbent until the spread falls to `narrowest`, or progress ends."""
-    origin, dimension = incumbent.x, len(incumbent.x)
-    in_cube = (origin - incumbent.low) / incumbent.sides
-    narrowest = max(narrowest, float(incumbent.grain().min()))
-    cloud = _Cloud(dimension, population, spread)
-    lowest_median, stalled, flat = math.inf, 0, 0
-    while stalled < 10 + 30 * dimension / population and flat < _MOST_FLAT_GENERATIONS:
-        steps = _reflected(cloud.sample(random), in_cube)
-        values = yield from incumbent.evaluate(incumbent.moved(origin, steps))
-        order = sorted(range(population), key=values.__getitem__)
-        least, median, most = (values[order[rank]] for rank in (0, population // 2, -1))
-        stalled = 0 if median < lowest_median else stalled + 1
-        lowest_median = min(lowest_median, median)
-        if not most - least > 2 * math.ulp(least):
-            # Look past the edge of a plateau, or back inside the region where f is finite.
-            flat += 1
-            cloud.spread *= 2 if least < math.inf else 0.25
-            continue
-        if not incumbent.holds_record and least - _HOPE * (most - least) > incumbent.context.best:
-            return
-        cloud.adapt(order)
-        if cloud.spread < narrowest:
-            return
-
-
-def _reflected(steps: Array, in_cube: Array) -> Array:
-    """Fold steps back at the faces, which keeps them apart where clipping would pile them up."""
-    reached = in_cube + steps
-    if reached.min() >= 0 and reached.max() <= 1:
-        return steps
-    outside = (reached < 0) | (reached > 1)
-    return np.where(outside, 1 - np.abs(reached % 2 - 1) - in_cube, steps)
+    @override
+    def descend(self, incumbent: Incumbent) -> Stage[bool]:
+        origin, n = incumbent.x, len(incumbent.x)
+        population, grain = 4 + int(3 * math.log(n)), float(incumbent.grain().min())
+        # The descent before may have stalled on ever shorter steps, so this starts with wider ones.
+        cloud = _Cloud(n, population, max(math.sqrt(incumbent.stride * _WIDE_STRIDE), grain))
+        lowest_median, stalled, flat = math.inf, 0, 0
+        while stalled < 10 + 30 * n / population and flat < _MOST_FLAT_GENERATIONS:
+            steps = incumbent.folded(origin, cloud.sample(incumbent.random))
+            values = yield from incumbent.evaluate(incumbent.moved(origin, steps))
+            order = sorted(range(population), key=values.__getitem__)
+            least, median, most = (values[order[rank]] for rank in (0, population // 2, -1))
+            stalled = 0 if median < lowest_median else stalled + 1
+            lowest_median = min(lowest_median, median)
+            if not most - least > 2 * math.ulp(least):
+                # Look past the edge of a plateau, or back inside the region where f is finite.
+                flat += 1
+                cloud.spread *= 2 if least < math.inf else 0.25
+                continue
+            hopeless = least - _HOPE * (most - least) > incumbent.context.best
+            if hopeless and not incumbent.holds_record:
+                break
+            cloud.adapt(order)
+            if cloud.spread < grain:
+                break
+        return False
 
 
 class _Cloud:

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Generator, Sequence
-from typing import TypeVar
+from functools import cached_property
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,8 +11,8 @@ from numpy.typing import ArrayLike
 from holderopt.framework.contracts import EPS, Array, Context, Site
 
 _Outcome = TypeVar("_Outcome")
-#: A part of a search: it yields points, is sent their values, and returns something.
-Stage = Generator[Sequence[Site], Sequence[float], _Outcome]
+#: A part of a search: it yields lists of points, is sent their values, and returns something.
+Stage: TypeAlias = Generator[Sequence[Site], Sequence[float], _Outcome]
 
 
 def length(vector: Array) -> float:
@@ -20,15 +21,33 @@ def length(vector: Array) -> float:
 
 
 class Incumbent:
-    """The lowest trial of one search. Steps are measured in shares of the box's sides."""
+    """The lowest trial of one local search. Steps are measured in shares of the box's sides.
 
-    def __init__(self, context: Context, point: Site, value: float) -> None:
+    Attributes:
+        x, value: Where the search stands. `evaluate` moves it to any lower trial.
+        stride: The length of a sensible next step. A stage leaves its own for the next stage.
+        low, high, sides: The box.
+        whole: Marks the whole variables.
+        trials: How many the search has made.
+    """
+
+    def __init__(
+        self, context: Context, point: Site, value: float, stride: float, seed: int = 0
+    ) -> None:
         self.context = context
         self.low, self.high = np.array(context.low), np.array(context.high)
         self.sides = self.high - self.low
+        self.whole = np.array(context.integer)
         self.x = np.array(point)
         self.value = value
+        self.stride = stride
         self.trials = 0
+        self._seed = seed
+
+    @cached_property
+    def random(self) -> np.random.RandomState:
+        """Seeded numbers. This generator's stream is frozen, so later numpys repeat a run."""
+        return np.random.RandomState(self._seed)
 
     @property
     def holds_record(self) -> bool:
@@ -36,7 +55,7 @@ class Incumbent:
 
     @property
     def noise(self) -> float:
-        """Differences of f up to this may be rounding."""
+        """Differences of f up to this may be float64's rounding."""
         return 2 * EPS * abs(self.value)
 
     def distance(self, point: ArrayLike) -> float:
@@ -44,12 +63,25 @@ class Incumbent:
 
     def grain(self) -> Array:
         """The least step along each axis that is worth taking."""
-        return np.asarray(np.maximum(np.spacing(np.abs(self.x)) / self.sides, EPS / 8))
+        grain = np.maximum(np.spacing(np.abs(self.x)) / self.sides, EPS / 8)
+        if self.whole.any():
+            logarithmic = self.whole & self.context.logarithmic
+            grain[self.whole] = (np.exp(-self.x * logarithmic) / self.sides)[self.whole]
+        return np.asarray(grain)
 
     def moved(self, origin: Array, steps: Array) -> Array:
         """The points at these steps from `origin`, held within the box."""
         with np.errstate(over="ignore"):
             return np.asarray(np.fmin(np.fmax(origin + steps * self.sides, self.low), self.high))
+
+    def folded(self, origin: Array, steps: Array) -> Array:
+        """The steps, mirrored at the faces. That keeps apart what `moved` would pile up there."""
+        in_cube = (origin - self.low) / self.sides
+        reached = in_cube + steps
+        if reached.min() >= 0 and reached.max() <= 1:
+            return steps
+        outside = (reached < 0) | (reached > 1)
+        return np.where(outside, 1 - np.abs(reached % 2 - 1) - in_cube, steps)
 
     def evaluate(self, points: Array) -> Stage[Sequence[float]]:
         """Ask for the rows of `points` at once, and move to the lowest if it is lower."""

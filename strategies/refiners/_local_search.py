@@ -2,11 +2,13 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
+from functools import partial
 
 from typing_extensions import override
 
 from holderopt.framework.contracts import Context, Point, Refinement, Refiner, Steps
 
+from ._decades import on_both_scales
 from ._multistart import Multistart
 
 
@@ -17,6 +19,9 @@ class LocalSearch(Refiner):
     class picks the starts, lowest first, runs several descents at once if a batch has room, and
     abandons one that comes close to a lower point of an earlier descent. Local trials take at most
     4 in 5 of all, and 1 in 6 in a run that is after a certificate, which they do not advance.
+
+    It descends from each point of `x0` at once. If a variable is `Context.wide`, it also samples
+    and descends with that variable on a log scale. `descend` then gets a context in those terms.
     """
 
     @abstractmethod
@@ -38,4 +43,6 @@ class LocalSearch(Refiner):
 
     @override
     def start(self, context: Context) -> Refinement:
-        return Multistart(self.descend, context, on_interval=self.geometry == "interval")
+        on_interval = self.geometry == "interval"
+        schedule = partial(Multistart, self.descend, on_interval=on_interval)
+        return on_both_scales(schedule, context, on_interval=on_interval)

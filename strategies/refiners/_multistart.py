@@ -14,14 +14,15 @@ from ._kd_tree import KdTree, Sample
 
 Descend = Callable[[Context, Point, float, Sequence[tuple[Point, float]]], Steps]
 
-#: Local trials allowed for each global one: as a rule, and on the way to a certificate.
-_ALLOWANCE = 4.0
+#: Local trials allowed for each global one on the way to a certificate.
 _ALLOWANCE_WHILE_PROVING = 0.2
 #: In one variable most trials lie on a slope, and large leaves spare them the search for a start.
 _LEAF_ON_A_LINE = 32
+#: The distance of the first trial beside a point of `x0`, as a share of the domain.
+_BESIDE = 0.01
 
 
-class _Search:
+class Search:
     """A generator under way, and the points that it is waiting for.
 
     Attributes:
@@ -39,10 +40,21 @@ class _Search:
 
 
 class Multistart(Refinement):
-    """The schedule that `LocalSearch` describes. It starts once it has seen `after` trials."""
+    """The schedule that `LocalSearch` describes.
+
+    Args:
+        after: The trials to see before choosing starts.
+        allowance: The most local trials for each global one.
+    """
 
     def __init__(
-        self, descend: Descend, context: Context, *, on_interval: bool, after: int = 0
+        self,
+        descend: Descend,
+        context: Context,
+        *,
+        on_interval: bool,
+        after: int = 0,
+        allowance: float = 4.0,
     ) -> None:
         self._descend = descend
         self._context = context
@@ -56,23 +68,33 @@ class Multistart(Refinement):
         self._starts: list[Sample] = []
         self._observed = self._asked = 0
         proving = context.constant is not None and context.tol is not None
-        self._allowance = _ALLOWANCE_WHILE_PROVING if proving else _ALLOWANCE
-        self._ready: deque[tuple[_Search, int]] = deque()
-        self._in_flight: dict[Point, list[tuple[_Search, int]]] = {}
+        self._allowance = min(allowance, _ALLOWANCE_WHILE_PROVING) if proving else allowance
+        self._given_starts = set(context.starts)
+        self._ready: deque[tuple[Search, int]] = deque()
+        self._in_flight: dict[Point, list[tuple[Search, int]]] = {}
+
+    @property
+    def trials(self) -> int:
+        return self._observed + self._asked
 
     @override
     def observe(self, point: Point, value: float) -> None:
         self._observed += 1
         sample = self._sample(point, value)
-        if self._samples.add(sample):
+        lowest_nearby = self._samples.add(sample)
+        if self._given_starts and point in self._given_starts and value < math.inf:
+            self._given_starts.remove(point)
+            self._launch(self._from_given_start(point, value), sample, _BESIDE / 2)
+        elif lowest_nearby:
             heappush(self._starts, sample)
 
     @override
     def ask(self) -> Point | None:
-        if self._observed < self._after or self._asked + 1 > self._allowance * self._observed:
+        if self._asked + 1 > self._allowance * self._observed:
             return None
         if not self._ready:
-            self._find_work()
+            if self._observed >= self._after:
+                self._find_work()
             if not self._ready:
                 return None
         self._asked += 1
@@ -105,10 +127,26 @@ class Multistart(Refinement):
                 steps = self._descend(self._context, point, value, pairs)
                 self._launch(steps, start, math.dist(unit, near[0][1]) / 2)
 
-    def _launch(self, steps: Steps, start: Sample, reach: float) -> None:
-        self._advance(_Search(steps, start, reach), None)
+    def _from_given_start(self, point: Point, value: float) -> Steps:
+        """A descent needs a neighbour, which a point of `x0` may not have yet."""
+        _, unit, _ = self._sample(point, value)
+        shift = _BESIDE / math.sqrt(len(unit))
+        beside = tuple(
+            low + side * (at + math.copysign(shift, 0.5 - at))
+            for low, side, at in zip(self._context.low, self._sides, unit, strict=True)
+        )
+        other = beside[0] if self._on_interval else beside
+        (found,) = yield [other]
+        if other != point:
+            if found < value:
+                (point, value), (other, found) = (other, found), (point, value)
+            yield from self._descend(self._context, point, value, [(other, found)])
+        return None
 
-    def _advance(self, search: _Search, values: list[float] | None) -> None:
+    def _launch(self, steps: Steps, start: Sample, reach: float) -> None:
+        self._advance(Search(steps, start, reach), None)
+
+    def _advance(self, search: Search, values: list[float] | None) -> None:
         try:
             points = next(search.steps) if values is None else search.steps.send(values)
             while not len(points):
@@ -121,7 +159,7 @@ class Multistart(Refinement):
         search.values = [math.inf] * len(points)
         self._ready.extend((search, index) for index in range(len(points)))
 
-    def _meets_path(self, search: _Search) -> bool:
+    def _meets_path(self, search: Search) -> bool:
         """Extend the path of a search. Return whether an earlier one passed by, lower down."""
         least, path = min(search.values), search.path
         if not least < path[-1][0]:
@@ -135,7 +173,7 @@ class Multistart(Refinement):
             and self._paths.around(sample, self._neighbours, search.reach) is None
         )
 
-    def _finish(self, search: _Search) -> None:
+    def _finish(self, search: Search) -> None:
         """Keep the path, so that the trials beside it no longer look like new basins."""
         for sample in search.path[1:]:
             self._samples.add(sample)

@@ -1,20 +1,34 @@
 """The refiners for an interval and for a box."""
 
-import math
 from collections.abc import Sequence
-from statistics import median_low
+from functools import partial
 
 import attrs
 from typing_extensions import override
 
-from holderopt.framework.contracts import Context, Point, Refinement, Steps, check_count, checked
+from holderopt.framework.contracts import (
+    Context,
+    Point,
+    Refinement,
+    Steps,
+    check_count,
+    check_parts,
+    check_real,
+    checked,
+)
 
-from ._box_descent import descend_box
-from ._incumbent import Incumbent
+from ._axis_search import AxisDescent, AxisScan
+from ._decades import on_both_scales
+from ._escapes import Escapes
+from ._evolution import Evolution
+from ._hop import Hop
+from ._incumbent import Incumbent, Stage
 from ._line_descent import descend_line
 from ._local_search import LocalSearch
 from ._multistart import Multistart
-from ._restarts import Restarts
+from ._stages import Descent, Escape
+from ._trend import Trend
+from ._whole_steps import WholeSteps
 
 
 @attrs.frozen
@@ -42,19 +56,30 @@ class IntervalRefiner(LocalSearch):
 
     @override
     def start(self, context: Context) -> Refinement:
-        return Multistart(self.descend, context, on_interval=True, after=self.after)
+        schedule = partial(Multistart, self.descend, on_interval=True, after=self.after)
+        return on_both_scales(schedule, context, on_interval=True)
 
 
 @attrs.frozen
 class BoxRefiner(LocalSearch):
-    """Descends in a box by quasi-Newton steps, within the bounds.
+    """Descends in a box, and now and then looks for a lower basin than the record's.
 
-    It takes the gradient of a trial that has one, and otherwise finite differences.
-
-    If a descent holds the record and ends where f is not smooth, searches along the axes and an
-    evolution strategy carry it on. Now and then the same two look past the record's basin, more
-    often on a rugged function and in many variables. The strategy's seed is fixed.
+    Attributes:
+        descents: Tried in order, until one reaches a minimum or the search is not the best.
+        escapes: They take turns, and the descents go on from where they lead. They get more of the
+            trials while they succeed, on a rugged function, and in many variables.
+        allowance: The most local trials for each global one.
     """
+
+    descents: tuple[Descent, ...] = attrs.field(
+        default=(WholeSteps(), AxisDescent(), Evolution()),
+        validator=checked(check_parts, kind=Descent),
+    )
+    escapes: tuple[Escape, ...] = attrs.field(
+        default=(Hop(), AxisScan(), Trend(), Hop(0.05, for_ripples=True), Trend(0.03)),
+        validator=checked(check_parts, kind=Escape),
+    )
+    allowance: float = attrs.field(default=20.0, validator=checked(check_real, above=0))
 
     uses_gradient = True
 
@@ -66,12 +91,18 @@ class BoxRefiner(LocalSearch):
         value: float,
         neighbours: Sequence[tuple[Point, float]],
     ) -> Steps:
-        incumbent = Incumbent(context, point, value)
-        rises = [level - value for _, level in neighbours if 0 < level - value < math.inf]
-        return descend_box(
-            incumbent, incumbent.distance(neighbours[0][0]) / 2, median_low(rises or [0.0])
-        )
+        incumbent = Incumbent(context, point, value, 0.0)
+        incumbent.stride = incumbent.distance(neighbours[0][0]) / 2
+        return self._carry_on(incumbent)
 
     @override
     def start(self, context: Context) -> Refinement:
-        return Restarts(self.descend, context)
+        def schedule(context: Context) -> Refinement:
+            return Escapes(self.descend, context, self.allowance, self.escapes, self._carry_on)
+
+        return on_both_scales(schedule, context, on_interval=False)
+
+    def _carry_on(self, incumbent: Incumbent) -> Stage[None]:
+        for descent in self.descents:
+            if (yield from descent.descend(incumbent)) or not incumbent.holds_record:
+                return

@@ -12,6 +12,7 @@ from holderopt.framework.contracts import (
     Context,
     SelectionRule,
     check_choice,
+    check_count,
     check_flag,
     check_real,
     checked,
@@ -37,6 +38,8 @@ class AllConstants(SelectionRule):
         ties: Of cells with the same size and value, select all, as DIRECT does, and not just one.
         measure: The size of a box is its "diameter", or its "longest-side" as a share of the
             domain's. That makes fewer classes, and the search more local (Gablonsky & Kelley 2001).
+        full_span_from: In fewer variables than this, the span is smaller in proportion. There it
+            is cheap to cut all cells alike, and narrow basins are then met soonest.
     """
 
     improvement: float = attrs.field(default=1e-4, validator=checked(check_real, least=0))
@@ -50,6 +53,7 @@ class AllConstants(SelectionRule):
     measure: str = attrs.field(
         default="diameter", validator=checked(check_choice, choices=("diameter", "longest-side"))
     )
+    full_span_from: int = attrs.field(default=1, validator=checked(check_count))
 
     ignores_scores = True
 
@@ -63,9 +67,8 @@ class _Sweeps(SizeClasses):
     def __init__(self, settings: AllConstants, context: Context) -> None:
         super().__init__(context)
         self._settings = settings
-        self._span = math.inf
-        if settings.span is not None:
-            self._span = math.log(settings.span) * self.per_log + 1
+        span = (settings.span or math.inf) * min(len(context.low) / settings.full_span_from, 1)
+        self._span = math.log(max(span, 1)) * self.per_log + 1
 
     @override
     def push(self, cell: Cell) -> None:

@@ -128,11 +128,10 @@ def test_a_gkls_class_is_solved():
         assert ho.minimize(problem, problem.bounds, max_evals=500).fun < -1 + 1e-10, problem.name
 
 
-def test_the_benchmark_meets_its_targets_on_the_quick_rows():
+def test_the_benchmark_needs_few_trials_on_its_quick_rows():
     command = [sys.executable, ROOT / "benchmarks" / "evaluations.py"]
-    options = ["--solvers", "default", "--rows", "hansen", "certify"]
     environment = {**os.environ, "PYTHONPATH": str(ROOT)}
+    options = ["--rows", "hansen", "certify"]
     table = subprocess.check_output([*command, *options], env=environment, text=True)
-    rows = [line.split("|")[2:4] for line in table.splitlines()[2:]]
-    assert len(rows) == 6
-    assert all(float(measured) <= float(target) for target, measured in rows)
+    counts = [float(line.split("|")[2]) for line in table.splitlines()[2:]]
+    assert np.less_equal(counts, [15, 100, 80, 150, 2300, 450]).all()

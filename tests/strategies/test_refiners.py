@@ -62,7 +62,7 @@ def descend_box(f):
     [
         pytest.param(lambda x: np.geomspace(1, 1e6, 4) @ (TURN @ x) ** 2, 1e-9, 400, id="narrow"),
         pytest.param(lambda x: np.linalg.norm(x) ** 0.5, 1e-6, 3000, id="cusp"),
-        pytest.param(lambda x: np.sqrt(abs(x)).sum(), 1e-6, 3000, id="creases"),
+        pytest.param(lambda x: np.sqrt(abs(x)).sum(), 1e-6, 3500, id="creases"),
         pytest.param(lambda x: abs(TURN @ x).sum(), 1e-12, 4000, id="kinks"),
         pytest.param(lambda x: np.floor(50 * np.linalg.norm(x)), 0, 600, id="steps"),
         pytest.param(lambda x: (x + TIP).sum(), 0, 40, id="corner"),

@@ -113,7 +113,12 @@ class Search:
         site, job, index = request
         best, best_site = self._archive.best, self._archive.best_site
         if self._handling is not None:
-            best, best_site = (value := self._merit(site, value)), site
+            value = self._merit(site, value)
+            if best == _INF:
+                best, best_site = value, site
+            elif best != self.context.best:
+                # The first feasible trial takes the place of even a lower merit.
+                self.context.best = _INF
         if best < self.context.best:
             on_view = job.view is self._view and site == best_site
             self._note_record(best, best_site, job.points[index] if on_view else None)
@@ -263,7 +268,8 @@ class Search:
         best, site = self._archive.best, self._archive.best_site
         if self._handling is not None and known:
             known = {site: self._merit(site, value) for site, value in known.items()}
-            best = known[site := min(known, key=known.__getitem__)]
+            if best == _INF:
+                best = known[site := min(known, key=known.__getitem__)]
         if best < _INF:
             self._note_record(best, site, None)
         for context in self._contexts:

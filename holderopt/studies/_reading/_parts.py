@@ -23,7 +23,7 @@ from holderopt.framework import (
 )
 from holderopt.framework._errors import unknown_name
 from holderopt.framework.contracts._checks import brief
-from holderopt.strategies import Contractor, Cut, EnclosureForm
+from holderopt.strategies import Contractor, Cut, Descent, EnclosureForm, Escape
 
 from ._faults import Faults
 from ._keys import Table, check_text, fold, match, read_table, report_missing, subkey
@@ -39,7 +39,7 @@ ROLES: dict[str, type[Component]] = {
 }
 COMBINATIONS = {"any": AnyOf, "all": AllOf}
 NONE = "none"
-_TECHNIQUES = (Contractor, EnclosureForm, Cut)
+_TECHNIQUES = (Contractor, EnclosureForm, Cut, Descent, Escape)
 
 
 @functools.cache

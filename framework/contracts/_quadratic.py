@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from holderopt.framework.contracts import Array
+from ._numeric import Array
 
 
 def nonnegative_fit(matrix: Array, target: Array) -> Array:

@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from holderopt.framework.contracts import EPS, Array
-
+from ._numeric import EPS, Array
 from ._quadratic import least_quadratic
 
 _MOST_HALVINGS = 10
@@ -16,6 +15,12 @@ _MOST_HALVINGS = 10
 _FIRST_STEP = 0.2
 #: The steps aim this far inside each constraint, as a share of the size of its terms.
 _MARGIN = 256 * EPS
+#: A descent that can go no further has converged if it lacks this share of f's range.
+_STALLED = 1e-9
+#: A point is far outside if its linearised constraints are this share of the box away.
+_FAR = 0.01
+#: The squares of larger slopes could overflow.
+_HUGE = 1e150
 
 
 class Sqp(ABC):
@@ -43,37 +48,49 @@ class Sqp(ABC):
     def slopes(self, x: Array, values: Array) -> Generator[Any, Any, Array]:
         """A row for each value, and a column for each free variable."""
 
-    def descend(self, x: Array, values: Array) -> Generator[Any, Any, None]:
+    def is_hopeless(self, value: float, gain: float) -> bool:
+        """Whether to give up at this value of f, where the next step promises this gain."""
+        return False
+
+    def descend(self, x: Array, values: Array) -> Generator[Any, Any, bool]:
+        """Descend from x, which has these values. Return whether it converged, and is feasible."""
         sides = (self.high - self.low)[self.free]
         weights = np.zeros(len(values) - 1)
-        hessian, earlier = None, None
+        hessian, earlier, steepest = None, None, 0.0
         for _ in range(40 + 15 * len(sides) if len(sides) else 0):
+            if not np.isfinite(values).all():
+                break
             slopes = (yield from self.slopes(x, values)) * sides
-            if not (np.isfinite(slopes).all() and np.isfinite(values).all()):
-                return
+            if not (np.abs(slopes) < _HUGE).all():
+                break
             margins = _MARGIN * (np.abs(slopes[1:] / sides) @ np.abs(x[self.free]))
+            steepest = max(steepest, float(np.linalg.norm(slopes[0])))
             self._note(x, values, margins)
-            if hessian is None:
-                hessian = np.eye(len(sides)) * ((np.linalg.norm(slopes[0]) or 1.0) / _FIRST_STEP)
-            elif earlier is not None:
+            excess, found = values[1:] + margins, None
+            if hessian is not None and earlier is not None:
                 hessian = _damped_update(hessian, earlier[0], earlier[1] @ slopes - earlier[2])
-            excess = values[1:] + margins
-            if (found := self._step(x, hessian, slopes, excess, sides)) is None:
-                return
+                found = self._step(x, hessian, slopes, excess, sides)
+            if found is None:
+                hessian = np.eye(len(sides)) * ((np.linalg.norm(slopes[0]) or 1.0) / _FIRST_STEP)
+                if (found := self._step(x, hessian, slopes, excess, sides)) is None:
+                    break
             step, multipliers = found
             weights = np.maximum(1.5 * multipliers, (weights + 1.5 * multipliers) / 2)
             after = np.maximum(excess + slopes[1:] @ step, 0)
             gain = weights @ (np.maximum(excess, 0) - after) - slopes[0] @ step
             inside = (values[1:] <= -margins / 4).all()
             if inside and gain <= max(self._accuracy, 4 * EPS * abs(values[0])):
-                return
-            moved = yield from self._along(x, step * sides, values, gain, weights, margins)
+                return True
+            if earlier is not None and self.is_hopeless(values[0], gain):
+                break
+            moved = yield from self._along(x, step * sides, values, gain, weights, margins, slopes)
             if moved is None:
-                return
+                return bool(inside and gain <= _STALLED * steepest)
             factors = np.r_[1.0, multipliers]
             earlier = (moved[0] - x)[self.free] / sides, factors, factors @ slopes
             x, values = moved
             self._note(x, values, margins)
+        return False
 
     def _note(self, x: Array, values: Array, margins: Array) -> None:
         if values[0] < self._lowest and (values[1:] <= -margins / 4).all():
@@ -96,9 +113,23 @@ class Sqp(ABC):
         return None
 
     def _along(
-        self, x: Array, move: Array, values: Array, gain: float, weights: Array, margins: Array
+        self,
+        x: Array,
+        move: Array,
+        values: Array,
+        gain: float,
+        weights: Array,
+        margins: Array,
+        slopes: Array,
     ) -> Generator[Any, Any, tuple[Array, Array] | None]:
-        """Shorten the move until f and the weighted violations together fall."""
+        """Shorten the move until f and the weighted violations together fall.
+
+        Far outside, the weights may be much too small, and it is enough to come nearer.
+        """
+        steepness = np.linalg.norm(slopes[1:], axis=1) + 1 / _HUGE
+
+        def outside(at: Array) -> float:
+            return float((at[1:].clip(0, _HUGE) / steepness).max(initial=0))
 
         def merit(at: Array) -> float:
             return float(at[0] + weights @ np.maximum(at[1:] + margins, 0))
@@ -113,6 +144,8 @@ class Sqp(ABC):
             rise = merit(found) - start if np.isfinite(found).all() else math.inf
             # The last steps into the feasible set gain less than f's rounding.
             if rise <= 4 * EPS * abs(start):
+                return point, found
+            if rise < math.inf and max(2 * outside(found), _FAR) < outside(values):
                 return point, found
             bend = rise / (gain * share) + 1 if gain > 0 else math.inf
             share *= min(max(0.5 / bend, 0.1), 0.5)
