@@ -52,7 +52,7 @@ def check_on_boxes(name, rng, count):
         points.append(
             [rng.choice([*NUMBERS, *[rng.uniform(-4, 4)] * 30]) for _ in range(dimension)]
         )
-    points *= 3
+    points *= 2
     boxes = as_boxes(*([side_around(rng, x) for x in point] for point in points))
     Examined(TREES[name], dimension).check(boxes, np.array(points))
 

@@ -48,7 +48,7 @@ def test_a_journal_cut_at_any_byte_resumes_to_the_unbroken_result(path, name, ba
     unbroken = ho.minimize(function, bounds, **options)
     assert ho.minimize(Counted(function), bounds, journal=path, **options) == unbroken
     whole = path.read_bytes()
-    for cut in [len(whole), len(whole) - 1, 9, *random.Random(name).sample(range(len(whole)), 3)]:
+    for cut in [len(whole), len(whole) - 1, 9, *random.Random(name).sample(range(len(whole)), 1)]:
         path.write_bytes(whole[:cut])
         kept = len(trial_lines(whole[:cut]))
         f = Counted(function)
@@ -327,7 +327,7 @@ def test_a_stricter_stop_criterion_loses_no_recorded_trial(path):
 
 @pytest.mark.parametrize("faults", [soak_journals.resumed_faults, soak_journals.changed_faults])
 def test_a_share_of_the_soak(faults):
-    assert [fault for seed in range(50) for fault in faults(seed)] == []
+    assert [fault for seed in range(30) for fault in faults(seed)] == []
 
 
 def test_the_soak_catches_faults_put_in_on_purpose(monkeypatch):

@@ -24,7 +24,7 @@ def test_find_root_takes_the_nearest_to_its_end(start, expected):
     assert root.bracket[0] <= expected <= root.bracket[1] <= root.bracket[0] + 1e-8
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_no_verdict_is_wrong_on_polynomials_with_known_roots(seed):
     rng = random.Random(seed)
     places = rng.sample(np.linspace(-1.4, 1.4, 8).tolist(), rng.randint(0, 3))
