@@ -18,7 +18,7 @@ _RUGGED_SEEN, _RUGGED_FOUND = 6, 30
 #: or this many of them, and at least half, have ended within this share of their first step,
 _RUGGED_SHORT, _SHORT = 4, 0.3
 #: or they have had no rest for this many trials times the square of the number of variables.
-_RUGGED_LONG = 30
+_RUGGED_LONG = 50
 #: The trials to wait for each that an escape spent in vain: at first if f is rugged, and at most.
 _RUGGED_PAUSE, _LONGEST_PAUSE = 0.1, 40.0
 #: Otherwise the first pause is 1 in this many variables. In more, a partition sees less and less.
