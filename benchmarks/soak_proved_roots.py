@@ -12,7 +12,7 @@ import mpmath
 import numpy as np
 
 import holderopt as ho
-from holderopt._equations import _enclosed
+from holderopt._equations._from_graph import _enclosed
 
 mp = mpmath.mp.clone()
 mp.dps = 60

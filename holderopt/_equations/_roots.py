@@ -10,7 +10,7 @@ from holderopt.framework.contracts import check_choice
 
 from ._arguments import read_equation
 from ._equation import Equation, Search
-from ._proof import Proof, TracedEquation
+from ._from_graph._proof import Proof, TracedEquation
 from ._results import RANKED, RootResult, Roots, first_answer
 
 

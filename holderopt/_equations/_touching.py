@@ -10,7 +10,7 @@ from holderopt.framework._keywords import with_suggestions
 
 from ._arguments import read_equation
 from ._equation import Equation, Search
-from ._proof import TracedEquation
+from ._from_graph._proof import TracedEquation
 from ._results import RANKED, RootResult, first_answer, with_bracket_around
 
 

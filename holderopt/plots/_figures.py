@@ -8,11 +8,11 @@ from holderopt.framework._errors import InputTypeError
 from holderopt.framework._extras import require
 from holderopt.framework.contracts._checks import brief
 
-from ._contour import ContourPanel
-from ._convergence import ConvergencePanel
-from ._coordinates import CoordinatesPanel
-from ._envelope import EnvelopePanel
-from ._panel import Panel
+from ._panels._contour import ContourPanel
+from ._panels._convergence import ConvergencePanel
+from ._panels._coordinates import CoordinatesPanel
+from ._panels._envelope import EnvelopePanel
+from ._panels._panel import Panel
 from ._recording import Recording
 from ._scene import Scene, new_figure, overview_scene
 from ._story import Story, checked_recording

@@ -8,12 +8,12 @@ from holderopt.framework._errors import InputTypeError
 from holderopt.framework._extras import require
 from holderopt.framework.contracts._checks import brief
 
-from ._contour import ContourPanel
-from ._convergence import ConvergencePanel, GapPanel
-from ._coordinates import CoordinatesPanel
-from ._envelope import EnvelopePanel
 from ._history import Moment
-from ._panel import PLAIN, Panel
+from ._panels._contour import ContourPanel
+from ._panels._convergence import ConvergencePanel, GapPanel
+from ._panels._coordinates import CoordinatesPanel
+from ._panels._envelope import EnvelopePanel
+from ._panels._panel import PLAIN, Panel
 from ._story import Story
 
 

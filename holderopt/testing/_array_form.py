@@ -12,11 +12,11 @@ from holderopt.framework import ArrayForm, BoundingRule, Cell, CompositionError,
 from holderopt.framework._answers import call_of, read_answer
 from holderopt.framework.contracts import Array, Point, Site
 
-from ._cases import Case
-from ._claims import Claims, Extent, check_points, extent_of
-from ._faults import Fault, Refused, show_cell
-from ._functions import Cones, UsersFunction
-from ._sampled_claims import claims_about
+from ._harness._cases import Case
+from ._harness._claims import Claims, Extent, check_points, extent_of
+from ._harness._faults import Fault, Refused, show_cell
+from ._harness._functions import Cones, UsersFunction
+from ._harness._sampled_claims import claims_about
 
 #: The two forms may round differently, by this share of the domain or of the cones' depth.
 _AGREEMENT = 1e-6

@@ -11,16 +11,16 @@ from holderopt.framework.contracts import Point
 from holderopt.strategies import DepthFirst, LowestBound
 
 from ._array_form import examine_array_form
-from ._cases import Case, compositions, draw_cases, on_problem
-from ._claims import check_points_of, extent_of
-from ._drive import Drive
-from ._faults import Fault, show_cell
-from ._functions import Cones, UsersFunction
-from ._hunt import DEFAULT_CASES, begin, hunt
-from ._leaks import check_no_leak
-from ._sampled_claims import claims_about
+from ._harness._cases import Case, compositions, draw_cases, on_problem
+from ._harness._claims import check_points_of, extent_of
+from ._harness._drive import Drive
+from ._harness._faults import Fault, show_cell
+from ._harness._functions import Cones, UsersFunction
+from ._harness._hunt import DEFAULT_CASES, begin, hunt
+from ._harness._leaks import check_no_leak
+from ._harness._sampled_claims import claims_about
+from ._harness._watch import Watch
 from ._techniques import check_graph_rule
-from ._watch import Watch
 
 
 def check_bounding_rule(

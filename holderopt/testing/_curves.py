@@ -8,7 +8,7 @@ import numpy as np
 from holderopt.framework import Curve
 from holderopt.framework.contracts import EPS, Array, Site
 
-from ._faults import Fault, show, show_cell
+from ._harness._faults import Fault, show, show_cell
 
 _PAIRS = 256
 _SAMPLES = 2048

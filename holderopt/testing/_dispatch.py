@@ -21,7 +21,7 @@ from holderopt.strategies import Contractor, Cut, Descent, EnclosureForm, Escape
 from ._bounding import check_bounding_rule
 from ._estimator import check_estimator
 from ._handler import check_handler
-from ._hunt import DEFAULT_CASES
+from ._harness._hunt import DEFAULT_CASES
 from ._reducer import check_reducer
 from ._refiner import check_refiner, check_stage
 from ._selection import check_selection_rule

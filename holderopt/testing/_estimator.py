@@ -15,15 +15,15 @@ from holderopt.framework.contracts._checks import brief, is_real
 from holderopt.reducers import Hilbert
 from holderopt.strategies import Boxes, LowestBound, Secant
 
-from ._cases import Case, compositions, draw_cases
-from ._claims import Extent, extent_of
-from ._drive import Drive
-from ._faults import Fault, Refused, show, show_cell
-from ._functions import Cones, UsersFunction
-from ._hunt import DEFAULT_CASES, begin, hunt
-from ._leaks import check_no_leak
+from ._harness._cases import Case, compositions, draw_cases
+from ._harness._claims import Extent, extent_of
+from ._harness._drive import Drive
+from ._harness._faults import Fault, Refused, show, show_cell
+from ._harness._functions import Cones, UsersFunction
+from ._harness._hunt import DEFAULT_CASES, begin, hunt
+from ._harness._leaks import check_no_leak
+from ._harness._watch import Watch
 from ._proofs import check_derived
-from ._watch import Watch
 
 _SAMPLES_PER_CELL = 20
 

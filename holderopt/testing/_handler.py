@@ -15,14 +15,14 @@ from holderopt.framework.contracts import Point
 from holderopt.reducers import Hilbert
 from holderopt.strategies import AllConstants, Boxes, Information, LowestBound
 
-from ._cases import Case, compositions, draw_cases, on_problem
-from ._claims import check_cover, check_points_of, extent_of
-from ._drive import Drive
-from ._faults import Fault, show
-from ._functions import Cones
-from ._hunt import DEFAULT_CASES, begin, hunt
-from ._leaks import check_no_leak
-from ._watch import Watch
+from ._harness._cases import Case, compositions, draw_cases, on_problem
+from ._harness._claims import check_cover, check_points_of, extent_of
+from ._harness._drive import Drive
+from ._harness._faults import Fault, show
+from ._harness._functions import Cones
+from ._harness._hunt import DEFAULT_CASES, begin, hunt
+from ._harness._leaks import check_no_leak
+from ._harness._watch import Watch
 
 #: Constraints on u and v, the first and the last variable as shares of their sides.
 _CONSTRAINTS = (

@@ -40,10 +40,17 @@ from holderopt.strategies import (
     Secant,
 )
 
-from ._faults import Fault, Refused, show, show_cell
-from ._hunt import begin, hunt
-from ._leaks import check_unchanged
-from ._pits import Pits, UsersGraph, draw_constrained, draw_functions, samples_of, true_values
+from ._harness._faults import Fault, Refused, show, show_cell
+from ._harness._hunt import begin, hunt
+from ._harness._leaks import check_unchanged
+from ._harness._pits import (
+    Pits,
+    UsersGraph,
+    draw_constrained,
+    draw_functions,
+    samples_of,
+    true_values,
+)
 
 #: A whole run costs about as much as this many cases of another check.
 _CASES_PER_RUN = 2

@@ -14,10 +14,10 @@ from holderopt.framework.contracts import Array, Site
 from holderopt.framework.contracts._checks import brief, is_real
 
 from ._curves import CurveClaims
-from ._faults import Fault, Refused
-from ._functions import UsersFunction, random_box, simpler_boxes
-from ._hunt import DEFAULT_CASES, attempt, begin, hunt, report
-from ._leaks import check_unchanged
+from ._harness._faults import Fault, Refused
+from ._harness._functions import UsersFunction, random_box, simpler_boxes
+from ._harness._hunt import DEFAULT_CASES, attempt, begin, hunt, report
+from ._harness._leaks import check_unchanged
 
 #: A curve is examined at many thousands of points, so it counts for this many cases.
 _CASES_PER_CURVE = 5

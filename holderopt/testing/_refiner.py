@@ -21,14 +21,14 @@ from holderopt.framework.contracts import Context, Point, Steps
 from holderopt.reducers import Hilbert
 from holderopt.strategies import Descent, Escape, Incumbent, LocalSearch, LowestBound, Prover
 
-from ._cases import Case, compositions, draw_cases, on_problem, rules_for
-from ._drive import Drive
-from ._faults import Fault, Refused
-from ._functions import Cones
-from ._hunt import DEFAULT_CASES, attempt, begin, hunt, report
-from ._leaks import check_no_leak
+from ._harness._cases import Case, compositions, draw_cases, on_problem, rules_for
+from ._harness._drive import Drive
+from ._harness._faults import Fault, Refused
+from ._harness._functions import Cones
+from ._harness._hunt import DEFAULT_CASES, attempt, begin, hunt, report
+from ._harness._leaks import check_no_leak
+from ._harness._watch import Watch
 from ._proofs import check_in_proofs
-from ._watch import Watch
 
 #: A refiner may wait for a first design, so its runs are this many times longer than others.
 _LONGER = 3

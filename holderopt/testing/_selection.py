@@ -8,12 +8,12 @@ from holderopt.estimators import Given, LocalTuning
 from holderopt.framework import Cell, Problem, SelectionRule
 from holderopt.framework.contracts._checks import brief
 
-from ._cases import Case, compositions, draw_cases, on_problem, rules_for
-from ._drive import Drive
-from ._faults import Fault, show_cell
-from ._hunt import DEFAULT_CASES, begin, hunt
-from ._leaks import check_no_leak
-from ._watch import Watch
+from ._harness._cases import Case, compositions, draw_cases, on_problem, rules_for
+from ._harness._drive import Drive
+from ._harness._faults import Fault, show_cell
+from ._harness._hunt import DEFAULT_CASES, begin, hunt
+from ._harness._leaks import check_no_leak
+from ._harness._watch import Watch
 
 
 def check_selection_rule(

@@ -11,9 +11,9 @@ from typing_extensions import override
 from holderopt.framework import Stop, StopCriterion
 from holderopt.framework.contracts._checks import brief, is_real
 
-from ._faults import Fault
-from ._hunt import DEFAULT_CASES, attempt, begin, hunt, report
-from ._leaks import check_unchanged
+from ._harness._faults import Fault
+from ._harness._hunt import DEFAULT_CASES, attempt, begin, hunt, report
+from ._harness._leaks import check_unchanged
 
 _STATES_PER_CASE = 10
 

@@ -16,10 +16,17 @@ from holderopt.framework.engine._space import Space
 from holderopt.strategies import BoxBatch, Contractor, Cut, EnclosureForm, Prover
 from holderopt.strategies.proving._compiled import Compiled
 
-from ._faults import Fault, Refused, show, show_cell
-from ._hunt import DEFAULT_CASES, begin, hunt, variations
-from ._leaks import check_unchanged
-from ._pits import Pits, UsersGraph, draw_constrained, draw_functions, samples_of, true_values
+from ._harness._faults import Fault, Refused, show, show_cell
+from ._harness._hunt import DEFAULT_CASES, begin, hunt, variations
+from ._harness._leaks import check_unchanged
+from ._harness._pits import (
+    Pits,
+    UsersGraph,
+    draw_constrained,
+    draw_functions,
+    samples_of,
+    true_values,
+)
 from ._proofs import check_in_proofs, judge_bounds
 
 #: How far a box reaches from the point that it is made around, as a share of the domain's side.

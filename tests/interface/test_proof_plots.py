@@ -7,7 +7,7 @@ import pytest
 
 import holderopt as ho
 from holderopt import plots
-from holderopt.plots._envelope_line import trace_envelope
+from holderopt.plots._panels._envelope_line import trace_envelope
 from holderopt.plots._story import Story
 
 pytest.importorskip("matplotlib")

@@ -9,7 +9,7 @@ import pytest
 import holderopt as ho
 from benchmarks import soak_proved_roots
 from holderopt._cli import main
-from holderopt._equations import _enclosed
+from holderopt._equations._from_graph import _enclosed
 
 PI = math.pi
 

@@ -9,7 +9,7 @@ import pytest
 
 import holderopt as ho
 from holderopt.testing import ConformanceError, check
-from holderopt.testing._pits import Pits
+from holderopt.testing._harness._pits import Pits
 
 
 class Contracting(ho.Contractor):

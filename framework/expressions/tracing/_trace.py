@@ -12,7 +12,7 @@ from ..._errors import InputError, TracingError
 from .._graph import Graph, GraphSizeError
 from ._calls import OUTLIVES, call
 from ._check import check_samples
-from ._copies import Copier
+from ._copying._copies import Copier
 from ._enclosing import first_unproved
 from ._handlers import conditions_of_handlers
 from ._infinities import conditions_of_infinities

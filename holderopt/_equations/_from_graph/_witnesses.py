@@ -7,10 +7,10 @@ import numpy as np
 
 from holderopt.framework.contracts import Array
 
+from .._results import BUDGET_SPENT, MAY_HOLD_SEVERAL, RootResult, Verdict
+from .._stretches import Span
 from ._enclosed import EnclosedFunction, signs
 from ._isolation import Isolation, Suspect, are_joined
-from ._results import BUDGET_SPENT, MAY_HOLD_SEVERAL, RootResult, Verdict
-from ._stretches import Span
 
 _SAMPLES = 65
 #: An exact evaluation is slow, so only this many points of a bracket get one.

@@ -10,8 +10,8 @@ from holderopt.framework import IntervalRule
 from holderopt.framework.contracts import Array
 from holderopt.strategies import Boxes, Covering, Curvature, Diagonal, LevelBisection, Overestimator
 
-from ._history import Cells, Moment
-from ._story import Story
+from .._history import Cells, Moment
+from .._story import Story
 
 _GRID = 2000
 #: Their subclasses are not among them, since those may bound f in another way.

@@ -7,7 +7,7 @@ from typing import Any
 
 from typing_extensions import override
 
-from ._refusal import MARK
+from .._refusal import MARK
 from ._state import State
 
 

@@ -9,8 +9,8 @@ from typing import Any
 import attrs
 import numpy as np
 
-from ._refusal import Unknown
-from ._values import Symbolic, TracedArray
+from .._refusal import Unknown
+from .._values import Symbolic, TracedArray
 
 _ABSENT = object()
 

@@ -8,12 +8,12 @@ from typing_extensions import override
 
 from holderopt.framework.contracts import Array
 
+from .._history import Cells, Moment
+from .._sampling import sample
+from .._story import Story
 from ._envelope_line import has_cones, trace_envelope
 from ._feasible_set import draw_on_a_line, where_feasible
-from ._history import Cells, Moment
 from ._panel import FAINT, GUESS, INK, PROOF, Panel, value_limits
-from ._sampling import sample
-from ._story import Story
 
 _MOST_CELL_BOUNDS = 300
 

@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 from typing_extensions import override
 
-from ..formula import Formula
-from ._arrays import is_traced
-from ._calls import call, convert
-from ._formulas import FormulaCall
-from ._operands import as_array
-from ._refusal import Unknown
-from ._values import CASTS, Symbolic
+from ...formula import Formula
+from .._arrays import is_traced
+from .._calls import call, convert
+from .._formulas import FormulaCall
+from .._operands import as_array
+from .._refusal import Unknown
+from .._values import CASTS, Symbolic
 
 #: Their functions are sent through `call`, which runs the real one if no argument depends on x.
 _NUMERIC = {"numpy", "scipy", "pandas", "math", "cmath", "statistics"}

@@ -7,9 +7,9 @@ import numpy as np
 
 from holderopt.framework.contracts import Array
 
+from .._sampling import Grid
+from .._story import Story
 from ._panel import EDGE, EQUALITY, VEIL
-from ._sampling import Grid
-from ._story import Story
 
 _INFEASIBLE = {"facecolor": VEIL, "linewidth": 0, "label": "infeasible"}
 _EQUALITY: dict[str, Any] = {"color": EQUALITY, "label": "equality"}

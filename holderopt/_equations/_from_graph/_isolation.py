@@ -11,8 +11,8 @@ from typing_extensions import override
 from holderopt.framework import BoundingRule, Cell, Context
 from holderopt.framework.contracts import EPS, Array
 
+from .._stretches import COARSEST
 from ._enclosed import EnclosedFunction, Mask, Survey, is_noise, signs
-from ._stretches import COARSEST
 
 #: Enclosing this many stretches at once costs hardly more than one.
 _PIECES = 16

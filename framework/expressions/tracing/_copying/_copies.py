@@ -16,11 +16,11 @@ from typing import Any, Generic, Protocol
 
 import numpy as np
 
+from .._calls import LARGEST_BUFFER
+from .._operands import as_array
+from .._refusal import Unknown
 from . import _libraries
-from ._calls import LARGEST_BUFFER
 from ._namespaces import Module, Namespace
-from ._operands import as_array
-from ._refusal import Unknown
 from ._state import State
 
 _PLAIN = {float, int, bool, complex, str, bytes, range, slice, type(None), type(...), np.float64}

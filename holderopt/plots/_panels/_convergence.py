@@ -7,9 +7,9 @@ from typing_extensions import override
 
 from holderopt.framework.contracts import Array
 
-from ._history import Moment
+from .._history import Moment
+from .._story import Story
 from ._panel import BEST, FAINT, PROOF, Panel, value_limits
-from ._story import Story
 
 
 class _AgainstTime(Panel):

@@ -8,9 +8,9 @@ from typing_extensions import override
 
 from holderopt.framework._extras import require
 
-from ._history import Moment
+from .._history import Moment
+from .._story import Story
 from ._panel import BEST, EDGE, FAILED, PLAIN, TRIAL, Panel
-from ._story import Story
 
 _MOST_LINES = 300
 _MOST_TICKS = 12

@@ -8,8 +8,8 @@ import numpy as np
 
 from holderopt.framework.contracts import Array
 
-from ._history import Moment
-from ._story import Story
+from .._history import Moment
+from .._story import Story
 
 # From the palette of Okabe and Ito, which colour-blind readers can tell apart.
 INK = "#222222"

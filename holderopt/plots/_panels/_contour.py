@@ -9,11 +9,11 @@ from holderopt.framework import Curve
 from holderopt.framework._extras import require
 from holderopt.framework.contracts import Array
 
+from .._history import Cells, Moment
+from .._sampling import sample
+from .._story import Story
 from ._feasible_set import draw_on_a_map
-from ._history import Cells, Moment
 from ._panel import FAINT, INK, PLAIN, PROOF, Panel
-from ._sampling import sample
-from ._story import Story
 
 _CURVE_SAMPLES = 4**8
 #: A curve longer than this many sides of the box would ink it all over.

@@ -1,0 +1,1 @@
+"""The copy of f that is traced in its place."""

@@ -1,0 +1,1 @@
+"""Equations that are decided from their graphs, with no constant."""

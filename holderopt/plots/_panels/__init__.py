@@ -1,0 +1,1 @@
+"""Each kind of picture that goes on one pair of axes."""
