@@ -21,7 +21,8 @@ class Boxes(BoundingRule):
 
     The bound is `f(centre) - constant * radius ** exponent`, which needs no curve and holds in
     any dimension. Without a given constant, sides are measured as shares of the domain's, so the
-    unit of no variable matters.
+    unit of no variable matters. Beside continuous variables, a whole one is then cut only until
+    its side is shorter than one step, since further cuts would repeat trials.
     """
 
     geometry = "box"
@@ -43,6 +44,16 @@ class _Partition(Shapes):
         super().__init__(context)
         self.context = context
         self.made = 0
+        # A proof needs every side cut, and the engine itself ends the search of a finite domain.
+        self.spares_whole = self.stretched and any(context.integer) and not all(context.integer)
+
+    def is_settled(self, axis: int, low: float, centre: float, high: float) -> bool:
+        """Whether this side holds no whole number but the one that its centre tries."""
+        if not self.context.integer[axis]:
+            return False
+        if self.context.logarithmic[axis]:
+            low, centre, high = map(math.exp, (low, centre, high))
+        return max(centre - low, high - centre) < 0.5
 
 
 class _Form:
@@ -147,15 +158,17 @@ class Box(Cell):
         return None
 
     def _cut_across(self, axis: int, depth: int) -> "tuple[Box, Box, Box] | None":
-        """The thirds, as boxes of this depth. None if float64 has no room for them."""
+        """The thirds, as boxes of this depth. None if there is no room for them."""
         low, centre, high = self._low, self.centre, self._high
         a, c, b = low[axis], centre[axis], high[axis]
         left, first, second, right = thirds(a, c, b)
         if not in_order(left, first, c, second, right):
             return None
+        if (partition := self._form.partition).spares_whole and partition.is_settled(axis, a, c, b):
+            return None
         halves = list(self._form.halves)
         halves[axis] = max(left - a, first - left, c - first, second - c, right - second, b - right)
-        form, box = _Form(self._form.partition, depth, halves), type(self)
+        form, box = _Form(partition, depth, halves), type(self)
         lows, centres, highs = list(low), list(centre), list(high)
         centres[axis], highs[axis] = left, first
         on_left = box(form, low, tuple(centres), tuple(highs))

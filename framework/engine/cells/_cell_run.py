@@ -20,6 +20,8 @@ from ._search import Request, Search
 #: The points of a first round come in the order of their places. Beyond this many they are
 #: interleaved, or a budget that ends within the round would leave much of the domain unseen.
 _MOST_IN_ORDER = 64
+#: A spare point may itself be known, so a batch is topped up this many times at most.
+_SPARE_DRAWS = 20
 
 
 class Listener(Protocol):
@@ -203,6 +205,12 @@ class CellRun(BaseRun):
                 requests += self._known.unknown(more)
                 missing = min(count - len(requests), self._known.points_left())
                 more = self._search.request(int(missing), should_stop) if missing else []
+            for _ in range(_SPARE_DRAWS if requests and self._known.shares_any else 0):
+                # Repeated points have left gaps, and every cell is in flight.
+                missing = min(count - len(requests), self._known.points_left())
+                if not missing or should_stop(math.inf):
+                    break
+                requests += self._known.unknown(self._search.spares(int(missing)))
         if spread and not self.issued and len(requests) > _MOST_IN_ORDER:
             order = sorted(range(len(requests)), key=lambda index: index * GOLDEN % 1)
             requests = [requests[index] for index in order]

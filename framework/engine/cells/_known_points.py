@@ -69,6 +69,10 @@ class KnownPoints:
         followers, self._followers = self._followers.values(), {}
         return [*chain(*followers)]
 
+    @property
+    def shares_any(self) -> bool:
+        return self._shares_all or bool(self._starts)
+
     def points_left(self) -> float:
         """How many points are neither tried nor under way.
 

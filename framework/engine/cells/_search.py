@@ -104,6 +104,12 @@ class Search:
             backlog.extend((job.view.site(point), job, i) for i, point in enumerate(job.points))
         return [backlog.popleft() for _ in range(min(count, len(backlog)))]
 
+    def spares(self, count: int) -> list[Request]:
+        """Requests for scattered points that belong to no cell."""
+        jobs: list[Job] = []
+        self._fill(jobs, count)
+        return [(job.view.site(job.points[0]), job, 0) for job in jobs]
+
     def try_next(self, site: Site) -> None:
         """Have this point evaluated before anything else that is not yet chosen."""
         self._starts.append(site)
