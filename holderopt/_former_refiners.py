@@ -2,6 +2,9 @@
 
 Such a journal knows an unanswered trial by its id alone, so its run must go on with exactly the
 old steps. Nothing here is to be improved or copied. The tests replay samples of those journals.
+
+The steps borrow `Multistart`, `descend_line`, `AxisDescent` and `_Cloud`. Before changing the
+trials of one of those, freeze a copy of it here.
 """
 
 import contextlib
@@ -9,7 +12,6 @@ import math
 from collections.abc import Sequence
 from statistics import median_low
 
-import attrs
 import numpy as np
 from numpy.typing import NDArray
 from typing_extensions import override
@@ -26,15 +28,21 @@ _HUGE = 1e100
 _BASIN = 1e-3
 
 
-@attrs.frozen
+class LocalSearch(strategies.LocalSearch):
+    @override
+    def start(self, context: Context) -> Refinement:
+        return Multistart(self.descend, context, on_interval=self.geometry == "interval")
+
+
 class IntervalRefiner(strategies.IntervalRefiner):
     @override
     def start(self, context: Context) -> Refinement:
         return Multistart(self.descend, context, on_interval=True, after=self.after)
 
 
-@attrs.frozen
-class BoxRefiner(strategies.LocalSearch):
+class BoxRefiner(strategies.BoxRefiner):
+    uses_gradient = False
+
     @override
     def descend(
         self,

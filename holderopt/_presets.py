@@ -2,7 +2,7 @@
 
 from holderopt.estimators import Derived, Given, GlobalAdaptive, LocalTuning
 from holderopt.framework import Solver
-from holderopt.framework.journal._revisions import REVISIONS, Revision
+from holderopt.framework.journal._revisions import FORMER_REFINERS, REVISIONS, Revision
 from holderopt.reducers import Alienor, Hilbert, Lissajous
 from holderopt.strategies import (
     AllConstants,
@@ -124,8 +124,7 @@ PRESETS = {name: solver for group in PRESETS_BY_SOURCE.values() for name, solver
 _FORMER = {
     "direct": Solver(Boxes(), _SLOPES, AllConstants()),
     "hilbert-strongin": PRESETS["hilbert-strongin"].replace(estimator=_STRONGIN),
-    "default-box": Solver(Boxes(), _SLOPES, AllConstants(span=3), refiner=former.BoxRefiner()),
-    "default-box-certified": PRESETS["boxes"].replace(refiner=former.BoxRefiner()),
-    "default-interval": PRESETS["curvature"].replace(refiner=former.IntervalRefiner(after=20)),
+    "default-box": Solver(Boxes(), _SLOPES, AllConstants(span=3), refiner=BoxRefiner()),
 }
 REVISIONS += [Revision(1, before, PRESETS[name]) for name, before in _FORMER.items()]
+FORMER_REFINERS += [(1, former.BoxRefiner), (1, former.IntervalRefiner), (1, former.LocalSearch)]

@@ -1,5 +1,7 @@
-"""Resume a journal with the parts that its preset had when the journal was begun."""
+"""Resume a journal with the parts that its solver had when the journal was begun."""
 
+import inspect
+import types
 from typing import Any, NamedTuple
 
 import attrs
@@ -19,6 +21,9 @@ class Revision(NamedTuple):
 
 #: Filled where the presets are defined.
 REVISIONS: list[Revision] = []
+#: In the journals of that version and earlier, the base of each class took the steps of that class.
+#: The first whose base fits a refiner applies.
+FORMER_REFINERS: list[tuple[int, type]] = []
 
 
 def solver_of(header: Entry, solver: Parts) -> Parts:
@@ -31,11 +36,28 @@ def solver_of(header: Entry, solver: Parts) -> Parts:
             candidates.append(
                 {r: _undone(given[r], getattr(now, r), getattr(before, r)) for r in PARTS}
             )
-    # A part may have changed its steps and kept its name, so the earlier ones come first.
-    for parts in [*candidates, given]:
+    for parts in [given, *candidates]:
         if all(header.get(role) == describe(part) for role, part in parts.items()):
-            return solver if parts == given else solver.replace(**parts)
+            parts = {**parts, "refiner": _with_former_steps(parts["refiner"], header["version"])}
+            is_given = all(parts[role] is given[role] for role in PARTS)
+            return solver if is_given else solver.replace(**parts)
     return solver
+
+
+def _with_former_steps(refiner: Any, version: int) -> Any:
+    """A copy of the refiner, whose class has the former one between it and the built-in base."""
+    kind = type(refiner)
+    for last_version, former in FORMER_REFINERS:
+        if version <= last_version and isinstance(refiner, base := former.__bases__[0]):
+            copy: Any = object.__new__(
+                former if kind is base else types.new_class(kind.__name__, (kind, former))
+            )
+            vars(copy).update(vars(refiner))
+            for name, slot in inspect.getmembers(kind, inspect.ismemberdescriptor):
+                if hasattr(refiner, name):
+                    slot.__set__(copy, getattr(refiner, name))
+            return copy
+    return refiner
 
 
 def _undone(part: Any, now: Any, before: Any) -> Any:

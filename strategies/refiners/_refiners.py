@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import TYPE_CHECKING
 
 import attrs
 from typing_extensions import override
@@ -65,23 +66,36 @@ class BoxRefiner(LocalSearch):
     """Descends in a box, and now and then looks for a lower basin than the record's.
 
     Attributes:
-        descents: Tried in order, until one reaches a minimum or the search is not the best.
+        descents: Tried in order, until one reaches a minimum or ends without holding the record.
         escapes: They take turns, and the descents go on from where they lead. They get more of the
             trials while they succeed, on a rugged function, and in many variables.
-        allowance: The most local trials for each global one.
+        allowance: The most local trials for each global one. It is at most 0.2 in a run that is
+            after a certificate.
     """
 
     descents: tuple[Descent, ...] = attrs.field(
         default=(WholeSteps(), AxisDescent(), Evolution()),
         validator=checked(check_parts, kind=Descent),
+        kw_only=True,
     )
     escapes: tuple[Escape, ...] = attrs.field(
         default=(Hop(), AxisScan(), Trend(), Hop(0.05, for_ripples=True), Trend(0.03)),
         validator=checked(check_parts, kind=Escape),
+        kw_only=True,
     )
-    allowance: float = attrs.field(default=20.0, validator=checked(check_real, above=0))
+    allowance: float = attrs.field(
+        default=20.0, validator=checked(check_real, above=0), kw_only=True
+    )
 
     uses_gradient = True
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name):
+            """The defaults also serve a subclass whose `__init__` does not call this class's."""
+            if (field := attrs.fields_dict(BoxRefiner).get(name)) is None:
+                return object.__getattribute__(self, name)
+            return field.default
 
     @override
     def descend(

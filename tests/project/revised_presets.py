@@ -1,4 +1,4 @@
-"""Journals of the presets that have changed since release 0.1.0. With that release installed:
+"""Journals of the presets and refiners that have changed since 0.1.0. With that installed:
 
     python tests/project/revised_presets.py tests/samples/revised-presets-0.1.0
 
@@ -9,9 +9,34 @@ import json
 import sys
 from pathlib import Path
 
+import attrs
 from release_samples import BOX, LINE, box, line
 
 import holderopt as ho
+
+
+@attrs.frozen
+class Fields(ho.BoxRefiner):
+    count: int
+    share: float = 0.5
+
+    def descend(self, context, point, value, neighbours):
+        yield [tuple(a * self.share for a in point)] * self.count
+        yield from super().descend(context, point, value, neighbours)
+
+
+class OwnInit(ho.BoxRefiner):
+    def __init__(self, name):
+        object.__setattr__(self, "name", name)
+
+
+class Inwards(ho.LocalSearch):
+    def __init__(self, share):
+        self.share = share
+
+    def descend(self, context, point, value, neighbours):
+        yield [tuple(a + self.share * (b - a) for a, b in zip(point, context.high, strict=True))]
+
 
 #: The preset, its settings, the function and the bounds.
 CALLS = {
@@ -22,6 +47,11 @@ CALLS = {
     "hilbert-strongin": ("hilbert-strongin", {}, box, BOX),
     "hilbert-strongin-level": ("hilbert-strongin", {"level": 9, "floor": 0.1}, box, BOX),
     "hilbert-strongin-reliability": ("hilbert-strongin", {"reliability": 3}, box, BOX),
+    "direct-refined": ("direct", {"refiner": ho.BoxRefiner()}, box, BOX),
+    "refiner-with-fields": ("default-box", {"refiner": Fields(1, 0.9)}, box, BOX),
+    "refiner-with-init": ("default-box", {"refiner": OwnInit("mine")}, box, BOX),
+    "wide-own-search": ("default-box", {"refiner": Inwards(0.1)}, box, [(1e-6, 2)] * 2),
+    "wide-interval": ("a3", {"refiner": ho.IntervalRefiner()}, line, (1e-6, 2)),
 }
 KINDS = "serial", "batch", "ask-tell"
 RECORDED, WHOLE = 24, 48

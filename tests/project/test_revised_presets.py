@@ -1,4 +1,4 @@
-"""Programs and files from before `direct` and `hilbert-strongin` changed still work."""
+"""Programs and files from before some presets and the refiners changed still work."""
 
 import json
 import shutil
