@@ -119,6 +119,7 @@ __all__ = [
     "SelectionRule",
     "Settled",
     "Solver",
+    "Stage",
     "Stagnation",
     "Stationarity",
     "Stop",

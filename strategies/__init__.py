@@ -26,7 +26,7 @@ from .proving._techniques import Contractor, Cut, EnclosureForm
 from .refiners._axis_search import AxisDescent, AxisScan
 from .refiners._evolution import Evolution
 from .refiners._hop import Hop
-from .refiners._incumbent import Incumbent
+from .refiners._incumbent import Incumbent, Stage
 from .refiners._local_search import LocalSearch
 from .refiners._quasi_newton import QuasiNewton
 from .refiners._refiners import BoxRefiner, IntervalRefiner
@@ -90,6 +90,7 @@ __all__ = [
     "QuasiNewton",
     "Secant",
     "SecondOrder",
+    "Stage",
     "Stagnation",
     "Stationarity",
     "Tangent",

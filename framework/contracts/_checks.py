@@ -38,9 +38,15 @@ def is_real(value: object) -> bool:
 
 
 def check_real(
-    name: str, value: object, *, above: float = -math.inf, least: float = -math.inf, hint: str = ""
+    name: str,
+    value: object,
+    *,
+    above: float = -math.inf,
+    least: float = -math.inf,
+    most: float = math.inf,
+    hint: str = "",
 ) -> float:
-    """Accept a finite number, greater than `above` and at least `least`. `hint` ends the error."""
+    """Accept a finite number above `above`, from `least` to `most`. `hint` ends the error."""
     if not is_real(value):
         raise InputTypeError(f"{name} must be a number, not {type(value).__name__} {brief(value)}")
     number = to_float(value)
@@ -51,6 +57,8 @@ def check_real(
         elif least > -math.inf:
             limit = f" of at least {least:g}"
         raise InputError(f"{name} must be a finite number{limit}, not {brief(value)}{hint}")
+    if number > most:
+        raise InputError(f"{name} can be at most {most:g}, not {brief(value)}{hint}")
     return number
 
 
@@ -82,7 +90,8 @@ def check_part(name: str, value: object, kind: type) -> Any:
     """Accept an instance of this kind of component."""
     if not isinstance(value, kind):
         hint = f". Pass an instance: {value.__name__}()" if isinstance(value, type) else ""
-        raise InputTypeError(f"{name} takes a {kind.__name__}, not {brief(value)}{hint}")
+        article = "an" if kind.__name__[0] in "AEIOU" else "a"
+        raise InputTypeError(f"{name} takes {article} {kind.__name__}, not {brief(value)}{hint}")
     return value
 
 

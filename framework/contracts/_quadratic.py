@@ -34,7 +34,7 @@ def least_quadratic(
 ) -> tuple[Array, Array] | None:
     """Minimise `slope·d + d·hessian·d / 2` where `rows @ d <= room`, for a definite Hessian.
 
-    Returns d and the multipliers of the rows, or None if no d fits.
+    Returns d and the multipliers of the rows, or None if no d fits or the numbers overflow.
     """
     inverse_root = np.linalg.inv(np.linalg.cholesky(hessian))
     shift, turned = inverse_root @ slope, rows @ inverse_root.T
@@ -43,6 +43,8 @@ def least_quadratic(
     if not (unit := -distances.min(initial=0.0)) > 0:
         return -shift @ inverse_root, np.zeros(len(rows))
     matrix = -np.vstack([turned.T / lengths, (distances / unit).clip(max=1e6)])
+    if not np.isfinite(matrix).all():
+        return None
     weights = nonnegative_fit(matrix, np.eye(len(matrix))[-1])
     if not (left := 1 - matrix[-1] @ weights) > 1e-12:
         return None

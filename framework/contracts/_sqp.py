@@ -15,19 +15,21 @@ _MOST_HALVINGS = 10
 _FIRST_STEP = 0.2
 #: The steps aim this far inside each constraint, as a share of the size of its terms.
 _MARGIN = 256 * EPS
-#: A descent that can go no further has converged if it lacks this share of f's range.
+#: A stalled descent has converged if its step promised at most this share of the steepest slope.
 _STALLED = 1e-9
 #: A point is far outside if its linearised constraints are this share of the box away.
 _FAR = 0.01
 #: The squares of larger slopes could overflow.
 _HUGE = 1e150
+#: A function is rescaled if its slope is beyond 2 to this power, or below the inverse of that.
+_EXTREME = 100
 
 
 class Sqp(ABC):
     """One descent. A subclass says how values and slopes are had, and may yield trials to do so.
 
     The values of a point are f and then each g, which must be at most 0. A variable whose `low`
-    and `high` are equal stays as it is.
+    and `high` are equal stays as it is. Overflow is allowed for, so silence numpy while it runs.
 
     Attributes:
         best: The lowest feasible point so far, or None.
@@ -39,6 +41,8 @@ class Sqp(ABC):
         self.best: Array | None = None
         self._accuracy = accuracy
         self._lowest = math.inf
+        #: Each value is divided by its entry.
+        self._units = np.ones(1)
 
     @abstractmethod
     def values(self, x: Array) -> Generator[Any, Any, Array]:
@@ -53,14 +57,18 @@ class Sqp(ABC):
         return False
 
     def descend(self, x: Array, values: Array) -> Generator[Any, Any, bool]:
-        """Descend from x, which has these values. Return whether it converged, and is feasible."""
+        """Descend from x, which has these values. Return whether it reached a feasible minimum."""
         sides = (self.high - self.low)[self.free]
         weights = np.zeros(len(values) - 1)
         hessian, earlier, steepest = None, None, 0.0
         for _ in range(40 + 15 * len(sides) if len(sides) else 0):
             if not np.isfinite(values).all():
                 break
-            slopes = (yield from self.slopes(x, values)) * sides
+            slopes = (yield from self.slopes(x, values * self._units)) * sides
+            if earlier is None:
+                self._units = _units(slopes)
+                values = values / self._units
+            slopes, unit = slopes / self._units[:, None], self._units[0]
             if not (np.abs(slopes) < _HUGE).all():
                 break
             margins = _MARGIN * (np.abs(slopes[1:] / sides) @ np.abs(x[self.free]))
@@ -79,9 +87,9 @@ class Sqp(ABC):
             after = np.maximum(excess + slopes[1:] @ step, 0)
             gain = weights @ (np.maximum(excess, 0) - after) - slopes[0] @ step
             inside = (values[1:] <= -margins / 4).all()
-            if inside and gain <= max(self._accuracy, 4 * EPS * abs(values[0])):
+            if inside and gain <= max(self._accuracy / unit, 4 * EPS * abs(values[0])):
                 return True
-            if earlier is not None and self.is_hopeless(values[0], gain):
+            if earlier is not None and self.is_hopeless(values[0] * unit, gain * unit):
                 break
             moved = yield from self._along(x, step * sides, values, gain, weights, margins, slopes)
             if moved is None:
@@ -99,7 +107,7 @@ class Sqp(ABC):
     def _step(
         self, x: Array, hessian: Array, slopes: Array, excess: Array, sides: Array
     ) -> tuple[Array, Array] | None:
-        """If the linearised constraints cannot all be met, it mends a share of the violations."""
+        """The step and its multipliers. If it cannot mend all violations, it mends a share."""
         rows = np.vstack([slopes[1:], np.eye(len(sides)), -np.eye(len(sides))])
         walls = np.r_[(self.high - x)[self.free] / sides, (x - self.low)[self.free] / sides]
         for share in (1, 0.5, 0.1, 0.01, 0):
@@ -108,7 +116,7 @@ class Sqp(ABC):
                 found = least_quadratic(hessian, slopes[0], rows, room)
             except np.linalg.LinAlgError:
                 return None
-            if found is not None:
+            if found is not None and np.isfinite(found[0]).all():
                 return found[0], found[1][: len(excess)]
         return None
 
@@ -140,7 +148,7 @@ class Sqp(ABC):
             point[self.free] += share * move
             if ((point := point.clip(self.low, self.high)) == x).all():
                 break
-            found = yield from self.values(point)
+            found = (yield from self.values(point)) / self._units
             rise = merit(found) - start if np.isfinite(found).all() else math.inf
             # The last steps into the feasible set gain less than f's rounding.
             if rise <= 4 * EPS * abs(start):
@@ -150,6 +158,12 @@ class Sqp(ABC):
             bend = rise / (gain * share) + 1 if gain > 0 else math.inf
             share *= min(max(0.5 / bend, 0.1), 0.5)
         return None
+
+
+def _units(slopes: Array) -> Array:
+    """For each row, 1 or else the power of 2 that keeps the squares of its slopes in range."""
+    exponents = np.frexp(np.abs(slopes).max(axis=1))[1]
+    return np.asarray(np.ldexp(1.0, np.where(np.abs(exponents) > _EXTREME, exponents - 1, 0)))
 
 
 def _damped_update(hessian: Array, step: Array, change: Array) -> Array:

@@ -61,9 +61,11 @@ class Warp:
             self._origins[inner] = site
         return inner
 
-    def slopes(self, site: Site, gradient: Site) -> Site:
-        """A gradient by the inner coordinates."""
-        return tuple(np.where(self._log[:, 0], np.multiply(site, gradient), gradient).tolist())
+    def slopes(self, site: Site, gradient: Site) -> Site | None:
+        """A gradient by the inner coordinates; None if it overflows."""
+        with np.errstate(over="ignore"):
+            slopes = np.where(self._log[:, 0], site, 1.0) * gradient
+        return tuple(slopes.tolist()) if np.isfinite(slopes).all() else None
 
     def hulls(self, lows: Array, highs: Array) -> tuple[Array, Array]:
         return self.sites(lows - self._margin), self.sites(highs + self._margin)
@@ -98,7 +100,8 @@ class WarpedView(View):
 
     @override
     def slopes(self, site: Site, gradient: Site) -> Point:
-        return self.from_tuple(self._warp.slopes(site, gradient))
+        slopes = self._warp.slopes(site, gradient)
+        return None if slopes is None else self.from_tuple(slopes)
 
     @override
     def width(self, size: float) -> float:

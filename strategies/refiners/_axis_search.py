@@ -17,7 +17,7 @@ from ._stages import Descent, Escape
 _DENSE = 0.07
 #: The other axes are scanned only if the first shows this many dips, or a lower value.
 _DIPS_TO_GO_ON = 4
-#: The lowest dips race for some rounds, and this share of them stays in after each.
+#: This many of the lowest dips race for this many rounds, and this share stays in after each.
 _RACERS, _ROUNDS, _STAYING = 8, 6, 0.67
 
 
@@ -102,8 +102,6 @@ def _race(incumbent: Incumbent, axis: int, dips: list[tuple[Level, list[Level]]]
 
 
 def _sample(incumbent: Incumbent, axis: int, places: Sequence[float]) -> Stage[list[Level]]:
-    if not places:
-        return []
     points = incumbent.x[None].repeat(len(places), axis=0)
     points[:, axis] = places
     return list(zip((yield from incumbent.evaluate(points)), places, strict=True))

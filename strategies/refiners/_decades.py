@@ -70,7 +70,9 @@ class _InLogs(Context):
     def _chained(self, gradient: Point | None, x: Point) -> Point | None:
         if gradient is None:
             return None
-        return self.shaped((np.where(self._wide, x, 1.0) * gradient).tolist())
+        with np.errstate(over="ignore"):
+            chained = np.where(self._wide, x, 1.0) * gradient
+        return self.shaped(chained.tolist()) if np.isfinite(chained).all() else None
 
     def _logs(self, x: Array) -> Array:
         return np.where(self._wide, np.log(np.where(self._wide, x, 1.0)), x)
@@ -79,7 +81,7 @@ class _InLogs(Context):
 class _BothScales(Refinement):
     """Gives up to half of the trials to the log scale: its descents, or else scattered points.
 
-    It waits at first, so that a minimum that the linear scale shows is found as soon as ever.
+    Without `x0` it waits at first, so as not to delay a minimum that the linear scale shows.
     """
 
     def __init__(self, linear: Refinement, logarithmic: Refinement, in_logs: _InLogs) -> None:

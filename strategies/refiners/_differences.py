@@ -21,7 +21,7 @@ class Differences:
     `rise` to f. That known part is then subtracted.
 
     Attributes:
-        central: Whether both sides are probed. They are once a probe has failed.
+        central: Whether both sides are probed. A failed probe sets it, and so may the caller.
     """
 
     def __init__(self, incumbent: Incumbent) -> None:

@@ -13,17 +13,19 @@ from ._stages import Escape
 
 #: Unless f is rugged or constrained, escapes begin after this many trials over the dimension.
 _QUIET_START = 800
-#: f is rugged once an escape has seen this many minima, or the descents have found this many,
-_RUGGED_SEEN, _RUGGED_FOUND = 6, 30
-#: or this many of them, and at least half, have ended within this share of their first step,
+#: f is rugged once an escape has seen this many minima.
+_RUGGED_SEEN = 6
+#: It is also rugged once the descents have found this many.
+_RUGGED_FOUND = 30
+#: Or once this many, and at least half of those found, lay within this share of a first step.
 _RUGGED_SHORT, _SHORT = 4, 0.3
-#: or they have had no rest for this many trials times the square of the number of variables.
+#: Or, without constraints, once descents have run this many trials times n² without a rest.
 _RUGGED_LONG = 50
 #: The trials to wait for each that an escape spent in vain: at first if f is rugged, and at most.
 _RUGGED_PAUSE, _LONGEST_PAUSE = 0.1, 40.0
-#: Otherwise the first pause is 1 in this many variables. In more, a partition sees less and less.
+#: Otherwise the first pause is (this / n)³, since a partition sees less in more variables.
 _EVEN_DIMENSION = 4
-#: A failure lengthens the pause by one of these factors: if f has more minima to show, or if not.
+#: A failure lengthens the pause slowly if f is rugged or it found a new minimum, else quickly.
 _SLOWLY, _QUICKLY = 1.05, 3.0
 #: Points this close, in shares of the sides, count as one basin.
 _BASIN = 1e-3

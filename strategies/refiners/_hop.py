@@ -18,7 +18,7 @@ _SHORTER = 1, 2, 4
 
 @attrs.frozen
 class Hop(Escape):
-    """Tries a few random points around the record, and has the lowest descended.
+    """Tries a few random points around the record, and hands the lowest to the descents.
 
     Attributes:
         spread: The standard deviation of a hop along each axis, as a share of the side. At
@@ -27,7 +27,7 @@ class Hop(Escape):
             turn, to reach the next ripple.
     """
 
-    spread: float = attrs.field(default=0.5, validator=checked(check_real, above=0))
+    spread: float = attrs.field(default=0.5, validator=checked(check_real, above=0, most=1))
     for_ripples: bool = attrs.field(default=False, validator=checked(check_flag))
 
     @override

@@ -24,11 +24,12 @@ class Incumbent:
     """The lowest trial of one local search. Steps are measured in shares of the box's sides.
 
     Attributes:
+        context: The run's.
         x, value: Where the search stands. `evaluate` moves it to any lower trial.
         stride: The length of a sensible next step. A stage leaves its own for the next stage.
         low, high, sides: The box.
         whole: Marks the whole variables.
-        trials: How many the search has made.
+        trials: How many trials the search has made.
     """
 
     def __init__(
@@ -46,11 +47,12 @@ class Incumbent:
 
     @cached_property
     def random(self) -> np.random.RandomState:
-        """Seeded numbers. This generator's stream is frozen, so later numpys repeat a run."""
+        """Seeded numbers. This generator's stream is frozen, so any numpy repeats a run."""
         return np.random.RandomState(self._seed)
 
     @property
     def holds_record(self) -> bool:
+        """Whether no trial of the run is lower."""
         return self.value <= self.context.best
 
     @property
@@ -59,14 +61,14 @@ class Incumbent:
         return 2 * EPS * abs(self.value)
 
     def distance(self, point: ArrayLike) -> float:
+        """How far the point is from `x`, in shares of the sides."""
         return length((np.asarray(point) - self.x) / self.sides)
 
     def grain(self) -> Array:
         """The least step along each axis that is worth taking."""
         grain = np.maximum(np.spacing(np.abs(self.x)) / self.sides, EPS / 8)
-        if self.whole.any():
-            logarithmic = self.whole & self.context.logarithmic
-            grain[self.whole] = (np.exp(-self.x * logarithmic) / self.sides)[self.whole]
+        if (whole := self.whole).any():
+            grain[whole] = np.exp(-(self.x * self.context.logarithmic)[whole]) / self.sides[whole]
         return np.asarray(grain)
 
     def moved(self, origin: Array, steps: Array) -> Array:
@@ -85,6 +87,8 @@ class Incumbent:
 
     def evaluate(self, points: Array) -> Stage[Sequence[float]]:
         """Ask for the rows of `points` at once, and move to the lowest if it is lower."""
+        if not len(points):
+            return []
         values = yield list(map(tuple, points.tolist()))
         self.trials += len(values)
         if (least := min(values)) < self.value:

@@ -19,10 +19,22 @@ def descend_under_constraints(incumbent: Incumbent) -> Stage[bool]:
     """Return whether it converged to a feasible point."""
     for probe in _PROBES:
         sqp, x = _ByTrials(incumbent, probe), incumbent.x
-        converged = yield from sqp.descend(x, (yield from sqp.values(x)))
+        converged = yield from _quietly(sqp.descend(x, (yield from sqp.values(x))))
         if converged or not incumbent.holds_record:
             break
     return converged
+
+
+def _quietly(stage: Stage[bool]) -> Stage[bool]:
+    """Silence numpy within a stage, but not between its steps, where f runs."""
+    values = None
+    while True:
+        try:
+            with np.errstate(all="ignore"):
+                points = next(stage) if values is None else stage.send(values)
+        except StopIteration as end:
+            return bool(end.value)
+        values = yield points
 
 
 class _ByTrials(Sqp):
@@ -54,8 +66,7 @@ class _ByTrials(Sqp):
                 probes = incumbent.moved(x, side * steps[missing])
                 yield from incumbent.evaluate(probes)
                 for row, probe in zip(missing, probes, strict=True):
-                    with np.errstate(all="ignore"):
-                        slopes[row] = (self._outcome(probe) - values) / (probe - x).sum()
+                    slopes[row] = (self._outcome(probe) - values) / (probe - x).sum()
         return slopes.T
 
     @override

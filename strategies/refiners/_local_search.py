@@ -17,11 +17,13 @@ class LocalSearch(Refiner):
 
     A subclass supplies `descend`, and sets `geometry = "interval"` if its points are floats. This
     class picks the starts, lowest first, runs several descents at once if a batch has room, and
-    abandons one that comes close to a lower point of an earlier descent. Local trials take at most
-    4 in 5 of all, and 1 in 6 in a run that is after a certificate, which they do not advance.
+    abandons one that comes close to a lower point of an earlier descent. It makes at most 4 local
+    trials for each global one, or as many as a `BoxRefiner` allows. In a run that is after a
+    certificate it makes at most 1 for every 5, since local trials do not raise the bound.
 
-    It descends from each point of `x0` at once. If a variable is `Context.wide`, it also samples
-    and descends with that variable on a log scale. `descend` then gets a context in those terms.
+    It descends from each point of `x0` without waiting for neighbours. If a variable is
+    `Context.wide`, up to half of all trials go to a second search with that variable on a log
+    scale. `descend` then gets a context and points in those terms.
     """
 
     @abstractmethod

@@ -18,7 +18,7 @@ Descend = Callable[[Context, Point, float, Sequence[tuple[Point, float]]], Steps
 _ALLOWANCE_WHILE_PROVING = 0.2
 #: In one variable most trials lie on a slope, and large leaves spare them the search for a start.
 _LEAF_ON_A_LINE = 32
-#: The distance of the first trial beside a point of `x0`, as a share of the domain.
+#: How far from a point of `x0` its first neighbour is tried, in shares of the sides.
 _BESIDE = 0.01
 
 

@@ -24,7 +24,7 @@ class Descent(Component):
 class Escape(Component):
     """How does a search look for a lower basin than the record's?"""
 
-    #: It is of use only once f has shown itself to be rugged, and waits until then.
+    #: It waits until f has shown itself to be rugged, since it is of no use otherwise.
     for_ripples: bool = False
 
     @abstractmethod

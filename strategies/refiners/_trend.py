@@ -12,7 +12,7 @@ from holderopt.framework.contracts import Array, check_real, checked
 from ._incumbent import Incumbent, Stage
 from ._stages import Escape
 
-#: Beyond these numbers of variables the fit has no mixed terms, and is too slow to make.
+#: Beyond the first number of variables a fit has no mixed terms. Beyond the second there is none.
 _MOST_MIXED, _MOST_VARIABLES = 15, 100
 #: A fit uses at most this many clouds, and none this many times wider than the last.
 _MOST_CLOUDS, _FORGET = 8, 2
@@ -26,6 +26,7 @@ _LONGEST_MOVE, _WIDEST = 1.5, 0.3
 _PATIENCE, _MOST_STALLED = 2, 6
 #: A cloud this narrow is given up if it lies well above the record.
 _NARROW = 0.02
+#: Heights beyond about this many usual ranges count only logarithmically.
 _DAMPED = 4
 
 
@@ -35,12 +36,13 @@ class Trend(Escape):
 
     A cloud has about 8 trials for each variable, in mirrored pairs. It narrows as far as the fit
     is sure of the minimiser. Where it cannot, more clouds join the fit to average ripples out.
+    In more than 100 variables it makes no trials, since the fit would be too slow.
 
     Attributes:
         spread: The standard deviation of the first cloud, as a share of each side.
     """
 
-    spread: float = attrs.field(default=0.2, validator=checked(check_real, above=0))
+    spread: float = attrs.field(default=0.2, validator=checked(check_real, above=0, most=1))
 
     for_ripples = True
 

@@ -25,6 +25,8 @@ PARTS = [
     for base, role in ROLES.items()
     if inspect.isclass(kind) and issubclass(kind, base) and not inspect.isabstract(kind)
 ]
+STAGES = [ho.QuasiNewton, ho.WholeSteps, ho.AxisDescent, ho.Evolution]
+STAGES += [ho.Hop, ho.AxisScan, ho.Trend]
 #: Each criterion needs one number.
 STOPS = {"Gap": 0.5, "Width": 0.1, "MaxEvals": 9, "TimeLimit": 99, "Target": -1, "Stagnation": 5}
 STOPS["MaxBoxes"] = 9
@@ -45,13 +47,18 @@ def copy_out(file, folder):
     return f"copy{file.stem}"
 
 
+def copied(kind, folder, monkeypatch):
+    name = copy_out(Path(inspect.getfile(kind)), folder)
+    monkeypatch.syspath_prepend(folder)
+    copy = getattr(importlib.import_module(name), kind.__name__)
+    for file in folder.glob("*.py"):
+        del sys.modules[file.stem]
+    return copy
+
+
 @pytest.mark.parametrize(("kind", "role"), PARTS, ids=[kind.__name__ for kind, _ in PARTS])
 def test_a_copy_of_a_built_in_part_makes_the_same_trials(kind, role, tmp_path, monkeypatch):
-    name = copy_out(Path(inspect.getfile(kind)), tmp_path)
-    monkeypatch.syspath_prepend(tmp_path)
-    copy = getattr(importlib.import_module(name), kind.__name__)
-    for file in tmp_path.glob("*.py"):
-        del sys.modules[file.stem]
+    copy = copied(kind, tmp_path, monkeypatch)
 
     def run(kind):
         if role == "stop":
@@ -71,3 +78,14 @@ def test_a_copy_of_a_built_in_part_makes_the_same_trials(kind, role, tmp_path, m
 
     assert not issubclass(copy, kind)
     assert run(copy).trials == run(kind).trials
+
+
+@pytest.mark.parametrize("kind", STAGES, ids=lambda kind: kind.__name__)
+def test_a_copy_of_a_stage_makes_the_same_trials(kind, tmp_path, monkeypatch):
+    def run(kind):
+        setting = "descents" if issubclass(kind, ho.Descent) else "escapes"
+        eager = type("Eager", (kind,), {"for_ripples": False}) if kind.__name__ == "Trend" else kind
+        solver = ho.preset("default-box", max_evals=250, **{setting: eager()})
+        return ho.minimize(lambda x: abs(x - 0.3).sum(), [(-1, 2)] * 9, method=solver).trials
+
+    assert run(copied(kind, tmp_path, monkeypatch)) == run(kind)
