@@ -56,10 +56,12 @@ def outward(ends: Intervals, ulps: float = ARITHMETIC_ULPS, keep_signs: bool = F
 
 
 def add(a: Intervals, b: Intervals) -> Intervals:
+    """The sums of a member of `a` and one of `b`."""
     return outward(a + b, keep_signs=True)
 
 
 def subtract(a: Intervals, b: Intervals) -> Intervals:
+    """The differences of a member of `a` and one of `b`."""
     return outward(a - b[::-1], keep_signs=True)
 
 
@@ -144,10 +146,12 @@ def sum_and_error(terms: Intervals) -> tuple[Intervals, Intervals]:
 
 
 def all_finite(values: NDArray[np.float64]) -> bool:
+    """Whether no entry is infinite or NaN."""
     return bool(np.count_nonzero(np.isfinite(values)) == values.size)
 
 
 def has_zero(values: NDArray[np.float64]) -> bool:
+    """Whether an entry is exactly zero. For intervals that is an end, not a member."""
     return bool(np.count_nonzero(values == 0))
 
 
@@ -160,6 +164,7 @@ def mend(ends: Intervals) -> Intervals:
 
 
 def widen(ends: Intervals, margin: Intervals) -> Intervals:
+    """Move each end outwards by its margin, in place."""
     low, high = ends[0], ends[1]
     low -= margin[0]
     high += margin[1]

@@ -68,7 +68,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a setting or a part, such as reliability=1.5, reducer=hilbert or bounding=my:Rule",
     )
     parser.add_argument("--maximize", action="store_true", help="find the maximum instead")
-    parser.add_argument("--workers", type=number, default=1.0, metavar="N", help="processes")
+    parser.add_argument(
+        "--workers",
+        type=number,
+        default=1.0,
+        metavar="N",
+        help="how many processes evaluate f or share a proof, or -1 for one per core (default: 1)",
+    )
     parser.add_argument(
         "--trial-timeout", type=number, metavar="SECONDS", help="fail a trial that takes longer"
     )

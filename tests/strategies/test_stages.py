@@ -152,3 +152,34 @@ def test_a_study_sweeps_the_stages(tmp_path):
     """
     newton, evolution = studies.run_study(studies.parse_study(text), tmp_path).rows
     assert newton.fun < evolution.fun
+
+
+def test_a_list_in_the_table_of_a_stage_sweeps(tmp_path):
+    text = """
+        problems = ["shekel5"]
+        max_evals = 300
+        [solvers.mine]
+        preset = "default-box"
+        descents = [[{ type = "whole-steps", continuous = ["quasi-newton", "evolution"] }]]
+        escapes = [[{ type = "hop", spread = [0.1, 0.2] }, "trend"]]
+    """
+    rows = studies.run_study(studies.parse_study(text), tmp_path).rows
+    assert len(rows) == 4
+    assert rows[1].solver == "mine (continuous=quasi-newton, spread=0.2)"
+    assert rows[0].fun != rows[2].fun
+
+
+@attrs.frozen
+class Weighted(Mirror):
+    weights: tuple = ()
+
+
+def test_a_tuple_in_a_stage_is_written_so_that_it_does_not_sweep():
+    solver = ho.preset("default-box", escapes=[Weighted((1, 2)), ho.Hop()])
+    assert studies.solver_from_toml(studies.solver_to_toml(solver)) == solver
+
+
+@pytest.mark.parametrize("kind", [ho.Hop, ho.Trend])
+def test_a_spread_wider_than_the_box_is_refused(kind):
+    with pytest.raises(ho.InputError, match="spread can be at most 1"):
+        kind(1e308)

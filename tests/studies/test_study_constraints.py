@@ -11,6 +11,7 @@ import holderopt as ho
 from holderopt import problems
 from holderopt.studies import StudyError, load_results, parse_study, run_study
 from holderopt.studies._reading._baselines import BASELINES
+from holderopt.studies._reporting._tables import UNSOLVED
 
 DEFAULT = '[solvers.s]\npreset = "default"\n'
 PROVER = '[solvers.p]\npreset = "prover"\n'
@@ -211,3 +212,13 @@ def test_a_baseline_that_can_honour_no_problem_is_a_fault():
     pytest.importorskip("scipy")
     with pytest.raises(StudyError, match="On g04: this baseline cannot honour constraints"):
         parse_study('problems = "constrained"\nsolvers.b.baseline = "scipy-direct"')
+
+
+def test_a_solver_that_could_not_start_everywhere_gets_no_mean(run, tmp_path):
+    plain = 'formula = "x^2", bounds = [-1, 1], optimum = 0'
+    rest = DEFAULT + '[solvers.t]\npreset = "curvature"\nhandler = "none"\n'
+    results = run(plain, COST + ', constraints = ["x*y >= 2"], optimum = 4', rest=rest)
+    assert [(row.solved, row.nfev > 0) for row in results.rows[2:]] == [(1, 1), (0, 0)]
+    report = (tmp_path / "out" / "tables.md").read_text(encoding="utf-8")
+    line = next(line for line in report.splitlines() if line.startswith("| t "))
+    assert [cell.strip() for cell in line.split("|")[2:6]] == ["1/2", *[UNSOLVED] * 3]

@@ -57,7 +57,8 @@ class Statistic:
     """Of the trials to success, where an unsolved run counts with the trials that it made.
 
     Attributes:
-        exact: False if it depends on such a run, so that the true figure is greater.
+        value: Infinite if it depends on a run that raised, could not start or lost its worker.
+        exact: False if it depends on an unsolved run, so that the true figure is greater.
     """
 
     value: float
@@ -177,8 +178,13 @@ def _in_boxes(row: Row) -> Row:
     )
 
 
-def _spent(rows: Sequence[Row]) -> list[int]:
-    return [row.trials_to_success or row.nfev for row in rows]
+def _spent(rows: Sequence[Row]) -> list[float]:
+    """A run that broke off has spent little or nothing, which must not pass for speed."""
+    return [row.trials_to_success or (math.inf if _broke_off(row) else row.nfev) for row in rows]
+
+
+def _broke_off(row: Row) -> bool:
+    return row.failed and row.status != "no-finite-value"
 
 
 def _figures(entrant: Entrant, fewest: Sequence[float]) -> Figures:
@@ -192,7 +198,7 @@ def _figures(entrant: Entrant, fewest: Sequence[float]) -> Figures:
     return Figures(
         solved=sum(row.solved for row in rows) / seeds,
         mean=mean,
-        spread=statistics.stdev(means) if seeds > 1 else None,
+        spread=statistics.stdev(means) if seeds > 1 and mean.value < math.inf else None,
         median=median,
         worst=worst,
         mean_if_solved=statistics.fmean([c for c in costs if c < math.inf] or [math.inf]),

@@ -61,6 +61,17 @@ def settings_of(kind: type) -> dict[str, inspect.Parameter]:
     return {p.name: p for p in parameters if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)}
 
 
+def lists_techniques(key: str) -> bool:
+    """Whether this key, such as `contractors` or `escapes`, takes a list of techniques."""
+    return fold(key) in _technique_lists()
+
+
+@functools.cache
+def _technique_lists() -> set[str]:
+    settings = [item for kind in built_in_parts().values() for item in settings_of(kind).items()]
+    return {fold(name) for name, setting in settings if _listed_technique(setting.default)}
+
+
 class Reader:
     """Turns pieces of a study into objects. After a fault it notes it, and returns None.
 
@@ -115,8 +126,9 @@ class Reader:
         return built if self.faults.count == before else None
 
     def setting(self, value: Any, key: str, default: object = None) -> Any:
-        if isinstance(default, tuple) and default and (kind := _technique(default[0])):
-            return self._techniques(value, kind, key)
+        if kind := _listed_technique(default):
+            techniques = self._techniques(value, kind, key)
+            return default if techniques is None else techniques
         if isinstance(value, list):
             return tuple(self.setting(item, key) for item in value)
         if isinstance(value, dict) and [*map(fold, value)] == ["object"]:
@@ -189,6 +201,10 @@ class Reader:
 
 def _technique(default: object) -> type[Component] | None:
     return next((kind for kind in _TECHNIQUES if isinstance(default, kind)), None)
+
+
+def _listed_technique(default: object) -> type[Component] | None:
+    return _technique(default[0]) if isinstance(default, tuple) and default else None
 
 
 def _attempt(make: Callable[..., Any], settings: Table) -> tuple[Any, str | None]:

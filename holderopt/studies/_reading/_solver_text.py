@@ -17,7 +17,7 @@ from holderopt.framework.contracts._checks import brief
 from ._document import parse_document
 from ._faults import Faults
 from ._keys import Table, check_name, subkey
-from ._parts import COMBINATIONS, NONE, ROLES, Reader, built_in_parts, settings_of
+from ._parts import COMBINATIONS, NONE, ROLES, Reader, built_in_parts, lists_techniques, settings_of
 from ._solvers import depends_on_problem, option_defaults, read_solver
 from ._study import check_path, read_top_level
 from ._sweeps import count_variants, expand
@@ -93,6 +93,8 @@ def _part(part: Component, sweeps: bool = True) -> Table:
     for name, value in _arguments(part).items():
         if value is not None or settings_of(kind)[name].default is not None:
             written = _setting(value, sweeps)
+            if lists_techniques(name) and isinstance(value, tuple):
+                written = [_setting(technique, sweeps) for technique in value]
             table[name] = [written] if sweeps and isinstance(written, list) else written
     return table
 

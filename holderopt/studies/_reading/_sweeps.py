@@ -8,6 +8,7 @@ from typing import Any
 
 from ._faults import Faults
 from ._keys import Table, fold, subkey
+from ._parts import lists_techniques
 from ._toml import toml_value
 
 #: The choices that lead to one variant: the dotted key and the value, as text.
@@ -19,7 +20,12 @@ def count_variants(node: Any, key: str, faults: Faults) -> int:
     if isinstance(node, list):
         if not node:
             faults.add(key, "the list is empty")
-        return sum(1 if isinstance(v, list) else count_variants(v, key, faults) for v in node)
+        return sum(
+            math.prod(count_variants(table, key, faults) for table in _techniques(item, key))
+            if isinstance(item, list)
+            else count_variants(item, key, faults)
+            for item in node
+        )
     if not isinstance(node, dict):
         return 1
     members = [(name, v) for name, item in node.items() for v in _members(node, name) or [item]]
@@ -30,7 +36,7 @@ def expand(node: Any, key: str = "") -> Iterator[tuple[Any, Choices]]:
     """Yield each variant with its choices. A list that is left in a variant is a plain value."""
     if isinstance(node, list):
         for item in node:
-            for value, inner in [(item, {})] if isinstance(item, list) else expand(item, key):
+            for value, inner in (_expand_inner if isinstance(item, list) else expand)(item, key):
                 yield value, {key: _shown(value)} if len(node) > 1 else inner
     elif isinstance(node, dict):
         axes = [_expand_entry(node, name, key) for name in node]
@@ -50,6 +56,20 @@ def label(name: str, choices: Choices) -> str:
     return f"{name} ({', '.join(listed)})" if listed else name
 
 
+def _techniques(inner: list[Any], key: str) -> list[Any]:
+    """The items of an inner list, if they are techniques. Their own tables may sweep."""
+    sweeps = lists_techniques(key.rpartition(".")[2]) and list not in map(type, inner)
+    return inner if sweeps else []
+
+
+def _expand_inner(inner: list[Any], key: str) -> Iterator[tuple[Any, Choices]]:
+    return _expand_each(inner, key) if _techniques(inner, key) else iter([(inner, {})])
+
+
+def _expand_each(items: list[Any], key: str) -> Iterator[tuple[Any, Choices]]:
+    return _combine([expand(item, f"{key}[{n}]") for n, item in enumerate(items, 1)])
+
+
 def _members(table: Table, name: str) -> list[Any]:
     """The criteria under `any` or `all`, whose list combines and does not sweep."""
     combines = len(table) == 1 and fold(name) in ("any", "all") and isinstance(table[name], list)
@@ -59,7 +79,7 @@ def _members(table: Table, name: str) -> list[Any]:
 def _expand_entry(table: Table, name: str, parent: str) -> Iterator[tuple[Any, Choices]]:
     key = subkey(parent, name.lower().replace("-", "_"))
     if members := _members(table, name):
-        return _combine([expand(item, f"{key}[{n}]") for n, item in enumerate(members, 1)])
+        return _expand_each(members, key)
     return expand(table[name], key)
 
 

@@ -158,6 +158,8 @@ def _reading(division: Division) -> str:
             f"An unsolved run counts with the {division.unit} that it spent, and > marks the "
             "figures that this makes too low."
         )
+    if any(f.solved and f.mean.value == math.inf for f in division.figures.values()):
+        sentences.append("A dash stands for a figure that depends on a run that broke off.")
     if _has_seeds(division):
         sentences.append(
             "For a solver with seeds, counts are means over them, and ± gives the standard "
@@ -191,9 +193,9 @@ def _cost_columns(division: Division) -> dict[str, list[str]]:
 
 
 def _cost(figures: Figures, name: str) -> str:
-    if not figures.solved:
-        return UNSOLVED
     figure: Statistic = getattr(figures, name)
+    if not figures.solved or figure.value == math.inf:
+        return UNSOLVED
     mark = "" if figure.exact else ">"
     if name != "mean":
         return mark + short_number(figure.value)
