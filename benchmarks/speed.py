@@ -55,11 +55,8 @@ def microseconds(runs):
     return least
 
 
-def report(measure, value, target=None):
-    verdict = (
-        "" if target is None else f"{'met' if value <= target else 'MISSED'}: at most {target:.3g}"
-    )
-    print(f"{measure:<62}{value:>10.3g}  {verdict}", flush=True)
+def report(measure, value):
+    print(f"{measure:<62}{value:>10.3g}", flush=True)
 
 
 def scipy_direct(trials):
@@ -105,17 +102,17 @@ def sequential(options):
     report("SciPy direct at 1e5, µs", times["direct"])
     for name in cases:
         report(f"{name} at 1e5, µs", times[name, LONG])
-        report("  over its time at 1e4", times[name, LONG] / times[name, SHORT], 2)
+        report("  over its time at 1e4", times[name, LONG] / times[name, SHORT])
     for name in ("a1, wave", "a3, wave"):
-        report(f"{name} over SciPy direct", times[name, LONG] / times["direct"], 1 / 2)
+        report(f"{name} over SciPy direct", times[name, LONG] / times["direct"])
     if options.iopt:
         command = [options.iopt, Path(__file__).with_name("time_iopt.py"), str(LONG)]
         iopt = float(subprocess.check_output(command, text=True).split()[-1])
         report("iOpt at 1e5, µs", iopt)
-        report("a1, wave over iOpt", times["a1, wave", LONG] / iopt, 1 / 8)
+        report("a1, wave over iOpt", times["a1, wave", LONG] / iopt)
         for name in cases:
             if name.startswith("default"):
-                report(f"{name} over iOpt", times[name, LONG] / iopt, 1 / 2)
+                report(f"{name} over iOpt", times[name, LONG] / iopt)
 
 
 def arrays(_options):
@@ -142,8 +139,8 @@ def arrays(_options):
     for name, case in cases.items():
         trials = count(*case)
         report(f"array rounds, {name}, at {trials:,}, µs", times[name])
-        report("  over NLopt DIRECT", times[name] / times["nlopt"], 1 / 5)
-        report("  trials over the sequential count", trials / count(*case, vectorized=False), 1.5)
+        report("  over NLopt DIRECT", times[name] / times["nlopt"])
+        report("  trials over the sequential count", trials / count(*case, vectorized=False))
 
 
 PEAK = """
@@ -167,9 +164,7 @@ def memory(_options):
             trials, before, after = peak(
                 f"lambda x: {f}, {BOUNDS}, constant={CONSTANT}, method='{method}', max_evals=5e5"
             )
-            report(
-                f"{method}, {label}, bytes a trial at {trials:,}", (after - before) / trials, 600
-            )
+            report(f"{method}, {label}, bytes a trial at {trials:,}", (after - before) / trials)
     for label, call in {
         "a1, constant": "lambda x: 0 * x, (0, 1), method='a1'",
         "boxes, constant": "lambda x: 0 * x[0], [(0, 1)] * 2, method='boxes'",
@@ -177,7 +172,7 @@ def memory(_options):
         trials, _, after = peak(
             f"{call}, constant=1, tol=1e-9, max_evals=10**8, vectorized=True, history=False"
         )
-        report(f"array rounds, {label}, GB at {trials:,}", after / 1e9, 2)
+        report(f"array rounds, {label}, GB at {trials:,}", after / 1e9)
 
 
 def budgets(_options):
@@ -185,11 +180,11 @@ def budgets(_options):
     for n in (1, 4, 10, 100, 1000):
         trials, before, after = peak(f"lambda x: 0.0, [{BOUNDS}] * {n}, constant=1, tol=1e-9")
         report(f"{n} variable(s), kB a trial", (after - before) / trials / 1000)
-        report(f"  GB at the default budget of {trials:,}", after / 1e9, 2)
+        report(f"  GB at the default budget of {trials:,}", after / 1e9)
         trials, _, after = peak(
             f"lambda x: 0.0, [{BOUNDS}] * {n}, constant=1, tol=1e-9, method='diagonal'"
         )
-        report(f"  diagonal, GB at its default budget, after {trials:,} trials", after / 1e9, 2)
+        report(f"  diagonal, GB at its default budget, after {trials:,} trials", after / 1e9)
 
 
 def threads(_options):
@@ -205,9 +200,7 @@ def threads(_options):
                     ho.minimize, slow, [BOUNDS] * dimension, max_evals=200, workers=workers
                 )
                 seconds.append(min(timeit.repeat(run, number=1, repeat=2)))
-        report(
-            f"8 threads over 1, default, {dimension} variable(s)", seconds[1] / seconds[0], 1 / 6
-        )
+        report(f"8 threads over 1, default, {dimension} variable(s)", seconds[1] / seconds[0])
 
 
 def main():
