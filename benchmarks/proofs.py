@@ -73,9 +73,9 @@ def workers(_options):
 
 def memory(_options):
     """The function is 0, which intervals cannot see. This is ten times its default budget."""
-    f = "lambda x: np.sin(x.sum()) ** 2 + np.cos(x.sum()) ** 2 - 1"
-    _, _, after = peak(f"{f}, [(0, 9)] * 6, prove=True, max_boxes=10**8")
-    print(f"A proof that never closes, after 100,000,000 boxes: {after / 1e9:.2f} GB")
+    f = "lambda x: np.sin(x.sum()) ** 2 - (1 - np.cos(2 * x.sum())) / 2"
+    boxes, _, after = peak(f"{f}, [(0, 9)] * 6, prove=True, max_boxes=10**8", "ncells")
+    print(f"A proof that never closes, after {boxes:,} boxes: {after / 1e9:.2f} GB")
 
 
 def main():

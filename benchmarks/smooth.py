@@ -89,7 +89,6 @@ def main():
         print(f"  six-hump camel, {label}: {trials}")
     print(f"Trials of the default, with no constant, to come within {TOL}: without and with jac")
     cases = {
-        "Hansen's 20, mean": [(p.objective, p.bounds, p.f_min, derivative(p)) for p in hansen()],
         "six-hump camel": [(camel, CAMEL_BOUNDS, CAMEL_MINIMUM, camel_jac)],
         "Rosenbrock, 10 variables": [(rosenbrock, [(-5, 10)] * 10, 0, rosenbrock_jac)],
     }

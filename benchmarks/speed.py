@@ -146,15 +146,21 @@ def arrays(_options):
 PEAK = """
 import math, resource, numpy as np, holderopt as ho
 before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-trials = ho.minimize({call}).nfev
+trials = ho.minimize({call}).{count}
 print(trials, 1024 * before, 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
 """
 
 
-def peak(call):
+def peak(call, count="nfev"):
     """Trials, and resident bytes before and at the peak, in a process of its own (on Linux)."""
     # Without the shell in between, the child would inherit this process's peak.
-    command = ["sh", "-c", '"$0" -c "$1"; true', sys.executable, PEAK.format(call=call)]
+    command = [
+        "sh",
+        "-c",
+        '"$0" -c "$1"; true',
+        sys.executable,
+        PEAK.format(call=call, count=count),
+    ]
     return map(int, subprocess.check_output(command).split())
 
 
