@@ -11,8 +11,6 @@ from ._numeric import EPS, Array
 from ._quadratic import least_quadratic
 
 _MOST_HALVINGS = 10
-#: The first step goes about this share of the box down the slope.
-_FIRST_STEP = 0.2
 #: The steps aim this far inside each constraint, as a share of the size of its terms.
 _MARGIN = 256 * EPS
 #: A stalled descent has converged if its step promised at most this share of the steepest slope.
@@ -33,7 +31,10 @@ class Sqp(ABC):
 
     Attributes:
         best: The lowest feasible point so far, or None.
+        first_step: The first step goes about this share of the box down the slope.
     """
+
+    first_step = 0.2
 
     def __init__(self, low: Array, high: Array, accuracy: float) -> None:
         self.low, self.high = low, high
@@ -79,7 +80,9 @@ class Sqp(ABC):
                 hessian = _damped_update(hessian, earlier[0], earlier[1] @ slopes - earlier[2])
                 found = self._step(x, hessian, slopes, excess, sides)
             if found is None:
-                hessian = np.eye(len(sides)) * ((np.linalg.norm(slopes[0]) or 1.0) / _FIRST_STEP)
+                hessian = np.eye(len(sides)) * (
+                    (np.linalg.norm(slopes[0]) or 1.0) / self.first_step
+                )
                 if (found := self._step(x, hessian, slopes, excess, sides)) is None:
                     break
             step, multipliers = found

@@ -22,12 +22,13 @@ class Differences:
 
     Attributes:
         central: Whether both sides are probed. A failed probe sets it, and so may the caller.
+        flat: Whether the last probes showed no change of f at all.
     """
 
     def __init__(self, incumbent: Incumbent) -> None:
         self._incumbent = incumbent
         self._axes = np.flatnonzero(~incumbent.whole)
-        self.central = False
+        self.central = self.flat = False
 
     def gradient(
         self, x: Array, value: float, unit: float, hessian: Array | float, rise: float
@@ -48,7 +49,8 @@ class Differences:
             values = [*values, *(yield from incumbent.evaluate(probes[n:]))]
         rises = np.array([(found - value) / unit for found in values])
         usable = np.abs(rises) < HUGE
-        if not (rises := np.where(usable, rises, 0)).any():
+        self.flat = not (rises := np.where(usable, rises, 0)).any()
+        if self.flat:
             return np.zeros(n)
         # Rounding and the faces may have changed the steps.
         runs = ((probes - x) / incumbent.sides)[:, axes] * usable[:, None]

@@ -72,7 +72,7 @@ class Escapes(Multistart):
         escapes: Sequence[Escape],
         carry_on: Callable[[Incumbent], Stage[None]],
     ) -> None:
-        super().__init__(descend, context, on_interval=False, allowance=allowance)
+        super().__init__(descend, context, on_interval=False, allowance=allowance, by_gradient=True)
         self._accounts = [_Account(escape) for escape in escapes]
         self._carry_on = carry_on
         self._dimension = len(context.low)

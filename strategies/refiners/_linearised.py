@@ -7,8 +7,9 @@ from holderopt.framework.contracts import Array, Sqp
 
 from ._incumbent import Incumbent, Stage
 
-#: The probes, as shares of the sides. Wider ones are tried if noise in the values stops a descent.
-_PROBES = 1e-7, 1e-4
+#: The probes and the first step, as shares of the sides. A descent that fails may have met noise,
+#: or have leapt out of its basin, so it is tried again with wider probes and a shorter step.
+_ATTEMPTS = (1e-7, 0.2), (1e-4, 0.02)
 #: A descent is given up if this many times its predicted gain would not make a record.
 _HOPE = 10
 #: So many failed trials show that it is creeping along the edge of a region where they fail.
@@ -17,8 +18,9 @@ _MOST_FAILURES = 10
 
 def descend_under_constraints(incumbent: Incumbent) -> Stage[bool]:
     """Return whether it converged to a feasible point."""
-    for probe in _PROBES:
+    for probe, first_step in _ATTEMPTS:
         sqp, x = _ByTrials(incumbent, probe), incumbent.x
+        sqp.first_step = first_step
         converged = yield from _quietly(sqp.descend(x, (yield from sqp.values(x))))
         if converged or not incumbent.holds_record:
             break

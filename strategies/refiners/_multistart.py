@@ -4,7 +4,7 @@ import math
 from collections import deque
 from collections.abc import Callable, Sequence
 from heapq import heappop, heappush
-from operator import sub, truediv
+from operator import mul, sub, truediv
 
 from typing_extensions import override
 
@@ -45,6 +45,7 @@ class Multistart(Refinement):
     Args:
         after: The trials to see before choosing starts.
         allowance: The most local trials for each global one.
+        by_gradient: In a box, also start where a trial's gradient points into another basin.
     """
 
     def __init__(
@@ -55,10 +56,11 @@ class Multistart(Refinement):
         on_interval: bool,
         after: int = 0,
         allowance: float = 4.0,
+        by_gradient: bool = False,
     ) -> None:
         self._descend = descend
         self._context = context
-        self._on_interval = on_interval
+        self._on_interval, self._by_gradient = on_interval, by_gradient
         self._sides = tuple(map(sub, context.high, context.low))
         n = len(self._sides)
         self._neighbours = min(4 * n, 40)
@@ -85,7 +87,7 @@ class Multistart(Refinement):
         if self._given_starts and point in self._given_starts and value < math.inf:
             self._given_starts.remove(point)
             self._launch(self._from_given_start(point, value), sample, _BESIDE / 2)
-        elif lowest_nearby:
+        elif lowest_nearby or (self._by_gradient and self._context.gradient(point) is not None):
             heappush(self._starts, sample)
 
     @override
@@ -121,11 +123,27 @@ class Multistart(Refinement):
             start = heappop(self._starts)
             # A tie disqualifies, or every plateau would be full of starts; but not the record.
             wins_ties = start[2] == self._context.best_point
-            if near := self._samples.around(start, self._neighbours, wins_ties=wins_ties):
+            near = self._samples.around(start, self._neighbours, wins_ties=wins_ties)
+            if near := near or self._around_by_gradient(start):
                 value, unit, point = start
                 pairs = [(other, level) for level, _, other in near]
                 steps = self._descend(self._context, point, value, pairs)
                 self._launch(steps, start, math.dist(unit, near[0][1]) / 2)
+
+    def _around_by_gradient(self, start: Sample) -> list[Sample]:
+        """The higher neighbours of a trial, if its gradient leads to none of the lower ones.
+
+        It leads to one if f falls on the way there by half of what the gradient promises. If f
+        falls by less, a parabola has its minimum in between.
+        """
+        value, unit, point = start
+        if not self._by_gradient or (gradient := self._context.gradient(point)) is None:
+            return []
+        near = self._samples.around((-math.inf, unit, point), self._neighbours) or []
+        for level, _, other in near:
+            if level - value <= sum(map(mul, gradient, map(sub, other, point))) / 2 <= 0:
+                return []
+        return [sample for sample in near if sample[0] > value]
 
     def _from_given_start(self, point: Point, value: float) -> Steps:
         """A descent needs a neighbour, which a point of `x0` may not have yet."""

@@ -87,14 +87,18 @@ class _Bfgs:
                 # Every way down leaves the box.
                 return True
             else:
-                smooth = False
+                smooth = self._steepest > 0 and not self._differences.flat
             can_retry = incumbent.holds_record and self._given() is None and retries < _MOST_RETRIES
-            if not can_retry or (smooth and retries):
+            if can_retry and self._hessian is None and incumbent.value < self._value:
+                # At a saddle the slope misleads, but a probe has found the way down.
+                self._x, self._value = incumbent.x, incumbent.value
+            elif can_retry and not (smooth and retries):
+                # The probes may have seen only noise, or a plateau. Try wider ones, on both sides.
+                self._differences.central = True
+                self._rise = self._least_rise = self._rise * _COARSER
+            else:
                 return smooth
-            # The probes may have seen only noise, or a plateau. Try wider ones, on both sides.
             retries += 1
-            self._differences.central = True
-            self._rise = self._least_rise = self._rise * _COARSER
             gradient = yield from self._gradient()
         return False
 

@@ -106,6 +106,28 @@ def test_a_problem_of_jones_is_solved(problem):
     assert solves(problem, problem.bounds, problem.f_min + 1e-4 * abs(problem.f_min), 800)
 
 
+def test_a_descent_from_a_saddle_takes_the_way_that_a_probe_shows():
+    camel = problems.get("camel")
+    assert solves(camel, [(-3, 3), (-2, 2)], camel.f_min + 1e-6, 80)
+
+
+def test_a_gradient_that_is_exactly_zero_ends_the_descent():
+    result = ho.minimize(lambda x: x @ x, [(-1, 2)] * 2, jac=lambda x: 2 * x, max_evals=100)
+    assert result.fun < 1e-30
+    assert (np.abs(result.trials.x).max(axis=1) < 0.01).sum() < 20
+
+
+def test_a_gradient_shows_a_basin_whose_trials_are_not_lower_than_their_neighbours():
+    def total(with_jac):
+        solver = ho.preset("default-box", stop=ho.Target(-0.99))
+        return sum(
+            ho.minimize(f, f.bounds, method=solver, jac=f.gradient if with_jac else None).nfev
+            for f in problems.suite("gkls-2h")[:8]
+        )
+
+    assert total(True) < 0.7 * total(False)
+
+
 @attrs.frozen
 class Mirror(ho.Escape):
     def leave(self, incumbent, attempt):
