@@ -1,8 +1,5 @@
 """The rule that proves a minimum from the graph of f, with no constant."""
 
-from collections.abc import Callable
-from typing import Any
-
 import attrs
 from typing_extensions import override
 
@@ -14,6 +11,8 @@ from holderopt.framework.contracts import (
     GraphForm,
     check_count,
     check_flag,
+    check_part,
+    check_parts,
     checked,
 )
 
@@ -24,22 +23,6 @@ from ._cuts import LargestSmear
 from ._forms import Lagrangian, MeanValue, Natural, SecondOrder
 from ._proof import Proof
 from ._techniques import Contractor, Cut, EnclosureForm
-
-
-def _several(kind: type) -> Callable[[str, Any], tuple[Any, ...]]:
-    def check(name: str, given: Any) -> tuple[Any, ...]:
-        parts = tuple(given) if isinstance(given, tuple | list) else (given,)
-        if not all(isinstance(part, kind) for part in parts):
-            raise InputError(f"{name} must be instances of {kind.__name__}, not {given!r}")
-        return parts
-
-    return check
-
-
-def _check_cut(name: str, given: Any) -> Cut:
-    if not isinstance(given, Cut):
-        raise InputError(f"{name} must be an instance of Cut, not {given!r}")
-    return given
 
 
 @attrs.frozen
@@ -56,13 +39,13 @@ class Prover(BoundingRule):
 
     contractors: tuple[Contractor, ...] = attrs.field(
         default=(ForwardBackward(), Monotonicity(), Linearization(), Stationarity()),
-        validator=checked(_several(Contractor)),
+        validator=checked(check_parts, kind=Contractor),
     )
     forms: tuple[EnclosureForm, ...] = attrs.field(
         default=(Natural(), MeanValue(), Lagrangian(), SecondOrder()),
-        validator=checked(_several(EnclosureForm)),
+        validator=checked(check_parts, kind=EnclosureForm),
     )
-    cut: Cut = attrs.field(default=LargestSmear(), validator=checked(_check_cut))
+    cut: Cut = attrs.field(default=LargestSmear(), validator=checked(check_part, kind=Cut))
     separate: bool = attrs.field(default=True, validator=checked(check_flag))
     second_order_after: int = attrs.field(default=1000, validator=checked(check_count, least=0))
 
