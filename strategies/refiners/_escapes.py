@@ -76,7 +76,7 @@ class Escapes(Multistart):
         self._accounts = [_Account(escape) for escape in escapes]
         self._carry_on = carry_on
         self._dimension = len(context.low)
-        self._found = self._short = self._last_rest = self._attempts = 0
+        self._found = self._short = self._last_rest = 0
         self._long = _RUGGED_LONG * self._dimension**2
         self._rugged = False
         self._attempt: _Attempt | None = None
@@ -107,8 +107,8 @@ class Escapes(Multistart):
         if not usable:
             return
         account = min(usable, key=lambda account: account.wasted)
-        self._attempts += 1
-        incumbent = Incumbent(context, context.best_point, context.best, _BASIN, self._attempts)
+        seed = 1 + sum(one.attempts for one in self._accounts)
+        incumbent = Incumbent(context, context.best_point, context.best, _BASIN, seed)
         self._attempt = attempt = _Attempt(account, incumbent)
         start = self._sample(context.best_point, math.inf)
         attempt.search = Search(self._steps(attempt), start, 0.0)
