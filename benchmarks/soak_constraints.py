@@ -13,12 +13,12 @@ import warnings
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from unittest import mock
 
 import numpy as np
 
 import holderopt as ho
 from benchmarks.random_problems import Case
+from benchmarks.soak_proofs import record_held_high
 from holderopt.strategies.proving._batch import BoxBatch
 from tests.expressions.oracle import NOISE
 
@@ -62,22 +62,6 @@ def _within(x, regions):
     return ((regions[..., 0] <= x) & (x <= regions[..., 1])).all(axis=1).any()
 
 
-@contextlib.contextmanager
-def _record_held_high():
-    """Let no sample of a box lower a finite cutoff, since a good record hides unsound pruning."""
-    values_at = BoxBatch.values_at
-
-    def withholding(boxes, points):
-        before = boxes.cutoff, boxes.candidate
-        values = values_at(boxes, points)
-        if before[0] < math.inf:
-            boxes.cutoff, boxes.candidate = before
-        return values
-
-    with mock.patch.object(BoxBatch, "values_at", withholding):
-        yield
-
-
 def _random_prover(rng):
     if rng.random() < 0.4:
         return ho.Prover(second_order_after=rng.choice([0, 1000]))
@@ -96,7 +80,7 @@ def _proved(case, rng):
     refiner = None if held else ho.GraphDescent()
     solver = ho.preset("prover").replace(bounding=_random_prover(rng), refiner=refiner)
     seen, tol = [], rng.choice([1e-2, 1e-6, 1e-6, 1e-10])
-    with _record_held_high() if held else contextlib.nullcontext():
+    with record_held_high() if held else contextlib.nullcontext():
         try:
             result = _solve(
                 case,

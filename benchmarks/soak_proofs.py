@@ -138,16 +138,16 @@ def record_held_high():
 
     A good record hides unsound pruning, since the lower bound never passes the record.
     """
-    value_at = BoxBatch.value_at
+    values_at = BoxBatch.values_at
 
     def withholding(boxes, points):
         before = boxes.cutoff, boxes.candidate
-        values = value_at(boxes, points)
+        values = values_at(boxes, points)
         if before[0] < math.inf:
             boxes.cutoff, boxes.candidate = before
         return values
 
-    with mock.patch.object(BoxBatch, "value_at", withholding):
+    with mock.patch.object(BoxBatch, "values_at", withholding):
         yield
 
 
