@@ -17,10 +17,9 @@ from contenders import SOLVERS, trials_to_solve, within_reach
 
 import holderopt as ho
 from holderopt import problems
+from holderopt._reproduce._gkls import success_distance
 
 GKLS_CLASSES = "2s", "2h", "3s", "3h", "4s", "4h", "5s", "5h"
-#: The accuracy Δ of Sergeyev & Kvasov (2006), by the number of variables.
-GKLS_ACCURACY = {2: 1e-4, 3: 1e-6, 4: 1e-6, 5: 1e-7}
 BBOB_TARGETS = np.logspace(2, -8, 51)
 BBOB_BUDGETS = 20, 100, 500
 
@@ -38,7 +37,7 @@ def gkls(label, solver, quick, jac=False):
     cap, size = (5000, 5) if quick else (within_reach(solver, 100_000), 100)
 
     def count(problem):
-        reach = 2 * GKLS_ACCURACY[problem.dimension] ** (1 / problem.dimension)
+        reach = success_distance(problem.dimension)
 
         def is_near(x, _value):
             return all(abs(a - b) <= reach for a, b in zip(x, problem.x_min[0], strict=True))

@@ -1,5 +1,6 @@
 """The mean trials of Sergeyev & Kvasov (2006) on the GKLS classes, and of a rival."""
 
+import math
 import statistics
 from collections.abc import Iterator
 from operator import sub
@@ -44,11 +45,15 @@ def rows(dimension: int, quick: bool) -> Iterator[Row]:
             yield Row(case, means[label], mean, "" if mean == means[label] else _REASONS[method])
 
 
+def success_distance(dimension: int) -> float:
+    """How near the minimiser a trial must be, in every coordinate of the box [-1, 1]^n."""
+    return 2 * math.pow(_VOLUMES[dimension], 1 / dimension)
+
+
 def trials_to_minimiser(problem: CatalogueProblem, method: str, cap: int) -> int | None:
     """The number of the first trial near the global minimiser, or None if there is none."""
-    (minimiser,), side = problem.x_min, 2
+    (minimiser,), near = problem.x_min, success_distance(problem.dimension)
     assert isinstance(minimiser, tuple)
-    near = side * _VOLUMES[problem.dimension] ** (1 / problem.dimension)
     run = preset(method, max_evals=cap).start(Problem(None, problem.bounds), history=False)
     while trials := run.ask():
         (trial,) = trials
