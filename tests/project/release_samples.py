@@ -14,6 +14,7 @@ import json
 import pickle
 import re
 import shutil
+import types
 from pathlib import Path
 
 import attrs
@@ -21,9 +22,14 @@ import attrs
 import holderopt as ho
 from holderopt import plots, problems, studies
 from holderopt._cli import main
+from holderopt.framework.expressions import formula, tracing
 
 PACKAGES = ["", "framework", "strategies", "estimators", "reducers"]
 PACKAGES += ["problems", "studies", "plots", "testing"]
+PACKAGES += ["framework.contracts", "framework.expressions"]
+PACKAGES += [
+    f"framework.expressions.{name}" for name in ("formula", "tracing", "operations", "intervals")
+]
 COMMANDS = ["solve", "root", "system", "list", "reproduce", "run"]
 
 STUDY = """\
@@ -58,6 +64,57 @@ DEFAULTS = {
 }
 #: The budgets of the calls that wrote each kind of journal. Those in batches cut rounds short.
 CALLS = {"serial": (None, [60]), "batch": (4, [30, 62]), "short-round": (8, [6])}
+
+
+def sloped(x):
+    return box(x), [
+        4 * x[0] * (x[0] * x[0] - 1) + 0.3 - 0.8 * (x[1] - 0.4 * x[0]),
+        2 * x[1] - 0.8 * x[0],
+    ]
+
+
+def in_disc(x):
+    return x[0] * x[0] + x[1] * x[1] - 0.5
+
+
+#: Calls whose journals hold more than values, by what they add.
+FEATURES = {
+    "constraints": {"f": box, "bounds": BOX, "constraints": [in_disc, "x + y == 0.25"]},
+    "gradients": {"f": sloped, "bounds": BOX, "jac": True},
+    "variables": {
+        "f": box,
+        "bounds": [(-2, 2), (0.01, 2)],
+        "integrality": [True, False],
+        "scale": ["linear", "log"],
+        "x0": [1, 1],
+    },
+    "derived": {"f": "x*x*x - x", "bounds": LINE, "method": "a1", "prove": True, "tol": 1e-9},
+}
+#: Proofs, whose results are pickled.
+PROOFS = {
+    "plain": {"f": "(x^2 - 1)^2 + abs(y - x)", "bounds": [(-2, 2)] * 2},
+    "separate": {"f": "sin(3*x) + (y - 1)^2", "bounds": [(-2, 2)] * 2},
+    "equality": {"f": "x + y", "bounds": [(-2, 2)] * 2, "constraints": "x^2 + y^2 == 1"},
+    "infeasible": {"f": "x", "bounds": (0, 1), "constraints": "x >= 2"},
+}
+
+
+def trials_of(preset):
+    """The first values that a sampling preset sees, on a line and where it can be run in a box."""
+    solver, values = ho.preset(preset), {}
+    promise = {"gradient_constant": 60} if solver.bounding.smooth else {"constant": 30}
+    promise = promise if solver.estimator.proves else {}
+    for name in ("interval", "box"):
+        call = {**DEFAULTS[name], **promise, "tol": 1e-2, "max_evals": 40, "method": solver}
+        if solver.bounding.needs_gradient:
+            call |= (
+                {"f": sloped, "jac": True}
+                if name == "box"
+                else {"jac": lambda x: 4 * x * (x * x - 1) + 0.3}
+            )
+        with contextlib.suppress(ho.CompositionError):
+            values[name] = ho.minimize(**call).trials.fun.tolist()
+    return values
 
 
 def start(name, journal, max_evals=60):
@@ -114,6 +171,8 @@ def _record_journals(folder):
                 run.ask(3, together=turn == 0)
                 for trial in run.pending[:: -1 if turn == 0 else -2]:
                     run.tell(trial, case["f"](trial.x))
+    for name, case in FEATURES.items():
+        ho.minimize(**case, batch=4, max_evals=30, journal=folder / f"{name}.batch.jsonl")
 
 
 def _objects():
@@ -122,6 +181,7 @@ def _objects():
     seen = []
     ho.minimize(abs, (-1, 2), constant=1, max_evals=3, callback=seen.append)
     hansen = problems.get("hansen_02")
+    scipy_like = types.SimpleNamespace(A=[[1, -1]], lb=-1, ub=1)
     return {
         **{f"preset {name}": ho.preset(name) for name in ho.preset_names()},
         **{f"result {name}": ho.minimize(**case, max_evals=60) for name, case in DEFAULTS.items()},
@@ -140,6 +200,26 @@ def _objects():
         "error": ho.CompositionError("A reason."),
         "catalogue problem": hansen,
         "recording": plots.record(abs, (-1, 2), constant=1, max_evals=9),
+        **{
+            f"run with {name}": ho.minimize(**case, max_evals=30) for name, case in FEATURES.items()
+        },
+        **{f"proof {name}": ho.minimize(**case, tol=1e-6) for name, case in PROOFS.items()},
+        "solver with techniques": ho.preset(
+            "prover", contractors=[ho.ForwardBackward()], cut=ho.WidestSide(), max_boxes=5000
+        ),
+        "problem with constraints": ho.Problem(
+            formula.parse_formula("r*h", 2, ["r", "h"]),
+            [(1, 2), (0, 3)],
+            constraints=["r + h == 3", "0 <= h <= 2", scipy_like],
+            prove=True,
+        ),
+        "formula": formula.parse_formula("f(a, b) = 2a + sin(b)^2", 2),
+        "trace": tracing.trace(box, BOX),
+        "proved root": ho.find_root("x^2 - 2", (0, 2)),
+        "proved roots": ho.find_roots("sin(x)", (1, 7)),
+        "proved system": ho.solve_system(["x + y - 1", "x - y"], [(0, 1)] * 2),
+        "tracing error": ho.TracingError("A reason."),
+        "recording of a proof": plots.record(**PROOFS["plain"], tol=1e-3),
     }
 
 
@@ -154,6 +234,9 @@ def record(folder):
     text = '{"names": {\n' + ",\n".join(lines) + "\n},\n" + rest[1:] + "\n"
     (folder / "interface.json").write_text(text)
     _record_journals(folder / "journals")
+    sampling = [name for name in ho.preset_names() if name != "prover"]
+    lines = (f"{json.dumps(name)}: {json.dumps(trials_of(name))}" for name in sampling)
+    (folder / "trials.json").write_text("{" + ",\n".join(lines) + "}\n")
     (folder / "study.toml").write_text(STUDY)
     results = studies.run_study(folder / "study.toml", out=folder / "study-results")
     for file in (folder / "study-results").iterdir():

@@ -3,6 +3,8 @@
 import csv
 import json
 import pickle
+import re
+import runpy
 import shutil
 from pathlib import Path
 
@@ -12,11 +14,27 @@ import release_samples as samples
 
 import holderopt as ho
 from holderopt import problems, studies
+from holderopt.framework.expressions import Evaluator
 
-RELEASE = Path(__file__).parents[1] / "samples" / "release-0.1.0"
-OFFERED = json.loads((RELEASE / "interface.json").read_text())
-PICKLES = pickle.loads((RELEASE / "objects.pickle").read_bytes())
+# Both called themselves 0.1.0, so the second goes by its commit.
+FIRST, SECOND = RELEASES = [
+    Path(__file__).parents[1] / "samples" / f"release-{name}" for name in ("0.1.0", "601fa4b")
+]
+OFFERED = {release: json.loads((release / "interface.json").read_text()) for release in RELEASES}
+PICKLES = {release: pickle.loads((release / "objects.pickle").read_bytes()) for release in RELEASES}
 BY_POSITION = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
+
+every_release = pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
+
+
+def every_pickle(*prefixes):
+    cases = [
+        pytest.param(stored, id=f"{release.name}-{name}")
+        for release in RELEASES
+        for name, stored in PICKLES[release].items()
+        if name.startswith(prefixes or "")
+    ]
+    return pytest.mark.parametrize("stored", cases)
 
 
 def breaks(old, new):
@@ -32,29 +50,34 @@ def breaks(old, new):
             yield name
 
 
-def test_every_public_name_still_takes_its_arguments():
+@every_release
+def test_every_public_name_still_takes_its_arguments(release):
     now = samples.interface()
-    assert [name for name in OFFERED["names"] if name not in now] == []
+    assert [name for name in OFFERED[release]["names"] if name not in now] == []
     # Runs are made by `Solver.start`, from the engine's private parts.
-    called = {name: old for name, old in OFFERED["names"].items() if not name.endswith(".Run")}
+    called = {
+        name: old for name, old in OFFERED[release]["names"].items() if not name.endswith(".Run")
+    }
     broken = {name: list(breaks(old, now[name])) for name, old in called.items() if old}
     assert {name: found for name, found in broken.items() if found} == {}
 
 
 @pytest.mark.parametrize("command", samples.COMMANDS)
-def test_every_flag_is_still_there(command):
-    assert set(OFFERED["flags"][command]) <= set(samples.flags(command))
+@every_release
+def test_every_flag_is_still_there(release, command):
+    assert set(OFFERED[release]["flags"][command]) <= set(samples.flags(command))
 
 
-def test_every_preset_problem_and_suite_is_still_there():
-    assert set(OFFERED["presets"]) <= set(ho.preset_names())
-    assert set(OFFERED["problems"]) <= set(problems.names())
-    assert set(OFFERED["suites"]) <= set(problems.suites())
+@every_release
+def test_every_preset_problem_and_suite_is_still_there(release):
+    assert set(OFFERED[release]["presets"]) <= set(ho.preset_names())
+    assert set(OFFERED[release]["problems"]) <= set(problems.names())
+    assert set(OFFERED[release]["suites"]) <= set(problems.suites())
 
 
-def copied_journal(name, kind, folder):
+def copied_journal(release, name, kind, folder):
     """The path of a copy, and the values that it holds."""
-    path = Path(shutil.copy(RELEASE / "journals" / f"{name}.{kind}.jsonl", folder))
+    path = Path(shutil.copy(release / "journals" / f"{name}.{kind}.jsonl", folder))
     entries = map(json.loads, path.read_text().splitlines())
     return path, sorted(entry["value"] for entry in entries if "trial" in entry)
 
@@ -62,8 +85,9 @@ def copied_journal(name, kind, folder):
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("kind", samples.CALLS)
 @pytest.mark.parametrize("name", samples.DEFAULTS)
-def test_a_journal_of_a_default_preset_opens_whole_and_goes_on(name, kind, tmp_path):
-    path, values = copied_journal(name, kind, tmp_path)
+@every_release
+def test_a_journal_of_a_default_preset_opens_whole_and_goes_on(release, name, kind, tmp_path):
+    path, values = copied_journal(release, name, kind, tmp_path)
     batch, budgets = samples.CALLS[kind]
     call = {**samples.DEFAULTS[name], "batch": batch, "journal": path}
     assert sorted(ho.minimize(**call, max_evals=budgets[-1]).trials.fun) == values
@@ -74,8 +98,9 @@ def test_a_journal_of_a_default_preset_opens_whole_and_goes_on(name, kind, tmp_p
 
 
 @pytest.mark.parametrize("name", samples.DEFAULTS)
-def test_a_journal_of_asks_and_tells_opens_whole_and_goes_on(name, tmp_path):
-    path, values = copied_journal(name, "ask-tell", tmp_path)
+@every_release
+def test_a_journal_of_asks_and_tells_opens_whole_and_goes_on(release, name, tmp_path):
+    path, values = copied_journal(release, name, "ask-tell", tmp_path)
     with samples.start(name, path) as run:
         assert sorted(run.result().trials.fun) == values
         assert run.pending
@@ -96,43 +121,95 @@ def every_field(value):
     return value
 
 
-@pytest.mark.parametrize("name", PICKLES)
-def test_a_pickle_opens_whole(name):
-    value = pickle.loads(PICKLES[name])
+@every_pickle()
+def test_a_pickle_opens_whole(stored):
+    value = pickle.loads(stored)
     every_field(value)
-    assert repr(pickle.loads(pickle.dumps(value))) == repr(value)
+    again = pickle.loads(pickle.dumps(value))
+    assert len({re.sub(" at 0x\\w+", "", repr(each)) for each in (value, again)}) == 1
 
 
-@pytest.mark.parametrize(
-    "name", [name for name in PICKLES if name.startswith(("preset", "solver"))]
-)
-def test_a_pickled_solver_runs(name):
-    solver = pickle.loads(PICKLES[name])
-    result = ho.minimize(abs, (-1, 2), constant=1, tol=0.1, max_evals=300, method=solver)
+@pytest.mark.filterwarnings("ignore:.* has no effect")
+@every_pickle("preset", "solver")
+def test_a_pickled_solver_runs(stored):
+    solver = pickle.loads(stored)
+    call = {"f": abs, "constant": 1}
+    if solver.bounding.smooth:
+        call = {"f": lambda x: x * x, "jac": lambda x: 2 * x, "gradient_constant": 2}
+    result = ho.minimize(**call, bounds=(-1, 2), tol=0.1, max_evals=300, method=solver)
     assert result.lower_bound <= 0 <= result.fun <= 0.1
 
 
 @pytest.mark.parametrize("name", samples.DEFAULTS)
-def test_a_pickled_result_is_that_of_its_journal_and_can_be_continued(name, tmp_path):
-    result = pickle.loads(PICKLES[f"result {name}"])
-    assert sorted(result.trials.fun) == copied_journal(name, "serial", tmp_path)[1]
+@every_release
+def test_a_pickled_result_is_that_of_its_journal_and_can_be_continued(release, name, tmp_path):
+    result = pickle.loads(PICKLES[release][f"result {name}"])
+    assert sorted(result.trials.fun) == copied_journal(release, name, "serial", tmp_path)[1]
     assert len(result.regions) >= 1
     assert ho.minimize(**samples.DEFAULTS[name], initial=result, max_evals=5).fun <= result.fun
 
 
-def test_study_results_open_whole():
-    with (RELEASE / "study-results" / "results.csv").open(encoding="utf-8-sig") as file:
+@every_release
+def test_study_results_open_whole(release):
+    with (release / "study-results" / "results.csv").open(encoding="utf-8-sig") as file:
         written = list(csv.DictReader(file))
     expected = [(w["solver"], w["problem"], int(w["nfev"]), float(w["fun"])) for w in written]
     for results in (
-        studies.load_results(RELEASE / "study-results"),
-        pickle.loads(PICKLES["study results"]),
+        studies.load_results(release / "study-results"),
+        pickle.loads(PICKLES[release]["study results"]),
     ):
         assert [(row.solver, row.problem, row.nfev, row.fun) for row in results.rows] == expected
 
 
-def test_a_study_file_and_a_pickled_study_run(tmp_path):
-    from_file = studies.run_study(RELEASE / "study.toml", tmp_path / "file")
-    from_pickle = studies.run_study(pickle.loads(PICKLES["study"]), tmp_path / "pickle")
+@every_release
+def test_a_study_file_and_a_pickled_study_run(release, tmp_path):
+    from_file = studies.run_study(release / "study.toml", tmp_path / "file")
+    from_pickle = studies.run_study(pickle.loads(PICKLES[release]["study"]), tmp_path / "pickle")
     assert len(from_file.rows) == 6
     assert [row.fun for row in from_file.rows] == [row.fun for row in from_pickle.rows]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", samples.FEATURES)
+def test_a_journal_with_more_than_values_opens_whole_and_goes_on(name, tmp_path):
+    path, values = copied_journal(SECOND, name, "batch", tmp_path)
+    longer = ho.minimize(**samples.FEATURES[name], batch=4, journal=path, max_evals=45)
+    assert sorted(longer.trials.fun[: len(values)]) == values
+    assert longer.nfev == 45 or longer.certified
+
+
+@pytest.mark.parametrize("name", samples.PROOFS)
+def test_a_pickled_proof_agrees_with_one_of_today(name):
+    then = pickle.loads(PICKLES[SECOND][f"proof {name}"])
+    now = ho.minimize(**samples.PROOFS[name], tol=1e-6)
+    assert (then.status, len(then.regions)) == (now.status, len(now.regions))
+    assert max(then.lower_bound, now.lower_bound) <= min(then.upper_bound, now.upper_bound)
+
+
+def test_a_pickled_problem_formula_and_graph_keep_their_meaning():
+    problem, formula, (graph, outputs) = (
+        pickle.loads(PICKLES[SECOND][name])
+        for name in ("problem with constraints", "formula", "trace")
+    )
+    call = {"constraints": problem.constraints, "prove": True}
+    assert ho.minimize(problem.objective, problem.bounds, **call).fun == pytest.approx(2)
+    assert formula([1.5, 0]) == 3
+    assert Evaluator(graph, outputs).at([0.5, 1]) == [samples.box([0.5, 1])]
+
+
+TRIALS = json.loads((SECOND / "trials.json").read_text())
+
+
+@pytest.mark.parametrize("preset", TRIALS)
+def test_a_sampling_preset_makes_the_trials_that_it_made(preset):
+    now = samples.trials_of(preset)
+    for name, values in TRIALS[preset].items():
+        assert now[name] == pytest.approx(values, rel=1e-6, abs=1e-9)
+
+
+def test_a_program_with_its_own_parts_of_the_prover_runs():
+    results = runpy.run_path(str(SECOND / "own_parts.py"))["RESULTS"]
+    assert len(results) == 9
+    for name, (result, minimum) in results.items():
+        assert result.certified, name
+        assert result.lower_bound <= minimum <= result.upper_bound + 1e-7, name
