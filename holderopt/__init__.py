@@ -20,7 +20,7 @@ from .framework import *
 from .reducers import *
 from .strategies import *
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "ROUND_UP",
