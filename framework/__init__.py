@@ -10,6 +10,7 @@ from ._errors import (
     MissingExtraError,
     TracingError,
 )
+from ._hypotheses import Hypothesis
 from ._problem import Problem
 from ._result import Progress, Result, Trials
 from ._run import Run, Trial
@@ -61,6 +62,7 @@ __all__ = [
     "FailedTrialWarning",
     "Handling",
     "HolderoptError",
+    "Hypothesis",
     "InputError",
     "Interval",
     "IntervalRule",

@@ -6,6 +6,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from ._hypotheses import Hypothesis
 from ._stored import fills_new_fields
 from .contracts import Array
 
@@ -84,6 +85,7 @@ class Result(Progress):
         trials: The history; empty if the run kept none.
         regions: Disjoint pieces, each written like the bounds, that hold every global optimum.
             The whole domain when nothing is proved.
+        hypotheses: What the proved bound, or a proof that there is no point, rests on.
     """
 
     success: bool
@@ -91,3 +93,4 @@ class Result(Progress):
     message: str
     trials: Trials = attrs.field(repr=lambda trials: f"<{len(trials)} trials>")
     regions: Sequence[Any] = attrs.field(repr=False)
+    hypotheses: tuple[Hypothesis, ...] = ()

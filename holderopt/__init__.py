@@ -73,6 +73,7 @@ __all__ = [
     "Hilbert",
     "HolderoptError",
     "Hop",
+    "Hypothesis",
     "Incumbent",
     "IndexScheme",
     "Information",

@@ -11,21 +11,23 @@ from holderopt.estimators import Derived, Given
 from holderopt.framework import InputError, Problem, Solver, StopCriterion
 from holderopt.framework._constraints import Linear
 from holderopt.framework._errors import InputTypeError, unknown_name
+from holderopt.framework.contracts import check_real
 from holderopt.framework.contracts._checks import brief
 from holderopt.framework.expressions.formula import Formula
-from holderopt.strategies import Gap, MaxBoxes, MaxEvals, Penalty, Width
+from holderopt.strategies import Gap, MaxBoxes, MaxEvals, Penalty, TimeLimit, Width
 
 from ._default import default_solver
 from ._presets import PRESETS
 from ._read_formula import read_formula
 
-#: The criterion that holds each limit, in a field of the same name.
-_LIMITS: dict[str, type[Any]] = {
-    "tol": Gap,
-    "rtol": Gap,
-    "xtol": Width,
-    "max_evals": MaxEvals,
-    "max_boxes": MaxBoxes,
+#: The criterion that holds each limit, and its field.
+_LIMITS: dict[str, tuple[type[Any], str]] = {
+    "tol": (Gap, "tol"),
+    "rtol": (Gap, "rtol"),
+    "xtol": (Width, "xtol"),
+    "max_evals": (MaxEvals, "max_evals"),
+    "max_boxes": (MaxBoxes, "max_boxes"),
+    "max_time": (TimeLimit, "seconds"),
 }
 #: What a proof from the function itself aims at, if it is given no tolerance.
 _PROOF_TOLERANCE = {"tol": 1e-6, "rtol": 1e-6}
@@ -41,9 +43,9 @@ def preset(name: str, **options: Any) -> Solver:
 
     Args:
         name: One of `preset_names()`.
-        options: The limits `tol`, `rtol`, `xtol`, `max_evals` and `max_boxes`, which join a `stop`
-            by `|`; whole parts, such as `reducer`; and settings, each of which goes to the part
-            that has it.
+        options: The limits `tol`, `rtol`, `xtol`, `max_evals`, `max_boxes` and `max_time`, which
+            join a `stop` by `|`; whole parts, such as `reducer`; and settings, each of which goes
+            to the part that has it.
     """
     key = name.lower().replace("_", "-") if isinstance(name, str) else None
     if key not in PRESETS:
@@ -127,9 +129,12 @@ def solver_for(problem: Problem, method: str | Solver | None, **limits: Any) -> 
 def _limited(solver: Solver, limits: dict[str, Any]) -> Solver:
     """Each limit that is given is set in the criterion of its kind, which is added if need be."""
     settings: dict[type[Any], dict[str, Any]] = {}
+    if limits.get("max_time") is not None:
+        check_real("max_time", limits["max_time"], above=0)
     for key, value in limits.items():
         if value is not None:
-            settings.setdefault(_LIMITS[key], {})[key] = value
+            kind, field = _LIMITS[key]
+            settings.setdefault(kind, {})[field] = value
     if not settings:
         return solver
     present: tuple[Any, ...] = () if solver.stop is None else solver.stop.alternatives()

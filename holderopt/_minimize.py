@@ -38,6 +38,7 @@ class _Arguments(Execution):
     rtol: float | None = attrs.field(default=None, kw_only=True)
     max_evals: int | None = attrs.field(default=None, kw_only=True)
     max_boxes: int | None = attrs.field(default=None, kw_only=True)
+    max_time: float | None = attrs.field(default=None, kw_only=True)
     method: str | Solver | None = attrs.field(default=None, kw_only=True)
     vectorized: bool = attrs.field(default=False, kw_only=True)
 
@@ -97,8 +98,9 @@ def minimize(arguments: _Arguments) -> Result:
         max_evals: A hard cap on trials. By default a million if the run has a goal it can reach,
             such as `tol` with a constant, and otherwise 1000 per variable.
         max_boxes: The budget in cells bounded, for a proof from the graph or a rule that shares
-            points. It is checked between rounds, so a proof may pass it by a whole round. The
-            first has up to 256 boxes, and later ones have thousands.
+            points.
+        max_time: Seconds. The result so far comes back soon after, with the status "time". A call
+            of `f` that is under way in this process is finished first.
         method: The name of a preset, or a `Solver`. By default, `default_solver` chooses.
         callback: Receives a `Progress` after each trial or round. It may raise `StopIteration`.
         progress: Show a progress bar.

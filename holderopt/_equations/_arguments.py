@@ -1,17 +1,13 @@
-"""Read what the solvers of equations are given: functions or formulas, bounds and `tol`."""
+"""Read what the solvers of equations are given: functions or formulas, and bounds."""
 
-import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from holderopt._read_formula import read_formula
 from holderopt.framework import InputError, Problem
-from holderopt.framework.contracts import check_flag, check_real
+from holderopt.framework.contracts import check_flag
 from holderopt.framework.contracts._checks import check_exponent
 from holderopt.framework.expressions.formula import parse_formula
-
-#: The default with `prove=True`, where no constant gives a scale.
-PROOF_TOL = 1e-6
 
 
 def read_equation(
@@ -44,25 +40,3 @@ def read_equations(
         if Problem(first, bounds, args=args).args:
             raise InputError("a formula takes no args: write their values into it")
     return tuple(formulas[g] if isinstance(g, str) else g for g in equations), bounds
-
-
-def interval_problem(g: Any, bounds: Any, **keywords: Any) -> Problem:
-    problem = Problem(g, bounds, **keywords)
-    if len(problem.box) > 1:
-        raise InputError("roots are sought on an interval; for a box, use solve_system")
-    return problem
-
-
-def read_tol(tol: object) -> float | None:
-    hint = ". Give a small one such as 1e-8"
-    return None if tol is None else check_real("tol", tol, above=0, hint=hint)
-
-
-def variation(problem: Problem) -> float:
-    """The most that the function can vary over the domain."""
-    assert problem.constant is not None
-    return problem.constant * math.pow(problem.diameter, problem.exponent)
-
-
-def default_tol(problem: Problem, share: float) -> float:
-    return max(share * variation(problem), 2 * math.ulp(0.0))

@@ -15,7 +15,6 @@ from holderopt.framework.contracts import EPS, check_count
 from holderopt.framework.engine._budgets import BUDGET_WITH_GOAL
 from holderopt.strategies import LowestBound, MaxEvals
 
-from ._arguments import default_tol, interval_problem, read_tol, variation
 from ._division import ProvedDivision, RootDivision
 from ._entries import entries
 from ._guessing import GuessedDivision, NearbySlope
@@ -23,6 +22,7 @@ from ._results import RootResult, no_root, undecided
 from ._rounding import UNPROBED, allowing_for_rounding, is_close
 from ._stretches import Levels, Stretch
 from ._sweep import Findings, RootSweep
+from ._tolerances import default_tol, interval_problem, read_tol, variation
 
 _BUDGET_OF_A_GUESS = 100_000
 #: Narrowing the bracket of a flat root can take any number of trials. A search with the default

@@ -19,8 +19,8 @@ from holderopt.framework._values import read_value
 from holderopt.framework.contracts import Array
 from holderopt.strategies import Boxes, LowestBound
 
-from ._arguments import variation
 from ._stretches import OFF_CENTRE
+from ._tolerances import variation
 
 #: A jump above this share of the most that g can vary is taken for a fault of the promise.
 _LARGEST_JUMP = 1 / 256

@@ -24,10 +24,11 @@ from holderopt.framework._values import read_sequence, read_value
 from holderopt.framework.contracts import check_constant, check_count, check_flag
 from holderopt.framework.contracts._checks import brief, check_exponent, is_real
 
-from ._arguments import default_tol, read_equations, read_tol
+from ._arguments import read_equations
 from ._from_graph._system_proof import Decided, prove_system
 from ._results import SystemResult, Verdict
 from ._rounding import UNPROBED, allowing_for_rounding, generous_allowance, is_close
+from ._tolerances import default_tol, read_tol
 
 
 @with_suggestions

@@ -14,9 +14,9 @@ from holderopt.framework.contracts import check_count
 from holderopt.framework.expressions.tracing import check_value, trace
 from holderopt.strategies import LowestBound
 
-from .._arguments import PROOF_TOL, interval_problem, read_tol
 from .._guessing import NearbySlope
 from .._results import RootResult, no_root
+from .._tolerances import PROOF_TOL, interval_problem, read_tol
 from ._enclosed import EnclosedFunction
 from ._isolation import EnclosedDivision, Isolation, Suspect
 from ._witnesses import proved_entries

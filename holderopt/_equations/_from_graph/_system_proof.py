@@ -14,8 +14,8 @@ from holderopt.framework import Problem, RunState, Solver, Stop, StopCriterion
 from holderopt.framework.expressions import Encloser, Regularity
 from holderopt.framework.expressions.tracing import trace
 
-from .._arguments import PROOF_TOL
 from .._results import SystemResult, Verdict
+from .._tolerances import PROOF_TOL
 
 
 def prove_system(
