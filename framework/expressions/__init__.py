@@ -4,8 +4,12 @@ Build a `Graph`, in which a function is a node. An `Evaluator` gives its float v
 `Encloser` gives rigorous ranges and the `Regularity` on arrays of boxes, and contracts them.
 `gradient` and `hessian` add derivatives as more nodes, and `separate` splits a sum. The module
 `intervals` has the arithmetic for combining enclosures. `HolderBounds` proves Hölder constants.
+
+All long work raises `OutOfTime` once the run's time is up, and leaves the graph fit for use. A part
+that does long work of its own calls `check_time` for the same.
 """
 
+from .._deadline import OutOfTime, check_time
 from . import intervals
 from ._derivatives import gradient, hessian
 from ._encloser import Encloser, Enclosure
@@ -24,7 +28,9 @@ __all__ = [
     "GraphSizeError",
     "HolderBounds",
     "Operation",
+    "OutOfTime",
     "Regularity",
+    "check_time",
     "gradient",
     "hessian",
     "intervals",

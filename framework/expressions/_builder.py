@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-from ._graph import Graph
+from ._graph import Graph, timed
 from .operations import (
     OPERATIONS,
     ConstantPower,
@@ -54,7 +54,7 @@ class Builder:
     def sum(self, *terms: Term) -> int:
         """Σ coefficient·node, for finite coefficients. Zero may only multiply `one`."""
         plain = []
-        for coefficient, node in terms:
+        for coefficient, node in timed(terms):
             scale, inner = self.unscaled(node)
             product = exact_product(float(coefficient), scale)
             plain.append((float(coefficient), node) if product is None else (product, inner))
@@ -135,8 +135,8 @@ class Builder:
         self._rebuild(sorted(found), copies)
         return self.unscaled(copies[a]) == self.unscaled(copies[b])
 
-    def _rebuild(self, order: Iterable[int], copies: dict[int, int]) -> None:
-        for node in order:
+    def _rebuild(self, order: list[int], copies: dict[int, int]) -> None:
+        for node in timed(order):
             if node not in copies:
                 operation, arguments, _ = self.graph.nodes[node]
                 copies[node] = (

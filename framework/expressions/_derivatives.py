@@ -3,8 +3,9 @@
 import heapq
 from collections import defaultdict
 
+from .._deadline import check_time
 from ._builder import Builder
-from ._graph import MAX_NODES, Graph, GraphSizeError
+from ._graph import MAX_NODES, Graph, GraphSizeError, timed
 from .operations import CHAIN, Sum, Term, exact_product
 
 
@@ -46,6 +47,7 @@ def _gradients(build: Builder, outputs: list[int]) -> list[list[int]]:
     zero = build.constant(0.0)
     rows = []
     for output in outputs:
+        check_time()
         slopes = sweeps.slopes(output)
         rows.append([slopes.get(index, zero) for index in range(build.graph.dimension)])
         build.declare_simplified(rows[-1])
@@ -60,7 +62,7 @@ class _Sweeps:
         order = build.graph.needed_by(outputs)
         self._varying = build.graph.varying(order)
         self._partials: dict[int, list[tuple[int, Term]]] = {}
-        for node in order:
+        for node in timed(order):
             operation, arguments, _ = build.graph.nodes[node]
             if operation is not None and operation.branches and node in self._varying:
                 # Each branch is differentiated on its own, since the other may be undefined.
@@ -78,13 +80,14 @@ class _Sweeps:
         terms: defaultdict[int, list[Term]] = defaultdict(list, {output: [(1.0, build.one)]})
         waiting = [-output] if output in self._varying else []
         while waiting:
+            check_time()
             node = -heapq.heappop(waiting)
             if node < build.graph.dimension:
                 slopes[node] = build.sum(*terms[node])
                 continue
             own = terms.pop(node)
             adjoint = own[0] if len(own) == 1 else build.unscaled(build.sum(*own))
-            for argument, partial in self._partials_of(node):
+            for argument, partial in timed(self._partials_of(node)):
                 if adjoint[0] and partial[0]:
                     if argument not in terms:
                         heapq.heappush(waiting, -argument)

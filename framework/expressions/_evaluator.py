@@ -1,19 +1,22 @@
 """Plain float values of a graph's nodes, with no claim about rounding."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from typing_extensions import override
 
+from .._deadline import check_time
 from .._errors import InputError
-from ._graph import Graph
+from ._graph import Graph, timed
 
 _Step: TypeAlias = tuple[Callable[..., Any], int, int, int | None, tuple[int, ...]]
 """A function, the slot for its result, and the slots of its first, second and other arguments."""
 
 _MOST_FLOATS = 2**24
+_MOST_POINTS = 2**14
+"""So many at a time stay in the processor's caches, and let the clock be heard."""
 
 
 class Evaluator:
@@ -30,11 +33,11 @@ class Evaluator:
         self._float_steps: list[_Step] = []
         self._array_steps: list[_Step] = []
         order = graph.needed_by(outputs)
-        last_use = {a: node for node in order for a in graph.nodes[node].arguments}
+        last_use = {a: node for node in timed(order) for a in graph.nodes[node].arguments}
         last_use |= dict.fromkeys(outputs, -1)
         slots = {index: index for index in range(graph.dimension)}
         free: list[int] = []
-        for node in order:
+        for node in timed(order):
             operation, arguments, constant = graph.nodes[node]
             if constant is not None:
                 slots[node] = self._new_slot(constant)
@@ -58,6 +61,7 @@ class Evaluator:
         variables = np.asarray(point, dtype=float)
         if variables.shape != (self._dimension,):
             raise InputError(f"a point must have shape ({self._dimension},), not {variables.shape}")
+        check_time()
         try:
             return self._run(self._float_steps, variables.tolist())
         except (ArithmeticError, ValueError):
@@ -69,10 +73,10 @@ class Evaluator:
         if rows.ndim != 2 or rows.shape[1] != self._dimension:
             raise InputError(f"points must have shape (n, {self._dimension}), not {rows.shape}")
         values = np.empty((len(self._outputs), len(rows)))
-        count = _MOST_FLOATS // (len(self._initial) + 1) + 1
+        count = min(_MOST_FLOATS // (len(self._initial) + 1) + 1, _MOST_POINTS)
         with np.errstate(all="ignore"):
             for start in range(0, len(rows), count):
-                found = self._run(self._array_steps, list(rows[start : start + count].T))
+                found = self._run(timed(self._array_steps), list(rows[start : start + count].T))
                 for row, value in zip(values, found, strict=True):
                     row[start : start + count] = value
         return values.T
@@ -81,7 +85,7 @@ class Evaluator:
         self._initial.append(value)
         return self._dimension + len(self._initial) - 1
 
-    def _run(self, steps: list[_Step], variables: list[Any]) -> list[Any]:
+    def _run(self, steps: Iterable[_Step], variables: list[Any]) -> list[Any]:
         slots = variables + self._initial
         for function, target, first, second, others in steps:
             if second is None:

@@ -2,13 +2,29 @@
 
 import contextlib
 import math
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple, TypeVar
 
+from .._deadline import check_time
 from .._errors import InputError, unknown_name
 from .operations import OPERATIONS, Operation
 
 MAX_NODES = 200_000
+
+_Item = TypeVar("_Item")
+_FEW = 500
+
+
+def timed(items: Collection[_Item]) -> Iterable[_Item]:
+    """The items of a loop that does a little work for each, with `check_time` on the way."""
+    check_time()
+    return items if len(items) < _FEW else _timed(items)
+
+
+def _timed(items: Iterable[_Item]) -> Iterator[_Item]:
+    for item in items:
+        check_time()
+        yield item
 
 
 class GraphSizeError(InputError):
@@ -94,6 +110,7 @@ class Graph:
         seen = set(outputs)
         self._check(seen)
         waiting = list(seen)
+        check_time()
         while waiting:
             for argument in self.nodes[waiting.pop()].arguments:
                 if argument not in seen:
@@ -103,6 +120,7 @@ class Graph:
 
     def varying(self, order: Iterable[int]) -> set[int]:
         """Those of the nodes from `needed_by` that are computed from a variable."""
+        check_time()
         found: set[int] = set()
         for node in order:
             if node < self.dimension or not found.isdisjoint(self.nodes[node].arguments):
@@ -127,7 +145,7 @@ class Graph:
         graph = Graph(len(variables))
         copies = {index: graph.constant(value) for index, value in (fixed or {}).items()}
         copies |= {self.variable(old): new for new, old in enumerate(variables)}
-        for node in self.needed_by(outputs):
+        for node in timed(self.needed_by(outputs)):
             operation, arguments, constant = self.nodes[node]
             if operation is not None:
                 copies[node] = graph.make(operation, tuple([copies[a] for a in arguments]))
@@ -170,6 +188,7 @@ class Graph:
                 raise InputError(f"{node} is not a node of this graph")
 
     def _add(self, key: Hashable, node: Node) -> int:
+        check_time()
         self._grow(len(node.arguments) // 2 or 1)
         index = self._known[key] = len(self.nodes)
         self.nodes.append(node)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from .._errors import InputError
 from ._builder import Builder
 from ._encloser import Encloser
-from ._graph import Graph
+from ._graph import Graph, timed
 from ._moduli import Moduli
 from ._steepness import SAFETY, Steepness
 from .intervals import TINY, Intervals
@@ -123,7 +123,7 @@ class HolderBounds:
         levels = dict(zip(self._order, self._survey(pieces)[1], strict=True))
         found = {
             argument
-            for node in self._order
+            for node in timed(self._order)
             if 1.0 not in moduli.constants[node]
             for argument in self._graph.nodes[node].arguments
             if self._graph.nodes[argument].arguments

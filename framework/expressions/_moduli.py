@@ -11,7 +11,7 @@ import numpy as np
 
 from ._builder import Builder
 from ._encloser import Encloser
-from ._graph import Graph
+from ._graph import Graph, timed
 from ._steepness import SAFETY
 from .intervals import TINY, Intervals, magnitude
 from .operations import Levels, Modulus, Operation, Regularity
@@ -47,7 +47,7 @@ class Moduli:
         """No constant is infinite, so a node may have none."""
         self._causes: dict[int, str] = {}
         varying = graph.varying(order)
-        for node in order:
+        for node in timed(order):
             if node not in varying or self._width(node) == 0:
                 found = {1.0: 0.0}
             else:

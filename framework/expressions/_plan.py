@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ._builder import Builder
-from ._graph import Graph
+from ._graph import Graph, timed
 from ._schedule import Task, batches, tasks_for
 from ._step import PADDING, Step
 from .intervals import Intervals, mend
@@ -20,23 +20,23 @@ class Plan:
         build = Builder(graph)
         results = build.simplified([*outputs, *derivatives])
         tasks = tasks_for(build, results)
-        used = {build.one, *results, *(a for task in tasks for a in task.arguments)}
+        used = {build.one, *results, *(a for task in timed(tasks) for a in task.arguments)}
         literals = {n: c for n in sorted(used) if (c := graph.constant_value(n)) is not None}
         literals[PADDING] = 0.0
         varying = set(range(graph.dimension))
-        for task in tasks:
+        for task in timed(tasks):
             if not varying.isdisjoint(task.arguments):
                 varying.add(task.node)
         fixed = batches([task for task in tasks if task.node not in varying])
         moving = batches([task for task in tasks if task.node in varying])
-        computed = [task.node for batch in fixed + moving for task in batch]
+        computed = [task.node for batch in timed(fixed + moving) for task in batch]
         rows = {n: row for row, n in enumerate([*range(graph.dimension), *literals, *computed])}
         constants = range(graph.dimension, len(rows) - len(varying) + graph.dimension)
         steps = [Step(batch, rows, constants, build.one) for batch in fixed + moving]
 
         self.dimension, self.output_count = graph.dimension, len(outputs)
         self.result_rows = np.array([rows[node] for node in results], dtype=np.intp)
-        widest = max((step.size for step in steps), default=0)
+        widest = max((step.size for step in timed(steps)), default=0)
         self.bytes_per_box = 16 * (2 * len(rows) + 2 * len(results) + 6 * widest)
         self._steps = steps[len(fixed) :]
         self._constant_rows = slice(constants.start, constants.stop)
@@ -46,7 +46,9 @@ class Plan:
         functions = results[: len(outputs)]
         judged = _reached(tasks, functions, through_branches=True)
         rough = {n for n in judged if self._levels[rows[n], 0] < Regularity.SMOOTH}
-        self._judged_steps = [step for step in self._steps if not rough.isdisjoint(step.nodes)]
+        self._judged_steps = [
+            step for step in timed(self._steps) if not rough.isdisjoint(step.nodes)
+        ]
         self._needed = np.zeros((len(rows), 1), dtype=bool)
         self._needed[[rows[n] for n in _reached(tasks, functions, through_branches=False)]] = True
         self._distinct_results = len(set(results)) == len(results)
@@ -101,7 +103,7 @@ class Plan:
 
 def _reached(tasks: list[Task], outputs: Sequence[int], through_branches: bool) -> set[int]:
     found = set(outputs)
-    for node, operation, arguments in reversed(tasks):
+    for node, operation, arguments in timed(tasks[::-1]):
         if node in found:
             found.update(arguments if through_branches or not operation.branches else arguments[:1])
     return found

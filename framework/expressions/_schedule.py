@@ -4,7 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from .._deadline import check_time
 from ._builder import Builder
+from ._graph import timed
 from .operations import Operation, Sum, Term, collected, exact_product
 
 _MOST_PADDING = 24
@@ -21,10 +23,10 @@ def tasks_for(build: Builder, outputs: Sequence[int]) -> list[Task]:
     """What simplified outputs need, in order. A sum that only one sum uses is merged into it."""
     nodes = build.graph.nodes
     order = build.graph.needed_by(outputs)
-    uses = Counter([a for node in order for a in nodes[node].arguments] + list(outputs))
+    uses = Counter([a for node in timed(order) for a in nodes[node].arguments] + list(outputs))
     wanted = set(outputs)
     tasks = []
-    for node in reversed(order):
+    for node in timed(order[::-1]):
         operation, arguments, _ = nodes[node]
         if operation is None or node not in wanted:
             continue
@@ -41,6 +43,7 @@ def tasks_for(build: Builder, outputs: Sequence[int]) -> list[Task]:
 def _opened(build: Builder, waiting: list[Term], uses: Counter[int]) -> list[Term]:
     terms = []
     while waiting:
+        check_time()
         coefficient, node = waiting.pop()
         operation, arguments, _ = build.graph.nodes[node]
         if uses[node] == 1 and isinstance(operation, Sum):
@@ -61,7 +64,7 @@ def batches(tasks: list[Task]) -> list[list[Task]]:
     chain = {task.node: 0 for task in tasks}
     users: defaultdict[int, list[Task]] = defaultdict(list)
     missing = {}
-    for task in reversed(tasks):
+    for task in timed(tasks[::-1]):
         awaited = {a for a in task.arguments if a in chain}
         missing[task.node] = len(awaited)
         for argument in awaited:
@@ -72,7 +75,7 @@ def batches(tasks: list[Task]) -> list[list[Task]]:
     result = []
     released = [task for task in tasks if not missing[task.node]]
     while released or ready:
-        for task in released:
+        for task in timed(released):
             name = task.operation.name
             ready.setdefault(name, []).append(task)
             urgency[name] = max(urgency.get(name, 0), chain[task.node])
@@ -81,7 +84,7 @@ def batches(tasks: list[Task]) -> list[list[Task]]:
         batch = ready.pop(name)
         result += _by_length(batch)
         released = []
-        for task in batch:
+        for task in timed(batch):
             for user in users[task.node]:
                 missing[user.node] -= 1
                 if not missing[user.node]:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from ._builder import Builder
-from ._graph import Graph
+from ._graph import Graph, timed
 from .operations import Sum, Term
 
 
@@ -19,7 +19,7 @@ def separate(graph: Graph, node: int) -> list[int]:
         build = Builder(graph)
         weights = _weighted_terms(build, *build.simplified([node]))
         # A weight of zero may leave a term without its variable.
-        terms = [build("multiply", weight, term) for term, weight in weights.items()]
+        terms = [build("multiply", weight, term) for term, weight in timed(weights.items())]
         groups = _first_linked_variables(graph, terms)
         first = min(groups.values(), default=0)
         parts: defaultdict[int, list[Term]] = defaultdict(list)
@@ -34,7 +34,7 @@ def _weighted_terms(build: Builder, output: int) -> dict[int, int]:
     varying = build.graph.varying(order)
     shares: defaultdict[int, list[Term]] = defaultdict(list, {output: [(1.0, build.one)]})
     weights = {}
-    for node in reversed(order):
+    for node in timed(order[::-1]):
         if node not in shares:
             continue
         weight = build.sum(*shares[node])
@@ -63,7 +63,7 @@ def _first_linked_variables(graph: Graph, terms: list[int]) -> dict[int, int]:
         return variable
 
     some_variable: dict[int, int] = {}
-    for node in graph.needed_by(terms):
+    for node in timed(graph.needed_by(terms)):
         arguments = graph.nodes[node].arguments
         linked = {leader(some_variable[a]) for a in arguments if a in some_variable}
         if linked or node < graph.dimension:

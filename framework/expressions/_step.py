@@ -10,6 +10,8 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
+from .._deadline import check_time
+from ._graph import timed
 from ._schedule import Task
 from .intervals import Intervals, unless
 from .operations import Levels, Regularity, Sum, Sums
@@ -27,13 +29,14 @@ class Step:
     def __init__(
         self, tasks: list[Task], rows: Mapping[int, int], constants: range, one: int
     ) -> None:
+        check_time()
         self.nodes = [task.node for task in tasks]
         self.rows = slice(rows[self.nodes[0]], rows[self.nodes[-1]] + 1)
         self._operation = tasks[0].operation
         self._constants, self._height = constants, len(rows)
         arity = self._operation.arity
-        padded = [t.arguments + (PADDING,) * (arity - len(t.arguments)) for t in tasks]
-        self._arguments = np.array([[rows[a] for a in arguments] for arguments in padded]).T
+        padded = [t.arguments + (PADDING,) * (arity - len(t.arguments)) for t in timed(tasks)]
+        self._arguments = np.array([[rows[a] for a in arguments] for arguments in timed(padded)]).T
         self.size = self._arguments.size
         self._sums = None
         self._swapped = np.zeros(self._arguments.shape, dtype=bool)
@@ -48,6 +51,7 @@ class Step:
         self._is_partial = True
 
     def forward(self, table: Intervals) -> None:
+        check_time()
         arguments = self._gather(table)
         if self._sums is not None:
             table[:, self.rows] = self._sums.enclose(arguments)
@@ -67,6 +71,7 @@ class Step:
 
     def judge(self, table: Intervals, levels: Levels) -> None:
         """Fill in the regularity of these nodes, from that of their arguments."""
+        check_time()
         needs_arguments = self._least_level is not None or self._operation.branches
         arguments = self._split(table) if needs_arguments else ()
         level = self._operation.inherit(levels.take(self._arguments, axis=0), *arguments)
@@ -82,6 +87,7 @@ class Step:
         `needed` marks the rows that must be defined. Any other may belong to a branch that is not
         taken, so it may cut its arguments down to its domain only once it has been narrowed.
         """
+        check_time()
         value = table[:, self.rows]
         narrowed = value != enclosed[:, self.rows]
         if not (self._is_partial or np.count_nonzero(narrowed)):
@@ -108,17 +114,19 @@ class Step:
         """Rows of arguments, and where the bounds on them are: shape (2, uses, rows)."""
         uses: defaultdict[int, list[int]] = defaultdict(list)
         places = np.arange(self.size) + self.size * self._swapped.ravel()
-        for row, place in zip(self._arguments.ravel().tolist(), places.tolist(), strict=True):
+        for row, place in zip(
+            timed(self._arguments.ravel().tolist()), places.tolist(), strict=True
+        ):
             if row not in self._constants:
                 uses[row].append(place)
         # Rows with about as many uses go together, and repeat a use to make up the number.
         classes: defaultdict[int, list[int]] = defaultdict(list)
-        for row, found in uses.items():
+        for row, found in timed(uses.items()):
             classes[len(found).bit_length() // 2 if self.size > 24 else 0].append(row)
         returns = []
         for rows in classes.values():
             most = max(len(uses[row]) for row in rows)
-            lower = np.array([(uses[row] * most)[:most] for row in rows]).T
+            lower = np.array([(uses[row] * most)[:most] for row in timed(rows)]).T
             upper = (lower + self.size) % (2 * self.size)
             returns.append((np.array(rows), np.array([lower, upper])))
         return returns

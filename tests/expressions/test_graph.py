@@ -1,17 +1,24 @@
 """Building graphs, taking them apart, and their limits."""
 
+import contextlib
+import itertools
 import math
 import pickle
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from holderopt import InputError
+from holderopt.framework import _deadline
+from holderopt.framework._deadline import time_limit
 from holderopt.framework.expressions import (
     Encloser,
     Evaluator,
     Graph,
     GraphSizeError,
+    HolderBounds,
+    OutOfTime,
     Regularity,
     _graph,
     gradient,
@@ -140,3 +147,57 @@ def test_an_output_may_be_trivial(text):
 def test_bad_input_is_named(call, message):
     with pytest.raises(InputError, match=message):
         call(Graph(1))
+
+
+WORK = {
+    "growing": lambda graph, node: graph.apply("cosh", node),
+    "gradient": gradient,
+    "hessian": hessian,
+    "separate": separate,
+    "extract": lambda graph, node: graph.extract([node], [0, 1]),
+    "encloser": lambda graph, node: Encloser(graph, [node]),
+    "evaluator": lambda graph, node: Evaluator(graph, [node]),
+    "holder": HolderBounds,
+}
+
+
+@pytest.mark.parametrize("work", WORK)
+def test_work_on_a_graph_hears_the_clock(work):
+    graph, node = graph_of("sin(x) + y**2", 2)
+    with time_limit(-1), pytest.raises(OutOfTime):
+        WORK[work](graph, node)
+
+
+def test_every_pass_hears_the_clock():
+    graph, node = graph_of("sqrt(x) + y**2", 2)
+    boxes = as_boxes([(1, 2), (3, 4)])
+    encloser, evaluator = Encloser(graph, [node]), Evaluator(graph, [node])
+    found, holder = encloser.enclose(boxes), HolderBounds(graph, node)
+    for work in (
+        lambda: encloser.enclose(boxes),
+        lambda: encloser.enclose_exactly([1, 3]),
+        lambda: found.regularity,
+        found.contract,
+        lambda: evaluator.at([1, 3]),
+        lambda: evaluator.at_many([[1, 3]]),
+        lambda: holder.pair(boxes[..., 0]),
+    ):
+        with time_limit(-1), pytest.raises(OutOfTime):
+            work()
+
+
+def test_a_graph_is_fit_for_use_wherever_the_time_ran_out(monkeypatch):
+    def slopes(graph, node):
+        found = Encloser(graph, [node], gradient(graph, node)).enclose(as_boxes([(1, 2), (3, 4)]))
+        return found.derivatives.ravel().tolist(), found.contract([[[0]], [[9]]])[0].tolist()
+
+    text = "sin(x*y)/3 + sqrt(x)*y**2"
+    expected = slopes(*graph_of(text, 2))
+    monkeypatch.setattr(_deadline, "time", SimpleNamespace(monotonic=itertools.count().__next__))
+    for ticks in itertools.count():
+        graph, node = graph_of(text, 2)
+        with time_limit(ticks), contextlib.suppress(OutOfTime):
+            slopes(graph, node)
+            break
+        assert slopes(graph, node) == expected
+    assert ticks > 20
