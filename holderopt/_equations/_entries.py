@@ -8,7 +8,7 @@ import numpy as np
 
 from holderopt.framework import Trials
 
-from ._results import BUDGET_SPENT, MAY_HOLD_SEVERAL, RootResult, Verdict
+from ._results import MAY_HOLD_SEVERAL, UNDECIDED, RootResult, Verdict
 from ._stretches import Stretch
 
 _MESSAGES = {
@@ -69,8 +69,13 @@ def _answers(stretch: Stretch) -> bool:
     return not stretch.failed and (stretch.crosses or stretch.residual <= stretch.small)
 
 
-def entries(stretches: Iterable[Stretch], trials: Trials, tol: float | None) -> list[RootResult]:
-    """The results from left to right. With no `tol`, each stretch's own holds."""
+def entries(
+    stretches: Iterable[Stretch], trials: Trials, tol: float | None, why: str
+) -> list[RootResult]:
+    """The results from left to right. With no `tol`, each stretch's own holds.
+
+    `why` says what cut the search short, if any stretch is open.
+    """
     residuals = _Residuals(trials)
     groups: list[_Group] = []
     for stretch in sorted(stretches, key=lambda stretch: (stretch.left, stretch.right)):
@@ -79,10 +84,12 @@ def entries(stretches: Iterable[Stretch], trials: Trials, tol: float | None) -> 
         groups[-1].stretches.append(stretch)
         if _answers(stretch):
             groups[-1].answered_at = stretch.right
-    return [_entry(group.stretches, residuals, tol) for group in groups]
+    return [_entry(group.stretches, residuals, tol, why) for group in groups]
 
 
-def _entry(stretches: list[Stretch], residuals: _Residuals, tol: float | None) -> RootResult:
+def _entry(
+    stretches: list[Stretch], residuals: _Residuals, tol: float | None, why: str
+) -> RootResult:
     ends = [end for stretch in stretches for end in stretch.gap]
     x, residual = residuals.least(stretches[0].left, stretches[-1].right)
     if stretches[0].failed:
@@ -96,7 +103,9 @@ def _entry(stretches: list[Stretch], residuals: _Residuals, tol: float | None) -
         verdict = "near-root"
     message = _MESSAGES[verdict]
     if any(stretch.open for stretch in stretches):
-        message = BUDGET_SPENT if verdict == "unfinished" else f"{message} {MAY_HOLD_SEVERAL}"
+        message = (
+            f"{why} {UNDECIDED}" if verdict == "unfinished" else f"{message} {MAY_HOLD_SEVERAL}"
+        )
     return RootResult(
         verdict=verdict,
         x=x,

@@ -7,19 +7,22 @@ from typing import Any
 import attrs
 import numpy as np
 
+from holderopt._configure import solver_for
 from holderopt._evaluation import Execution
 from holderopt.estimators import Given
 from holderopt.framework import BoundingRule, Problem, Result, Solver
+from holderopt.framework._hypotheses import given_constant
 from holderopt.framework._problem import RoundedProblem
-from holderopt.framework.contracts import EPS, check_count
+from holderopt.framework.contracts import EPS
 from holderopt.framework.engine._budgets import BUDGET_WITH_GOAL
-from holderopt.strategies import LowestBound, MaxEvals
+from holderopt.strategies import LowestBound
 
 from ._division import ProvedDivision, RootDivision
 from ._entries import entries
 from ._guessing import GuessedDivision, NearbySlope
-from ._results import RootResult, no_root, undecided
-from ._rounding import UNPROBED, allowing_for_rounding, is_close
+from ._limits import Limits
+from ._results import RootResult, no_root, resting_on, undecided
+from ._rounding import UNPROBED, allowing_for_rounding, is_close, rounding_within
 from ._stretches import Levels, Stretch
 from ._sweep import Findings, RootSweep
 from ._tolerances import default_tol, interval_problem, read_tol, variation
@@ -43,17 +46,18 @@ class Search:
 class Equation:
     problem: Problem
     tol: float | None
+    limits: Limits
+    #: The trials that are left.
     max_evals: int
-    budget_given: bool
 
     @classmethod
     def read(
-        cls, g: Any, bounds: Any, constant: Any, exponent: Any, tol: Any, args: Any, max_evals: Any
+        cls, g: Any, bounds: Any, constant: Any, exponent: Any, tol: Any, args: Any, limits: Limits
     ) -> "Equation":
         problem = interval_problem(g, bounds, constant=constant, exponent=exponent, args=args)
-        if not (given := max_evals is not None):
-            max_evals = _BUDGET_OF_A_GUESS if constant is None else BUDGET_WITH_GOAL
-        return cls(problem, read_tol(tol), check_count("max_evals", max_evals), given)
+        limits.refuse_boxes()
+        default = _BUDGET_OF_A_GUESS if constant is None else BUDGET_WITH_GOAL
+        return cls(problem, read_tol(tol), limits, limits.max_evals or default)
 
     @property
     def proves(self) -> bool:
@@ -61,10 +65,13 @@ class Equation:
 
     def settle(self, search: Callable[["Equation"], Search]) -> tuple[Search, RootResult]:
         """Search with enough allowance for rounding. Also return the result for "none found"."""
-        if not self.proves:
+        interval, constant = self.problem.box[0], self.problem.constant
+        if constant is None:
             found = search(self)
             message = "No root was found. Without a constant, that does not prove there is none."
-            return found, undecided(self.problem.box[0], message, found.run.nfev)
+            if found.cut_short:
+                message = f"{self.limits.reached}. {message}"
+            return found, undecided(interval, message, found.run.nfev)
 
         def attempt(problem: Problem, spent: int) -> tuple[Search, Result, bool]:
             found = search(attrs.evolve(self, problem=problem, max_evals=self.max_evals - spent))
@@ -72,16 +79,22 @@ class Equation:
             return found, found.run, is_close(np.fmin.reduce(sizes), problem)
 
         last = allowing_for_rounding(
-            self.problem, self._levels().allowance, attempt, self.max_evals
+            self.problem, self._levels().allowance, attempt, self.max_evals, self.limits
         )
         results = [attrs.evolve(entry, nfev=last.nfev) for entry in last.found.entries]
-        if doubt := last.doubt or (None if results or last.probed else UNPROBED):
-            results = [undecided(self.problem.box[0], doubt, last.nfev)]
+        if last.doubt or not (results or last.probed):
+            doubt = last.doubt or f"{self.limits.reached} {UNPROBED}"
+            results = [undecided(interval, doubt, last.nfev)]
         message = (
             "Given the constant, the interval is proved to hold no root, allowing "
             f"{last.allowance:.2g} for g's rounding."
         )
-        return attrs.evolve(last.found, entries=results), no_root(message, last.nfev)
+        promise = given_constant(constant, self.problem.exponent, "g")
+        none, *results = (
+            resting_on((promise, rounding_within(last.allowance)), result, interval)
+            for result in (no_root(message, last.nfev), *results)
+        )
+        return attrs.evolve(last.found, entries=results), none
 
     def sweep(self, side: str) -> Search:
         """Go from one end as far as the first root."""
@@ -90,18 +103,20 @@ class Equation:
             return self.divide()
         findings, levels = Findings(start), self._levels()
         run = self._run(RootSweep(start, end, levels, findings))
-        found = entries(findings.stretches, run.trials, levels.tol)
+        found = entries(findings.stretches, run.trials, levels.tol, self.limits.reached)
         found = found if side == "left" else found[::-1]
         if (frontier := findings.frontier) is not None:
-            message = f"The budget is spent at x = {frontier}."
+            message = f"{self.limits.reached} at x = {frontier}."
             found.append(undecided((min(frontier, end), max(frontier, end)), message, run.nfev))
         return Search(found, run)
 
     def divide(self) -> Search:
         """Look for every root. With the default budget, a shorter search is tried first."""
-        if self.budget_given or self.max_evals <= _PATIENCE:
+        if self.limits.max_evals or self.max_evals <= _PATIENCE:
             return self._divide()
         first = attrs.evolve(self, max_evals=_PATIENCE)._divide()
+        if self.limits.out_of_time:
+            return first
         answered = [e.bracket for e in first.entries if e.bracket and e.verdict != "unfinished"]
         narrow = sum(high - low for low, high in answered) <= self.problem.diameter / 4
         if first.run.nfev < _PATIENCE or (narrow and len(answered) == len(first.entries)):
@@ -121,12 +136,13 @@ class Equation:
             g = run.fun if math.isfinite(run.fun) else math.inf
             rule.kept[low] = Stretch(low, high, g, g, tol or 0)
         kept = rule.kept.values()
-        found = entries(kept, run.trials, tol)
+        found = entries(kept, run.trials, tol, self.limits.reached)
         return Search(found, run, cut_short=any(stretch.open for stretch in kept))
 
     def _run(self, rule: BoundingRule) -> Result:
         estimator = Given() if self.proves else NearbySlope()
-        solver = Solver(rule, estimator, LowestBound(), MaxEvals(self.max_evals))
+        limits = {"max_evals": self.max_evals, "max_time": self.limits.time_left}
+        solver = solver_for(self.problem, Solver(rule, estimator, LowestBound()), **limits)
         return Execution().solve(solver, self.problem)
 
     def _levels(self) -> Levels:

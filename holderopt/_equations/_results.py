@@ -6,6 +6,9 @@ from typing import Any, Literal, overload
 import attrs
 from typing_extensions import override
 
+from holderopt.framework import Hypothesis
+from holderopt.framework._stored import fills_new_fields
+
 #: "root": a zero or a sign change was seen, or proved. "near-root": a residual within `tol` was.
 #: "no-root": there is proved to be none, even allowing for rounding.
 #: "unfinished": none of these.
@@ -13,10 +16,11 @@ Verdict = Literal["root", "near-root", "no-root", "unfinished"]
 #: Of several entries, the first of these verdicts is that of the whole.
 RANKED: tuple[Verdict, ...] = ("unfinished", "root", "near-root")
 
-BUDGET_SPENT = "The budget is spent before this stretch is decided."
+UNDECIDED = "before this stretch is decided."
 MAY_HOLD_SEVERAL = "Its search was cut short, so it may hold several roots."
 
 
+@fills_new_fields
 @attrs.frozen(kw_only=True)
 class RootResult:
     """A verdict on one equation.
@@ -26,6 +30,7 @@ class RootResult:
         residual: `abs(g(x))`, or None.
         bracket: The stretch that the verdict is about; None for "no-root".
         nfev: The trials of the whole call.
+        hypotheses: What the verdict and the bracket rest on. Empty if nothing is proved.
     """
 
     verdict: Verdict
@@ -34,8 +39,15 @@ class RootResult:
     bracket: tuple[float, float] | None
     nfev: int
     message: str
+    hypotheses: tuple[Hypothesis, ...] = attrs.field(default=(), eq=False)
 
 
+def _without_hypotheses(entries: Sequence[RootResult]) -> str:
+    shown = (repr(entry).partition(", hypotheses=")[0] + ")" for entry in entries)
+    return f"({', '.join(shown)})"
+
+
+@fills_new_fields
 @attrs.frozen(kw_only=True)
 class Roots(Sequence[RootResult]):
     """A sequence of results from left to right.
@@ -45,12 +57,14 @@ class Roots(Sequence[RootResult]):
     Attributes:
         verdict: "unfinished" if any entry is, or the budget ran out; else "root", "near-root" or
             "no-root", whichever comes first among them.
+        hypotheses: What the verdicts and the brackets rest on. Each entry has the same.
     """
 
-    entries: tuple[RootResult, ...]
+    entries: tuple[RootResult, ...] = attrs.field(repr=_without_hypotheses)
     verdict: Verdict
     nfev: int
     message: str
+    hypotheses: tuple[Hypothesis, ...] = attrs.field(default=(), eq=False)
 
     @overload
     def __getitem__(self, index: int) -> RootResult: ...
@@ -65,6 +79,7 @@ class Roots(Sequence[RootResult]):
         return len(self.entries)
 
 
+@fills_new_fields
 @attrs.frozen(kw_only=True, eq=False)
 class SystemResult:
     """A verdict on a system of equations.
@@ -74,6 +89,7 @@ class SystemResult:
         residual: The Euclidean norm of the equations there.
         lower_bound: The norm is proved to be nowhere lower, even allowing for rounding.
         constant, exponent: Those of the norm, combined from the equations'. None with `prove`.
+        hypotheses: What the verdict and `lower_bound` rest on. Empty if nothing is proved.
     """
 
     verdict: Verdict
@@ -84,6 +100,7 @@ class SystemResult:
     exponent: float | None
     nfev: int
     message: str
+    hypotheses: tuple[Hypothesis, ...] = attrs.field(default=(), eq=False)
 
 
 def no_root(message: str, nfev: int) -> RootResult:
@@ -94,6 +111,14 @@ def no_root(message: str, nfev: int) -> RootResult:
 
 def undecided(bracket: tuple[float, float], message: str, nfev: int) -> RootResult:
     return attrs.evolve(no_root(message, nfev), verdict="unfinished", bracket=bracket)
+
+
+def resting_on(
+    hypotheses: tuple[Hypothesis, ...], result: RootResult, interval: tuple[float, float]
+) -> RootResult:
+    """The result with these hypotheses, or with none if it leaves the whole interval undecided."""
+    claims = result.verdict != "unfinished" or result.bracket != interval
+    return attrs.evolve(result, hypotheses=hypotheses if claims else ())
 
 
 def with_bracket_around(

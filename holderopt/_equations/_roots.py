@@ -11,6 +11,7 @@ from holderopt.framework.contracts import check_choice
 from ._arguments import read_equation
 from ._equation import Equation, Search
 from ._from_graph._proof import Proof, TracedEquation
+from ._limits import Limits
 from ._results import RANKED, RootResult, Roots, first_answer
 
 
@@ -26,6 +27,8 @@ def find_root(
     args: Any = (),
     max_evals: int | None = None,
     prove: bool | None = None,
+    max_boxes: int | None = None,
+    max_time: float | None = None,
 ) -> RootResult:
     """Find the root nearest to one end of an interval, or prove that there is none.
 
@@ -43,14 +46,18 @@ def find_root(
         prove: Trace g, and prove the verdict from its graph with no constant. This is the default
             for a formula with no constant. A trial is then the enclosure of g on one stretch;
             `max_evals` defaults to 100,000 and `tol` to 1e-6.
+        max_boxes: With `prove`, a cap on the stretches enclosed. `max_evals` then caps only the
+            calls of g at the roots.
+        max_time: Seconds. What is known by then comes back soon after.
     """
+    limits = Limits(max_evals, max_boxes, max_time)
     g, bounds, prove = read_equation(g, bounds, args, prove, constant, exponent)
     side = check_choice("start", start, ("left", "right"))
     if prove:
-        proof = TracedEquation(g, bounds, tol, args, max_evals).prove(side)
+        proof = TracedEquation(g, bounds, tol, args, limits).prove(side)
         ordered = proof.entries if side == "left" else proof.entries[::-1]
         return first_answer(ordered) if ordered else proof.no_root
-    equation = Equation.read(g, bounds, constant, exponent, tol, args, max_evals)
+    equation = Equation.read(g, bounds, constant, exponent, tol, args, limits)
     if equation.proves:
         found, none = equation.settle(lambda equation: equation.sweep(side))
         return first_answer(found.entries) if found.entries else none
@@ -72,22 +79,31 @@ def find_roots(
     args: Any = (),
     max_evals: int | None = None,
     prove: bool | None = None,
+    max_boxes: int | None = None,
+    max_time: float | None = None,
 ) -> Roots:
     """Find the roots of an interval, one entry each. The arguments are those of `find_root`.
 
     Given a constant or `prove`, the brackets hold every root, even if the budget runs out. Roots
     share an entry if |g| stays within twice `tol` between them, or with `prove`, within rounding.
     """
+    limits = Limits(max_evals, max_boxes, max_time)
     g, bounds, prove = read_equation(g, bounds, args, prove, constant, exponent)
     found: Proof | Search
     if prove:
-        found = TracedEquation(g, bounds, tol, args, max_evals).prove()
+        found = TracedEquation(g, bounds, tol, args, limits).prove()
         none = found.no_root
     else:
-        equation = Equation.read(g, bounds, constant, exponent, tol, args, max_evals)
+        equation = Equation.read(g, bounds, constant, exponent, tol, args, limits)
         found, none = equation.settle(Equation.divide)
     if not (entries := tuple(found.entries)):
-        return Roots(entries=(), verdict=none.verdict, nfev=none.nfev, message=none.message)
+        return Roots(
+            entries=(),
+            verdict=none.verdict,
+            nfev=none.nfev,
+            message=none.message,
+            hypotheses=none.hypotheses,
+        )
     verdicts = [entry.verdict for entry in entries]
     verdict = next(verdict for verdict in RANKED if verdict in verdicts)
     message = f"Every root lies in one of the {len(entries)} brackets."
@@ -96,5 +112,11 @@ def find_roots(
     if verdict == "unfinished":
         message = entries[verdicts.index(verdict)].message
     elif found.cut_short:
-        verdict, message = "unfinished", f"The budget is spent. {message}"
-    return Roots(entries=entries, verdict=verdict, nfev=none.nfev, message=message)
+        verdict, message = "unfinished", f"{limits.reached}. {message}"
+    return Roots(
+        entries=entries,
+        verdict=verdict,
+        nfev=none.nfev,
+        message=message,
+        hypotheses=entries[0].hypotheses,
+    )

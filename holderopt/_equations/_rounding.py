@@ -12,13 +12,14 @@ import attrs
 import numpy as np
 
 from holderopt.estimators import Given
-from holderopt.framework import Problem, Result, Solver, Trials
+from holderopt.framework import Hypothesis, Problem, Result, Solver, Trials
 from holderopt.framework._answers import value_of
 from holderopt.framework._problem import RoundedProblem
 from holderopt.framework._values import read_value
 from holderopt.framework.contracts import Array
 from holderopt.strategies import Boxes, LowestBound
 
+from ._limits import Limits
 from ._stretches import OFF_CENTRE
 from ._tolerances import variation
 
@@ -50,7 +51,12 @@ class Allowed(Generic[Found]):
     probed: bool = True
 
 
-UNPROBED = "The budget is spent before g's rounding could be measured."
+UNPROBED = "before g's rounding could be measured."
+
+
+def rounding_within(allowance: float, function: str = "g") -> Hypothesis:
+    statement = f"Each computed value of {function} is within {allowance:.2g} of the exact one."
+    return Hypothesis("rounding", statement)
 
 
 def generous_allowance(problem: Problem) -> float:
@@ -63,6 +69,7 @@ def allowing_for_rounding(
     allowance: float,
     search: Callable[[RoundedProblem, int], tuple[Found, Result, bool]],
     max_evals: int | None,
+    limits: Limits,
 ) -> Allowed[Found]:
     """Search, and search again with a larger allowance for as long as g shows larger jumps.
 
@@ -80,7 +87,7 @@ def allowing_for_rounding(
             return Allowed(found, allowance, spent)
         # One trial is kept for a new search.
         room = math.inf if max_evals is None else max_evals - spent - 1
-        jump, cost = _probe(problem, run, allowance / 2, room)
+        jump, cost = _probe(problem, run, allowance / 2, room, limits)
         spent += cost
         if jump is None or room < cost:
             return Allowed(found, allowance, spent, doubt, probed=jump is not None)
@@ -88,6 +95,8 @@ def allowing_for_rounding(
             if jump > 2 * allowance and not refuted:
                 doubt = f"The constant is too small: g jumps by {jump:.3g}. Nothing is proved."
             return Allowed(found, allowance, spent, doubt)
+        if limits.out_of_time and (refuted or jump > allowance / 2):
+            return Allowed(found, allowance, spent, doubt or f"{limits.reached} {UNPROBED}")
         finite = np.isfinite(run.trials.fun)
         trials = Trials(run.trials.x[finite], run.trials.fun[finite])
         if refuted:
@@ -109,7 +118,9 @@ def _refutes(trials: Trials, problem: RoundedProblem) -> bool:
     return run.result().status == "constant-refuted"
 
 
-def _probe(problem: Problem, run: Result, harmless: float, room: float) -> tuple[float | None, int]:
+def _probe(
+    problem: Problem, run: Result, harmless: float, room: float, limits: Limits
+) -> tuple[float | None, int]:
     """Return the jump found, or None if there was no room to look, and the trials made."""
     assert problem.constant is not None
     if not (problem.dimension and math.isfinite(run.fun)):
@@ -118,7 +129,7 @@ def _probe(problem: Problem, run: Result, harmless: float, room: float) -> tuple
     cost = 0
     if g_a == g_b:
         # No trial has another value, but the farthest corner may.
-        if room < 1:
+        if room < 1 or limits.out_of_time:
             return None, 0
         low, high = np.array(problem.box).T
         b = np.asarray(np.where(a - low > high - a, low, high), dtype=np.float64)
@@ -127,7 +138,7 @@ def _probe(problem: Problem, run: Result, harmless: float, room: float) -> tuple
         middle = a + (b - a) * OFF_CENTRE
         if (middle == a).all() or (middle == b).all():
             break
-        if cost >= room:
+        if cost >= room or limits.out_of_time:
             return None, cost
         g, cost = _evaluate(problem, middle), cost + 1
         if not math.isfinite(g):

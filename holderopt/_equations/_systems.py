@@ -18,16 +18,24 @@ from holderopt.framework import (
     Result,
     Solver,
 )
+from holderopt.framework._hypotheses import given_constant
 from holderopt.framework._keywords import with_suggestions
 from holderopt.framework._problem import RoundedProblem
 from holderopt.framework._values import read_sequence, read_value
-from holderopt.framework.contracts import check_constant, check_count, check_flag
+from holderopt.framework.contracts import check_constant, check_flag
 from holderopt.framework.contracts._checks import brief, check_exponent, is_real
 
 from ._arguments import read_equations
 from ._from_graph._system_proof import Decided, prove_system
+from ._limits import Limits
 from ._results import SystemResult, Verdict
-from ._rounding import UNPROBED, allowing_for_rounding, generous_allowance, is_close
+from ._rounding import (
+    UNPROBED,
+    allowing_for_rounding,
+    generous_allowance,
+    is_close,
+    rounding_within,
+)
 from ._tolerances import default_tol, read_tol
 
 
@@ -43,6 +51,8 @@ def solve_system(
     args: Any = (),
     max_evals: int | None = None,
     prove: bool | None = None,
+    max_boxes: int | None = None,
+    max_time: float | None = None,
 ) -> SystemResult:
     """Find a point where all equations nearly vanish, or prove that they have no common root.
 
@@ -58,7 +68,11 @@ def solve_system(
         method: Any method that certifies.
         prove: Trace the equations, and prove the verdict from their graphs with no constants.
             This is the default for formulas with no constants. `tol` then defaults to 1e-6.
+        max_evals: A hard cap on trials. With `prove` it caps the boxes too, unless `max_boxes`
+            is given.
+        max_time: Seconds. What is known by then comes back soon after.
     """
+    limits = Limits(max_evals, max_boxes, max_time)
     # The order of the equations matters only where each has a constant or exponent of its own.
     shared = (constants is None or is_real(constants)) and is_real(exponents)
     any_order = isinstance(equations, Set | Mapping) and shared
@@ -75,9 +89,10 @@ def solve_system(
     if check_flag("prove", prove):
         if constants is not None or not (is_real(exponents) and exponents == 1):
             raise InputError("prove=True derives all it needs: leave out constants and exponents")
-        return prove_system(functions, bounds, read_tol(tol), method, args, max_evals)
+        return prove_system(functions, bounds, read_tol(tol), method, args, limits)
     if constants is None:
         raise InputError("solve_system needs constants, or prove=True")
+    limits.refuse_boxes()
     problem = Problem(_Norm(functions), bounds, args=args)
     constant, exponent = _combine(
         _one_each("constants", constants, len(functions), check_constant),
@@ -86,13 +101,15 @@ def solve_system(
     )
     problem = attrs.evolve(problem, constant=constant, exponent=exponent)
     tol = read_tol(tol)
-    budget = None if max_evals is None else check_count("max_evals", max_evals)
+    budget = limits.max_evals
 
     def search(problem: RoundedProblem, spent: int) -> tuple[Result, Result, bool]:
         residual = tol or 2 * problem.rounding
         # With this gap, either the best norm is within `residual` or the bound is above half.
         gap = max(residual / 2, math.ulp(0.0))
-        solver = solver_for(problem, method, tol=gap, max_evals=budget and budget - spent)
+        solver = solver_for(
+            problem, method, tol=gap, max_evals=budget and budget - spent, max_time=limits.time_left
+        )
         if not solver.estimator.proves:
             raise CompositionError(
                 "solve_system needs a method that certifies, but "
@@ -106,14 +123,21 @@ def solve_system(
 
     if budget is None and (stop := solver_for(problem, method).stop) is not None:
         budget = stop.max_evals
-    last = allowing_for_rounding(problem, (tol or default_tol(problem, 1e-6)) / 2, search, budget)
+    last = allowing_for_rounding(
+        problem, (tol or default_tol(problem, 1e-6)) / 2, search, budget, limits
+    )
     run, allowance = last.found, last.allowance
     if not is_close(run.lower_bound, problem):
         # Rounding was not measured, and this bound can afford the most that it could be.
         allowance = max(allowance, generous_allowance(problem))
-    doubt = last.doubt or (None if last.probed or run.lower_bound <= allowance else UNPROBED)
+    doubt = last.doubt
+    if not (doubt or last.probed or run.lower_bound <= allowance):
+        doubt = f"{limits.reached} {UNPROBED}"
     lower_bound = 0.0 if doubt else max(run.lower_bound - allowance, 0.0)
     verdict, message = _verdict(run, tol or 2 * last.allowance, lower_bound, allowance)
+    if verdict == "unfinished" and limits.out_of_time:
+        message = f"{limits.reached}."
+    hypotheses = given_constant(constant, exponent, "norm"), rounding_within(allowance, "the norm")
     return SystemResult(
         verdict=verdict,
         x=run.x,
@@ -123,6 +147,7 @@ def solve_system(
         exponent=exponent,
         nfev=last.nfev,
         message=doubt if doubt and verdict == "unfinished" else message,
+        hypotheses=hypotheses if lower_bound else (),
     )
 
 

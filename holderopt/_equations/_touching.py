@@ -11,6 +11,7 @@ from holderopt.framework._keywords import with_suggestions
 from ._arguments import read_equation
 from ._equation import Equation, Search
 from ._from_graph._proof import TracedEquation
+from ._limits import Limits
 from ._results import RANKED, RootResult, first_answer, with_bracket_around
 
 
@@ -25,18 +26,21 @@ def find_touching_root(
     args: Any = (),
     max_evals: int | None = None,
     prove: bool | None = None,
+    max_boxes: int | None = None,
+    max_time: float | None = None,
 ) -> RootResult:
     """Bracket all roots of a function that is positive at both ends, by a sweep from each.
 
     A narrow bracket suggests that g touches zero once. No finite run can prove that, since two
     close roots or a near miss look the same. The arguments are those of `find_root`.
     """
+    limits = Limits(max_evals, max_boxes, max_time)
     g, bounds, prove = read_equation(g, bounds, args, prove, constant, exponent)
     if prove:
-        return _around_all(TracedEquation(g, bounds, tol, args, max_evals))
+        return _around_all(TracedEquation(g, bounds, tol, args, limits))
     if constant is None:
         raise InputError("find_touching_root needs a constant, or prove=True")
-    equation = Equation.read(g, bounds, constant, exponent, tol, args, max_evals)
+    equation = Equation.read(g, bounds, constant, exponent, tol, args, limits)
     found, none = equation.settle(_from_both_ends)
     return found.entries[0] if found.entries else none
 
@@ -57,7 +61,7 @@ def _from_both_ends(equation: Equation) -> Search:
     if not left.entries or left.run.status == "constant-refuted":
         return left
     results, run = [first_answer(left.entries)], left.run
-    if room := equation.max_evals - run.nfev:
+    if (room := equation.max_evals - run.nfev) and not equation.limits.out_of_time:
         right = _from_positive_end(attrs.evolve(equation, max_evals=room), "right")
         # If this sweep clears the whole interval, the first one's near miss is all there is.
         results.append(first_answer(right.entries or left.entries))
@@ -65,7 +69,7 @@ def _from_both_ends(equation: Equation) -> Search:
     brackets = [result.bracket for result in results if result.bracket is not None]
     unfinished = [result for result in results if result.verdict == "unfinished"]
     if len(results) < 2 or unfinished:
-        message = unfinished[0].message if unfinished else "The budget is spent."
+        message = unfinished[0].message if unfinished else f"{equation.limits.reached}."
         bracket = (brackets[0][0], equation.problem.box[0][1])
         answer = attrs.evolve(results[0], verdict="unfinished", bracket=bracket, message=message)
         return Search([answer], run)

@@ -9,6 +9,7 @@ import numpy as np
 from typing_extensions import override
 
 from holderopt.framework import BoundingRule, Cell, Context
+from holderopt.framework._deadline import check_time
 from holderopt.framework.contracts import EPS, Array
 
 from .._stretches import COARSEST
@@ -73,6 +74,7 @@ class Isolation:
 
         None says that the search is over.
         """
+        check_time()
         if not self._over:
             self._stop_if_beyond_the_nearest(parent)
         if self._over or self.spent == self.budget:

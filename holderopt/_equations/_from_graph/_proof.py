@@ -1,27 +1,35 @@
 """The roots of one equation, proved from its graph."""
 
 import math
+from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 import attrs
 import numpy as np
 
+from holderopt._configure import solver_for
 from holderopt._evaluation import Execution
-from holderopt.framework import Solver, TracingError
+from holderopt.framework import Hypothesis, Solver, TracingError
 from holderopt.framework._answers import or_nan, value_of
+from holderopt.framework._deadline import OutOfTime, time_limit
+from holderopt.framework._hypotheses import MATHS_LIBRARY, TRACED_CODE
 from holderopt.framework._values import read_value
-from holderopt.framework.contracts import check_count
+from holderopt.framework.expressions.formula import Formula
 from holderopt.framework.expressions.tracing import check_value, trace
 from holderopt.strategies import LowestBound
 
 from .._guessing import NearbySlope
-from .._results import RootResult, no_root
+from .._limits import Limits
+from .._results import RootResult, no_root, resting_on, undecided
 from .._tolerances import PROOF_TOL, interval_problem, read_tol
 from ._enclosed import EnclosedFunction
 from ._isolation import EnclosedDivision, Isolation, Suspect
 from ._witnesses import proved_entries
 
 _BUDGET = 100_000
+#: Seconds after the time limit in which what the search has isolated may still be judged.
+_GRACE = 0.25
 
 
 @attrs.frozen
@@ -29,37 +37,64 @@ class Proof:
     """The results from left to right, whose brackets hold every root that was sought."""
 
     entries: list[RootResult]
-    nfev: int
+    #: The result if there are no entries.
+    no_root: RootResult
     cut_short: bool
 
-    @property
-    def no_root(self) -> RootResult:
-        return no_root("The interval is proved to hold no root.", self.nfev)
+
+def hypotheses_of(equations: Iterable[object]) -> tuple[Hypothesis, ...]:
+    if all(isinstance(g, Formula) for g in equations):
+        return (MATHS_LIBRARY,)
+    return MATHS_LIBRARY, TRACED_CODE
 
 
 class TracedEquation:
-    def __init__(self, g: Any, bounds: Any, tol: Any, args: Any, max_evals: Any) -> None:
-        self._problem = problem = interval_problem(g, bounds, args=args)
+    _g: EnclosedFunction
+
+    def __init__(self, g: Any, bounds: Any, tol: Any, args: Any, limits: Limits) -> None:
+        self._function, self._limits = g, limits
+        self._problem = interval_problem(g, bounds, args=args)
         self._tol = read_tol(tol) or PROOF_TOL
-        self._budget = _BUDGET if max_evals is None else check_count("max_evals", max_evals)
-        graph, outputs = trace(g, problem.box, problem.args, scalar=problem.scalar)
-        if len(outputs) != 1:
-            raise TracingError(f"g must return one real number, not {len(outputs)}")
-        self._g = EnclosedFunction(graph, outputs[0])
 
     def prove(self, start: str | None = None) -> Proof:
         """Isolate every root, or only as far as the first from the "left" or the "right"."""
-        low, high = self._problem.box[0]
-        search = Isolation(self._g, low, high, self._tol, self._budget, start)
-        search.suspects.add(whole := Suspect(low, high))
-        if low == high:
+        limits, interval = self._limits, self._problem.box[0]
+        try:
+            with time_limit(limits.time_left):
+                self._g = self._trace()
+        except OutOfTime:
+            nothing = undecided(interval, f"{limits.reached} while g is traced.", 0)
+            return Proof([nothing], nothing, cut_short=True)
+        budget = limits.max_boxes or limits.max_evals or _BUDGET
+        search = Isolation(self._g, *interval, self._tol, budget, start)
+        with suppress(OutOfTime), time_limit(limits.time_left):
+            self._isolate(search)
+        with time_limit(limits.time_left and limits.time_left + _GRACE):
+            entries = proved_entries(search, self._residual, limits)
+        none, *entries = (
+            resting_on(hypotheses_of([self._function]), result, interval)
+            for result in (
+                no_root("The interval is proved to hold no root.", search.spent),
+                *entries,
+            )
+        )
+        return Proof(entries, none, cut_short=any(s.open for s in search.suspects))
+
+    def _trace(self) -> EnclosedFunction:
+        problem = self._problem
+        graph, outputs = trace(self._function, problem.box, problem.args, scalar=problem.scalar)
+        if len(outputs) != 1:
+            raise TracingError(f"g must return one real number, not {len(outputs)}")
+        return EnclosedFunction(graph, outputs[0])
+
+    def _isolate(self, search: Isolation) -> None:
+        search.suspects.add(whole := Suspect(search.low, search.high))
+        if search.low == search.high:
             search.divide(whole)
-        else:
-            solver = Solver(EnclosedDivision(search), NearbySlope(), LowestBound())
-            Execution().solve(solver, self._problem)
-        entries = proved_entries(search, self._residual)
-        cut_short = any(s.open for s in search.suspects)
-        return Proof(entries, search.spent, cut_short)
+            return
+        solver = Solver(EnclosedDivision(search), NearbySlope(), LowestBound())
+        solver = solver_for(self._problem, solver, max_time=self._limits.time_left)
+        Execution().solve(solver, self._problem)
 
     def ends(self) -> list[float]:
         return [self._value(x) for x in self._problem.box[0]]

@@ -11,11 +11,15 @@ from typing_extensions import override
 from holderopt._configure import solver_for
 from holderopt._evaluation import Execution
 from holderopt.framework import Problem, RunState, Solver, Stop, StopCriterion
+from holderopt.framework._deadline import OutOfTime, time_limit
 from holderopt.framework.expressions import Encloser, Regularity
 from holderopt.framework.expressions.tracing import trace
+from holderopt.strategies import MaxBoxes
 
+from .._limits import Limits
 from .._results import SystemResult, Verdict
 from .._tolerances import PROOF_TOL
+from ._proof import hypotheses_of
 
 
 def prove_system(
@@ -24,7 +28,7 @@ def prove_system(
     tol: float | None,
     method: str | Solver | None,
     args: Any,
-    max_evals: int | None,
+    limits: Limits,
 ) -> SystemResult:
     def norm(x: Any, *args: Any) -> Any:
         # Each equation gets an x of its own, which it may change.
@@ -33,14 +37,25 @@ def prove_system(
 
     problem, tol = Problem(norm, bounds, args=args, prove=True), tol or PROOF_TOL
     # With a gap of tol / 2, either the best norm is within tol or the bound is above zero.
-    solver = solver_for(problem, method, tol=max(tol / 2, math.ulp(0.0)), max_evals=max_evals)
+    solver = solver_for(
+        problem,
+        method,
+        tol=max(tol / 2, math.ulp(0.0)),
+        max_evals=limits.max_evals,
+        max_boxes=limits.max_boxes,
+        max_time=limits.time_left,
+    )
+    assert solver.stop is not None
+    capped = any(isinstance(stop, MaxBoxes) for stop in solver.stop.alternatives())
+    if solver.bounding.needs_graph and not capped:
+        solver = solver_for(problem, solver, max_boxes=limits.max_evals)
     assert solver.stop is not None
     run = Execution().solve(solver.replace(stop=Decided(tol, 0.0) | solver.stop), problem)
     verdict: Verdict = "unfinished"
-    message = run.message
+    message = f"{limits.reached}." if limits.out_of_time else run.message
     if run.lower_bound > 0:
         verdict, message = "no-root", "The norm of the residuals is proved to be positive."
-    elif run.fun == 0 and _is_exactly_zero(problem, run.x):
+    elif run.fun == 0 and _is_exactly_zero(problem, run.x, limits):
         verdict, message = "root", "Every equation is exactly zero at x."
     elif run.upper_bound <= tol:
         verdict = "near-root"
@@ -54,6 +69,7 @@ def prove_system(
         exponent=None,
         nfev=run.nfev,
         message=message,
+        hypotheses=() if verdict == "unfinished" else hypotheses_of(equations),
     )
 
 
@@ -71,8 +87,14 @@ class Decided(StopCriterion):
         return None
 
 
-def _is_exactly_zero(problem: Problem, x: Any) -> bool:
+def _is_exactly_zero(problem: Problem, x: Any, limits: Limits) -> bool:
     assert problem.objective is not None
-    graph, outputs = trace(problem.objective, problem.box, problem.args, scalar=problem.scalar)
-    ranges, levels = Encloser(graph, outputs).enclose_exactly(np.ravel(x))
+    try:
+        with time_limit(limits.time_left):
+            graph, outputs = trace(
+                problem.objective, problem.box, problem.args, scalar=problem.scalar
+            )
+            ranges, levels = Encloser(graph, outputs).enclose_exactly(np.ravel(x))
+    except OutOfTime:
+        return False
     return bool(levels[0] >= Regularity.DEFINED and not ranges.any())

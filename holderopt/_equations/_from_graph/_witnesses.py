@@ -1,13 +1,17 @@
 """Gather the stretches that enclosures could not clear, and prove a verdict for each group."""
 
+import contextlib
+import itertools
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from holderopt.framework._deadline import OutOfTime, check_time
 from holderopt.framework.contracts import Array
 
-from .._results import BUDGET_SPENT, MAY_HOLD_SEVERAL, RootResult, Verdict
+from .._limits import Limits
+from .._results import MAY_HOLD_SEVERAL, UNDECIDED, RootResult, Verdict, undecided
 from .._stretches import Span
 from ._enclosed import EnclosedFunction, signs
 from ._isolation import Isolation, Suspect, are_joined
@@ -17,40 +21,55 @@ _SAMPLES = 65
 _EXACT_TRIES = 3
 
 
-def proved_entries(search: Isolation, residual: Callable[[float], float]) -> list[RootResult]:
-    """The results from left to right. `residual` is called at the x of each."""
-    g = search.g
-    groups = _groups(g, search.suspects)
-    brackets = [(group[0].low, max(s.high for s in group)) for group in groups]
-    edges = [(search.low, search.low), *brackets, (search.high, search.high)]
-    results = []
-    for group, before, bracket, after in zip(groups, edges, brackets, edges[2:], strict=False):
-        verdict, x, message = _judge(g, group, bracket, (before[1], after[0]), search.tol)
-        results.append(
-            RootResult(
-                verdict=verdict,
-                x=x,
-                residual=None if x is None else residual(x),
-                bracket=bracket,
-                nfev=search.spent,
-                message=message,
+def proved_entries(
+    search: Isolation, residual: Callable[[float], float], limits: Limits
+) -> list[RootResult]:
+    """The results from left to right. `residual` is called at the x of each.
+
+    What the limits leave no room to judge becomes one last, undecided entry.
+    """
+    g, suspects = search.g, sorted(search.suspects)
+    results: list[RootResult] = []
+    judged, before = 0, search.low
+    with contextlib.suppress(OutOfTime):
+        for group in itertools.islice(_groups(g, suspects), limits.max_evals):
+            bracket, following = _span(group), judged + len(group)
+            after = suspects[following].low if following < len(suspects) else search.high
+            verdict, x, message = _judge(g, group, bracket, (before, after), search.tol, limits)
+            results.append(
+                RootResult(
+                    verdict=verdict,
+                    x=x,
+                    residual=None if x is None else residual(x),
+                    bracket=bracket,
+                    nfev=search.spent,
+                    message=message,
+                )
             )
-        )
+            judged, before = following, bracket[1]
+    if rest := suspects[judged:]:
+        results.append(undecided(_span(rest), f"{limits.reached} {UNDECIDED}", search.spent))
     return results
 
 
-def _groups(g: EnclosedFunction, suspects: Iterable[Suspect]) -> list[list[Suspect]]:
-    groups: list[list[Suspect]] = []
-    for suspect in sorted(suspects):
-        last = groups[-1][-1] if groups else None
-        if last is None or not ((last.open and suspect.open) or are_joined(g, last, suspect)):
-            groups.append([])
-        groups[-1].append(suspect)
-    return groups
+def _span(suspects: list[Suspect]) -> Span:
+    return suspects[0].low, max(suspect.high for suspect in suspects)
+
+
+def _groups(g: EnclosedFunction, suspects: list[Suspect]) -> Iterator[list[Suspect]]:
+    group = suspects[:1]
+    for last, suspect in itertools.pairwise(suspects):
+        check_time()
+        if not ((last.open and suspect.open) or are_joined(g, last, suspect)):
+            yield group
+            group = []
+        group.append(suspect)
+    if group:
+        yield group
 
 
 def _judge(
-    g: EnclosedFunction, group: list[Suspect], bracket: Span, room: Span, tol: float
+    g: EnclosedFunction, group: list[Suspect], bracket: Span, room: Span, tol: float, limits: Limits
 ) -> tuple[Verdict, float | None, str]:
     cut_short = any(suspect.open for suspect in group)
     several = f" {MAY_HOLD_SEVERAL}" if cut_short else ""
@@ -67,7 +86,7 @@ def _judge(
     if least <= tol:
         return "near-root", x, f"|g| is within tol at x, but no root is proved.{several}"
     if cut_short:
-        return "unfinished", x, BUDGET_SPENT
+        return "unfinished", x, f"{limits.reached} {UNDECIDED}"
     if all(suspect.regular for suspect in group):
         return "unfinished", x, f"Rounding hides whether g has a root near x = {bracket[0]}."
     message = f"No root is proved or ruled out near x = {bracket[0]}"
