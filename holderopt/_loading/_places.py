@@ -18,7 +18,8 @@ _MAX_MESSAGE_LENGTH = 2000
 def describe_error(error: BaseException) -> str:
     """The error, with the last line of the user's code that it passed through."""
     kind = "" if isinstance(error, HolderoptError) else f"{type(error).__name__}: "
-    message = f"{kind}{error}"[:_MAX_MESSAGE_LENGTH]
+    said = f"{kind}{error}" if str(error).strip() else f"{type(error).__name__}, with no message"
+    message = said[:_MAX_MESSAGE_LENGTH]
     places = [
         (frame.f_code.co_filename, line) for frame, line in traceback.walk_tb(error.__traceback__)
     ]

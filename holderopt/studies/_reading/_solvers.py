@@ -8,11 +8,11 @@ import attrs
 from holderopt._configure import configure, preset, preset_names, solver_for
 from holderopt._default import default_solver
 from holderopt.framework import Problem, Solver
-from holderopt.framework.contracts import check_flag
+from holderopt.framework.contracts import check_flag, check_real
 from holderopt.framework.engine._plan import uses_gradients
-from holderopt.strategies import Gap, MaxBoxes, MaxEvals, Width
+from holderopt.strategies import Gap, MaxBoxes, MaxEvals, TimeLimit, Width
 
-from ._baselines import BASELINES, Baseline
+from ._baselines import BASELINES, BUDGETS, Baseline
 from ._keys import Table, choose, fold, read_table, subkey
 from ._parts import ROLES, Reader, built_in_parts, settings_of
 from ._problems import StudyProblem
@@ -23,6 +23,7 @@ LIMITS: dict[str, Any] = {
     "xtol": Width,
     "max_evals": MaxEvals,
     "max_boxes": MaxBoxes,
+    "max_time": TimeLimit,
 }
 #: What a study may ask of all its solvers, and a solver for itself.
 FLAGS = ("prove", "jac")
@@ -30,6 +31,12 @@ DEFAULT = "default"
 
 _KEYS = ("preset", "baseline", *FLAGS, *ROLES, *LIMITS)
 _REQUIRED_ROLES = ("bounding", "estimator", "selection")
+
+
+def check_limit(name: str, value: Any) -> Any:
+    if name == "max_time":
+        return check_real(name, value, above=0)
+    return getattr(LIMITS[name](**{name: value}), name)
 
 
 def read_run(
@@ -89,7 +96,7 @@ def read_solver(
     if not complete:
         for name in [name for name in options if name in LIMITS]:
             with faults.at(subkey(key, name)):
-                LIMITS[name](**{name: options[name]})
+                check_limit(name, options[name])
         return None
     own = parts["stop"].alternatives() if "stop" in table and parts["stop"] else ()
     inherited = {k: v for k, v in limits.items() if LIMITS[k] not in map(type, own)}
@@ -136,7 +143,7 @@ def _read_baseline(table: Table, limits: Table, reader: Reader, key: str) -> Bas
     baseline: Baseline | None = None
     with reader.faults.at(subkey(key, "baseline")):
         kind = BASELINES[choose("baseline", table.pop("baseline"), BASELINES)]
-        budget = {name: value for name, value in limits.items() if name == "max_evals"}
+        budget = {name: value for name, value in limits.items() if name in BUDGETS}
         baseline = cast(Baseline | None, reader.instance(kind, budget | table, key))
         kind.library()
     return baseline

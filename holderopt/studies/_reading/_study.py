@@ -12,16 +12,17 @@ from holderopt.framework._errors import InputTypeError
 from holderopt.framework.contracts import check_flag
 from holderopt.framework.contracts._checks import brief
 
+from ._baselines import BUDGETS
 from ._document import parse_document, read_text
 from ._faults import Faults
 from ._keys import Table, check_name, fold, read_table, report_missing
 from ._problem_list import read_problems
 from ._problems import StudyProblem
-from ._solvers import FLAGS, LIMITS
+from ._solvers import FLAGS, LIMITS, check_limit
 from ._success import Success, read_success
 from ._variants import Variant, read_variants
 
-VERSION = 2
+VERSION = 3
 
 _KEYS = ("version", "name", "problems", *FLAGS, *LIMITS, "success", "solvers")
 
@@ -137,7 +138,7 @@ def _read_limits(table: Table, faults: Faults) -> Table:
             if isinstance(table[name], list):
                 raise InputError("a list sweeps only in the table of a solver")
             if name in LIMITS:
-                limits[name] = getattr(LIMITS[name](**{name: table[name]}), name)
+                limits[name] = check_limit(name, table[name])
             elif check_flag(name, table[name]):
                 limits[name] = True
     return limits
@@ -151,5 +152,5 @@ def _check_nothing_is_idle(
     if "jac" in limits and not any(variant.has_jac for variant in variants):
         faults.add("jac", "no solver of the study uses gradients")
     elif all(variant.library for variant in variants):
-        for name in sorted(limits.keys() - {"max_evals"}):
+        for name in sorted(limits.keys() - set(BUDGETS)):
             faults.add(name, "does not apply to baselines, and the study has no other solver")

@@ -1,6 +1,7 @@
 """Run another library's solver under the rules of a study."""
 
 import math
+import time
 from typing import Any
 
 import attrs
@@ -26,29 +27,39 @@ def run_baseline(baseline: Baseline, problem: Problem, tally: Tally) -> dict[str
     """Return the status and the message."""
     baseline.check(problem)
     budget = baseline.max_evals or budget_without_goal(problem)
-    bridge = _Bridge(problem, tally, budget)
+    bridge = _Bridge(problem, tally, budget, baseline.max_time or math.inf)
     try:
         with np.errstate(all="ignore"):
             task = bridge.task()
             if task.box:
-                baseline.solve(task)
+                baseline.run(task)
             elif task.start is None:
                 task.f(np.empty(0))
-    except _Halt as halt:
-        if halt.args:
-            raise halt.args[0] from None
+    except (_Halt, Exception):
+        # A library may turn the halt into an error of its own, as SciPy 1.11's `direct` does.
+        if not bridge.has_halted:
+            raise
+    if bridge.error is not None:
+        raise bridge.error
     if tally.should_stop:
         return SOLVED
     if tally.nfev >= budget:
         return attrs.asdict(budget_spent(budget))
+    if bridge.is_late:
+        message = f"The time limit of {baseline.max_time:g} s is reached."
+        return {"status": "time", "message": message}
     how = "kept asking for points that it had tried" if bridge.is_stuck else "ended by itself"
     return {"status": "finished", "message": f"The baseline {how}."}
 
 
 class _Bridge:
-    """Shows a problem as one of minimising over its free variables, or over their logarithms."""
+    """Shows a problem as one of minimising over its free variables, or over their logarithms.
 
-    def __init__(self, problem: Problem, tally: Tally, budget: int) -> None:
+    Attributes:
+        error: What the problem's functions raised, if they did.
+    """
+
+    def __init__(self, problem: Problem, tally: Tally, budget: int, seconds: float) -> None:
         self._problem, self._tally, self._budget = problem, tally, budget
         self._low, self._high = np.array(problem.box).T
         self._free = self._low < self._high
@@ -57,6 +68,14 @@ class _Bridge:
         self._users_errors = np.geterr()
         self._known: dict[bytes, float] = {}
         self._repeats = 0
+        self.has_halted = False
+        self.error: BaseException | None = None
+        self._deadline = time.monotonic() + seconds
+
+    @property
+    def is_late(self) -> bool:
+        """As for our own solvers, there is always time for one trial."""
+        return self._tally.nfev > 0 and time.monotonic() >= self._deadline
 
     @property
     def is_stuck(self) -> bool:
@@ -96,8 +115,8 @@ class _Bridge:
         x = self._point(chosen)
         if (key := x.tobytes()) in self._known:
             self._repeats += 1
-            if self.is_stuck:
-                raise _Halt
+            if self.is_stuck or self.is_late:
+                raise self._halt()
             return self._known[key]
         self._repeats, answer = 0, self._trial(x)
         if self._problem.constraints:
@@ -105,13 +124,19 @@ class _Bridge:
         return answer
 
     def _trial(self, x: Array) -> float:
-        if self._tally.nfev >= self._budget or self._tally.should_stop:
-            raise _Halt
+        is_over = self._tally.nfev >= self._budget or self._tally.should_stop or self.is_late
+        if is_over or self.has_halted:
+            raise self._halt()
         try:
             with np.errstate(**self._users_errors):
                 return self._tally.trial(float(x[0]) if self._problem.scalar else x)[1]
-        except Exception as error:
-            raise _Halt(error) from None
+        except BaseException as error:
+            self.error = error
+            raise self._halt() from None
+
+    def _halt(self) -> _Halt:
+        self.has_halted = True
+        return _Halt()
 
     def _lowered(self, answer: float) -> float:
         value = -answer if self._problem.maximize else float(answer)

@@ -16,6 +16,7 @@ from holderopt._loading import LAYERS, Snapshot, files_digest
 
 from .. import _reading
 from .._judging._record import versions
+from .._reading._baselines import BUDGETS
 from .._reading._problems import StudyProblem
 from .._reading._study import Contents
 from .._reading._variants import Variant
@@ -42,7 +43,7 @@ def run_keys(contents: Contents, code: Snapshot) -> list[list[str]]:
         library = libraries.get(variant.library or "")
         limits = {name: v for name, v in variant.limits.items() if name not in variant.table}
         if variant.library:
-            limits = {name: v for name, v in limits.items() if name == "max_evals"}
+            limits = {name: v for name, v in limits.items() if name in BUDGETS}
         return _digest(variant.table, limits, library, [*map(source, variant.references)])
 
     def of_problem(problem: StudyProblem) -> str:

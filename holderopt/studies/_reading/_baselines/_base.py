@@ -22,6 +22,8 @@ from holderopt.framework.contracts import (
 Objective = Callable[[Array], float]
 Box = list[tuple[float, float]]
 
+#: The limits of a study that hold for a baseline too.
+BUDGETS = ("max_evals", "max_time")
 #: Stands for infinity where a library breaks down on that.
 HUGE = 1e30
 #: The libraries count in C integers.
@@ -33,8 +35,9 @@ def count(default: int | None, least: int = 1) -> Any:
     return attrs.field(default=default, validator=check)
 
 
-def real(default: float, **limits: Any) -> Any:
-    return attrs.field(default=default, validator=checked(check_real, **limits))
+def real(default: float | None, **limits: Any) -> Any:
+    check = checked(check_real, optional=default is None, **limits)
+    return attrs.field(default=default, validator=check)
 
 
 def flag(default: bool) -> Any:
@@ -82,6 +85,7 @@ class Baseline(ABC):
     takes_integers: ClassVar[bool] = False
 
     max_evals: int | None = count(None)
+    max_time: float | None = real(None, above=0)
 
     @classmethod
     def library(cls) -> Any:
@@ -95,8 +99,23 @@ class Baseline(ABC):
             raise CompositionError("this baseline cannot keep variables whole")
 
     def minimize(self, f: Objective, box: Box, budget: int) -> None:
-        """`solve` for a function on a box, and nothing else."""
-        self.solve(Task(f, box, budget))
+        """`run` for a function on a box, and nothing else."""
+        self.run(Task(f, box, budget))
+
+    def run(self, task: Task) -> None:
+        """`solve`, and if the solver is a random one, start it anew whenever it ends by itself.
+
+        Some end with every tolerance at 0: on a plateau, or when rounding halts a descent.
+        """
+        self.solve(task)
+        if (seed := getattr(self, "seed", None)) is not None:
+            random = np.random.default_rng(seed)
+            for _ in range(task.budget):
+                anew = attrs.evolve(task, start=np.asarray(random.uniform(*task.ends)))
+                self.reseeded(int(random.integers(_MOST))).solve(anew)
+
+    def reseeded(self, seed: int) -> "Baseline":
+        return attrs.evolve(self, **{"seed": seed})
 
     @abstractmethod
     def solve(self, task: Task) -> None:

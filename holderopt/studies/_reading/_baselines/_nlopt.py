@@ -1,19 +1,29 @@
 """NLopt's global solvers."""
 
+from abc import abstractmethod
 from collections.abc import Callable
-from typing import Any, ClassVar
+from contextlib import suppress
+from typing import Any
 
 import attrs
 from typing_extensions import override
 
+from holderopt.framework import CompositionError, Problem
 from holderopt.framework.contracts import Array
 
-from ._base import Baseline, Task, always_finite, count, real
+from ._base import Baseline, Task, always_finite, count, flag, real
+
+#: The most variables, and the most constraints, for which AGS has room.
+_AGS_ROOM = 10
 
 
 class _NLopt(Baseline):
     extra = module = "nlopt"
-    algorithm: ClassVar[str]
+
+    @property
+    @abstractmethod
+    def algorithm(self) -> str:
+        """NLopt's name for it."""
 
     def prepare(self, optimizer: Any, task: Task) -> None:
         """Pass the settings on."""
@@ -23,7 +33,7 @@ class _NLopt(Baseline):
         nlopt = self.library()
         optimizer = nlopt.opt(getattr(nlopt, self.algorithm), len(task.box))
         low, high = task.ends
-        start = low + (high - low) / 2 if task.start is None else task.start
+        start = _start(task)
         optimizer.set_lower_bounds(low)
         optimizer.set_upper_bounds(high)
         optimizer.set_maxeval(task.budget)
@@ -87,6 +97,34 @@ class NloptAgs(_NLopt):
     algorithm = "GN_AGS"
     takes_constraints = True
 
+    @override
+    def check(self, problem: Problem) -> None:
+        super().check(problem)
+        _check_room(problem.dimension, "variables")
+        _check_room(len(problem.constraints), "constraints")
+
+    @override
+    def solve(self, task: Task) -> None:
+        if task.constraints is None:
+            super().solve(task)
+            return
+        # How many values a constraint gives shows only at a trial.
+        values = task.constraints(_start(task))
+        _check_room(len(values), "constraints, of which an equality counts as two")
+        # NLopt reports a search that found no feasible point as a failure, with no message.
+        with suppress(getattr(self.library(), "runtime_error", RuntimeError)):
+            super().solve(task)
+
+
+def _check_room(count: int, what: str) -> None:
+    if count > _AGS_ROOM:
+        raise CompositionError(f"this baseline takes at most {_AGS_ROOM} {what}, not {count}")
+
+
+def _start(task: Task) -> Array:
+    low, high = task.ends
+    return low + (high - low) / 2 if task.start is None else task.start
+
 
 @attrs.frozen
 class NloptMlsl(_NLopt):
@@ -94,16 +132,27 @@ class NloptMlsl(_NLopt):
 
     Attributes:
         local_xtol: A descent ends when its steps are this share of each side.
+        sobol: False for random points, which a restart takes, since Sobol's would be the same.
     """
-
-    algorithm = "G_MLSL_LDS"
 
     population: int = count(4)
     local_xtol: float = real(1e-7, above=0)
+    sobol: bool = flag(True)
+    seed: int = count(0, least=0)
+
+    @property
+    @override
+    def algorithm(self) -> str:
+        return "G_MLSL_LDS" if self.sobol else "G_MLSL"
+
+    @override
+    def reseeded(self, seed: int) -> Baseline:
+        return attrs.evolve(self, seed=seed, sobol=False)
 
     @override
     def prepare(self, optimizer: Any, task: Task) -> None:
         nlopt, (low, high) = self.library(), task.ends
+        nlopt.srand(self.seed)
         descent = nlopt.opt(nlopt.LN_BOBYQA, len(task.box))
         descent.set_xtol_abs(self.local_xtol * (high - low))
         optimizer.set_local_optimizer(descent)

@@ -4,9 +4,10 @@ import math
 from typing import Any
 
 import attrs
+import numpy as np
 from typing_extensions import override
 
-from ._base import Baseline, Task, choice, count, flag, real
+from ._base import BUDGETS, Baseline, Task, choice, count, flag, real
 
 _STRATEGIES = tuple(
     base + crossover
@@ -20,7 +21,7 @@ class _SciPy(Baseline):
     module = "scipy.optimize"
 
     def settings(self) -> dict[str, Any]:
-        return attrs.asdict(self, filter=lambda field, _: field.name != "max_evals")
+        return attrs.asdict(self, filter=lambda field, _: field.name not in BUDGETS)
 
 
 @attrs.frozen
@@ -59,7 +60,12 @@ class ScipyDifferentialEvolution(_SciPy):
     @override
     def solve(self, task: Task) -> None:
         scipy = self.library()
-        options = self.settings() | {"x0": task.start, "integrality": task.integrality}
+        options = self.settings() | {"integrality": task.integrality}
+        if task.start is not None:
+            # SciPy rescales x0, and refuses it if rounding then puts it outside the box.
+            low, high = task.ends
+            margin = np.minimum(4 * np.spacing(abs(low) + abs(high)), (high - low) / 2)
+            options["x0"] = np.clip(task.start, low + margin, high - margin)
         if task.constraints:
             options["constraints"] = scipy.NonlinearConstraint(task.constraints, -math.inf, 0)
         scipy.differential_evolution(task.f, task.box, maxiter=task.budget, tol=0, **options)
