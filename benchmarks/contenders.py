@@ -1,6 +1,6 @@
 """The solvers that evaluations.py compares, and how their trials are counted.
 
-The rivals' own stopping tolerances are switched off, so that only the budget ends a run.
+The rivals' own stopping tolerances are switched off, and a random one that ends starts anew.
 """
 
 import contextlib

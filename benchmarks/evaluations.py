@@ -83,10 +83,13 @@ def bbob(dimension, instances, solver, quick):
 
 
 def hansen(solver, quick):
-    """Trials to within 1e-6 of the minimum. Trimming the ends at random removes lucky hits."""
-    rng, cap = np.random.default_rng(0), within_reach(solver, 5000)
+    """Trials to within 1e-6 of the minimum. Trimming the ends at random removes lucky hits.
 
-    def count(problem):
+    The mean is over ten seeds of the trimming, with five runs on each problem for each.
+    """
+    cap = within_reach(solver, 10_000)
+
+    def count(problem, rng):
         low, high = problem.bounds
         goal = problem.f_min + 1e-6 * max(1, abs(problem.f_min))
         while True:
@@ -96,8 +99,9 @@ def hansen(solver, quick):
         bounds = [(low + left, high - right)]
         return trials_to_solve(solver, lambda x: problem(x[0]), bounds, lambda _, f: f <= goal, cap)
 
-    suite = problems.suite("hansen")
-    return mean_trials([count(problem) for problem in suite * (1 if quick else 5)], cap)
+    suite = problems.suite("hansen") * (1 if quick else 5)
+    generators = map(np.random.default_rng, range(1 if quick else 10))
+    return mean_trials([count(problem, rng) for rng in generators for problem in suite], cap)
 
 
 def certificate(number, solver, _quick):
