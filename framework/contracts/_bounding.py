@@ -19,7 +19,8 @@ class Cell(ABC):
     """A piece of the domain that is not yet ruled out. Each bounding rule brings its own kind.
 
     A cell is assessed, waits, is selected, names its points, and is split once their values are
-    in. Other components see only what is declared here.
+    in. Other components can count only on what is declared here: even under an `IntervalRule` the
+    first cell is no `Interval`, since it has no trials yet.
 
     Attributes:
         size: How wide it is, in the lengths in which its slopes are measured. With a given

@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from heapq import heappop, heappush
 from typing import Any, ClassVar
 
@@ -13,20 +14,35 @@ from ._context import Context
 
 
 class CellQueue(ABC):
-    """The waiting cells of one run, in the order of a selection rule."""
+    """The waiting cells of one run, in the order of a selection rule.
+
+    To order cells by score, bound or constant, keep them in `CellQueue.ordered_by(key)` or in a
+    `ScoreHeap`. A plain heap would give out a revised cell at its old score.
+    """
+
+    @staticmethod
+    def ordered_by(key: Callable[[Cell], Any]) -> "CellQueue":
+        """Return a queue that gives the waiting cell whose key is lowest now.
+
+        The key is a number or a tuple that depends on the cell alone. Ties go to the lowest
+        `place`. A cell may be in several such queues: once selected, it is passed over in all.
+        """
+        return _PriorityQueue(key)
 
     @abstractmethod
     def push(self, cell: Cell) -> None:
         """Take an assessed cell. Children arrive in the order that their rule gave them.
 
-        A revised cell is pushed again with its new score, and the earlier entry is then stale.
+        A waiting cell is pushed again whenever a revision changes its bound or score. It is the
+        same object, and it is still `waiting`.
         """
 
     @abstractmethod
     def pop(self) -> Cell | None:
         """Remove and return the next cell; None only if no cell is left.
 
-        The engine skips a cell that is no longer `waiting`, so stale entries do no harm.
+        The engine skips a cell that is no longer `waiting`, and selects any other. So the queue
+        itself must pass over an entry that it filed under a score which the cell no longer has.
         """
 
     @abstractmethod
@@ -69,7 +85,7 @@ class PrioritySelection(SelectionRule):
 
     @override
     def start(self, context: Context) -> CellQueue:
-        return _PriorityQueue(self)
+        return CellQueue.ordered_by(self.priority)
 
 
 class ScoreHeap(CellQueue):
@@ -117,8 +133,8 @@ class ScoreHeap(CellQueue):
 
 
 class _PriorityQueue(CellQueue):
-    def __init__(self, selection: PrioritySelection) -> None:
-        self._priority = selection.priority
+    def __init__(self, priority: Callable[[Cell], Any]) -> None:
+        self._priority = priority
         self._heap: list[tuple[Any, float, Cell]] = []
 
     @override

@@ -25,7 +25,8 @@ def check_selection_rule(
 ) -> None:
     """Check that a rule gives back every waiting cell unchanged, and keeps its promises.
 
-    Those are `least_bound`, which enters certificates, and `lowest_first`. See `check`.
+    Those are `least_bound`, which enters certificates, and `lowest_first`. A revised cell's turn
+    must not depend on the score that it had before. See `check`.
     """
     rng, cases = begin(rule, SelectionRule, seed, cases)
     solvers = compositions(
@@ -40,6 +41,8 @@ def _examine(case: Case) -> None:
     drive = Drive(case, watch := _QueueWatch(case.parts.selection))
     drive.to_the_end()
     drive.check_certificate()
+    if not case.parts.estimator.fixed:
+        watch.revise_one()
     watch.drain()
 
 
@@ -94,6 +97,45 @@ class _QueueWatch(Watch):
                 f"least_bound gave {claimed:.10g}, but a waiting cell has the bound {least:.10g}.",
             )
         return claimed
+
+    def revise_one(self) -> None:
+        """Revise the least promising cell from two different scores, and compare its turns.
+
+        The order that a rule means is not known, but both queues see the same calls, and the same
+        scores in the end.
+        """
+        if len(cells := self._waiting()) < 2:
+            return
+        cell = max(cells, key=lambda cell: cell.score)
+        (near, turn), (far, other) = (self._turn(cell, cells, factor) for factor in (1.01, 1e6))
+        if turn != other and cell.score not in (near, far):
+            raise Fault(
+                "stale-entry",
+                f"The cell {show_cell(*cell.extent())} has the score {cell.score:.10g}. It comes "
+                f"at turn {turn} if it was first pushed with {near:.10g}, but at turn {other} if "
+                f"with {far:.10g}. A revised cell is pushed again and still waits, so pass over "
+                "its old entry, as CellQueue.ordered_by(key) does.",
+            )
+
+    def _turn(self, revised: Cell, cells: list[Cell], factor: float) -> tuple[float, int]:
+        """The cell's score under so many times its constant, and its turn once that is revised."""
+        queue, constant = self._rule.start(self.context), revised.constant
+        revised.constant = factor * constant
+        revised.assess(revised.constant)
+        old_score, turn = revised.score, 1
+        for cell in cells:
+            queue.push(cell)
+        revised.constant = constant
+        revised.assess(constant)
+        queue.push(revised)
+        for _ in range(4 * len(cells)):
+            if (popped := queue.pop()) is revised or popped is None:
+                break
+            turn += popped.waiting
+            popped.waiting = False
+        for cell in cells:
+            cell.waiting = True
+        return old_score, turn
 
     def drain(self) -> None:
         """Select all that is left, which shows a lost cell however long a run would hide it."""

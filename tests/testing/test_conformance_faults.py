@@ -1,12 +1,13 @@
 """Components that are broken on purpose fail their checks, with the right diagnosis."""
 
+import heapq
 import math
 
 import numpy as np
 import pytest
 
 import holderopt as ho
-from holderopt import testing
+from holderopt import problems, testing
 
 
 class Piece(ho.Cell):
@@ -251,6 +252,44 @@ class Stuck(InOrder):
         return self.cells[0]
 
 
+class Newest(InOrder):
+    def pop(self):
+        return self.cells.pop() if self.cells else None
+
+
+class PlainHeap(InOrder):
+    key = "score"
+
+    def push(self, cell):
+        heapq.heappush(self.cells, (getattr(cell, self.key), cell.place, cell))
+
+    def pop(self):
+        return heapq.heappop(self.cells)[2] if self.cells else None
+
+
+class PlainHeapOfBounds(PlainHeap):
+    key = "bound"
+
+
+class PushesOnce(PlainHeap):
+    def push(self, cell):
+        if all(cell is not entry[2] for entry in self.cells):
+            super().push(cell)
+
+
+class MindfulHeap(PlainHeap):
+    def pop(self):
+        while self.cells:
+            score, _, cell = heapq.heappop(self.cells)
+            if score == cell.score:
+                return cell
+        return None
+
+
+def by_score():
+    return ho.CellQueue.ordered_by(lambda cell: cell.score)
+
+
 class Queued(ho.SelectionRule):
     def __init__(self, queue):
         self.queue = queue
@@ -403,6 +442,9 @@ BROKEN = [
     (Queued(Stuck), "lost-cell"),
     (Queued(Optimistic), "unsound-bound"),
     (Queued(Meddling), "bad-answer"),
+    (Queued(PlainHeap), "stale-entry"),
+    (Queued(PlainHeapOfBounds), "stale-entry"),
+    (Queued(PushesOnce), "stale-entry"),
     (NotLowestFirst(InOrder), "false-promise"),
     (OneQueue(), "state-leak"),
     (Altering(ho.Hilbert(level=3), radius=0.98), "false-density"),
@@ -447,6 +489,21 @@ def test_a_broken_component_gets_the_right_diagnosis(part, fault):
 )
 def test_the_same_components_pass_when_mended(part):
     assert testing.check(part, cases=12) is None
+
+
+@pytest.mark.parametrize("queue", [Newest, MindfulHeap, by_score])
+def test_a_queue_that_reads_no_old_score_passes(queue):
+    assert testing.check(Queued(queue), cases=12) is None
+
+
+@pytest.mark.parametrize("queue", [MindfulHeap, by_score])
+def test_a_queue_that_keeps_the_contract_makes_the_trials_of_lowest_bound(queue):
+    for problem in problems.suite("hansen"):
+        ours, theirs = (
+            ho.minimize(problem, problem.bounds, method=solver, max_evals=60).trials.x
+            for solver in (ho.preset("a3", selection=Queued(queue)), "a3")
+        )
+        assert np.array_equal(ours, theirs)
 
 
 def test_the_case_is_the_smallest_and_can_be_run():

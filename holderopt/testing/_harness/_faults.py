@@ -19,6 +19,7 @@ FaultName = Literal[
     "lost-minimiser",
     "point-outside",
     "stale-constant",
+    "stale-entry",
     "starved-search",
     "state-leak",
     "unsound-bound",
