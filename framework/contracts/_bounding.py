@@ -78,7 +78,7 @@ class Cell(ABC):
 
     @abstractmethod
     def extent(self) -> tuple[Point, Point]:
-        """The low and high ends, or corners, of the cell."""
+        """The low and high ends of the cell, or the corners of the least box that holds it."""
 
     def split_without_trials(self) -> Sequence["Cell"] | None:
         """Return the cells that replace this one, as `split` does, when `points` gave none.

@@ -13,7 +13,7 @@ from holderopt.framework._answers import call_of, read_answer
 from holderopt.framework.contracts import Array, Point, Site
 
 from ._harness._cases import Case
-from ._harness._claims import Claims, Extent, check_points, extent_of
+from ._harness._claims import Claims, Piece, check_points, extent_of
 from ._harness._faults import Fault, Refused, show_cell
 from ._harness._functions import Cones, UsersFunction
 from ._harness._sampled_claims import claims_about
@@ -116,32 +116,33 @@ class _Trials:
 def _in_tables(form: ArrayForm, trials: _Trials, claims: Claims, on_line: bool) -> Iterator[Array]:
     """Yield each generation as rows of low corner, high corner and bound."""
 
-    def extents(table: Array) -> list[Extent]:
+    def pieces(table: Array) -> list[Piece]:
         low, high = (np.atleast_2d(corner).T for corner in form.extent(table))
-        return [extent_of(*corners) for corners in zip(low, high, strict=True)]
+        return [Piece(extent_of(*corners)) for corners in zip(low, high, strict=True)]
 
-    def evaluate(points: Array, cells: list[Extent]) -> Array:
+    def evaluate(points: Array, cells: list[Piece]) -> Array:
         rows = points[:, None] if on_line else points.T
-        check_points(rows, cells)
+        check_points(rows, [cell.extent for cell in cells])
         return np.array(trials.evaluate(rows))
 
-    parents = [extent_of(trials.context.low, trials.context.high)]
+    parents = [Piece(extent_of(trials.context.low, trials.context.high))]
     points = form.opening()
     table = form.first(points, evaluate(points, parents))
     while True:
-        children = extents(table)
+        children = pieces(table)
         for parent in parents:
             claims.note_split(parent, children)
         for child, bound in zip(children, table[0].tolist(), strict=True):
             if math.isnan(bound):
-                raise Fault("bad-answer", f"The cell {show_cell(*child)} has the bound NaN.")
+                detail = f"The cell {show_cell(*child.extent)} has the bound NaN."
+                raise Fault("bad-answer", detail)
             claims.note_bound(child, bound)
-        yield np.array([[*c.ravel(), b] for c, b in zip(children, table[0], strict=True)])
+        yield np.array([[*child.extent.ravel(), child.bound] for child in children])
         # The engine hands over cells in no particular order.
-        table = table.take(np.flatnonzero(form.needs(table))[::-1], axis=1)
+        table = table.take(chosen := np.flatnonzero(form.needs(table))[::-1], axis=1)
         if not table.size:
             return
-        parents, points = extents(table), form.points(table)
+        parents, points = [children[at] for at in chosen], form.points(table)
         if points.shape[-1] != (needed := int(form.needs(table).sum())):
             raise Fault("bad-answer", f"It needs {needed} points, but names {points.shape[-1]}.")
         table = form.split(table, points, evaluate(points, parents))

@@ -1,21 +1,23 @@
 """The conformance check of a bounding rule."""
 
 import math
+import random
 from collections.abc import Sequence
 
 from typing_extensions import override
 
-from holderopt.estimators import Given, LocalTuning
+from holderopt.estimators import FiniteDifferences, Given, LocalTuning
 from holderopt.framework import BoundingRule, Cell, Problem
 from holderopt.framework.contracts import Point
+from holderopt.reducers import Hilbert
 from holderopt.strategies import DepthFirst, LowestBound
 
 from ._array_form import examine_array_form
 from ._harness._cases import Case, compositions, draw_cases, on_problem
-from ._harness._claims import check_points_of, extent_of
+from ._harness._claims import Piece, check_points_of, extent_of
 from ._harness._drive import Drive
 from ._harness._faults import Fault, show_cell
-from ._harness._functions import Cones, UsersFunction
+from ._harness._functions import Cones, GivenProblem, UsersFunction, as_problem
 from ._harness._hunt import DEFAULT_CASES, begin, hunt
 from ._harness._leaks import check_no_leak
 from ._harness._sampled_claims import claims_about
@@ -24,18 +26,24 @@ from ._techniques import check_graph_rule
 
 
 def check_bounding_rule(
-    rule: BoundingRule, *, problem: Problem | None = None, seed: int = 0, cases: int = DEFAULT_CASES
+    rule: BoundingRule, *, problem: GivenProblem = None, seed: int = 0, cases: int = DEFAULT_CASES
 ) -> None:
     """Check that a rule samples within its cells, bounds them soundly and loses no part of them.
 
     Each bound and each dropped piece is held against the lowest function that the trials so far
     allow. For a smooth rule, or on a given problem, they are held against f itself, at some
-    thousands of points. An array form must be sound too, and make the same cells. See `check`.
+    thousands of points. An array form must be sound too, and make the same cells. A cell
+    need not fill its `extent`. On a problem with no constant the rule is only run, and its bounds
+    are held against the check's own functions. See `check`.
     """
     rng, cases = begin(rule, BoundingRule, seed, cases)
+    problem = as_problem(problem)
     if rule.needs_graph:
         check_graph_rule(rule, problem, seed, cases)
         return
+    if isinstance(problem, Problem) and problem.constant is problem.gradient_constant is None:
+        _run_without_constant(rule, problem, rng, cases)
+        problem = None
     solvers = compositions(
         bounding=[rule],
         estimator=[Given(), LocalTuning(floor=0)],
@@ -48,6 +56,19 @@ def check_bounding_rule(
     check_no_leak(rule, drawn)
     hunt(rule, drawn, _examine)
     hunt(rule, drawn[: 3 + cases // 4], examine_array_form)
+
+
+def _run_without_constant(
+    rule: BoundingRule, problem: Problem, rng: random.Random, cases: int
+) -> None:
+    solvers = compositions(
+        bounding=[rule],
+        estimator=[LocalTuning(floor=0), FiniteDifferences()],
+        selection=[LowestBound()],
+        reducer=[None, Hilbert(level=5)],
+    )
+    drawn = on_problem(problem, draw_cases(rng, solvers, max(cases, len(solvers))))
+    hunt(rule, drawn, lambda case: Drive(case, _PointWatch()).to_the_end())
 
 
 def _examine(case: Case) -> None:
@@ -66,19 +87,25 @@ def _examine(case: Case) -> None:
     watch.select_the_rest()
 
 
-class _RuleWatch(Watch):
+class _PointWatch(Watch):
+    @override
+    def before_trial(self, cell: Cell, points: Sequence[Point]) -> None:
+        check_points_of(cell, points)
+
+
+class _RuleWatch(_PointWatch):
     def __init__(self, function: Cones | UsersFunction) -> None:
         super().__init__()
         self.claims = claims_about(function, self.sites, self.values)
-        self._noted: dict[Cell, float] = {}
+        self._pieces: dict[Cell, Piece] = {}
 
     @override
     def update(self, parent: Cell | None, children: Sequence[Cell]) -> None:
         super().update(parent, children)
-        self.claims.note_split(
-            None if parent is None else extent_of(*parent.extent()),
-            [extent_of(*child.extent()) for child in children],
-        )
+        whole = None if parent is None else self._pieces[parent]
+        pieces = [Piece(extent_of(*child.extent())) for child in children]
+        self._pieces.update(zip(children, pieces, strict=True))
+        self.claims.note_split(whole, pieces)
 
     @override
     def push(self, cell: Cell) -> None:
@@ -90,10 +117,6 @@ class _RuleWatch(Watch):
         for cell in self.cells:
             self._note(cell)
 
-    @override
-    def before_trial(self, cell: Cell, points: Sequence[Point]) -> None:
-        check_points_of(cell, points)
-
     def select_the_rest(self) -> None:
         """Ask some late cells for several points, which a run does only while cells are few."""
         for cell in [cell for cell in self.cells if cell.waiting][-3:]:
@@ -101,9 +124,8 @@ class _RuleWatch(Watch):
                 self.before_trial(cell, [*points, *cell.points(4)])
 
     def _note(self, cell: Cell) -> None:
-        if self._noted.get(cell) != cell.bound:
-            self._noted[cell] = cell.bound
-            extent = extent_of(*cell.extent())
+        if (piece := self._pieces[cell]).bound != cell.bound:
+            extent = piece.extent = extent_of(*cell.extent())
             if not cell.size >= 0:
                 raise Fault("bad-answer", f"{show_cell(*extent)} has the size {cell.size}.")
             if cell.score == math.inf and all(map(math.isfinite, self.values)):
@@ -112,4 +134,4 @@ class _RuleWatch(Watch):
                     f"{show_cell(*extent)} has an infinite score, which says that its trials "
                     "failed. None has.",
                 )
-            self.claims.note_bound(extent, cell.bound)
+            self.claims.note_bound(piece, cell.bound)

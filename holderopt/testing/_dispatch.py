@@ -8,7 +8,6 @@ from holderopt.framework import (
     ConstantEstimator,
     ConstraintHandler,
     InputError,
-    Problem,
     Reducer,
     Refiner,
     SelectionRule,
@@ -21,6 +20,7 @@ from holderopt.strategies import Contractor, Cut, Descent, EnclosureForm, Escape
 from ._bounding import check_bounding_rule
 from ._estimator import check_estimator
 from ._handler import check_handler
+from ._harness._functions import GivenProblem
 from ._harness._hunt import DEFAULT_CASES
 from ._reducer import check_reducer
 from ._refiner import check_refiner, check_stage
@@ -47,7 +47,7 @@ _CHECKS: dict[type, Callable[..., None]] = {
 def check(
     component: Component,
     *,
-    problem: Problem | None = None,
+    problem: GivenProblem = None,
     seed: int = 0,
     cases: int = DEFAULT_CASES,
 ) -> None:
@@ -56,8 +56,9 @@ def check(
     Passing is evidence and not a proof: the check searches for a counterexample.
 
     Args:
-        problem: Check on this problem, in place of the check's own functions. A reducer is
-            checked on its box. For a stop criterion it has no meaning.
+        problem: Check on this `Problem`, or one from `holderopt.problems`, in place of the
+            check's own functions. A reducer is checked on its box. For a stop criterion it has no
+            meaning.
         seed: The same seed gives the same cases.
         cases: How hard to search. The time taken grows in proportion.
 

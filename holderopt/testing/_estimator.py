@@ -15,11 +15,11 @@ from holderopt.framework.contracts._checks import brief, is_real
 from holderopt.reducers import Hilbert
 from holderopt.strategies import Boxes, LowestBound, Secant
 
-from ._harness._cases import Case, compositions, draw_cases
+from ._harness._cases import Case, compositions, draw_cases, on_problem
 from ._harness._claims import Extent, extent_of
 from ._harness._drive import Drive
 from ._harness._faults import Fault, Refused, show, show_cell
-from ._harness._functions import Cones, UsersFunction
+from ._harness._functions import Cones, GivenProblem, as_problem
 from ._harness._hunt import DEFAULT_CASES, begin, hunt
 from ._harness._leaks import check_no_leak
 from ._harness._watch import Watch
@@ -31,7 +31,7 @@ _SAMPLES_PER_CELL = 20
 def check_estimator(
     estimator: ConstantEstimator,
     *,
-    problem: Problem | None = None,
+    problem: GivenProblem = None,
     seed: int = 0,
     cases: int = DEFAULT_CASES,
 ) -> None:
@@ -44,6 +44,7 @@ def check_estimator(
         seed, cases: See `check`.
     """
     rng, cases = begin(estimator, ConstantEstimator, seed, cases)
+    problem = as_problem(problem)
     if estimator.needs_graph:
         check_derived(estimator, problem, seed, cases)
         return
@@ -51,22 +52,16 @@ def check_estimator(
         bounding=[Secant(), Boxes()],
         estimator=[estimator],
         selection=[LowestBound()],
-        reducer=[None, Hilbert()] if problem is None else [None],
+        # Sampled slopes are those of the box, and cannot judge a proof along a curve.
+        reducer=[None] if problem is not None and estimator.proves else [None, Hilbert()],
     )
     drawn = draw_cases(rng, solvers, cases)
     if problem is not None:
-        drawn = _on_problem(problem, drawn)
+        drawn = on_problem(problem, [attrs.evolve(c, tol=None, initial=False) for c in drawn])
     elif (own := _own_constant(estimator)) is not None:
         drawn = [_with_constant(case, own) for case in drawn]
     check_no_leak(estimator, drawn)
     hunt(estimator, drawn, _examine)
-
-
-def _on_problem(problem: Problem, cases: Sequence[Case]) -> list[Case]:
-    function = UsersFunction(problem)
-    # Most cases differ only in the function, which is now the same.
-    distinct = {(case.parts.bounding, case.batch): case for case in cases}.values()
-    return [attrs.evolve(case, function=function, tol=None, initial=False) for case in distinct]
 
 
 def _own_constant(estimator: ConstantEstimator) -> float | None:

@@ -19,7 +19,7 @@ from ._harness._cases import Case, compositions, draw_cases, on_problem
 from ._harness._claims import check_cover, check_points_of, extent_of
 from ._harness._drive import Drive
 from ._harness._faults import Fault, show
-from ._harness._functions import Cones
+from ._harness._functions import Cones, GivenProblem, as_problem
 from ._harness._hunt import DEFAULT_CASES, begin, hunt
 from ._harness._leaks import check_no_leak
 from ._harness._watch import Watch
@@ -40,7 +40,7 @@ _CONSTRAINTS = (
 def check_handler(
     handler: ConstraintHandler,
     *,
-    problem: Problem | None = None,
+    problem: GivenProblem = None,
     seed: int = 0,
     cases: int = DEFAULT_CASES,
 ) -> None:
@@ -50,6 +50,7 @@ def check_handler(
     hold. f fails in places too. See `check`.
     """
     rng, cases = begin(handler, ConstraintHandler, seed, cases)
+    problem = as_problem(problem)
     if isinstance(problem, Problem) and not problem.constraints:
         raise InputError("a handler is unused without constraints, so the problem must have some")
     solvers = compositions(

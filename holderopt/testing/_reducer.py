@@ -9,24 +9,27 @@ import attrs
 import numpy as np
 from typing_extensions import override
 
-from holderopt.framework import CompositionError, Curve, InputError, Problem, Reducer
+from holderopt.framework import CompositionError, Curve, InputError, Reducer
 from holderopt.framework.contracts import Array, Site
 from holderopt.framework.contracts._checks import brief, is_real
 
 from ._curves import CurveClaims
 from ._harness._faults import Fault, Refused
-from ._harness._functions import UsersFunction, random_box, simpler_boxes
+from ._harness._functions import GivenProblem, UsersFunction, as_problem, random_box, simpler_boxes
 from ._harness._hunt import DEFAULT_CASES, attempt, begin, hunt, report
 from ._harness._leaks import check_unchanged
 
 #: A curve is examined at many thousands of points, so it counts for this many cases.
-_CASES_PER_CURVE = 5
+_CASES_PER_CURVE = 4
 #: Dimensions, and radii as shares of the diagonal. Only on a coarse curve can a gap be found.
-_REQUESTS = ((2, 0.1), (2, 0.03), (3, 0.15), (2, None), (4, 0.25), (2, 0.3), (3, 1e-4), (2, 0.01))
+_REQUESTS = (
+    *((2, 0.1), (4, 0.25), (2, 0.03), (3, 0.15), (5, 0.3)),
+    *((2, None), (6, 0.3), (2, 0.3), (3, 1e-4), (2, 0.01)),
+)
 
 
 def check_reducer(
-    reducer: Reducer, *, problem: Problem | None = None, seed: int = 0, cases: int = DEFAULT_CASES
+    reducer: Reducer, *, problem: GivenProblem = None, seed: int = 0, cases: int = DEFAULT_CASES
 ) -> None:
     """Check that a reducer's curves stay in the box, and have the claimed radius and constant.
 
@@ -34,7 +37,7 @@ def check_reducer(
     """
     rng, cases = begin(reducer, Reducer, seed, cases)
     requests = [_draw(rng, number) for number in range(math.ceil(cases / _CASES_PER_CURVE))]
-    if problem is not None:
+    if (problem := as_problem(problem)) is not None:
         box = UsersFunction(problem)
         if problem.dimension < 2:
             raise InputError("a reducer takes a problem with at least two free variables")

@@ -17,6 +17,7 @@ from holderopt.strategies import BoxBatch, Contractor, Cut, EnclosureForm, Prove
 from holderopt.strategies.proving._compiled import Compiled
 
 from ._harness._faults import Fault, Refused, show, show_cell
+from ._harness._functions import GivenProblem, as_problem
 from ._harness._hunt import DEFAULT_CASES, begin, hunt, variations
 from ._harness._leaks import check_unchanged
 from ._harness._pits import (
@@ -50,7 +51,7 @@ def check_graph_rule(rule: BoundingRule, problem: Problem | None, seed: int, cas
 def check_contractor(
     contractor: Contractor,
     *,
-    problem: Problem | None = None,
+    problem: GivenProblem = None,
     seed: int = 0,
     cases: int = DEFAULT_CASES,
 ) -> None:
@@ -60,6 +61,7 @@ def check_contractor(
     feasible set. Those of a given problem are not known, so a proof of it is held against the
     values seen. See `check`.
     """
+    problem = as_problem(problem)
     _hunt(contractor, Contractor, _examine_contractor, problem, seed, cases)
     if problem is not None:
         check_in_proofs(contractor, Prover(contractors=(contractor,)), problem, seed, cases)
@@ -68,19 +70,19 @@ def check_contractor(
 def check_enclosure_form(
     form: EnclosureForm,
     *,
-    problem: Problem | None = None,
+    problem: GivenProblem = None,
     seed: int = 0,
     cases: int = DEFAULT_CASES,
 ) -> None:
     """Check a form's bounds against values of f, in boxes from a point to the whole domain."""
-    _hunt(form, EnclosureForm, _examine_form, problem, seed, cases)
+    _hunt(form, EnclosureForm, _examine_form, as_problem(problem), seed, cases)
 
 
 def check_cut(
-    cut: Cut, *, problem: Problem | None = None, seed: int = 0, cases: int = DEFAULT_CASES
+    cut: Cut, *, problem: GivenProblem = None, seed: int = 0, cases: int = DEFAULT_CASES
 ) -> None:
     """Check that a cut gives each side a finite weight of at least 0, at kinks and jumps too."""
-    _hunt(cut, Cut, _examine_cut, problem, seed, cases)
+    _hunt(cut, Cut, _examine_cut, as_problem(problem), seed, cases)
 
 
 @attrs.frozen

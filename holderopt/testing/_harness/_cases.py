@@ -29,7 +29,7 @@ from holderopt.strategies import (
     Secant,
 )
 
-from ._functions import Cones, UsersFunction
+from ._functions import Cones, UsersFunction, draw_dimension
 from ._hunt import variations
 from ._wells import Well
 
@@ -105,12 +105,12 @@ def rules_for(problem: Problem | None, *, gradients: bool = False) -> list[Bound
 
 def draw_cases(rng: random.Random, solvers: Sequence[Solver], count: int) -> list[Case]:
     """The solvers take turns. The first cases are plain, and the others have complications."""
-    cases = []
+    cases, in_boxes = [], iter(range(count))
     for number in range(count):
         parts = solvers[number % len(solvers)]
         dimension = 1
         if parts.reducer is not None or parts.bounding.geometry == "box":
-            dimension = rng.choice((1, 2, 2, 3) if parts.reducer is None else (2, 3))
+            dimension = draw_dimension(rng, next(in_boxes), 1 if parts.reducer is None else 2)
         function, plain = (
             (Well if parts.bounding.smooth else Cones).draw(rng, dimension),
             number < 3,
@@ -122,7 +122,9 @@ def draw_cases(rng: random.Random, solvers: Sequence[Solver], count: int) -> lis
         needs_tol = parts.bounding.needs_tol or parts.selection.needs_tol
         tol = rng.choice((0.1, 0.01, 1e-5) if needs_tol else (0.01, 1e-5, None))
         batch, initial = (1, False) if plain else (rng.choice((1, 1, 2, 5)), rng.random() < 0.15)
-        cases.append(Case(function, parts, rng.choice((12, 30, 45)), tol, batch, initial))
+        # A rule may sample every corner of the domain before it bounds anything.
+        trials = max(rng.choice((12, 30, 45)), 2**dimension + 12 if dimension > 3 else 0)
+        cases.append(Case(function, parts, trials, tol, batch, initial))
     return cases
 
 

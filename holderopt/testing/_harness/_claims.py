@@ -51,6 +51,16 @@ def check_cover(parent: Extent, children: Sequence[Extent]) -> None:
         raise Fault("lost-cell", detail)
 
 
+@attrs.define(eq=False)
+class Piece:
+    """A cell, with its latest bound, and the numbers of trials when it was made and split."""
+
+    extent: Extent
+    bound: float = math.nan
+    made: int = 0
+    split: int | None = None
+
+
 @attrs.frozen(eq=False)
 class _Bound:
     extent: Extent
@@ -76,15 +86,24 @@ class Claims:
         self._sites = sites
         self._values = values
         self._claims: list[_Bound | _Split] = []
+        self._pieces: dict[Piece, None] = {}
+        self._overlapping = False
 
-    def note_bound(self, extent: Extent, bound: float) -> None:
+    def note_bound(self, piece: Piece, bound: float) -> None:
+        piece.bound = bound
         if bound != -math.inf:
-            self._claims.append(_Bound(extent, bound, len(self._values)))
+            self._claims.append(_Bound(piece.extent, bound, len(self._values)))
 
-    def note_split(self, parent: Extent | None, children: Sequence[Extent]) -> None:
-        if parent is None:
-            parent = extent_of(self._function.low, self._function.high)
-        self._claims.append(_Split(parent, children, len(self._values)))
+    def note_split(self, parent: Piece | None, children: Sequence[Piece]) -> None:
+        # The root stands before any initial trial.
+        trials = 0 if parent is None else len(self._values)
+        parent = parent or Piece(extent_of(self._function.low, self._function.high))
+        parent.split = trials
+        for child in children:
+            child.made, self._pieces[child] = trials, None
+        extents = [child.extent for child in children]
+        self._overlapping = self._overlapping or _overlap(extents)
+        self._claims.append(_Split(parent.extent, extents, len(self._values)))
 
     def judge(self, *, constant_holds: bool, discards: bool) -> None:
         """Raise a `Fault` for the earliest false claim."""
@@ -93,6 +112,11 @@ class Claims:
         values = [self._sign * value for value in self._values]
         largest = max(filter(math.isfinite, map(abs, values)), default=0)
         rounding = 1e-10 * self._function.depth + 64 * EPS * largest
+        if self._overlapping:
+            records = np.fmin.accumulate([math.inf, *values])[:, None]
+            ceiling = lowest + rounding if constant_holds else np.full(lowest.shape, math.inf)
+            self._judge_together(points, ceiling, (ceiling < records) | (not discards))
+            return
         for claim in self._claims:
             floor = lowest[claim.trials]
             if isinstance(claim, _Bound):
@@ -106,25 +130,50 @@ class Claims:
                 continue
             best = min(values[: claim.trials], default=math.inf)
             if constant_holds and (wrongly := dropped & (floor < best - rounding)).any():
-                reason = f"Below the best value {best:.10g}, {self._fall(claim, points[wrongly])}"
+                fall = self._fall(claim.trials, points[wrongly])
+                reason = f"Below the best value {best:.10g}, {fall}"
                 raise _lost(claim, reason)
             if not discards:
                 reason = f"That leaves out x = {show(points[dropped][0])}, and a rule that drops "
                 raise _lost(claim, f"{reason}pieces must set `discards = True`.")
+
+    def _judge_together(self, points: Array, ceiling: Array, needed: Any) -> None:
+        """Judge cells that do not fill their extents, such as simplices.
+
+        Which of them holds a point is not known. So after each trial, a point that is `needed` must
+        lie in the extent of at least one cell whose bound is true there.
+        """
+        least = np.full(ceiling.shape, math.nan)
+        for piece in self._pieces:
+            at = slice(piece.made, piece.split), _covered(points, [piece.extent])
+            least[at] = np.fmin(least[at], np.fmax(piece.bound, -math.inf))
+        for trials, at in np.argwhere(needed & ~(least <= ceiling))[:1].tolist():
+            point, bound = points[at : at + 1], least[trials, at]
+            if math.isnan(bound):
+                raise Fault(
+                    "lost-cell",
+                    f"After {trials} trials no cell holds x = {show(point[0])}. A rule may drop "
+                    "only what is proved to exceed the best value, and must then set `discards`.",
+                )
+            raise Fault(
+                "unsound-bound",
+                f"Every cell that may hold x = {show(point[0])} claims f >= {bound:.10g}. "
+                f"But {self._fall(trials, point)}",
+            )
 
     def _judge_bound(self, claim: _Bound, below: Array) -> None:
         if len(below):
             raise Fault(
                 "unsound-bound",
                 f"The cell {show_cell(*claim.extent)} claims f >= {claim.bound:.10g}. "
-                f"But {self._fall(claim, below)}",
+                f"But {self._fall(claim.trials, below)}",
             )
 
-    def _fall(self, claim: _Bound | _Split, points: Array) -> str:
-        floor = self._lowest(points)[claim.trials]
-        trials = f"the {claim.trials} trials so far"
-        if 0 < claim.trials <= _MOST_TRIALS_SHOWN:
-            made = zip(self._sites[: claim.trials], self._values, strict=False)
+    def _fall(self, count: int, points: Array) -> str:
+        floor = self._lowest(points)[count]
+        trials = f"the {count} trials so far"
+        if 0 < count <= _MOST_TRIALS_SHOWN:
+            made = zip(self._sites[:count], self._values, strict=False)
             trials = ", ".join(f"f({show(site).strip('()')}) = {f:.10g}" for site, f in made)
         return (
             f"a function with the same constant and with {trials} can fall to "
@@ -179,6 +228,15 @@ class Claims:
 def _lost(split: _Split, reason: str) -> Fault:
     children = ", ".join(show_cell(*child) for child in split.children) or "nothing"
     return Fault("lost-cell", f"Of {show_cell(*split.parent)} it keeps {children}. {reason}")
+
+
+def _overlap(extents: Sequence[Extent]) -> bool:
+    """Whether two of them share more than a face. An interval always fills its extent."""
+    if len(extents) < 2 or extents[0].shape[1] == 1:
+        return False
+    low, high = np.transpose(extents, (1, 0, 2))
+    shared = np.minimum(high[:, None], high) - np.maximum(low[:, None], low)
+    return bool(np.triu((shared > 1e-6 * (high - low)).all(axis=2), 1).any())
 
 
 def _within(points: Array, extent: Extent) -> Any:

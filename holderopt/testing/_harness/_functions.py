@@ -21,11 +21,21 @@ from holderopt.framework._answers import (
 from holderopt.framework.contracts import Array, Site
 from holderopt.framework.contracts._checks import brief
 from holderopt.framework.engine._space import Space
+from holderopt.problems import CatalogueProblem
 
 from ._hunt import variations
 
+#: What a check takes as `problem`.
+GivenProblem = Problem | CatalogueProblem | None
+
 #: A low end and a length: near zero, across it, tiny, huge and far away.
 _SIDES = ((0.0, 1.0), (-3.0, 5.0), (0.0, 0.001), (-200.0, 1000.0), (1000.0, 2.0))
+
+
+def draw_dimension(rng: random.Random, number: int, least: int = 1) -> int:
+    """Every third case has four to six variables in turn, so that a short check has some too."""
+    few = max(rng.choice((1, 2, 2, 3)), least)
+    return 4 + number // 3 % 3 if number % 3 == 1 else few
 
 
 def random_box(rng: random.Random, dimension: int) -> tuple[Site, Site]:
@@ -45,6 +55,21 @@ def corner_shares(dimension: int) -> Array:
     """The corners of the unit cube, as rows. In many variables 16 of them have to do."""
     corners = np.array(list(product((0.0, 1.0), repeat=min(dimension, 4))))
     return corners[:, np.arange(dimension) % 4]
+
+
+def as_problem(given: GivenProblem) -> Problem | None:
+    """A problem of the catalogue brings its safe constant and its gradient, if it has them."""
+    if not isinstance(given, CatalogueProblem):
+        return given
+    return Problem(
+        given.objective,
+        given.bounds,
+        constant=given.safe_constant,
+        exponent=given.exponent,
+        jac=given.gradient,
+        constraints=given.constraints,
+        integrality=given.integrality,
+    )
 
 
 def check_problem(problem: Problem) -> None:

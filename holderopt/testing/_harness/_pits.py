@@ -2,7 +2,6 @@
 
 import math
 import random
-import re
 from collections.abc import Iterator
 from typing import Any, Self
 
@@ -16,7 +15,7 @@ from holderopt.framework.contracts import Array, Site
 from holderopt.framework.engine._model import Model
 from holderopt.framework.expressions import Encloser, Evaluator, Regularity
 
-from ._functions import check_problem, corner_shares, random_box
+from ._functions import check_problem, corner_shares, draw_dimension, random_box
 from ._hunt import variations
 
 # Each term is 0 where the offsets u and v from the bottom of its pit are, and nowhere negative.
@@ -52,7 +51,7 @@ class Pits:
     @classmethod
     def draw(cls, rng: random.Random, number: int, continuous: bool = False) -> Self:
         """The kinds of term take turns, so that a few cases have them all."""
-        low, high = random_box(rng, rng.choice((1, 2, 2, 3)))
+        low, high = random_box(rng, draw_dimension(rng, number))
         kinds = [_SMOOTH, _SLOPES, _KINKS, *([] if continuous else [_JUMPS, _EDGES])]
         pits = [_pit(rng, low, high, kinds[number % len(kinds)], rng.choice(kinds))]
         if rng.random() < 0.4:
@@ -88,9 +87,7 @@ class Pits:
         (bottom, terms), *others = self.pits
         if len(terms) > 1:
             changes += [{"pits": ((bottom, (term,)), *others)} for term in terms]
-        if len(self.low) > 1 and "xyz"[len(self.low) - 1] not in re.findall(
-            r"\b[xyz]\b", self.formula
-        ):
+        if len(self.low) > 1 and f"x{len(self.low)}" not in self.formula:
             pits = tuple((bottom[:-1], terms) for bottom, terms in self.pits)
             changes.append({"low": self.low[:-1], "high": self.high[:-1], "pits": pits})
         changes += [{"minimum": 0.0}, {"fence": ""}]
@@ -121,7 +118,8 @@ def _pit(
 def _offsets(bottom: Site, low: Site, high: Site) -> list[str]:
     """How far each variable is from the bottom, as a share of its side. On a face, inwards."""
     offsets = []
-    for name, x, a, b in zip("xyz", bottom, low, high, strict=False):
+    for axis, (x, a, b) in enumerate(zip(bottom, low, high, strict=True), start=1):
+        name = f"x{axis}"
         offset = f"({x!r} - {name})" if x == b else f"({name} - {x!r})".replace("- -", "+ ")
         offset = offset.replace(f"({name} - 0.0)", name)
         offsets.append(offset if b - a == 1 else f"({offset}/{b - a!r})")

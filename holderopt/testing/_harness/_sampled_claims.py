@@ -1,7 +1,6 @@
 """Hold what a rule claims against the function itself, where no cones say how low it could be."""
 
 import math
-from typing import Any
 
 import numpy as np
 from typing_extensions import override
@@ -29,7 +28,7 @@ class _SampledClaims(Claims):
         return np.broadcast_to(values, (len(self._values) + 1, len(points)))
 
     @override
-    def _fall(self, claim: Any, points: Array) -> str:
+    def _fall(self, count: int, points: Array) -> str:
         values = self._lowest(points)[0]
         name = "f" if self._sign > 0 else "-f, which the rule minimises,"
         return f"{name} is {values.min():.10g} at x = {show(points[values.argmin()])}."
