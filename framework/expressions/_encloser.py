@@ -26,8 +26,9 @@ class Encloser:
     no point is lost because one of them is undefined there.
 
     The proofs assume IEEE 754 arithmetic that rounds to nearest, and elementary functions in numpy
-    and `math` that err by at most 7 units in the last place. An encloser keeps nothing between
-    calls, and can be pickled. Making one may raise `GraphSizeError`.
+    and `math` that err by at most 7 units in the last place, once sin, cos and tan have moved an
+    angle beyond ±8 by at most 1e-25. An encloser keeps nothing between calls, and can be pickled.
+    Making one may raise `GraphSizeError`.
     """
 
     def __init__(

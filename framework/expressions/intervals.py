@@ -37,7 +37,7 @@ TINY = 1e-300
 ARITHMETIC_ULPS = 2
 LIBRARY_ULPS = 8
 """Assumes that the elementary functions of numpy and `math` err by at most 7 units in the last
-place. Those of numpy are stated to be within 4."""
+place. Those of numpy are stated to be within 4. sin, cos and tan have a further allowance."""
 
 
 def outward(ends: Intervals, ulps: float = ARITHMETIC_ULPS, keep_signs: bool = False) -> Intervals:

@@ -8,11 +8,27 @@ import numpy as np
 from typing_extensions import override
 
 from .. import intervals
-from ..intervals import EPSILON, LIBRARY_ULPS, Intervals, clip, outward, pair
+from ..intervals import EPSILON, LIBRARY_ULPS, TINY, Intervals, clip, outward, pair
 from ._base import DEFINED, SMOOTH, UNKNOWN, Alias, Levels, Operation, levels
 from ._building import Builder
 
 _TURN = 2 * math.pi
+
+_REDUCED_BEYOND = 8.0
+_REDUCTION_ERROR = 2e-25
+"""Twice what a library is assumed to lose in taking multiples of π/2 from an angle beyond 8.
+
+glibc 2.36 loses up to 1.6e-28, which near such a multiple is 100,000 units in the last place of the
+value. No float is within 4e-19 of one (Kahan and McDonald), so no value changes its sign.
+"""
+
+
+def _errors(angles: Intervals, values: Intervals, slopes: Any = 1.0) -> Intervals:
+    """Bounds on the errors of the library's values, where the slopes are no steeper than these."""
+    size = np.abs(values)
+    errors = np.where(np.abs(angles) > _REDUCED_BEYOND, _REDUCTION_ERROR * slopes, TINY)
+    errors += size * (LIBRARY_ULPS * EPSILON)
+    return np.minimum(errors, size, out=errors)
 
 
 def _padded(ends: Intervals) -> Intervals:
@@ -50,14 +66,15 @@ class Wave(Operation):
     @override
     def enclose(self, *arguments: Intervals) -> Intervals:
         values = self.on_arrays(arguments[0])
-        ends = np.empty_like(values)
-        np.minimum(values[0], values[1], out=ends[0])
-        np.maximum(values[0], values[1], out=ends[1])
+        errors = _errors(arguments[0], values)
+        ends, highs = values - errors, values + errors
+        np.minimum(ends[0], ends[1], out=ends[0])
+        np.maximum(highs[0], highs[1], out=ends[1])
         turns = _periods(arguments[0], _TURN, self._peak)
         np.putmask(ends[1], _holds_whole_number(turns), 1.0)
         turns -= 0.5
         np.putmask(ends[0], _holds_whole_number(turns), -1.0)
-        return clip(outward(ends, LIBRARY_ULPS, keep_signs=True), -1.0, 1.0, out=ends)
+        return clip(ends, -1.0, 1.0, out=ends)
 
     @override
     def partials(self, build: Builder, node: int, *arguments: int) -> Sequence[int]:
@@ -95,7 +112,8 @@ class Tangent(Operation):
 
     @override
     def enclose(self, *arguments: Intervals) -> Intervals:
-        ends = outward(np.tan(arguments[0]), LIBRARY_ULPS, keep_signs=True)
+        ends = np.tan(arguments[0])
+        intervals.widen(ends, _errors(arguments[0], ends, 1 + ends * ends))
         return intervals.unless(self._has_pole(*arguments), ends)
 
     @override
