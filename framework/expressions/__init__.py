@@ -2,8 +2,9 @@
 
 Build a `Graph`, in which a function is a node. An `Evaluator` gives its float values. An
 `Encloser` gives rigorous ranges and the `Regularity` on arrays of boxes, and contracts them.
-`gradient` and `hessian` add derivatives as more nodes, and `separate` splits a sum. The module
-`intervals` has the arithmetic for combining enclosures. `HolderBounds` proves Hölder constants.
+`gradient`, `jacobian` and `hessian` add derivatives as more nodes, and `separate` splits a sum. The
+module `intervals` has the arithmetic for combining enclosures. `HolderBounds` proves Hölder
+constants.
 
 All long work raises `OutOfTime` once the run's time is up, and leaves the graph fit for use. A part
 that does long work of its own calls `check_time` for the same.
@@ -11,7 +12,7 @@ that does long work of its own calls `check_time` for the same.
 
 from .._deadline import OutOfTime, check_time
 from . import intervals
-from ._derivatives import gradient, hessian
+from ._derivatives import gradient, hessian, jacobian
 from ._encloser import Encloser, Enclosure
 from ._evaluator import Evaluator
 from ._graph import Graph, GraphSizeError
@@ -34,5 +35,6 @@ __all__ = [
     "gradient",
     "hessian",
     "intervals",
+    "jacobian",
     "separate",
 ]

@@ -41,7 +41,7 @@ class Builder:
     def simplified(self, outputs: Sequence[int]) -> list[int]:
         """The simplified node of each of any nodes."""
         known = self.graph.simplified
-        self._rebuild(self.graph.needed_by(node for node in outputs if node not in known), known)
+        self._rebuild(self.graph.needed_by(outputs, known), known)
         simple = [known[node] for node in outputs]
         self.declare_simplified(simple)
         return simple

@@ -2,9 +2,11 @@
 
 import heapq
 from collections import defaultdict
+from collections.abc import Sequence
 
 from .._deadline import check_time
 from ._builder import Builder
+from ._constants import simplify
 from ._graph import MAX_NODES, Graph, GraphSizeError, timed
 from .operations import CHAIN, Sum, Term, exact_product
 
@@ -24,8 +26,20 @@ def gradient(graph: Graph, node: int) -> list[int]:
     Raises `GraphSizeError`, and leaves the graph as it was, if they do not fit.
     """
     with graph.all_or_nothing():
-        build = Builder(graph)
-        return _gradients(build, build.simplified([node]))[0]
+        return _dense(graph, *jacobian(graph, [node]))
+
+
+def jacobian(graph: Graph, nodes: Sequence[int]) -> list[dict[int, int]]:
+    """The `gradient` of each node, by variable. A derivative that is left out is zero.
+
+    For many nodes of few variables each, this is far quicker than their gradients one by one.
+    """
+    with graph.all_or_nothing():
+        build, outputs = Builder(graph), simplify(graph, nodes)
+        sweeps = _Sweeps(build, outputs)
+        rows = [sweeps.slopes(output) for output in timed(outputs)]
+        build.declare_simplified(slope for row in rows for slope in row.values())
+        return rows
 
 
 def hessian(graph: Graph, node: int) -> list[list[int]]:
@@ -38,20 +52,15 @@ def hessian(graph: Graph, node: int) -> list[list[int]]:
     if size**2 > MAX_NODES:
         raise GraphSizeError(f"a Hessian in {size} variables has more than {MAX_NODES:,} entries")
     with graph.all_or_nothing():
-        rows = _gradients(Builder(graph), gradient(graph, node))
+        rows = [_dense(graph, row) for row in jacobian(graph, gradient(graph, node))]
     return [[rows[min(i, j)][max(i, j)] for j in range(size)] for i in range(size)]
 
 
-def _gradients(build: Builder, outputs: list[int]) -> list[list[int]]:
-    sweeps = _Sweeps(build, outputs)
-    zero = build.constant(0.0)
-    rows = []
-    for output in outputs:
-        check_time()
-        slopes = sweeps.slopes(output)
-        rows.append([slopes.get(index, zero) for index in range(build.graph.dimension)])
-        build.declare_simplified(rows[-1])
-    return rows
+def _dense(graph: Graph, slopes: dict[int, int]) -> list[int]:
+    row = [graph.constant(0.0)] * graph.dimension
+    for variable, slope in slopes.items():
+        row[variable] = slope
+    return row
 
 
 class _Sweeps:

@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 from typing_extensions import override
 
 from .._errors import InputError
+from ._builder import Builder
+from ._constants import read_constants, simplify
 from ._graph import Graph
 from ._plan import Plan
 from .intervals import Intervals
@@ -36,7 +38,7 @@ class Encloser:
     ) -> None:
         self._graph, self._outputs, self._derivatives = graph, tuple(outputs), tuple(derivatives)
         with graph.all_or_nothing(), np.errstate(all="ignore"):
-            self._plan = Plan(graph, outputs, derivatives)
+            self._plan = Plan(graph, simplify(graph, [*outputs, *derivatives]), len(outputs))
         self.capacity = max(1, _MEMORY // self._plan.bytes_per_box)
         """How many boxes can be enclosed and contracted at once in about 30 MB: 3,000 for a graph
         of 150 nodes. At least one can, which takes under 100 MB for the largest graph."""
@@ -73,8 +75,15 @@ class Encloser:
         values = np.asarray(point, dtype=float)
         if values.shape != (self._graph.dimension,) or not np.isfinite(values).all():
             raise InputError(f"a point must be {self._graph.dimension} finite numbers")
-        graph, outputs = self._graph.extract(self._outputs, [], dict(enumerate(values.tolist())))
-        found = Encloser(graph, outputs).enclose(np.empty((2, 0, 1)))
+        order = self._graph.needed_by(self._outputs)
+        fixed = (
+            dict(enumerate(values.tolist())) | read_constants(self._graph, self._outputs, order)[0]
+        )
+        graph, outputs = self._graph.extract(self._outputs, [], fixed)
+        # What the point has made constant stands for its exact value, and not for its float.
+        with np.errstate(all="ignore"):
+            plan = Plan(graph, Builder(graph).simplified(outputs), len(outputs))
+            found = Enclosure(plan, plan.forward(np.empty((2, 0, 1))))
         return found.ranges[..., 0], np.minimum(found.regularity[:, 0], np.int8(Regularity.DEFINED))
 
 

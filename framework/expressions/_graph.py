@@ -1,9 +1,13 @@
 """The graph: scalar nodes, each a variable, a constant or an operation on earlier nodes."""
 
 import contextlib
+import functools
 import math
-from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
-from typing import NamedTuple, TypeVar
+import operator
+from collections.abc import Collection, Container, Hashable, Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
 
 from .._deadline import check_time
 from .._errors import InputError, unknown_name
@@ -39,13 +43,21 @@ class Node(NamedTuple):
     constant: float | None = None
 
 
+def _key(operation: Operation | None, arguments: tuple[int, ...], constant: Any) -> Hashable:
+    if operation is not None:
+        return operation.key, arguments
+    # The two zeros are equal, and NaN is not equal to itself.
+    return float(constant) if abs(constant) > 0 else repr(constant)
+
+
 class Graph:
     """Real functions of `dimension` variables, which share their common parts.
 
     A node is an int, an index into `nodes`, and any node can serve as an output. Variable i is
     node i, a node comes after its arguments, and equal nodes are made once. A node denotes the
     real function that its operations give without rounding, on the points where all that it needs
-    is defined. A constant stands for its float; one that is not finite is no real number.
+    is defined. A constant stands for its float; one that is not finite is no real number. So does
+    an expression of constants whose rounding decides a jump or a domain, as floor(1/0.2) is 5.
 
     A graph only grows, up to 200,000 nodes with its derivatives, where a sum of n terms counts
     as n/2. Beyond that it raises `GraphSizeError`. It can be pickled.
@@ -58,7 +70,15 @@ class Graph:
         self.nodes = [Node(None)] * dimension
         self.simplified: dict[int, int] = {}
         """For some nodes, a simpler one of the same real function."""
+        self.constant_expressions: set[int] = set()
+        """The operations that need no variable, and whose results may be no floats."""
         self._known: dict[Hashable, int] = {}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Make the nodes again, so that all else is as this release keeps it."""
+        Graph.__init__(self, state["dimension"])
+        for node in state["nodes"][self.dimension :]:
+            self._add(_key(*node), node)
 
     def __len__(self) -> int:
         return len(self.nodes)
@@ -72,7 +92,7 @@ class Graph:
     def constant(self, value: float) -> int:
         """The node that stands for exactly this float."""
         value = float(value)
-        key = value if abs(value) > 0 else repr(value)
+        key = _key(None, (), value)
         known = self._known.get(key)
         return self._add(key, Node(None, (), value)) if known is None else known
 
@@ -95,7 +115,7 @@ class Graph:
 
     def make(self, operation: Operation, arguments: tuple[int, ...]) -> int:
         """As `apply`, for an operation that need not be in the table, and with no checks."""
-        key = operation.key, arguments
+        key = _key(operation, arguments, None)
         known = self._known.get(key)
         if known is not None:
             return known
@@ -105,31 +125,47 @@ class Graph:
                 return self.constant(value)
         return self._add(key, Node(operation, arguments))
 
-    def needed_by(self, outputs: Iterable[int]) -> list[int]:
-        """These nodes and all that they are computed from, each after its arguments."""
-        seen = set(outputs)
+    def needed_by(self, outputs: Iterable[int], known: Container[int] = ()) -> list[int]:
+        """These nodes and all that they are computed from, each after its arguments.
+
+        The nodes in `known` are left out, and so is what only they need.
+        """
+        seen = {node for node in outputs if node not in known}
         self._check(seen)
         waiting = list(seen)
         check_time()
         while waiting:
             for argument in self.nodes[waiting.pop()].arguments:
-                if argument not in seen:
+                if argument not in seen and argument not in known:
                     seen.add(argument)
                     waiting.append(argument)
         return sorted(seen)
 
     def varying(self, order: Iterable[int]) -> set[int]:
         """Those of the nodes from `needed_by` that are computed from a variable."""
-        check_time()
-        found: set[int] = set()
-        for node in order:
-            if node < self.dimension or not found.isdisjoint(self.nodes[node].arguments):
-                found.add(node)
-        return found
+        return {n for n in order if self.nodes[n].constant is None} - self.constant_expressions
 
     def variables_of(self, node: int) -> list[int]:
         """The variables that a node is computed from, in order."""
         return [n for n in self.needed_by([node]) if n < self.dimension]
+
+    def variables_of_each(self, nodes: Sequence[int]) -> list[list[int]]:
+        """`variables_of` for many nodes, in one pass over what they share."""
+        order = self.needed_by(nodes)
+        last_use = {a: node for node in timed(order) for a in self.nodes[node].arguments}
+        last_use |= dict.fromkeys(nodes, -1)
+        bits: dict[int, int] = {}
+
+        def bits_of(node: int) -> int:
+            return 1 << node if node < self.dimension else bits.get(node, 0)
+
+        for node in timed(order):
+            if arguments := self.nodes[node].arguments:
+                bits[node] = functools.reduce(operator.or_, map(bits_of, arguments))
+                for argument in arguments:
+                    if last_use[argument] == node:
+                        bits.pop(argument, None)
+        return [_set_bits(bits_of(node)) for node in timed(nodes)]
 
     def extract(
         self,
@@ -140,18 +176,19 @@ class Graph:
         """A new graph with only these outputs, and their nodes in it.
 
         Its variable i is `variables[i]` of this graph. Every other variable that the outputs
-        need must have a value in `fixed`.
+        need must have a value in `fixed`. The work is in step with the size of the new graph.
         """
         graph = Graph(len(variables))
-        copies = {index: graph.constant(value) for index, value in (fixed or {}).items()}
-        copies |= {self.variable(old): new for new, old in enumerate(variables)}
-        for node in timed(self.needed_by(outputs)):
+        copies = {self.variable(old): new for new, old in enumerate(variables)}
+        for node in timed(self.needed_by(outputs, copies)):
             operation, arguments, constant = self.nodes[node]
-            if operation is not None:
+            if fixed and node in fixed:
+                copies[node] = graph.constant(fixed[node])
+            elif operation is not None:
                 copies[node] = graph.make(operation, tuple([copies[a] for a in arguments]))
             elif constant is not None:
                 copies[node] = graph.constant(constant)
-            elif node not in copies:
+            else:
                 raise InputError(f"variable {node} is needed, but is neither kept nor fixed")
         return graph, [copies[node] for node in outputs]
 
@@ -166,6 +203,7 @@ class Graph:
                 self._known.popitem()
             del self.nodes[count:]
             self._size = size
+            self.constant_expressions = {n for n in self.constant_expressions if n < count}
             self.simplified = {a: b for a, b in self.simplified.items() if max(a, b) < count}
             raise
 
@@ -192,9 +230,21 @@ class Graph:
         self._grow(len(node.arguments) // 2 or 1)
         index = self._known[key] = len(self.nodes)
         self.nodes.append(node)
+        for argument in node.arguments:
+            if self.nodes[argument].constant is None and argument not in self.constant_expressions:
+                return index
+        if node.arguments:
+            self.constant_expressions.add(index)
         return index
 
     def _grow(self, size: int) -> None:
         if self._size + size > MAX_NODES:
             raise GraphSizeError(f"the function needs more than {MAX_NODES:,} operations")
         self._size += size
+
+
+def _set_bits(bits: int) -> list[int]:
+    lowest = max((bits & -bits).bit_length() - 1, 0)
+    octets = (bits >> lowest).to_bytes((bits.bit_length() - lowest + 7) // 8, "little")
+    flags = np.unpackbits(np.frombuffer(octets, np.uint8), bitorder="little")
+    return list((np.flatnonzero(flags) + lowest).tolist())

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._errors import InputError
-from ._builder import Builder
+from ._constants import simplify
 from ._encloser import Encloser
 from ._graph import Graph, timed
 from ._moduli import Moduli
@@ -33,7 +33,7 @@ class HolderBounds:
     def __init__(self, graph: Graph, node: int) -> None:
         # A graph of its own keeps the derivatives of inner nodes out of the caller's.
         self._graph, outputs = graph.extract([node], range(graph.dimension))
-        (self._node,) = Builder(self._graph).simplified(outputs)
+        (self._node,) = simplify(self._graph, outputs)
         self._order = self._graph.needed_by([self._node])
         self._steepness = Steepness(self._graph, self._node)
 

@@ -16,9 +16,9 @@ from .operations import Levels, Regularity
 class Plan:
     """The rows are the variables, then what is constant, then the other nodes step by step."""
 
-    def __init__(self, graph: Graph, outputs: Sequence[int], derivatives: Sequence[int]) -> None:
+    def __init__(self, graph: Graph, results: Sequence[int], output_count: int) -> None:
+        """`results` are simplified nodes: first so many outputs, and then derivatives."""
         build = Builder(graph)
-        results = build.simplified([*outputs, *derivatives])
         tasks = tasks_for(build, results)
         used = {build.one, *results, *(a for task in timed(tasks) for a in task.arguments)}
         literals = {n: c for n in sorted(used) if (c := graph.constant_value(n)) is not None}
@@ -34,7 +34,7 @@ class Plan:
         constants = range(graph.dimension, len(rows) - len(varying) + graph.dimension)
         steps = [Step(batch, rows, constants, build.one) for batch in fixed + moving]
 
-        self.dimension, self.output_count = graph.dimension, len(outputs)
+        self.dimension, self.output_count = graph.dimension, output_count
         self.result_rows = np.array([rows[node] for node in results], dtype=np.intp)
         widest = max((step.size for step in timed(steps)), default=0)
         self.bytes_per_box = 16 * (2 * len(rows) + 2 * len(results) + 6 * widest)
@@ -43,7 +43,7 @@ class Plan:
         self._everywhere, self._levels = self._survey(steps, len(rows), list(literals.values()))
 
         # Only a node that is not smooth everywhere has to be judged on each box.
-        functions = results[: len(outputs)]
+        functions = results[:output_count]
         judged = _reached(tasks, functions, through_branches=True)
         rough = {n for n in judged if self._levels[rows[n], 0] < Regularity.SMOOTH}
         self._judged_steps = [

@@ -1,5 +1,7 @@
 """Putting nodes into batches, each of which numpy computes in one go."""
 
+import heapq
+import itertools
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -71,16 +73,22 @@ def batches(tasks: list[Task]) -> list[list[Task]]:
             users[argument].append(task)
             chain[argument] = max(chain[argument], chain[task.node] + 1)
     ready: dict[str, list[Task]] = {}
-    urgency: dict[str, int] = {}
+    # A heap of each ready task's chain, and the arrival of its batch, which breaks ties.
+    queue: list[tuple[int, int, str]] = []
+    arrivals: dict[str, int] = {}
+    clock = itertools.count()
     result = []
     released = [task for task in tasks if not missing[task.node]]
     while released or ready:
         for task in timed(released):
             name = task.operation.name
-            ready.setdefault(name, []).append(task)
-            urgency[name] = max(urgency.get(name, 0), chain[task.node])
-        name = max(urgency, key=urgency.__getitem__)
-        del urgency[name]
+            if name not in ready:
+                ready[name], arrivals[name] = [], next(clock)
+            ready[name].append(task)
+            heapq.heappush(queue, (-chain[task.node], arrivals[name], name))
+        _, arrival, name = heapq.heappop(queue)
+        while name not in ready or arrivals[name] != arrival:
+            _, arrival, name = heapq.heappop(queue)
         batch = ready.pop(name)
         result += _by_length(batch)
         released = []

@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 from ._builder import Builder
+from ._constants import simplify
 from ._graph import Graph, timed
 from .operations import Sum, Term
 
@@ -17,7 +18,7 @@ def separate(graph: Graph, node: int) -> list[int]:
     """
     with graph.all_or_nothing():
         build = Builder(graph)
-        weights = _weighted_terms(build, *build.simplified([node]))
+        weights = _weighted_terms(build, *simplify(graph, [node]))
         # A weight of zero may leave a term without its variable.
         terms = [build("multiply", weight, term) for term, weight in timed(weights.items())]
         groups = _first_linked_variables(graph, terms)

@@ -68,7 +68,7 @@ class Steepness:
             centres = (halves[0] / 2 + halves[1] / 2)[:, :: max(1, len(worst) // 32)]
             found = self.on(np.concatenate((halves, [centres, centres]), axis=2))
             slopes = found[halves.shape[2] :]
-            seen = max(seen, slopes[np.isfinite(slopes)].max(initial=0.0))
+            seen = max(seen, float(slopes[np.isfinite(slopes)].max(initial=0.0)))
             pieces = np.concatenate((np.delete(pieces, worst, axis=2), halves), axis=2)
             constants = np.concatenate((np.delete(constants, worst), found[: halves.shape[2]]))
         return float(constants.max()), pieces

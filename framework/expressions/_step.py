@@ -126,7 +126,9 @@ class Step:
         returns = []
         for rows in classes.values():
             most = max(len(uses[row]) for row in rows)
-            lower = np.array([(uses[row] * most)[:most] for row in timed(rows)]).T
+            lower = np.array(
+                [uses[row] + uses[row][:1] * (most - len(uses[row])) for row in timed(rows)]
+            ).T
             upper = (lower + self.size) % (2 * self.size)
             returns.append((np.array(rows), np.array([lower, upper])))
         return returns

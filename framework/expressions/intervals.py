@@ -104,6 +104,11 @@ def pair(low: Any, high: Any) -> Intervals:
     return ends
 
 
+def hull(a: Intervals, b: Intervals) -> Intervals:
+    """The least intervals that hold both."""
+    return pair(np.minimum(a[0], b[0]), np.maximum(a[1], b[1]))
+
+
 def unless(unknown: Any, ends: Intervals) -> Intervals:
     """Make the intervals unbounded, in place, where `unknown` holds."""
     if np.count_nonzero(unknown):

@@ -23,6 +23,7 @@ from holderopt.framework.expressions import (
     _graph,
     gradient,
     hessian,
+    jacobian,
     separate,
 )
 from tests.expressions.oracle import add_to, as_boxes, graph_of, tree_of
@@ -46,6 +47,16 @@ def test_gradient_and_hessian_have_their_closed_forms():
     expected = [3 - 2 * s, c, 0, 2 * s, -2 * c, 0, -2 * c, -s, 0, 0, 0, 0]
     assert Evaluator(graph, nodes).at([-1, 2, 5]) == pytest.approx(expected)
     assert Evaluator(graph, nodes).at_many([[-1, 2, 5]])[0] == pytest.approx(expected)
+
+
+def test_many_nodes_get_their_variables_and_sparse_gradients_at_once():
+    graph = Graph(70)
+    texts = ["x70*x2", "sin(x70*x2) + x9", "sqrt(2)", "x1", "3", "x70*x2"]
+    nodes = [add_to(graph, tree_of(text)) for text in texts]
+    assert graph.variables_of_each(nodes) == [[1, 69], [1, 8, 69], [], [0], [], [1, 69]]
+    rows = jacobian(graph, nodes)
+    assert [sorted(row) for row in rows] == graph.variables_of_each(nodes)
+    assert rows[0] == {1: 69, 69: 1}
 
 
 def test_variables_are_fixed_and_renumbered():

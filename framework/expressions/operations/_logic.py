@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from typing_extensions import override
 
-from ..intervals import Intervals, pair, unless
+from ..intervals import Intervals, hull, pair, unless
 from ._base import (
     CONTINUOUS,
     DEFINED,
@@ -118,8 +118,7 @@ class Choice(Operation):
     def enclose(self, *arguments: Intervals) -> Intervals:
         switch, a, b = arguments
         first, second = self.chosen(switch)
-        both = pair(np.minimum(a[0], b[0]), np.maximum(a[1], b[1]))
-        return np.where(first, a, np.where(second, b, both))
+        return np.where(first, a, np.where(second, b, hull(a, b)))
 
     @override
     def inherit(self, levels: Levels, *arguments: Intervals) -> Levels:
@@ -150,6 +149,28 @@ class Splice(Choice):
     @override
     def chosen(self, switch: Intervals) -> tuple[Any, Any]:
         return switch[0] > 0, switch[1] < 0
+
+
+class Either(Operation):
+    """A constant that has two readings: its exact value, and the float that f computes for it."""
+
+    name = "exact or rounded"
+    arity = 2
+
+    @override
+    def on_floats(self, exact: Any, rounded: Any) -> Any:
+        return rounded
+
+    on_arrays = on_floats
+
+    @override
+    def rewrite(self, build: Builder, *arguments: int) -> int | None:
+        operation, inner, _ = build.graph.nodes[arguments[0]]
+        return arguments[0] if operation is self and inner[1] == arguments[1] else None
+
+    @override
+    def enclose(self, *arguments: Intervals) -> Intervals:
+        return hull(*arguments)
 
 
 def _truth(build: Builder, node: int) -> int:
@@ -183,7 +204,7 @@ def _binary(name: str, holds: Callable[[Any, Any], Any], meaning: Callable[..., 
     return Alias(name, finite_only(holds), keeping_nan(holds), meaning, 2, lambda *_: True)
 
 
-CHOICE, SPLICE = Choice(), Splice()
+CHOICE, SPLICE, EITHER = Choice(), Splice(), Either()
 OPERATIONS = [
     Order("less", operator.lt),
     Order("less_equal", operator.le),

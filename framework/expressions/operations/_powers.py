@@ -11,7 +11,7 @@ import numpy as np
 from typing_extensions import override
 
 from .. import intervals
-from ..intervals import LIBRARY_ULPS, Intervals, corners, outward, pair
+from ..intervals import LIBRARY_ULPS, Intervals, corners, hull, outward, pair
 from ._base import (
     DEFINED,
     EMPTY,
@@ -160,8 +160,7 @@ class Power(Operation):
             size = _powers_of_positive_part(-x[::-1], whole)
             signed = np.where(whole[0] % 2 == 1, -size[::-1], size)
             signed = np.where(whole[0] == whole[1], signed, pair(-size[1], size[1]))
-            both = pair(np.minimum(ends[0], signed[0]), np.maximum(ends[1], signed[1]))
-            ends = np.where(negative, np.where(x[1] < 0, signed, both), ends)
+            ends = np.where(negative, np.where(x[1] < 0, signed, hull(ends, signed)), ends)
         return ends
 
     @override
