@@ -69,11 +69,16 @@ class Run:
         pass what each of them gives, in order; otherwise their functions are called here.
 
         An unknown trial, one told before, or a value that is not a real number raises an
-        `InputError` and leaves the run as it was.
+        `InputError` and leaves the run as it was. If the journal cannot be written, the value
+        counts and an `OSError` is raised. Telling the trial again then tries the journal again.
         """
         engine = self._engine
         number = trial.id if type(trial) is Trial else _as_number(trial)
         site = engine.awaited(number)
+        if site is None and number in engine.unsaved:
+            engine.flush()
+            engine.unsaved.remove(number)
+            return
         if site is None and 0 <= number < engine.issued:
             raise InputError(f"trial {number} was already told, or is no longer wanted")
         if site is None or (type(trial) is Trial and trial._site != site):

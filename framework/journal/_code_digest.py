@@ -1,6 +1,7 @@
-"""A digest of a problem's code. It can notice an edit that spares the points checked."""
+"""Digests of a user's code: that of a problem, and that of their own parts."""
 
 import functools
+import sys
 from collections.abc import Iterable
 from contextlib import suppress
 from types import CodeType, FunctionType, MethodType
@@ -8,13 +9,17 @@ from typing import Any
 
 from .._constraints import Linear
 from .._problem import Problem
+from ..contracts import Component
+from ..engine._plan import Parts
 from ..expressions.formula import Formula
-from ._identity import digest, fields
+from ._identity import PARTS, describe, digest, fields
 
 _DEPTH = 5
 _MOST_PER_LEVEL = 200
 #: The ways of writing a function down.
 _WRITTEN = FunctionType | Formula | Linear
+_PLAIN = bool | int | float | str
+_CALLED = "__init__", "__call__", "__attrs_post_init__", "__post_init__"
 
 
 def code_digest(problem: Problem) -> str | None:
@@ -26,6 +31,54 @@ def code_digest(problem: Problem) -> str | None:
         texts += [_text(item) for item in level if isinstance(item, _WRITTEN)]
         level = [held for item in level for held in _held(item) if callable(held)][:_MOST_PER_LEVEL]
     return digest(repr(texts))
+
+
+def own_parts(solver: Parts) -> dict[str, str]:
+    """For each role that a class of the user's fills, a digest of its settings and its code.
+
+    Unlike `describe`, it covers defaults, since no release of ours changes those.
+    """
+    parts = {role: getattr(solver, role) for role in (*PARTS, "handler")}
+    texts = {role: _own_texts(part) for role, part in parts.items() if part is not None}
+    return {role: digest(repr(found)) for role, found in texts.items() if found}
+
+
+def _own_texts(part: Any) -> list[Any]:
+    """What the part's own classes say, and the classes and functions of theirs that they name."""
+    texts: list[Any] = []
+    items, seen = [part], set()
+    for item in items:
+        if id(item) in seen or len(seen) > _DEPTH * _MOST_PER_LEVEL:
+            continue
+        seen.add(id(item))
+        if isinstance(item, FunctionType) and _is_own(item):
+            defaults = [*(item.__defaults__ or ()), *(item.__kwdefaults__ or {}).values()]
+            texts.append([_text(item), describe([d for d in defaults if isinstance(d, _PLAIN)])])
+            # A library's functions are not the user's to edit, and reach far.
+            items += [h for h in _held(item) if getattr(h, "__module__", "") == item.__module__]
+        elif isinstance(item, type) and _is_own(item):
+            # Of the methods that attrs and dataclasses write, some differ from process to process.
+            members = {k: v for k, v in vars(item).items() if k in _CALLED or k[:2] != "__"}
+            texts.append([(k, describe(v)) for k, v in members.items() if isinstance(v, _PLAIN)])
+            items += [*item.__bases__, *filter(None, map(_function_in, members.values()))]
+        elif isinstance(item, Component):
+            settings = {k: v for k, v in fields(item).items() if k[0] != "_"}
+            if _is_own(type(item)):
+                texts.append(describe([*settings.items()]))
+            items += [type(item), *settings.values()]
+        elif isinstance(item, tuple | list):
+            items += [held for held in item if not isinstance(held, _PLAIN)]
+    return texts
+
+
+def _is_own(item: type | FunctionType) -> bool:
+    package = str(item.__module__).partition(".")[0]
+    return package not in {"holderopt", "numpy", *sys.stdlib_module_names}
+
+
+def _function_in(member: Any) -> FunctionType | None:
+    function = getattr(member, "__func__", None) or getattr(member, "fget", member)
+    return function if isinstance(function, FunctionType) else None
 
 
 def _text(item: Any) -> Any:

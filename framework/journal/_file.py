@@ -1,40 +1,54 @@
-"""The journal file: JSON Lines, appended to by one writer at a time. See docs/journal.md."""
+"""A file of JSON Lines under a header, appended to by one writer at a time.
+
+It knows nothing of what the lines mean. See docs/journal.md.
+"""
 
 import json
 import math
 import os
 import time
 import weakref
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import IO, Any
 
-import numpy as np
+from typing_extensions import override
 
-from .._answers import Answer
 from .._errors import InputTypeError, JournalError
-from ..contracts._checks import brief, to_float
+from ..contracts._checks import brief
 from ._locking import open_exclusively
 
-FORMAT = "holderopt-journal"
-VERSION = 2
-MAX_LINE_BYTES = 1 << 20
+Entry = dict[str, Any]
 
 #: Each line reaches the operating system at once, which survives a kill. Forcing it to disk, for
 #: a power cut, is slow, so cheap trials share that within this many seconds.
 _SYNC_INTERVAL = 0.2
-_OPENING = f'{{"format": "{FORMAT}"'.encode()
-_NON_FINITE = {"nan": math.nan, "inf": math.inf, "-inf": -math.inf}
-_EXTRAS = "gradient", "constraints"
-
-Entry = dict[str, Any]
+#: Until the header is seen, the file may be anything, so no more than this is read as one line.
+_MOST_HEADER_BYTES = 1 << 24
+_encode = json.JSONEncoder(allow_nan=False).encode
 
 
-class Journal:
-    """An open, locked journal. Nothing in the file changes until `begin` is called."""
+class JournalOSError(OSError, JournalError):
+    """The operating system would not open or write a journal, as when the disk is full."""
 
-    def __init__(self, path: str | os.PathLike[str]) -> None:
+    @override
+    def __str__(self) -> str:
+        return str(self.strerror)
+
+
+class JournalFile:
+    """An open, locked file. Nothing in it changes until the first `write`.
+
+    Args:
+        kind: The header's `format`.
+        version: The latest version that this release reads, and the one that it writes.
+    """
+
+    def __init__(self, path: str | os.PathLike[str], kind: str, version: int) -> None:
         if not isinstance(path, str | os.PathLike):
             raise InputTypeError(f"journal must be a path, not {brief(path)}")
         self.path = os.fspath(path)
+        self._kind, self._version = kind, version
         if os.path.exists(self.path) and not os.path.isfile(self.path):
             raise JournalError(f"the journal {self.path} is not a regular file")
         try:
@@ -42,70 +56,108 @@ class Journal:
         except BlockingIOError:
             raise JournalError(f"the journal {self.path} is in use by another run") from None
         except OSError as error:
-            raise JournalError(f"cannot open the journal {self.path}: {error.strerror}") from error
-        self.close = weakref.finalize(self, _close, self._file)
+            raise self._os_error("open", error) from error
+        self._release = weakref.finalize(self, _release, self._file)
         self._synced = -math.inf
-        self._intact = 0
+        #: Where a torn last line begins, until that is cut off.
+        self._torn_at: int | None = None
         self._ends_line = True
+        #: What the disk has not taken yet. It goes before any later line.
+        self._unwritten = b""
+        self._has_written = self._failing = False
 
-    def read(self) -> tuple[Entry | None, list[Entry]]:
-        """Return the header, if there is one yet, and the entries. A torn last line is left out."""
+    def read(self, parse: Callable[[Entry, int], Entry | None]) -> tuple[Entry | None, list[Entry]]:
+        """Return the header, if there is one yet, and the entries. A torn last line is left out.
+
+        Args:
+            parse: Takes a line and the file's version. Gives its entry, or None if it is damaged.
+        """
         entries: list[Entry] = []
-        self._file.seek(0)
-        for number, line in enumerate(iter(lambda: self._file.readline(MAX_LINE_BYTES), b""), 1):
+        intact = 0
+        for number, line in enumerate(self._lines(entries), 1):
             ends_line = line.endswith(b"\n")
             if line.strip():
-                entry = _parse(line) if entries else self._parse_header(line)
-                if entry is None and not ends_line and len(line) < MAX_LINE_BYTES:
+                if entries:
+                    entry = parse(_load(line) or {}, entries[0]["version"])
+                else:
+                    entry = self._parse_header(line)
+                if entry is None and not ends_line:
+                    self._torn_at = intact
                     break
                 if entry is None:
                     raise JournalError(f"line {number} of the journal {self.path} is damaged")
                 entries.append(entry)
-            self._intact += len(line)
+            intact += len(line)
             self._ends_line = ends_line
-        return (entries[0] if entries else None), _without_old_lines(entries[1:])
+        return (entries[0] if entries else None), entries[1:]
 
-    def begin(self) -> None:
-        """Cut off a torn last line, so that the next entry starts on a line of its own."""
-        self._file.truncate(self._intact)
-        if not self._ends_line:
-            self._file.write(b"\n")
+    def write_header(self, fields: Entry) -> None:
+        self.write({"format": self._kind, "version": self._version, **fields})
 
-    def write_header(self, identity: Entry) -> None:
-        self.write({"format": FORMAT, "version": VERSION, **identity})
-
-    def write_trial(self, number: int, x: Any, value: float) -> None:
-        entry = {"trial": number, "x": np.asarray(x).tolist(), "value": _written(value)}
-        for key in _EXTRAS if isinstance(value, Answer) else ():
-            if (numbers := getattr(value, key)) is not None:
-                entry[key] = list(map(_written, numbers.tolist()))
-        self.write(entry)
-
-    def write(self, entry: Entry) -> None:
+    def write(self, entry: Entry, *, sync: bool = True) -> None:
+        """Append a line. If that raises `JournalOSError`, the line is kept for the next `flush`."""
         if self._file.closed:
             raise JournalError(f"the journal {self.path} is closed; start the run again to resume")
-        self._file.write(json.dumps(entry, allow_nan=False).encode() + b"\n")
-        self._file.flush()
-        if "ask" not in entry and time.monotonic() - self._synced > _SYNC_INTERVAL:
-            os.fsync(self._file.fileno())
-            self._synced = time.monotonic()
+        self._has_written = True
+        self._unwritten += _encode(entry).encode() + b"\n"
+        self.flush(sync=sync and time.monotonic() - self._synced > _SYNC_INTERVAL)
+
+    def flush(self, *, sync: bool = False) -> None:
+        """Mend a torn last line, and write what is still unwritten."""
+        if self._file.closed:
+            return
+        # Python's buffer is bypassed, since after an error it does not say how much got through.
+        descriptor = self._file.fileno()
+        try:
+            if self._torn_at is not None:
+                os.ftruncate(descriptor, self._torn_at)
+                self._torn_at = None
+            if not self._ends_line:
+                self._unwritten, self._ends_line = b"\n" + self._unwritten, True
+            while self._unwritten:
+                self._unwritten = self._unwritten[os.write(descriptor, self._unwritten) :]
+            if sync:
+                os.fsync(descriptor)
+                self._synced = time.monotonic()
+        except OSError as error:
+            self._failing = True
+            raise self._os_error("write to", error) from error
+        self._failing = False
+
+    def close(self) -> None:
+        """Force all to disk. A failure that was raised before is not raised again."""
+        was_failing = self._failing
+        try:
+            if self._has_written:
+                self.flush(sync=True)
+        except JournalOSError:
+            if not was_failing:
+                raise
+        finally:
+            self._release.detach()
+            self._file.close()
+
+    def _lines(self, entries: list[Entry]) -> Iterator[bytes]:
+        self._file.seek(0)
+        return iter(lambda: self._file.readline(-1 if entries else _MOST_HEADER_BYTES), b"")
 
     def _parse_header(self, line: bytes) -> Entry | None:
-        header = _load(line)
-        if header is None and _OPENING.startswith(line[: len(_OPENING)]):
+        header, opening = _load(line), f'{{"format": "{self._kind}"'.encode()
+        may_be_torn = len(line) < _MOST_HEADER_BYTES and opening.startswith(line[: len(opening)])
+        if header is None and may_be_torn:
             return None
-        if header is None or header.get("format") != FORMAT:
+        if header is None or header.get("format") != self._kind:
             raise JournalError(f"{self.path} is not a holderopt journal; it was left unchanged")
-        if header.get("version") not in range(1, VERSION + 1):
+        if header.get("version") not in range(1, self._version + 1):
             raise JournalError(
                 f"the journal {self.path} has format version {brief(header.get('version'))}, "
-                f"and this release reads versions 1 to {VERSION}"
+                f"and this release reads versions 1 to {self._version}"
             )
         return header
 
-
-def _written(number: float) -> float | str:
-    return float(number) if math.isfinite(number) else str(number)
+    def _os_error(self, verb: str, error: OSError) -> JournalOSError:
+        message = f"cannot {verb} the journal {self.path}: {error.strerror or error}"
+        return JournalOSError(error.errno, message, self.path)
 
 
 def _load(line: bytes) -> Entry | None:
@@ -116,53 +168,8 @@ def _load(line: bytes) -> Entry | None:
     return entry if isinstance(entry, dict) else None
 
 
-def _parse(line: bytes) -> Entry | None:
-    """Return a well-formed entry, with `x` as a list of floats and `value` as a float."""
-    entry = _load(line) or {}
-    match entry:
-        case {"ask": int(count), "together": bool(), "got": int(got), "points": str()}:
-            known = entry.keys() <= {"ask", "together", "got", "held", "points"}
-            return (
-                entry if known and 0 < got <= count and type(entry.get("held", 0)) is int else None
-            )
-        case {"objective": dict()} | {"widen": int()} | {"renumber": int()} if len(entry) == 1:
-            return entry
-        case {"trial": int(number), "x": x, "value": value}:
-            x, value = _floats(x if isinstance(x, list) else [x]), _floats([value])
-            extras = {key: _floats(entry[key]) for key in _EXTRAS if key in entry}
-            if x is None or value is None or None in extras.values():
-                return None
-            if len(extras.get("gradient") or x) != len(x) or extras.get("gradient") == []:
-                return None
-            arrays: dict[str, Any] = {key: np.array(numbers) for key, numbers in extras.items()}
-            return {
-                "trial": number,
-                "x": x,
-                "value": Answer(value[0], **arrays) if extras else value[0],
-            }
-    return None
-
-
-def _floats(items: Any) -> list[float] | None:
-    if not isinstance(items, list):
-        return None
-    numbers = [_NON_FINITE.get(item) if isinstance(item, str) else item for item in items]
-    return list(map(to_float, numbers)) if all(type(n) in (int, float) for n in numbers) else None
-
-
-def _without_old_lines(entries: list[Entry]) -> list[Entry]:
-    """Version 1 had digests of the objective, and lines that widen the ask before them."""
-    last_ask: Entry = {}
-    for entry in entries:
-        if "ask" in entry:
-            last_ask = entry
-        elif "widen" in entry:
-            last_ask["widen"] = max(1, entry["widen"])
-    return [entry for entry in entries if entry.keys() & {"ask", "trial", "renumber"}]
-
-
-def _close(file: IO[bytes]) -> None:
+def _release(file: IO[bytes]) -> None:
+    """For a journal that nobody closed, and whose errors nobody could catch."""
     if not file.closed:
-        with file:
-            file.flush()
+        with file, suppress(OSError):
             os.fsync(file.fileno())

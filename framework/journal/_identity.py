@@ -1,7 +1,12 @@
 """Describe a run as plain data, to tell whether a journal belongs to it."""
 
 import dataclasses
+import functools
 import hashlib
+import os
+import sys
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import attrs
@@ -14,8 +19,8 @@ from ..engine.trials._archive import Archive
 PARTS = ("bounding", "estimator", "selection", "reducer", "refiner")
 
 
-def identity(plan: Plan, archive: Archive) -> dict[str, Any]:
-    """All that decides the trials of a run, other than its objective and when it stops."""
+def problem_of(plan: Plan, archive: Archive) -> dict[str, Any]:
+    """All that gives the trials of a run their meaning, other than its functions."""
     problem = plan.problem
     sites, values = archive.columns()
     ends = [(constraint.low, constraint.high) for constraint in problem.constraints]
@@ -25,17 +30,33 @@ def identity(plan: Plan, archive: Archive) -> dict[str, Any]:
         "exponent": problem.exponent,
         "gradient_constant": problem.gradient_constant,
         "maximize": problem.maximize,
-        "tol": plan.tol,
-        "rtol": plan.rtol or None,
         "constraints": digest(repr(ends)) if ends else None,
         "equality_tol": problem.equality_tol if problem.constraints else None,
-        "handler": describe(plan.handler),
         "integrality": problem.integrality and list(problem.integrality),
         "scale": list(problem.scale) if any(plan.space.logarithmic) else None,
         "x0": problem.x0 and digest(repr(problem.x0)),
         "initial": digest(repr((sites.tolist(), values.tolist()))) if len(values) else None,
-        **{name: describe(getattr(plan.solver, name)) for name in PARTS},
     }
+
+
+def method_of(plan: Plan) -> dict[str, Any]:
+    """All else that decides the trials, other than when the run stops."""
+    parts = {role: describe(getattr(plan.solver, role)) for role in PARTS}
+    return {"tol": plan.tol, "rtol": plan.rtol or None, **parts, "handler": describe(plan.handler)}
+
+
+@functools.cache
+def release_digest() -> str:
+    """Of holderopt's source, which may change a preset or a default without a new version."""
+    root = Path(sys.modules[__name__.partition(".")[0]].__path__[0])
+    # In a clone the layers are links, which `rglob` does not follow.
+    folders = os.walk(root, followlinks=True)
+    files = sorted(Path(at, name) for at, _, names in folders for name in names)
+    total = hashlib.sha256()
+    for file in files:
+        with suppress(OSError):
+            total.update(file.read_bytes() if file.suffix == ".py" else b"")
+    return total.hexdigest()[:16]
 
 
 def digest(text: str) -> str:
@@ -43,7 +64,7 @@ def digest(text: str) -> str:
 
 
 def sites_digest(sites: list[Site]) -> str:
-    """Ties the ids of an ask to their points, so that a tell by id cannot reach another one."""
+    """What an ask of version 1 or 2 holds of its points, so that no id can reach another."""
     return digest(repr(sites))
 
 

@@ -1,6 +1,7 @@
 """Evaluate two recorded trials again, to see that the problem is still the journal's."""
 
 import copy
+import itertools
 import math
 from collections.abc import Callable
 from typing import Any
@@ -8,31 +9,64 @@ from typing import Any
 import numpy as np
 
 from .._answers import as_argument, call_of, read_answer
+from .._deadline import OutOfTime
 from .._errors import JournalError, warn
 from ..contracts import EPS
 from ..engine._plan import Plan
 from ._file import Entry
 
-#: Takes x as the objective does, and returns what that returns.
-Evaluate = Callable[[Any], Any]
+#: Takes x as the objective does, and returns what that returns. While it waits for a worker it
+#: calls its second argument, which may raise.
+Evaluate = Callable[[Any, Callable[[], None]], Any]
 
 #: An objective that does not repeat its own values may miss by this many times their spread.
 _NOISE_ALLOWANCE = 30
 
 
 def recheck(
-    plan: Plan, trials: list[Entry], evaluate: Evaluate | None, path: str, edited: bool
+    plan: Plan,
+    trials: list[Entry],
+    evaluate: Evaluate | None,
+    path: str,
+    edited: bool,
+    out_of_time: Callable[[], bool],
 ) -> None:
     """Refuse the journal if a value differs. `edited` says that the problem's code does."""
     problem = plan.problem
     if not trials or problem.objective is None:
         return
 
-    def value_at(trial: Entry) -> float:
-        x, call = plan.space.x(trial["site"]), evaluate or call_of(problem)
-        return read_answer(problem, call(as_argument(problem, copy.copy(x))), x)
+    calls = itertools.count()
 
-    chosen = _most_telling(plan, trials)
+    def check_time() -> None:
+        if out_of_time():
+            raise OutOfTime
+
+    def value_at(trial: Entry) -> float:
+        if next(calls):
+            check_time()
+        argument = as_argument(problem, copy.copy(x := plan.space.x(trial["site"])))
+        returned = evaluate(argument, check_time) if evaluate else call_of(problem)(argument)
+        return read_answer(problem, returned, x)
+
+    try:
+        doubt = _doubt(plan, _most_telling(plan, trials), value_at, path, edited)
+    except OutOfTime:
+        doubt = "values were not all checked in the time given"
+    if doubt:
+        whose = "the objective's or a constraint's" if problem.constraints else "the objective's"
+        warn(
+            f"{whose} {doubt}, so it may not be the one that wrote the journal {path}. The run "
+            "resumes from the recorded trials. If the function has changed anywhere, use a new "
+            "journal: the result would be false"
+        )
+
+
+def _doubt(
+    plan: Plan, chosen: list[Entry], value_at: Callable[[Entry], float], path: str, edited: bool
+) -> str:
+    """What speaks against the objective, short of a refusal. It may be empty."""
+    problem = plan.problem
     # Near zero, a value has the rounding of the larger terms that cancelled in it.
     rounding = 4 * EPS * max(_size(trial["value"]) for trial in chosen)
     # Any method reaches a verdict once it has tried every point of a finite domain.
@@ -53,13 +87,7 @@ def recheck(
                 f"{_shown(value)} here"
             )
         doubt = "values vary from call to call"
-    if doubt:
-        whose = "the objective's or a constraint's" if problem.constraints else "the objective's"
-        warn(
-            f"{whose} {doubt}, so it may not be the one that wrote the journal {path}. The run "
-            "resumes from the recorded trials. If the function has changed anywhere, use a new "
-            "journal: the result would be false"
-        )
+    return doubt
 
 
 def _parts(value: float) -> dict[str, Any]:

@@ -1,42 +1,69 @@
-"""Bring a fresh run to the state that its journal records, without evaluating."""
+"""Bring a fresh run to the state that its journal records, without evaluating.
+
+The run repeats the asks and tells for as long as it asks for the recorded points. Where it does
+not, as after a change to its parts, it needs nothing but the lines: it takes their trials as
+known, awaits their unanswered ones, and begins its search again.
+"""
+
+from collections.abc import Callable
 
 from ..contracts import Site
 from ..engine._budgets import MAX_BATCH
 from ..engine.cells._cell_run import CellRun
 from ._file import Entry
-from ._identity import sites_digest
 
 
-def replay(run: CellRun, entries: list[Entry]) -> list[Entry]:
-    """Repeat the asks and tells. Return the lines that a later replay needs to do the same.
-
-    The run may take another path, as under another maths library. The trials from there on still
-    count, and are used if the run comes to their points.
-    """
-    off_path: dict[Site, float] | None = None
+def replay(run: CellRun, entries: list[Entry], out_of_time: Callable[[], bool]) -> list[Entry]:
+    """Return the lines that a later replay needs to do the same. Out of time, it only counts."""
+    book, on_path, late = _Book(), True, False
     for entry in entries:
-        if "renumber" in entry:
-            run.adopt(off_path or {}, max(entry["renumber"], run.issued))
-            off_path = None
-        elif off_path is None and not _repeated(run, entry):
-            off_path = {}
-        if off_path is not None and "trial" in entry:
-            off_path[entry["site"]] = entry["value"]
-    notes = []
-    if off_path is not None:
-        # No id is used again, or a late tell could give its value to another point.
-        used = run.issued + sum(entry.get("ask", 1) for entry in entries)
-        first = used + max([0, *(entry.get("renumber", 0) for entry in entries)])
-        run.adopt(off_path, first)
-        notes.append({"renumber": first})
+        late = late or out_of_time()
+        if "restart" in entry:
+            if on_path := not late:
+                book.hand_over(run, search_again=True)
+        elif "ask" in entry or "trial" in entry:
+            on_path = on_path and not late and _repeated(run, entry)
+            book.note(entry, is_told=on_path)
+    if not on_path:
+        book.hand_over(run, search_again=not late)
     run.carry_on()
-    return notes
+    return [] if on_path or late else [{"restart": book.issued}]
+
+
+class _Book:
+    """What the lines say, whatever the run does."""
+
+    def __init__(self) -> None:
+        self.issued = 0
+        self._unanswered: dict[int, Site] = {}
+        self._untold: list[tuple[Site, float]] = []
+
+    def note(self, entry: Entry, is_told: bool) -> None:
+        if "ask" in entry:
+            self._unanswered.update(enumerate(entry["sites"], entry["first"]))
+            self.issued = max(self.issued, entry["first"] + entry["got"])
+            return
+        number = entry["trial"]
+        is_new = self._unanswered.pop(number, None) is not None or number >= self.issued
+        if is_new and not is_told:
+            self._untold.append((entry["site"], entry["value"]))
+        self.issued = max(self.issued, number + 1)
+
+    def hand_over(self, run: CellRun, search_again: bool) -> None:
+        run.take_over(self._untold, self._unanswered, self.issued, search_again=search_again)
+        self._untold = []
 
 
 def _repeated(run: CellRun, entry: Entry) -> bool:
     """Repeat one line. Return whether the run does as it did then."""
-    if "ask" in entry:
-        return _repeated_ask(run, entry)
+    if "trial" in entry:
+        return repeated_trial(run, entry)
+    if entry["together"] and run.in_round:
+        return False
+    return repeat_ask(run, entry) == dict(enumerate(entry["sites"], entry["first"]))
+
+
+def repeated_trial(run: CellRun, entry: Entry) -> bool:
     number = entry["trial"]
     if number == run.issued and not run.in_round:
         run.repeat_ask(1, 1, together=False)
@@ -45,15 +72,7 @@ def _repeated(run: CellRun, entry: Entry) -> bool:
     return on_path
 
 
-def _repeated_ask(run: CellRun, entry: Entry) -> bool:
-    count, got, together = min(entry["ask"], MAX_BATCH), entry["got"], entry["together"]
-    if together and run.in_round:
-        return False
-    if "held" in entry:
-        # Only a stop criterion makes the search give fewer trials than it is asked for.
-        issued = run.repeat_ask(count, got, together, may_stop=got + entry["held"] < count)
-    else:
-        # In version 1 the search was asked for no more trials than the budget had room for.
-        count = min(entry.get("widen") or got, MAX_BATCH)
-        issued = run.repeat_ask(count, count, together, as_made=True)
-    return bool(sites_digest([*issued.values()][:got]) == entry["points"])
+def repeat_ask(run: CellRun, entry: Entry) -> dict[int, Site]:
+    count, got = min(entry["ask"], MAX_BATCH), entry["got"]
+    # Only a stop criterion makes the search give fewer trials than it is asked for.
+    return run.repeat_ask(count, got, entry["together"], may_stop=got + entry["held"] < count)

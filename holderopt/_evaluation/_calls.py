@@ -3,15 +3,18 @@
 import functools
 import pickle
 from collections.abc import Callable
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from typing import Any
 
 from holderopt.framework import InputError, Problem
 from holderopt.framework._answers import LOST, call_of
 
 from ._processes import Processes
+from ._raising import Guarded, unpacked
 from ._workers import Workers
 
+#: How often the clock is read while no trial finishes.
+POLL_SECONDS = 0.05
 NOT_PICKLABLE = (
     "the objective or its args cannot be sent to another process. Make them picklable, or pass a "
     "ThreadPoolExecutor as workers"
@@ -24,7 +27,7 @@ class Remote:
     def __init__(self, workers: Workers, problem: Problem, timeout: float | None) -> None:
         self.workers = workers
         self.timeout = timeout
-        self._call = call_of(problem)
+        self._call = Guarded(call_of(problem))
 
     def submit(self, x: Any, trials: int = 1) -> Future[Any]:
         if self.timeout is None:
@@ -32,10 +35,17 @@ class Remote:
         assert isinstance(self.workers, Processes)
         return self.workers.submit_within(self.timeout * trials, self._shared, x)
 
-    def evaluate(self, x: Any) -> Any:
-        """Wait for one value, which is `LOST` if its worker dies."""
-        error = (future := self.submit(x)).exception()
-        return LOST if error is not None and self.workers.died(error) else future.result()
+    def evaluate(self, x: Any, meanwhile: Callable[[], None]) -> Any:
+        """Wait for one value, which is `LOST` if its worker dies. `meanwhile` may raise."""
+        future = self.submit(x)
+        try:
+            while wait([future], POLL_SECONDS).not_done:
+                meanwhile()
+        finally:
+            future.cancel()
+        if (error := future.exception()) is not None and self.workers.died(error):
+            return LOST
+        return unpacked(future.result())
 
     @functools.cached_property
     def _shared(self) -> Callable[..., Any]:

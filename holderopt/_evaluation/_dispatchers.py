@@ -14,12 +14,10 @@ from holderopt.framework import FailedTrialWarning, InputError, Problem, Run, St
 from holderopt.framework._answers import LOST, call_of, one_by_one
 from holderopt.framework._errors import warn
 
-from ._calls import NOT_PICKLABLE, Remote
+from ._calls import NOT_PICKLABLE, POLL_SECONDS, Remote
 from ._clock import Clock
 from ._processes import OverdueError
-
-#: How often the clock is read while no trial finishes.
-_POLL_SECONDS = 0.05
+from ._raising import unpacked
 
 #: The trials of one call: a single one, unless the objective is vectorized.
 Chunk = Sequence[Trial]
@@ -75,8 +73,15 @@ class Dispatcher:
         values = [returned]
         if self._vectorized:
             values = one_by_one(self._problem, returned, self._argument(chunk))
+        unsaved: OSError | None = None
         for trial, value in zip(chunk, values, strict=True):
-            self._run.tell(trial, value)
+            # A journal that cannot be written must not cost the other values of the chunk.
+            try:
+                self._run.tell(trial, value)
+            except OSError as error:
+                unsaved = error
+        if unsaved is not None:
+            raise unsaved
 
 
 class WorkerDispatcher(Dispatcher):
@@ -102,7 +107,7 @@ class WorkerDispatcher(Dispatcher):
             self._running[self._remote.submit(self._argument(chunk), len(chunk))] = chunk
         told = False
         while self.busy and not told:
-            wait(self._running, _POLL_SECONDS, FIRST_COMPLETED)
+            wait(self._running, POLL_SECONDS, FIRST_COMPLETED)
             told = self._collect_finished()
             if self.busy and (stop := self._clock.time_is_up()):
                 self._withdraw()
@@ -128,7 +133,7 @@ class WorkerDispatcher(Dispatcher):
             self._running = {f: chunk for f, chunk in self._running.items() if not f.cancel()}
         # The error may be that of a criterion, which would raise it again.
         with suppress(Exception):
-            while wait(self._running, _POLL_SECONDS).not_done:
+            while wait(self._running, POLL_SECONDS).not_done:
                 if self._clock.time_is_up():
                     return
         wait(self._running)
@@ -151,7 +156,7 @@ class WorkerDispatcher(Dispatcher):
         if isinstance(error, pickle.PicklingError):
             raise InputError(NOT_PICKLABLE) from error
         if error is None or not self._workers.died(error):
-            self._tell(chunk, future.result())
+            self._tell(chunk, unpacked(future.result()))
             return
         for trial in chunk:
             self._run.tell(trial, LOST)

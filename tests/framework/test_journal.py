@@ -419,7 +419,7 @@ def test_failed_trials_are_strict_json_and_resume(path):
     [
         ("my notes", "not a holderopt journal"),
         ('{"a": 1}\n', "not a holderopt journal"),
-        ('{"format": "holderopt-journal", "version": 3}\n', "format version 3"),
+        ('{"format": "holderopt-journal", "version": 4}\n', "format version 4"),
         (
             SAMPLE.read_text().replace('"trial": 3', '"tri'),
             r"line \d+ of the journal .* is damaged",

@@ -14,6 +14,7 @@ from ...contracts._numeric import GOLDEN
 from .._base_run import BaseRun
 from .._plan import Plan
 from ..trials._archive import Archive
+from ._clock import Clock
 from ._known_points import KnownPoints
 from ._search import Request, Search
 
@@ -25,13 +26,16 @@ _SPARE_DRAWS = 20
 
 
 class Listener(Protocol):
-    """All that a journal hears of a run."""
+    """All that a journal hears of a run. If it raises `OSError`, it keeps the news for `flush`."""
 
-    def asked(self, count: int, together: bool, sites: list[Site], held: int) -> None:
-        """Trials at `sites` are handed out, and the budget holds back `held` more."""
+    def asked(self, count: int, together: bool, trials: dict[int, Site], held: int) -> None:
+        """These trials are handed out, and the budget holds back `held` more."""
 
     def told(self, number: int, site: Site, value: float) -> None:
         """A value is about to be taken in."""
+
+    def flush(self) -> None:
+        """Try again to store what it has heard."""
 
     def close(self) -> None:
         """The run is over."""
@@ -45,10 +49,13 @@ class CellRun(BaseRun):
 
     Attributes:
         issued: The number of the next trial.
+        unsaved: The trials that were taken in though the listener failed to store them.
     """
 
-    def __init__(self, plan: Plan, archive: Archive) -> None:
-        known = archive.known_values()
+    def __init__(
+        self, plan: Plan, archive: Archive, known: dict[Site, float] | None = None
+    ) -> None:
+        known = archive.known_values() | (known or {})
         self._search = Search(plan, archive, known)
         super().__init__(plan, archive, self._search)
         self._known = KnownPoints(known, self._search, self.monitor)
@@ -59,11 +66,16 @@ class CellRun(BaseRun):
         self._round: dict[int, float | None] = {}
         self._round_missing = 0
         self._to_reissue: list[int] = []
+        self.unsaved: set[int] = set()
 
     def ask(self, count: int, together: bool = False) -> dict[int, Site]:
         """Return up to `count` trials to evaluate."""
-        if self._to_reissue and (issued := self._reissue(count)):
-            return issued
+        if self._to_reissue or self._held:
+            self._stop_if_late()
+        if self._to_reissue:
+            self.flush()
+            if issued := self._reissue(count):
+                return issued
         if self._round and together:
             raise InputError("tell every trial of the present round before asking for another")
         room = self._room
@@ -75,7 +87,12 @@ class CellRun(BaseRun):
         if not (issued or self._pending):
             self.conclude()
         if issued and self.listener is not None:
-            self.listener.asked(count, together, [*issued.values()], len(self._held))
+            try:
+                self.listener.asked(count, together, issued, len(self._held))
+            except OSError as error:
+                self._to_reissue += issued
+                self.attach_result(error)
+                raise
         return issued
 
     def tell(self, number: int, value: float) -> None:
@@ -83,7 +100,15 @@ class CellRun(BaseRun):
         if type(value) is not float:
             self.archive.check_length(self._pending[number][0], value)
         if self.listener is not None:
-            self.listener.told(number, self._pending[number][0], value)
+            try:
+                self.listener.told(number, self._pending[number][0], value)
+            except OSError as error:
+                # The value may be an hour's work, so it counts at once, even within a round.
+                self._round[number] = value
+                self._finish_round()
+                self.unsaved.add(number)
+                self.attach_result(error)
+                raise
         if number in self._round:
             self._round[number] = value
             self._round_missing -= 1
@@ -146,15 +171,46 @@ class CellRun(BaseRun):
             _ = self.done
         return super().result()
 
+    def flush(self) -> None:
+        if self.listener is not None:
+            self._hear(self.listener.flush)
+
     def close(self) -> None:
         if self.listener is not None:
-            self.listener.close()
+            self._hear(self.listener.close)
+
+    def attach_result(self, error: BaseException) -> None:
+        """Let an error carry the finished trials out with it."""
+        error.holderopt_result = super().result()  # type: ignore[attr-defined]
 
     # What a journal needs besides, in order to bring a fresh run to a recorded state.
 
-    def restart(self, plan: Plan) -> None:
-        """Change to other parts, before the first ask."""
-        CellRun.__init__(self, plan, self.archive)
+    def restart(self, plan: Plan, known: dict[Site, float] | None = None) -> None:
+        """Begin the search again, with all trials so far as initial ones. The clock runs on."""
+        started = self.monitor.started
+        CellRun.__init__(self, plan, self.archive, known)
+        self.monitor.started = started
+
+    def take_over(
+        self,
+        trials: list[tuple[Site, float]],
+        unanswered: dict[int, Site],
+        issued: int,
+        *,
+        search_again: bool,
+    ) -> None:
+        """Count trials that this search did not ask for, and await these in place of its own.
+
+        Without `search_again` the search is left behind, and the run must stop.
+        """
+        self._finish_round()
+        values = {site: self.archive.record(site, value) for site, value in trials}
+        if search_again:
+            self.restart(self.plan, values)
+        self._pending = {n: self._search.request_at(site) for n, site in unanswered.items()}
+        self._held.clear()
+        self._known.expect(unanswered.values())
+        self.issued = issued
 
     def repeat_ask(
         self, count: int, got: int, together: bool, *, may_stop: bool = False, as_made: bool = False
@@ -191,6 +247,18 @@ class CellRun(BaseRun):
             self._round_missing -= 1
         if not self._round_missing:
             self._finish_round()
+
+    def _stop_if_late(self) -> None:
+        """Trials that an earlier call left over are made whatever else stops the run."""
+        if stop := Clock(self.monitor, self.plan.solver.stop).time_is_up():
+            self.stop(stop.status, stop.message)
+
+    def _hear(self, call: Callable[[], None]) -> None:
+        try:
+            call()
+        except OSError as error:
+            self.attach_result(error)
+            raise
 
     @property
     def _room(self) -> int:

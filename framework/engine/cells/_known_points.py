@@ -1,7 +1,7 @@
 """Answer the search from the trials that a run already has, so that none is paid for twice."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from ...contracts import Site
@@ -60,6 +60,14 @@ class KnownPoints:
             self._values[site] = value
             self._note_if_enumerated()
             self.unknown(self._followers.pop(site, []))
+
+    def expect(self, sites: Iterable[Site]) -> None:
+        """Learn of trials under way that the search did not ask for. They are shared."""
+        for site in sites:
+            self._starts.add(site)
+            self.in_use = True
+            if site not in self._values:
+                self._followers.setdefault(site, [])
 
     def adopt(self, values: dict[Site, float]) -> list[Request]:
         """Learn of trials that nobody asked for. Return the requests that wait on another's."""

@@ -110,6 +110,10 @@ class Search:
         self._fill(jobs, count)
         return [(job.view.site(job.points[0]), job, 0) for job in jobs]
 
+    def request_at(self, site: Site) -> Request:
+        """A request for this point, which belongs to no cell."""
+        return site, self._job_at(site), 0
+
     def try_next(self, site: Site) -> None:
         """Have this point evaluated before anything else that is not yet chosen."""
         self._starts.append(site)
