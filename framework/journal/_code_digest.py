@@ -46,7 +46,7 @@ def own_parts(solver: Parts) -> dict[str, str]:
 def _own_texts(part: Any) -> list[Any]:
     """What the part's own classes say, and the classes and functions of theirs that they name."""
     texts: list[Any] = []
-    items, seen = [part], set()
+    items, seen = [part], set[int]()
     for item in items:
         if id(item) in seen or len(seen) > _DEPTH * _MOST_PER_LEVEL:
             continue
