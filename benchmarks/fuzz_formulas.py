@@ -3,10 +3,13 @@
     python benchmarks/fuzz_formulas.py [seconds] [seed]
 
 The texts are random formulas, half of them damaged. One that parses is also evaluated, on floats
-and on arrays. The exit code is 1 if any text did something else.
+and on arrays, and written out and read again. Each is also tried as an objective, a constraint and
+an equation. The exit code is 1 if any text did something else.
 """
 
+import contextlib
 import random
+import re
 import sys
 import time
 import traceback
@@ -14,16 +17,18 @@ import warnings
 
 import numpy as np
 
-from holderopt import InputError
+from holderopt import InputError, describe
 from holderopt._read_formula import read_formula
-from holderopt.framework.expressions.formula import parse_number
+from holderopt.framework.expressions.formula import parse_formula, parse_number
 from holderopt.framework.expressions.formula._vocabulary import FUNCTIONS
 
 ATOMS = ["x", "y", "X", "x1", "x₂", "r", "θ", "e", "pi", "PI()", "0", "2", ".5", "1e308", "1e-320"]
+ATOMS += ["E", "x[0]", "3E-1", "(4)"]
+JOINTS = [" = ", " <= ", "≥", "==", "\n", " && ", "; ", "  "]
 PATTERNS = [
     *(f"{{}}{sign}{{}}" for sign in ["+", "-", "*", "/", "^", "**", ".^", ".*", "", " "]),
     *["-{}", "({})", "({})({})", "|{}|", "√{}", "{}²", "2{}", "min({}, {}, {})", "atan2({}, {})"],
-    *["where({} < {}, {}, {})", "where({} >= {} and {} != 0, {}, 1)"],
+    *["log({}, {})", "where({} < {}, {}, {})", "where({} >= {} and {} != 0, {}, 1)"],
 ]
 STRAYS = [*"()|,.=<>!&^*/+-√²⁻₁_ \n\0[İßπ≤", " and ", " or ", "f(x) =", "9" * 400, *FUNCTIONS]
 HEADERS = ["", "", "", "f(x, y) = ", "g(r, θ, x, y, X, x1, x2) ="]
@@ -51,16 +56,34 @@ def damaged(rng, text):
     return text
 
 
+def describes(text, bounds):
+    """Return the objective as it is written out again, if the text is one."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".* read as (the constant|a header)")
+        with contextlib.suppress(InputError):
+            describe([text], bounds)
+        with contextlib.suppress(InputError):
+            describe("1", bounds, constraints=text)
+        with contextlib.suppress(InputError):
+            return describe(text, bounds).objective
+    return None
+
+
 def parses(rng, text):
+    bounds = rng.choice(BOUNDS)
+    written = describes(text, bounds)
     try:
         if rng.random() < 0.05:
             return isinstance(parse_number(text), float)
-        parsed, _ = read_formula(text, rng.choice(BOUNDS))
+        parsed, _ = read_formula(text, bounds)
     except InputError:
         return False
     point = np.array([rng.choice([0.0, -1.0, 0.3, 1e200]) for _ in range(parsed.dimension)])
     assert isinstance(parsed.scalar(point), float)
     assert parsed.array(point[:, None]).shape == (1,)
+    if written and not re.search(r"(^| )\[", written):
+        again = parse_formula(written, parsed.dimension, parsed.names)
+        np.testing.assert_equal(again.scalar(point), parsed.scalar(point))
     return True
 
 
@@ -70,6 +93,8 @@ def main(seconds=600, seed=0):
     count = accepted = faults = 0
     while time.monotonic() < end:
         text = rng.choice(HEADERS) + formula(rng, rng.randrange(5))
+        while rng.random() < 0.3:
+            text += rng.choice(JOINTS) + formula(rng, rng.randrange(3))
         text = damaged(rng, text) if rng.random() < 0.5 else text
         count += 1
         try:

@@ -1,9 +1,8 @@
 """Read the many ways of writing a constraint, and bring their values to the form `g <= 0`."""
 
+import difflib
 import math
-import re
 from collections.abc import Callable, Mapping, Sequence
-from itertools import pairwise
 from typing import Any
 
 import attrs
@@ -13,12 +12,11 @@ from ._errors import InputError, InputTypeError, unknown_name, warn
 from ._values import real_array
 from .contracts import Array, check_count
 from .contracts._checks import brief, is_real
-from .expressions.formula import parse_formula
+from .expressions.formula._comparisons import split_comparisons
 
 _INF = math.inf
-_SIGNS = {"<=": "≤", "≦": "≤", "⩽": "≤", ">=": "≥", "≧": "≥", "⩾": "≥", "==": "=", "!=": "≠"}
-_SIGN_OR_BRACKET = re.compile("|".join([*_SIGNS, "[≤≥=≠<>()]"]))
-_SIDES = {"≤": (-_INF, 0.0), "≥": (0.0, _INF), "=": (0.0, 0.0)}
+_AT_MOST_ZERO = (-_INF,), (0.0,)
+_SIDES = {"": _AT_MOST_ZERO, "<=": _AT_MOST_ZERO, ">=": ((0.0,), (_INF,)), "==": ((0.0,), (0.0,))}
 
 
 @attrs.frozen
@@ -33,16 +31,19 @@ class Constraint:
     high: tuple[float, ...] = (0.0,)
     args: tuple[Any, ...] = ()
 
-    def rows(self, count: int, tol: float) -> list[tuple[int, float, float, float]]:
-        """Each `(i, sign, end, slack)` stands for `sign * (value[i] - end) - slack <= 0`."""
+    def ends(self, count: int | None = None) -> list[tuple[float, float]]:
+        """`low` and `high` for each of `count` values, by default as many as they have."""
+        count = max(len(self.low), len(self.high)) if count is None else count
         if {len(self.low), len(self.high)} - {1, count}:
             raise InputError(f"it gives {count} value(s), but its bounds have another length")
-        ends = zip(
-            np.resize(self.low, count).tolist(), np.resize(self.high, count).tolist(), strict=True
-        )
+        lows, highs = (np.resize(end, count).tolist() for end in (self.low, self.high))
+        return list(zip(lows, highs, strict=True))
+
+    def rows(self, count: int, tol: float) -> list[tuple[int, float, float, float]]:
+        """Each `(i, sign, end, slack)` stands for `sign * (value[i] - end) - slack <= 0`."""
         return [
             (index, sign, end, tol if low == high else 0.0)
-            for index, (low, high) in enumerate(ends)
+            for index, (low, high) in enumerate(self.ends(count))
             for sign, end in ((1.0, high), (-1.0, low))
             if math.isfinite(end)
         ]
@@ -96,8 +97,11 @@ def _from_object(one: Any, variables: int, scalar: bool) -> Constraint:
 
 
 def _from_mapping(one: Mapping[str, Any]) -> Constraint:
+    # SciPy passes over other keys, such as "name". A misspelt one would change the constraint.
+    lacking = [key for key in ("type", "fun", "args") if key not in one]
     for key in one.keys() - {"type", "fun", "jac", "args"}:
-        raise unknown_name("key", key, ["type", "fun", "args"])
+        if difflib.get_close_matches(str(key).lower(), lacking, cutoff=0.8):
+            raise unknown_name("key", key, lacking)
     kind, args = str(one.get("type")).lower(), one.get("args", ())
     if kind not in ("eq", "ineq") or not callable(one.get("fun")):
         raise InputError('a dict needs a function as "fun", and "eq" or "ineq" as "type"')
@@ -135,26 +139,12 @@ def _warn_of_jac(jac: Any) -> None:
 
 def _from_text(text: str, variables: int, names: Sequence[str]) -> list[Constraint]:
     """A chain such as `0 <= x + y <= 1` makes a constraint of each link."""
-    sides, signs, depth, start = [], [], 0, 0
-    for found in _SIGN_OR_BRACKET.finditer(text):
-        depth += {"(": 1, ")": -1}.get(found[0], 0)
-        if not depth and found[0] not in "()":
-            sides.append(text[start : found.start()])
-            signs.append(_SIGNS.get(found[0], found[0]))
-            start = found.end()
-    sides.append(text[start:])
-    for sign in set(signs) - _SIDES.keys():
+    comparisons = split_comparisons(text)
+    for sign in {comparison.sign for comparison in comparisons} - _SIDES.keys():
         raise InputError(
             f"{text[:80]!r} has {sign}, but an optimum may need equality: use <=, >= or =="
         )
-    formulas = [parse_formula(side, variables, names) for side in sides]
-    if not signs:
-        return [Constraint(formulas[0])]
-    links = (f"({left}) - ({right})" for left, right in pairwise(sides))
-    return [
-        Constraint(parse_formula(link, variables, names), _SIDES[sign][:1], _SIDES[sign][1:])
-        for link, sign in zip(links, signs, strict=True)
-    ]
+    return [Constraint(one.difference(variables, names), *_SIDES[one.sign]) for one in comparisons]
 
 
 def read_constraint_values(

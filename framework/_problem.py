@@ -93,7 +93,7 @@ class Problem:
             box = rounded_inwards(self.box, self.integrality)
             put("bounds", box[0] if self.scalar else box)
         put("scale", read_scale(self.scale, self.box))
-        put("x0", read_x0(self.x0, self.box, self.integrality))
+        put("x0", read_x0(self.x0, self.box, self.integrality, self.scalar))
         names = self.objective.names if isinstance(self.objective, Formula) else ()
         put("constraints", read_constraints(self.constraints, len(self.box), self.scalar, names))
         for name in ("constant", "gradient_constant"):

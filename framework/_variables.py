@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ._bounds import Pair
-from ._errors import InputError, InputTypeError
+from ._errors import InputError, InputTypeError, warn
 from ._values import read_sequence, real_array
 from .contracts import check_choice
 from .contracts._checks import brief
@@ -53,7 +53,7 @@ def read_scale(given: Any, box: tuple[Pair, ...]) -> tuple[str, ...] | None:
 
 
 def read_x0(
-    given: Any, box: tuple[Pair, ...], integrality: tuple[bool, ...] | None
+    given: Any, box: tuple[Pair, ...], integrality: tuple[bool, ...] | None, scalar: bool
 ) -> tuple[tuple[float, ...], ...] | None:
     """One row for each starting point, with no row twice."""
     if given is None:
@@ -62,6 +62,12 @@ def read_x0(
     if array is None or array.ndim > 2 or (array.shape[-1:] != (n,) and (n > 1 or array.ndim > 1)):
         raise InputError(
             f"x0 must be a point with {n} coordinate(s), or several; not {brief(given)}"
+        )
+    if n == 1 and not scalar and array.ndim == 1 and (count := len(array)) > 1:
+        warn(
+            f"x0 is read as {count} starting points in one variable, since the bounds give one. "
+            f"SciPy would read one point in {count} variables. For that, give {count} pairs of "
+            "bounds; for several starts, give x0 a row for each, as in [[1], [2]]"
         )
     points = tuple(dict.fromkeys(map(tuple, array.reshape(-1, n).tolist())))
     for point in points:

@@ -4,6 +4,7 @@ from . import _folders, _import_time, _moved  # noqa: F401 - first, since the ot
 from ._configure import preset, preset_names
 from ._default import default_solver
 from ._derive import derive_constant
+from ._describe import Description, describe
 from ._equations import (
     RootResult,
     Roots,
@@ -54,6 +55,7 @@ __all__ = [
     "DepthFirst",
     "Derived",
     "Descent",
+    "Description",
     "Diagonal",
     "DirectBoxes",
     "EnclosureForm",
@@ -140,6 +142,7 @@ __all__ = [
     "around_failure",
     "default_solver",
     "derive_constant",
+    "describe",
     "find_root",
     "find_roots",
     "find_touching_root",

@@ -14,6 +14,7 @@ from holderopt.framework._errors import InputTypeError, unknown_name
 from holderopt.framework.contracts import check_real
 from holderopt.framework.contracts._checks import brief
 from holderopt.framework.expressions.formula import Formula
+from holderopt.framework.expressions.formula._doubts import refuse_doubts
 from holderopt.strategies import Gap, MaxBoxes, MaxEvals, Penalty, TimeLimit, Width
 
 from ._default import default_solver
@@ -78,20 +79,27 @@ def pose(
 ) -> tuple[Problem, Solver]:
     """Read the arguments of `minimize` that describe the problem, the method and its limits."""
     limits = {key: keywords.pop(key, None) for key in _LIMITS}
-    if isinstance(f, str):
-        f, bounds = read_formula(f, bounds)
-        for key, default in (("integrality", False), ("scale", "linear"), ("x0", None)):
-            if isinstance(keywords.get(key), Mapping):
-                keywords[key] = _in_order(key, keywords[key], f.names, default)
-    problem = Problem(f, bounds, prove=False if prove is None else prove, **keywords)
+    problem = read_problem(f, bounds, prove=False if prove is None else prove, **keywords)
     has_goal = limits["tol"] is not None or limits["rtol"] is not None
     choices = method, problem.constant, problem.gradient_constant
     unchosen = prove is None and all(given is None for given in choices)
     if has_goal and unchosen and not _runs_users_code(problem):
         problem = attrs.evolve(problem, prove=True)
+    return problem, solver_for(problem, method, **limits)
+
+
+def read_problem(f: Any, bounds: Any, **keywords: Any) -> Problem:
+    """As `Problem`, but f may be text, and formulas that may be misread are refused."""
+    if isinstance(f, str):
+        f, bounds = read_formula(f, bounds)
+        for key, default in (("integrality", False), ("scale", "linear"), ("x0", None)):
+            if isinstance(keywords.get(key), Mapping):
+                keywords[key] = _in_order(key, keywords[key], f.names, default)
+    problem = Problem(f, bounds, **keywords)
     if isinstance(f, Formula) and problem.args:
         raise InputError("a formula takes no args: write their values into it")
-    return problem, solver_for(problem, method, **limits)
+    refuse_doubts([f, *(constraint.function for constraint in problem.constraints)])
+    return problem
 
 
 def _runs_users_code(problem: Problem) -> bool:

@@ -1,6 +1,8 @@
 """Arguments that several commands share."""
 
 import argparse
+import contextlib
+import itertools
 import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -8,12 +10,14 @@ from typing import Any
 
 from typing_extensions import override
 
+from holderopt._equations._arguments import read_equations
 from holderopt._loading import load_object
 from holderopt._read_formula import read_formula
 from holderopt.framework import InputError
-from holderopt.framework.expressions.formula import Formula, parse_formula, parse_number
+from holderopt.framework.expressions.formula import Formula, parse_number
 
 _NAMED_RANGE = re.compile(r"([^-=:(][^=:(]*=[^=:]*):([^=:]*)")
+_DECIMAL_COMMA = re.compile(r"-?[0-9]+,[0-9]+")
 
 
 def shield(word: str) -> str:
@@ -22,19 +26,47 @@ def shield(word: str) -> str:
     return f" {word}" if is_value else word
 
 
-def split_named_bounds(words: Sequence[str]) -> list[str]:
-    """Turn `--bounds r=0:1 h=1:2` into `--bounds r=0 1 --bounds h=1 2`, of two words each."""
+def split_bounds(words: Sequence[str]) -> list[str]:
+    """Turn `--bounds r=0:1 h=1,2` into `--bounds r=0 1 --bounds h=1 2`, of two words each."""
     result: list[str] = []
     follows_bounds = False
-    for word in words:
-        named = _NAMED_RANGE.fullmatch(word.removeprefix("--bounds="))
-        if named and (follows_bounds or word.startswith("--bounds=")):
-            result += [*([] if result[-1:] == ["--bounds"] else ["--bounds"]), *named.groups()]
-            follows_bounds = True
+    for at, word in enumerate(words):
+        is_joined = word.startswith("--bounds=")
+        ends = _ends(word.removeprefix("--bounds=")) if follows_bounds or is_joined else None
+        if ends:
+            result += [*([] if result[-1:] == ["--bounds"] else ["--bounds"]), *ends]
         else:
             result.append(word)
-            follows_bounds = word == "--bounds"
+        if word == "--bounds":
+            _refuse_decimal_commas(words[at + 1 : at + 4])
+        follows_bounds = bool(ends) or word == "--bounds"
     return result
+
+
+def _ends(word: str) -> Sequence[str] | None:
+    """The two words that `r=0:1`, `-5,5` or `(0, 1)` stands for."""
+    if named := _NAMED_RANGE.fullmatch(word):
+        return named.groups()
+    name, equals, pair = word.strip().rpartition("=")
+    is_bracketed = pair[:1] + pair[-1:] in ("()", "[]")
+    for text in (pair, pair[1:-1]) if is_bracketed else (pair,):
+        # A function may follow the bounds, and have a comma or a colon too.
+        with contextlib.suppress(ValueError):
+            low, high = re.split("[,:]", text)
+            parse_number(low)
+            parse_number(high)
+            return name + equals + low, high
+    return None
+
+
+def _refuse_decimal_commas(words: Sequence[str]) -> None:
+    pairs = list(itertools.takewhile(_DECIMAL_COMMA.fullmatch, words))
+    if len(pairs) == 2 and float(pairs[0].replace(",", ".")) < float(pairs[1].replace(",", ".")):
+        both = " ".join(pairs)
+        raise InputError(
+            f"--bounds {both} is ambiguous: write {both.replace(',', ':')} for two variables, or "
+            f"{both.replace(',', '.')} for one"
+        )
 
 
 def number(text: str) -> float:
@@ -71,14 +103,18 @@ def add_domain(parser: argparse.ArgumentParser, *, required: bool) -> None:
         action=_AddBounds,
         required=required,
         metavar=("LOW", "HIGH"),
-        help="once for each variable, or by name as in --bounds r=0:1 h=1:2; numbers may be "
-        "expressions such as -pi or 1/3",
+        help="once for each variable, also as LOW,HIGH; or by name as in --bounds r=0:1 h=1:2; "
+        "numbers may be expressions such as -pi or 1/3",
     )
 
 
-def add_budget_and_json(parser: argparse.ArgumentParser) -> None:
+def add_limits_and_output(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--max-evals", type=number, metavar="N", help="a hard cap on trials")
+    parser.add_argument("--max-time", type=number, metavar="SECONDS", help="a limit on the time")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument(
+        "--describe", action="store_true", help="print what was understood, and solve nothing"
+    )
 
 
 def add_prove(parser: argparse.ArgumentParser) -> None:
@@ -101,23 +137,32 @@ def whole(count: float | None) -> Any:
     return int(count) if count is not None and count.is_integer() else count
 
 
-def read_functions(
-    texts: Sequence[str], options: argparse.Namespace
-) -> tuple[list[Formula | Callable[..., Any]], Any]:
-    """The functions, and the bounds in the order of their variables."""
-    formulas = [text.strip() for text in texts if not is_reference(text)]
-    names: tuple[str, ...] = ()
-    if options.names and len(formulas) == len(texts):
-        first, bounds = read_formula(
-            formulas[0], dict(zip(options.names, options.bounds, strict=True))
-        )
-        names = first.names
-    else:
+def read_objective(text: str, options: argparse.Namespace) -> tuple[Callable[..., Any], Any]:
+    """The function, and the bounds in the order of its variables."""
+    if is_reference(text):
         bounds = bounds_of(options)
-    parsed = {text: parse_formula(text, len(options.bounds), names) for text in formulas}
-    if len({formula.names for formula in parsed.values()}) > 1:
-        raise InputError("give every formula the same header, or give the bounds by name")
-    return [parsed.get(text.strip()) or _load(text.strip()) for text in texts], bounds
+        return _load(text), bounds
+    return read_formula(text, _formula_bounds(options))
+
+
+def read_system(
+    texts: Sequence[str], options: argparse.Namespace
+) -> tuple[Sequence[Callable[..., Any]], Any]:
+    """The equations as functions that are to be 0, and the bounds in the order of the variables."""
+    bounds = bounds_of(options) if any(map(is_reference, texts)) else _formula_bounds(options)
+    given = [_load(text) if is_reference(text) else text for text in map(str.strip, texts)]
+    return read_equations(given, bounds, ())
+
+
+def _formula_bounds(options: argparse.Namespace) -> Any:
+    if options.names:
+        return dict(zip(options.names, options.bounds, strict=True))
+    return bounds_of(options)
+
+
+def names_in(functions: Sequence[object]) -> tuple[str, ...]:
+    """The names that the user gave to the variables, if any."""
+    return next((f.names for f in functions if isinstance(f, Formula)), ())
 
 
 def is_reference(text: str) -> bool:

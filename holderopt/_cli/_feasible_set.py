@@ -12,9 +12,9 @@ from holderopt._loading import load_object
 from holderopt.framework import InputError, Problem
 from holderopt.framework._constraints import Constraint
 from holderopt.framework._errors import unknown_name
-from holderopt.framework.expressions.formula import Formula, parse_number
+from holderopt.framework.expressions.formula import parse_number
 
-from ._arguments import is_reference, number
+from ._arguments import is_reference, names_in, number
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -49,9 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def with_feasible_set(about_f: dict[str, Any], options: argparse.Namespace) -> dict[str, Any]:
     """Add these options to the arguments of `pose`, which may have constraints already."""
     bounds, f = about_f["bounds"], about_f["f"]
-    variables = _Variables(
-        len(Problem(None, bounds).box), f.names if isinstance(f, Formula) else ()
-    )
+    variables = _Variables(len(Problem(None, bounds).box), names_in([f]))
     whole = list(about_f.get("integrality") or [False] * variables.count)
     for name in options.integer:
         whole[variables.place("--integer", name)] = True
@@ -75,13 +73,14 @@ def with_feasible_set(about_f: dict[str, Any], options: argparse.Namespace) -> d
 
 
 class _Variables:
-    """A formula's own names, or else x1, x2, ..., of which the first three are also x, y and z."""
+    """A formula's own names, or else x1, x2, ..., also known as x, y, z and x[0], x[1], ...."""
 
     def __init__(self, count: int, names: Sequence[str]) -> None:
         self.count = count
         self.names = list(names) or [f"x{i + 1}" if count > 1 else "x" for i in range(count)]
         self._places = {name: place for place, name in enumerate(self.names)}
         if not names:
+            self._places |= {f"x[{place}]": place for place in range(count)}
             self._places |= {"x1": 0, **dict(zip("xyz", range(count), strict=False))}
 
     def place(self, flag: str, name: str) -> int:

@@ -15,7 +15,7 @@ import holderopt
 from holderopt.framework import HolderoptError, InputError
 from holderopt.framework._errors import unknown_name
 
-from ._arguments import shield, split_named_bounds
+from ._arguments import shield, split_bounds
 
 #: Each has a module of that name here, with `add_arguments` and `execute`.
 _COMMANDS = "solve", "root", "system", "list", "reproduce", "run"
@@ -77,5 +77,5 @@ def _parse(argv: list[str]) -> argparse.Namespace:
             if word.startswith("--") and (flag := word.partition("=")[0]) not in flags:
                 raise unknown_name("option", flag, flags)
         if argv[0] in ("solve", "root", "system"):
-            argv = [shield(word) for word in split_named_bounds(argv)]
+            argv = [shield(word) for word in split_bounds(argv)]
     return parser.parse_args(argv)

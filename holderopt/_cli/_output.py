@@ -11,7 +11,8 @@ from typing import Any
 import attrs
 import numpy as np
 
-from holderopt.framework import HolderoptError, InputError
+from holderopt._describe import Description
+from holderopt.framework import HolderoptError, Hypothesis, InputError
 
 
 def print_json(fields: Mapping[str, Any]) -> None:
@@ -35,10 +36,47 @@ def print_table(rows: Sequence[Sequence[object]]) -> None:
         print("  ".join(map(str.ljust, row, widths)).rstrip())
 
 
-def print_verdict(result: Any, as_json: bool) -> int:
+def print_hypotheses(hypotheses: Sequence[Hypothesis], width: int = 0) -> None:
+    for hypothesis in hypotheses:
+        print(f"{'assumes':<{width}}  {hypothesis}")
+
+
+def print_result(fields: Mapping[str, Any], hypotheses: Sequence[Hypothesis]) -> None:
+    """The variables by name go on one line, and each hypothesis on its own."""
+    named = ", ".join(f"{name} = {at}" for name, at in (fields.get("variables") or {}).items())
+    print_fields({**fields, "variables": named or None} if "variables" in fields else fields)
+    print_hypotheses(hypotheses, max(map(len, fields)))
+
+
+def with_variables(fields: Mapping[str, Any], names: Sequence[str]) -> dict[str, Any]:
+    """After the point, put its coordinates by name, if the variables have names."""
+    result: dict[str, Any] = {}
+    for key, value in fields.items():
+        result[key] = value
+        if names and key in ("x", "closest x"):
+            point = None if value is None else np.ravel(value).tolist()
+            result["variables"] = point and dict(zip(names, point, strict=True))
+        elif key == "entries":
+            result[key] = [with_variables(entry, names) for entry in value]
+    return result
+
+
+def print_description(description: Description, as_json: bool) -> int:
+    if as_json:
+        print_json(attrs.asdict(description))
+    else:
+        print(description)
+    return 0
+
+
+def print_verdict(result: Any, names: Sequence[str], as_json: bool) -> int:
     """Print the result of a root or a system, and return the exit code."""
-    fields = attrs.asdict(result)
-    (print_json if as_json else print_fields)(fields)
+    fields = with_variables(attrs.asdict(result), names)
+    if as_json:
+        print_json(fields)
+    else:
+        del fields["hypotheses"]
+        print_result(fields, result.hypotheses)
     return exit_code(result.verdict != "unfinished", result.message)
 
 
@@ -70,6 +108,8 @@ def _plain(value: Any) -> Any:
         value = value.tolist()
     if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, Hypothesis):
+        return attrs.asdict(value)
     if isinstance(value, Sequence) and not isinstance(value, str):
         return [_plain(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value

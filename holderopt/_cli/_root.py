@@ -1,21 +1,39 @@
 """Find a root of a function on an interval, or all of them, or prove that there is none."""
 
 import argparse
+import math
 import sys
+import time
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from holderopt._describe import describe
 from holderopt._equations import find_root, find_roots, find_touching_root
 from holderopt.framework import InputError, TracingError
 from holderopt.framework.expressions.formula import Formula
 
-from ._arguments import add_budget_and_json, add_domain, add_prove, number, read_functions, whole
-from ._output import exit_code, print_table, print_verdict, users_code
+from ._arguments import (
+    add_domain,
+    add_limits_and_output,
+    add_prove,
+    names_in,
+    number,
+    read_system,
+    whole,
+)
+from ._output import (
+    exit_code,
+    print_description,
+    print_hypotheses,
+    print_table,
+    print_verdict,
+    users_code,
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("function", help="a formula in x, or module:function")
+    parser.add_argument("function", help="a formula in x, an equation, or module:function")
     add_domain(parser, required=True)
     parser.add_argument("--constant", type=number, help="its Hölder constant")
     parser.add_argument("--exponent", type=number, default=1.0, help="its exponent (default: 1)")
@@ -25,13 +43,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     which.add_argument("--all", action="store_true", help="find every root")
     which.add_argument("--touching", action="store_true", help="bracket a root that g only touches")
     add_prove(parser)
-    add_budget_and_json(parser)
+    add_limits_and_output(parser)
 
 
 def execute(options: argparse.Namespace) -> int:
     if len(options.bounds) > 1:
         raise InputError("root takes one variable; for several, use `holderopt system`")
-    (g,), bounds = read_functions([options.function], options)
+    (g, *others), bounds = read_system([options.function], options)
+    if others:
+        raise InputError("root takes one equation; for several, use `holderopt system`")
+    if options.describe:
+        with users_code(options.json):
+            description = describe([g], bounds)
+        return print_description(description, options.json)
     provable = isinstance(g, Formula) and options.constant is None and options.exponent == 1
     if options.touching and options.constant is None and not (options.prove or provable):
         raise InputError("--touching needs --constant or --prove; with neither, use --all")
@@ -42,28 +66,31 @@ def execute(options: argparse.Namespace) -> int:
     find = partial(find, g, bounds, max_evals=whole(options.max_evals), **known)
     with users_code(options.json):
         if provable and not (options.prove or options.touching):
-            roots = _proved_or_guessed(find)
+            roots = _proved_or_guessed(find, options.max_time)
         else:
-            roots = find(prove=options.prove or provable)
+            roots = find(prove=options.prove or provable, max_time=options.max_time)
+    names = names_in([g])
     if options.json or not options.all:
-        return print_verdict(roots, options.json)
+        return print_verdict(roots, names, options.json)
     if roots:
         rows = [(root.verdict, root.x, root.residual, root.bracket) for root in roots]
-        print_table([("verdict", "x", "residual", "bracket"), *rows])
+        print_table([("verdict", *(names or ["x"]), "residual", "bracket"), *rows])
     print(f"{roots.message} ({roots.nfev} trials)")
+    print_hypotheses(roots.hypotheses)
     return exit_code(roots.verdict != "unfinished", roots.message)
 
 
-def _proved_or_guessed(find: Callable[..., Any]) -> Any:
+def _proved_or_guessed(find: Callable[..., Any], max_time: float | None) -> Any:
     """Try a proof. If it is unfinished and the heuristic has an answer, return that instead."""
-    proved = None
+    proved, start = None, time.monotonic()
     try:
-        if (proved := find(prove=True)).verdict != "unfinished":
+        if (proved := find(prove=True, max_time=max_time)).verdict != "unfinished":
             return proved
         reason = proved.message
     except TracingError as error:
         reason = str(error)
-    if (guessed := find()).verdict == "unfinished" and proved is not None:
+    left = max_time and max(max_time - (time.monotonic() - start), math.ulp(0.0))
+    if (guessed := find(max_time=left)).verdict == "unfinished" and proved is not None:
         return proved
     print(f"not proved, so this is a heuristic's answer: {reason}", file=sys.stderr)
     return guessed

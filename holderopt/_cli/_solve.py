@@ -12,6 +12,7 @@ import attrs
 
 from holderopt import problems
 from holderopt._configure import configure, pose, solver_for
+from holderopt._describe import describe_problem
 from holderopt._evaluation import Execution
 from holderopt._loading import load_object
 from holderopt.framework import InputError, Problem, Result, Solver
@@ -20,15 +21,23 @@ from holderopt.framework.expressions.formula import Formula, parse_number
 
 from . import _feasible_set
 from ._arguments import (
-    add_budget_and_json,
     add_domain,
+    add_limits_and_output,
     bounds_of,
     is_reference,
+    names_in,
     number,
-    read_functions,
+    read_objective,
     whole,
 )
-from ._output import exit_code, print_fields, print_json, users_code
+from ._output import (
+    exit_code,
+    print_description,
+    print_json,
+    print_result,
+    users_code,
+    with_variables,
+)
 
 #: Array rounds pay from about this many trials.
 _MANY_TRIALS = 10_000
@@ -83,12 +92,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--plot", metavar="FILE", help="draw the search; a .gif is animated")
     parser.add_argument("--quiet", action="store_true", help="show no progress bar")
     parser.add_argument("--max-boxes", type=number, metavar="N", help="a cap on the cells bounded")
-    add_budget_and_json(parser)
+    add_limits_and_output(parser)
 
 
 def execute(options: argparse.Namespace) -> int:
     about_f = _about_f(options)
     problem, solver = _pose(about_f, options)
+    if options.describe:
+        with users_code(options.json):
+            description = describe_problem(problem)
+        return print_description(description, options.json)
     if _arrays_pay(problem, solver, options):
         in_arrays, array_solver = _pose({**about_f, "vectorized": True}, options)
         if start_array_run(array_solver, in_arrays) is not None:
@@ -132,7 +145,7 @@ def _about_f(options: argparse.Namespace) -> dict[str, Any]:
     elif options.bounds is None:
         raise InputError("give --bounds LOW HIGH, once for each variable")
     else:
-        (function,), bounds = read_functions([text], options)
+        function, bounds = read_objective(text, options)
         about_f = {"f": function, "bounds": bounds}
     if options.jac is not None:
         if ":" not in options.jac:
@@ -175,7 +188,7 @@ def _from_catalogue(
 
 
 def _pose(about_f: dict[str, Any], options: argparse.Namespace) -> tuple[Problem, Solver]:
-    limits = {name: getattr(options, name) for name in ("tol", "rtol", "xtol")}
+    limits = {name: getattr(options, name) for name in ("tol", "rtol", "xtol", "max_time")}
     limits |= {name: whole(getattr(options, name)) for name in ("max_evals", "max_boxes")}
     by_trial = any(getattr(options, name) not in (None, []) for name in _NOT_PROVED_UNASKED)
     runs_users_code = any(map(is_reference, options.constraint))
@@ -234,8 +247,9 @@ def _arrays_pay(problem: Problem, solver: Solver, options: argparse.Namespace) -
 def _print(result: Result, problem: Problem, solver: Solver, options: argparse.Namespace) -> None:
     fields = attrs.asdict(result, recurse=False)
     del fields["trials"]
+    names = names_in([problem.objective])
     if options.json:
-        print_json(fields)
+        print_json(with_variables(fields, names))
         return
     regions = [str(region) for region in result.regions[:_SHOWN_REGIONS]]
     if len(result.regions) > _SHOWN_REGIONS:
@@ -244,9 +258,9 @@ def _print(result: Result, problem: Problem, solver: Solver, options: argparse.N
     best = {"x": result.x, "maximum" if options.maximize else "minimum": result.fun}
     if not result.feasible:
         best = {"closest x": result.x, "value there": result.fun} if result.nfev else {}
-    print_fields(
+    print_result(
         {
-            **best,
+            **with_variables(best, names),
             "feasible": _feasibility(result) if problem.constraints else None,
             "proved in": (result.lower_bound, result.upper_bound) if proved else None,
             "certified": "yes" if result.certified else "no",
@@ -255,7 +269,8 @@ def _print(result: Result, problem: Problem, solver: Solver, options: argparse.N
             "trials": result.nfev,
             "status": result.status,
             "message": result.message,
-        }
+        },
+        result.hypotheses,
     )
 
 

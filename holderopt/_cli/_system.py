@@ -2,16 +2,29 @@
 
 import argparse
 
+from holderopt._describe import describe
 from holderopt._equations import solve_system
 from holderopt.framework import InputError
 from holderopt.framework.expressions.formula import Formula
 
-from ._arguments import add_budget_and_json, add_domain, add_prove, number, read_functions, whole
-from ._output import print_verdict, users_code
+from ._arguments import (
+    add_domain,
+    add_limits_and_output,
+    add_prove,
+    names_in,
+    number,
+    read_system,
+    whole,
+)
+from ._output import print_description, print_verdict, users_code
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("equations", nargs="+", help="each a formula or module:function, set to 0")
+    parser.add_argument(
+        "equations",
+        nargs="+",
+        help="each an equation, or a formula or module:function that is to be 0",
+    )
     add_domain(parser, required=True)
     each = "one for each equation, or one for all"
     parser.add_argument("--constants", nargs="+", type=number, help=each)
@@ -19,11 +32,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--tol", type=number, help="the norm that counts as a near-root")
     parser.add_argument("--method", help="a certifying preset from `holderopt list`")
     add_prove(parser)
-    add_budget_and_json(parser)
+    add_limits_and_output(parser)
 
 
 def execute(options: argparse.Namespace) -> int:
-    equations, bounds = read_functions(options.equations, options)
+    equations, bounds = read_system(options.equations, options)
+    if options.describe:
+        with users_code(options.json):
+            description = describe(equations, bounds)
+        return print_description(description, options.json)
     constants, exponents = (
         values[0] if values and len(values) == 1 else values
         for values in (options.constants, options.exponents)
@@ -40,6 +57,7 @@ def execute(options: argparse.Namespace) -> int:
             tol=options.tol,
             method=options.method,
             max_evals=whole(options.max_evals),
+            max_time=options.max_time,
             prove=options.prove or constants is None,
         )
-    return print_verdict(result, options.json)
+    return print_verdict(result, names_in(equations), options.json)

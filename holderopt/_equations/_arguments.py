@@ -5,9 +5,11 @@ from typing import Any
 
 from holderopt._read_formula import read_formula
 from holderopt.framework import InputError, Problem
+from holderopt.framework._bounds import read_bounds
 from holderopt.framework.contracts import check_flag
 from holderopt.framework.contracts._checks import check_exponent
-from holderopt.framework.expressions.formula import parse_formula
+from holderopt.framework.expressions.formula._comparisons import split_equations
+from holderopt.framework.expressions.formula._doubts import refuse_doubts
 
 
 def read_equation(
@@ -18,25 +20,36 @@ def read_equation(
     prove = isinstance(g, str) and not promised if prove is None else check_flag("prove", prove)
     if prove and promised:
         raise InputError("prove=True derives all it needs from g: leave out constant and exponent")
-    (function,), bounds = read_equations([g], bounds, args)
+    (function, *others), bounds = read_equations([g], bounds, args)
+    if others:
+        raise InputError(f"give one equation, not {len(others) + 1}; solve_system takes several")
     return function, bounds, prove
 
 
 def read_equations(
     equations: Sequence[Callable[..., Any] | str], bounds: Any, args: Any
 ) -> tuple[tuple[Callable[..., Any], ...], Any]:
-    """The functions, and the bounds in the order of their variables."""
-    texts = [g for g in equations if isinstance(g, str)]
-    formulas = {}
-    if texts:
-        named = isinstance(bounds, Mapping)
-        if named and len(texts) < len(equations):
-            raise InputError("only formulas take bounds by name; give the pairs in order")
-        first, bounds = read_formula(texts[0], bounds)
-        names = first.names if named else ()
-        formulas = {text: parse_formula(text, first.dimension, names) for text in texts}
-        if len({formula.names for formula in formulas.values()}) > 1:
-            raise InputError("give every formula the same header, or give the bounds by name")
-        if Problem(first, bounds, args=args).args:
-            raise InputError("a formula takes no args: write their values into it")
-    return tuple(formulas[g] if isinstance(g, str) else g for g in equations), bounds
+    """The functions, and the bounds in the order of their variables. A text may hold several."""
+    split = {g: split_equations(g) for g in equations if isinstance(g, str)}
+    named = bool(split) and isinstance(bounds, Mapping)
+    if named and not all(isinstance(g, str) for g in equations):
+        raise InputError("only formulas take bounds by name; give the pairs in order")
+    if split and not named:
+        # An iterator can be read only once.
+        bounds = read_bounds(bounds)
+    # A header and the bounds settle the variables, whatever formula follows.
+    headers = dict.fromkeys(header for header, _ in split.values())
+    blanks = [read_formula(f"{header} 0", bounds) for header in headers]
+    if not named and len({blank.names for blank, _ in blanks}) > 1:
+        raise InputError("give every formula the same header, or give the bounds by name")
+    functions: list[Callable[..., Any]] = []
+    for g in equations:
+        if isinstance(g, str):
+            blank, bounds = blanks[0]
+            functions += [one.difference(blank.dimension, blank.names) for one in split[g][1]]
+        else:
+            functions.append(g)
+    if split and Problem(None, bounds, args=args).args:
+        raise InputError("a formula takes no args: write their values into it")
+    refuse_doubts(functions)
+    return tuple(functions), bounds

@@ -202,14 +202,14 @@ def test_names_that_do_not_fit_on_the_command_line(words, reason, capsys):
         ("sinx", 1, 0, "sin(x)"),
         ("sin x", 1, 4, "as in sin(x)"),
         ("sin²(x)", 1, 3, "as in sin(x)^2"),
-        ("x² − sqr(x)", 1, 5, "Did you mean 'sqrt'"),
+        ("x² − sqr(x)", 1, 5, "x^2 for the square, or sqrt(x)"),
         ("gamma(x)", 1, 0, "The functions are abs,"),
         ("2*t", 1, 2, "one variable: x"),
         ("np.sin(x)", 1, 0, "without a module"),
         ("x + y", 1, 4, "no variable y"),
         ("x1 + x6", 5, 5, "x1 to x5"),
         ("x0", 2, 0, "x1, x2"),
-        ("x[0]", 2, 1, "x1, x2"),
+        ("x[-1]", 2, 1, "x[0], x[1]"),
         ("x + x2", 2, 4, "mix two ways"),
         ("x1 + y", 2, 5, "mix two ways"),
         ("2*(x + 1", 1, 2, "never closed"),
@@ -217,7 +217,7 @@ def test_names_that_do_not_fit_on_the_command_line(words, reason, capsys):
         ("x +", 1, 3, "the end of the formula"),
         ("1,5*x", 1, 1, "decimal mark"),
         ("x = 1", 1, 2, "no '='"),
-        ("log(x, 2)", 1, 0, "one argument, not 2"),
+        ("log(x, 2, 3)", 1, 0, "one argument or two, not 3"),
         ("min(x)", 1, 0, "two arguments or more"),
         ("pow(x, 1, 2)", 1, 0, "two arguments, not 3"),
         ("x + 1e999", 1, 4, "too large"),
@@ -268,13 +268,10 @@ def test_every_operation_agrees_on_awkward_values_and_keeps_nan():
     awkward = [0.0, -0.0, 1.0, -1.0, 0.5, -0.5, 2.0, -3.0, 1e308, -1e308, 5e-324, INF, -INF, NAN]
     pairs = np.array(list(itertools.product(awkward, repeat=2))).T
     unary = ["x^0.5", "x^2", "x^-1", "x^0", "-x"]
-    unary += [
-        f"{name}(x)" for name, function in FUNCTIONS.items() if OPERATIONS[function].arity == 1
-    ]
+    arities = {name: getattr(OPERATIONS.get(f[0]), "arity", 1) for name, f in FUNCTIONS.items()}
+    unary += [f"{name}(x)" for name in FUNCTIONS if arities[name] == 1]
     binary = [f"x {sign} y" for sign in "+-*/^"]
-    binary += [
-        f"{name}(x, y)" for name, function in FUNCTIONS.items() if OPERATIONS[function].arity == 2
-    ]
+    binary += [f"{name}(x, y)" for name in FUNCTIONS if arities[name] == 2]
     for texts, points in [(unary, np.array([awkward])), (binary, pairs)]:
         for text in texts:
             formula = parse_formula(text, len(points))

@@ -16,7 +16,7 @@ from .._graph import Graph
 from ._messages import listed
 from ._parser import Parser
 from ._tokens import Token, tokenize
-from ._variables import Variables, spelled, split_header
+from ._variables import Variables, spelled, split_header, style_of
 
 MAX_LENGTH = 100_000
 """The most characters in a formula."""
@@ -98,6 +98,18 @@ def order_of(text: str, names: Sequence[str]) -> list[int]:
     """The positions of `names`, in the order of the formula's header if that holds the same."""
     header, given = split_header(text, _tokens(text))[0], spelled(names)
     return [given.index(name) for name in (header if set(header) == set(given) else given)]
+
+
+def variable_names(functions: Sequence[object], dimension: int) -> tuple[str, ...]:
+    """The variables as the formulas among these functions spell them, or else as Python does."""
+    formulas = [function for function in functions if isinstance(function, Formula)]
+    if formulas and formulas[0].names and formulas[0].dimension == dimension:
+        return formulas[0].names
+    styles = (style_of(t) for f in formulas for t in tokenize(f.text) if t.kind == "name")
+    style = next(filter(None, styles), "letters" if formulas else "indexed")
+    if style == "letters" and dimension <= 3:
+        return tuple("xyz"[:dimension])
+    return tuple(f"x[{i}]" if style == "indexed" else f"x{i + 1}" for i in range(dimension))
 
 
 def parse_number(text: str) -> float:

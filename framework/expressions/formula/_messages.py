@@ -1,13 +1,12 @@
 """Errors that show the place in a formula and suggest a fix."""
 
-import difflib
 import re
 import unicodedata
 from collections.abc import Sequence
 
 from ..._errors import InputError
-from ._tokens import Token
-from ._vocabulary import COMPARISONS, FUNCTIONS
+from ._tokens import Token, gap
+from ._vocabulary import COMPARISONS, FUNCTIONS, RESERVED_FUNCTIONS, USUAL_NAMES
 
 _CONTEXT = 36
 """Characters shown on either side of the place."""
@@ -17,7 +16,7 @@ _FACTOR = re.compile(r"x_?[0-9]+|pi|[exyz]")
 _ADVICE_BY_SIGN = {
     sign: advice
     for signs, advice in {
-        "[]": "Group with ( ), and write numbered variables as x1, x2.",
+        "[]": "Group with ( ), and write numbered variables as x1, x2 or x[0], x[1].",
         "{}": "Group with ( ).",
         ",": "A comma separates a function's arguments; the decimal mark is a point.",
         "=": "Give one expression, with no '=' but in a header such as f(x) = x^2.",
@@ -33,6 +32,24 @@ _DOUBTS = {
     "/": "a/bc can mean (a/b)*c or a/(b*c)",
     "^": "a^bc can mean (a^b)*c or a^(b*c)",
     "√": "√ab can mean √(a)*b or √(a*b)",
+}
+
+BASE_FIRST = (
+    "this is ambiguous: the base comes second here, as in log(x, 2), but first in some languages. "
+    "Write the base second, or a quotient such as log(2)/log(x)."
+)
+
+_ADVICE_BY_NAME = {
+    name: advice
+    for names, advice in {
+        "acot arccot arcctg": "It has two definitions: write atan(1/x), or pi/2 - atan(x).",
+        "sinc": "It has two definitions: write sin(x)/x, or sin(pi*x)/(pi*x).",
+        "sqr": "Write x^2 for the square, or sqrt(x) for the root.",
+        "erfc": "Write 1 - erf(x).",
+        "power": "Write a^b.",
+        "minimum maximum": "Write min(a, b) or max(a, b).",
+    }.items()
+    for name in names.split()
 }
 
 
@@ -69,6 +86,9 @@ def missing_operator(text: str, left: Token, right: Token) -> str:
 def doubtful_product(text: str, reaching: str, left: Token, following: list[Token]) -> str | None:
     """Why a product without a sign has two readings, if it has."""
     right, second, third = (*following, following[-1], following[-1])[:3]
+    if reaching == "^" and gap(text, left, right):
+        # A space ends an exponent, as in x^2 y.
+        reaching = ""
     if reaching:
         doubt = _DOUBTS[reaching]
     elif left.kind == "name" and right.text == "(" and third.text == ")":
@@ -89,7 +109,8 @@ def not_called(name: Token, arity: int, following: Token) -> str:
 
 def wrong_count(name: Token, arity: int, folds: bool, count: int) -> str:
     wanted = ("one argument", "two arguments", "three arguments")[arity - 1]
-    return f"{name.text} takes {wanted}{' or more' if folds else ''}, not {count}."
+    others = " or more" if folds else " or two" if name.text == "log" else ""
+    return f"{name.text} takes {wanted}{others}, not {count}."
 
 
 def unknown(text: str, name: Token, following: Token, variables: str) -> str:
@@ -108,16 +129,34 @@ def _name_advice(name: str, following: Token) -> str | None:
     factors = _FACTOR.findall(name)
     if len(factors) > 1 and "".join(factors) == name:
         return f"To multiply, write {'*'.join(factors)}"
-    for function in sorted(FUNCTIONS, key=len, reverse=True):
-        if name.startswith(function) and _FACTOR.fullmatch(name[len(function) :]):
+    is_called = following.text == "("
+    for function in sorted(RESERVED_FUNCTIONS, key=len, reverse=True):
+        if not is_called and name.startswith(function) and _FACTOR.fullmatch(name[len(function) :]):
             return f"Did you mean {function}({name[len(function) :]})?"
         if name.endswith(function) and _FACTOR.fullmatch(name[: -len(function)]):
             return f"To multiply, write {name[: -len(function)]}*{function}"
-    if following.text != "(" or len(name) == 1:
+    if not is_called or len(name) == 1:
         return None
-    if nearest := difflib.get_close_matches(name, FUNCTIONS, n=1):
-        return f"Did you mean {nearest[0]!r}?"
-    return f"The functions are {', '.join(sorted(FUNCTIONS))}."
+    if name in _ADVICE_BY_NAME:
+        return _ADVICE_BY_NAME[name]
+    if base := re.fullmatch(r"log_?([0-9]+|e)", name):
+        return f"For a logarithm to that base, write log(x, {base[1]})."
+    meant = [function for function in FUNCTIONS if _is_slip(name, function)]
+    if len({FUNCTIONS[function] for function in meant}) == 1 and not USUAL_NAMES.fullmatch(name):
+        return f"Did you mean {meant[0]!r}?"
+    shortest = {FUNCTIONS[name]: name for name in sorted(FUNCTIONS, key=len, reverse=True)}
+    shortest |= {steps: name for name, steps in FUNCTIONS.items() if steps == (name,)}
+    return f"The functions are {', '.join(sorted(shortest.values()))}."
+
+
+def _is_slip(typed: str, function: str) -> bool:
+    """Two letters swapped, or one doubled or left single.
+
+    A name that is merely close is often another function, as sinc and erfc are.
+    """
+    swaps = (typed[:i] + typed[i + 1] + typed[i] + typed[i + 2 :] for i in range(len(typed) - 1))
+    singles = {re.sub(r"([a-z])\1", r"\1", name) for name in (typed, function)}
+    return len(singles) == 1 or function in swaps
 
 
 def _shortened(text: str) -> str:

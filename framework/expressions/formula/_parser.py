@@ -12,7 +12,9 @@ Each rule adds to the graph and returns the node of its value.
 """
 
 import math
+from collections.abc import Mapping
 
+from ..._deadline import check_time
 from ..._errors import InputError
 from .._graph import Graph
 from ..operations import OPERATIONS
@@ -25,6 +27,7 @@ from ._vocabulary import (
     CONSTANTS,
     FOLDING,
     FUNCTIONS,
+    NUMBER_FIRST,
     OPERATORS,
     PREFIXES,
 )
@@ -34,7 +37,18 @@ MAX_DEPTH = 100
 
 
 class Parser:
-    def __init__(self, text: str, tokens: list[Token], variables: Variables, graph: Graph) -> None:
+    """`marked` gives other values to constants, by their spelling."""
+
+    def __init__(
+        self,
+        text: str,
+        tokens: list[Token],
+        variables: Variables,
+        graph: Graph,
+        marked: Mapping[str, float] | None = None,
+    ) -> None:
+        self._marked = marked or {}
+        self._variables_read = 0
         self._text = text
         self._variables = variables
         self._graph = graph
@@ -83,6 +97,7 @@ class Parser:
         # Every recursion of the grammar passes through here.
         if self._depth > MAX_DEPTH:
             raise self._error(self._next, f"the formula is nested more than {MAX_DEPTH} deep.")
+        check_time()
         self._depth += 1
         if self._next.text in PREFIXES:
             prefix = self._take().text
@@ -104,12 +119,15 @@ class Parser:
         token = self._take()
         if token.kind == "number":
             return self._number(token)
-        if token.text in CONSTANTS and not self._variables.is_named(token):
-            if [following.text for following in self._rest[-2:]] == [")", "("]:
-                self._take()
-                self._take()
+        is_named = self._variables.is_named(token)
+        if token.text in CONSTANTS and not is_named:
+            if [following.text for following in self._rest[-2:]] != [")", "("]:
+                return self._graph.constant(self._marked.get(token.spelling, CONSTANTS[token.text]))
+            self._take()
+            self._take()
             return self._graph.constant(CONSTANTS[token.text])
-        if token.kind == "name" and token.text not in FUNCTIONS:
+        if token.kind == "name" and (is_named or token.text not in FUNCTIONS):
+            self._variables_read += 1
             return self._graph.variable(self._variables.index(token, self._rest))
         outer, self._closing = self._closing, "|" if token.text == "|" else ")"
         if token.text in FUNCTIONS:
@@ -130,21 +148,41 @@ class Parser:
         return self._graph.constant(value)
 
     def _call(self, name: Token) -> int:
-        operation = FUNCTIONS[name.text]
-        arity, folds = OPERATIONS[operation].arity, operation in FOLDING
+        operation, *outer_steps = FUNCTIONS[name.text]
+        arity = 1 if operation in NUMBER_FIRST else OPERATIONS[operation].arity
+        folds, before = operation in FOLDING, self._variables_read
         opening = self._take()
         if opening.text != "(":
             raise self._error(opening, _messages.not_called(name, arity, opening))
         values = [self._condition() if operation == "where" else self._sum()]
+        first_varies = self._variables_read > before
         while self._next.text == ",":
             self._take()
             values.append(self._sum())
             if folds:
                 values[-1] = self._graph.apply(operation, *values[-2:])
         self._close(opening)
+        if name.text == "log" and len(values) == 2:
+            if self._variables_read > before and not first_varies:
+                raise self._error(name, _messages.BASE_FIRST)
+            return self._logarithm(*values)
         if len(values) < arity or (len(values) > arity and not folds):
             raise self._error(name, _messages.wrong_count(name, arity, folds, len(values)))
-        return values[-1] if folds else self._graph.apply(operation, *values)
+        value = values[-1] if folds else self._step(operation, *values)
+        for step in outer_steps:
+            value = self._step(step, value)
+        return value
+
+    def _step(self, step: str, *arguments: int) -> int:
+        if step not in NUMBER_FIRST:
+            return self._graph.apply(step, *arguments)
+        operation, number = NUMBER_FIRST[step]
+        return self._graph.apply(operation, self._graph.constant(number), *arguments)
+
+    def _logarithm(self, value: int, base: int) -> int:
+        if (known := self._graph.constant_value(base)) in (2, 10):
+            return self._graph.apply(f"log{known:.0f}", value)
+        return self._graph.apply("divide", *(self._graph.apply("log", n) for n in (value, base)))
 
     def _condition(self) -> int:
         # A loop, since a rule for each connective would deepen the recursion.

@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ._vocabulary import CONNECTIVES, FUNCTIONS
+
 _PLAIN_SIGNS = {
     variant: plain
     for plain, variants in {
@@ -18,7 +20,19 @@ _PLAIN_SIGNS = {
     for variant in variants
 }
 _PLAIN_SCRIPTS = str.maketrans("⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹₀₁₂₃₄₅₆₇₈₉", "+-01234567890123456789")
-_LONG_SIGNS = {"**": "^", ".^": "^", ".*": "*", "./": "/", "≤": "<=", "≥": ">=", "≠": "!="}
+_LONG_SIGNS = {
+    variant: plain
+    for plain, variants in {
+        "^": "** .^",
+        "*": ".*",
+        "/": "./",
+        "<=": "≤ ≦ ⩽",
+        ">=": "≥ ≧ ⩾",
+        "!=": "≠",
+        "and": "&& ∧",
+    }.items()
+    for variant in variants.split()
+}
 
 #: Latin, Greek and Cyrillic letters, less π, which stands alone as in 2πr.
 _LETTER = "a-zµß-öø-ɏα-ορ-ωϑϕϵа-я"
@@ -26,9 +40,9 @@ _LETTER = "a-zµß-öø-ɏα-ορ-ωϑϕϵа-я"
 _TOKEN = re.compile(
     rf"""
       (?P<number> (?: [0-9]+ (?: \.[0-9]* )? | \.[0-9]+ ) (?: e[+-]?[0-9]+ )? )
-    | (?P<name> [{_LETTER}][{_LETTER}0-9_₀-₉]* | π )
+    | (?P<name> x\[\ *[0-9]+\ *\] | [{_LETTER}][{_LETTER}0-9_₀-₉]* | π )
     | (?P<superscript> [⁺⁻]? [⁰¹²³⁴-⁹]+ )
-    | (?P<sign> \*\* | \.[*/^] | [<>=!]= | \S )
+    | (?P<sign> \*\* | \.[*/^] | [<>=!]= | && | \S )
     """,
     re.VERBOSE,
 )
@@ -42,13 +56,14 @@ class Token(NamedTuple):
     start: int
     end: int
     spelling: str = ""
-    """For a name, the plain spelling in its own letter case."""
+    """For a name or a number, the plain spelling in its own letter case."""
 
 
 def tokenize(text: str) -> Iterator[Token]:
     """Yield the tokens of any text, then one of kind "end"."""
-    plain = "".join(map(_plain, text))
-    for match in _TOKEN.finditer("".join(map(_lower, plain))):
+    plain = text if text.isascii() else "".join(map(_plain, text))
+    lower = plain.lower() if plain.isascii() else "".join(map(_lower, plain))
+    for match in _TOKEN.finditer(lower):
         kind, (start, end) = str(match.lastgroup), match.span()
         if kind == "sign":
             yield Token(kind, _LONG_SIGNS.get(match[0], match[0]), start, end)
@@ -57,6 +72,26 @@ def tokenize(text: str) -> Iterator[Token]:
             yield Token(kind, match[0].translate(_PLAIN_SCRIPTS), start, end, spelling)
     end = len(text.rstrip())
     yield Token("end", "", end, end)
+
+
+def starts_operand(token: Token) -> bool:
+    if token.kind == "sign":
+        return token.text in ("(", "√", "|")
+    return token.kind in ("name", "number") and token.text not in CONNECTIVES
+
+
+def ends_operand(token: Token) -> bool:
+    if token.kind == "sign":
+        return token.text in (")", "|")
+    return token.text not in CONNECTIVES and token.text not in FUNCTIONS
+
+
+def gap(text: str, left: Token, right: Token) -> str:
+    return text[left.end : right.start]
+
+
+def has_line_break(text: str) -> bool:
+    return len(f"{text}.".splitlines()) > 1
 
 
 def _plain(character: str) -> str:

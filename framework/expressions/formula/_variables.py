@@ -1,15 +1,17 @@
 """Which names are a formula's variables, and in what order."""
 
+import functools
 import re
 from collections.abc import Sequence
 
 from ..._errors import InputError
 from . import _messages
 from ._tokens import Token, tokenize
-from ._vocabulary import CONNECTIVES, CONSTANTS, FUNCTIONS
+from ._vocabulary import CONNECTIVES, CONSTANTS, FUNCTIONS, RESERVED_FUNCTIONS
 
 _LETTERS = {"x": 1, "y": 2, "z": 3}
 _NUMBERED = re.compile(r"x_?([0-9]{1,9})")
+_INDEXED = re.compile(r"x\[ *([0-9]{1,9}) *]")
 
 
 def split_header(text: str, tokens: list[Token]) -> tuple[tuple[str, ...], list[Token]]:
@@ -17,7 +19,7 @@ def split_header(text: str, tokens: list[Token]) -> tuple[tuple[str, ...], list[
     end = next((index for index, token in enumerate(tokens) if token.text == "="), 0)
     shape = "".join("n" if token.kind == "name" else token.text[0] for token in tokens[:end])
     # What starts like sin(x) = or pi(x) = is an equation.
-    if not re.fullmatch(r"n\(n(,n)*\)", shape) or tokens[0].text in FUNCTIONS | CONSTANTS:
+    if not re.fullmatch(r"n\(n(,n)*\)", shape) or tokens[0].text in RESERVED_FUNCTIONS | CONSTANTS:
         return (), tokens
     names: dict[str, None] = {}
     for token in tokens[2:end:2]:
@@ -29,28 +31,41 @@ def split_header(text: str, tokens: list[Token]) -> tuple[tuple[str, ...], list[
 
 def spelled(names: Sequence[object]) -> tuple[str, ...]:
     """Check names that were given beside a formula, and spell them as its tokens are spelt."""
+    for name in names:
+        if not isinstance(name, str):
+            raise _not_a_name(name)
+    return _spelled(tuple(names))
+
+
+# Every constraint of a problem comes with the same names, which may be a thousand.
+@functools.lru_cache(maxsize=4)
+def _spelled(names: tuple[str, ...]) -> tuple[str, ...]:
     found: dict[str, None] = {}
     for name in names:
-        tokens = list(tokenize(name)) if isinstance(name, str) else []
+        tokens = list(tokenize(name))
         if [token.kind for token in tokens] != ["name", "end"]:
-            raise InputError(
-                f"{repr(name)[:80]} cannot name a variable. A name is a letter, followed by any "
-                "letters, digits and underscores."
-            )
+            raise _not_a_name(name)
         if fault := _fault(tokens[0], tokens[0].spelling in found):
             raise InputError(fault)
         found[tokens[0].spelling] = None
     return tuple(found)
 
 
+def _not_a_name(name: object) -> InputError:
+    return InputError(
+        f"{repr(name)[:80]} cannot name a variable. A name is a letter, followed by any letters, "
+        "digits and underscores."
+    )
+
+
 def _fault(name: Token, is_repeated: bool) -> str | None:
-    if name.text in FUNCTIONS or name.text in CONNECTIVES:
+    if name.text in RESERVED_FUNCTIONS or name.text in CONNECTIVES:
         return f"{name.spelling} is a word of the formula language, so it cannot name a variable."
     return f"the variable {name.spelling[:80]} is named twice." if is_repeated else None
 
 
 class Variables:
-    """The given names, or without any, x, y, z or x1, x2, ..."""
+    """The given names, or without any, x, y, z or x1, x2, ... or x[0], x[1], ..."""
 
     def __init__(self, text: str, dimension: int, names: tuple[str, ...]) -> None:
         self._text, self._dimension, self._names = text, dimension, names
@@ -69,14 +84,15 @@ class Variables:
             advice = self._advice(name, rest)
             raise self._error(name, _messages.unknown(self._text, name, rest[-1], advice))
         first = self._first = self._first or name
-        if (first.text in _LETTERS) != (name.text in _LETTERS):
+        if style_of(first) != style_of(name):
             raise self._error(
                 name,
                 f"{first.text} and {name.text} mix two ways of naming variables. "
-                "Use either x, y, z or x1, x2, x3 throughout.",
+                "Use either x, y, z or x1, x2, x3 or x[0], x[1], x[2] throughout.",
             )
         if not 1 <= number <= self._dimension:
-            raise self._error(name, f"there is no variable {name.text}. {self._listed()}")
+            counting = " In square brackets they count from 0." * (style_of(name) == "indexed")
+            raise self._error(name, f"there is no variable {name.text}. {self._listed()}{counting}")
         return number - 1
 
     def _advice(self, name: Token, rest: list[Token]) -> str:
@@ -105,6 +121,16 @@ class Variables:
         return _messages.error_at(self._text, token.start, message)
 
 
+def style_of(name: Token) -> str | None:
+    """Which way of naming it follows, if it is a variable that needs no declaring."""
+    if _number(name) is None:
+        return None
+    return "letters" if name.text in _LETTERS else "indexed" if "[" in name.text else "numbered"
+
+
 def _number(name: Token) -> int | None:
+    """Counted from 1."""
+    if indexed := _INDEXED.fullmatch(name.text):
+        return int(indexed[1]) + 1
     numbered = _NUMBERED.fullmatch(name.text)
     return int(numbered[1]) if numbered else _LETTERS.get(name.text)
