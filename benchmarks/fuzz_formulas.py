@@ -19,8 +19,8 @@ import numpy as np
 
 from holderopt import InputError, describe
 from holderopt._read_formula import read_formula
-from holderopt.framework.expressions.formula import parse_formula, parse_number
-from holderopt.framework.expressions.formula._vocabulary import FUNCTIONS
+from holderopt.framework.modelling.formula import parse_formula, parse_number
+from holderopt.framework.modelling.formula._vocabulary import FUNCTIONS
 
 ATOMS = ["x", "y", "X", "x1", "x₂", "r", "θ", "e", "pi", "PI()", "0", "2", ".5", "1e308", "1e-320"]
 ATOMS += ["E", "x[0]", "3E-1", "(4)"]

@@ -6,7 +6,7 @@ import time
 import maingopy
 
 from holderopt.framework.expressions import Evaluator
-from holderopt.framework.expressions.tracing import trace
+from holderopt.framework.modelling.tracing import trace
 
 
 def _power(base, exponent):

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 import holderopt as ho
-from holderopt.framework.engine.cells import _cell_run
+from holderopt.framework.engine.sampling.cells import _cell_run
 from holderopt.framework.journal import _resume
 
 PRESETS = [

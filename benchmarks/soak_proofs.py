@@ -16,7 +16,7 @@ import numpy as np
 import holderopt as ho
 from benchmarks.random_expressions import random_bounds, random_formula
 from holderopt.framework.expressions import Encloser, Regularity
-from holderopt.framework.expressions.formula import parse_formula
+from holderopt.framework.modelling.formula import parse_formula
 from holderopt.strategies.proving._batch import BoxBatch
 from tests.expressions.oracle import NOISE, TooLarge, graph_of, tree_of, true_value
 

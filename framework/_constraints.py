@@ -12,7 +12,7 @@ from ._errors import InputError, InputTypeError, unknown_name, warn
 from ._values import real_array
 from .contracts import Array, check_count
 from .contracts._checks import brief, is_real
-from .expressions.formula._comparisons import split_comparisons
+from .modelling.formula._comparisons import split_comparisons
 
 _INF = math.inf
 _AT_MOST_ZERO = (-_INF,), (0.0,)

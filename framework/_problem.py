@@ -16,7 +16,7 @@ from ._stored import fills_new_fields
 from ._variables import read_integrality, read_scale, read_x0, rounded_inwards
 from .contracts import check_constant, check_flag, check_real, checked
 from .contracts._checks import brief, check_exponent
-from .expressions.formula import Formula
+from .modelling.formula import Formula
 
 
 def _as_args(args: object) -> tuple[Any, ...]:

@@ -13,7 +13,7 @@ from ._values import read_sequence
 from .contracts import Site, check_count
 from .contracts._checks import brief
 from .engine._budgets import MAX_BATCH
-from .engine.cells._cell_run import CellRun
+from .engine.sampling.cells._cell_run import CellRun
 
 
 class Trial:

@@ -10,9 +10,9 @@ from .contracts import Array, Site, check_flag
 from .engine._plan import Parts, Plan
 from .engine._run_context import Mapper
 from .engine._warnings import warn_at_start
-from .engine.cells._cell_run import CellRun
-from .engine.tables._array_run import ArrayRun, start_graph_run
-from .engine.trials._archive import Archive
+from .engine.sampling.cells._cell_run import CellRun
+from .engine.sampling.tables._array_run import ArrayRun, start_graph_run
+from .engine.sampling.trials._archive import Archive
 from .journal._recheck import Evaluate
 from .journal._resume import resume
 

@@ -13,8 +13,8 @@ from holderopt.framework._constraints import Linear
 from holderopt.framework._errors import InputTypeError, unknown_name
 from holderopt.framework.contracts import check_real
 from holderopt.framework.contracts._checks import brief
-from holderopt.framework.expressions.formula import Formula
-from holderopt.framework.expressions.formula._doubts import refuse_doubts
+from holderopt.framework.modelling.formula import Formula
+from holderopt.framework.modelling.formula._doubts import refuse_doubts
 from holderopt.strategies import Gap, MaxBoxes, MaxEvals, Penalty, TimeLimit, Width
 
 from ._default import default_solver

@@ -17,11 +17,11 @@ from holderopt.framework._hypotheses import (
 )
 from holderopt.framework._keywords import with_suggestions
 from holderopt.framework.expressions import OPERATIONS, Graph
-from holderopt.framework.expressions.formula import Formula
-from holderopt.framework.expressions.formula._comparisons import is_equation
-from holderopt.framework.expressions.formula._formula import variable_names
-from holderopt.framework.expressions.formula._writer import write, write_number
-from holderopt.framework.expressions.tracing import trace
+from holderopt.framework.modelling.formula import Formula
+from holderopt.framework.modelling.formula._comparisons import is_equation
+from holderopt.framework.modelling.formula._formula import variable_names
+from holderopt.framework.modelling.formula._writer import write, write_number
+from holderopt.framework.modelling.tracing import trace
 
 from ._configure import read_problem
 from ._equations._arguments import read_equations

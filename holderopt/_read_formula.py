@@ -5,7 +5,7 @@ from typing import Any
 
 from holderopt.framework import InputError
 from holderopt.framework._bounds import Pair, read_bounds
-from holderopt.framework.expressions.formula import Formula, order_of, parse_formula
+from holderopt.framework.modelling.formula import Formula, order_of, parse_formula
 
 
 def read_formula(text: str, bounds: Any) -> tuple[Formula, Pair | tuple[Pair, ...]]:

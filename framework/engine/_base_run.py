@@ -7,7 +7,7 @@ from ..contracts import Stop
 from . import _report
 from ._monitor import Cells, Monitor
 from ._plan import Plan
-from .trials._archive import Archive
+from .sampling.trials._archive import Archive
 
 
 class BaseRun:

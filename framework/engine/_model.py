@@ -11,7 +11,7 @@ from .._errors import InputError, TracingError
 from .._problem import Problem
 from ..contracts import Array, Site
 from ..expressions import Encloser, Graph, Regularity
-from ..expressions.tracing import check_value, trace
+from ..modelling.tracing import check_value, trace
 
 #: A value this many widths of its enclosure outside that is checked more closely.
 _WIDTHS = 32

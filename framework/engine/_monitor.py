@@ -8,7 +8,7 @@ from typing import Protocol
 from .._errors import ContractError
 from ..contracts import ROUND_UP, Array, Context, Site, Stop, boxes_spent, budget_spent
 from ._plan import Plan
-from .trials._archive import Archive
+from .sampling.trials._archive import Archive
 
 _INF = math.inf
 

@@ -9,8 +9,8 @@ from typing_extensions import override
 from ..contracts import Array, Cell, Context, Outcome, Point, Site
 from ._plan import Plan
 from ._space import View
-from .trials._archive import Archive
-from .trials._history import History
+from .sampling.trials._archive import Archive
+from .sampling.trials._history import History
 
 #: What stands behind `Context.map`.
 Mapper = Callable[[Callable[..., Any], Sequence[tuple[Any, ...]]], list[Any]]

@@ -11,7 +11,7 @@ from .._constraints import Linear
 from .._problem import Problem
 from ..contracts import Component
 from ..engine._plan import Parts
-from ..expressions.formula import Formula
+from ..modelling.formula import Formula
 from ._identity import PARTS, describe, digest, fields
 
 _DEPTH = 5

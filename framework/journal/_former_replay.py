@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from ..contracts import Site
 from ..engine._budgets import MAX_BATCH
-from ..engine.cells._cell_run import CellRun
+from ..engine.sampling.cells._cell_run import CellRun
 from ._file import Entry
 from ._identity import sites_digest
 from ._replay import repeat_ask, repeated_trial

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 from ..contracts import Site
 from ..engine._budgets import MAX_BATCH
-from ..engine.cells._cell_run import CellRun
+from ..engine.sampling.cells._cell_run import CellRun
 from ._file import Entry
 
 

@@ -9,8 +9,8 @@ from .._errors import JournalError, warn
 from ..contracts import Site, Stop
 from ..engine._plan import Plan
 from ..engine._report import INTERRUPTED
-from ..engine.cells._cell_run import CellRun
-from ..engine.cells._clock import Clock
+from ..engine.sampling.cells._cell_run import CellRun
+from ..engine.sampling.cells._clock import Clock
 from ._code_digest import code_digest, own_parts
 from ._file import Entry, JournalFile, JournalOSError
 from ._former_replay import former_replay

@@ -14,7 +14,7 @@ from holderopt._equations._arguments import read_equations
 from holderopt._loading import load_object
 from holderopt._read_formula import read_formula
 from holderopt.framework import InputError
-from holderopt.framework.expressions.formula import Formula, parse_number
+from holderopt.framework.modelling.formula import Formula, parse_number
 
 _NAMED_RANGE = re.compile(r"([^-=:(][^=:(]*=[^=:]*):([^=:]*)")
 _DECIMAL_COMMA = re.compile(r"-?[0-9]+,[0-9]+")

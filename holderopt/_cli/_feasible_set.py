@@ -12,7 +12,7 @@ from holderopt._loading import load_object
 from holderopt.framework import InputError, Problem
 from holderopt.framework._constraints import Constraint
 from holderopt.framework._errors import unknown_name
-from holderopt.framework.expressions.formula import parse_number
+from holderopt.framework.modelling.formula import parse_number
 
 from ._arguments import is_reference, names_in, number
 

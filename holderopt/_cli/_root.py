@@ -11,7 +11,7 @@ from typing import Any
 from holderopt._describe import describe
 from holderopt._equations import find_root, find_roots, find_touching_root
 from holderopt.framework import InputError, TracingError
-from holderopt.framework.expressions.formula import Formula
+from holderopt.framework.modelling.formula import Formula
 
 from ._arguments import (
     add_domain,

@@ -16,8 +16,8 @@ from holderopt._describe import describe_problem
 from holderopt._evaluation import Execution
 from holderopt._loading import load_object
 from holderopt.framework import InputError, Problem, Result, Solver
-from holderopt.framework.engine.tables._array_run import start_array_run
-from holderopt.framework.expressions.formula import Formula, parse_number
+from holderopt.framework.engine.sampling.tables._array_run import start_array_run
+from holderopt.framework.modelling.formula import Formula, parse_number
 
 from . import _feasible_set
 from ._arguments import (

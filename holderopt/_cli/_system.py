@@ -5,7 +5,7 @@ import argparse
 from holderopt._describe import describe
 from holderopt._equations import solve_system
 from holderopt.framework import InputError
-from holderopt.framework.expressions.formula import Formula
+from holderopt.framework.modelling.formula import Formula
 
 from ._arguments import (
     add_domain,

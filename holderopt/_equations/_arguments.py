@@ -8,8 +8,8 @@ from holderopt.framework import InputError, Problem
 from holderopt.framework._bounds import read_bounds
 from holderopt.framework.contracts import check_flag
 from holderopt.framework.contracts._checks import check_exponent
-from holderopt.framework.expressions.formula._comparisons import split_equations
-from holderopt.framework.expressions.formula._doubts import refuse_doubts
+from holderopt.framework.modelling.formula._comparisons import split_equations
+from holderopt.framework.modelling.formula._doubts import refuse_doubts
 
 
 def read_equation(

@@ -3,8 +3,8 @@
 from holderopt.framework import Problem, Run
 from holderopt.framework._answers import call_of, read_answer, read_answers
 from holderopt.framework.contracts import Site
-from holderopt.framework.engine.cells._cell_run import CellRun
-from holderopt.framework.engine.tables._array_run import ArrayRun
+from holderopt.framework.engine.sampling.cells._cell_run import CellRun
+from holderopt.framework.engine.sampling.tables._array_run import ArrayRun
 
 from ._collector import CollectorPace
 from ._dispatchers import Dispatcher

@@ -14,8 +14,8 @@ from holderopt.framework.contracts import check_count, check_flag, check_real, c
 from holderopt.framework.engine._base_run import BaseRun
 from holderopt.framework.engine._budgets import MAX_BATCH
 from holderopt.framework.engine._report import INTERRUPTED
-from holderopt.framework.engine.cells._cell_run import CellRun
-from holderopt.framework.engine.tables._array_run import ArrayRun, start_array_run
+from holderopt.framework.engine.sampling.cells._cell_run import CellRun
+from holderopt.framework.engine.sampling.tables._array_run import ArrayRun, start_array_run
 
 from ._calls import Remote
 from ._clock import Clock

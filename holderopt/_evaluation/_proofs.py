@@ -21,7 +21,7 @@ from holderopt.framework._answers import (
 )
 from holderopt.framework._values import read_value
 from holderopt.framework.contracts import Array
-from holderopt.framework.engine.tables._array_run import ArrayRun
+from holderopt.framework.engine.sampling.tables._array_run import ArrayRun
 
 from ._watch import Watch
 from ._workers import Workers

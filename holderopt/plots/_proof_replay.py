@@ -13,7 +13,7 @@ from holderopt._observed import ObservedForm, observed_proof
 from holderopt.framework import ArrayForm, BoundingRule, Context, Trials
 from holderopt.framework._start import start_proof
 from holderopt.framework.contracts import Array
-from holderopt.framework.engine.tables._separate_rounds import plans_of_parts
+from holderopt.framework.engine.sampling.tables._separate_rounds import plans_of_parts
 from holderopt.framework.expressions import Encloser, Regularity
 from holderopt.strategies import BoxBatch, Contractor, Prover
 

@@ -11,7 +11,7 @@ from holderopt._observed import ObservedForm, observed
 from holderopt.framework import Progress, Trials
 from holderopt.framework._start import start_cell_run
 from holderopt.framework.engine._base_run import BaseRun
-from holderopt.framework.engine.tables._array_run import start_array_run
+from holderopt.framework.engine.sampling.tables._array_run import start_array_run
 
 from ._history import History, Leaves, Moment, Reading
 from ._recording import Recording, answers

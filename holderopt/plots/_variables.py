@@ -8,7 +8,7 @@ import numpy as np
 
 from holderopt.framework import Problem
 from holderopt.framework.contracts import Array
-from holderopt.framework.expressions.formula import Formula
+from holderopt.framework.modelling.formula import Formula
 
 
 @attrs.frozen

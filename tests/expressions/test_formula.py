@@ -14,13 +14,13 @@ from holderopt._cli import main
 from holderopt._read_formula import read_formula
 from holderopt.framework import InputError
 from holderopt.framework.expressions import OPERATIONS
-from holderopt.framework.expressions.formula import (
+from holderopt.framework.modelling.formula import (
     MAX_DEPTH,
     MAX_LENGTH,
     parse_formula,
     parse_number,
 )
-from holderopt.framework.expressions.formula._vocabulary import FUNCTIONS
+from holderopt.framework.modelling.formula._vocabulary import FUNCTIONS
 
 pytestmark = pytest.mark.filterwarnings("error")
 

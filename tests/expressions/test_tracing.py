@@ -17,8 +17,8 @@ import pytest
 
 from holderopt import problems
 from holderopt.framework.expressions import Evaluator
-from holderopt.framework.expressions.formula import parse_formula
-from holderopt.framework.expressions.tracing import trace
+from holderopt.framework.modelling.formula import parse_formula
+from holderopt.framework.modelling.tracing import trace
 
 pytestmark = pytest.mark.filterwarnings("error")
 

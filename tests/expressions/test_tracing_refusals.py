@@ -13,8 +13,8 @@ import pytest
 import holderopt as ho
 from holderopt import TracingError
 from holderopt.framework.expressions import Evaluator
-from holderopt.framework.expressions.formula import parse_formula
-from holderopt.framework.expressions.tracing import check_value, trace
+from holderopt.framework.modelling.formula import parse_formula
+from holderopt.framework.modelling.tracing import check_value, trace
 
 pytestmark = pytest.mark.filterwarnings("error")
 

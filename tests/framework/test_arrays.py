@@ -7,7 +7,7 @@ from helpers import WAVE_BOUNDS, WAVE_CONSTANT, WAVE_MINIMUM, Counted, Golden, e
 import holderopt as ho
 from holderopt import problems
 from holderopt.framework.engine import _closed_cells
-from holderopt.framework.engine.tables._array_run import start_array_run
+from holderopt.framework.engine.sampling.tables._array_run import start_array_run
 
 RULES = [ho.Secant(), ho.Tangent(), ho.Parabolic(), ho.Midpoint(), ho.Overestimator()]
 

@@ -21,7 +21,7 @@ from helpers import BOWL_BOUNDS, HOLDER_PRESETS, WAVE_BOUNDS, Counted, bowl, cas
 
 import holderopt as ho
 from benchmarks import soak_journals
-from holderopt.framework.engine.cells import _cell_run
+from holderopt.framework.engine.sampling.cells import _cell_run
 from holderopt.framework.journal import _resume
 from holderopt.framework.journal._code_digest import code_digest
 

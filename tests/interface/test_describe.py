@@ -10,8 +10,8 @@ import pytest
 import holderopt as ho
 from holderopt._cli import main
 from holderopt.framework.expressions import OPERATIONS, Evaluator, Graph
-from holderopt.framework.expressions.formula import parse_formula
-from holderopt.framework.expressions.formula._writer import write
+from holderopt.framework.modelling.formula import parse_formula
+from holderopt.framework.modelling.formula._writer import write
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -9,8 +9,8 @@ import pytest
 
 import holderopt as ho
 from holderopt._cli import main
-from holderopt.framework.expressions.formula import parse_formula
-from holderopt.framework.expressions.formula._vocabulary import FUNCTIONS, RESERVED_FUNCTIONS
+from holderopt.framework.modelling.formula import parse_formula
+from holderopt.framework.modelling.formula._vocabulary import FUNCTIONS, RESERVED_FUNCTIONS
 
 pytestmark = pytest.mark.filterwarnings("error")
 

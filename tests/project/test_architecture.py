@@ -16,6 +16,7 @@ import holderopt as ho
 ROOT = Path(__file__).parents[2]
 CORE = {"numpy", "attrs", "typing_extensions"}
 LAYERS = ["framework", "strategies", "estimators", "reducers"]
+OF_GRAPHS = {"expressions", "modelling"}
 STANDARD_LIBRARY_FIELDS = {"_exit", "_getframe", "_option_string_actions", "_replace"}
 
 
@@ -69,6 +70,7 @@ def test_a_built_in_part_imports_nothing_private_from_the_framework(layer):
 @pytest.mark.parametrize(
     ("package", "above"),
     [
+        ("expressions", "modelling contracts engine journal"),
         ("contracts", "engine journal _problem _result _solver _run"),
         ("engine", "journal _solver _run _start"),
         ("journal", "_solver _run _start"),
@@ -109,7 +111,7 @@ def test_no_module_touches_the_private_fields_of_another():
 def test_the_engine_names_no_component():
     components = {*ho.strategies.__all__, *ho.estimators.__all__, *ho.reducers.__all__}
     for module, tree in TREES.items():
-        if module.startswith("holderopt.framework.") and ".expressions." not in module:
+        if module.startswith("holderopt.framework.") and module.split(".")[2] not in OF_GRAPHS:
             nodes = list(ast.walk(tree))
             names = {node.id for node in nodes if isinstance(node, ast.Name)}
             strings = {node.value for node in nodes if isinstance(node, ast.Constant)}

@@ -15,8 +15,8 @@ from holderopt.framework._answers import or_nan, value_of
 from holderopt.framework._deadline import OutOfTime, time_limit
 from holderopt.framework._hypotheses import MATHS_LIBRARY, TRACED_CODE
 from holderopt.framework._values import read_value
-from holderopt.framework.expressions.formula import Formula
-from holderopt.framework.expressions.tracing import check_value, trace
+from holderopt.framework.modelling.formula import Formula
+from holderopt.framework.modelling.tracing import check_value, trace
 from holderopt.strategies import LowestBound
 
 from .._guessing import NearbySlope

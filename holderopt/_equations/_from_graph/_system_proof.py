@@ -13,7 +13,7 @@ from holderopt._evaluation import Execution
 from holderopt.framework import Problem, RunState, Solver, Stop, StopCriterion
 from holderopt.framework._deadline import OutOfTime, time_limit
 from holderopt.framework.expressions import Encloser, Regularity
-from holderopt.framework.expressions.tracing import trace
+from holderopt.framework.modelling.tracing import trace
 from holderopt.strategies import MaxBoxes
 
 from .._limits import Limits

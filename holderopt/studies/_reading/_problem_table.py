@@ -12,7 +12,7 @@ from holderopt.framework._bounds import read_bounds
 from holderopt.framework._errors import unknown_name
 from holderopt.framework.contracts import check_constant, check_flag, check_real
 from holderopt.framework.contracts._checks import brief, check_exponent
-from holderopt.framework.expressions.formula import parse_formula, parse_number
+from holderopt.framework.modelling.formula import parse_formula, parse_number
 
 from ._faults import Faults
 from ._keys import Table, check_name, check_text, read_table, report_missing, subkey

@@ -13,7 +13,7 @@ from holderopt.framework._constraints import Constraint, read_constraints
 from holderopt.framework._extras import require
 from holderopt.framework._stored import fills_new_fields
 from holderopt.framework.contracts._checks import brief
-from holderopt.framework.expressions.formula import parse_formula
+from holderopt.framework.modelling.formula import parse_formula
 
 _REFERENCE = re.compile(r"\s*[\w.]+\s*:\s*[\w.]+\s*")
 

@@ -10,7 +10,7 @@ from holderopt.framework import Problem, Solver
 from holderopt.framework._stored import fills_new_fields
 from holderopt.framework.contracts._checks import brief
 from holderopt.framework.engine._plan import Plan
-from holderopt.framework.expressions.formula import parse_formula
+from holderopt.framework.modelling.formula import parse_formula
 
 from ._baselines import Baseline
 from ._faults import Faults, StudyError

@@ -1,0 +1,1 @@
+"""The loop that knows f at its trials alone, and pays for each."""

@@ -1,0 +1,1 @@
+"""Reading what a user gives, formulas and Python code, into graphs."""

@@ -1,0 +1,124 @@
+"""Finding where f is finite by way of infinity, as exp(-1/x) is at 0, and its graph undefined."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...expressions._evaluator import Evaluator
+from ...expressions._graph import Graph
+from ._enclosing import enclose
+from ._recording import Condition, Recording
+from ._refusal import Place
+
+ADVICE = (
+    "Give that case its own value, as in np.where(x == 0, 0, np.exp(-1 / x**2)), or narrow the "
+    "bounds."
+)
+#: The argument whose zero is a pole. Others have their pole elsewhere.
+_POLES = {"divide": 1, "power": 0, "log": 0, "log2": 0, "log10": 0, "cot": 0, "csc": 0}
+_OTHER_POLES = {"log1p", "atanh"}
+#: The first are zero at no float. The second are not zero unless an argument is.
+_NEVER_ZERO = {"cos", "cosh", "exp"}
+_KEEP_NONZERO = {"abs", "negative", "multiply", "sqrt", "power"}
+
+_MOST_MOVES, _MOST_POLES = 32, 4
+
+_BELOW, _ABOVE, _EITHER = (True, False), (False, True), (True, True)
+#: For each argument of an operation, whether -inf and whether +inf can give a finite result.
+_ABSORBS = {
+    **dict.fromkeys(("exp", "expm1"), (_BELOW,)),
+    **dict.fromkeys(("atan", "tanh", "erf", "sign"), (_EITHER,)),
+    **dict.fromkeys(("divide", "mod"), (None, _EITHER)),
+    **dict.fromkeys(("atan2", "power"), (_EITHER, _EITHER)),
+    "min": (_ABOVE, _ABOVE),
+    "max": (_BELOW, _BELOW),
+}
+
+
+def conditions_of_infinities(
+    recording: Recording, outputs: Sequence[int], place: Place
+) -> Iterator[Condition]:
+    """What must hold for no operation to turn the infinity of a pole into a number.
+
+    The branches of a `where` are left alone, since that is how such a case is given its value.
+    """
+    graph, box = recording.graph, recording.box
+    order = graph.needed_by(outputs)
+    infinite = _may_be_infinite(recording, order)
+    always_used = set(outputs)
+    suspects = []
+    for node in reversed(order if infinite else []):
+        operation, arguments, _ = graph.nodes[node]
+        if operation is None or node not in always_used:
+            continue
+        always_used.update(arguments[:1] if operation.name == "where" else arguments)
+        if not _ends_in_positive_constant(graph, arguments) or operation.name not in _POLES:
+            pairs = zip(arguments, _ABSORBS.get(operation.name, ()), strict=False)
+            suspects += [
+                (a, sides, operation.name) for a, sides in pairs if sides and a in infinite
+            ]
+    if not suspects:
+        return
+    found = enclose(graph, [node for node, *_ in suspects], box[None, :, 0], box[None, :, 1])
+    ranges = zip(found.low[0], found.high[0], strict=True)
+    for (node, (below, above), name), (low, high) in zip(suspects, ranges, strict=True):
+        if (below and low == -math.inf) or (above and high == math.inf):
+            reason = (
+                f"an argument of `{name}` may be infinite within the bounds. f can then be finite, "
+                f"but its graph is undefined. {ADVICE}"
+            )
+            yield Condition(node, False, place, reason)
+
+
+def hidden_poles(
+    graph: Graph, outputs: Sequence[int], points: NDArray[np.float64], box: NDArray[np.float64]
+) -> NDArray[np.float64]:
+    """A few points at which a branch of a `where` may be finite by way of infinity.
+
+    This is a heuristic. It moves a variable of some `points` to a constant that it is combined
+    with, as x is with 0.3 in `exp(-1 / (x - 0.3))`.
+    """
+    nodes = [graph.nodes[node] for node in graph.needed_by(outputs)]
+    if not any(node.operation and node.operation.name == "where" for node in nodes):
+        return points[:0]
+    pairs = {(min(n.arguments), max(n.arguments)) for n in nodes if len(n.arguments) == 2}
+    moves = [
+        (axis, value)
+        for axis, other in sorted(pairs)
+        if axis < graph.dimension and (constant := graph.constant_value(other))
+        for value in (constant, -constant)
+        if box[axis, 0] < value < box[axis, 1]
+    ][:_MOST_MOVES]
+    moved = np.tile(points, (len(moves), 1, 1))
+    for some, (axis, value) in zip(moved, moves, strict=True):
+        some[:, axis] = value
+    moved = moved.reshape(-1, len(box))
+    finite = np.isfinite(Evaluator(graph, outputs).at_many(moved))
+    found = moved[(finite & ~enclose(graph, outputs, moved, moved).defined).any(axis=1)]
+    return np.unique(found, axis=0)[:_MOST_POLES]
+
+
+def _may_be_infinite(recording: Recording, order: list[int]) -> set[int]:
+    """The nodes computed from an infinite constant, or from a pole that raises no exception."""
+    nonzero: set[int] = set()
+    infinite: set[int] = set()
+    for node in order:
+        operation, arguments, constant = recording.graph.nodes[node]
+        name = operation.name if operation else ""
+        if constant or name in _NEVER_ZERO or (name in _KEEP_NONZERO and nonzero >= {*arguments}):
+            nonzero.add(node)
+        is_pole = name in _OTHER_POLES or (
+            name in _POLES
+            and arguments[_POLES[name]] not in nonzero
+            and not _ends_in_positive_constant(recording.graph, arguments)
+        )
+        is_source = math.isinf(constant or 0) or (is_pole and node in recording.quiet)
+        if is_source or not infinite.isdisjoint(arguments):
+            infinite.add(node)
+    return infinite
+
+
+def _ends_in_positive_constant(graph: Graph, arguments: tuple[int, ...]) -> bool:
+    return 0 < (graph.constant_value(arguments[-1]) or 0) < math.inf
