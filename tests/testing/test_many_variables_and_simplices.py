@@ -176,7 +176,7 @@ def test_a_sound_rule_of_simplices_passes():
         (ShallowFromFour(), {"unsound-bound"}),
         (DropsAHalf(), {"lost-cell", "unsound-bound"}),
     ],
-    ids=repr,
+    ids=["shallow", "shallow-from-four", "drops-a-half"],
 )
 def test_an_unsound_rule_of_simplices_fails(rule, faults):
     with pytest.raises(ConformanceError) as caught:
