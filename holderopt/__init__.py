@@ -1,7 +1,7 @@
 """Deterministic global optimisation, with proofs from the function itself or from a constant."""
 
 from . import _folders, _import_time  # noqa: F401 - first, since the others may need them
-from ._compat import _modules  # noqa: F401 - it registers former names
+from ._compat import _journals, _modules  # noqa: F401 - they register what earlier releases had
 from ._configure import preset, preset_names
 from ._default import default_solver
 from ._derive import derive_constant

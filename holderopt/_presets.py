@@ -2,7 +2,6 @@
 
 from holderopt.estimators import Derived, Given, GlobalAdaptive, LocalTuning
 from holderopt.framework import Solver
-from holderopt.framework.journal._revisions import FORMER_REFINERS, REVISIONS, Revision
 from holderopt.reducers import Alienor, Hilbert, Lissajous
 from holderopt.strategies import (
     AllConstants,
@@ -34,8 +33,6 @@ from holderopt.strategies import (
     Tangent,
     TwoPhases,
 )
-
-from . import _former_refiners as former
 
 # A floor would be in the units of f and x, and make the trials depend on them.
 _SLOPES = GlobalAdaptive(floor=0)
@@ -119,12 +116,3 @@ PRESETS_BY_SOURCE: dict[str, dict[str, Solver]] = {
 }
 
 PRESETS = {name: solver for group in PRESETS_BY_SOURCE.values() for name, solver in group.items()}
-
-# What each changed preset was before, so that its journals still resume.
-_FORMER = {
-    "direct": Solver(Boxes(), _SLOPES, AllConstants()),
-    "hilbert-strongin": PRESETS["hilbert-strongin"].replace(estimator=_STRONGIN),
-    "default-box": Solver(Boxes(), _SLOPES, AllConstants(span=3), refiner=BoxRefiner()),
-}
-REVISIONS += [Revision(1, before, PRESETS[name]) for name, before in _FORMER.items()]
-FORMER_REFINERS += [(1, former.BoxRefiner), (1, former.IntervalRefiner), (1, former.LocalSearch)]

@@ -32,11 +32,9 @@ from ._numeric import (
     scattered,
     step_towards,
 )
-from ._quadratic import nonnegative_fit
 from ._reducer import Curve, Reducer
 from ._refiner import Refinement, Refiner, Steps
 from ._selection import CellQueue, PrioritySelection, ScoreHeap, SelectionRule
-from ._sqp import Sqp
 from ._stopping import AllOf, AnyOf, RunState, Stop, StopCriterion, boxes_spent, budget_spent
 
 __all__ = [
@@ -72,7 +70,6 @@ __all__ = [
     "SelectionRule",
     "Settled",
     "Site",
-    "Sqp",
     "Steps",
     "Stop",
     "StopCriterion",
@@ -88,7 +85,6 @@ __all__ = [
     "check_tol",
     "checked",
     "evenly_between",
-    "nonnegative_fit",
     "power",
     "reach",
     "resolvable",

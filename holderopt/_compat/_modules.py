@@ -3,7 +3,7 @@
 import sys
 
 from .. import framework, strategies
-from ..framework import expressions
+from ..framework import contracts, expressions, numerics
 from ..framework.modelling import formula, tracing
 
 #: For each package, the former modules whose names it exports, and the package that held them.
@@ -25,3 +25,7 @@ for _package, _former, _modules in _FORMER_MODULES:
 for _name, _package in {"formula": formula, "tracing": tracing}.items():
     sys.modules[f"{expressions.__name__}.{_name}"] = _package
     setattr(expressions, _name, _package)
+
+for _name in ("Sqp", "nonnegative_fit"):
+    setattr(contracts, _name, getattr(numerics, _name))
+    contracts.__all__.append(_name)

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from typing_extensions import override
 
-from holderopt.framework.contracts import Array, Context, Sqp
+from holderopt.framework.contracts import Array, Context
 from holderopt.framework.expressions import Encloser, Evaluator
+from holderopt.framework.numerics import Sqp
 
 
 class ConstrainedDescent:

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from holderopt.framework.contracts import Array, nonnegative_fit
+from holderopt.framework.contracts import Array
+from holderopt.framework.numerics import nonnegative_fit
 
 from ._compiled import Compiled
 

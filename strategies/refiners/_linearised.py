@@ -3,7 +3,8 @@
 import numpy as np
 from typing_extensions import override
 
-from holderopt.framework.contracts import Array, Sqp
+from holderopt.framework.contracts import Array
+from holderopt.framework.numerics import Sqp
 
 from ._incumbent import Incumbent, Stage
 

@@ -70,8 +70,9 @@ def test_a_built_in_part_imports_nothing_private_from_the_framework(layer):
 @pytest.mark.parametrize(
     ("package", "above"),
     [
-        ("expressions", "modelling contracts engine journal"),
-        ("contracts", "engine journal _problem _result _solver _run"),
+        ("expressions", "modelling contracts numerics engine journal"),
+        ("contracts", "numerics engine journal _problem _result _solver _run"),
+        ("numerics", "engine journal _problem _result _solver _run"),
         ("engine", "journal _solver _run _start"),
         ("journal", "_solver _run _start"),
     ],

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ._numeric import Array
+from ..contracts import Array
 
 
 def nonnegative_fit(matrix: Array, target: Array) -> Array:

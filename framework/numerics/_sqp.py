@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ._numeric import EPS, Array
+from ..contracts import EPS, Array
 from ._quadratic import least_quadratic
 
 _MOST_HALVINGS = 10
