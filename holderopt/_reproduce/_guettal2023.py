@@ -11,7 +11,7 @@ _PUBLISHED = {
     "alienor-sm": (207, 192, 283, 214, 4905, 65549, 4792),
     "alienor-tm": (212, 196, 248, 206, 4865, 65546, 4862),
 }
-#: The paper prints no density. This one, as both density and width, comes nearest to its counts.
+#: The paper's density. It prints no tolerance, and this width comes nearest to its counts.
 _DENSITY = 0.1
 _END_POINTS = 2
 
@@ -27,5 +27,5 @@ def rows() -> Iterator[Row]:
                 f"problem {index + 1}, {method}",
                 counts[index],
                 run.nfev - _END_POINTS,
-                "the density is inferred, and 1% in it moves a count by 10% or more",
+                "the stop is inferred, and 1% in the density can move a count by 10% or more",
             )

@@ -1,4 +1,4 @@
-"""Counterexamples to printed formulas of the papers on curves. See docs/algorithms.md."""
+"""Counterexamples to printed formulas of the papers on curves. See docs/papers.md."""
 
 import math
 from types import SimpleNamespace

@@ -1,4 +1,4 @@
-"""Counterexamples to printed formulas of the papers on intervals. See docs/algorithms.md."""
+"""Counterexamples to printed formulas of the papers on intervals. See docs/papers.md."""
 
 import math
 
