@@ -15,8 +15,9 @@ from ._builder import Builder
 from ._evaluator import Evaluator
 from ._graph import Graph, timed
 from ._plan import Plan
-from .operations import OPERATIONS, Regularity
+from .operations import Regularity
 from .operations._logic import EITHER
+from .operations._powers import Power
 
 
 def simplify(graph: Graph, outputs: Sequence[int]) -> list[int]:
@@ -47,8 +48,7 @@ def read_constants(
     own_graph, copies = graph.extract(constants, [])
     floats = dict(zip(constants, Evaluator(own_graph, copies).at([]), strict=True))
     compound = {node for node in constants if not inexact.isdisjoint(nodes[node].arguments)}
-    power = OPERATIONS["power"]
-    exponents = {user.arguments[1] for user in users if user.operation is power}
+    exponents = {user.arguments[1] for user in users if isinstance(user.operation, Power)}
     rounded = {node for node in exponents & used if floats[node].is_integer()}
     if compound:
         rounded |= _decided_by_rounding(graph, constants, own_graph, copies)

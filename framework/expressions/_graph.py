@@ -79,6 +79,7 @@ class Graph:
         Graph.__init__(self, state["dimension"])
         for node in state["nodes"][self.dimension :]:
             self._add(_key(*node), node)
+        self.simplified = state["simplified"]
 
     def __len__(self) -> int:
         return len(self.nodes)

@@ -166,7 +166,7 @@ class Either(Operation):
     @override
     def rewrite(self, build: Builder, *arguments: int) -> int | None:
         operation, inner, _ = build.graph.nodes[arguments[0]]
-        return arguments[0] if operation is self and inner[1] == arguments[1] else None
+        return arguments[0] if isinstance(operation, Either) and inner[1] == arguments[1] else None
 
     @override
     def enclose(self, *arguments: Intervals) -> Intervals:

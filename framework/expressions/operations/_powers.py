@@ -148,6 +148,9 @@ class Power(Operation):
             exponent == 0 or 1e-9 < exponent < 1e300 or -1e300 < exponent < -1e-9
         ):
             return None
+        if exponent.denominator != 1 and float(exponent).is_integer():
+            # In floats a negative base has this power, so it must not be ruled out.
+            return None
         return build.power(arguments[0], exponent)
 
     @override
