@@ -18,7 +18,7 @@ import warnings
 import numpy as np
 
 from holderopt import InputError, describe
-from holderopt._read_formula import read_formula
+from holderopt._api._read_formula import read_formula
 from holderopt.framework.modelling.formula import parse_formula, parse_number
 from holderopt.framework.modelling.formula._vocabulary import FUNCTIONS
 

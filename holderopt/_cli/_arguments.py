@@ -10,9 +10,9 @@ from typing import Any
 
 from typing_extensions import override
 
+from holderopt._api._read_formula import read_formula
 from holderopt._equations._arguments import read_equations
 from holderopt._loading import load_object
-from holderopt._read_formula import read_formula
 from holderopt.framework import InputError
 from holderopt.framework.modelling.formula import Formula, parse_number
 

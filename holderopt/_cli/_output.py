@@ -11,7 +11,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from holderopt._describe import Description
+from holderopt._api._describe import Description
 from holderopt.framework import HolderoptError, Hypothesis, InputError
 
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from holderopt._describe import describe
+from holderopt._api._describe import describe
 from holderopt._equations import find_root, find_roots, find_touching_root
 from holderopt.framework import InputError, TracingError
 from holderopt.framework.modelling.formula import Formula

@@ -11,8 +11,8 @@ from typing import Any
 import attrs
 
 from holderopt import problems
-from holderopt._configure import configure, pose, solver_for
-from holderopt._describe import describe_problem
+from holderopt._api._configure import configure, pose, solver_for
+from holderopt._api._describe import describe_problem
 from holderopt._evaluation import Execution
 from holderopt._loading import load_object
 from holderopt.framework import InputError, Problem, Result, Solver

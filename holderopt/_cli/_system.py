@@ -2,7 +2,7 @@
 
 import argparse
 
-from holderopt._describe import describe
+from holderopt._api._describe import describe
 from holderopt._equations import solve_system
 from holderopt.framework import InputError
 from holderopt.framework.modelling.formula import Formula

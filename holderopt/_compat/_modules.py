@@ -1,5 +1,6 @@
 """Modules under the names that earlier releases gave them, in programs and in pickles."""
 
+import importlib
 import sys
 
 from .. import framework, strategies
@@ -29,3 +30,6 @@ for _name, _package in {"formula": formula, "tracing": tracing}.items():
 for _name in ("Sqp", "nonnegative_fit"):
     setattr(contracts, _name, getattr(numerics, _name))
     contracts.__all__.append(_name)
+
+for _name in ("configure", "default", "derive", "describe", "minimize", "scipy"):
+    sys.modules[f"holderopt._{_name}"] = importlib.import_module(f"holderopt._api._{_name}")

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from holderopt._read_formula import read_formula
+from holderopt._api._read_formula import read_formula
 from holderopt.framework import InputError, Problem
 from holderopt.framework._bounds import read_bounds
 from holderopt.framework.contracts import check_flag

@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from holderopt._configure import solver_for
+from holderopt._api._configure import solver_for
 from holderopt._evaluation import Execution
 from holderopt.estimators import Given
 from holderopt.framework import BoundingRule, Problem, Result, Solver

@@ -4,7 +4,7 @@ import statistics
 from collections.abc import Iterator
 
 from holderopt import problems
-from holderopt._minimize import minimize
+from holderopt._api._minimize import minimize
 
 from ._rows import Row
 

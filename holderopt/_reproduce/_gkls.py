@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from operator import sub
 
 from holderopt import problems
-from holderopt._configure import preset
+from holderopt._api._configure import preset
 from holderopt.framework import Problem
 from holderopt.problems import CatalogueProblem
 

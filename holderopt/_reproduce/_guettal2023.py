@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from holderopt import problems
-from holderopt._configure import preset
+from holderopt._api._configure import preset
 
 from ._rows import Row, count_row, run_as_published
 

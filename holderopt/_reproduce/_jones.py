@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from typing_extensions import override
 
 from holderopt import problems
-from holderopt._configure import preset
-from holderopt._minimize import minimize
+from holderopt._api._configure import preset
+from holderopt._api._minimize import minimize
 from holderopt.framework import CellQueue, Context, RunState, SelectionRule, Stop, StopCriterion
 from holderopt.problems import CatalogueProblem
 from holderopt.strategies.selection._size_classes import SizeClasses

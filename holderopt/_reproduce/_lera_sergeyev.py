@@ -6,8 +6,8 @@ from fractions import Fraction
 from importlib import resources
 
 from holderopt import problems
-from holderopt._configure import preset
-from holderopt._minimize import minimize
+from holderopt._api._configure import preset
+from holderopt._api._minimize import minimize
 
 from ._rows import Row, count_row
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import attrs
 
-from holderopt._minimize import minimize
+from holderopt._api._minimize import minimize
 from holderopt.framework import Result
 from holderopt.problems import CatalogueProblem
 

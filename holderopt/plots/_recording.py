@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import holderopt
-from holderopt._configure import pose
+from holderopt._api._configure import pose
 from holderopt._evaluation import Execution
 from holderopt.framework import InputError, Problem, Result, Solver, Trials
 from holderopt.framework._answers import Answer

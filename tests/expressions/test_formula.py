@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 import holderopt as ho
+from holderopt._api._read_formula import read_formula
 from holderopt._cli import main
-from holderopt._read_formula import read_formula
 from holderopt.framework import InputError
 from holderopt.framework.expressions import OPERATIONS
 from holderopt.framework.modelling.formula import (

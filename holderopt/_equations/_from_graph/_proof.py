@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from holderopt._configure import solver_for
+from holderopt._api._configure import solver_for
 from holderopt._evaluation import Execution
 from holderopt.framework import Hypothesis, Solver, TracingError
 from holderopt.framework._answers import or_nan, value_of

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 from typing_extensions import override
 
-from holderopt._configure import solver_for
+from holderopt._api._configure import solver_for
 from holderopt._evaluation import Execution
 from holderopt.framework import Problem, RunState, Solver, Stop, StopCriterion
 from holderopt.framework._deadline import OutOfTime, time_limit

@@ -5,8 +5,8 @@ from typing import Any
 
 import attrs
 
+from holderopt._api._read_formula import read_formula
 from holderopt._loading import Snapshot
-from holderopt._read_formula import read_formula
 from holderopt.framework import InputError, Problem
 from holderopt.framework._bounds import read_bounds
 from holderopt.framework._errors import unknown_name

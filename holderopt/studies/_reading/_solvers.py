@@ -5,8 +5,8 @@ from typing import Any, cast
 
 import attrs
 
-from holderopt._configure import configure, preset, preset_names, solver_for
-from holderopt._default import default_solver
+from holderopt._api._configure import configure, preset, preset_names, solver_for
+from holderopt._api._default import default_solver
 from holderopt.framework import Problem, Solver
 from holderopt.framework.contracts import check_flag, check_real
 from holderopt.framework.engine._plan import uses_gradients

@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 from typing_extensions import override
 
-from holderopt._read_formula import read_formula
+from holderopt._api._read_formula import read_formula
 from holderopt.framework import Problem
 from holderopt.framework.contracts import Array, Site
 from holderopt.framework.engine._model import Model

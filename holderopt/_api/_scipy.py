@@ -10,6 +10,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from holderopt._evaluation import Execution, wants_intermediate_result
 from holderopt.framework import InputError, Problem, Progress
 from holderopt.framework._errors import unknown_name
 from holderopt.framework._extras import require
@@ -18,7 +19,6 @@ from holderopt.framework.contracts._checks import is_real
 from holderopt.framework.engine._plan import uses_gradients
 
 from ._configure import pose
-from ._evaluation import Execution, wants_intermediate_result
 from ._minimize import minimize
 
 #: SciPy's usual names for what `minimize` calls otherwise.

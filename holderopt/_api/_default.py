@@ -1,9 +1,8 @@
 """What `method=None` stands for."""
 
+from holderopt._presets import PRESETS
 from holderopt.framework import Problem, Solver
 from holderopt.strategies import Penalty
-
-from ._presets import PRESETS
 
 
 def default_solver(problem: Problem) -> Solver:

@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 from typing_extensions import override
 
+from holderopt._equations._arguments import read_equations
 from holderopt.framework import InputError, Problem, TracingError
 from holderopt.framework._constraints import Constraint
 from holderopt.framework._hypotheses import (
@@ -24,7 +25,6 @@ from holderopt.framework.modelling.formula._writer import write, write_number
 from holderopt.framework.modelling.tracing import trace
 
 from ._configure import read_problem
-from ._equations._arguments import read_equations
 
 #: Of each kind, this many lines are printed.
 _MOST_SHOWN = 40

@@ -7,6 +7,7 @@ from typing import Any
 
 import attrs
 
+from holderopt._presets import PRESETS
 from holderopt.estimators import Derived, Given
 from holderopt.framework import InputError, Problem, Solver, StopCriterion
 from holderopt.framework._constraints import Linear
@@ -18,7 +19,6 @@ from holderopt.framework.modelling.formula._doubts import refuse_doubts
 from holderopt.strategies import Gap, MaxBoxes, MaxEvals, Penalty, TimeLimit, Width
 
 from ._default import default_solver
-from ._presets import PRESETS
 from ._read_formula import read_formula
 
 #: The criterion that holds each limit, and its field.

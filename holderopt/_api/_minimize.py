@@ -7,11 +7,11 @@ from typing import Any, ParamSpec, TypeVar
 
 import attrs
 
+from holderopt._evaluation import Execution
 from holderopt.framework import Result, Solver
 from holderopt.framework._keywords import with_suggestions
 
 from ._configure import pose
-from ._evaluation import Execution
 
 _P = ParamSpec("_P")
 _A = TypeVar("_A")

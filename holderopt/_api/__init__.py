@@ -1,0 +1,37 @@
+"""The front doors, and the one table of the options that they take."""
+
+from holderopt._equations import (
+    RootResult,
+    Roots,
+    SystemResult,
+    find_root,
+    find_roots,
+    find_touching_root,
+    solve_system,
+)
+
+from ._configure import preset, preset_names
+from ._default import default_solver
+from ._derive import derive_constant
+from ._describe import Description, describe
+from ._minimize import maximize, minimize
+from ._scipy import scipy_method
+
+__all__ = [
+    "Description",
+    "RootResult",
+    "Roots",
+    "SystemResult",
+    "default_solver",
+    "derive_constant",
+    "describe",
+    "find_root",
+    "find_roots",
+    "find_touching_root",
+    "maximize",
+    "minimize",
+    "preset",
+    "preset_names",
+    "scipy_method",
+    "solve_system",
+]
