@@ -140,9 +140,9 @@ def interface():
     """Each public name, and each public member of a class, with its parameters."""
     names = {}
     for package in PACKAGES:
-        module = importlib.import_module(f"holderopt.{package}".rstrip("."))
+        module = importlib.import_module(imported := f"holderopt.{package}".rstrip("."))
         for name in module.__all__:
-            path, value = f"{module.__name__}.{name}", getattr(module, name)
+            path, value = f"{imported}.{name}", getattr(module, name)
             names[path] = parameters(value) if callable(value) else None
             if inspect.isclass(value) and package not in PACKAGES[1:5]:
                 for member in dir(value):
