@@ -64,6 +64,16 @@ def test_every_built_in_part_round_trips_under_its_name(name):
     assert there_and_back(solvers[0]) == solvers[0]
 
 
+def test_a_setting_may_be_a_whole_solver():
+    solver = ho.preset("a1", bounding=Holder(ho.preset("a3", reliability=2, xtol=0.1)))
+    assert there_and_back(solver) == solver
+    text = """[solvers.outer]
+    preset = "a1"
+    bounding.type = "test_study_solvers:Holder"
+    bounding.held = { preset = "a3", reliability = 2, xtol = 0.1 }"""
+    assert solver_from_toml(text, HERE) == solver
+
+
 def test_combined_stops_round_trip():
     stop = (ho.Gap(0.1) | ho.Target(-1)) & ho.Stagnation(5) & ho.Width(1) | ho.TimeLimit(2)
     solver = ho.preset("a1").replace(stop=stop)

@@ -16,6 +16,7 @@ from holderopt.framework import (
     ConstantEstimator,
     ConstraintHandler,
     InputError,
+    Problem,
     Reducer,
     Refiner,
     SelectionRule,
@@ -135,6 +136,11 @@ class Reader:
             with self.faults.at(key):
                 return self.load(check_text("object", *value.values()))
             return None
+        if _is_solver_table(value):
+            # Solvers are made of parts, and a part such as `Nested` holds a solver in turn.
+            from ._solvers import read_solver
+
+            return read_solver(value, {}, Problem(None, (0, 1)), self, key)
         if isinstance(value, dict) or isinstance(default, Component):
             return self.part(value, _technique(default) or Component, key)
         return value
@@ -197,6 +203,11 @@ class Reader:
             with self.faults.at(key):
                 return COMBINATIONS[word](criteria)
         return None
+
+
+def _is_solver_table(value: Any) -> bool:
+    keys = {*map(fold, value)} if isinstance(value, dict) else set()
+    return "type" not in keys and bool(keys & {"preset", "bounding"})
 
 
 def _technique(default: object) -> type[Component] | None:

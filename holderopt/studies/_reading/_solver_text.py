@@ -33,10 +33,7 @@ def solver_to_toml(solver: Solver, name: str = "solver") -> str:
     """
     if not isinstance(solver, Solver):
         raise InputTypeError(f"expected a Solver, not {brief(solver)}")
-    parts = {role: getattr(solver, role) for role in ROLES}
-    table = {role: _part(part) for role, part in parts.items() if part is not None}
-    short = {role: t["type"] if [*t] == ["type"] else t for role, t in table.items()}
-    return toml_table(check_name(name), short)
+    return toml_table(check_name(name), _solver(solver))
 
 
 def solver_from_toml(text: str, beside: str | os.PathLike[str] = ".") -> Solver:
@@ -80,6 +77,12 @@ def read_options(written: Table, solver: Solver, beside: Path, source: str) -> T
     settings = {name: reader.setting(v, name, defaults.get(name)) for name, v in values.items()}
     faults.raise_any()
     return parts | settings
+
+
+def _solver(solver: Solver, sweeps: bool = True) -> Table:
+    parts = {role: getattr(solver, role) for role in ROLES}
+    table = {role: _part(part, sweeps) for role, part in parts.items() if part is not None}
+    return {role: t["type"] if [*t] == ["type"] else t for role, t in table.items()}
 
 
 def _part(part: Component, sweeps: bool = True) -> Table:
@@ -132,6 +135,8 @@ def _setting(value: Any, sweeps: bool) -> Any:
         return value
     if isinstance(value, Component):
         return _part(value, sweeps)
+    if isinstance(value, Solver):
+        return _solver(value, sweeps)
     if isinstance(value, list | tuple):
         return [_setting(item, sweeps=False) for item in value]
     return {"object": _reference(value)}
