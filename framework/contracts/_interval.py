@@ -122,7 +122,7 @@ class Interval(Cell):
 
     def _assess_beside_failure(self, constant: float, exponent: float) -> None:
         """Halve the interval, for as long as its finite end makes it look promising."""
-        self._point = self.left
+        self._point = self.left + self.size * (0.5 - self._maker.off_centre)
         self.score = _INF
         self.bound = -_INF
         if self.value < _INF and self.size > _EDGE_RESOLUTION * self._maker.size:
@@ -221,7 +221,16 @@ def _interval(
 class _Unsampled(Cell):
     """An interval whose ends are still to be sampled. Its descendants share its rule."""
 
-    __slots__ = ("_extent", "context", "exponent", "has_own_score", "point", "rule", "steepest")
+    __slots__ = (
+        "_extent",
+        "context",
+        "exponent",
+        "has_own_score",
+        "off_centre",
+        "point",
+        "rule",
+        "steepest",
+    )
 
     def __init__(self, rule: IntervalRule, context: Context, left: float, right: float) -> None:
         super().__init__(right - left, left)
@@ -231,6 +240,8 @@ class _Unsampled(Cell):
         self.exponent = context.exponent
         self.steepest = context.constant or _INF
         self.has_own_score = type(rule).score is not IntervalRule.score
+        # Only the engine's context along a curve has this.
+        self.off_centre: float = getattr(context, "off_centre", 0.0)
         self._extent = left, right
 
     @override
@@ -241,7 +252,8 @@ class _Unsampled(Cell):
     def points(self, count: int) -> Sequence[float]:
         left, right = self._extent
         known = [point for point in self.context.known if left < point < right]
-        return list(dict.fromkeys([left, right, *known, *evenly_between(left, right, count - 2)]))
+        inside = evenly_between(left, right - self.size * self.off_centre, count - 2)
+        return list(dict.fromkeys([left, right, *known, *inside]))
 
     @override
     def split(self, points: Sequence[float], values: Sequence[float]) -> Sequence[Interval]:

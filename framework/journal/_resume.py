@@ -100,7 +100,8 @@ def _catch_up(run: CellRun, file: JournalFile, evaluate: Evaluate | None) -> int
         file.write_header({**identity, **made_by, "code": code})
         return VERSION
     if header["version"] < 3:
-        run.restart(plan := Plan(solver_of(header, plan.solver), plan.problem, plan.model))
+        plan = Plan(solver_of(header, plan.solver), plan.problem, plan.model)
+        run.restart(plan, former=True)
         header |= made_by
     for entry in entries:
         if "method" in entry:

@@ -1,5 +1,6 @@
 """The partition of DIRECT, which cuts all the longest sides of a box at once."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -69,6 +70,14 @@ class _DirectBox(Box):
             left._uncut = right._uncut = sorted(order[done:])
             children += left, right
         return [*children, middle]
+
+    @override
+    def _cut_across(self, axis: int, depth: int) -> Any:
+        """Near 0 a logarithm has far more floats than its variable, and cuts would never end."""
+        parts, partition = super()._cut_across(axis, depth), self._form.partition
+        if parts and partition.spares_whole and partition.context.logarithmic[axis]:
+            return parts if math.exp(self._low[axis]) < math.exp(self._high[axis]) else None
+        return parts
 
     def _divided(self, axis: int, depth: int, f_left: float, f_right: float) -> Any:
         parts = self._cut_across(axis, depth)

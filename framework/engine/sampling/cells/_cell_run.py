@@ -47,18 +47,29 @@ class CellRun(BaseRun):
     A round never depends on the budget. The search makes all of it, and what the budget cannot
     pay for is held back, so that a run resumed with a larger budget equals an unbroken one.
 
+    Args:
+        known: Values for minimising, of trials that the archive has counted but may not keep.
+        former: Repeat the points that journals of versions 1 and 2 repeat, since they depend on it.
+
     Attributes:
         issued: The number of the next trial.
         unsaved: The trials that were taken in though the listener failed to store them.
     """
 
     def __init__(
-        self, plan: Plan, archive: Archive, known: dict[Site, float] | None = None
+        self,
+        plan: Plan,
+        archive: Archive,
+        known: dict[Site, float] | None = None,
+        former: bool = False,
     ) -> None:
         known = archive.known_values() | (known or {})
-        self._search = Search(plan, archive, known)
+        self._search = Search(plan, archive, known, former)
         super().__init__(plan, archive, self._search)
         self._known = KnownPoints(known, self._search, self.monitor)
+        # Sweeps and descents that run side by side can meet, and a piece with a failed trial is
+        # sampled afresh. A plain partition never repeats a point, and is spared the looking up.
+        self._may_repeat = bool(plan.solver.bounding.discards or plan.solver.refiner) and not former
         self.listener: Listener | None = None
         self.issued = 0
         self._pending: dict[int, Request] = {}
@@ -185,10 +196,12 @@ class CellRun(BaseRun):
 
     # What a journal needs besides, in order to bring a fresh run to a recorded state.
 
-    def restart(self, plan: Plan, known: dict[Site, float] | None = None) -> None:
+    def restart(
+        self, plan: Plan, known: dict[Site, float] | None = None, *, former: bool = False
+    ) -> None:
         """Begin the search again, with all trials so far as initial ones. The clock runs on."""
         started = self.monitor.started
-        CellRun.__init__(self, plan, self.archive, known)
+        CellRun.__init__(self, plan, self.archive, known, former)
         self.monitor.started = started
 
     def take_over(
@@ -266,6 +279,10 @@ class CellRun(BaseRun):
 
     def _request(self, count: int, spread: bool, should_stop: Callable[[float], bool]) -> None:
         """Have the search make `count` trials whose values are not known yet."""
+        if self._may_repeat and (count > 1 or self._pending or self.archive.failures):
+            self._may_repeat = False
+            under_way = [request[0] for request in self._pending.values()]
+            self._known.share_all(self.archive.known_values(), under_way)
         requests = self._search.request(count, should_stop)
         if self._known.in_use:
             more, requests = requests, []
@@ -273,7 +290,7 @@ class CellRun(BaseRun):
                 requests += self._known.unknown(more)
                 missing = min(count - len(requests), self._known.points_left())
                 more = self._search.request(int(missing), should_stop) if missing else []
-            for _ in range(_SPARE_DRAWS if requests and self._known.shares_any else 0):
+            for _ in range(_SPARE_DRAWS if requests and self._known.leaves_gaps else 0):
                 # Repeated points have left gaps, and every cell is in flight.
                 missing = min(count - len(requests), self._known.points_left())
                 if not missing or should_stop(math.inf):

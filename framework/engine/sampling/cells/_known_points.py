@@ -4,13 +4,17 @@ import math
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
-from ....contracts import Site
+from ....contracts import Site, Stop
 from ..._monitor import Monitor
 from ..._space import Space
 from ._search import Request, Search
 
 #: So many requests in a row for points already tried show that the search has little left to find.
 _MOST_REPEATS = 16
+#: In an infinite domain a sound search can repeat itself thousands of times. So it is left alone
+#: for far longer, until it has once been stuck.
+_REPEATS_UNTIL_STUCK, _REPEATS_ONCE_STUCK = 20_000, 100
+_SCATTERED_DRAWS = 1000
 
 
 class KnownPoints:
@@ -30,6 +34,9 @@ class KnownPoints:
         self._followers: dict[Site, list[Request]] = {}
         self._lattice = _lattice(self._space)
         self._repeats = 0
+        # A rule that shares points repeats them by design, and has a budget in cells.
+        by_design = monitor.plan.solver.bounding.shares_points and monitor.plan.warp is None
+        self._patience = math.inf if by_design else _REPEATS_UNTIL_STUCK + len(values)
         #: False if there is nothing to look up or to note, which spares a run the calls.
         self.in_use = bool(values or self._shares_all or self._starts)
         self._note_if_enumerated()
@@ -61,6 +68,13 @@ class KnownPoints:
             self._note_if_enumerated()
             self.unknown(self._followers.pop(site, []))
 
+    def share_all(self, values: dict[Site, float], under_way: Iterable[Site]) -> None:
+        """From now on no point is tried twice."""
+        self._values |= values
+        self._shares_all = self.in_use = True
+        for site in under_way:
+            self._followers.setdefault(site, [])
+
     def expect(self, sites: Iterable[Site]) -> None:
         """Learn of trials under way that the search did not ask for. They are shared."""
         for site in sites:
@@ -78,13 +92,14 @@ class KnownPoints:
         return [*chain(*followers)]
 
     @property
-    def shares_any(self) -> bool:
-        return self._shares_all or bool(self._starts)
+    def leaves_gaps(self) -> bool:
+        """Whether repeated points are so usual that a batch is worth topping up."""
+        return self._monitor.plan.shares_points or bool(self._starts)
 
     def points_left(self) -> float:
         """How many points are neither tried nor under way.
 
-        In a finite domain, a search that keeps repeating itself is handed one of them.
+        A search that keeps repeating itself is handed one of them, so that its budget runs out.
         """
         if not self._shares_all:
             return math.inf
@@ -93,7 +108,21 @@ class KnownPoints:
             self._repeats = 0
             taken = self._values, self._followers
             self._search.try_next(next(s for s in self._lattice if all(s not in t for t in taken)))
+        elif self._repeats >= self._patience and left == math.inf:
+            self._repeats, self._patience = 0, _REPEATS_ONCE_STUCK
+            return self._scatter()
         return left
+
+    def _scatter(self) -> float:
+        """A side may be so narrow that its floats run out."""
+        for _ in range(_SCATTERED_DRAWS):
+            site = self._search.spares(1)[0][0]
+            if site not in self._values and site not in self._followers:
+                self._search.try_next(site)
+                return math.inf
+        stop = Stop("exhausted", "The search finds no point that it has not tried.")
+        self._monitor.stop = self._monitor.stop or stop
+        return 0
 
     def _is_shared(self, site: Site) -> bool:
         return self._shares_all or site in self._starts

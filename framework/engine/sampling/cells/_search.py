@@ -7,6 +7,7 @@ from operator import attrgetter
 
 from ...._errors import ContractError
 from ....contracts import Array, Cell, Handling, Point, Refinement, Site, scattered
+from ....contracts._numeric import GOLDEN
 from ..._plan import Plan
 from ..._run_context import RunContext
 from ..._space import View
@@ -40,6 +41,14 @@ class _RefinerJob(Job):
 Request = tuple[Site, Job, int]
 
 
+class _CurveContext(RunContext):
+    __slots__ = ()
+
+    #: A curve that fills a box passes some points two or three times, at simple fractions of its
+    #: length. Where an interval rule would cut evenly, it moves by this irrational share.
+    off_centre = GOLDEN / 100
+
+
 def _box_width(cell: Cell) -> float:
     """A rule may measure sizes in lengths of its own, but a width must bound the true diameter."""
     return max(cell.size, math.dist(*cell.extent()))
@@ -50,13 +59,16 @@ class Search:
 
     stuck_at = None
 
-    def __init__(self, plan: Plan, archive: Archive, known: dict[Site, float]) -> None:
+    def __init__(
+        self, plan: Plan, archive: Archive, known: dict[Site, float], former: bool
+    ) -> None:
         solver = plan.solver
         self._plan = plan
         self._archive = archive
         self._view = plan.view
         self._width = _box_width if len(plan.view.low) > 1 else attrgetter("size")
-        self.context = context = RunContext(plan, archive, plan.view)
+        kind = _CurveContext if plan.view.is_curve and not former else RunContext
+        self.context = context = kind(plan, archive, plan.view)
         self._contexts = [context]
         self._frontier = Frontier(solver.selection.start(context), len(plan.view.low))
         context.open_cells = self._frontier.cells
