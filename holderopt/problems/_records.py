@@ -1,12 +1,15 @@
 """What the catalogue knows about a problem or a system of equations."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
 import attrs
 from numpy.typing import ArrayLike
 
+from holderopt.framework import Problem
 from holderopt.framework._stored import fills_new_fields
+
+_Other = TypeVar("_Other")
 
 
 @fills_new_fields
@@ -53,6 +56,21 @@ class CatalogueProblem:
 
     def __call__(self, x: ArrayLike) -> Any:
         return self.objective(x)
+
+
+def as_problem(given: CatalogueProblem | _Other) -> Problem | _Other:
+    """A problem of the catalogue brings its safe constant and its gradient, if it has them."""
+    if not isinstance(given, CatalogueProblem):
+        return given
+    return Problem(
+        given.objective,
+        given.bounds,
+        constant=given.safe_constant,
+        exponent=given.exponent,
+        jac=given.gradient,
+        constraints=given.constraints,
+        integrality=given.integrality,
+    )
 
 
 @attrs.frozen(kw_only=True)

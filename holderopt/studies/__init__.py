@@ -1,6 +1,6 @@
 """Compare solvers on problems, as a TOML file describes, and report the results."""
 
-import sys
+from holderopt._compat._studies import keep_former_modules
 
 from ._judging._results import Row, StudyResults
 from ._reading._faults import StudyError
@@ -22,10 +22,4 @@ __all__ = [
     "solver_to_toml",
 ]
 
-# The modules that pickles of release 0.1.0 name, by the folder that holds them.
-for _folder, _modules in {
-    "_reading": "_faults _problems _study _success _variants",
-    "_judging": "_record _results",
-}.items():
-    for _name in _modules.split():
-        sys.modules[f"{__name__}.{_name}"] = sys.modules[f"{__name__}.{_folder}.{_name}"]
+keep_former_modules()

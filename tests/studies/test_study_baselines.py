@@ -1,7 +1,5 @@
 """Budgets hold for every kind of solver, and no baseline gives up early or in silence."""
 
-import sys
-
 import pytest
 
 from holderopt.studies import StudyError, parse_study, run_study
@@ -17,12 +15,9 @@ def mute(x): raise ValueError
 """
 SLOW = 'problems = [{ function = "model:slow", bounds = [-1, 2] }]\n'
 
-pytestmark = pytest.mark.filterwarnings("ignore:The report has no charts")
-
 
 @pytest.fixture
-def rows(tmp_path, monkeypatch):
-    monkeypatch.setitem(sys.modules, "matplotlib", None)
+def rows(tmp_path):
     (tmp_path / "model.py").write_text(MODEL)
     return lambda text: run_study(parse_study(text, tmp_path), tmp_path / "out").rows
 

@@ -2,7 +2,6 @@
 
 import json
 import math
-import sys
 
 import numpy as np
 import pytest
@@ -36,12 +35,9 @@ class Upwards(ho.Handling):
     def merit(self, value, constraints): return -value
 """
 
-pytestmark = pytest.mark.filterwarnings("ignore:The report has no charts")
-
 
 @pytest.fixture
-def run(tmp_path, monkeypatch):
-    monkeypatch.setitem(sys.modules, "matplotlib", None)
+def run(tmp_path):
     (tmp_path / "model.py").write_text(MODEL)
 
     def run(*tables, rest=DEFAULT, evals=60):

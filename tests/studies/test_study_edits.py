@@ -33,13 +33,9 @@ def f(x):
     return edited_helper.LEVEL
 """
 
-pytestmark = pytest.mark.filterwarnings("ignore:The report has no charts")
-
 
 @pytest.fixture
-def run(tmp_path, monkeypatch):
-    monkeypatch.setitem(sys.modules, "matplotlib", None)
-
+def run(tmp_path):
     def run(beside=tmp_path, **options):
         results = run_study(parse_study(STUDY, beside), tmp_path / "out", **options)
         return results.reused, [row.fun for row in results.rows]

@@ -2,7 +2,6 @@
 
 import math
 import shutil
-import sys
 from pathlib import Path
 
 import pytest
@@ -13,13 +12,6 @@ from holderopt.studies import StudyError, parse_study, run_study
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 DEFAULT = '[solvers.s]\npreset = "default"\n'
-
-pytestmark = pytest.mark.filterwarnings("ignore:The report has no charts")
-
-
-@pytest.fixture(autouse=True)
-def without_charts(monkeypatch):
-    monkeypatch.setitem(sys.modules, "matplotlib", None)
 
 
 def test_both_forms_of_a_gradient_give_what_minimize_gives(tmp_path):

@@ -5,7 +5,6 @@ import csv
 import json
 import math
 import sys
-import warnings
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
@@ -16,7 +15,7 @@ import holderopt as ho
 from holderopt.studies import parse_study, run_study
 from holderopt.studies._judging._results import record_of
 from holderopt.studies._judging._standings import divisions
-from holderopt.studies._reporting import _curves
+from holderopt.studies._reporting import _charts, _curves, _files
 
 NAMES = ["<b>", "=SUM(A1)", "_$x^{$ & 5% | \\", "../../up"]
 STUDY = f"""
@@ -54,6 +53,7 @@ def results(tmp_path_factory):
     """The study, run without matplotlib."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setitem(sys.modules, "matplotlib", None)
+        patch.setattr(_files, "draw_charts", _charts.draw_charts)
         with pytest.warns(UserWarning, match=r"holderopt\[plot\]"):
             return run_study(parse_study(STUDY), tmp_path_factory.mktemp("top") / "a" / "out")
 
@@ -106,8 +106,7 @@ def test_the_record_holds_the_configuration_and_versions(results):
     assert "LocalTuning(reliability=1.1" in record["solvers"][0]["compositions"][0]
 
 
-def test_the_report_embeds_its_charts_with_names_as_text(tmp_path):
-    pytest.importorskip("matplotlib")
+def test_the_report_embeds_its_charts_with_names_as_text(tmp_path, with_charts):
     run_study(parse_study(STUDY), tmp_path)
     images = [link for link in Page(tmp_path / "report.html").links if not link.startswith("#")]
     assert len(images) == len(list(tmp_path.glob("*.pdf"))) == 4
@@ -139,8 +138,7 @@ def test_convergence_follows_the_record(results):
     assert trials[errors <= 1e-4][0] == row.trials_to_success
 
 
-def test_an_optimum_that_a_run_beats_is_pointed_out(tmp_path, monkeypatch):
-    monkeypatch.setitem(sys.modules, "matplotlib", None)
+def test_an_optimum_that_a_run_beats_is_pointed_out(tmp_path):
     study = """
     max_evals = 30
     problems = [
@@ -151,7 +149,5 @@ def test_an_optimum_that_a_run_beats_is_pointed_out(tmp_path, monkeypatch):
     [solvers.a3]
     preset = "a3"
     """
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "The report has no charts")
-        run_study(parse_study(study), tmp_path)
+    run_study(parse_study(study), tmp_path)
     assert "beat the stated optimum of high, low." in Page(tmp_path / "report.html").text

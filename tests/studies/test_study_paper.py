@@ -5,7 +5,6 @@ import re
 import shutil
 import statistics
 import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -34,14 +33,6 @@ selection = ["lowest-bound", "local-improvement", "all-constants"]
 ARTICLE = r"""\documentclass[%s]{article}\usepackage{booktabs}
 \begin{document}\input{tables}\end{document}"""
 
-pytestmark = pytest.mark.filterwarnings("ignore:The report has no charts")
-
-
-def without_charts(text, folder):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setitem(sys.modules, "matplotlib", None)
-        return run_study(parse_study(text), folder)
-
 
 def read(results, name):
     return (results.folder / name).read_text(encoding="utf-8")
@@ -66,7 +57,7 @@ def compile_cleanly(file):
 
 @pytest.fixture(scope="module")
 def nine(tmp_path_factory):
-    return without_charts(NINE, tmp_path_factory.mktemp("paper") / "My Study")
+    return run_study(parse_study(NINE), tmp_path_factory.mktemp("paper") / "My Study")
 
 
 def test_seeds_are_one_solver_with_a_mean_and_a_spread(tmp_path):
@@ -77,7 +68,7 @@ def test_seeds_are_one_solver_with_a_mean_and_a_spread(tmp_path):
         solvers.annealing = { baseline = "scipy-dual-annealing", seed = [0, 1, 2] }
         solvers.a3.preset = "a3"
     """
-    results = without_charts(text, tmp_path)
+    results = run_study(parse_study(text), tmp_path)
     *seeds, a3 = ([r.trials_to_success for r in results.rows[n : n + 2]] for n in (0, 2, 4, 6))
     means, first = list(map(statistics.fmean, seeds)), [counts[0] for counts in seeds]
     wins = sum(
@@ -105,7 +96,7 @@ def test_each_suite_has_its_mean_median_worst_and_unsolved(tmp_path):
         problems = [{ suite = "hansen", first = 5 }, { suite = "famularo", first = 2 }]
         solvers.a3.preset = "a3"
     """
-    results = without_charts(text, tmp_path)
+    results = run_study(parse_study(text), tmp_path)
     hansen, famularo = (
         [r.trials_to_success for r in results.rows[s]] for s in (slice(5), slice(5, 7))
     )
@@ -179,9 +170,8 @@ def test_any_name_compiles_without_an_overfull_box(nine, tmp_path, options):
     compile_cleanly(tmp_path / "article.tex")
 
 
-def test_the_example_s_article_compiles_with_charts_as_wide_as_a_column(tmp_path):
+def test_the_example_s_article_compiles_with_charts_as_wide_as_a_column(tmp_path, with_charts):
     """The study is cut down to a few trials on one problem of each suite."""
-    pytest.importorskip("matplotlib")
     pytest.importorskip("cma")
     text = (EXAMPLE / "paper.toml").read_text("utf-8").replace("= 3000", "= 30")
     text = re.sub(r'("gkls-2."|"jones")', r"{ suite = \1, first = 1 }", text)

@@ -16,7 +16,6 @@ from holderopt.studies import (
     solver_to_toml,
 )
 from holderopt.studies._judging._standings import divisions
-from holderopt.studies._reporting import _files
 from holderopt.studies._reporting._charts import draw_charts
 
 WAVE = 'problems = [{ formula = "sin(x) + sin(10x/3)", bounds = [2.7, 7.5] }]\n'
@@ -38,8 +37,7 @@ class Plain(ho.EnclosureForm):
 
 
 @pytest.fixture
-def run(tmp_path, monkeypatch):
-    monkeypatch.setattr(_files, "draw_charts", lambda results: [])
+def run(tmp_path):
     (tmp_path / "own.py").write_text(OWN)
     return lambda text: run_study(parse_study(text, tmp_path), tmp_path / "out")
 

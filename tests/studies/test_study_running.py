@@ -47,14 +47,6 @@ killed, interrupted = while_flagged(dies), while_flagged(interrupts)
 flaky = while_flagged(exits)
 """
 
-pytestmark = pytest.mark.filterwarnings("ignore:The report has no charts")
-
-
-@pytest.fixture(autouse=True)
-def without_charts(monkeypatch):
-    """Drawing takes far longer than these studies do."""
-    monkeypatch.setitem(sys.modules, "matplotlib", None)
-
 
 @pytest.fixture
 def run(tmp_path):

@@ -11,13 +11,6 @@ from holderopt.studies import StudyError, load_results, load_study, parse_study,
 SAMPLES = Path(__file__).parents[1] / "samples"
 DEFAULT = '[solvers.s]\npreset = "default"\n'
 
-pytestmark = pytest.mark.filterwarnings("ignore:The report has no charts")
-
-
-@pytest.fixture(autouse=True)
-def without_charts(monkeypatch):
-    monkeypatch.setitem(sys.modules, "matplotlib", None)
-
 
 def test_a_suite_can_be_cut_short():
     study = parse_study(f'problems = [{{ suite = "GKLS_2h", first = 2 }}]\n{DEFAULT}')

@@ -6,7 +6,6 @@ import html
 import json
 import re
 import shutil
-import sys
 from pathlib import Path
 
 import attrs
@@ -20,8 +19,6 @@ SAMPLES = Path(__file__).parents[1] / "samples"
 #: Its slope is 101 in a narrow well, whose bottom is -1.3. Elsewhere its least value is 0.
 WELL = "x + min(0, 100*abs(x-0.7) - 2)"
 A1 = '[solvers.a1]\npreset = "a1"\n'
-
-pytestmark = pytest.mark.filterwarnings("ignore:The report has no charts")
 
 
 @attrs.frozen
@@ -40,9 +37,7 @@ class Said:
 
 
 @pytest.fixture
-def command(tmp_path, capsys, monkeypatch):
-    monkeypatch.setitem(sys.modules, "matplotlib", None)
-
+def command(tmp_path, capsys):
     def command(text):
         (tmp_path / "study.toml").write_text(text)
         out = tmp_path / "out"
@@ -142,8 +137,7 @@ def test_a_looser_tolerance_is_not_ranked(command):
     assert command(LOOSE_AND_TIGHT.replace("certified = true", "accuracy = 1")).nowhere("ranked")
 
 
-def test_the_charts_say_which_solver_is_not_ranked(tmp_path):
-    pytest.importorskip("matplotlib")
+def test_the_charts_say_which_solver_is_not_ranked(tmp_path, with_charts):
     run_study(parse_study(LOOSE_AND_TIGHT), tmp_path)
     images = re.findall(r"base64,([^\"]+)", (tmp_path / "report.html").read_text("utf-8"))
     assert [b"not ranked" in base64.b64decode(image) for image in images] == [True] * 4

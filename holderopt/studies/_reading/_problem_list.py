@@ -14,6 +14,7 @@ from holderopt.framework import InputError, Problem
 from holderopt.framework._errors import unknown_name
 from holderopt.framework.contracts import check_count
 from holderopt.framework.contracts._checks import brief
+from holderopt.problems._records import as_problem
 
 from ._faults import Faults
 from ._keys import Table, choose, fold, read_table, subkey
@@ -91,13 +92,8 @@ def _from_catalogue(problem: catalogue.CatalogueProblem, groups: tuple[str, ...]
         name=problem.name,
         kind="catalogue",
         definition=problem.name,
-        shape=Problem(
-            None,
-            problem.bounds,
-            constant=problem.safe_constant,
-            exponent=problem.exponent,
-            constraints=len(problem.constraints),
-            integrality=problem.integrality,
+        shape=attrs.evolve(
+            as_problem(problem), objective=None, jac=None, constraints=len(problem.constraints)
         ),
         spare_gradient=problem.gradient is not None,
         optimum=problem.f_min,

@@ -14,6 +14,7 @@ from holderopt.framework._extras import require
 from holderopt.framework._stored import fills_new_fields
 from holderopt.framework.contracts._checks import brief
 from holderopt.framework.modelling.formula import parse_formula
+from holderopt.problems._records import as_problem
 
 _REFERENCE = re.compile(r"\s*[\w.]+\s*:\s*[\w.]+\s*")
 
@@ -84,33 +85,36 @@ class StudyProblem:
     def filled(self, shape: Problem, code: Snapshot) -> Problem:
         """`shape`, which is this problem as one solver is given it, with its functions."""
         self.check_gives(shape)
-        objective = self.objective(code)
+        stated = self.stated(code)
+        only_values = self.gives_pairs and not shape.jac
         return attrs.evolve(
             shape,
-            objective=_first_of(objective) if self.gives_pairs and not shape.jac else objective,
-            jac=self.gradient(code) if shape.jac else None,
-            constraints=self.all_constraints(code),
+            objective=_first_of(stated.objective) if only_values else stated.objective,
+            jac=stated.jac if shape.jac else None,
+            constraints=stated.constraints,
+        )
+
+    def stated(self, code: Snapshot) -> Problem:
+        """The problem with all its functions."""
+        if self.kind == "catalogue":
+            return as_problem(catalogue.get(self.definition))
+        return attrs.evolve(
+            self.shape,
+            objective=self.objective(code),
+            jac=self.gradient(code),
+            constraints=[c for text in self.constraints for c in self.read_constraint(text, code)],
         )
 
     def objective(self, code: Snapshot) -> Any:
-        if self.kind == "catalogue":
-            return catalogue.get(self.definition).objective
         if self.kind == "bbob":
             return bbob_function(*map(int, self.definition.split()))
         if self.kind == "formula":
             return parse_formula(self.definition, len(self.shape.box), self.names).scalar
-        return _load_function(self.definition, code)
+        return load_function(self.definition, code)
 
     def gradient(self, code: Snapshot) -> Any:
         """What `Problem` takes as `jac`."""
-        if self.kind == "catalogue":
-            return catalogue.get(self.definition).gradient
-        return _load_function(self.jac, code) if self.jac else self.shape.jac
-
-    def all_constraints(self, code: Snapshot) -> Any:
-        if self.kind == "catalogue":
-            return catalogue.get(self.definition).constraints
-        return [one for text in self.constraints for one in self.read_constraint(text, code)]
+        return load_function(self.jac, code) if self.jac else self.shape.jac
 
     def read_constraint(self, text: str, code: Snapshot) -> tuple[Constraint, ...]:
         given = code.load(text.strip()) if _REFERENCE.fullmatch(text) else text
@@ -131,7 +135,7 @@ def _first_of(pairs: Any) -> Any:
     return lambda x: value_of(problem, x)
 
 
-def _load_function(reference: str, code: Snapshot) -> Any:
+def load_function(reference: str, code: Snapshot) -> Any:
     function = code.load(reference)
     if not callable(function):
         raise InputError(f"{reference} is not a function, but {brief(function)}")

@@ -22,6 +22,7 @@ from holderopt.framework.contracts import Array, Site
 from holderopt.framework.contracts._checks import brief
 from holderopt.framework.engine._space import Space
 from holderopt.problems import CatalogueProblem
+from holderopt.problems._records import as_problem as as_problem
 
 from ._hunt import variations
 
@@ -55,21 +56,6 @@ def corner_shares(dimension: int) -> Array:
     """The corners of the unit cube, as rows. In many variables 16 of them have to do."""
     corners = np.array(list(product((0.0, 1.0), repeat=min(dimension, 4))))
     return corners[:, np.arange(dimension) % 4]
-
-
-def as_problem(given: GivenProblem) -> Problem | None:
-    """A problem of the catalogue brings its safe constant and its gradient, if it has them."""
-    if not isinstance(given, CatalogueProblem):
-        return given
-    return Problem(
-        given.objective,
-        given.bounds,
-        constant=given.safe_constant,
-        exponent=given.exponent,
-        jac=given.gradient,
-        constraints=given.constraints,
-        integrality=given.integrality,
-    )
 
 
 def check_problem(problem: Problem) -> None:
