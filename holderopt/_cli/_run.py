@@ -7,8 +7,8 @@ import textwrap
 from pathlib import Path
 
 from holderopt.studies import Row, StudyResults, load_study, run_study
+from holderopt.studies._judging._comparison import comparisons
 from holderopt.studies._judging._results import CONTRADICTED
-from holderopt.studies._judging._standings import divisions
 from holderopt.studies._reporting._markup import plain_table
 from holderopt.studies._reporting._tables import counted, summaries
 
@@ -58,7 +58,7 @@ def _print_runs(trouble: str, rows: list[Row]) -> None:
 
 def _print_summary(results: StudyResults) -> None:
     blocks = []
-    for tables in map(summaries, divisions(results)):
+    for tables in map(summaries, comparisons(results)):
         blocks += [*map(plain_table, tables), *(textwrap.fill(n, 100) for n in tables[0].notes)]
     reused = f", {results.reused:,} of them from before" if results.reused else ""
     where = f"{counted(len(results.rows), 'run')}{reused}. Report: {results.folder / 'report.html'}"

@@ -13,8 +13,8 @@ import pytest
 
 import holderopt as ho
 from holderopt.studies import parse_study, run_study
+from holderopt.studies._judging._comparison import comparisons
 from holderopt.studies._judging._results import record_of
-from holderopt.studies._judging._standings import divisions
 from holderopt.studies._reporting import _charts, _curves, _files
 
 NAMES = ["<b>", "=SUM(A1)", "_$x^{$ & 5% | \\", "../../up"]
@@ -126,8 +126,8 @@ def test_shares_count_unsolved_problems():
 
 def test_ratios_are_to_the_fastest_solver(results):
     trials = [row.trials_to_success for row in results.rows]
-    (division,) = divisions(results)
-    ratios = _curves.performance_ratios(division.entrants[2], division.fewest)
+    (comparison,) = comparisons(results)
+    ratios = _curves.performance_ratios(comparison.solvers[2], comparison.fewest)
     assert ratios == [*(trials[6 + n] / min(trials[n], trials[6 + n]) for n in (0, 1)), math.inf]
 
 

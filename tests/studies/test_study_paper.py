@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from holderopt.studies import load_results, parse_study, run_study
-from holderopt.studies._judging._standings import divisions
+from holderopt.studies._judging._comparison import comparisons
 from holderopt.studies._reporting._latex import latex_tables
 from holderopt.studies._reporting._latex_text import escaped
 from holderopt.studies._reporting._tables import Heading, TextTable
@@ -84,8 +84,8 @@ def test_seeds_are_one_solver_with_a_mean_and_a_spread(tmp_path):
 
 
 def test_a_lucky_seed_does_not_make_its_solver_the_fastest():
-    division = divisions(load_results(ROOT / "tests" / "samples" / "study-results-v2"))[0]
-    pooled = division.entrants[-1]
+    comparison = comparisons(load_results(ROOT / "tests" / "samples" / "study-results-v2"))[0]
+    pooled = comparison.solvers[-1]
     solved = [[row.solved for row in rows] for rows in pooled.by_problem]
     assert [False, True] in map(sorted, solved)
     assert [cost < math.inf for cost in pooled.costs] == list(map(all, solved))

@@ -15,7 +15,7 @@ from holderopt.studies import (
     solver_from_toml,
     solver_to_toml,
 )
-from holderopt.studies._judging._standings import divisions
+from holderopt.studies._judging._comparison import comparisons
 from holderopt.studies._reporting._charts import draw_charts
 
 WAVE = 'problems = [{ formula = "sin(x) + sin(10x/3)", bounds = [2.7, 7.5] }]\n'
@@ -121,7 +121,7 @@ def test_success_by_accuracy_takes_the_boxes_at_that_trial_and_charts_count_them
     (row,) = results.rows
     assert (row.status, row.nfev, row.boxes_to_success) == ("solved", first.nfev, first.ncells)
     pytest.importorskip("matplotlib")
-    assert not [c for c in draw_charts(divisions(results)) if b"Trials" in c.pages[0].svg]
+    assert not [c for c in draw_charts(comparisons(results)) if b"Trials" in c.pages[0].svg]
 
 
 @pytest.mark.parametrize(

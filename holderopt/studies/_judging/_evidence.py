@@ -8,10 +8,10 @@ from decimal import Decimal
 import attrs
 
 from .._reading._success import Success
-from ._outcome import INFEASIBLE, Outcome
+from ._outcome import INFEASIBLE, RunOutcome
 from ._record import ProblemRecord, Record
 
-STAND_IN = (
+NO_OPTIMUM = (
     "The optimum is not known, so the best run stood in for it. That run may be far from the true "
     "optimum."
 )
@@ -19,7 +19,7 @@ TOO_WIDE = (
     "The accuracy is wider than the range of f, as far as the runs saw it, so every value meets it."
 )
 TOO_FAR = "The distance spans the whole box, so every point meets it."
-CAVEATS = (STAND_IN, TOO_WIDE, TOO_FAR)
+CAVEATS = (NO_OPTIMUM, TOO_WIDE, TOO_FAR)
 
 #: The share of a value that may be the objective's rounding.
 _NOISE = 1e-12
@@ -47,7 +47,7 @@ class Evidence:
     def optimum(self) -> float:
         return self.best if self.problem.optimum is None else self.problem.optimum
 
-    def contradiction(self, outcome: Outcome) -> str | None:
+    def contradiction(self, outcome: RunOutcome) -> str | None:
         """Why what a run claims to have proved cannot hold, if it cannot."""
         if outcome.status == INFEASIBLE:
             return self._sign_of_feasibility()
@@ -72,7 +72,7 @@ class Evidence:
         ends = self.lowest, self.highest
         widest = max(abs(success.error(end, self.optimum, self.problem.maximize)) for end in ends)
         applies = {
-            STAND_IN: self.problem.optimum is None and not math.isnan(self.best),
+            NO_OPTIMUM: self.problem.optimum is None and not math.isnan(self.best),
             TOO_WIDE: success.measure == "accuracy" and widest <= success.threshold,
             TOO_FAR: success.measure == "distance" and success.threshold >= 1,
         }
@@ -93,17 +93,17 @@ class Evidence:
         return None
 
 
-def gather_evidence(record: Record, outcomes: Mapping[str, Outcome]) -> list[Evidence]:
+def gather_evidence(record: Record, outcomes: Mapping[str, RunOutcome]) -> list[Evidence]:
     """For each problem. Those that differ only in name, constant or exponent share their runs."""
     tasks = [(p.task or p.name, str(p.bounds), p.maximize) for p in record.problems]
-    runs: dict[object, list[tuple[Outcome, str]]] = defaultdict(list)
+    runs: dict[object, list[tuple[RunOutcome, str]]] = defaultdict(list)
     for solver in record.solvers:
         for task, key in zip(tasks, solver.runs, strict=True):
             runs[task].append((outcomes[key], solver.label))
     return [_weigh(p, runs[task]) for p, task in zip(record.problems, tasks, strict=True)]
 
 
-def _weigh(problem: ProblemRecord, runs: list[tuple[Outcome, str]]) -> Evidence:
+def _weigh(problem: ProblemRecord, runs: list[tuple[RunOutcome, str]]) -> Evidence:
     found = [(outcome.fun, label) for outcome, label in runs if outcome.improvements]
     better = max if problem.maximize else min
     best, finder = better(found, key=lambda pair: pair[0], default=(math.nan, ""))

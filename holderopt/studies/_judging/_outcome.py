@@ -31,7 +31,7 @@ def _steps(pairs: Any) -> tuple[tuple[int, float], ...]:
 
 
 @attrs.frozen(kw_only=True)
-class Outcome:
+class RunOutcome:
     """A run, described without reference to an optimum or to other runs.
 
     Attributes:

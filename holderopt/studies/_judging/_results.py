@@ -11,7 +11,7 @@ from holderopt.framework._stored import fills_new_fields
 
 from .._reading._success import Success
 from ._evidence import Evidence, gather_evidence
-from ._outcome import Outcome
+from ._outcome import RunOutcome
 from ._record import ProblemRecord, Record, SolverRecord
 
 CONTRADICTED = "bound-contradicted"
@@ -98,7 +98,7 @@ def record_of(results: StudyResults) -> Record:
     return results._record
 
 
-def tabulate(record: Record, outcomes: Mapping[str, Outcome]) -> tuple[Row, ...]:
+def tabulate(record: Record, outcomes: Mapping[str, RunOutcome]) -> tuple[Row, ...]:
     evidence = gather_evidence(record, outcomes)
     return tuple(
         _row(solver, problem, outcomes[key], known, record.success)
@@ -107,7 +107,7 @@ def tabulate(record: Record, outcomes: Mapping[str, Outcome]) -> tuple[Row, ...]
     )
 
 
-def boxes_at(run: Row | Outcome, trial: int) -> int:
+def boxes_at(run: Row | RunOutcome, trial: int) -> int:
     """The boxes bounded by this trial. The one point that fixed variables leave counts as one."""
     return max((1, *run.boxes_at[trial - 1 : trial]))
 
@@ -115,7 +115,7 @@ def boxes_at(run: Row | Outcome, trial: int) -> int:
 def _row(
     solver: SolverRecord,
     problem: ProblemRecord,
-    outcome: Outcome,
+    outcome: RunOutcome,
     known: Evidence,
     success: Success,
 ) -> Row:
@@ -155,7 +155,7 @@ def _row(
 
 
 def _trials_to_success(
-    outcome: Outcome, optimum: float, maximize: bool, success: Success
+    outcome: RunOutcome, optimum: float, maximize: bool, success: Success
 ) -> int | None:
     if outcome.failed:
         return None

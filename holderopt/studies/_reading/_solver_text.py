@@ -22,7 +22,7 @@ from ._solvers import depends_on_problem, option_defaults, read_solver
 from ._study import check_path, read_top_level
 from ._sweeps import count_variants, expand
 from ._toml import toml_key, toml_table
-from ._variants import STAND_IN, named_tables
+from ._variants import ANY_PROBLEM, named_tables
 
 
 def solver_to_toml(solver: Solver, name: str = "solver") -> str:
@@ -52,7 +52,7 @@ def solver_from_toml(text: str, beside: str | os.PathLike[str] = ".") -> Solver:
     ((name, written),) = tables.items()
     key, (table, _) = subkey("solvers", name), next(expand(written))
     reader = Reader(functools.partial(load_object, beside=check_path("beside", beside)), faults)
-    solver = read_solver(table, {}, STAND_IN.shape, reader, key)
+    solver = read_solver(table, {}, ANY_PROBLEM.shape, reader, key)
     if depends_on_problem(table):
         faults.add(key, "the default preset depends on the problem; use default_solver(problem)")
     if not (faults.count or isinstance(solver, Solver)):

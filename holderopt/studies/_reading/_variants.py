@@ -24,7 +24,7 @@ MAX_SOLVERS = 10_000
 MAX_RUNS = 100_000
 
 #: Lets a solver be checked when every problem of the study is faulty.
-STAND_IN = StudyProblem(name="", kind="formula", definition="x", shape=Problem(None, (0.0, 1.0)))
+ANY_PROBLEM = StudyProblem(name="", kind="formula", definition="x", shape=Problem(None, (0.0, 1.0)))
 _PARTLY_PROVED = (
     "only some problems have prove, so the default preset would count boxes on those and trials on "
     "the others, which cannot be ranked together. Give this solver prove = true or false"
@@ -134,7 +134,7 @@ def _checked(
 ) -> Variant:
     """Note a fault if the solver fits no problem. If it fits some, its other runs just fail."""
     refusals: list[str] = []
-    for problem in problems or [STAND_IN]:
+    for problem in problems or [ANY_PROBLEM]:
         if refusals and all(refusal in faults for refusal in refusals):
             break  # Another variant of the sweep has these faults, so there is nothing to add.
         reader = Reader(code.load, Faults())
@@ -147,7 +147,7 @@ def _checked(
                 continue
             break
         assert built is not None
-        if problem is not STAND_IN and (reason := _refusal(built, shape, problem)):
+        if problem is not ANY_PROBLEM and (reason := _refusal(built, shape, problem)):
             fault = f"can run on none of the problems. On {problem.name}: {reason}"
             refusals = refusals or [f"{variant.key}: {fault}"]
             continue

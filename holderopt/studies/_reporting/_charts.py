@@ -12,10 +12,10 @@ import numpy as np
 
 from holderopt.framework._extras import require
 
-from .._judging._standings import Division, cost
+from .._judging._comparison import Comparison, cost
+from ._chart_page import MAX_CURVES, STYLE, ChartPage
 from ._curves import ERROR_FLOOR, Steps, convergence, performance_ratios, share_solved
 from ._notes import UNCONFIRMED
-from ._sheet import MAX_CURVES, STYLE, Sheet
 from ._tables import footnotes, marked_name
 
 EACH_SUITE, EACH_PROBLEM = "Each suite", "Each problem"
@@ -32,11 +32,11 @@ _MAX_SUITES = 12
 _MAX_PROBLEMS = 24
 _PROBLEMS_ON_A_PAGE = 6
 
-Drawings = Iterator[tuple[Sheet, str]]
+Drawings = Iterator[tuple[ChartPage, str]]
 
 
 @attrs.frozen
-class Page:
+class ChartImage:
     caption: str
     svg: bytes
 
@@ -44,7 +44,7 @@ class Page:
 @attrs.frozen
 class Chart:
     title: str
-    pages: list[Page]
+    pages: list[ChartImage]
     pdf: bytes
 
     @property
@@ -56,14 +56,14 @@ class Chart:
         return self.file.removesuffix(".pdf")
 
 
-def draw_charts(divisions: Sequence[Division]) -> list[Chart]:
-    """Those of the first division. Raises `MissingExtraError` without matplotlib."""
+def draw_charts(comparisons: Sequence[Comparison]) -> list[Chart]:
+    """Those of the first comparison. Raises `MissingExtraError` without matplotlib."""
     require("matplotlib", "plot")
     styles = require("matplotlib.style", "plot")
     with styles.context(["default", STYLE]), _each_warning_once():
-        painter = _Painter(divisions[0])
+        painter = _Painter(comparisons[0])
         remark = painter.remark
-        if len(divisions) > 1:
+        if len(comparisons) > 1:
             remark += " The provers count boxes, and are left out."
         drawings = (
             painter.characteristics(),
@@ -73,7 +73,7 @@ def draw_charts(divisions: Sequence[Division]) -> list[Chart]:
             painter.problems(),
         )
         drawn = zip(CHART_FILES, map(list, drawings), strict=True)
-        return [_chart(title, sheets, remark) for title, sheets in drawn if sheets]
+        return [_chart(title, pages, remark) for title, pages in drawn if pages]
 
 
 @contextmanager
@@ -85,39 +85,43 @@ def _each_warning_once() -> Iterator[None]:
         warnings.warn(warning.message, stacklevel=1)
 
 
-def _chart(title: str, sheets: list[tuple[Sheet, str]], remark: str) -> Chart:
-    pages, pdf = [], io.BytesIO()
+def _chart(title: str, pages: list[tuple[ChartPage, str]], remark: str) -> Chart:
+    images, pdf = [], io.BytesIO()
     backend = require("matplotlib.backends.backend_pdf", "plot")
     with backend.PdfPages(pdf, metadata={"CreationDate": None}) as document:
-        for sheet, caption in sheets:
-            document.savefig(sheet.figure)
-            sheet.figure.savefig(svg := io.BytesIO(), format="svg", metadata={"Date": None})
-            pages.append(Page(caption + remark, svg.getvalue()))
-    return Chart(title, pages, pdf.getvalue())
+        for page, caption in pages:
+            document.savefig(page.figure)
+            page.figure.savefig(svg := io.BytesIO(), format="svg", metadata={"Date": None})
+            images.append(ChartImage(caption + remark, svg.getvalue()))
+    return Chart(title, images, pdf.getvalue())
 
 
 class _Painter:
     """Each public method draws the pages of one chart, and gives each with its caption."""
 
-    def __init__(self, division: Division) -> None:
-        self._division, self._unit, self._success = division, division.unit, division.success
-        everyone = division.entrants
-        best = [*division.ranking, *(e for e in everyone if e.looser)][:MAX_CURVES]
-        self._shown = [at for at, entrant in enumerate(everyone) if entrant in best]
-        self._entrants = [everyone[at] for at in self._shown]
-        self._labels = [entrant.label for entrant in self._entrants]
+    def __init__(self, comparison: Comparison) -> None:
+        self._comparison, self._unit, self._success = (
+            comparison,
+            comparison.unit,
+            comparison.success,
+        )
+        everyone = comparison.solvers
+        best = [*comparison.ranking, *(e for e in everyone if e.looser)][:MAX_CURVES]
+        self._shown = [at for at, solver in enumerate(everyone) if solver in best]
+        self._solvers = [everyone[at] for at in self._shown]
+        self._labels = [solver.label for solver in self._solvers]
         self.remark = ""
-        if any(len(entrant.seeds) > 1 for entrant in self._entrants):
+        if any(len(solver.seeds) > 1 for solver in self._solvers):
             self.remark += " A solver with seeds is drawn from the runs of all of them."
         if len(everyone) > len(best):
             self.remark += f" Only the best {len(best)} of the {len(everyone)} solvers are drawn."
 
     def characteristics(self) -> Drawings:
         caption = f"The share of the problems solved within a number of {self._unit}."
-        yield self._solved_within(self._division), f"{caption} Higher is better."
+        yield self._solved_within(self._comparison), f"{caption} Higher is better."
 
     def suites(self) -> Drawings:
-        suites = self._division.suites
+        suites = self._comparison.suites
         for name, suite in list(suites.items())[:_MAX_SUITES]:
             caption = f"The share of the problems in {name} solved within a number of {self._unit}."
             more = f" Only the first {_MAX_SUITES} suites are drawn." * (len(suites) > _MAX_SUITES)
@@ -125,8 +129,8 @@ class _Painter:
             yield self._solved_within(suite, name), caption + more
 
     def profiles(self) -> Drawings:
-        fewest = self._division.fewest
-        ratios = [[] if e.looser else performance_ratios(e, fewest) for e in self._entrants]
+        fewest = self._comparison.fewest
+        ratios = [[] if e.looser else performance_ratios(e, fewest) for e in self._solvers]
         end = 1.15 * max([2, *(r for of_one in ratios for r in of_one if r < math.inf)])
         x_label = f"{self._unit.title()}, as a multiple of the fastest solver's"
         caption = (
@@ -137,59 +141,61 @@ class _Painter:
         yield self._shares(ratios, end, x_label), caption
 
     def convergence(self) -> Drawings:
-        sheet = Sheet(self._labels)
-        axes = self._errors(sheet, 0, range(len(self._division.problems)), ticks=7)
+        page = ChartPage(self._labels)
+        axes = self._errors(page, 0, range(len(self._comparison.problems)), ticks=7)
         axes.set_ylabel("Median error")
         caption = (
             f"The median error over the problems. {self._what_errors_are()} A run that has ended "
             f"keeps its last error, and errors below {ERROR_FLOOR:g} are drawn at that level."
         )
-        yield sheet, caption
+        yield page, caption
 
     def problems(self) -> Drawings:
-        problems = self._division.problems
+        problems = self._comparison.problems
         drawn = range(len(problems))[:_MAX_PROBLEMS]
         caption = f"The error on each problem. {self._what_errors_are()}"
         if len(problems) > len(drawn):
             caption += f" Only the first {len(drawn)} problems are drawn."
         for first in drawn[::_PROBLEMS_ON_A_PAGE]:
-            page = drawn[first : first + _PROBLEMS_ON_A_PAGE]
-            notes = footnotes([problems[at] for at in page])
-            sheet = Sheet(self._labels, min(2, len(drawn)), math.ceil(len(page) / 2), notes)
-            for place, at in enumerate(page):
-                self._errors(sheet, place, [at], ticks=3, title=marked_name(problems[at]))
-            yield sheet, caption
+            shown = drawn[first : first + _PROBLEMS_ON_A_PAGE]
+            notes = footnotes([problems[at] for at in shown])
+            page = ChartPage(self._labels, min(2, len(drawn)), math.ceil(len(shown) / 2), notes)
+            for place, at in enumerate(shown):
+                self._errors(page, place, [at], ticks=3, title=marked_name(problems[at]))
+            yield page, caption
 
     def _what_errors_are(self) -> str:
-        feasible = "feasible " * any(problem.constrained for problem in self._division.problems)
+        feasible = "feasible " * any(problem.constrained for problem in self._comparison.problems)
         scale = "" if self._success.absolute else ", divided by max(1, |optimum|)"
         goal = " The grey line marks success." * (self._success.measure == "accuracy")
         return f"The error is the best {feasible}value's distance from the optimum{scale}.{goal}"
 
-    def _solved_within(self, division: Division, title: str = "") -> Sheet:
-        rows = [division.entrants[at].rows for at in self._shown]
+    def _solved_within(self, comparison: Comparison, title: str = "") -> ChartPage:
+        rows = [comparison.solvers[at].rows for at in self._shown]
         end = max(2, *(row.nfev for of_one in rows for row in of_one))
         costs = [list(map(cost, of_one)) for of_one in rows]
         return self._shares(costs, end, self._unit.title(), title)
 
-    def _shares(self, costs: list[list[float]], end: float, x_label: str, title: str = "") -> Sheet:
+    def _shares(
+        self, costs: list[list[float]], end: float, x_label: str, title: str = ""
+    ) -> ChartPage:
         curves = [share_solved(of_one, end) if of_one else (np.empty(0),) * 2 for of_one in costs]
-        sheet = Sheet(self._labels)
-        axes = sheet.plot(0, curves, end, x_label, title)
+        page = ChartPage(self._labels)
+        axes = page.plot(0, curves, end, x_label, title)
         axes.set(ylim=(-0.025, 1.025), ylabel="Problems solved")
         axes.yaxis.set_major_formatter("{x:.0%}")
-        return sheet
+        return page
 
     def _errors(
-        self, sheet: Sheet, place: int, chosen: Sequence[int], ticks: int, title: str = ""
+        self, page: ChartPage, place: int, chosen: Sequence[int], ticks: int, title: str = ""
     ) -> Any:
         """The axis holds powers of ten, which draws far faster than a logarithmic one."""
-        problems, powers = self._division.problems, list[Steps]()
-        for entrant in self._entrants:
-            runs = [(rows[at], problems[at]) for rows in entrant.seeds for at in chosen]
+        problems, powers = self._comparison.problems, list[Steps]()
+        for solver in self._solvers:
+            runs = [(rows[at], problems[at]) for rows in solver.seeds for at in chosen]
             x, y = convergence(runs, self._success)
             powers.append((x, np.log10(y)))
-        axes = sheet.plot(place, powers, max(x[-1] for x, _ in powers), self._unit.title(), title)
+        axes = page.plot(place, powers, max(x[-1] for x, _ in powers), self._unit.title(), title)
         if not any(np.isfinite(y).any() for _, y in powers):
             axes.text(0.5, 0.5, "no value", ha="center", transform=axes.transAxes)
             axes.set_yticks([])

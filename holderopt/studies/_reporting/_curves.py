@@ -7,9 +7,9 @@ import numpy as np
 
 from holderopt.framework.contracts import Array
 
+from .._judging._comparison import SolverRuns, cost
 from .._judging._record import ProblemRecord
 from .._judging._results import Row
-from .._judging._standings import Entrant, cost
 from .._reading._success import Success
 
 #: Smaller errors, and negative ones, are drawn at this level, as a logarithmic axis needs.
@@ -27,11 +27,11 @@ def share_solved(costs: Sequence[float], end: float) -> Steps:
     return x, np.searchsorted(ordered, x, side="right") / len(ordered)
 
 
-def performance_ratios(entrant: Entrant, fewest: Sequence[float]) -> list[float]:
+def performance_ratios(solver: SolverRuns, fewest: Sequence[float]) -> list[float]:
     """Each run's cost over the lowest on its problem (Dolan & Moré 2002), and at least 1."""
     return [
         max(1.0, cost(row) / least) if row.solved else math.inf
-        for rows in entrant.seeds
+        for rows in solver.seeds
         for row, least in zip(rows, fewest, strict=True)
     ]
 

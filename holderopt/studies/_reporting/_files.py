@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from holderopt.framework import MissingExtraError
 
+from .._judging._comparison import comparisons
 from .._judging._results import StudyResults
-from .._judging._standings import divisions
 from ._charts import CHART_FILES, EACH_PROBLEM, EACH_SUITE, Chart, draw_charts
 from ._csv import results_csv
 from ._latex import latex_charts, latex_tables
@@ -24,9 +24,9 @@ FILES = frozenset(
 def report_files(results: StudyResults) -> Iterator[tuple[str, str | bytes]]:
     """The name and the content of each of the `FILES` that this study has."""
     yield "results.csv", results_csv(results.rows)
-    parts, prefix = divisions(results), results.folder.resolve().name
-    short = [table for division in parts for table in summaries(division)]
-    long = [trials_table(division) for division in parts]
+    parts, prefix = comparisons(results), results.folder.resolve().name
+    short = [table for comparison in parts for table in summaries(comparison)]
+    long = [trials_table(comparison) for comparison in parts]
     yield "tables.md", markdown_tables(results.name, short + long)
     summary, trials = latex_tables(short, prefix), latex_tables(long, prefix)
     yield from {"summary.tex": summary, "trials.tex": trials}.items()

@@ -104,7 +104,7 @@ def _across(table: TextTable) -> list[_Layout]:
 
 
 def _figures_width(column: Sequence[str]) -> float:
-    """Figures are never broken, and a header only between words, unless it is very long."""
+    """Summary are never broken, and a header only between words, unless it is very long."""
     header, *cells = column
     wanted = max(*map(width_of, header.split()), width_of(header) / 4)
     figures = (width_of(cell) * (_BOLD if isinstance(cell, Best) else 1) for cell in cells)

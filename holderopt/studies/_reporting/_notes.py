@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
+from .._judging._comparison import Comparison, goals_of
 from .._judging._evidence import CAVEATS
 from .._judging._results import CONTRADICTED
-from .._judging._standings import Division, goals_of
 from .._reading._success import Success
 
 #: The status of a run whose own trials contradict its constant.
@@ -17,14 +17,14 @@ UNCONFIRMED = (
 _NAMES_SHOWN = 5
 
 
-def warnings_about(division: Division) -> list[str]:
-    success = division.success
-    rows = [row for entrant in division.entrants for row in entrant.rows]
+def warnings_about(comparison: Comparison) -> list[str]:
+    success = comparison.success
+    rows = [row for solver in comparison.solvers for row in solver.rows]
     margin = (success if success.measure == "accuracy" else Success()).threshold
     beaten = [row.problem for row in rows if row.error < -margin]
-    constrained = {problem.name for problem in division.problems if problem.constrained}
-    apart = [entrant.name for entrant in division.entrants if entrant.looser]
-    rivals = [e for e in division.entrants if goals_of(e) and not e.looser]
+    constrained = {problem.name for problem in comparison.problems if problem.constrained}
+    apart = [solver.name for solver in comparison.solvers if solver.looser]
+    rivals = [e for e in comparison.solvers if goals_of(e) and not e.looser]
     ranked, goals = [e.name for e in rivals], {goal for e in rivals for goal in goals_of(e)}
     names_by_note = {
         "A known value contradicts the bound of {}. Such a run counts as neither solved nor "
@@ -44,7 +44,7 @@ def warnings_about(division: Division) -> list[str]:
             for caveat in CAVEATS
         },
     }
-    notes = [UNCONFIRMED] * any(problem.unconfirmed for problem in division.problems)
+    notes = [UNCONFIRMED] * any(problem.unconfirmed for problem in comparison.problems)
     return notes + [note.format(_listed(names)) for note, names in names_by_note.items() if names]
 
 

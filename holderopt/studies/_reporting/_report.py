@@ -10,10 +10,10 @@ from importlib import resources
 
 import attrs
 
+from .._judging._comparison import Comparison
 from .._judging._record import ProblemRecord, Record
 from .._judging._results import CONTRADICTED, Row, StudyResults, record_of
-from .._judging._standings import Division
-from ._charts import EACH_PROBLEM, EACH_SUITE, Chart, Page
+from ._charts import EACH_PROBLEM, EACH_SUITE, Chart, ChartImage
 from ._notes import REFUTED
 from ._tables import (
     Best,
@@ -35,15 +35,15 @@ _ACROSS, _ACROSS_IF_LONG, _LONG_LABEL = 5, 3, 24
 
 def report_html(
     results: StudyResults,
-    divisions: Sequence[Division],
+    comparisons: Sequence[Comparison],
     charts: Sequence[Chart],
     why_no_charts: str,
 ) -> str:
     record = record_of(results)
     sections = {}
-    for division in divisions:
-        verdict = f"<p>{escape(_verdict(division))}</p>\n" if len(division.ranking) > 1 else ""
-        summary, *by_suite = summaries(division)
+    for comparison in comparisons:
+        verdict = f"<p>{escape(_verdict(comparison))}</p>\n" if len(comparison.ranking) > 1 else ""
+        summary, *by_suite = summaries(comparison)
         sections[summary.title] = verdict + _table(summary)
         # The notes of the summary, just above, hold for these too.
         sections |= {table.title: _table(attrs.evolve(table, notes=[])) for table in by_suite}
@@ -53,7 +53,7 @@ def report_html(
     if why_no_charts:
         sections["Charts"] = f'<p class="notice">{escape(why_no_charts)}</p>'
     sections |= _chart_sections(charts)
-    for trials in map(trials_table, divisions):
+    for trials in map(trials_table, comparisons):
         labels = trials.header[1:]
         across = _ACROSS_IF_LONG if max(map(len, labels)) > _LONG_LABEL else _ACROSS
         sections[trials.title] = _table(trials, parts=math.ceil(len(labels) / across))
@@ -77,7 +77,7 @@ def report_html(
 <body>
 <header>
 <h1>{escape(results.name)}</h1>
-<p class="extent">{escape(_extent(results, divisions))}</p>
+<p class="extent">{escape(_extent(results, comparisons))}</p>
 <nav>{links}</nav>
 </header>
 <main>
@@ -88,9 +88,9 @@ def report_html(
 """
 
 
-def _extent(results: StudyResults, divisions: Sequence[Division]) -> str:
-    rows, solvers = results.rows, sum(len(division.entrants) for division in divisions)
-    size = f"{counted(solvers, 'solver')} on {counted(len(divisions[0].problems), 'problem')}"
+def _extent(results: StudyResults, comparisons: Sequence[Comparison]) -> str:
+    rows, solvers = results.rows, sum(len(comparison.solvers) for comparison in comparisons)
+    size = f"{counted(solvers, 'solver')} on {counted(len(comparisons[0].problems), 'problem')}"
     solved, failed = sum(row.solved for row in rows), sum(row.failed for row in rows)
     contradicted = sum(row.status == CONTRADICTED for row in rows)
     ends = f"{solved:,} solved, {failed or 'none'} failed"
@@ -98,18 +98,18 @@ def _extent(results: StudyResults, divisions: Sequence[Division]) -> str:
     return f"{size}: {counted(len(rows), 'run')}, {ends}."
 
 
-def _verdict(division: Division) -> str:
-    ranked, size = division.ranking, len(division.problems)
-    first, second = (division.figures[entrant] for entrant in ranked[:2])
+def _verdict(comparison: Comparison) -> str:
+    ranked, size = comparison.ranking, len(comparison.problems)
+    first, second = (comparison.figures[solver] for solver in ranked[:2])
     if not first.solved:
-        return f"No {'ranked ' * (len(ranked) < len(division.entrants))}solver solved any problem."
-    ties = sum(division.rank(entrant) == division.rank(ranked[0]) for entrant in ranked[1:])
+        return f"No {'ranked ' * (len(ranked) < len(comparison.solvers))}solver solved any problem."
+    ties = sum(comparison.rank(solver) == comparison.rank(ranked[0]) for solver in ranked[1:])
     who = ranked[0].name + f" and {counted(ties, 'other')}" * (ties > 0)
     feat = f"{short_number(first.solved)} of {counted(size, 'problem')}"
     if first.solved > second.solved:
         return f"Most solved: {who}, with {feat}."
     mean = f"{first.mean_if_solved:.1f}" + " where it succeeded" * (first.solved < size)
-    return f"Fewest {division.unit} among those that solved {feat}: {who}, with a mean of {mean}."
+    return f"Fewest {comparison.unit} among those that solved {feat}: {who}, with a mean of {mean}."
 
 
 def _is_troubled(row: Row) -> bool:
@@ -208,7 +208,7 @@ def _chart_sections(charts: Sequence[Chart]) -> dict[str, str]:
     return {title: f'<div class="charts">{html}</div>' for title, html in figures.items()}
 
 
-def _image(title: str, page: Page) -> str:
+def _image(title: str, page: ChartImage) -> str:
     # As an image of its own, a chart's ids and styles cannot clash with another's.
     source = f"data:image/svg+xml;base64,{base64.b64encode(page.svg).decode()}"
     return f'<img alt="{title}" src="{source}">'

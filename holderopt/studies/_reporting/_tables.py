@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterator, Sequence
 
 import attrs
 
+from .._judging._comparison import Comparison, SolverRuns, Statistic, Summary, cost
 from .._judging._outcome import INFEASIBLE
 from .._judging._record import ProblemRecord
 from .._judging._results import CONTRADICTED, Row
-from .._judging._standings import Division, Entrant, Figures, Statistic, cost
 from ._notes import UNCONFIRMED, warnings_about
 
 UNSOLVED = "–"
@@ -51,34 +51,34 @@ class TextTable:
             yield attrs.evolve(self, header=header, rows=rows)
 
 
-def summaries(division: Division) -> list[TextTable]:
+def summaries(comparison: Comparison) -> list[TextTable]:
     """The summary of all problems, and that of each suite if there are several."""
-    return [_summary(division), *([_by_suite(division)] if division.suites else [])]
+    return [_summary(comparison), *([_by_suite(comparison)] if comparison.suites else [])]
 
 
-def trials_table(division: Division) -> TextTable:
-    entrants, unit = division.entrants, division.unit
+def trials_table(comparison: Comparison) -> TextTable:
+    solvers, unit = comparison.solvers, comparison.unit
     columns = [
         [
-            _marked(_trials(runs), not entrant.looser and own == least < math.inf)
+            _marked(_trials(runs), not solver.looser and own == least < math.inf)
             for runs, own, least in zip(
-                entrant.by_problem, entrant.costs, division.fewest, strict=True
+                solver.by_problem, solver.costs, comparison.fewest, strict=True
             )
         ]
-        for entrant in entrants
+        for solver in solvers
     ]
-    rows = zip(map(marked_name, division.problems), *columns, strict=True)
+    rows = zip(map(marked_name, comparison.problems), *columns, strict=True)
     note = f"The fewest {unit} on each problem are in bold; a dash means not solved."
-    if _has_seeds(division):
+    if _has_seeds(comparison):
         note += (
             " A solver with seeds has the mean ± the standard deviation of those that solved the "
             "problem. If some did not, brackets say how many did."
         )
     return TextTable(
         f"{unit.title()} to success",
-        ["Problem", *(entrant.label for entrant in entrants)],
+        ["Problem", *(solver.label for solver in solvers)],
         list(map(list, rows)),
-        [note, *footnotes(division.problems)],
+        [note, *footnotes(comparison.problems)],
         caption=f"{unit.title()} to success on each problem",
     )
 
@@ -103,64 +103,66 @@ def short_number(value: float) -> str:
     return f"{value:.{digits}f}"
 
 
-def _summary(division: Division) -> TextTable:
-    figures, size = division.figures, len(division.problems)
-    wins = max(figures[entrant].fastest for entrant in division.ranking)
+def _summary(comparison: Comparison) -> TextTable:
+    figures, size = comparison.figures, len(comparison.problems)
+    wins = max(figures[solver].fastest for solver in comparison.ranking)
     columns = {
-        "Solver": [entrant.label for entrant in figures],
-        "Solved": _solved_column(division, lambda solved: f"{short_number(solved)}/{size}"),
-        **_cost_columns(division),
+        "Solver": [solver.label for solver in figures],
+        "Solved": _solved_column(comparison, lambda solved: f"{short_number(solved)}/{size}"),
+        **_cost_columns(comparison),
         "Fastest": [
-            UNSOLVED if entrant.looser else _marked(str(f.fastest), f.fastest == wins > 0)
-            for entrant, f in figures.items()
+            UNSOLVED if solver.looser else _marked(str(f.fastest), f.fastest == wins > 0)
+            for solver, f in figures.items()
         ],
     }
     for name in ("certified", "failed", "contradicted"):
         if any(counts := [getattr(f, name) for f in figures.values()]):
             columns[name.title()] = list(map(short_number, counts))
-    fastest = f"Fastest counts the problems on which no other solver needed fewer {division.unit}."
-    if _has_seeds(division):
+    fastest = (
+        f"Fastest counts the problems on which no other solver needed fewer {comparison.unit}."
+    )
+    if _has_seeds(comparison):
         fastest += " A solver with seeds takes part by its mean, if all of them succeeded."
-    groups = {tuple(problem.groups) for problem in division.problems}
-    suite = f" of {groups.pop()[0]}" if not division.suites and all(groups) else ""
+    groups = {tuple(problem.groups) for problem in comparison.problems}
+    suite = f" of {groups.pop()[0]}" if not comparison.suites and all(groups) else ""
     return TextTable(
-        "Summary" + _of_provers(division),
+        "Summary" + _of_provers(comparison),
         list(columns),
         _rows(columns),
-        [f"{_reading(division)} {fastest}", *warnings_about(division)],
-        caption=f"{division.unit.title()} to success on {counted(size, 'problem')}{suite}",
+        [f"{_reading(comparison)} {fastest}", *warnings_about(comparison)],
+        caption=f"{comparison.unit.title()} to success on {counted(size, 'problem')}{suite}",
     )
 
 
-def _by_suite(division: Division) -> TextTable:
+def _by_suite(comparison: Comparison) -> TextTable:
     rows: list[list[str]] = []
-    for name, suite in division.suites.items():
+    for name, suite in comparison.suites.items():
         size = len(suite.problems)
         columns = {
-            "Solver": [entrant.label for entrant in suite.entrants],
+            "Solver": [solver.label for solver in suite.solvers],
             **_cost_columns(suite),
             "Unsolved": _solved_column(suite, lambda solved, n=size: short_number(n - solved)),
         }
         rows += [[Heading(f"{name} ({counted(size, 'problem')})")], *_rows(columns)]
     return TextTable(
-        f"Summary{_of_provers(division)} by suite",
+        f"Summary{_of_provers(comparison)} by suite",
         list(columns),
         rows,
-        [_reading(division), *warnings_about(division)],
-        caption=f"{division.unit.title()} to success on each suite",
+        [_reading(comparison), *warnings_about(comparison)],
+        caption=f"{comparison.unit.title()} to success on each suite",
     )
 
 
-def _reading(division: Division) -> str:
-    sentences = [division.success.describe(any(p.constrained for p in division.problems))]
-    if not all(f.mean.exact for f in division.figures.values()):
+def _reading(comparison: Comparison) -> str:
+    sentences = [comparison.success.describe(any(p.constrained for p in comparison.problems))]
+    if not all(f.mean.exact for f in comparison.figures.values()):
         sentences.append(
-            f"An unsolved run counts with the {division.unit} that it spent, and > marks the "
+            f"An unsolved run counts with the {comparison.unit} that it spent, and > marks the "
             "figures that this makes too low."
         )
-    if any(f.solved and f.mean.value == math.inf for f in division.figures.values()):
+    if any(f.solved and f.mean.value == math.inf for f in comparison.figures.values()):
         sentences.append("A dash stands for a figure that depends on a run that broke off.")
-    if _has_seeds(division):
+    if _has_seeds(comparison):
         sentences.append(
             "For a solver with seeds, counts are means over them, and ± gives the standard "
             "deviation of the mean from seed to seed."
@@ -168,31 +170,31 @@ def _reading(division: Division) -> str:
     return " ".join(sentences)
 
 
-def _leaders(division: Division) -> set[Entrant]:
+def _leaders(comparison: Comparison) -> set[SolverRuns]:
     """Those that solved the most. Costs over different numbers of problems do not compare."""
-    solved = {entrant: division.figures[entrant].solved for entrant in division.ranking}
+    solved = {solver: comparison.figures[solver].solved for solver in comparison.ranking}
     most = max(solved.values())
-    return {entrant for entrant, count in solved.items() if count == most > 0}
+    return {solver for solver, count in solved.items() if count == most > 0}
 
 
-def _solved_column(division: Division, show: Callable[..., str]) -> list[str]:
-    leaders = _leaders(division)
-    return [_marked(show(f.solved), entrant in leaders) for entrant, f in division.figures.items()]
+def _solved_column(comparison: Comparison, show: Callable[..., str]) -> list[str]:
+    leaders = _leaders(comparison)
+    return [_marked(show(f.solved), solver in leaders) for solver, f in comparison.figures.items()]
 
 
-def _cost_columns(division: Division) -> dict[str, list[str]]:
-    leaders, figures, columns = _leaders(division), division.figures, {}
+def _cost_columns(comparison: Comparison) -> dict[str, list[str]]:
+    leaders, figures, columns = _leaders(comparison), comparison.figures, {}
     for name in ("mean", "median", "worst"):
         least = min((getattr(figures[leader], name).value for leader in leaders), default=math.inf)
         best = Statistic(least, exact=True)
-        columns[f"{name.title()} {division.unit}"] = [
-            _marked(_cost(f, name), entrant in leaders and getattr(f, name) == best)
-            for entrant, f in figures.items()
+        columns[f"{name.title()} {comparison.unit}"] = [
+            _marked(_cost(f, name), solver in leaders and getattr(f, name) == best)
+            for solver, f in figures.items()
         ]
     return columns
 
 
-def _cost(figures: Figures, name: str) -> str:
+def _cost(figures: Summary, name: str) -> str:
     figure: Statistic = getattr(figures, name)
     if not figures.solved or figure.value == math.inf:
         return UNSOLVED
@@ -207,7 +209,7 @@ def _with_spread(mean: float, spread: float | None, digits: int) -> str:
 
 
 def _trials(runs: Sequence[Row]) -> str:
-    """The cell of one problem and one entrant."""
+    """The cell of one problem and one solver."""
     if any(run.status == CONTRADICTED for run in runs):
         return "contradicted"
     costs = [cost(run) for run in runs if run.solved]
@@ -221,12 +223,12 @@ def _trials(runs: Sequence[Row]) -> str:
     return _with_spread(mean, spread, digits=int(spread is not None and mean < 100)) + share
 
 
-def _has_seeds(division: Division) -> bool:
-    return any(len(entrant.seeds) > 1 for entrant in division.entrants)
+def _has_seeds(comparison: Comparison) -> bool:
+    return any(len(solver.seeds) > 1 for solver in comparison.solvers)
 
 
-def _of_provers(division: Division) -> str:
-    return " of the provers" * (division.unit == "boxes")
+def _of_provers(comparison: Comparison) -> str:
+    return " of the provers" * (comparison.unit == "boxes")
 
 
 def _rows(columns: dict[str, list[str]]) -> list[list[str]]:

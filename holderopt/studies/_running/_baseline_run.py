@@ -12,8 +12,8 @@ from holderopt.framework._answers import Answer
 from holderopt.framework.contracts import Array, budget_spent
 from holderopt.framework.engine._budgets import budget_without_goal
 
-from .._reading._baselines import HUGE, Baseline, Task
-from ._tally import SOLVED, Tally
+from .._reading._baselines import HUGE, Baseline, BaselineTask
+from ._counter import SOLVED, TrialCounter
 
 #: A solver that asks so many times in a row for points that it has had is stuck.
 _MAX_REPEATS = 10_000
@@ -23,44 +23,46 @@ class _Halt(BaseException):
     """Leaves another library's loop, past any handler that it has for an objective's errors."""
 
 
-def run_baseline(baseline: Baseline, problem: Problem, tally: Tally) -> dict[str, Any]:
+def run_baseline(baseline: Baseline, problem: Problem, counter: TrialCounter) -> dict[str, Any]:
     """Return the status and the message."""
     baseline.check(problem)
     budget = baseline.max_evals or budget_without_goal(problem)
-    bridge = _Bridge(problem, tally, budget, baseline.max_time or math.inf)
+    shown = _BaselineProblem(problem, counter, budget, baseline.max_time or math.inf)
     try:
         with np.errstate(all="ignore"):
-            task = bridge.task()
+            task = shown.task()
             if task.box:
                 baseline.run(task)
             elif task.start is None:
                 task.f(np.empty(0))
     except (_Halt, Exception):
         # A library may turn the halt into an error of its own, as SciPy 1.11's `direct` does.
-        if not bridge.has_halted:
+        if not shown.has_halted:
             raise
-    if bridge.error is not None:
-        raise bridge.error
-    if tally.should_stop:
+    if shown.error is not None:
+        raise shown.error
+    if counter.should_stop:
         return SOLVED
-    if tally.nfev >= budget:
+    if counter.nfev >= budget:
         return attrs.asdict(budget_spent(budget))
-    if bridge.is_late:
+    if shown.is_late:
         message = f"The time limit of {baseline.max_time:g} s is reached."
         return {"status": "time", "message": message}
-    how = "kept asking for points that it had tried" if bridge.is_stuck else "ended by itself"
+    how = "kept asking for points that it had tried" if shown.is_stuck else "ended by itself"
     return {"status": "finished", "message": f"The baseline {how}."}
 
 
-class _Bridge:
+class _BaselineProblem:
     """Shows a problem as one of minimising over its free variables, or over their logarithms.
 
     Attributes:
         error: What the problem's functions raised, if they did.
     """
 
-    def __init__(self, problem: Problem, tally: Tally, budget: int, seconds: float) -> None:
-        self._problem, self._tally, self._budget = problem, tally, budget
+    def __init__(
+        self, problem: Problem, counter: TrialCounter, budget: int, seconds: float
+    ) -> None:
+        self._problem, self._counter, self._budget = problem, counter, budget
         self._low, self._high = np.array(problem.box).T
         self._free = self._low < self._high
         self._whole = np.array(problem.integrality or False) & self._free
@@ -75,19 +77,19 @@ class _Bridge:
     @property
     def is_late(self) -> bool:
         """As for our own solvers, there is always time for one trial."""
-        return self._tally.nfev > 0 and time.monotonic() >= self._deadline
+        return self._counter.nfev > 0 and time.monotonic() >= self._deadline
 
     @property
     def is_stuck(self) -> bool:
         return self._repeats > _MAX_REPEATS
 
-    def task(self) -> Task:
+    def task(self) -> BaselineTask:
         """This makes the trials at `x0`, the best of which is the start."""
         ends = self._chosen(self._low).tolist(), self._chosen(self._high).tolist()
         starts = [np.array(x) for x in self._problem.x0 or ()]
         answers = [self._known.setdefault(x.tobytes(), self._trial(x.copy())) for x in starts]
         ranks = [(self._values(a).max(initial=0.0), self._lowered(a)) for a in answers]
-        return Task(
+        return BaselineTask(
             lambda chosen: self._lowered(self._answer(chosen)),
             list(zip(*ends, strict=True)),
             self._budget,
@@ -124,12 +126,12 @@ class _Bridge:
         return answer
 
     def _trial(self, x: Array) -> float:
-        is_over = self._tally.nfev >= self._budget or self._tally.should_stop or self.is_late
+        is_over = self._counter.nfev >= self._budget or self._counter.should_stop or self.is_late
         if is_over or self.has_halted:
             raise self._halt()
         try:
             with np.errstate(**self._users_errors):
-                return self._tally.trial(float(x[0]) if self._problem.scalar else x)[1]
+                return self._counter.trial(float(x[0]) if self._problem.scalar else x)[1]
         except BaseException as error:
             self.error = error
             raise self._halt() from None

@@ -15,7 +15,7 @@ from holderopt.framework import InputError
 from holderopt.framework.contracts._checks import brief
 from holderopt.framework.journal._locking import open_exclusively
 
-from .._judging._outcome import Outcome
+from .._judging._outcome import RunOutcome
 from .._judging._record import Record
 from .._judging._results import StudyResults, tabulate
 from .._reading._study import check_path
@@ -57,7 +57,7 @@ class Folder:
         if version != VERSION:
             self._append({"format": _LOG_FORMAT, "version": VERSION})
 
-    def add(self, key: str, outcome: Outcome) -> None:
+    def add(self, key: str, outcome: RunOutcome) -> None:
         self.outcomes[key] = outcome
         self._append({"key": key, **outcome.as_json()})
 
@@ -129,7 +129,7 @@ def load_results(folder: str | os.PathLike[str]) -> StudyResults:
     return StudyResults(name=record.name, folder=path, rows=rows, reused=len(rows), record=record)
 
 
-def _read_log(log: IO[bytes], path: Path) -> tuple[dict[str, Outcome], int, int]:
+def _read_log(log: IO[bytes], path: Path) -> tuple[dict[str, RunOutcome], int, int]:
     """The outcomes, how many bytes hold them, and the last version. A torn end is left out."""
     header, version = log.readline(1000), 0
     if header:
@@ -146,7 +146,7 @@ def _read_log(log: IO[bytes], path: Path) -> tuple[dict[str, Outcome], int, int]
             if line.strip():
                 fields = json.loads(line)
                 key = fields.pop("key")
-                outcomes[key] = Outcome(**fields)
+                outcomes[key] = RunOutcome(**fields)
         except _DAMAGE as error:
             raise InputError(
                 f"line {number} of {path} is damaged. Delete that line, and its run is repeated"

@@ -14,13 +14,13 @@ from holderopt._loading import Snapshot, describe_error
 from holderopt.framework import FailedTrialWarning, HolderoptError, Problem, Result, Solver
 from holderopt.framework._start import start_proof
 
-from .._judging._outcome import Outcome
+from .._judging._outcome import RunOutcome
 from .._reading._problems import StudyProblem
 from .._reading._success import Success
 from .._reading._variants import Variant
 from ._baseline_run import run_baseline
+from ._counter import SOLVED, TrialCounter
 from ._identity import own_code
-from ._tally import SOLVED, Tally
 
 _MAX_TRACEBACK_LENGTH = 10_000
 _OTHER_CODE = (
@@ -30,7 +30,7 @@ _OTHER_CODE = (
 
 
 @attrs.frozen
-class Job:
+class RunJob:
     """Holds plain data only, so a worker needs nothing of the user's until it runs.
 
     Attributes:
@@ -43,27 +43,27 @@ class Job:
     code: Snapshot
     own_code: str | None
 
-    def __call__(self) -> Outcome:
+    def __call__(self) -> RunOutcome:
         """Run to the end. Whatever goes wrong, short of Ctrl-C, becomes a failed outcome."""
-        tally = Tally(self.problem, self.success)
+        counter = TrialCounter(self.problem, self.success)
         with self.code.in_use(), quiet_about_failed_trials():
             try:
-                ending = self._run(tally)
+                ending = self._run(counter)
             except (Exception, SystemExit) as error:
                 ending = failure(error)
-        return tally.outcome(ending)
+        return counter.outcome(ending)
 
-    def _run(self, tally: Tally) -> dict[str, Any]:
+    def _run(self, counter: TrialCounter) -> dict[str, Any]:
         if self.own_code not in (None, own_code()):
             raise HolderoptError(_OTHER_CODE)
         shape, solver = self.variant.build(self.problem, self.code)
         # Tracing gets the function itself, so that its calls are not counted as trials.
         problem = self.problem.filled(shape, self.code)
-        tally.start(problem)
+        counter.start(problem)
         if not isinstance(solver, Solver):
-            return run_baseline(solver, problem, tally)
+            return run_baseline(solver, problem, counter)
         in_boxes = solver.bounding.needs_graph and problem.dimension
-        result = (_run_prover if in_boxes else _run_solver)(solver, problem, tally)
+        result = (_run_prover if in_boxes else _run_solver)(solver, problem, counter)
         kept = ("status", "message", "lower_bound", "upper_bound", "certified", "ncells")
         tol = solver.stop.tol if solver.stop else None
         rtol = (solver.stop.rtol if solver.stop else 0) or None
@@ -93,25 +93,27 @@ def _unused_hints_ignored() -> Iterator[None]:
         yield
 
 
-def _run_solver(solver: Solver, problem: Problem, tally: Tally) -> Result:
+def _run_solver(solver: Solver, problem: Problem, counter: TrialCounter) -> Result:
     with _unused_hints_ignored():
         run = solver.start(problem)
     while trials := run.ask(1, together=True):
-        run.tell(trials[0], tally.trial(trials[0].x)[0])
-        if tally.should_stop:
+        run.tell(trials[0], counter.trial(trials[0].x)[0])
+        if counter.should_stop:
             run.stop(**SOLVED)
     return run.result()
 
 
-def _run_prover(solver: Solver, problem: Problem, tally: Tally) -> Result:
+def _run_prover(solver: Solver, problem: Problem, counter: TrialCounter) -> Result:
     with _unused_hints_ignored():
         run = start_proof(solver, problem, history=False)
     while (x := run.ask()) is not None:
         values = []
         for point in x.T if x.size else ():
-            values.append(tally.count(tuple(point.ravel().tolist()), answer_or_nan(problem, point)))
-            tally.boxes_at.append(run.monitor.ncells)
+            values.append(
+                counter.count(tuple(point.ravel().tolist()), answer_or_nan(problem, point))
+            )
+            counter.boxes_at.append(run.monitor.ncells)
         run.tell_each(values)
-        if tally.should_stop:
+        if counter.should_stop:
             run.stop(**SOLVED)
     return run.result()

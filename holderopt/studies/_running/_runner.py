@@ -12,18 +12,18 @@ from holderopt.framework import HolderoptError
 from holderopt.framework._extras import require
 from holderopt.framework.contracts import check_flag
 
-from .._judging._outcome import Outcome
+from .._judging._outcome import RunOutcome
 from .._judging._record import make_record
 from .._judging._results import StudyResults, record_of, tabulate
 from .._reading._study import Study, check_path, contents_of, load_study
 from .._reporting._files import FILES, report_files
 from ._folder import Folder, open_folder
 from ._identity import own_code, run_keys
-from ._job import Job, failure, quiet_about_failed_trials
+from ._job import RunJob, failure, quiet_about_failed_trials
 
-Keep = Callable[[str, Outcome], None]
+Keep = Callable[[str, RunOutcome], None]
 
-_WORKER_DIED = Outcome(status="worker-died", message="The worker process died.", failed=True)
+_WORKER_DIED = RunOutcome(status="worker-died", message="The worker process died.", failed=True)
 
 
 def run_study(
@@ -52,7 +52,7 @@ def run_study(
     code = Snapshot(contents.folder)
     keys = run_keys(contents, code)
     jobs = {
-        key: Job(variant, problem, contents.success, code, own_code())
+        key: RunJob(variant, problem, contents.success, code, own_code())
         for variant, row in zip(contents.variants, keys, strict=True)
         for problem, key in zip(contents.problems, row, strict=True)
     }
@@ -83,7 +83,7 @@ def _keeper(folder: Folder, bar: Any, total: int, due: int) -> Iterator[Keep]:
     """Yield the function that saves a finished run and advances the progress bar."""
     with bar(total=total, initial=total - due, unit="run") if bar else nullcontext() as shown:
 
-        def keep(key: str, outcome: Outcome) -> None:
+        def keep(key: str, outcome: RunOutcome) -> None:
             folder.add(key, outcome)
             if shown is not None:
                 shown.update()
@@ -91,9 +91,9 @@ def _keeper(folder: Folder, bar: Any, total: int, due: int) -> Iterator[Keep]:
         yield keep
 
 
-def _run_on(workers: Workers, jobs: dict[str, Job], keep: Keep) -> None:
+def _run_on(workers: Workers, jobs: dict[str, RunJob], keep: Keep) -> None:
     waiting = list(reversed(jobs))
-    running: dict[Future[Outcome], str] = {}
+    running: dict[Future[RunOutcome], str] = {}
     try:
         while waiting or running:
             while waiting and len(running) < min(workers.room, 2 * workers.count):
@@ -112,7 +112,7 @@ def _run_on(workers: Workers, jobs: dict[str, Job], keep: Keep) -> None:
                 keep(key, future.result())
 
 
-def _outcome(future: Future[Outcome], workers: Workers) -> Outcome:
+def _outcome(future: Future[RunOutcome], workers: Workers) -> RunOutcome:
     error = future.exception()
     if error is None:
         return future.result()
@@ -120,7 +120,7 @@ def _outcome(future: Future[Outcome], workers: Workers) -> Outcome:
         return _WORKER_DIED
     if isinstance(error, BrokenExecutor | KeyboardInterrupt):
         raise error
-    return Outcome(**failure(error))
+    return RunOutcome(**failure(error))
 
 
 def _write(results: StudyResults, folder: Folder) -> None:

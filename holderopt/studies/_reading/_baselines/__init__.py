@@ -1,12 +1,12 @@
 """The global solvers of other libraries. Their stopping tolerances are off."""
 
-from ._base import BUDGETS, HUGE, Baseline, Task
+from ._base import BUDGETS, HUGE, Baseline, BaselineTask
 from ._cma import CmaIpop, CmaLq
 from ._dlib import Dlib
 from ._nlopt import NloptAgs, NloptCrs, NloptDirect, NloptDirectL, NloptMlsl
 from ._scipy import ScipyDifferentialEvolution, ScipyDirect, ScipyDualAnnealing, ScipyShgo
 
-__all__ = ["BASELINES", "BUDGETS", "HUGE", "Baseline", "Task"]
+__all__ = ["BASELINES", "BUDGETS", "HUGE", "Baseline", "BaselineTask"]
 
 BASELINES: dict[str, type[Baseline]] = {
     "scipy-direct": ScipyDirect,

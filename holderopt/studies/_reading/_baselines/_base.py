@@ -49,7 +49,7 @@ def choice(*choices: str) -> Any:
 
 
 @attrs.frozen
-class Task:
+class BaselineTask:
     """What a baseline is to minimise. The functions enforce the budget, by raising.
 
     Attributes:
@@ -100,9 +100,9 @@ class Baseline(ABC):
 
     def minimize(self, f: Objective, box: Box, budget: int) -> None:
         """`run` for a function on a box, and nothing else."""
-        self.run(Task(f, box, budget))
+        self.run(BaselineTask(f, box, budget))
 
-    def run(self, task: Task) -> None:
+    def run(self, task: BaselineTask) -> None:
         """`solve`, and if the solver is a random one, start it anew whenever it ends by itself.
 
         Some end with every tolerance at 0: on a plateau, or when rounding halts a descent.
@@ -118,7 +118,7 @@ class Baseline(ABC):
         return attrs.evolve(self, **{"seed": seed})
 
     @abstractmethod
-    def solve(self, task: Task) -> None:
+    def solve(self, task: BaselineTask) -> None:
         """Make trials until a function raises, or the solver ends by itself."""
 
 

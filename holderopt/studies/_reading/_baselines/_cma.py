@@ -14,7 +14,7 @@ from typing_extensions import override
 
 from holderopt.framework.contracts import Array
 
-from ._base import Baseline, Objective, Task, always_finite, count, real
+from ._base import Baseline, BaselineTask, Objective, always_finite, count, real
 
 #: The package's tolerances are absolute, and made for sides of about this length.
 _SIDE = 10.0
@@ -66,7 +66,7 @@ class _Cma(Baseline):
         """Drive one `CMAEvolutionStrategy` until it stops."""
 
     @override
-    def solve(self, task: Task) -> None:
+    def solve(self, task: BaselineTask) -> None:
         low, high = task.ends
         unit = np.where(task.integrality, 1.0, (high - low) / _SIDE)
         sides = (high - low) / unit

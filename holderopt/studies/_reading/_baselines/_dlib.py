@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 from typing_extensions import override
 
-from ._base import Baseline, Task, always_finite, count, real
+from ._base import Baseline, BaselineTask, always_finite, count, real
 
 
 @attrs.frozen
@@ -18,7 +18,7 @@ class Dlib(Baseline):
     solver_epsilon: float = real(0.0, least=0)
 
     @override
-    def solve(self, task: Task) -> None:
+    def solve(self, task: BaselineTask) -> None:
         dlib, f = self.library(), always_finite(task.f)
         search = dlib.global_function_search(
             dlib.function_spec(*task.ends.tolist(), task.integrality)

@@ -11,7 +11,7 @@ from typing_extensions import override
 from holderopt.framework import CompositionError, Problem
 from holderopt.framework.contracts import Array
 
-from ._base import Baseline, Task, always_finite, count, flag, real
+from ._base import Baseline, BaselineTask, always_finite, count, flag, real
 
 #: The most variables, and the most constraints, for which AGS has room.
 _AGS_ROOM = 10
@@ -25,11 +25,11 @@ class _NLopt(Baseline):
     def algorithm(self) -> str:
         """NLopt's name for it."""
 
-    def prepare(self, optimizer: Any, task: Task) -> None:
+    def prepare(self, optimizer: Any, task: BaselineTask) -> None:
         """Pass the settings on."""
 
     @override
-    def solve(self, task: Task) -> None:
+    def solve(self, task: BaselineTask) -> None:
         nlopt = self.library()
         optimizer = nlopt.opt(getattr(nlopt, self.algorithm), len(task.box))
         low, high = task.ends
@@ -72,7 +72,7 @@ class NloptDirect(_NLopt):
     magic_eps: float = real(0.0, least=0)
 
     @override
-    def prepare(self, optimizer: Any, task: Task) -> None:
+    def prepare(self, optimizer: Any, task: BaselineTask) -> None:
         optimizer.set_param("magic_eps", self.magic_eps)
 
 
@@ -88,7 +88,7 @@ class NloptCrs(_NLopt):
     seed: int = count(0, least=0)
 
     @override
-    def prepare(self, optimizer: Any, task: Task) -> None:
+    def prepare(self, optimizer: Any, task: BaselineTask) -> None:
         self.library().srand(self.seed)
 
 
@@ -104,7 +104,7 @@ class NloptAgs(_NLopt):
         _check_room(len(problem.constraints), "constraints")
 
     @override
-    def solve(self, task: Task) -> None:
+    def solve(self, task: BaselineTask) -> None:
         if task.constraints is None:
             super().solve(task)
             return
@@ -121,7 +121,7 @@ def _check_room(count: int, what: str) -> None:
         raise CompositionError(f"this baseline takes at most {_AGS_ROOM} {what}, not {count}")
 
 
-def _start(task: Task) -> Array:
+def _start(task: BaselineTask) -> Array:
     low, high = task.ends
     return low + (high - low) / 2 if task.start is None else task.start
 
@@ -150,7 +150,7 @@ class NloptMlsl(_NLopt):
         return attrs.evolve(self, seed=seed, sobol=False)
 
     @override
-    def prepare(self, optimizer: Any, task: Task) -> None:
+    def prepare(self, optimizer: Any, task: BaselineTask) -> None:
         nlopt, (low, high) = self.library(), task.ends
         nlopt.srand(self.seed)
         descent = nlopt.opt(nlopt.LN_BOBYQA, len(task.box))

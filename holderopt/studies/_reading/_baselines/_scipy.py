@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 from typing_extensions import override
 
-from ._base import BUDGETS, Baseline, Task, choice, count, flag, real
+from ._base import BUDGETS, Baseline, BaselineTask, choice, count, flag, real
 
 _STRATEGIES = tuple(
     base + crossover
@@ -30,7 +30,7 @@ class ScipyDirect(_SciPy):
     locally_biased: bool = flag(True)
 
     @override
-    def solve(self, task: Task) -> None:
+    def solve(self, task: BaselineTask) -> None:
         # It sizes its arrays by maxfun, and gives up early if a tiny budget makes them too small.
         room = task.budget + 1000
         limits = {"maxfun": room, "maxiter": room, "vol_tol": 0, "len_tol": 0}
@@ -44,7 +44,7 @@ class ScipyDualAnnealing(_SciPy):
     no_local_search: bool = flag(False)
 
     @override
-    def solve(self, task: Task) -> None:
+    def solve(self, task: BaselineTask) -> None:
         limits = {"maxiter": task.budget, "maxfun": task.budget + 1}
         self.library().dual_annealing(task.f, task.box, x0=task.start, **limits, **self.settings())
 
@@ -58,7 +58,7 @@ class ScipyDifferentialEvolution(_SciPy):
     strategy: str = choice(*_STRATEGIES)
 
     @override
-    def solve(self, task: Task) -> None:
+    def solve(self, task: BaselineTask) -> None:
         scipy = self.library()
         options = self.settings() | {"integrality": task.integrality}
         if task.start is not None:
@@ -80,7 +80,7 @@ class ScipyShgo(_SciPy):
     sampling_method: str = choice("simplicial", "sobol")
 
     @override
-    def solve(self, task: Task) -> None:
+    def solve(self, task: BaselineTask) -> None:
         options = self.settings() | {"iters": self.iters or task.budget}
         if constraints := task.constraints:
             options["constraints"] = [{"type": "ineq", "fun": lambda x: -constraints(x)}]

@@ -7,7 +7,7 @@ from typing import Any
 from holderopt.framework import Problem
 from holderopt.framework._answers import Answer, call_of, read_answer
 
-from .._judging._outcome import INFEASIBLE, Outcome
+from .._judging._outcome import INFEASIBLE, RunOutcome
 from .._reading._problems import StudyProblem
 from .._reading._success import Success
 
@@ -16,7 +16,7 @@ SOLVED = {"status": "solved", "message": "The success criterion is met."}
 _NONE_FOUND = "No feasible point was found, which does not prove that there is none."
 
 
-class Tally:
+class TrialCounter:
     """Only a feasible trial with a finite value can set a record or meet the criterion."""
 
     def __init__(self, problem: StudyProblem, success: Success) -> None:
@@ -66,13 +66,13 @@ class Tally:
             self.should_stop = self._success.stop
         return answer
 
-    def outcome(self, ending: dict[str, Any]) -> Outcome:
+    def outcome(self, ending: dict[str, Any]) -> RunOutcome:
         """`ending` has the fields that the solver knows, such as its status."""
         if not (self._improvements or ending.get("failed") or ending["status"] == INFEASIBLE):
             ending = ending | self._without_a_record(ending["message"])
         attained = "lower_bound" if self._problem.shape.maximize else "upper_bound"
         fields: dict[str, Any] = {attained: self._sign * self._best, **ending}
-        return Outcome(
+        return RunOutcome(
             **fields,
             nfev=self.nfev,
             failed_trials=self._failed_trials,

@@ -47,7 +47,7 @@ _MARKS = "os^DvXP<>p*h"
 MAX_CURVES = len(_MARKS)
 
 
-class Sheet:
+class ChartPage:
     """A grid of axes. Each of them takes one curve for each label."""
 
     def __init__(

@@ -17,7 +17,7 @@ OTHERS = "others"
 
 
 @attrs.frozen(eq=False)
-class Entrant:
+class SolverRuns:
     """A solver as the tables and charts show it. The runs of all its seeds count as its own.
 
     Attributes:
@@ -66,13 +66,13 @@ class Statistic:
 
 
 @attrs.frozen
-class Figures:
-    """How one entrant did. A count of runs is the mean over its seeds.
+class Summary:
+    """How one solver did. A count of runs is the mean over its seeds.
 
     Attributes:
         spread: The standard deviation of `mean` between the seeds, if there are several.
         mean_if_solved: The mean over the solved runs alone.
-        fastest: The problems on which no ranked entrant has a lower cost.
+        fastest: The problems on which no ranked solver has a lower cost.
     """
 
     solved: float
@@ -88,87 +88,89 @@ class Figures:
 
 
 @attrs.frozen(slots=False, eq=False)
-class Division:
-    """Entrants whose work has one unit: "trials", or for provers "boxes".
+class Comparison:
+    """Solvers whose work has one unit: "trials", or for provers "boxes".
 
     In the rows of provers, every count of trials is replaced by that of boxes.
     """
 
     unit: str
-    entrants: Sequence[Entrant]
+    solvers: Sequence[SolverRuns]
     problems: Sequence[ProblemRecord]
     success: Success
 
     @functools.cached_property
     def fewest(self) -> list[float]:
-        """For each problem, the lowest cost of a ranked entrant."""
-        costs = [entrant.costs for entrant in self.entrants if not entrant.looser]
+        """For each problem, the lowest cost of a ranked solver."""
+        costs = [solver.costs for solver in self.solvers if not solver.looser]
         return [min(column) for column in zip(*costs, strict=True)]
 
     @functools.cached_property
-    def figures(self) -> dict[Entrant, Figures]:
-        return {entrant: _figures(entrant, self.fewest) for entrant in self.entrants}
+    def figures(self) -> dict[SolverRuns, Summary]:
+        return {solver: _figures(solver, self.fewest) for solver in self.solvers}
 
     @property
-    def ranking(self) -> list[Entrant]:
-        """The ranked entrants: by problems solved, and then by their mean cost on those."""
-        ranked = [entrant for entrant in self.entrants if not entrant.looser]
+    def ranking(self) -> list[SolverRuns]:
+        """The ranked solvers: by problems solved, and then by their mean cost on those."""
+        ranked = [solver for solver in self.solvers if not solver.looser]
         return sorted(ranked, key=self.rank)
 
-    def rank(self, entrant: Entrant) -> tuple[float, float]:
-        return -self.figures[entrant].solved, self.figures[entrant].mean_if_solved
+    def rank(self, solver: SolverRuns) -> tuple[float, float]:
+        return -self.figures[solver].solved, self.figures[solver].mean_if_solved
 
     @functools.cached_property
-    def suites(self) -> dict[str, "Division"]:
-        """The same entrants on each suite or group alone; nothing if there is only one."""
+    def suites(self) -> dict[str, "Comparison"]:
+        """The same solvers on each suite or group alone; nothing if there is only one."""
         members = defaultdict(list)
         for index, problem in enumerate(self.problems):
             for group in problem.groups or [OTHERS]:
                 members[group].append(index)
         return {g: self._on(at) for g, at in members.items()} if len(members) > 1 else {}
 
-    def _on(self, chosen: list[int]) -> "Division":
-        entrants = [
+    def _on(self, chosen: list[int]) -> "Comparison":
+        solvers = [
             attrs.evolve(e, seeds=tuple(tuple(rows[at] for at in chosen) for rows in e.seeds))
-            for e in self.entrants
+            for e in self.solvers
         ]
-        return Division(self.unit, entrants, [self.problems[at] for at in chosen], self.success)
+        return Comparison(self.unit, solvers, [self.problems[at] for at in chosen], self.success)
 
 
-def divisions(results: StudyResults) -> list[Division]:
+def comparisons(results: StudyResults) -> list[Comparison]:
     """The solvers that are ranked by trials, and then the provers."""
     record, size = record_of(results), len(record_of(results).problems)
     pools: dict[str, dict[str, list[tuple[Row, ...]]]] = {"trials": {}, "boxes": {}}
-    for number, solver in enumerate(record.solvers):
+    for number, variant in enumerate(record.solvers):
         rows = results.rows[number * size : (number + 1) * size]
-        unit, rows = ("boxes", tuple(map(_in_boxes, rows))) if solver.in_boxes else ("trials", rows)
-        pools[unit].setdefault(solver.pool or solver.label, []).append(rows)
+        unit, rows = (
+            ("boxes", tuple(map(_in_boxes, rows))) if variant.in_boxes else ("trials", rows)
+        )
+        pools[unit].setdefault(variant.pool or variant.label, []).append(rows)
     found = []
     for unit, pool in pools.items():
-        entrants = [Entrant(name, tuple(seeds)) for name, seeds in pool.items()]
+        solvers = [SolverRuns(name, tuple(seeds)) for name, seeds in pool.items()]
         if record.success.measure == "certified":
-            entrants = _with_looser_marked(entrants)
-        if entrants:
-            found.append(Division(unit, entrants, record.problems, record.success))
+            solvers = _with_looser_marked(solvers)
+        if solvers:
+            found.append(Comparison(unit, solvers, record.problems, record.success))
     return found
 
 
-def goals_of(entrant: Entrant) -> set[tuple[float, float]]:
+def goals_of(solver: SolverRuns) -> set[tuple[float, float]]:
     """Each `(tol, rtol)` that it was to certify."""
-    return {(row.tol, row.rtol or 0.0) for row in entrant.rows if row.tol is not None}
+    return {(row.tol, row.rtol or 0.0) for row in solver.rows if row.tol is not None}
 
 
-def _with_looser_marked(entrants: list[Entrant]) -> list[Entrant]:
-    goals = {goal for entrant in entrants for goal in goals_of(entrant)}
+def _with_looser_marked(solvers: list[SolverRuns]) -> list[SolverRuns]:
+    goals = {goal for solver in solvers for goal in goals_of(solver)}
     # A goal is loose only if another is at least as tight in both tol and rtol.
     loose = {(t, r) for t, r in goals if any(a <= t and b <= r for a, b in goals - {(t, r)})}
 
-    def marked(entrant: Entrant) -> Entrant:
-        own = goals_of(entrant)
+    def marked(solver: SolverRuns) -> SolverRuns:
+        own = goals_of(solver)
         goal = zip(("tol", "rtol"), max(own) if own and own <= loose else (), strict=False)
-        return attrs.evolve(entrant, looser=", ".join(f"{k}={v:g}" for k, v in goal if v))
+        return attrs.evolve(solver, looser=", ".join(f"{k}={v:g}" for k, v in goal if v))
 
-    return list(map(marked, entrants))
+    return list(map(marked, solvers))
 
 
 def _in_boxes(row: Row) -> Row:
@@ -187,22 +189,22 @@ def _broke_off(row: Row) -> bool:
     return row.failed and row.status != "no-finite-value"
 
 
-def _figures(entrant: Entrant, fewest: Sequence[float]) -> Figures:
-    rows, seeds = entrant.rows, len(entrant.seeds)
+def _figures(solver: SolverRuns, fewest: Sequence[float]) -> Summary:
+    rows, seeds = solver.rows, len(solver.seeds)
     spent, costs = _spent(rows), list(map(cost, rows))
     mean, median, worst = (
         Statistic(of(spent), of(spent) == of(costs))
         for of in (statistics.fmean, statistics.median, max)
     )
-    means = [statistics.fmean(_spent(rows)) for rows in entrant.seeds]
-    return Figures(
+    means = [statistics.fmean(_spent(rows)) for rows in solver.seeds]
+    return Summary(
         solved=sum(row.solved for row in rows) / seeds,
         mean=mean,
         spread=statistics.stdev(means) if seeds > 1 and mean.value < math.inf else None,
         median=median,
         worst=worst,
         mean_if_solved=statistics.fmean([c for c in costs if c < math.inf] or [math.inf]),
-        fastest=sum(c == least < math.inf for c, least in zip(entrant.costs, fewest, strict=True)),
+        fastest=sum(c == least < math.inf for c, least in zip(solver.costs, fewest, strict=True)),
         certified=sum(row.certified for row in rows) / seeds,
         failed=sum(row.failed for row in rows) / seeds,
         contradicted=sum(row.status == CONTRADICTED for row in rows) / seeds,
