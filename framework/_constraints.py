@@ -31,6 +31,10 @@ class Constraint:
     high: tuple[float, ...] = (0.0,)
     args: tuple[Any, ...] = ()
 
+    @property
+    def has_equality(self) -> bool:
+        return bool(np.equal(self.low, self.high).any())
+
     def ends(self, count: int | None = None) -> list[tuple[float, float]]:
         """`low` and `high` for each of `count` values, by default as many as they have."""
         count = max(len(self.low), len(self.high)) if count is None else count

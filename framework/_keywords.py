@@ -19,8 +19,8 @@ _ADVICE = {
         "n_jobs processes": "Parallel trials are set by workers.",
         "lipschitz L": "The Lipschitz or Hölder constant is constant.",
         "seed rng random_state": "Every method is deterministic, so there is no seed.",
-        "timeout maxtime": "Give the method a TimeLimit as its stop, or set trial_timeout.",
-        "options xtol": "The settings of a method, and xtol, go to preset.",
+        "timeout maxtime": "The limit in seconds is max_time, or for one trial trial_timeout.",
+        "options": "The settings of a method go to preset.",
     }.items()
     for name in names.split()
 }

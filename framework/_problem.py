@@ -49,19 +49,9 @@ class Problem:
     Attributes:
         objective: Called as `objective(x, *args)`. May be None for an ask/tell run.
         bounds: One pair, and x is a float; or a pair per variable, and x has shape `(n,)`.
-        vectorized: The objective takes shape `(S,)` or `(n, S)` and returns S values.
-        jac: `jac(x, *args)` gives the gradient, shaped like x; or True, and the objective gives
-            `(value, gradient)`.
-        gradient_constant: The promise `|∇f(x) - ∇f(y)| <= gradient_constant * |x - y|`, which the
-            rules for smooth functions take in place of `constant`.
-        prove: Trace the objective, and prove the result from its graph with no constant.
-        constraints: One or several: a function of x whose values must be at most 0, a formula such
-            as "x + y <= 1", or one of SciPy's constraints. For ask and tell, it may be the number
-            of values that will be told.
-        equality_tol: By how much an equality may be missed.
-        integrality: For each variable, whether it is whole. Its bounds are rounded inwards.
-        scale: "linear" or "log", for all variables or for each.
-        x0: One or several points to try first, and to descend from.
+        maximize: Seek the maximum. The other keywords are those of `minimize`.
+        constraints: For ask and tell, it may also be the number of values that will be told.
+        integrality: The bounds of a whole variable are rounded inwards.
     """
 
     objective: Callable[..., Any] | None = attrs.field(validator=_check_objective)

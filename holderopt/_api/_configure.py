@@ -2,7 +2,6 @@
 
 import functools
 import operator
-from collections.abc import Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -12,24 +11,16 @@ from holderopt.estimators import Derived, Given
 from holderopt.framework import InputError, Problem, Solver, StopCriterion
 from holderopt.framework._constraints import Linear
 from holderopt.framework._errors import InputTypeError, unknown_name
-from holderopt.framework.contracts import check_real
 from holderopt.framework.contracts._checks import brief
 from holderopt.framework.modelling.formula import Formula
 from holderopt.framework.modelling.formula._doubts import refuse_doubts
-from holderopt.strategies import Gap, MaxBoxes, MaxEvals, Penalty, TimeLimit, Width
+from holderopt.strategies import Penalty
 
+from ._by_name import BY_VARIABLE, VariableNames
 from ._default import default_solver
+from ._options import CRITERIA, read_option
 from ._read_formula import read_formula
 
-#: The criterion that holds each limit, and its field.
-_LIMITS: dict[str, tuple[type[Any], str]] = {
-    "tol": (Gap, "tol"),
-    "rtol": (Gap, "rtol"),
-    "xtol": (Width, "xtol"),
-    "max_evals": (MaxEvals, "max_evals"),
-    "max_boxes": (MaxBoxes, "max_boxes"),
-    "max_time": (TimeLimit, "seconds"),
-}
 #: What a proof from the function itself aims at, if it is given no tolerance.
 _PROOF_TOLERANCE = {"tol": 1e-6, "rtol": 1e-6}
 
@@ -56,7 +47,7 @@ def preset(name: str, **options: Any) -> Solver:
 
 def configure(solver: Solver, /, **options: Any) -> Solver:
     """Apply the options of `preset` to any solver."""
-    limits = {key: options.pop(key) for key in _LIMITS if key in options}
+    limits = {key: options.pop(key) for key in CRITERIA if key in options}
     parts = {**attrs.asdict(solver, recurse=False)}
     parts.update({key: options.pop(key) for key in parts if key in options})
     owners: dict[str, list[str]] = {}
@@ -66,7 +57,7 @@ def configure(solver: Solver, /, **options: Any) -> Solver:
                 owners.setdefault(field.alias, []).append(role)
     for key, value in options.items():
         if key not in owners:
-            raise unknown_name("option", key, [*owners, *_LIMITS, *parts])
+            raise unknown_name("option", key, [*owners, *CRITERIA, *parts])
         role, *others = owners[key]
         if others:
             raise InputError(f"both the {role} and the {others[0]} have {key}; set it on the part")
@@ -78,7 +69,7 @@ def pose(
     f: Any, bounds: Any, *, method: Any = None, prove: bool | None = None, **keywords: Any
 ) -> tuple[Problem, Solver]:
     """Read the arguments of `minimize` that describe the problem, the method and its limits."""
-    limits = {key: keywords.pop(key, None) for key in _LIMITS}
+    limits = {key: keywords.pop(key, None) for key in CRITERIA}
     problem = read_problem(f, bounds, prove=False if prove is None else prove, **keywords)
     has_goal = limits["tol"] is not None or limits["rtol"] is not None
     choices = method, problem.constant, problem.gradient_constant
@@ -92,9 +83,9 @@ def read_problem(f: Any, bounds: Any, **keywords: Any) -> Problem:
     """As `Problem`, but f may be text, and formulas that may be misread are refused."""
     if isinstance(f, str):
         f, bounds = read_formula(f, bounds)
-        for key, default in (("integrality", False), ("scale", "linear"), ("x0", None)):
-            if isinstance(keywords.get(key), Mapping):
-                keywords[key] = _in_order(key, keywords[key], f.names, default)
+        variables = VariableNames(f.dimension, f.names)
+        for key, default in BY_VARIABLE.items():
+            keywords[key] = variables.in_order(key, keywords.get(key), default)
     problem = Problem(f, bounds, **keywords)
     if isinstance(f, Formula) and problem.args:
         raise InputError("a formula takes no args: write their values into it")
@@ -106,14 +97,6 @@ def _runs_users_code(problem: Problem) -> bool:
     """Such code is never traced unasked, since its calls may cost or act."""
     functions = problem.objective, *(constraint.function for constraint in problem.constraints)
     return not all(isinstance(function, Formula | Linear) for function in functions)
-
-
-def _in_order(
-    key: str, by_name: Mapping[str, Any], names: Sequence[str], default: Any
-) -> list[Any]:
-    for name in by_name.keys() - set(names):
-        raise unknown_name(f"variable in {key}", name, names)
-    return [by_name.get(name, default) for name in names]
 
 
 def solver_for(problem: Problem, method: str | Solver | None, **limits: Any) -> Solver:
@@ -137,12 +120,10 @@ def solver_for(problem: Problem, method: str | Solver | None, **limits: Any) -> 
 def _limited(solver: Solver, limits: dict[str, Any]) -> Solver:
     """Each limit that is given is set in the criterion of its kind, which is added if need be."""
     settings: dict[type[Any], dict[str, Any]] = {}
-    if limits.get("max_time") is not None:
-        check_real("max_time", limits["max_time"], above=0)
     for key, value in limits.items():
         if value is not None:
-            kind, field = _LIMITS[key]
-            settings.setdefault(kind, {})[field] = value
+            field = "seconds" if key == "max_time" else key
+            settings.setdefault(CRITERIA[key], {})[field] = read_option(key, value)
     if not settings:
         return solver
     present: tuple[Any, ...] = () if solver.stop is None else solver.stop.alternatives()

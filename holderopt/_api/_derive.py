@@ -1,32 +1,37 @@
 """The constant and the exponent of a function, proved from the function itself."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from holderopt.estimators import Derived
-from holderopt.framework._keywords import with_suggestions
 from holderopt.framework.engine._model import Model
 from holderopt.framework.engine._space import Space
 
 from ._configure import pose
+from ._front_door import front_door
+from ._options import Args
 
 
-@with_suggestions
+@front_door
 def derive_constant(
-    f: Callable[..., Any] | str, bounds: Any, *, args: Any = (), exponent: float | None = None
+    f: Callable[..., Any] | str,
+    bounds: Any,
+    *,
+    exponent: float | None = None,
+    **options: Unpack[Args],
 ) -> tuple[float, float]:
     """Return a `constant` and an `exponent` that are proved to hold for `f` within the bounds.
 
     Args:
-        f, bounds, args: As for `minimize`. A function is traced, as with `prove=True`.
+        f, bounds: As for `minimize`. A function is traced, as with `prove=True`.
         exponent: The one to find a constant for. By default, the largest that can be proved.
 
     Raises:
         InputError: No pair can be proved, as at a jump or a pole. The message gives the cause.
     """
-    problem, _ = pose(f, bounds, args=args, exponent=1.0 if exponent is None else exponent)
+    problem, _ = pose(f, bounds, exponent=1.0 if exponent is None else exponent, **options)
     if not problem.dimension:
         return 1.0, problem.exponent
     model, space = Model.traced(problem), Space(problem)

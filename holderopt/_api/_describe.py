@@ -2,10 +2,9 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from typing import Any, Unpack
 
 import attrs
-import numpy as np
 from typing_extensions import override
 
 from holderopt._equations._arguments import read_equations
@@ -16,7 +15,6 @@ from holderopt.framework._hypotheses import (
     given_gradient_constant,
     widened_equalities,
 )
-from holderopt.framework._keywords import with_suggestions
 from holderopt.framework.expressions import OPERATIONS, Graph
 from holderopt.framework.modelling.formula import Formula
 from holderopt.framework.modelling.formula._comparisons import is_equation
@@ -25,6 +23,8 @@ from holderopt.framework.modelling.formula._writer import write, write_number
 from holderopt.framework.modelling.tracing import trace
 
 from ._configure import read_problem
+from ._front_door import front_door
+from ._options import OPTIONS, DescribeOptions
 
 #: Of each kind, this many lines are printed.
 _MOST_SHOWN = 40
@@ -85,49 +85,25 @@ class Description:
         return "\n".join(lines)
 
 
-@with_suggestions
+@front_door
 def describe(
     f: Callable[..., Any] | str | Sequence[Callable[..., Any] | str],
     bounds: Any,
-    *,
-    args: Any = (),
-    constraints: Any = None,
-    equality_tol: float | None = None,
-    integrality: Any = None,
-    scale: Any = None,
-    x0: Any = None,
-    constant: float | None = None,
-    exponent: float | None = None,
-    gradient_constant: float | None = None,
-    jac: Callable[..., Any] | bool | None = None,
-    vectorized: bool | None = None,
-    maximize: bool | None = None,
+    **options: Unpack[DescribeOptions],
 ) -> Description:
     """Show how a problem is understood, without solving it. Python functions are traced.
 
     Args:
-        f: An objective, as for `minimize`, whose keywords these are. Or a list of equations, as
-            for `solve_system`, or one with `=`; these take only `args`.
+        f, bounds: As for `minimize`. Or f is a list of equations, as for `solve_system`, or one
+            with `=`; these take only `args`.
     """
-    keywords = {
-        "constraints": constraints,
-        "equality_tol": equality_tol,
-        "integrality": integrality,
-        "scale": scale,
-        "x0": x0,
-        "constant": constant,
-        "exponent": exponent,
-        "gradient_constant": gradient_constant,
-        "jac": jac,
-        "vectorized": vectorized,
-        "maximize": maximize,
-    }
-    given = {name: value for name, value in keywords.items() if value is not None}
     equations: Any = [f] if isinstance(f, str) and is_equation(f) else f
     if not isinstance(equations, list | tuple):
-        return describe_problem(read_problem(f, bounds, args=args, **given))
-    if given:
-        raise InputError(f"equations take no {next(iter(given))}")
+        return describe_problem(read_problem(f, bounds, **options))
+    args = options.pop("args", ())
+    for name, value in options.items():
+        if value is not None and value is not OPTIONS[name].default:
+            raise InputError(f"equations take no {name}")
     if not (equations and all(callable(g) or isinstance(g, str) for g in equations)):
         raise InputError("equations must be a list of functions or formulas")
     functions, bounds = read_equations(equations, bounds, args)
@@ -148,7 +124,7 @@ def describe_problem(problem: Problem) -> Description:
 
 
 def _given(problem: Problem) -> Iterator[object]:
-    if any(np.equal(one.low, one.high).any() for one in problem.constraints):
+    if any(one.has_equality for one in problem.constraints):
         yield widened_equalities(problem.equality_tol)
     if problem.constant is not None:
         yield given_constant(problem.constant, problem.exponent)

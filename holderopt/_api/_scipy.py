@@ -1,7 +1,6 @@
 """holderopt as a custom method of SciPy's `minimize` and `minimize_scalar`."""
 
 import functools
-import inspect
 import math
 import warnings
 from collections.abc import Callable
@@ -10,7 +9,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from holderopt._evaluation import Execution, wants_intermediate_result
+from holderopt._evaluation import wants_intermediate_result
 from holderopt.framework import InputError, Problem, Progress
 from holderopt.framework._errors import unknown_name
 from holderopt.framework._extras import require
@@ -20,6 +19,7 @@ from holderopt.framework.engine._plan import uses_gradients
 
 from ._configure import pose
 from ._minimize import minimize
+from ._options import ExecutionOptions, MinimizeOptions, split
 
 #: SciPy's usual names for what `minimize` calls otherwise.
 _ALIASES = {
@@ -28,6 +28,8 @@ _ALIASES = {
     "maxiter": "max_evals",
     "disp": "progress",
 }
+#: For SciPy's local methods. Their `xtol` is the length of a last step, not the width of a cell.
+_UNUSED = "hess", "hessp", "bracket", "xtol"
 #: SciPy's own numbers, where it has one.
 _STATUS_CODES = {
     "max-evals": 1,
@@ -58,8 +60,8 @@ def scipy_method(
     with the options `initial`, `journal` and `vectorized`.
 
     `jac` is passed on if the method uses gradients. `options` takes the keywords of
-    `holderopt.minimize`. The `OptimizeResult` has the fields of a `Result`, with a number in
-    `status` and its name in `reason`.
+    `holderopt.minimize`, but for `xtol`. The `OptimizeResult` has the fields of a `Result`, with a
+    number in `status` and its name in `reason`.
     """
     optimize = require("scipy.optimize", "scipy")
     if bounds is None:
@@ -103,7 +105,7 @@ def _start(x0: Any, bounds: Any, keywords: dict[str, Any]) -> Any:
 
 
 def _keywords(options: dict[str, Any], warning: type[Warning]) -> dict[str, Any]:
-    valid = [*list(inspect.signature(minimize).parameters)[2:], *_ALIASES]
+    valid = [name for name in (*MinimizeOptions.__annotations__, *_ALIASES) if name not in _UNUSED]
     keywords: dict[str, Any] = {}
     for name, value in options.items():
         if value is None:
@@ -118,10 +120,8 @@ def _keywords(options: dict[str, Any], warning: type[Warning]) -> dict[str, Any]
             keywords[keyword] = bool(value) if name == "disp" else value
         elif value is not False:
             # SciPy may add keywords of its own, so an unknown one cannot be an error.
-            unused = name in ("hess", "hessp", "bracket")
-            problem = (
-                f"holderopt does not use {name}" if unused else unknown_name("option", name, valid)
-            )
+            unused = f"holderopt does not use {name}"
+            problem = unused if name in _UNUSED else unknown_name("option", name, valid)
             warnings.warn(str(problem), warning, stacklevel=4)
     return keywords
 
@@ -130,10 +130,7 @@ def _with_jac(
     fun: Any, jac: Any, bounds: Any, keywords: dict[str, Any], warning: type[Warning]
 ) -> tuple[Any, Any]:
     """The objective and the `jac` to pass on. SciPy's callers pass one whatever the method."""
-    execution = attrs.fields_dict(Execution)
-    _, solver = pose(
-        fun, bounds, jac=True, **{k: v for k, v in keywords.items() if k not in execution}
-    )
+    _, solver = pose(fun, bounds, jac=True, **split(keywords, ExecutionOptions)[1])
     needed = solver.bounding.needs_gradient
     # For jac=True, SciPy splits the pair with a cache of one point. Threads would share that, and
     # tracing cannot follow it.

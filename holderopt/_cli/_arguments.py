@@ -6,10 +6,11 @@ import itertools
 import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from typing_extensions import override
 
+from holderopt._api._options import OPTIONS, TYPES, read_option
 from holderopt._api._read_formula import read_formula
 from holderopt._equations._arguments import read_equations
 from holderopt._loading import load_object
@@ -73,9 +74,11 @@ def number(text: str) -> float:
     if text.strip().lower().lstrip("+-") in ("inf", "infinity", "nan"):
         raise argparse.ArgumentTypeError(f"must be finite, not {text.strip()}")
     try:
-        return parse_number(text.strip())
+        value = parse_number(text.strip())
     except InputError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
+    # Messages then show a whole number as it was typed.
+    return int(text) if re.fullmatch(r" *-?[0-9]+", text) else value
 
 
 class _AddBounds(argparse.Action):
@@ -108,20 +111,31 @@ def add_domain(parser: argparse.ArgumentParser, *, required: bool) -> None:
     )
 
 
-def add_limits_and_output(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--max-evals", type=number, metavar="N", help="a hard cap on trials")
-    parser.add_argument("--max-time", type=number, metavar="SECONDS", help="a limit on the time")
+def add_options(parser: argparse.ArgumentParser, *names: str, **own_help: str) -> None:
+    """A flag for each of these options of the table. A command may give its own help for one."""
+    for name in (*names, *own_help):
+        kind, default = TYPES[name], OPTIONS[name].default
+        takes: dict[str, Any] = {"type": number, "metavar": "NUMBER"}
+        if bool in (kind, *get_args(kind)):
+            takes, default = {"action": "store_true"}, None
+        elif str in get_args(kind):
+            takes = {"metavar": "FILE" if name == "journal" else "NAME"}
+        said = own_help.get(name) or OPTIONS[name].help.replace("`", "")
+        said += "" if default is None else f" Default: {default:g}."
+        parser.add_argument(f"--{name.replace('_', '-')}", default=None, help=said, **takes)
+    parser.set_defaults(from_table=(*names, *own_help))
+
+
+def given_options(options: argparse.Namespace) -> dict[str, Any]:
+    """Those of `add_options` that the user gave, as keywords for a front door."""
+    values = {name: getattr(options, name) for name in options.from_table}
+    return {name: read_option(name, value) for name, value in values.items() if value is not None}
+
+
+def add_output(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     parser.add_argument(
         "--describe", action="store_true", help="print what was understood, and solve nothing"
-    )
-
-
-def add_prove(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--prove",
-        action="store_true",
-        help="prove the verdict from the functions, with no constant",
     )
 
 
@@ -132,16 +146,11 @@ def bounds_of(options: argparse.Namespace) -> Any:
     return options.bounds[0] if len(options.bounds) == 1 else options.bounds
 
 
-def whole(count: float | None) -> Any:
-    """Show a whole number as one in messages. Others are left for the library to refuse."""
-    return int(count) if count is not None and count.is_integer() else count
-
-
 def read_objective(text: str, options: argparse.Namespace) -> tuple[Callable[..., Any], Any]:
     """The function, and the bounds in the order of its variables."""
     if is_reference(text):
         bounds = bounds_of(options)
-        return _load(text), bounds
+        return load_function(text), bounds
     return read_formula(text, _formula_bounds(options))
 
 
@@ -150,7 +159,7 @@ def read_system(
 ) -> tuple[Sequence[Callable[..., Any]], Any]:
     """The equations as functions that are to be 0, and the bounds in the order of the variables."""
     bounds = bounds_of(options) if any(map(is_reference, texts)) else _formula_bounds(options)
-    given = [_load(text) if is_reference(text) else text for text in map(str.strip, texts)]
+    given = [load_function(text) if is_reference(text) else text for text in map(str.strip, texts)]
     return read_equations(given, bounds, ())
 
 
@@ -170,7 +179,7 @@ def is_reference(text: str) -> bool:
     return bool(colon) and name.replace(".", "_").isidentifier() and " " not in module
 
 
-def _load(text: str) -> Callable[..., Any]:
+def load_function(text: str) -> Callable[..., Any]:
     """`module:function`, from the working folder or the installed packages."""
     function: Callable[..., Any] = load_object(text, Path.cwd())
     if not callable(function):

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from holderopt._api._by_name import BY_VARIABLE, VariableNames
 from holderopt._loading import load_object
 from holderopt.framework import InputError, Problem
 from holderopt.framework._constraints import Constraint
-from holderopt.framework._errors import unknown_name
 from holderopt.framework.modelling.formula import parse_number
 
-from ._arguments import is_reference, names_in, number
+from ._arguments import is_reference, names_in
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,9 +24,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=[],
         help='once for each: a formula such as "x + y <= 1", with <=, >= or ==; or '
         "module:function, whose values must be at most 0",
-    )
-    parser.add_argument(
-        "--equality-tol", type=number, help="by how much an equality may be missed (default: 1e-8)"
     )
     several: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
     parser.add_argument("--integer", metavar="NAME", help="the variables that are whole", **several)
@@ -49,13 +46,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def with_feasible_set(about_f: dict[str, Any], options: argparse.Namespace) -> dict[str, Any]:
     """Add these options to the arguments of `pose`, which may have constraints already."""
     bounds, f = about_f["bounds"], about_f["f"]
-    variables = _Variables(len(Problem(None, bounds).box), names_in([f]))
-    whole = list(about_f.get("integrality") or [False] * variables.count)
-    for name in options.integer:
-        whole[variables.place("--integer", name)] = True
+    variables = VariableNames(len(Problem(None, bounds).box), names_in([f]))
+    whole = {name.strip(): True for name in options.integer}
+    listed = about_f.get("integrality") or False
     each: dict[str, Any] = {
-        "integrality": whole,
-        "scale": _scales(options.scale, variables),
+        "integrality": np.logical_or(variables.in_order("--integer", whole, False), listed),
+        "scale": _scales(options.scale, variables) if options.scale else None,
         "x0": [_point(words, variables) for words in options.x0] or None,
     }
     try:
@@ -65,63 +61,37 @@ def with_feasible_set(about_f: dict[str, Any], options: argparse.Namespace) -> d
         raise InputError(message) from None
     constraints = [one for text in options.constraint for one in _read(text.strip(), f, bounds)]
     each["constraints"] = [*about_f.get("constraints", ()), *constraints]
-    if options.equality_tol is not None:
-        each["equality_tol"] = options.equality_tol
-        if not any(np.equal(one.low, one.high).any() for one in constraints):
-            raise InputError("--equality-tol has no effect: no constraint is an equality")
+    if options.equality_tol is not None and not any(one.has_equality for one in constraints):
+        raise InputError("--equality-tol has no effect: no constraint is an equality")
     return about_f | each
 
 
-class _Variables:
-    """A formula's own names, or else x1, x2, ..., also known as x, y, z and x[0], x[1], ...."""
-
-    def __init__(self, count: int, names: Sequence[str]) -> None:
-        self.count = count
-        self.names = list(names) or [f"x{i + 1}" if count > 1 else "x" for i in range(count)]
-        self._places = {name: place for place, name in enumerate(self.names)}
-        if not names:
-            self._places |= {f"x[{place}]": place for place in range(count)}
-            self._places |= {"x1": 0, **dict(zip("xyz", range(count), strict=False))}
-
-    def place(self, flag: str, name: str) -> int:
-        if (name := name.strip()) not in self._places:
-            raise unknown_name(f"variable in {flag}", name, self.names)
-        return self._places[name]
-
-    def by_place(self, flag: str, words: Sequence[str]) -> dict[int, str]:
-        """Read words of the form NAME=VALUE, or else one plain value for each variable."""
-        if not any("=" in word for word in words):
-            if len(words) != self.count:
-                raise InputError(
-                    f"{flag} has {len(words)} value(s) for {self.count} variable(s): give one for "
-                    f"each of {', '.join(self.names)}, with spaces between them"
-                )
-            return {place: word.strip() for place, word in enumerate(words)}
-        values: dict[int, str] = {}
-        for word in words:
-            name, equals, value = word.partition("=")
-            if not equals:
-                raise InputError(f"{flag} needs a name for every value or for none: {word.strip()}")
-            if (place := self.place(flag, name)) in values:
-                raise InputError(f"{flag} gives {name.strip()} twice")
-            values[place] = value.strip()
-        return values
+def _one_each(flag: str, words: Sequence[str], variables: VariableNames, default: Any) -> list[str]:
+    """Read words of the form NAME=VALUE, or else one plain value for each variable."""
+    plain, names = [word.strip() for word in words if "=" not in word], variables.names
+    if not plain:
+        pairs = [word.split("=", 1) for word in words]
+        return variables.listed(flag, [(name.strip(), v.strip()) for name, v in pairs], default)
+    if len(plain) < len(words):
+        raise InputError(f"{flag} needs a name for every value or for none: {plain[0]}")
+    if len(plain) != len(names):
+        raise InputError(
+            f"{flag} has {len(plain)} value(s) for {len(names)} variable(s): give one for each of "
+            f"{', '.join(names)}, with spaces between them"
+        )
+    return plain
 
 
-def _scales(words: list[str], variables: _Variables) -> list[str] | None:
-    if not words:
-        return None
+def _scales(words: list[str], variables: VariableNames) -> list[str]:
     for_all = len(words) == 1 and "=" not in words[0]
-    given = variables.by_place("--scale", words * variables.count if for_all else words)
-    return [given.get(place, "linear") for place in range(variables.count)]
+    words = words * len(variables.names) if for_all else words
+    return _one_each("--scale", words, variables, BY_VARIABLE["scale"])
 
 
-def _point(words: Sequence[str], variables: _Variables) -> list[float]:
-    given = variables.by_place("--x0", words)
-    if missing := [name for place, name in enumerate(variables.names) if place not in given]:
-        raise InputError(f"--x0 lacks a value for {', '.join(missing)}")
+def _point(words: Sequence[str], variables: VariableNames) -> list[float]:
+    texts = _one_each("--x0", words, variables, None)
     try:
-        return [parse_number(given[place]) for place in range(variables.count)]
+        return list(map(parse_number, texts))
     except InputError as error:
         raise InputError(f"--x0: {error}") from None
 

@@ -1,10 +1,11 @@
 """Print results, for people or as strict JSON."""
 
+import importlib.util
 import json
 import math
 import sys
 import traceback
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext, redirect_stdout
 from typing import Any
 
@@ -61,7 +62,9 @@ def with_variables(fields: Mapping[str, Any], names: Sequence[str]) -> dict[str,
     return result
 
 
-def print_description(description: Description, as_json: bool) -> int:
+def print_description(describe: Callable[[], Description], as_json: bool) -> int:
+    with users_code(as_json):
+        description = describe()
     if as_json:
         print_json(attrs.asdict(description))
     else:
@@ -78,6 +81,10 @@ def print_verdict(result: Any, names: Sequence[str], as_json: bool) -> int:
         del fields["hypotheses"]
         print_result(fields, result.hypotheses)
     return exit_code(result.verdict != "unfinished", result.message)
+
+
+def can_show_progress() -> bool:
+    return sys.stderr.isatty() and importlib.util.find_spec("tqdm") is not None
 
 
 def exit_code(success: bool, message: str) -> int:

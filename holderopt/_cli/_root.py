@@ -9,18 +9,19 @@ from functools import partial
 from typing import Any
 
 from holderopt._api._describe import describe
+from holderopt._api._options import Budgets
 from holderopt._equations import find_root, find_roots, find_touching_root
 from holderopt.framework import InputError, TracingError
 from holderopt.framework.modelling.formula import Formula
 
 from ._arguments import (
     add_domain,
-    add_limits_and_output,
-    add_prove,
+    add_options,
+    add_output,
+    given_options,
     names_in,
     number,
     read_system,
-    whole,
 )
 from ._output import (
     exit_code,
@@ -35,15 +36,13 @@ from ._output import (
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("function", help="a formula in x, an equation, or module:function")
     add_domain(parser, required=True)
-    parser.add_argument("--constant", type=number, help="its Hölder constant")
-    parser.add_argument("--exponent", type=number, default=1.0, help="its exponent (default: 1)")
+    add_options(parser, "constant", "exponent", "prove", *Budgets.__annotations__)
     parser.add_argument("--tol", type=number, help="the residual that counts as a near-root")
     which = parser.add_mutually_exclusive_group()
     which.add_argument("--start", help="the root nearest this end: left (the default) or right")
     which.add_argument("--all", action="store_true", help="find every root")
     which.add_argument("--touching", action="store_true", help="bracket a root that g only touches")
-    add_prove(parser)
-    add_limits_and_output(parser)
+    add_output(parser)
 
 
 def execute(options: argparse.Namespace) -> int:
@@ -53,22 +52,19 @@ def execute(options: argparse.Namespace) -> int:
     if others:
         raise InputError("root takes one equation; for several, use `holderopt system`")
     if options.describe:
-        with users_code(options.json):
-            description = describe([g], bounds)
-        return print_description(description, options.json)
-    provable = isinstance(g, Formula) and options.constant is None and options.exponent == 1
+        return print_description(lambda: describe([g], bounds), options.json)
+    provable = isinstance(g, Formula) and options.constant is None and options.exponent in (None, 1)
     if options.touching and options.constant is None and not (options.prove or provable):
         raise InputError("--touching needs --constant or --prove; with neither, use --all")
     find: Callable[..., Any] = partial(find_root, start=options.start or "left")
     if options.all or options.touching:
         find = find_roots if options.all else find_touching_root
-    known = {"constant": options.constant, "exponent": options.exponent, "tol": options.tol}
-    find = partial(find, g, bounds, max_evals=whole(options.max_evals), **known)
+    find = partial(find, g, bounds, tol=options.tol, **given_options(options))
     with users_code(options.json):
         if provable and not (options.prove or options.touching):
             roots = _proved_or_guessed(find, options.max_time)
         else:
-            roots = find(prove=options.prove or provable, max_time=options.max_time)
+            roots = find(prove=options.prove or provable)
     names = names_in([g])
     if options.json or not options.all:
         return print_verdict(roots, names, options.json)
@@ -84,13 +80,15 @@ def _proved_or_guessed(find: Callable[..., Any], max_time: float | None) -> Any:
     """Try a proof. If it is unfinished and the heuristic has an answer, return that instead."""
     proved, start = None, time.monotonic()
     try:
-        if (proved := find(prove=True, max_time=max_time)).verdict != "unfinished":
+        if (proved := find(prove=True)).verdict != "unfinished":
             return proved
         reason = proved.message
     except TracingError as error:
         reason = str(error)
     left = max_time and max(max_time - (time.monotonic() - start), math.ulp(0.0))
-    if (guessed := find(max_time=left)).verdict == "unfinished" and proved is not None:
+    if (
+        guessed := find(max_time=left, max_boxes=None)
+    ).verdict == "unfinished" and proved is not None:
         return proved
     print(f"not proved, so this is a heuristic's answer: {reason}", file=sys.stderr)
     return guessed

@@ -1,7 +1,6 @@
 """Run a study file, and write its tables and report."""
 
 import argparse
-import importlib.util
 import sys
 import textwrap
 from pathlib import Path
@@ -11,6 +10,8 @@ from holderopt.studies._judging._comparison import comparisons
 from holderopt.studies._judging._results import CONTRADICTED
 from holderopt.studies._reporting._markup import plain_table
 from holderopt.studies._reporting._tables import counted, summaries
+
+from ._output import can_show_progress
 
 _RUNS_SHOWN = 10
 
@@ -35,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(options: argparse.Namespace) -> int:
     study = load_study(options.study)
-    progress = sys.stderr.isatty() and importlib.util.find_spec("tqdm") is not None
+    progress = can_show_progress()
     try:
         results = run_study(study, options.out, workers=options.workers, progress=progress)
     except KeyboardInterrupt:

@@ -1,7 +1,6 @@
 """Find the global minimum of a formula, a catalogue problem or a Python function."""
 
 import argparse
-import importlib.util
 import math
 import re
 import sys
@@ -13,8 +12,8 @@ import attrs
 from holderopt import problems
 from holderopt._api._configure import configure, pose, solver_for
 from holderopt._api._describe import describe_problem
+from holderopt._api._options import CRITERIA, ExecutionOptions, split
 from holderopt._evaluation import Execution
-from holderopt._loading import load_object
 from holderopt.framework import InputError, Problem, Result, Solver
 from holderopt.framework.engine.sampling.tables._array_run import start_array_run
 from holderopt.framework.modelling.formula import Formula, parse_number
@@ -22,15 +21,16 @@ from holderopt.framework.modelling.formula import Formula, parse_number
 from . import _feasible_set
 from ._arguments import (
     add_domain,
-    add_limits_and_output,
+    add_options,
+    add_output,
     bounds_of,
-    is_reference,
+    given_options,
+    load_function,
     names_in,
-    number,
     read_objective,
-    whole,
 )
 from ._output import (
+    can_show_progress,
     exit_code,
     print_description,
     print_json,
@@ -45,7 +45,7 @@ _SHOWN_REGIONS = 5
 #: The exit code of a proof that no point is feasible. Merely finding none gives 1.
 _INFEASIBLE = 3
 #: These choose the method, or mean nothing to the prover.
-_NOT_PROVED_UNASKED = ("method", "set", "journal", "batch", "trial_timeout", "jac")
+_NOT_PROVED_UNASKED = ("method", "set", "journal", "batch", "asynchronous", "trial_timeout", "jac")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -54,21 +54,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add_domain(parser, required=False)
     _feasible_set.add_arguments(parser)
-    parser.add_argument(
-        "--prove",
-        action="store_true",
-        help="prove from the function itself, as is the default for a formula with --tol",
-    )
-    parser.add_argument("--constant", type=number, help="the Lipschitz or Hölder constant")
-    parser.add_argument("--exponent", type=number, help="the Hölder exponent (default: 1)")
-    parser.add_argument(
-        "--gradient-constant", type=number, help="the Lipschitz constant of the gradient"
+    add_options(
+        parser,
+        *("constant", "exponent", "gradient_constant", "equality_tol", "maximize", *CRITERIA),
+        *("workers", "batch", "asynchronous", "trial_timeout", "journal", "max_cells"),
+        method="A preset from `holderopt list`.",
+        prove="Prove from the function itself, as is the default for a formula with --tol.",
     )
     parser.add_argument("--jac", metavar="MODULE:FUNCTION", help="the gradient")
-    parser.add_argument("--tol", type=number, help="stop when the gap is proved to be within this")
-    parser.add_argument("--rtol", type=number, help="or within this share of the best value")
-    parser.add_argument("--xtol", type=number, help="stop when the selected cell is this narrow")
-    parser.add_argument("--method", help="a preset from `holderopt list`")
     parser.add_argument(
         "--set",
         action="append",
@@ -76,49 +69,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=VALUE",
         help="a setting or a part, such as reliability=1.5, reducer=hilbert or bounding=my:Rule",
     )
-    parser.add_argument("--maximize", action="store_true", help="find the maximum instead")
-    parser.add_argument(
-        "--workers",
-        type=number,
-        default=1.0,
-        metavar="N",
-        help="how many processes evaluate f or share a proof, or -1 for one per core (default: 1)",
-    )
-    parser.add_argument(
-        "--trial-timeout", type=number, metavar="SECONDS", help="fail a trial that takes longer"
-    )
-    parser.add_argument("--batch", type=number, metavar="N", help="trials per round")
-    parser.add_argument("--journal", metavar="FILE", help="record trials here, and resume from it")
     parser.add_argument("--plot", metavar="FILE", help="draw the search; a .gif is animated")
     parser.add_argument("--quiet", action="store_true", help="show no progress bar")
-    parser.add_argument("--max-boxes", type=number, metavar="N", help="a cap on the cells bounded")
-    add_limits_and_output(parser)
+    add_output(parser)
 
 
 def execute(options: argparse.Namespace) -> int:
-    about_f = _about_f(options)
-    problem, solver = _pose(about_f, options)
+    of_execution, given = split(given_options(options), ExecutionOptions)
+    keywords = _feasible_set.with_feasible_set(_about_f(options) | given, options)
+    problem, solver = _pose(keywords, options)
     if options.describe:
-        with users_code(options.json):
-            description = describe_problem(problem)
-        return print_description(description, options.json)
+        return print_description(lambda: describe_problem(problem), options.json)
     if _arrays_pay(problem, solver, options):
-        in_arrays, array_solver = _pose({**about_f, "vectorized": True}, options)
+        in_arrays, array_solver = _pose({**keywords, "vectorized": True}, options)
         if start_array_run(array_solver, in_arrays) is not None:
             problem, solver = in_arrays, array_solver
     if options.plot:
         from holderopt.plots._files import check_path
 
         check_path(options.plot)
-    execution = Execution(
-        progress=not options.quiet
-        and sys.stderr.isatty()
-        and bool(importlib.util.find_spec("tqdm")),
-        workers=whole(options.workers),
-        trial_timeout=options.trial_timeout,
-        batch=whole(options.batch),
-        journal=options.journal,
-    )
+    execution = Execution(progress=not options.quiet and can_show_progress(), **of_execution)
     try:
         with users_code(options.json):
             result = execution.solve(solver, problem)
@@ -150,10 +120,8 @@ def _about_f(options: argparse.Namespace) -> dict[str, Any]:
     if options.jac is not None:
         if ":" not in options.jac:
             raise InputError(f"--jac takes module:function, not {options.jac.strip()!r}")
-        about_f["jac"] = load_object(options.jac.strip(), Path.cwd())
-    given = ("constant", "exponent", "gradient_constant", "maximize")
-    about_f |= {name: v for name in given if (v := getattr(options, name)) is not None}
-    return _feasible_set.with_feasible_set(about_f, options)
+        about_f["jac"] = load_function(options.jac.strip())
+    return about_f
 
 
 def _names_a_problem(text: str, options: argparse.Namespace) -> bool:
@@ -187,14 +155,12 @@ def _from_catalogue(
     }
 
 
-def _pose(about_f: dict[str, Any], options: argparse.Namespace) -> tuple[Problem, Solver]:
-    limits = {name: getattr(options, name) for name in ("tol", "rtol", "xtol", "max_time")}
-    limits |= {name: whole(getattr(options, name)) for name in ("max_evals", "max_boxes")}
+def _pose(keywords: dict[str, Any], options: argparse.Namespace) -> tuple[Problem, Solver]:
     by_trial = any(getattr(options, name) not in (None, []) for name in _NOT_PROVED_UNASKED)
-    runs_users_code = any(map(is_reference, options.constraint))
-    prove = True if options.prove else False if by_trial or runs_users_code else None
+    prove = options.prove or (False if by_trial else None)
     method = None if options.method == "default" else options.method
-    problem, solver = pose(**about_f, method=method, prove=prove, **limits)
+    problem, solver = pose(**keywords | {"method": method, "prove": prove})
+    limits = {name: keywords.get(name) for name in CRITERIA}
     chosen = {}
     if options.set:
         from holderopt.studies._reading._solver_text import read_options
@@ -224,15 +190,10 @@ def _setting(text: str) -> tuple[str, Any]:
 def _arrays_pay(problem: Problem, solver: Solver, options: argparse.Namespace) -> bool:
     """Whether a cheap function is likely to need many trials, in no particular order."""
     cheap = isinstance(problem.objective, Formula) or ":" not in options.function
-    cheap = cheap and not problem.jac
-    by_trial = options.journal or options.batch or options.workers != 1 or options.xtol
-    if (
-        not cheap
-        or by_trial
-        or options.trial_timeout
-        or problem.constant is None
-        or not problem.dimension
-    ):
+    by_trial = options.journal or options.batch or options.trial_timeout or options.xtol
+    if not cheap or problem.jac or by_trial or options.workers not in (None, 1):
+        return False
+    if problem.constant is None or not problem.dimension:
         return False
     budget = options.max_evals or (math.inf if options.tol else 0)
     if budget < _MANY_TRIALS or options.tol is None:

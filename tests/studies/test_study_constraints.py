@@ -190,7 +190,7 @@ def test_a_baseline_starts_at_x0_and_searches_the_logarithm(run):
         ('constraints = "math:pi"', "", "it must be a function"),
         ("equality_tol = 0.1", "", "equality_tol: has no effect"),
         ("integrality = [true, true, true]", "", "integrality: .* each of the 2"),
-        ("integrality.x = true", "", "integrality: can be a table only"),
+        ("integrality.h = true", "", "integrality: unknown variable in integrality 'h'"),
         ('scale = "log"', "", "scale: .* above zero"),
         ("x0 = [6, 1]", "", "x0: .* outside the bounds"),
         ("x0 = [0.5, 1], integrality = true", "", "x0: .* to be whole"),

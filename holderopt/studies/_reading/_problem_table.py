@@ -1,36 +1,28 @@
 """Read the table of one of the user's own problems."""
 
-import functools
 from typing import Any
 
 import attrs
 
+from holderopt._api._by_name import BY_VARIABLE, VariableNames
+from holderopt._api._options import read_option
 from holderopt._api._read_formula import read_formula
 from holderopt._loading import Snapshot
 from holderopt.framework import InputError, Problem
 from holderopt.framework._bounds import read_bounds
-from holderopt.framework._errors import unknown_name
-from holderopt.framework.contracts import check_constant, check_flag, check_real
-from holderopt.framework.contracts._checks import brief, check_exponent
+from holderopt.framework.contracts import check_flag, check_real
+from holderopt.framework.contracts._checks import brief
 from holderopt.framework.modelling.formula import parse_formula, parse_number
 
 from ._faults import Faults
 from ._keys import Table, check_name, check_text, read_table, report_missing, subkey
 from ._problems import StudyProblem
 
-_NUMBERS: dict[str, Any] = {
-    "constant": check_constant,
-    "exponent": check_exponent,
-    "gradient_constant": functools.partial(check_real, above=0),
-    "equality_tol": functools.partial(check_real, least=0),
-    "optimum": check_real,
-}
+_NUMBERS = ("constant", "exponent", "gradient_constant", "equality_tol", "optimum")
 _FLAGS = ("maximize", "prove")
 _NAMES = ("name", "group")
-#: These depend on the bounds and on each other. The value is for a variable that is not named.
-_BY_VARIABLE = {"integrality": False, "scale": "linear", "x0": None}
 _PLAIN = (*_NAMES, "formula", "function", "jac", "bounds", *_NUMBERS, *_FLAGS, "constraints")
-_KEYS = (*_PLAIN, *_BY_VARIABLE, "optimum_at")
+_KEYS = (*_PLAIN, *BY_VARIABLE, "optimum_at")
 
 
 def read_own_problem(
@@ -98,7 +90,7 @@ def _read_plain(table: Table, faults: Faults, key: str) -> tuple[Table, tuple[st
 
 def _read_value(name: str, value: Any) -> Any:
     if name in _NUMBERS:
-        return _NUMBERS[name](name, _numbers(value))
+        return (check_real if name == "optimum" else read_option)(name, _numbers(value))
     if name == "bounds":
         return read_bounds(_numbers(value))
     if name == "constraints":
@@ -135,30 +127,17 @@ def _read_by_variable(
     table: Table, shape: Problem, names: tuple[str, ...], faults: Faults, key: str
 ) -> tuple[Problem, tuple[tuple[float, ...], ...]]:
     """The shape with what is said of each variable, and the optimal points."""
-    for name, default in _BY_VARIABLE.items():
+    variables = VariableNames(len(shape.box), names)
+    for name, default in BY_VARIABLE.items():
         if name in table:
             with faults.at(subkey(key, name)):
-                value = _in_order(table[name], names, default)
+                value = variables.in_order(name, table[name], default)
                 shape = attrs.evolve(shape, **{name: _numbers(value) if name == "x0" else value})
     with faults.at(subkey(key, "optimum_at")):
         if "optimum_at" in table:
-            return shape, _points(_numbers(_in_order(table["optimum_at"], names, None)), shape)
+            points = variables.in_order("optimum_at", table["optimum_at"], None)
+            return shape, _points(_numbers(points), shape)
     return shape, ()
-
-
-def _in_order(value: Any, names: tuple[str, ...], default: Any) -> Any:
-    """Turn each table by the variables' names into a list."""
-    if isinstance(value, list):
-        return [_in_order(item, names, default) for item in value]
-    if not isinstance(value, dict):
-        return value
-    if not names:
-        raise InputError("can be a table only if the bounds are one, or the formula has a header")
-    for name in value.keys() - set(names):
-        raise unknown_name("variable", name, names)
-    if default is None and (missing := [name for name in names if name not in value]):
-        raise InputError(f"a point needs every variable, and this one lacks {missing[0]}")
-    return [value.get(name, default) for name in names]
 
 
 def _numbers(value: Any) -> Any:

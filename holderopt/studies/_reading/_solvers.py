@@ -7,36 +7,22 @@ import attrs
 
 from holderopt._api._configure import configure, preset, preset_names, solver_for
 from holderopt._api._default import default_solver
+from holderopt._api._options import CRITERIA, read_option
 from holderopt.framework import Problem, Solver
-from holderopt.framework.contracts import check_flag, check_real
+from holderopt.framework.contracts import check_flag
 from holderopt.framework.engine._plan import uses_gradients
-from holderopt.strategies import Gap, MaxBoxes, MaxEvals, TimeLimit, Width
 
 from ._baselines import BASELINES, BUDGETS, Baseline
 from ._keys import Table, choose, fold, read_table, subkey
 from ._parts import ROLES, Reader, built_in_parts, settings_of
 from ._problems import StudyProblem
 
-LIMITS: dict[str, Any] = {
-    "tol": Gap,
-    "rtol": Gap,
-    "xtol": Width,
-    "max_evals": MaxEvals,
-    "max_boxes": MaxBoxes,
-    "max_time": TimeLimit,
-}
 #: What a study may ask of all its solvers, and a solver for itself.
 FLAGS = ("prove", "jac")
 DEFAULT = "default"
 
-_KEYS = ("preset", "baseline", *FLAGS, *ROLES, *LIMITS)
+_KEYS = ("preset", "baseline", *FLAGS, *ROLES, *CRITERIA)
 _REQUIRED_ROLES = ("bounding", "estimator", "selection")
-
-
-def check_limit(name: str, value: Any) -> Any:
-    if name == "max_time":
-        return check_real(name, value, above=0)
-    return getattr(LIMITS[name](**{name: value}), name)
 
 
 def read_run(
@@ -46,7 +32,7 @@ def read_run(
 
     `shared` holds the study's limits and flags.
     """
-    table, limits = dict(written), {name: v for name, v in shared.items() if name in LIMITS}
+    table, limits = dict(written), {name: v for name, v in shared.items() if name in CRITERIA}
     own = {}
     for name in () if own_key(table, "baseline") else FLAGS:
         if spelt := own_key(table, name):
@@ -94,12 +80,12 @@ def read_solver(
         if name not in ("preset", *ROLES)
     }
     if not complete:
-        for name in [name for name in options if name in LIMITS]:
+        for name in [name for name in options if name in CRITERIA]:
             with faults.at(subkey(key, name)):
-                check_limit(name, options[name])
+                read_option(name, options[name])
         return None
     own = parts["stop"].alternatives() if "stop" in table and parts["stop"] else ()
-    inherited = {k: v for k, v in limits.items() if LIMITS[k] not in map(type, own)}
+    inherited = {k: v for k, v in limits.items() if CRITERIA[k] not in map(type, own)}
     solver = reader.call(functools.partial(_compose, parts), inherited | options, key, [])
     return solver if faults.count == before else None
 

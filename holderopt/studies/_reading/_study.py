@@ -6,6 +6,7 @@ from typing import Any
 
 import attrs
 
+from holderopt._api._options import CRITERIA, read_option
 from holderopt._loading import Snapshot
 from holderopt.framework import InputError
 from holderopt.framework._errors import InputTypeError
@@ -18,13 +19,13 @@ from ._faults import Faults
 from ._keys import Table, check_name, fold, read_table, report_missing
 from ._problem_list import read_problems
 from ._problems import StudyProblem
-from ._solvers import FLAGS, LIMITS, check_limit
+from ._solvers import FLAGS
 from ._success import Success, read_success
 from ._variants import Variant, read_variants
 
 VERSION = 3
 
-_KEYS = ("version", "name", "problems", *FLAGS, *LIMITS, "success", "solvers")
+_KEYS = ("version", "name", "problems", *FLAGS, *CRITERIA, "success", "solvers")
 
 
 @attrs.frozen(kw_only=True)
@@ -133,12 +134,12 @@ def _read(text: str, folder: Path, faults: Faults) -> Study:
 
 def _read_limits(table: Table, faults: Faults) -> Table:
     limits = {}
-    for name in [name for name in (*FLAGS, *LIMITS) if name in table]:
+    for name in [name for name in (*FLAGS, *CRITERIA) if name in table]:
         with faults.at(name):
             if isinstance(table[name], list):
                 raise InputError("a list sweeps only in the table of a solver")
-            if name in LIMITS:
-                limits[name] = check_limit(name, table[name])
+            if name in CRITERIA:
+                limits[name] = read_option(name, table[name])
             elif check_flag(name, table[name]):
                 limits[name] = True
     return limits
