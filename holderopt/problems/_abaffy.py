@@ -2,9 +2,8 @@
 
 from math import pi
 
+from ._building import table
 from ._maths import Maths, Real
-from ._objectives import Univariate
-from ._records import CatalogueProblem
 
 
 def abaffy_21(x: Real, m: Maths) -> Real:
@@ -19,37 +18,16 @@ def abaffy_24(x: Real, m: Maths) -> Real:
     return 1 + x**2 / 4000 - m.cos(x)
 
 
-PROBLEMS = (
-    CatalogueProblem(
-        name="abaffy_21",
-        objective=Univariate(abaffy_21),
-        bounds=(1e-05, 1.0),
-        safe_constant=10001000000.0,
-        f_min=-0.9999899995823194,
-        x_min=(1.0000467685128273e-05,),
-        source="Abaffy & Galántai, problem 21",
-        note=(
-            "The next local minima are each 6.3e-10 higher and the slope reaches 1e10, so no "
-            "search can certify it in practice."
-        ),
-    ),
-    CatalogueProblem(
-        name="abaffy_22",
-        objective=Univariate(abaffy_22),
-        bounds=(0.0, 1000.0),
-        safe_constant=1.01,
-        f_min=-1.0,
-        x_min=tuple((1.5 + 2 * k) * pi for k in range(159)),
-        source="Abaffy & Galántai, problem 22",
-    ),
-    CatalogueProblem(
-        name="abaffy_24",
-        objective=Univariate(abaffy_24),
-        bounds=(-600.0, 600.0),
-        safe_constant=1.31,
-        f_min=0.0,
-        x_min=(0.0,),
-        source="Abaffy & Galántai, problem 24",
-        note="Griewank's function.",
-    ),
+_AT_22 = [(1.5 + 2 * k) * pi for k in range(159)]
+#: The formula, the bounds, the exponent, the safe and published constants, the minimum, and where.
+_ROWS = (
+    (abaffy_21, (1e-05, 1), 1, 10001000000.0, None, -0.9999899995823194, 1.0000467685128273e-05),
+    (abaffy_22, (0, 1000), 1, 1.01, None, -1.0, *_AT_22),
+    (abaffy_24, (-600, 600), 1, 1.31, None, 0.0, 0.0),
 )
+_NOTES = {
+    21: "The next local minima are each 6.3e-10 higher and the slope reaches 1e10, so no "
+    "search can certify it in practice.",
+    24: "Griewank's function.",
+}
+PROBLEMS = tuple(table("Abaffy & Galántai, problem {}", _ROWS, _NOTES))

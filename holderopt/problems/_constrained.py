@@ -4,15 +4,13 @@ Each minimum solves the conditions of Karush, Kuhn and Tucker in 40 digits. Each
 inside by the last few digits, so that it is feasible in floats.
 """
 
-from collections.abc import Callable, Sequence
 from math import pi, sqrt
 
 import attrs
 
+from ._building import problem
 from ._jones import camel
 from ._maths import Maths, Point, Real
-from ._objectives import Inequalities, Multivariate
-from ._records import CatalogueProblem
 
 
 def g04(x: Point, m: Maths) -> Real:
@@ -223,57 +221,35 @@ def speed_reducer_limits(x: Point, m: Maths) -> list[Real]:
     ]
 
 
-def _problem(
-    objective: Callable[[Point, Maths], Real],
-    limits: Callable[[Point, Maths], list[Real]],
-    bounds: Sequence[tuple[float, float]],
-    f_min: float,
-    *x_min: tuple[float, ...],
-    source: str,
-    note: str = "",
-) -> CatalogueProblem:
-    return CatalogueProblem(
-        name=limits.__name__.removesuffix("_limits"),
-        objective=Multivariate(objective, len(bounds)),
-        constraints=(Inequalities(limits, len(bounds)),),
-        bounds=tuple((float(low), float(high)) for low, high in bounds),
-        f_min=f_min,
-        x_min=x_min,
-        source=source,
-        note=note,
-    )
-
-
 _CEC = "Liang et al. (2006), the CEC 2006 problems"
 
-_G04 = _problem(
+_G04 = problem(
     g04,
-    g04_limits,
     [(78, 102), (33, 45), (27, 45), (27, 45), (27, 45)],
     -30665.53867178332,
     (78.0, 33.0, 29.9952560256816, 45.0, 36.77581290578821),
+    limits=g04_limits,
     source=_CEC,
 )
-_G06 = _problem(
+_G06 = problem(
     g06,
-    g06_limits,
     [(13, 100), (0, 100)],
     -6961.813875580142,
     (14.095000000000024, 0.8429607892155271),
+    limits=g06_limits,
     source=_CEC,
 )
-_G08 = _problem(
+_G08 = problem(
     g08,
-    g08_limits,
     [(0, 10)] * 2,
     -0.0958250414180358,
     (1.2279713527638443, 4.245373366458418),
+    limits=g08_limits,
     source=_CEC,
     note="The objective is undefined where the first variable is 0, which is infeasible.",
 )
-_G09 = _problem(
+_G09 = problem(
     g09,
-    g09_limits,
     [(-10, 10)] * 7,
     680.6300573744021,
     (
@@ -285,11 +261,11 @@ _G09 = _problem(
         1.0381310186079584,
         1.5942267116118685,
     ),
+    limits=g09_limits,
     source=_CEC,
 )
-_G10 = _problem(
+_G10 = problem(
     g10,
-    g10_limits,
     [(100, 10000), (1000, 10000), (1000, 10000), *[(10, 1000)] * 5],
     7049.248020528666,
     (
@@ -302,99 +278,100 @@ _G10 = _problem(
         286.41652630318606,
         395.6011732779337,
     ),
+    limits=g10_limits,
     source=_CEC,
 )
-_G24 = _problem(
+_G24 = problem(
     g24,
-    g24_limits,
     [(0, 3), (0, 4)],
     -5.508013271595274,
     (2.3295201974776054, 3.1784930741176667),
+    limits=g24_limits,
     source=_CEC,
 )
-_GOMEZ_LEVY = _problem(
+_GOMEZ_LEVY = problem(
     camel,
-    gomez_levy_limits,
     [(-1, 1)] * 2,
     -0.971104067282404,
     (0.10926013854738516, -0.6234483532265123),
+    limits=gomez_levy_limits,
     source="Gomez & Levy (1982), problem 3",
 )
-_GOMEZ_LEVY_LOOSE = _problem(
+_GOMEZ_LEVY_LOOSE = problem(
     camel,
-    gomez_levy_loose_limits,
     [(-1, 0.75), (-1, 1)],
     -1.0316284534898774,
     (0.08984201310031806, -0.7126564030207396),
+    limits=gomez_levy_loose_limits,
     source="After Gomez & Levy (1982)",
     note="The constraint's right side is 1.5, not 0, so one of the camel's own minima is feasible.",
 )
-_MISHRA_BIRD = _problem(
+_MISHRA_BIRD = problem(
     mishra_bird,
-    mishra_bird_limits,
     [(-10, 0), (-6.5, 0)],
     -106.76453674926468,
     (-3.1302468034546562, -1.5821421769300335),
+    limits=mishra_bird_limits,
     source="Mishra (2006), the bird function, on a disc",
 )
-_KEANE = _problem(
+_KEANE = problem(
     keane3,
-    keane3_limits,
     [(0, 10)] * 3,
     -0.5157855029813062,
     (3.042963159416442, 1.482875224390404, 0.16621107554026715),
+    limits=keane3_limits,
     source="Keane (1994), the bump function",
     note="The objective is undefined at the origin, which is infeasible.",
 )
-_SPRING = _problem(
+_SPRING = problem(
     tension_spring,
-    tension_spring_limits,
     [(0.05, 2), (0.25, 1.3), (2, 15)],
     0.012665232788319417,
     (0.05168906108276347, 0.35671773979944105, 11.288965751613343),
+    limits=tension_spring_limits,
     source="Arora (1989)",
     note="The second constraint is undefined where the first two variables are equal.",
 )
-_VESSEL = _problem(
+_VESSEL = problem(
     pressure_vessel,
-    pressure_vessel_limits,
     [(0.0625, 6.1875)] * 2 + [(10, 200)] * 2,
     5885.332773616458,
     (0.7781686413751056, 0.3846491626279019, 40.319618724098724, 200.0),
+    limits=pressure_vessel_limits,
     source="Sandgren (1990), with plates of any thickness",
 )
-_TRUSS = _problem(
+_TRUSS = problem(
     three_bar_truss,
-    three_bar_truss_limits,
     [(0, 1)] * 2,
     263.8958433764684,
     (0.788675134594813, 0.4082482904638631),
+    limits=three_bar_truss_limits,
     source="Nowacki (1974)",
     note="The constraints are undefined where the first variable is 0.",
 )
-_BEAM = _problem(
+_BEAM = problem(
     welded_beam,
-    welded_beam_limits,
     [(0.1, 2), (0.1, 10), (0.1, 10), (0.1, 2)],
     1.724852308597365,
     (0.20572963978607944, 3.470488665628003, 9.036623910357635, 0.20572963978607947),
+    limits=welded_beam_limits,
     source="Ragsdell & Phillips (1976), in the form of Coello (2000)",
 )
-_REDUCER = _problem(
+_REDUCER = problem(
     speed_reducer,
-    speed_reducer_limits,
     [(2.6, 3.6), (0.7, 0.8), (17, 28), (7.3, 8.3), (7.3, 8.3), (2.9, 3.9), (5, 5.5)],
     2994.47106614682,
     (3.5, 0.7, 17.0, 7.3, 7.715319911478247, 3.3502146660964476, 5.286654464980223),
+    limits=speed_reducer_limits,
     source="Golinski (1973)",
     note="The fifth variable starts at 7.3. Some authors start it at 7.8, and get 2996.348.",
 )
-_VESSEL_PLATES = _problem(
+_VESSEL_PLATES = problem(
     pressure_vessel_plates,
-    pressure_vessel_plates_limits,
     [(1, 99)] * 2 + [(10, 200)] * 2,
     6059.714335048436,
     (13.0, 7.0, 42.09844559585491, 176.63659584243956),
+    limits=pressure_vessel_plates_limits,
     source="Sandgren (1990)",
     note="The first two variables count sixteenths of an inch.",
 )

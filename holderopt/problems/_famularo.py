@@ -6,9 +6,8 @@ constraints. Only the numbers of constraints link them to the paper's differenti
 
 from math import pi
 
+from ._building import table
 from ._maths import Maths, Real, total
-from ._objectives import Univariate
-from ._records import CatalogueProblem
 
 _SOURCE = "Famularo, Sergeyev & Pugliese (2002), problem {} (attribution unconfirmed)"
 _NOTE = (
@@ -64,115 +63,18 @@ def famularo_10(x: Real, m: Maths) -> Real:
     return -(u**6) / 500 + 3 * u**4 / 100 - 27 * u**2 / 500 + 1.5
 
 
-PROBLEMS = (
-    CatalogueProblem(
-        name="famularo_01",
-        objective=Univariate(famularo_01),
-        bounds=(-2.5, 1.5),
-        safe_constant=8.68,
-        published_constant=8.666667,
-        f_min=-7.910069645374588,
-        x_min=(1.177197201750396,),
-        source=_SOURCE.format(1),
-        note=_NOTE,
-    ),
-    CatalogueProblem(
-        name="famularo_02",
-        objective=Univariate(famularo_02),
-        bounds=(-5.0, 5.0),
-        safe_constant=6.38,
-        published_constant=6.372595,
-        f_min=4.464466094067262,
-        x_min=(2.414213562373095,),
-        source=_SOURCE.format(2),
-        note=_NOTE,
-    ),
-    CatalogueProblem(
-        name="famularo_03",
-        objective=Univariate(famularo_03),
-        bounds=(-10.0, 10.0),
-        safe_constant=13.3,
-        published_constant=13.201241,
-        f_min=-5.0,
-        x_min=(-6.283185307179586, 0.0, 6.283185307179586),
-        source=_SOURCE.format(3),
-        note=_NOTE,
-    ),
-    CatalogueProblem(
-        name="famularo_04",
-        objective=Univariate(famularo_04),
-        bounds=(0.0, 4.0),
-        safe_constant=13.0,
-        published_constant=12.893183,
-        f_min=-0.1943906238142478,
-        x_min=(4.0,),
-        source=_SOURCE.format(4),
-        note=_NOTE,
-    ),
-    CatalogueProblem(
-        name="famularo_05",
-        objective=Univariate(famularo_05),
-        bounds=(-1.5, 11.0),
-        safe_constant=2.03,
-        published_constant=2.021595,
-        f_min=-1.6013069515175584,
-        x_min=(4.874420911697531,),
-        source=_SOURCE.format(5),
-        note=_NOTE,
-    ),
-    CatalogueProblem(
-        name="famularo_06",
-        objective=Univariate(famularo_06),
-        bounds=(-4.0, 4.0),
-        safe_constant=8.85,
-        published_constant=8.835339,
-        f_min=-2.0102813513810807,
-        x_min=(2.508822399853141,),
-        source=_SOURCE.format(6),
-        note=_NOTE,
-    ),
-    CatalogueProblem(
-        name="famularo_07",
-        objective=Univariate(famularo_07),
-        bounds=(-3.0, 2.0),
-        safe_constant=6.32,
-        published_constant=6.387862,
-        f_min=-0.6321205588285577,
-        x_min=(0.75,),
-        source=_SOURCE.format(7),
-        note=_NOTE,
-    ),
-    CatalogueProblem(
-        name="famularo_08",
-        objective=Univariate(famularo_08),
-        bounds=(-2.5, 1.5),
-        safe_constant=10.5,
-        published_constant=10.415012,
-        f_min=-6.9528967925474365,
-        x_min=(-1.820373128974153,),
-        source=_SOURCE.format(8),
-        note=_NOTE,
-    ),
-    CatalogueProblem(
-        name="famularo_09",
-        objective=Univariate(famularo_09),
-        bounds=(0.0, 14.0),
-        safe_constant=3.85,
-        published_constant=3.843648,
-        f_min=9.017994343299952,
-        x_min=(6.1564214901396, 12.439606797319186),
-        source=_SOURCE.format(9),
-        note=_NOTE,
-    ),
-    CatalogueProblem(
-        name="famularo_10",
-        objective=Univariate(famularo_10),
-        bounds=(0.0, 6.283185307179586),
-        safe_constant=12.5,
-        published_constant=12.442132,
-        f_min=-2.6352446081072975,
-        x_min=(0.0,),
-        source=_SOURCE.format(10),
-        note=_NOTE,
-    ),
+_AT_9 = 6.1564214901396, 12.439606797319186
+#: The formula, the bounds, the exponent, the safe and published constants, the minimum, and where.
+_ROWS = (
+    (famularo_01, (-2.5, 1.5), 1, 8.68, 8.666667, -7.910069645374588, 1.177197201750396),
+    (famularo_02, (-5, 5), 1, 6.38, 6.372595, 4.464466094067262, 2.414213562373095),
+    (famularo_03, (-10, 10), 1, 13.3, 13.201241, -5.0, -6.283185307179586, 0.0, 6.283185307179586),
+    (famularo_04, (0, 4), 1, 13.0, 12.893183, -0.1943906238142478, 4.0),
+    (famularo_05, (-1.5, 11), 1, 2.03, 2.021595, -1.6013069515175584, 4.874420911697531),
+    (famularo_06, (-4, 4), 1, 8.85, 8.835339, -2.0102813513810807, 2.508822399853141),
+    (famularo_07, (-3, 2), 1, 6.32, 6.387862, -0.6321205588285577, 0.75),
+    (famularo_08, (-2.5, 1.5), 1, 10.5, 10.415012, -6.9528967925474365, -1.820373128974153),
+    (famularo_09, (0, 14), 1, 3.85, 3.843648, 9.017994343299952, *_AT_9),
+    (famularo_10, (0, 6.283185307179586), 1, 12.5, 12.442132, -2.6352446081072975, 0.0),
 )
+PROBLEMS = tuple(table(_SOURCE, _ROWS, dict.fromkeys(range(1, 11), _NOTE)))

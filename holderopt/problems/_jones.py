@@ -1,11 +1,10 @@
 """The nine problems on which Jones, Perttunen & Stuckman (1993) tested DIRECT."""
 
-from collections.abc import Callable
+from functools import partial
 from math import pi
 
+from ._building import problem
 from ._maths import Maths, Point, Real
-from ._objectives import Multivariate
-from ._records import CatalogueProblem
 
 #: The centre of each well, and the reciprocal of its depth.
 _WELLS = (
@@ -102,21 +101,7 @@ def shubert(v: Point, m: Maths) -> Real:
     return first * second
 
 
-def _problem(
-    formula: Callable[[Point, Maths], Real],
-    bounds: tuple[tuple[float, float], ...],
-    f_min: float,
-    *x_min: tuple[float, ...],
-) -> CatalogueProblem:
-    return CatalogueProblem(
-        name=formula.__name__,
-        objective=Multivariate(formula, len(bounds)),
-        bounds=bounds,
-        f_min=f_min,
-        x_min=x_min,
-        source="Jones, Perttunen & Stuckman (1993)",
-    )
-
+_problem = partial(problem, source="Jones, Perttunen & Stuckman (1993)")
 
 # Shubert's function is least where one factor is at its lowest and the other at its highest.
 _LOWEST = [-1.425128428319761 + 2 * pi * k for k in (-1, 0, 1)]

@@ -1,13 +1,15 @@
 """The problems of Lera & Sergeyev (2002): the eight of Table 1, and the family F_N of eq. 4.1."""
 
-from collections.abc import Callable
-from typing import Any
+import attrs
+import numpy as np
 
-from ._hansen import hansen_03, hansen_05, hansen_08, hansen_15, hansen_16, hansen_17, hansen_18
+from . import _hansen
+from ._building import table
 from ._maths import Maths, Real, total
 from ._objectives import Univariate
 from ._records import CatalogueProblem
 
+_IN_TABLE_1 = "Lera & Sergeyev (2002), Table 1, function {}"
 _INFERRED = (
     "The paper prints no constant: the published one is inferred from its trial counts, "
     "as L * (b - a) ** (1 - exponent)."
@@ -52,93 +54,37 @@ def lera_sergeyev_f100(x: Real, m: Maths) -> Real:
     return _cusped_sines(x, m, 100)
 
 
-def _function(
-    number: int, formula: Callable[[Real, Maths], Real], note: str = _INFERRED, **facts: Any
+def _from_hansen(
+    number: int, same: int, safe: float, lipschitz: float, bounds: tuple[float, float] | None = None
 ) -> CatalogueProblem:
-    return CatalogueProblem(
+    """Function `number` of Table 1, which is problem `same` of Hansen, Jaumard & Lu."""
+    original = _hansen.PROBLEMS[same - 1]
+    low, high = np.ravel(bounds or original.bounds).tolist()
+    return attrs.evolve(
+        original,
         name=f"lera_sergeyev_{number}",
-        objective=Univariate(formula),
+        bounds=(low, high),
         exponent=1 / 2,
-        source=f"Lera & Sergeyev (2002), Table 1, function {number}",
-        note=note,
-        **facts,
+        safe_constant=safe,
+        published_constant=lipschitz * (high - low) ** 0.5,
+        source=_IN_TABLE_1.format(number),
+        note=_INFERRED,
     )
 
 
 _TABLE_1 = (
-    _function(
-        1,
-        hansen_17,
-        bounds=(-4.0, 4.0),
-        safe_constant=1150.0,
-        published_constant=2520 * 8**0.5,
-        f_min=7.0,
-        x_min=(-3.0, 3.0),
+    _from_hansen(1, 17, safe=1150.0, lipschitz=2520),
+    _from_hansen(2, 15, safe=5.54, lipschitz=6.5),
+    _from_hansen(3, 18, safe=3.24, lipschitz=4),
+    *table(
+        _IN_TABLE_1,
+        [(lera_sergeyev_4, (0, 6), 1 / 2, 2.11, 4 * 6**0.5, -2.0, 4.0)],
+        {4: f"{_INFERRED} Its square-root ends allow no exponent above 1/2."},
     ),
-    _function(
-        2,
-        hansen_15,
-        bounds=(-5.0, 5.0),
-        safe_constant=5.54,
-        published_constant=6.5 * 10**0.5,
-        f_min=-0.03553390593273762,
-        x_min=(2.414213562373095,),
-    ),
-    _function(
-        3,
-        hansen_18,
-        bounds=(0.0, 6.0),
-        safe_constant=3.24,
-        published_constant=4 * 6**0.5,
-        f_min=0.0,
-        x_min=(2.0,),
-    ),
-    _function(
-        4,
-        lera_sergeyev_4,
-        bounds=(0.0, 6.0),
-        safe_constant=2.11,
-        published_constant=4 * 6**0.5,
-        f_min=-2.0,
-        x_min=(4.0,),
-        note=_INFERRED + " Its square-root ends allow no exponent above 1/2.",
-    ),
-    _function(
-        5,
-        hansen_05,
-        bounds=(0.0, 1.0),
-        safe_constant=6.67,
-        published_constant=36 * 1**0.5,
-        f_min=-1.4890725386896042,
-        x_min=(0.966085803826851,),
-    ),
-    _function(
-        6,
-        hansen_16,
-        bounds=(-3.0, 3.0),
-        safe_constant=117.0,
-        published_constant=85 * 6**0.5,
-        f_min=7.515924153082324,
-        x_min=(1.590717095770945,),
-    ),
-    _function(
-        7,
-        hansen_03,
-        bounds=(-10.0, 10.0),
-        safe_constant=38.3,
-        published_constant=67 * 20**0.5,
-        f_min=-12.03124944216714,
-        x_min=(-6.774576143438901, -0.491390836259315, 5.791794470920272),
-    ),
-    _function(
-        8,
-        hansen_08,
-        bounds=(-10.0, 10.0),
-        safe_constant=38.9,
-        published_constant=67 * 20**0.5,
-        f_min=-14.508007927195033,
-        x_min=(-7.083506407651559, -0.800321100471973, 5.482864206707613),
-    ),
+    _from_hansen(5, 5, safe=6.67, lipschitz=36, bounds=(0.0, 1.0)),
+    _from_hansen(6, 16, safe=117.0, lipschitz=85),
+    _from_hansen(7, 3, safe=38.3, lipschitz=67),
+    _from_hansen(8, 8, safe=38.9, lipschitz=67),
 )
 
 #: For each N: the formula, its constant, the minimum and the minimiser.
@@ -151,7 +97,7 @@ _FAMILY = (
     (80, lera_sergeyev_f80, 47.0, 1.1496443666468876, 2.833900345897486),
     (100, lera_sergeyev_f100, 47.0, 1.1496991227250173, 2.833900345897486),
 )
-_TABLE_4 = tuple(
+TABLE_4 = tuple(
     CatalogueProblem(
         name=f"lera_sergeyev_F{n}",
         objective=Univariate(formula),
@@ -167,4 +113,4 @@ _TABLE_4 = tuple(
     for n, formula, constant, f_min, x_min in _FAMILY
 )
 
-PROBLEMS = _TABLE_1 + _TABLE_4
+PROBLEMS = _TABLE_1 + TABLE_4

@@ -5,9 +5,10 @@ Their problem 2 is lera_sergeyev_F5.
 
 from math import pi
 
+from ._building import problem
 from ._maths import Maths, Real
 from ._objectives import Univariate
-from ._records import CatalogueProblem, CatalogueSystem
+from ._records import CatalogueSystem
 
 
 def equation_1(x: Real, m: Maths) -> Real:
@@ -35,40 +36,37 @@ def rahal_guettal_system(x: Real, m: Maths) -> Real:
 
 
 PROBLEMS = (
-    CatalogueProblem(
-        name="rahal_guettal_1",
-        objective=Univariate(rahal_guettal_1),
-        bounds=(0.0, 1.0),
+    problem(
+        rahal_guettal_1,
+        (0.0, 1.0),
+        -2.6806152266153798,
+        0.16666666666666666,
         exponent=1 / 2,
         safe_constant=4.3,
         published_constant=4.3,
-        f_min=-2.6806152266153798,
-        x_min=(0.16666666666666666,),
         source="Rahal & Guettal (2014), problem 1",
         note=(
             "The minimiser is a square-root cusp, so rounding leaves f(1/6) some 6e-9 above f_min."
         ),
     ),
-    CatalogueProblem(
-        name="rahal_guettal_3",
-        objective=Univariate(rahal_guettal_3),
-        bounds=(-0.5, 0.5),
+    problem(
+        rahal_guettal_3,
+        (-0.5, 0.5),
+        -2.9765930016879873,
+        -0.25,
         exponent=2 / 3,
         safe_constant=4.26,
         published_constant=4.26,
-        f_min=-2.9765930016879873,
-        x_min=(-0.25,),
         source="Rahal & Guettal (2014), problem 3",
     ),
-    CatalogueProblem(
-        name="rahal_guettal_system",
-        objective=Univariate(rahal_guettal_system),
-        bounds=(-1.5, 1.5),
+    problem(
+        rahal_guettal_system,
+        (-1.5, 1.5),
+        0.0,
+        1.0,
         exponent=1 / 3,
         safe_constant=10.51,
         published_constant=9.2439,
-        f_min=0.0,
-        x_min=(1.0,),
         source="Rahal & Guettal (2014), Euclidean norm of system (S')",
         note=(
             "The published constant ignores that the equations have different exponents; the safe "

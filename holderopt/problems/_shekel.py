@@ -3,9 +3,8 @@
 The coefficients follow github.com/ampl/global-optimization.
 """
 
+from ._building import table
 from ._maths import Maths, Real, total
-from ._objectives import Univariate
-from ._records import CatalogueProblem
 
 _SOURCE = "Casado, Martínez, García & Sergeyev (2003), problem {}"
 _NOTE = "Not problem 23 of Abaffy & Galántai, which has this form but other coefficients."
@@ -48,25 +47,9 @@ def shekel_casado_35(x: Real, m: Maths) -> Real:
     return _shekel(x, _WELLS_35)
 
 
-PROBLEMS = (
-    CatalogueProblem(
-        name="shekel_casado_31",
-        objective=Univariate(shekel_casado_31),
-        bounds=(0.0, 10.0),
-        safe_constant=57.4,
-        f_min=-14.5926520256939,
-        x_min=(0.685860926576949,),
-        source=_SOURCE.format(31),
-        note=_NOTE,
-    ),
-    CatalogueProblem(
-        name="shekel_casado_35",
-        objective=Univariate(shekel_casado_35),
-        bounds=(0.0, 10.0),
-        safe_constant=57.3,
-        f_min=-13.922344876535325,
-        x_min=(4.855565568691596,),
-        source=_SOURCE.format(35),
-        note=_NOTE,
-    ),
+#: The formula, the bounds, the exponent, the safe and published constants, the minimum, and where.
+_ROWS = (
+    (shekel_casado_31, (0, 10), 1, 57.4, None, -14.5926520256939, 0.685860926576949),
+    (shekel_casado_35, (0, 10), 1, 57.3, None, -13.922344876535325, 4.855565568691596),
 )
+PROBLEMS = tuple(table(_SOURCE, _ROWS, {31: _NOTE, 35: _NOTE}))
