@@ -19,7 +19,7 @@ import numpy as np
 import holderopt as ho
 from benchmarks.random_problems import Case
 from benchmarks.soak_proofs import record_held_high
-from holderopt.strategies.proving._batch import BoxBatch
+from holderopt import BoxBatch
 from tests.expressions.oracle import NOISE
 
 TALLY = Counter()

@@ -15,9 +15,9 @@ import numpy as np
 
 import holderopt as ho
 from benchmarks.random_expressions import random_bounds, random_formula
+from holderopt import BoxBatch
 from holderopt.framework.expressions import Encloser, Regularity
 from holderopt.framework.modelling.formula import parse_formula
-from holderopt.strategies.proving._batch import BoxBatch
 from tests.expressions.oracle import NOISE, TooLarge, graph_of, tree_of, true_value
 
 TALLY = Counter()
@@ -138,16 +138,13 @@ def record_held_high():
 
     A good record hides unsound pruning, since the lower bound never passes the record.
     """
-    values_at = BoxBatch.values_at
+    offer = BoxBatch._offer
 
-    def withholding(boxes, points):
-        before = boxes.cutoff, boxes.candidate
-        values = values_at(boxes, points)
-        if before[0] < math.inf:
-            boxes.cutoff, boxes.candidate = before
-        return values
+    def withholding(boxes, points, ranges):
+        if boxes.cutoff == math.inf:
+            offer(boxes, points, ranges)
 
-    with mock.patch.object(BoxBatch, "values_at", withholding):
+    with mock.patch.object(BoxBatch, "_offer", withholding):
         yield
 
 
@@ -253,7 +250,10 @@ def _least_on(case, regions):
 
 def break_on_purpose():
     """Trust the slopes on a box that holds a jump, or an edge of the domain of f."""
-    derivatives = BoxBatch._derivatives
-    BoxBatch._derivatives = lambda boxes, encloser, least, *shape: derivatives(
-        boxes, encloser, Regularity.UNKNOWN, *shape
-    )
+    jacobian = BoxBatch._jacobian
+
+    def trusting(boxes):
+        with mock.patch("holderopt.framework.contracts._batch._where", lambda _, ends: ends):
+            return jacobian(boxes)
+
+    BoxBatch._jacobian = trusting

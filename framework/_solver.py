@@ -17,6 +17,7 @@ from .contracts import (
     Component,
     ConstantEstimator,
     ConstraintHandler,
+    PavingRule,
     Reducer,
     Refiner,
     SelectionRule,
@@ -25,12 +26,12 @@ from .contracts import (
 from .contracts._checks import Validator, brief
 
 
-def _part(kind: type, *, optional: bool = False) -> Validator:
+def _part(*kinds: type, optional: bool = False) -> Validator:
     def validate(_solver: object, field: Any, part: object) -> None:
-        if isinstance(part, kind) or (optional and part is None):
+        if isinstance(part, kinds) or (optional and part is None):
             return
-        message = f"{field.name} must be a {kind.__name__}, not {brief(part)}"
-        if isinstance(part, type) and issubclass(part, kind):
+        message = f"{field.name} must be a {kinds[0].__name__}, not {brief(part)}"
+        if isinstance(part, type) and issubclass(part, kinds):
             message += f". Pass an instance: {part.__name__}()"
         raise InputTypeError(message)
 
@@ -44,9 +45,12 @@ class Solver:
     """A composition of parts. It holds no state, so it can be reused, compared and pickled.
 
     Parts that cannot work together are refused here, with a `CompositionError`.
+
+    Attributes:
+        bounding: A `BoundingRule`, which samples f, or a `PavingRule`, which paves its graph.
     """
 
-    bounding: BoundingRule = attrs.field(validator=_part(BoundingRule))
+    bounding: Any = attrs.field(validator=_part(BoundingRule, PavingRule))
     estimator: ConstantEstimator = attrs.field(validator=_part(ConstantEstimator))
     selection: SelectionRule = attrs.field(validator=_part(SelectionRule))
     stop: StopCriterion | None = attrs.field(
@@ -59,6 +63,32 @@ class Solver:
     )
 
     def __attrs_post_init__(self) -> None:
+        if self.handler is not None and self.estimator.proves:
+            reason = "a handler proves nothing. For a proof under constraints, use the prover"
+            _refuse(self.handler, self.estimator, reason)
+        if self.paves or self.bounding.geometry == "box":
+            if self.reducer is not None and not getattr(self.bounding, "smooth", False):
+                _refuse(self.bounding, self.reducer, "the rule divides the box and needs no curve")
+            if self.refiner is not None and self.refiner.geometry == "interval":
+                _refuse(self.bounding, self.refiner, "the refiner works on an interval, not a box")
+        if self.paves:
+            self._check_paving()
+        else:
+            self._check_sampling()
+        parts = [part for part in attrs.astuple(self, recurse=False) if part is not None]
+        for part, other in permutations(parts, 2):
+            if conflict := part.conflict(other):
+                _refuse(part, other, conflict)
+
+    def _check_paving(self) -> None:
+        if not self.estimator.needs_graph:
+            _refuse(self.bounding, self.estimator, "the rule takes no constant; use Derived")
+        orders_boxes = type(self.selection).priorities is not SelectionRule.priorities
+        if not (orders_boxes or self.selection.lowest_first):
+            reason = "the selection gives boxes no `priorities`; use LowestBound"
+            _refuse(self.bounding, self.selection, reason)
+
+    def _check_sampling(self) -> None:
         if not (self.estimator.proves or self.estimator.fixed):
             revised = "but the estimator may raise its constant later"
             if self.bounding.discards:
@@ -67,29 +97,17 @@ class Solver:
             if self.selection.needs_tol:
                 reason = f"the selection moves on only when cells are closed for good, {revised}"
                 _refuse(self.selection, self.estimator, reason)
-        if self.handler is not None and self.estimator.proves:
-            reason = "a handler proves nothing. For a proof under constraints, use the prover"
-            _refuse(self.handler, self.estimator, reason)
         if self.handler is not None and self.bounding.needs_gradient:
             _refuse(self.handler, self.bounding, "a handler's merit has no gradient")
-        if self.bounding.needs_graph and not self.estimator.needs_graph:
-            _refuse(self.bounding, self.estimator, "the rule takes no constant; use Derived")
-        if self.bounding.needs_graph and not self.selection.lowest_first:
-            reason = "the rule splits many boxes at once, lowest first; use LowestBound"
-            _refuse(self.bounding, self.selection, reason)
         if self.bounding.smooth and self.estimator.needs_graph:
             _refuse(self.bounding, self.estimator, "the estimator derives no gradient constant")
         if self.bounding.smooth and self.reducer is not None:
             _refuse(self.bounding, self.reducer, "no gradient constant is known along a curve")
-        if self.bounding.geometry == "box":
-            if self.reducer is not None:
-                _refuse(self.bounding, self.reducer, "the rule divides the box and needs no curve")
-            if self.refiner is not None and self.refiner.geometry == "interval":
-                _refuse(self.bounding, self.refiner, "the refiner works on an interval, not a box")
-        parts = [part for part in attrs.astuple(self, recurse=False) if part is not None]
-        for part, other in permutations(parts, 2):
-            if conflict := part.conflict(other):
-                _refuse(part, other, conflict)
+
+    @property
+    def paves(self) -> bool:
+        """Whether it runs the paving loop, on the graph of f, and not the sampling loop."""
+        return paves(self.bounding)
 
     def replace(self, **parts: Any) -> "Solver":
         """Return a solver with these parts in place of the present ones.
@@ -118,7 +136,18 @@ class Solver:
             journal: A file to append each trial to, and to resume from if it exists.
             history: Whether the result keeps every trial.
         """
+        if self.paves and isinstance(problem, Problem) and problem.dimension:
+            raise CompositionError(
+                f"{type(self.bounding).__name__} works on the graph of f and makes few trials, so "
+                "it has no ask and tell: pass it to minimize. A method such as a1 or boxes with "
+                "the estimator Derived has both"
+            )
         return Run(start_cell_run(self, problem, initial, journal, history))
+
+
+def paves(rule: object) -> bool:
+    # Before there was a `PavingRule`, a `BoundingRule` said so with a flag.
+    return isinstance(rule, PavingRule) or getattr(rule, "needs_graph", False)
 
 
 def _refuse(part: Component, other: Component, reason: str) -> None:

@@ -6,8 +6,8 @@ from typing import Any
 
 from typing_extensions import override
 
-from holderopt.framework import BoundingRule, Cell, ConstantEstimator, Context, Estimate, Solver
-from holderopt.framework.contracts import Array, ArrayForm, GraphForm, Point, Site
+from holderopt.framework import Cell, ConstantEstimator, Context, Estimate, Solver
+from holderopt.framework.contracts import Array, ArrayForm, Point, Site
 
 
 class Observer(Estimate):
@@ -50,14 +50,6 @@ def observed(solver: Solver, observer: Observer) -> Solver:
     return twin
 
 
-def observed_proof(solver: Solver, form_of: Callable[[BoundingRule, Context], Any]) -> Solver:
-    """The same for a rule with `needs_graph`. `form_of` makes the form of each part of a sum."""
-    twin = copy.copy(solver)
-    object.__setattr__(twin, "bounding", _ObservedRule(solver.bounding, form_of))
-    return twin
-
-
-@GraphForm.register
 class ObservedForm:
     """Stands in for any `ArrayForm`, and shows each table to `note`, after that of its parents."""
 
@@ -78,28 +70,6 @@ class ObservedForm:
         children: Array = self._form.split(table, points, values)
         self._note(self._form, parents, children)
         return children
-
-
-class _ObservedRule(BoundingRule):
-    geometry = "box"
-    needs_graph = True
-
-    def __init__(self, rule: BoundingRule, form_of: Callable[[BoundingRule, Context], Any]) -> None:
-        self._rule = rule
-        self._form_of = form_of
-
-    @property
-    @override
-    def separates(self) -> bool:
-        return self._rule.separates
-
-    @override
-    def root(self, context: Context) -> Cell:
-        return self._rule.root(context)
-
-    @override
-    def array_form(self, context: Context, constant: float) -> Any:
-        return self._form_of(self._rule, context)
 
 
 class _ObservedEstimator(ConstantEstimator):

@@ -1,5 +1,7 @@
 """Bounding rules, selection rules, refiners, constraint handlers, the prover and stop criteria."""
 
+from holderopt.framework.contracts import BoxBatch, Contractor, Cut, EnclosureForm
+
 from ._stops import Gap, MaxBoxes, MaxEvals, Stagnation, Target, TimeLimit, Width
 from .bounding._boxes import Boxes
 from .bounding._corners import Corners
@@ -16,13 +18,11 @@ from .bounding._overestimator import Overestimator
 from .bounding._smooth_intervals import BreimanCutler, Brent
 from .handlers._index_scheme import IndexScheme
 from .handlers._penalty import Penalty
-from .proving._batch import BoxBatch
 from .proving._contractors import ForwardBackward, Linearization, Monotonicity, Stationarity
 from .proving._cuts import LargestSmear, WidestSide
 from .proving._descent import GraphDescent
 from .proving._forms import Lagrangian, MeanValue, Natural, SecondOrder
 from .proving._prover import Prover
-from .proving._techniques import Contractor, Cut, EnclosureForm
 from .refiners._axis_search import AxisDescent, AxisScan
 from .refiners._evolution import Evolution
 from .refiners._hop import Hop

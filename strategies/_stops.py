@@ -16,6 +16,7 @@ from holderopt.framework.contracts import (
     check_real,
     check_tol,
     checked,
+    out_of_time,
 )
 
 #: The `tol` of a gap that is only relative.
@@ -78,7 +79,7 @@ class MaxEvals(StopCriterion):
 
 @attrs.frozen
 class MaxBoxes(StopCriterion):
-    """Stops once `max_boxes` cells are bounded. The round under way is finished first."""
+    """Stops once `max_boxes` cells are bounded. The prover bounds no more than that."""
 
     max_boxes: int = attrs.field(validator=checked(check_count))
 
@@ -91,15 +92,21 @@ class MaxBoxes(StopCriterion):
 class TimeLimit(StopCriterion):
     """Stops once `seconds` have passed, but not before the first trial has begun.
 
-    Trials under way on workers are abandoned. One in this process is finished first.
+    Trials under way on workers are abandoned. One in this process is finished first. Work on the
+    graph of f is broken off wherever it is, even before the first trial.
     """
 
     seconds: float = attrs.field(validator=checked(check_real, above=0))
 
+    @property
+    @override
+    def most_seconds(self) -> float:
+        return self.seconds
+
     @override
     def check(self, state: RunState) -> Stop | None:
         if state.elapsed >= self.seconds and (state.nfev or state.waiting or state.ncells > 1):
-            return Stop("time", f"The time limit of {self.seconds:g} s is reached.")
+            return out_of_time(self.seconds)
         return None
 
 

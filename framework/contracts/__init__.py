@@ -1,6 +1,7 @@
 """What a researcher subclasses, and the validators and helpers that the built-in parts use."""
 
-from ._array_form import ArrayForm, GraphForm
+from ._array_form import ArrayForm
+from ._batch import BoxBatch
 from ._bounding import BoundingRule, Cell, Settled
 from ._box_curve import BoxCurve, resolvable
 from ._checks import (
@@ -20,10 +21,13 @@ from ._estimator import ConstantEstimator, Estimate
 from ._handler import ConstraintHandler, Handling
 from ._interval import Interval, IntervalRule
 from ._largest import Largest
+from ._model import Condition, Model
 from ._numeric import (
     EPS,
     ROUND_UP,
     Array,
+    Flags,
+    Indices,
     Point,
     Site,
     evenly_between,
@@ -35,7 +39,17 @@ from ._numeric import (
 from ._reducer import Curve, Reducer
 from ._refiner import Refinement, Refiner, Steps
 from ._selection import CellQueue, PrioritySelection, ScoreHeap, SelectionRule
-from ._stopping import AllOf, AnyOf, RunState, Stop, StopCriterion, boxes_spent, budget_spent
+from ._stopping import (
+    AllOf,
+    AnyOf,
+    RunState,
+    Stop,
+    StopCriterion,
+    boxes_spent,
+    budget_spent,
+    out_of_time,
+)
+from ._techniques import Contractor, Cut, EnclosureForm, Goal, PavingRule, Technique
 
 __all__ = [
     "EPS",
@@ -45,21 +59,30 @@ __all__ = [
     "Array",
     "ArrayForm",
     "BoundingRule",
+    "BoxBatch",
     "BoxCurve",
     "Cell",
     "CellQueue",
     "Component",
+    "Condition",
     "ConstantEstimator",
     "ConstraintHandler",
     "Context",
+    "Contractor",
     "Curve",
+    "Cut",
+    "EnclosureForm",
     "Estimate",
-    "GraphForm",
+    "Flags",
+    "Goal",
     "Handling",
+    "Indices",
     "Interval",
     "IntervalRule",
     "Largest",
+    "Model",
     "Outcome",
+    "PavingRule",
     "Point",
     "PrioritySelection",
     "Reducer",
@@ -73,6 +96,7 @@ __all__ = [
     "Steps",
     "Stop",
     "StopCriterion",
+    "Technique",
     "boxes_spent",
     "budget_spent",
     "check_choice",
@@ -85,6 +109,7 @@ __all__ = [
     "check_tol",
     "checked",
     "evenly_between",
+    "out_of_time",
     "power",
     "reach",
     "resolvable",

@@ -145,9 +145,6 @@ class BoundingRule(Component):
     needs_gradient: ClassVar[bool] = False
     #: Cells name points that others have named. Each is evaluated and paid for only once.
     shares_points: ClassVar[bool] = False
-    #: The rule bounds cells from `Context.graph`. It has no `root`, and `array_form` returns a
-    #: `GraphForm`. Trials only improve the record, so a failed one does not void the proof.
-    needs_graph: ClassVar[bool] = False
     #: Its cells have a `slope`, from which an estimator can learn.
     gives_slopes: ClassVar[bool] = True
     #: Its cells know their `neighbours`.
@@ -167,11 +164,6 @@ class BoundingRule(Component):
     def array_form(self, context: Context, constant: float) -> ArrayForm | None:
         """Return the same rule on tables, or None to be run cell by cell."""
         return None
-
-    @property
-    def separates(self) -> bool:
-        """With `needs_graph`: search each independent part of a sum on its own."""
-        return False
 
     def remark(self, context: Context) -> str:
         """A sentence for the result's message, when a run ends with cells still open."""

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 import numpy as np
 
 from ..expressions import Graph
+from ._model import Model
 from ._numeric import EPS, Array, Point, Site
 from ._smoothness import Smoothness, by_axis
 
@@ -48,7 +49,8 @@ class Context:
         graph, objective: In a run that proves from the function itself, f as a node of a graph.
             Otherwise, and along a curve, `graph` is None. In such a run `best` is the top of an
             enclosure, and the value of a trial is the bottom of one.
-        constraints: With a graph, the nodes that must be at most 0.
+        constraints: With a graph, the nodes that must be at most 0. An equality has two.
+        model: With a graph, the `Model`, which has each equality as what it is.
         constrained: Whether the problem has constraints. In a search by trials, every value that a
             component sees is then the handler's merit, and `outcome` has its parts. `best` is the
             least f at a feasible trial, or until there is one the least merit.
@@ -77,6 +79,7 @@ class Context:
         "known",
         "logarithmic",
         "low",
+        "model",
         "objective",
         "one_constant",
         "smooth",
@@ -100,6 +103,7 @@ class Context:
         self.constant = constant
         self.tol = tol
         self.smooth = False
+        self.model: Model | None = None
         self.graph: Graph | None = None
         self.objective = -1
         self.constraints: tuple[int, ...] = ()

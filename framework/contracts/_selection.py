@@ -8,9 +8,11 @@ from typing import Any, ClassVar
 
 from typing_extensions import override
 
+from ._batch import BoxBatch
 from ._bounding import Cell
 from ._component import Component, promise_holds
 from ._context import Context
+from ._numeric import Array
 
 
 class CellQueue(ABC):
@@ -74,6 +76,13 @@ class SelectionRule(Component):
     @abstractmethod
     def start(self, context: Context) -> CellQueue:
         """Return an empty queue. Called once per run."""
+
+    def priorities(self, boxes: BoxBatch) -> Array:
+        """For the paving loop: a number for each box, in the shape `(S,)`. The lowest go first.
+
+        A rule paves only if it overrides this, or is `lowest_first`.
+        """
+        return boxes.bound
 
 
 class PrioritySelection(SelectionRule):

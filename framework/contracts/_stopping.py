@@ -10,6 +10,7 @@ from typing_extensions import override
 from .._errors import InputError
 from ._checks import brief
 from ._component import Component
+from ._model import Model
 
 
 @attrs.frozen
@@ -28,6 +29,11 @@ def budget_spent(max_evals: int) -> Stop:
 def boxes_spent(max_boxes: int) -> Stop:
     """The reason to give when a budget of this many cells ends a run."""
     return Stop("max-boxes", f"The budget of {max_boxes} boxes is spent.")
+
+
+def out_of_time(seconds: float) -> Stop:
+    """The reason to give when a time limit ends a run."""
+    return Stop("time", f"The time limit of {seconds:g} s is reached.")
 
 
 class RunState(Protocol):
@@ -112,6 +118,15 @@ class StopCriterion(Component):
         """The `ncells` at which it is sure to stop. It replaces the default budget of cells."""
         return None
 
+    @property
+    def most_seconds(self) -> float | None:
+        """The time at which it is sure to stop. Work on a graph is broken off then."""
+        return None
+
+    def for_model(self, model: Model) -> "StopCriterion":
+        """The criterion to use in a run that has the graph of f. Called once, at its start."""
+        return self
+
     def __or__(self, other: "StopCriterion") -> "StopCriterion":
         if not isinstance(other, StopCriterion):
             return NotImplemented
@@ -177,6 +192,15 @@ class AnyOf(StopCriterion):
     def max_boxes(self) -> int | None:
         return min((c.max_boxes for c in self.criteria if c.max_boxes is not None), default=None)
 
+    @property
+    @override
+    def most_seconds(self) -> float | None:
+        return min(filter(None, (c.most_seconds for c in self.criteria)), default=None)
+
+    @override
+    def for_model(self, model: Model) -> StopCriterion:
+        return attrs.evolve(self, criteria=[c.for_model(model) for c in self.criteria])
+
     @override
     def alternatives(self) -> tuple[StopCriterion, ...]:
         return self.criteria
@@ -230,6 +254,16 @@ class AllOf(StopCriterion):
     def max_boxes(self) -> int | None:
         caps = [c.max_boxes for c in self.criteria if c.max_boxes is not None]
         return max(caps) if len(caps) == len(self.criteria) else None
+
+    @property
+    @override
+    def most_seconds(self) -> float | None:
+        caps = [c.most_seconds for c in self.criteria if c.most_seconds is not None]
+        return max(caps) if len(caps) == len(self.criteria) else None
+
+    @override
+    def for_model(self, model: Model) -> StopCriterion:
+        return attrs.evolve(self, criteria=[c.for_model(model) for c in self.criteria])
 
     @override
     def unused(self, solver: Any) -> dict[str, str]:

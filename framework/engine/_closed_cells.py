@@ -10,6 +10,7 @@ from ..contracts import Array, Point
 #: loosens the regions.
 _MOST_PIECES = 100_000
 _JOINED_PIECES = 4096
+_MOST_TABLES = 32
 
 
 class ClosedCells:
@@ -18,23 +19,24 @@ class ClosedCells:
     def __init__(self, dimension: int) -> None:
         self._dimension = dimension
         self._singles = array("d")
-        self._tables: list[Array] = []
-        self._tabled = 0
+        self.tables: list[Array] = []
 
     def add(self, low: Point, high: Point, bound: float) -> None:
         self._singles.extend((*low, *high, bound) if isinstance(low, tuple) else (low, high, bound))
 
     def add_many(self, lows: Array, highs: Array, bounds: Array, ceiling: float) -> None:
-        self._tables.append(np.vstack([lows, highs, bounds]))
-        self._tabled += len(bounds)
-        if self._tabled * max(1, self._dimension // 10) > _MOST_PIECES:
-            self._tables = [self._joined(_within(np.hstack(self._tables), ceiling))]
-            self._tabled = self._tables[0].shape[1]
+        if len(bounds):
+            self.tables.append(np.vstack([lows, highs, bounds]))
+            pieces = sum(table.shape[1] for table in self.tables)
+            if pieces * max(1, self._dimension // 10) > _MOST_PIECES:
+                self.tables = [self._joined(_within(np.hstack(self.tables), ceiling))]
+            elif len(self.tables) > _MOST_TABLES:
+                self.tables = [np.hstack(self.tables)]
 
     def corners(self, ceiling: float) -> tuple[Array, Array]:
         """The low and high corners, as columns, of the pieces whose bound is within `ceiling`."""
         singles = np.frombuffer(self._singles).reshape(-1, 2 * self._dimension + 1).T
-        table = np.hstack([_within(table, ceiling) for table in (singles, *self._tables)])
+        table = np.hstack([_within(table, ceiling) for table in (singles, *self.tables)])
         return table[: self._dimension], table[self._dimension : -1]
 
     def _joined(self, table: Array) -> Array:

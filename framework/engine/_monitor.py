@@ -2,43 +2,28 @@
 
 import math
 import time
-from collections.abc import Callable, Iterable
 from typing import Protocol
 
 from .._errors import ContractError
-from ..contracts import ROUND_UP, Array, Context, Site, Stop, boxes_spent, budget_spent
-from ._plan import Plan
-from .sampling.trials._archive import Archive
+from ..contracts import Stop, boxes_spent, budget_spent
+from ._setup import Setup
+from .trials._archive import Archive
 
 _INF = math.inf
 
 
 class Cells(Protocol):
-    """The cells of a run, kept one by one or in tables."""
-
-    @property
-    def context(self) -> Context:
-        """That of the bounding rule."""
+    """The cells or boxes of a run."""
 
     @property
     def ncells(self) -> int:
         """How many have been bounded."""
-
-    @property
-    def stuck_at(self) -> Site | None:
-        """A place where a cell was too small to split, if the cells keep track of that."""
-
-    def tightener(self) -> Callable[[Array, Array], tuple[Array, Array]] | None:
-        """A function that shrinks the `corners`, for whoever reads the regions."""
 
     def least_bound(self) -> float:
         """The least bound of all cells, open, in flight or closed."""
 
     def recount_least_bound(self) -> float:
         """The same, from the cells themselves, for the final result."""
-
-    def corners(self) -> Iterable[tuple[Array, Array]]:
-        """The corners of the cells that may hold an optimum, some at a time."""
 
 
 class Monitor:
@@ -48,24 +33,19 @@ class Monitor:
     #: Whether every point of a finite domain has been tried.
     enumerated = False
 
-    def __init__(self, plan: Plan, archive: Archive, cells: Cells) -> None:
-        self.plan = plan
+    def __init__(self, setup: Setup, archive: Archive, cells: Cells) -> None:
+        self.setup = setup
         self.archive = archive
         self.cells = cells
         self.stop: Stop | None = None
-        self.maximize = plan.problem.maximize
-        stop = plan.solver.stop
+        self.maximize = setup.problem.maximize
+        stop = setup.stop
         criteria = () if stop is None else stop.alternatives()
         # The budget goes last: if another reason holds too, that one tells the user more.
         self._criteria = sorted(criteria, key=lambda criterion: criterion.max_evals is not None)
-        self.started = time.monotonic()
         self._size = _INF
         self._floor = -_INF
         self._floor_at = -1
-        #: The constant lets no value lie further than this below any other.
-        self._deepest_fall = _INF
-        if plan.constant is not None and not plan.smooth:
-            self._deepest_fall = plan.constant * ROUND_UP * plan.space.diameter**plan.exponent
 
     def should_stop(self, size: float) -> bool:
         """Check the criteria, for a selected cell of this size or for none (`inf`)."""
@@ -83,7 +63,7 @@ class Monitor:
                         raise ContractError(f"{name}.check must give a Stop or None, not {stop!r}")
                     break
             else:
-                if self.archive.nfev < self.plan.patience and self.plan.max_boxes == _INF:
+                if self.archive.nfev < self.setup.patience and self.setup.max_boxes == _INF:
                     return False
                 if (stop := self._default_budget()) is None:
                     return False
@@ -91,17 +71,17 @@ class Monitor:
         return True
 
     def _default_budget(self) -> Stop | None:
-        plan, nfev = self.plan, self.archive.nfev
-        if self.ncells >= plan.max_boxes:
-            return boxes_spent(int(plan.max_boxes))
+        setup, nfev = self.setup, self.archive.nfev
+        if self.ncells >= setup.max_boxes:
+            return boxes_spent(int(setup.max_boxes))
         if self.archive.best == _INF:
-            return budget_spent(nfev) if nfev >= plan.patience else None
-        return budget_spent(plan.max_evals) if nfev >= plan.max_evals else None
+            return budget_spent(nfev) if nfev >= setup.patience else None
+        return budget_spent(setup.max_evals) if nfev >= setup.max_evals else None
 
     @property
     def proving(self) -> bool:
         archive = self.archive
-        return (self.plan.proves or self.enumerated) and not (archive.voided or archive.refutation)
+        return (self.setup.proves or self.enumerated) and not (archive.voided or archive.refutation)
 
     def floor(self) -> float:
         """The certificate's lower bound, for minimising."""
@@ -128,10 +108,10 @@ class Monitor:
         self._floor_at = self.archive.nfev + self.cells.ncells
         if best < _INF:
             # Pieces that no cell stands for any more were proved to lie above the record.
-            floor = (least_bound if least_bound < best else best) - self.plan.loss
-            if floor < best - self._deepest_fall:
-                floor = best - self._deepest_fall
-            self._floor = floor - self.plan.padding(floor) if self.plan.view.low else floor
+            floor = (least_bound if least_bound < best else best) - self.setup.loss
+            if floor < best - self.setup.deepest_fall:
+                floor = best - self.setup.deepest_fall
+            self._floor = floor - self.setup.padding(floor) if self.setup.space.dimension else floor
 
     @property
     def nfev(self) -> int:
@@ -144,11 +124,11 @@ class Monitor:
     @property
     def certified(self) -> bool:
         gap = self.gap
-        return gap <= self.plan.tolerance(self.archive.fun) or (self.enumerated and gap == 0)
+        return gap <= self.setup.tolerance(self.archive.fun) or (self.enumerated and gap == 0)
 
     @property
     def fun(self) -> float:
-        return self.plan.sign * self.archive.fun if self.archive.best < _INF else math.nan
+        return self.setup.sign * self.archive.fun if self.archive.best < _INF else math.nan
 
     @property
     def lower_bound(self) -> float:
@@ -165,11 +145,11 @@ class Monitor:
     @property
     def width(self) -> float:
         # A width means nothing before the first value, however narrow the domain.
-        return self.plan.view.width(self._size) if self.archive.best < _INF else _INF
+        return self.setup.width(self._size) if self.archive.best < _INF else _INF
 
     @property
     def elapsed(self) -> float:
-        return time.monotonic() - self.started
+        return time.monotonic() - self.setup.started
 
     @property
     def since_improvement(self) -> int:

@@ -10,7 +10,7 @@ from typing import Any
 from .._constraints import Linear
 from .._problem import Problem
 from ..contracts import Component
-from ..engine._plan import Parts
+from ..engine._setup import Parts
 from ..modelling.formula import Formula
 from ._identity import PARTS, describe, digest, fields
 

@@ -13,8 +13,8 @@ import attrs
 import numpy as np
 
 from ..contracts import Site
-from ..engine._plan import Plan
-from ..engine.sampling.trials._archive import Archive
+from ..engine.sampling._plan import Plan
+from ..engine.trials._archive import Archive
 
 PARTS = ("bounding", "estimator", "selection", "reducer", "refiner")
 

@@ -12,7 +12,7 @@ from .._answers import as_argument, call_of, read_answer
 from .._deadline import OutOfTime
 from .._errors import JournalError, warn
 from ..contracts import EPS
-from ..engine._plan import Plan
+from ..engine.sampling._plan import Plan
 from ._file import Entry
 
 #: Takes x as the objective does, and returns what that returns. While it waits for a worker it

@@ -7,8 +7,8 @@ from operator import le
 
 from .._errors import JournalError, warn
 from ..contracts import Site, Stop
-from ..engine._plan import Plan
-from ..engine._report import INTERRUPTED
+from ..engine._base_run import INTERRUPTED
+from ..engine.sampling._plan import Plan
 from ..engine.sampling.cells._cell_run import CellRun
 from ..engine.sampling.cells._clock import Clock
 from ._code_digest import code_digest, own_parts
@@ -84,7 +84,7 @@ class _Timer:
     def __call__(self) -> bool:
         if not self._late and (now := time.monotonic()) > self._next_look:
             self._next_look, monitor = now + _SECONDS_PER_LOOK, self._run.monitor
-            if stop := Clock(monitor, monitor.plan.solver.stop).time_is_up():
+            if stop := Clock(monitor, monitor.setup.stop).time_is_up():
                 message = f"{stop.message} It was too short to resume the journal's search."
                 monitor.stop, self._late = Stop(stop.status, message), True
         return self._late

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import attrs
 
-from ..engine._plan import Parts
+from ..engine._setup import Parts
 from ._file import Entry
 from ._identity import PARTS, describe, fields
 

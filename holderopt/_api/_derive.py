@@ -3,11 +3,8 @@
 from collections.abc import Callable
 from typing import Any, Unpack
 
-import numpy as np
-
 from holderopt.estimators import Derived
-from holderopt.framework.engine._model import Model
-from holderopt.framework.engine._space import Space
+from holderopt.framework.modelling._building import model_of
 
 from ._configure import pose
 from ._front_door import front_door
@@ -34,6 +31,6 @@ def derive_constant(
     problem, _ = pose(f, bounds, exponent=1.0 if exponent is None else exponent, **options)
     if not problem.dimension:
         return 1.0, problem.exponent
-    model, space = Model.traced(problem), Space(problem)
-    box = np.array([space.low, space.high])
+    model = model_of(problem)
+    box = model.domain[..., 0]
     return Derived().derive(model.graph, model.objective, box, exponent and problem.exponent)

@@ -15,7 +15,7 @@ from holderopt.framework._errors import unknown_name
 from holderopt.framework._extras import require
 from holderopt.framework.contracts import check_count
 from holderopt.framework.contracts._checks import is_real
-from holderopt.framework.engine._plan import uses_gradients
+from holderopt.framework.engine._setup import uses_gradients
 
 from ._configure import pose
 from ._minimize import minimize

@@ -171,7 +171,7 @@ def _pose(keywords: dict[str, Any], options: argparse.Namespace) -> tuple[Proble
     # What came from the catalogue, and not from the user, is left out where it has no use.
     if solver.estimator.needs_graph:
         problem = attrs.evolve(problem, constant=options.constant)
-    if solver.bounding.needs_graph:
+    if solver.paves:
         problem = attrs.evolve(problem, exponent=options.exponent or 1.0)
     return problem, solver
 
@@ -226,7 +226,7 @@ def _print(result: Result, problem: Problem, solver: Solver, options: argparse.N
             "proved in": (result.lower_bound, result.upper_bound) if proved else None,
             "certified": "yes" if result.certified else "no",
             "regions": ", ".join(regions) if proved else None,
-            "boxes": result.ncells if solver.bounding.needs_graph else None,
+            "boxes": result.ncells if solver.paves else None,
             "trials": result.nfev,
             "status": result.status,
             "message": result.message,

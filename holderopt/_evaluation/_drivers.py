@@ -29,7 +29,7 @@ def drive_serially(run: CellRun, watch: Watch) -> None:
             number, site = issued.popitem()
             run.tell(number, evaluate(site))
             if watched:
-                watch(run)
+                watch.stepped(run)
             else:
                 run.evaluate_alone(evaluate, pace.SAMPLE)
             if number >= pace.next_look:
@@ -47,7 +47,7 @@ def drive_in_rounds(
         while dispatcher.busy:
             told |= dispatcher.step()
         if told:
-            watch(run)
+            watch.stepped(run)
 
 
 def drive_asynchronously(run: Run, watch: Watch, batch: int, dispatcher: Dispatcher) -> None:
@@ -58,11 +58,11 @@ def drive_asynchronously(run: Run, watch: Watch, batch: int, dispatcher: Dispatc
         if not dispatcher.busy:
             return
         if dispatcher.step():
-            watch(run)
+            watch.stepped(run)
 
 
 def drive_arrays(run: ArrayRun, problem: Problem, watch: Watch) -> None:
     """A round of many cells at a time, in this process."""
     while (x := run.ask()) is not None:
         run.tell(*read_answers(problem, call_of(problem)(x.copy()), x))
-        watch(run)
+        watch.stepped(run)

@@ -1,19 +1,21 @@
 """Choose how the trials of a run are evaluated, and see the run through."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from typing import Any
 
 import attrs
 
 from holderopt.framework import InputError, Problem, Result, Run, Solver
+from holderopt.framework._deadline import OutOfTime, time_limit
 from holderopt.framework._errors import InputTypeError
-from holderopt.framework._start import start_cell_run, start_proof
-from holderopt.framework.contracts import check_count, check_flag, check_real, checked
-from holderopt.framework.engine._base_run import BaseRun
+from holderopt.framework._start import start_cell_run
+from holderopt.framework.contracts import check_count, check_flag, check_real, checked, out_of_time
+from holderopt.framework.engine._base_run import INTERRUPTED, BaseRun, unstarted
 from holderopt.framework.engine._budgets import MAX_BATCH
-from holderopt.framework.engine._report import INTERRUPTED
+from holderopt.framework.engine._events import Listener
+from holderopt.framework.engine.paving._loop import Setting, map_here
 from holderopt.framework.engine.sampling.cells._cell_run import CellRun
 from holderopt.framework.engine.sampling.tables._array_run import ArrayRun, start_array_run
 
@@ -22,7 +24,7 @@ from ._clock import Clock
 from ._dispatchers import Dispatcher, WorkerDispatcher
 from ._drivers import drive_arrays, drive_asynchronously, drive_in_rounds, drive_serially
 from ._opening import open_workers
-from ._proofs import WorkerMap, drive_proof
+from ._proofs import WorkerMap, start_proof
 from ._watch import Watch
 
 #: Large enough to spread the cost of a numpy call, small enough for the search to stay adaptive.
@@ -48,13 +50,21 @@ class Execution:
         default=None, validator=checked(check_real, optional=True, above=0)
     )
 
-    def solve(self, solver: Solver, problem: Problem) -> Result:
+    def solve(self, solver: Solver, problem: Problem, listeners: Sequence[Listener] = ()) -> Result:
         if problem.objective is None:
             raise InputTypeError("the objective must be callable, not None")
-        if solver.bounding.needs_graph:
-            self._refuse_trial_options(solver)
-            if problem.dimension:
-                return self._prove(solver, problem)
+        seconds = solver.stop.most_seconds if solver.stop else None
+        try:
+            with time_limit(seconds):
+                if solver.paves:
+                    return self._prove(solver, problem, listeners)
+                return self._sample(solver, problem)
+        except OutOfTime:
+            if seconds is None:
+                raise
+            return unstarted(problem, out_of_time(seconds))
+
+    def _sample(self, solver: Solver, problem: Problem) -> Result:
         with open_workers(self.workers, killable=self.trial_timeout is not None) as workers:
             if self.asynchronous and workers is None:
                 raise InputError("asynchronous=True needs workers")
@@ -66,7 +76,7 @@ class Execution:
                     drive_arrays(arrays, problem, watch)
                     if not arrays.failed:
                         return arrays.result()
-                run = arrays.cell_by_cell()
+                    run = arrays.cell_by_cell()
             elif self.max_cells is not None:
                 raise InputError(
                     "max_cells bounds array rounds, which this call does not use. They take "
@@ -87,13 +97,15 @@ class Execution:
                 self._drive(run, watch, remote)
                 return run.result()
 
-    def _prove(self, solver: Solver, problem: Problem) -> Result:
+    def _prove(self, solver: Solver, problem: Problem, listeners: Sequence[Listener]) -> Result:
+        self._refuse_trial_options(solver)
         watch = Watch(self.callback, self.progress, in_boxes=True)
         with open_workers(self.workers) as workers:
-            mapper = None if workers is None else WorkerMap(workers)
-            run = start_proof(solver, problem, self.initial, self.history, self.max_cells, mapper)
+            mapper = map_here if workers is None else WorkerMap(workers)
+            setting = Setting(self.max_cells, mapper, [*listeners, watch])
+            run = start_proof(solver, problem, setting, initial=self.initial, history=self.history)
             with _watched(run, problem, watch):
-                drive_proof(run, watch)
+                run.finish()
                 return run.result()
 
     def _refuse_trial_options(self, solver: Solver) -> None:
@@ -121,7 +133,7 @@ class Execution:
             return
         per_worker = _VECTORIZED_BATCH if problem.vectorized and not self.asynchronous else 1
         batch = self.batch or per_worker * (1 if remote is None else remote.workers.count)
-        run, clock = Run(engine), Clock(engine.monitor, engine.plan.solver.stop)
+        run, clock = Run(engine), Clock(engine.monitor, engine.plan.stop)
         with (
             Dispatcher(run, problem, clock)
             if remote is None
@@ -137,7 +149,9 @@ class Execution:
 def _watched(run: BaseRun, problem: Problem, watch: Watch) -> Iterator[None]:
     """Close the progress bar, and let an exception carry the finished trials out with it."""
     try:
-        yield
+        # Once a run has started, it hears the clock itself.
+        with time_limit(None):
+            yield
     except BaseException as error:
         # Nothing that goes wrong here may take the place of the user's own exception.
         with suppress(Exception):
@@ -155,4 +169,4 @@ def _watched(run: BaseRun, problem: Problem, watch: Watch) -> Iterator[None]:
                 )
         raise
     finally:
-        watch.close(run)
+        watch.ended(run)

@@ -11,7 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from holderopt.framework import InputError, Problem
+from holderopt._compat._graph_rules import former_paving
+from holderopt.framework import InputError, Problem, Solver
 from holderopt.framework._answers import (
     as_argument,
     call_constraints,
@@ -19,26 +20,38 @@ from holderopt.framework._answers import (
     value_of,
     with_constraints,
 )
+from holderopt.framework._deadline import check_time
+from holderopt.framework._start import proof_archive
 from holderopt.framework._values import read_value
-from holderopt.framework.contracts import Array
-from holderopt.framework.engine.sampling.tables._array_run import ArrayRun
+from holderopt.framework.engine.paving._loop import Setting, map_here
+from holderopt.framework.engine.paving.minimum._run import Evaluate, MinimumRun
+from holderopt.framework.engine.paving.minimum._start import start_minimum
 
-from ._watch import Watch
 from ._workers import Workers
 
 #: A proof that ends within this time starts no worker.
 _SECONDS_ALONE = 0.05
+_SECONDS_BETWEEN_LOOKS = 0.05
 
 
-def drive_proof(run: ArrayRun, watch: Watch) -> None:
-    while (x := run.ask()) is not None:
-        run.tell_each([answer_or_nan(run.plan.problem, point) for point in x.T] if x.size else [])
-        watch(run)
+def start_proof(
+    solver: Solver,
+    problem: Problem,
+    setting: Setting,
+    *,
+    initial: Any = None,
+    history: bool = True,
+    evaluate: Evaluate | None = None,
+) -> MinimumRun:
+    """The run of a solver that paves. `evaluate` makes its trials, by default by calling f."""
+    archive = proof_archive(solver, problem, initial, history)
+    space = archive.setup.space
+    evaluate = evaluate or (lambda site: answer_or_nan(problem, space.x(site)))
+    return start_minimum(archive, evaluate, setting, former_paving(solver.bounding))
 
 
-def answer_or_nan(problem: Problem, point: Array) -> float:
+def answer_or_nan(problem: Problem, x: Any) -> float:
     """A trial of a proof. A point at which f raises is merely of no use to the record."""
-    x = float(point) if problem.scalar else point
     argument = as_argument(problem, x)
     value = read_value(or_nan(value_of, problem, copy.copy(argument)), x)
     if not problem.constraints:
@@ -66,14 +79,15 @@ class WorkerMap:
 
     def __call__(self, function: Callable[..., Any], tasks: Sequence[tuple[Any, ...]]) -> list[Any]:
         if not self._started() or len(tasks) < 2:
-            return _each(function, tasks)
+            return map_here(function, tasks)
         # One call for each worker, since a call costs a few milliseconds of waiting. Neighbouring
         # tasks cost about the same, so they are dealt out in turn.
         count = min(len(tasks), self._workers.count)
         shares = [tasks[first::count] for first in range(count)]
         futures = [self._workers.submit(self._stand_in(function), share) for share in shares]
         try:
-            wait(futures)
+            while wait(futures, _SECONDS_BETWEEN_LOOKS).not_done:
+                check_time()
         finally:
             for future in futures:
                 future.cancel()
@@ -81,7 +95,7 @@ class WorkerMap:
         for first, (future, share) in enumerate(zip(futures, shares, strict=True)):
             # A task has no effects, so those of a worker that died are simply done here.
             died = (error := future.exception()) is not None and self._workers.died(error)
-            results[first::count] = _each(function, share) if died else future.result()
+            results[first::count] = map_here(function, share) if died else future.result()
         return results
 
     def _started(self) -> bool:
@@ -94,16 +108,13 @@ class WorkerMap:
     def _stand_in(self, function: Callable[..., Any]) -> Callable[..., Any]:
         if id(function) not in self._shared:
             try:
-                self._shared[id(function)] = function, self._workers.share(partial(_each, function))
+                shared = self._workers.share(partial(map_here, function))
             except pickle.PicklingError as error:
                 raise InputError(
                     f"the prover's parts cannot be sent to workers: {error}"
                 ) from error
+            self._shared[id(function)] = function, shared
         return self._shared[id(function)][1]
-
-
-def _each(function: Callable[..., Any], tasks: Sequence[tuple[Any, ...]]) -> list[Any]:
-    return [function(*task) for task in tasks]
 
 
 def _wake() -> None:

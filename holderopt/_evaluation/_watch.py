@@ -6,18 +6,20 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from holderopt.framework import Progress, Run
+from typing_extensions import override
+
+from holderopt.framework import Progress
 from holderopt.framework._errors import InputTypeError
 from holderopt.framework._extras import require
 from holderopt.framework.contracts import check_flag
 from holderopt.framework.contracts._checks import brief
-from holderopt.framework.engine._base_run import BaseRun
+from holderopt.framework.engine._events import Listener, Watched
 
 _REDRAW_SECONDS = 0.1
 
 
-class Watch:
-    """Call it after each trial or round. It is false if nobody is watching."""
+class Watch(Listener):
+    """It is false if nobody is watching."""
 
     def __init__(
         self, callback: Callable[..., object] | None, progress: bool, in_boxes: bool = False
@@ -34,7 +36,8 @@ class Watch:
     def __bool__(self) -> bool:
         return self._callback is not None or self._tqdm is not None
 
-    def __call__(self, run: Run | BaseRun) -> None:
+    @override
+    def stepped(self, run: Watched) -> None:
         if self._tqdm is not None and time.monotonic() - self._drawn > _REDRAW_SECONDS:
             self._draw(run.progress(), run.max_evals)
         if self._callback is None:
@@ -47,7 +50,8 @@ class Watch:
         except StopIteration:
             run.stop("callback", "The callback raised StopIteration.")
 
-    def close(self, run: Run | BaseRun) -> None:
+    @override
+    def ended(self, run: Watched) -> None:
         if self._tqdm is not None:
             self._draw(run.progress(), run.max_evals)
             self._bar.close()

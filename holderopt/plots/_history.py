@@ -14,6 +14,7 @@ from typing_extensions import override
 from holderopt._observed import Observer
 from holderopt.framework import ArrayForm, Cell
 from holderopt.framework.contracts import Array
+from holderopt.framework.engine._events import Pieces
 
 #: More cells than this cannot be told apart in a picture, so they are not kept.
 MAX_CELLS = 50_000
@@ -81,15 +82,20 @@ class Leaves(Observer):
             self.cells.clear()
 
     def replace_columns(self, form: ArrayForm, parents: Array | None, children: Array) -> None:
-        """`update` for tables, whose cells are known by their corners."""
+        """`update` for tables."""
+        tables = children[:, :0] if parents is None else parents, children
+        self.replace(*(Pieces(np.array(form.extent(table)), table[0]) for table in tables))
 
-        def corners(table: Array) -> Iterable[tuple[float, ...]]:
-            return map(tuple, np.vstack(form.extent(table)).T.tolist())
+    def replace(self, parents: Pieces, children: Pieces) -> None:
+        """`update` for cells that are known by their corners."""
+
+        def corners(pieces: Pieces) -> Iterable[tuple[float, ...]]:
+            return map(tuple, np.vstack(tuple(pieces.sides)).T.tolist())
 
         if not self._too_many:
-            for parent in () if parents is None else corners(parents):
+            for parent in corners(parents):
                 self._columns.pop(parent, None)
-            self._columns.update(zip(corners(children), children[0], strict=True))
+            self._columns.update(zip(corners(children), children.bound, strict=True))
             self._too_many = len(self._columns) > MAX_CELLS
 
     def snapshot(self) -> Cells | None:

@@ -1,21 +1,19 @@
 """Recover the boxes of a finished proof from the graph, by making that proof again."""
 
-import copy
 import math
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 
-import attrs
 import numpy as np
 from typing_extensions import override
 
-from holderopt._observed import ObservedForm, observed_proof
-from holderopt.framework import ArrayForm, BoundingRule, Context, Trials
-from holderopt.framework._start import start_proof
-from holderopt.framework.contracts import Array
-from holderopt.framework.engine.sampling.tables._separate_rounds import plans_of_parts
-from holderopt.framework.expressions import Encloser, Regularity
-from holderopt.strategies import BoxBatch, Contractor, Prover
+from holderopt._evaluation._proofs import start_proof
+from holderopt.framework import Trials
+from holderopt.framework.contracts import Array, Model, Site
+from holderopt.framework.engine._events import Listener, Paved, Pieces
+from holderopt.framework.engine.paving._loop import Setting
+from holderopt.framework.expressions import Regularity
 
 from ._history import MAX_CELLS, Cells, History, Leaves, Moment, Reading
 from ._recording import Recording, answers
@@ -31,97 +29,98 @@ def replay_proof(recording: Recording, times: Sequence[int]) -> History:
 
 
 def _repeated(recording: Recording, times: Sequence[int], last: Reading) -> History | None:
-    parts: list[_Part] = []
-
-    def form_of(rule: BoundingRule, context: Context) -> ObservedForm:
-        parts.append(part := _Part(context, drawn=recording.problem.dimension <= 2))
-        return part.form_of(rule)
-
     trials = recording.result.trials
     told = trials.initial
+
+    def evaluate(site: Site) -> float:
+        nonlocal told
+        if told == len(trials) or not np.array_equal(run.setup.space.x(site), trials.x[told]):
+            raise _OtherPathError
+        told += 1
+        return answers(trials, slice(told - 1, told))[0]
+
+    parts = _Parts()
+    setting = Setting(listeners=[parts] if recording.problem.dimension <= 2 else [])
     given = Trials(trials.x[:told], trials.fun[:told])
-    run = start_proof(observed_proof(recording.solver, form_of), recording.problem, given, False)
+    run = start_proof(
+        recording.solver, recording.problem, setting, initial=given, evaluate=evaluate
+    )
     stop_clock(run)
-    if len(parts) == 2 and plans_of_parts(run.plan)[0][0] != [0]:
-        parts.reverse()
     moments: list[Moment] = []
     readings: list[Reading] = []
     wanted = list(times)
-    while (run.monitor.ncells, told) != last[:2]:
-        if run.monitor.ncells > last.time or (x := run.ask()) is None:
-            return None
-        rows = slice(told, told + (x.shape[-1] if x.size else 0))
-        if x.size and not np.array_equal(x.T, trials.x[rows]):
-            return None
-        run.tell_each(answers(trials, rows))
-        # Under constraints, many boxes may be bounded before the first trial.
-        if (told := rows.stop) or recording.problem.constraints:
-            now = run.progress()
-            readings.append(Reading(now.ncells, told, proved_side(recording, now)))
-            if wanted[0] <= now.ncells < last.time:
-                moments.append(Moment(now.ncells, told, *_cells_of(parts)))
-                wanted = [time for time in wanted if time > now.ncells]
-    return History([*moments, Moment(*last[:2], *_cells_of(parts))], [*readings, last])
+    with suppress(_OtherPathError):
+        while (run.monitor.ncells, told) < last[:2] and run.step():
+            # Under constraints, many boxes may be bounded before the first trial.
+            if told or recording.problem.constraints:
+                now = run.progress()
+                readings.append(Reading(now.ncells, told, proved_side(recording, now)))
+                if wanted[0] <= now.ncells < last.time:
+                    moments.append(Moment(now.ncells, told, *parts.cells(run.setup.model)))
+                    wanted = [time for time in wanted if time > now.ncells]
+    # A time limit may have broken off the last round, or its trials.
+    cut_short = recording.result.status == "time" and run.monitor.ncells >= last.time
+    if (run.monitor.ncells, told) != last[:2] and not cut_short:
+        return None
+    readings = [reading for reading in readings if reading.time <= last.time]
+    return History([*moments, Moment(*last[:2], *parts.cells(run.setup.model))], [*readings, last])
+
+
+class _OtherPathError(Exception):
+    """The replay asks for a trial that the run did not make."""
 
 
 class _Part:
     """The boxes of the whole problem, or of an independent part of its sum."""
 
-    def __init__(self, context: Context, drawn: bool) -> None:
-        assert context.graph is not None
-        self.context = context
+    def __init__(self, domain: Array) -> None:
+        self.domain = domain
         self._leaves = Leaves()
-        self._encloser = Encloser(context.graph, [context.objective])
-        self._room = MAX_CELLS if drawn else -1
-        self._bounded: list[Array] = []
+        self._room = MAX_CELLS
+        self._bounded = [np.vstack([[-math.inf], *domain])]
 
-    def form_of(self, rule: BoundingRule) -> ObservedForm:
-        if isinstance(rule, Prover):
-            # Its first box, the whole domain, meets no contractor.
-            self._bounded.append(np.r_[-math.inf, self.context.low, self.context.high][:, None])
-            rule = copy.copy(rule)
-            object.__setattr__(rule, "contractors", (_Onlooker(self), *rule.contractors))
-        return ObservedForm(rule.array_form(self.context, math.nan), self._note_table)
-
-    def note_cut(self, boxes: BoxBatch) -> None:
-        """A table lacks the boxes that were dropped, and their bounds, so these are enclosed."""
-        self._room -= len(boxes.bound)
+    def note(self, round_: Paved) -> None:
+        self._room -= len(round_.halves.bound)
         if self._room >= 0:
-            found = self._encloser.enclose(boxes.sides)
-            bound = np.where(found.regularity[0] > Regularity.EMPTY, found.ranges[0, 0], math.inf)
-            self._bounded.append(np.vstack([np.fmax(bound, boxes.bound), *boxes.sides]))
+            self._leaves.replace(round_.parents, round_.children)
+            self._bounded.append(_enclosed(round_.model, round_.halves))
 
     def leaves(self) -> Cells | None:
         return None if self._room < 0 else self._leaves.snapshot()
 
     def bounded(self) -> Cells | None:
-        if self._room < 0 or not self._bounded:
+        if self._room < 0:
             return None
-        table = np.hstack(self._bounded)
+        # The first round bounds the whole domain.
+        table = np.hstack(self._bounded[1:] or self._bounded)
         low, high = np.split(table[1:].T, 2, axis=1)
         return _cells(low, high, table[0])
 
-    def _note_table(self, form: ArrayForm, parents: Array | None, children: Array) -> None:
-        if self._room >= 0:
-            self._leaves.replace_columns(form, parents, children)
 
-
-@attrs.frozen
-class _Onlooker(Contractor):
-    """Reads no enclosure of the batch, since the later techniques would then be given that one."""
-
-    part: _Part
-
-    handles_constraints = True
+class _Parts(Listener):
+    def __init__(self) -> None:
+        self._by_axes: dict[tuple[int, ...], _Part] = {}
 
     @override
-    def contract(self, boxes: BoxBatch) -> Array:
-        self.part.note_cut(boxes)
-        return boxes.sides
+    def paved(self, round_: Paved) -> None:
+        self._by_axes.setdefault(tuple(round_.axes), _Part(round_.model.domain)).note(round_)
+
+    def cells(self, model: Model) -> tuple[Cells | None, Cells | None]:
+        """The leaves, and all the boxes."""
+        parts = [part for _, part in sorted(self._by_axes.items())]
+        if not parts or sum(part.domain.shape[1] for part in parts) != model.graph.dimension:
+            return None, None
+        return _cells_of(parts)
+
+
+def _enclosed(model: Model, pieces: Pieces) -> Array:
+    """A run keeps no bound for the boxes that it drops, so these are enclosed."""
+    found = model.encloser.enclose(pieces.sides)
+    bound = np.where(found.regularity[0] > Regularity.EMPTY, found.ranges[0, 0], math.inf)
+    return np.vstack([np.fmax(bound, pieces.bound), *pieces.sides])
 
 
 def _cells_of(parts: Sequence[_Part]) -> tuple[Cells | None, Cells | None]:
-    """The leaves, and all the boxes."""
     if len(parts) == 1:
         return parts[0].leaves(), parts[0].bounded()
     first, second = parts[:2]
@@ -138,9 +137,7 @@ def _cells_of(parts: Sequence[_Part]) -> tuple[Cells | None, Cells | None]:
 
 
 def _whole(part: _Part) -> Cells:
-    return _cells(
-        np.array([part.context.low]), np.array([part.context.high]), np.array([-math.inf])
-    )
+    return _cells(part.domain[0].T, part.domain[1].T, np.array([-math.inf]))
 
 
 def _product(across: Cells, up: Cells) -> tuple[Array, Array, Array]:

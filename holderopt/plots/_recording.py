@@ -36,7 +36,7 @@ class Recording:
                 raise InputTypeError(f"{name} must be a {kind.__name__}, not {brief(value)}")
         trials = self.result.trials
         # The prover can rule out every point without trying one.
-        if not len(trials) and (self.result.nfev or not self.solver.bounding.needs_graph):
+        if not len(trials) and (self.result.nfev or not self.solver.paves):
             cause = "the run had history=False" if self.result.nfev else "the run made none"
             raise InputError(f"the result has no trials to draw: {cause}")
         x = trials.x[:, None] if trials.x.ndim == 1 else trials.x

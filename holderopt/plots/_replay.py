@@ -112,4 +112,4 @@ class _Attempt:
 
 def stop_clock(run: BaseRun) -> None:
     """A time limit must not end the replay before the point where it ended the run."""
-    run.monitor.started = math.inf
+    run.setup.started = math.inf

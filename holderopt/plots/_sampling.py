@@ -117,9 +117,9 @@ def _time_one(story: Story) -> float:
 
 def _evaluate(story: Story, sites: Array) -> Array:
     """A row for f, and one for each value that is to be at most 0."""
-    if (model := story.plan.model) is not None:
+    if (model := story.setup.model) is not None:
         # A function that is proved may raise outside its domain, where its graph gives NaN.
-        rows = Evaluator(model.graph, [model.objective, *model.constraints]).at_many(sites.T).T
+        rows = Evaluator(model.graph, [model.objective, *model.row_nodes]).at_many(sites.T).T
         values, constraints = story.sign * rows[0], rows[1:]
     else:
         x = np.repeat(np.array(story.problem.box)[:, :1], sites.shape[1], axis=1)

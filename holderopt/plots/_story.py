@@ -6,9 +6,11 @@ import attrs
 import numpy as np
 
 from holderopt.framework._errors import InputTypeError
+from holderopt.framework._start import setup_of
 from holderopt.framework.contracts import Array
 from holderopt.framework.contracts._checks import brief
-from holderopt.framework.engine._plan import Plan
+from holderopt.framework.engine.sampling._plan import Plan
+from holderopt.framework.engine.trials._verifying import enclose_trials, is_feasible
 
 from ._history import Cells, Moment
 from ._proof_replay import replay_proof
@@ -33,6 +35,7 @@ class Story:
             itself unless the run proves from the graph of f, which encloses each trial.
         best: The best feasible value after 0, 1, 2, ... trials, or NaN.
         attained: What the optimum is then proved to reach: `best`, or the end of its enclosure.
+        plan: The `setup`, if the run is a search by trials.
         history: Its cells are as they are drawn, in the user's units.
         in_boxes: Whether time is counted in boxes rather than in trials. It ends at `span`.
         proved: Whether the result has a certificate. A refuted constant or a failed trial takes
@@ -46,14 +49,16 @@ class Story:
         free = variables_of(problem)
         self.free, self.variables = list(free), list(free.values())
         self.low, self.high = np.array(problem.box).T[:, self.free]
-        self.plan = plan = Plan(self.solver, problem)
+        self.setup = plan = setup_of(self.solver, problem)
+        self.plan = plan if isinstance(plan, Plan) else None
+        self.curve = self.plan.curve if self.plan else None
         self.sign = plan.sign
         self.total = len(result.trials)
         self.sites: Array = result.trials.x.reshape(-1, len(problem.box))[:, self.free]
         lowered = np.where(np.isfinite(result.trials.fun), self.sign * result.trials.fun, math.inf)
         bottoms = tops = lowered
         if plan.model is not None:
-            bottoms, tops = plan.model.enclose(self.sites.T, lowered)
+            bottoms, tops = enclose_trials(plan.model, self.sites.T, lowered)
         self.values: Array = np.where(tops < math.inf, result.trials.fun, math.nan)
         self.bottoms: Array = np.where(tops < math.inf, bottoms, math.nan)
         self.infeasible = ~feasible(result.trials)
@@ -65,7 +70,7 @@ class Story:
         if plan.model is not None and problem.constraints:
             # The record of a proof is feasible in exact arithmetic, and not just in floats.
             for row in np.flatnonzero(tops < math.inf):
-                if not plan.model.is_feasible(tuple(self.sites[row].tolist())):
+                if not is_feasible(plan.model, tuple(self.sites[row].tolist())):
                     tops[row] = math.inf
         least = np.minimum.accumulate(np.r_[math.inf, tops])
         improves = np.r_[False, least[1:] < least[:-1]]
@@ -73,7 +78,7 @@ class Story:
         self.best: Array = np.r_[math.nan, self.values][self._best_count]
         self.attained: Array = self.sign * np.where(least < math.inf, least, math.nan)
         self.proved = math.isfinite(result.gap) and self.solver.estimator.proves
-        self.in_boxes = plan.needs_graph and problem.dimension > 0
+        self.in_boxes = self.solver.paves
         self.span = max(result.ncells, 1) if self.in_boxes else self.total
         self.is_short = self.span <= (_FEW_BOXES if self.in_boxes else _FEW_TRIALS)
         times = _frame_times(self.span, frames, self.is_short)
@@ -84,9 +89,9 @@ class Story:
         ]
 
     def _drawn(self, cells: Cells | None) -> Cells | None:
-        if cells is None or self.plan.curve is not None:
+        if cells is None or self.curve is not None:
             return cells
-        if self.in_boxes:
+        if self.plan is None:
             margins = np.array([variable.margin for variable in self.variables])
             return attrs.evolve(cells, low=cells.low - margins, high=cells.high + margins)
         if self.plan.warp is None:

@@ -8,6 +8,7 @@ from typing_extensions import override
 
 from holderopt.estimators import FiniteDifferences, Given, LocalTuning
 from holderopt.framework import BoundingRule, Cell, Problem
+from holderopt.framework._solver import paves
 from holderopt.framework.contracts import Point
 from holderopt.reducers import Hilbert
 from holderopt.strategies import DepthFirst, LowestBound
@@ -38,7 +39,7 @@ def check_bounding_rule(
     """
     rng, cases = begin(rule, BoundingRule, seed, cases)
     problem = as_problem(problem)
-    if rule.needs_graph:
+    if paves(rule):
         check_graph_rule(rule, problem, seed, cases)
         return
     if isinstance(problem, Problem) and problem.constant is problem.gradient_constant is None:

@@ -10,25 +10,22 @@ import numpy as np
 from typing_extensions import override
 
 from holderopt._evaluation import Execution
-from holderopt._observed import ObservedForm, Observer, observed, observed_proof
+from holderopt._observed import Observer, observed
 from holderopt.estimators import Derived
 from holderopt.framework import (
-    ArrayForm,
-    BoundingRule,
     Cell,
     Component,
     CompositionError,
     ConstantEstimator,
-    Context,
     InputError,
     Problem,
     Progress,
     Refiner,
     Solver,
 )
-from holderopt.framework.contracts import EPS, Array
-from holderopt.framework.engine._model import Model
-from holderopt.framework.engine._plan import Plan
+from holderopt.framework.contracts import EPS, Array, Model
+from holderopt.framework.engine._events import Listener, Paved
+from holderopt.framework.engine.sampling._plan import Plan
 from holderopt.strategies import (
     Boxes,
     Gap,
@@ -71,9 +68,9 @@ class _Case:
 
 
 def check_in_proofs(
-    part: Component, rule: BoundingRule, problem: Problem | None, seed: int, cases: int
+    part: Component, rule: Component, problem: Problem | None, seed: int, cases: int
 ) -> None:
-    """Run a rule with `needs_graph`, which is or holds `part`, or has it as its refiner."""
+    """Run a rule that paves, which is or holds `part`, or has it as its refiner."""
     rng, cases = begin(part, Component, seed, cases)
     # Without a refiner the record stays above the minimum, and hides no false bound.
     refiner = part if isinstance(part, Refiner) else None
@@ -111,20 +108,17 @@ def judge_bounds(model: Model, sides: Array, bounds: Array, special: Array) -> N
         )
 
 
+class _BoundWatch(Listener):
+    @override
+    def paved(self, round_: Paved) -> None:
+        sides, bounds = round_.children
+        some = slice(None, None, 1 + len(bounds) // _MOST_BOXES_SAMPLED)
+        if len(bounds):
+            judge_bounds(round_.model, sides[..., some], bounds[some], sides[0, :, :0])
+
+
 def _examine_proof(case: _Case) -> None:
-    def form_of(rule: BoundingRule, context: Context) -> ObservedForm:
-        assert context.graph is not None
-        model = Model(context.graph, context.objective, context.constraints)
-        nowhere = np.empty((len(context.low), 0))
-
-        def note(form: ArrayForm, _: Array | None, table: Array) -> None:
-            if table.size:
-                table = table[:, :: math.ceil(table.shape[1] / _MOST_BOXES_SAMPLED)]
-                judge_bounds(model, np.array(form.extent(table)), table[0], nowhere)
-
-        return ObservedForm(rule.array_form(context, math.nan), note)
-
-    _run(case, observed_proof(case.solver, form_of))
+    _run(case, case.solver, _BoundWatch())
 
 
 def _examine_estimator(case: _Case) -> None:
@@ -173,7 +167,7 @@ class _ConstantWatch(Observer):
             )
 
 
-def _run(case: _Case, solver: Solver) -> None:
+def _run(case: _Case, solver: Solver, *listeners: Listener) -> None:
     """Hold the bound of every round, and the regions, against what is known of the minimum."""
     problem, before = case.function.problem(), repr(case.solver)
     minimum = _minimum_at_most(case.function)
@@ -187,7 +181,7 @@ def _run(case: _Case, solver: Solver) -> None:
 
     try:
         with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-            result = Execution(callback=judge).solve(solver, problem)
+            result = Execution(callback=judge).solve(solver, problem, listeners)
     except CompositionError as error:
         raise Refused(error) from error
     judge(result)

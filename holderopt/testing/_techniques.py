@@ -8,13 +8,12 @@ import attrs
 import numpy as np
 from typing_extensions import override
 
-from holderopt.framework import BoundingRule, Component, CompositionError, Problem
-from holderopt.framework.contracts import Array
+from holderopt.framework import Component, CompositionError, Problem
+from holderopt.framework.contracts import Array, PavingRule
 from holderopt.framework.contracts._checks import brief
-from holderopt.framework.engine._model import Model
-from holderopt.framework.engine._space import Space
+from holderopt.framework.contracts._round import Round
+from holderopt.framework.modelling._building import model_of
 from holderopt.strategies import BoxBatch, Contractor, Cut, EnclosureForm, Prover
-from holderopt.strategies.proving._compiled import Compiled
 
 from ._harness._faults import Fault, Refused, show, show_cell
 from ._harness._functions import GivenProblem, as_problem
@@ -36,9 +35,9 @@ _BOXES = 96
 _OWNED = "sides", "bound", "domain", "multipliers"
 
 
-def check_graph_rule(rule: BoundingRule, problem: Problem | None, seed: int, cases: int) -> None:
+def check_graph_rule(rule: Component, problem: Problem | None, seed: int, cases: int) -> None:
     """A prover's techniques go first, since each alone gives the plainer counterexample."""
-    if isinstance(rule, Prover):
+    if isinstance(rule, PavingRule):
         share = math.ceil(cases / 4)
         for contractor in rule.contractors:
             _hunt(contractor, Contractor, _examine_contractor, problem, seed, share)
@@ -110,9 +109,9 @@ class _Bench:
 
     def __init__(self, case: _Case) -> None:
         problem, rng = case.function.problem(), np.random.default_rng(case.seed)
-        self.model, space = Model.traced(problem), Space(problem)
+        self.model = model_of(problem)
         self.minimisers = known = case.function.minimisers
-        low, high = domain = np.array([space.low, space.high])[:, :, None]
+        low, high = domain = self.model.domain
         centres = low + (high - low) * rng.random((len(low), _BOXES)).round(2)
         if known.size:
             centres[:, : _BOXES // 2] = np.tile(known, _BOXES)[:, : _BOXES // 2]
@@ -123,10 +122,8 @@ class _Bench:
         if isinstance(case.function, Pits):
             best = case.function.minimum
         self._cutoff, self._second_order = float(best) + case.excess, case.second_order
-        outputs = [self.model.objective, *self.model.constraints]
-        self._compiled = Compiled(self.model.graph, outputs, domain)
         # Any multipliers that are not negative are fair. 2 is the true one of a fence.
-        self._multipliers = rng.choice((0.0, 0.5, 2.0, 2.0, 9.0), len(outputs) - 1)
+        self._multipliers = rng.choice((0.0, 0.5, 2.0, 2.0, 9.0), len(self.model.row_nodes))
 
     def answer(self, method: Callable[[BoxBatch], Array], axes: int) -> Array:
         """What a method gives, in the shape of the last `axes` axes of the sides."""
@@ -139,9 +136,10 @@ class _Bench:
 
     def batch(self, sides: Array) -> BoxBatch:
         unknown = np.full(sides.shape[2], -math.inf)
-        boxes = BoxBatch(self._compiled, sides.copy(), unknown, self._cutoff, self._second_order)
-        boxes.multipliers = self._multipliers.copy()
-        return boxes
+        round_ = Round(True, self._cutoff, second_order=self._second_order)
+        round_.multipliers = self._multipliers.copy()
+        inherited = {"depth": np.zeros_like(unknown)}
+        return BoxBatch(self.model, sides.copy(), unknown, round_, inherited)
 
     def _call(self, method: Callable[[BoxBatch], Array], sides: Array, axes: int) -> Array:
         boxes = self.batch(sides)

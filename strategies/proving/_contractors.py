@@ -6,11 +6,8 @@ import attrs
 import numpy as np
 from typing_extensions import override
 
-from holderopt.framework.contracts import EPS, Array
+from holderopt.framework.contracts import EPS, Array, BoxBatch, Contractor
 from holderopt.framework.expressions import intervals
-
-from ._batch import BoxBatch
-from ._techniques import Contractor
 
 _NOTHING = np.array([math.inf, -math.inf])[:, None, None]
 
@@ -19,7 +16,7 @@ _NOTHING = np.array([math.inf, -math.inf])[:, None, None]
 class ForwardBackward(Contractor):
     """Works back through the graph from `f <= cutoff` and `g <= 0` (HC4, Benhamou et al. 1999)."""
 
-    handles_constraints = True
+    handles_constraints = keeps_feasible_points = True
 
     @override
     def contract(self, boxes: BoxBatch) -> Array:
@@ -38,9 +35,9 @@ class Monotonicity(Contractor):
     @override
     def contract(self, boxes: BoxBatch) -> Array:
         (low, high), (first, last), (least, most) = boxes.sides, boxes.domain, boxes.gradients
-        aloof = boxes.slack[:, None] | ~boxes.depends[:, :, None]
-        rises = (least[0] > 0) & (aloof | (least[1:] > 0)).all(axis=0)
-        falls = (most[0] < 0) & (aloof | (most[1:] < 0)).all(axis=0)
+        unaffected = boxes.slack[:, None] | ~boxes.depends[:, :, None]
+        rises = (least[0] > 0) & (unaffected | (least[1:] > 0)).all(axis=0)
+        falls = (most[0] < 0) & (unaffected | (most[1:] < 0)).all(axis=0)
         return np.stack([np.where(falls, last, low), np.where(rises, first, high)])
 
 
@@ -62,7 +59,7 @@ class Linearization(Contractor):
     cannot. It rests on a problem without constraints, where `MeanValue` does as well.
     """
 
-    handles_constraints = True
+    handles_constraints = keeps_feasible_points = True
 
     @override
     def contract(self, boxes: BoxBatch) -> Array:

@@ -4,10 +4,7 @@ import attrs
 import numpy as np
 from typing_extensions import override
 
-from holderopt.framework.contracts import Array
-
-from ._batch import BoxBatch
-from ._techniques import Cut
+from holderopt.framework.contracts import Array, BoxBatch, Cut
 
 
 @attrs.frozen

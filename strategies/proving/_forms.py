@@ -7,11 +7,8 @@ import attrs
 import numpy as np
 from typing_extensions import override
 
-from holderopt.framework.contracts import EPS, Array
+from holderopt.framework.contracts import EPS, Array, BoxBatch, EnclosureForm
 from holderopt.framework.expressions import intervals
-
-from ._batch import BoxBatch
-from ._techniques import EnclosureForm
 
 
 @attrs.frozen
@@ -75,6 +72,9 @@ class SecondOrder(EnclosureForm):
     It tells most in the narrow valleys of fits. It waits until a proof drags on.
     """
 
+    needs_hessian = True
+    rests_below = 0.05
+
     @override
     def lower(self, boxes: BoxBatch) -> Array:
         lower = np.full(len(boxes.bound), -math.inf)
@@ -84,20 +84,20 @@ class SecondOrder(EnclosureForm):
         radii = intervals.magnitude(intervals.subtract(boxes.sides, centre[None].repeat(2, 0)))[1]
         # In the variables u = (x - centre) / radii, each between -1 and 1.
         slopes = (boxes.gradient_at(centre) * radii).transpose(0, 2, 1)
-        bends = (boxes.hessian * radii * radii[:, None]).transpose(0, 3, 1, 2)
-        size = np.abs(slopes).sum(axis=(0, 2)) + np.abs(bends).sum(axis=(0, 2, 3))
+        hessians = (boxes.hessian * radii * radii[:, None]).transpose(0, 3, 1, 2)
+        size = np.abs(slopes).sum(axis=(0, 2)) + np.abs(hessians).sum(axis=(0, 2, 3))
         if (usable := (size < 1e100) & ((radii > 1e-100) | (radii == 0)).all(axis=0)).any():
             rounding = 16 * (len(radii) + 1) ** 3 * EPS * size[usable] + 1e-150
-            lower[usable] = _least_quadratic(slopes[:, usable], bends[:, usable]) - rounding
+            lower[usable] = _least_quadratic(slopes[:, usable], hessians[:, usable]) - rounding
         return np.asarray(intervals.add(boxes.value_at(centre), np.stack([lower, 0 * size]))[0])
 
 
-def _least_quadratic(slopes: Array, bends: Array) -> Array:
-    """A lower bound of `slopes·u + u·bends·u / 2` on the cube, but for the rounding of this sum."""
-    slope, matrix = slopes.mean(axis=0), bends.mean(axis=0)
-    # |u_i u_j| <= (u_i² + u_j²) / 2 moves the doubt about the Hessian to its diagonal.
-    doubt = (bends[1] - bends[0]).sum(axis=2) / 2
-    matrix -= doubt[:, :, None] * np.eye(slope.shape[1])
+def _least_quadratic(slopes: Array, hessians: Array) -> Array:
+    """A lower bound of `slopes·u + u·hessians·u / 2` on the cube, but for this sum's rounding."""
+    slope, matrix = slopes.mean(axis=0), hessians.mean(axis=0)
+    # |u_i u_j| <= (u_i² + u_j²) / 2 moves the spread of the Hessian to its diagonal.
+    spread = (hessians[1] - hessians[0]).sum(axis=2) / 2
+    matrix -= spread[:, :, None] * np.eye(slope.shape[1])
     curvatures, axes = np.linalg.eigh(matrix)
     along = np.einsum("si,sik->sk", slope, axes)
     # Nothing is assumed of the decomposition: what it misses is measured, and taken off.

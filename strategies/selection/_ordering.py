@@ -1,9 +1,12 @@
 """Selection rules that take the cells in one fixed order."""
 
 import attrs
+import numpy as np
 from typing_extensions import override
 
 from holderopt.framework.contracts import (
+    Array,
+    BoxBatch,
     Cell,
     CellQueue,
     Context,
@@ -35,6 +38,10 @@ class Leftmost(PrioritySelection):
     def priority(self, cell: Cell) -> float:
         return cell.place
 
+    @override
+    def priorities(self, boxes: BoxBatch) -> Array:
+        return np.asarray(boxes.sides[0, :1].sum(axis=0))
+
 
 @attrs.frozen
 class DepthFirst(SelectionRule):
@@ -46,6 +53,10 @@ class DepthFirst(SelectionRule):
     @override
     def start(self, context: Context) -> CellQueue:
         return _Stack()
+
+    @override
+    def priorities(self, boxes: BoxBatch) -> Array:
+        return -boxes.inherited["depth"]
 
 
 class _Stack(CellQueue):

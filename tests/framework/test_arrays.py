@@ -85,7 +85,7 @@ def test_open_cells_stay_within_max_cells():
     most = 0
     while (x := run.ask()) is not None:
         run.tell(np.zeros(len(x)))
-        most = max(most, run.rounds._open)
+        most = max(most, run.rounds._open.count)
     result = run.result()
     assert 1000 < most <= 4000
     assert (result.certified, result.nfev, len(result.trials)) == (True, 2**16 + 1, 0)

@@ -13,7 +13,7 @@ from helpers import Counted
 
 import holderopt as ho
 from benchmarks import soak_constraints
-from holderopt.strategies.proving._batch import BoxBatch
+from holderopt import BoxBatch
 
 SQUARE = [(-1, 1)] * 2
 both_ways = pytest.mark.parametrize("prove", [False, True], ids=["black box", "proved"])

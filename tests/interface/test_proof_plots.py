@@ -28,7 +28,7 @@ def rough(x):
     "options",
     [
         {},
-        {"max_boxes": 2},
+        {"max_boxes": 40},
         {"method": ho.preset("prover", contractors=[ho.Monotonicity()])},
         {"method": "a1", "tol": 0.05},
         {"method": "sca", "tol": 0.7},

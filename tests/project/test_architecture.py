@@ -82,6 +82,15 @@ def test_imports_within_the_framework_go_one_way(package, above):
     assert [name for name in ours if name.split(".")[2] in above.split()] == []
 
 
+@pytest.mark.parametrize(("loop", "other"), [("sampling", "paving"), ("paving", "sampling")])
+def test_neither_loop_imports_the_other_not_even_through_what_they_share(loop, other):
+    engine = "holderopt.framework.engine."
+    for module in TREES:
+        if module.startswith(engine) and not module.startswith(engine + other):
+            assert not [name for name in imports(module) if name.startswith(engine + other)]
+    assert imports_of(f"framework.engine.{loop}")
+
+
 def test_no_circle_of_imports_has_more_than_two_files():
     def file_of(name):
         parent = name.rpartition(".")[0]
@@ -111,6 +120,7 @@ def test_no_module_touches_the_private_fields_of_another():
 
 def test_the_engine_names_no_component():
     components = {*ho.strategies.__all__, *ho.estimators.__all__, *ho.reducers.__all__}
+    components -= set(ho.framework.contracts.__all__)
     for module, tree in TREES.items():
         if module.startswith("holderopt.framework.") and module.split(".")[2] not in OF_GRAPHS:
             nodes = list(ast.walk(tree))

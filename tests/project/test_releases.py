@@ -54,9 +54,11 @@ def breaks(old, new):
 def test_every_public_name_still_takes_its_arguments(release):
     now = samples.interface()
     assert [name for name in OFFERED[release]["names"] if name not in now] == []
-    # Runs are made by `Solver.start`, from the engine's private parts.
+    # The engine alone can make these, since it takes its private parts.
     called = {
-        name: old for name, old in OFFERED[release]["names"].items() if not name.endswith(".Run")
+        name: old
+        for name, old in OFFERED[release]["names"].items()
+        if not name.endswith((".Run", ".BoxBatch"))
     }
     broken = {name: list(breaks(old, now[name])) for name, old in called.items() if old}
     assert {name: found for name, found in broken.items() if found} == {}

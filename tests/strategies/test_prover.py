@@ -114,7 +114,7 @@ def test_a_tight_limit_on_open_boxes_still_proves():
 @pytest.mark.parametrize("kind", ["threads", "processes"])
 def test_workers_share_the_boxes_and_change_nothing(kind, monkeypatch):
     pytest.importorskip("loky")
-    monkeypatch.setattr("holderopt.strategies.proving._proof._LARGEST_BATCH", 100)
+    monkeypatch.setattr("holderopt.framework.engine.paving._loop._LARGEST_BATCH", 100)
     monkeypatch.setattr("holderopt._evaluation._proofs.WorkerMap._started", lambda _: True)
     f, bounds, _ = CASES["Goldstein-Price"]
     with ThreadPoolExecutor(2) as pool:

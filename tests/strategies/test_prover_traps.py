@@ -10,7 +10,7 @@ import pytest
 
 import holderopt as ho
 from benchmarks import soak_proofs
-from holderopt.strategies.proving._batch import BoxBatch
+from holderopt import BoxBatch
 
 WIDE_SIXTH = "1e10*(x**6 - 6*x**5 + 15*x**4 - 20*x**3 + 15*x**2 - 6*x + 1)"
 #: Where 3 cos(3x) + x/5 = 0 and where tan x = x, and the values there, from mpmath.
@@ -186,6 +186,6 @@ def test_a_share_of_the_soak():
 
 
 def test_the_soak_catches_a_fault(monkeypatch):
-    monkeypatch.setattr(BoxBatch, "_derivatives", BoxBatch._derivatives)
+    monkeypatch.setattr(BoxBatch, "_jacobian", BoxBatch._jacobian)
     soak_proofs.break_on_purpose()
     assert any("false bound" in "".join(soak_proofs.faults(seed)) for seed in range(60, 200))

@@ -47,7 +47,7 @@ def prove_system(
     )
     assert solver.stop is not None
     capped = any(isinstance(stop, MaxBoxes) for stop in solver.stop.alternatives())
-    if solver.bounding.needs_graph and not capped:
+    if solver.paves and not capped:
         solver = solver_for(problem, solver, max_boxes=limits.max_evals)
     assert solver.stop is not None
     run = Execution().solve(solver.replace(stop=Decided(tol, 0.0) | solver.stop), problem)

@@ -29,15 +29,15 @@ class ContourPanel(Panel):
         if (grid := sample(story, samples)) is not None:
             self._map(grid.ticks, grid.values)
             draw_on_a_map(ax, story, grid)
-        if story.plan.curve is not None:
-            self._curve(story.plan.curve)
+        if story.curve is not None:
+            self._curve(story.curve)
         self.lay_out()
         self.label(*(variable.name for variable in story.variables))
 
     @override
     def draw(self, moment: Moment) -> None:
         story = self.story
-        if story.plan.curve is None:
+        if story.curve is None:
             self._boxes(moment)
         sites = story.sites[: moment.count]
         failed, infeasible = story.failed[: moment.count], story.infeasible[: moment.count]
@@ -77,7 +77,7 @@ class ContourPanel(Panel):
 
     def _boxes(self, moment: Moment) -> None:
         story, cells = self.story, moment.cells
-        ceiling = story.plan.ceiling(np.fmin(story.sign * story.attained[moment.count], np.inf))
+        ceiling = story.setup.ceiling(np.fmin(story.sign * story.attained[moment.count], np.inf))
         corners = _corners(cells)
         alive = np.zeros(0, bool) if cells is None else (cells.bound <= ceiling) & story.proved
         others = corners[~alive] if moment.bounded is None else _corners(moment.bounded)

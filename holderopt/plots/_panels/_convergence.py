@@ -69,7 +69,7 @@ class GapPanel(_AgainstTime):
         super().__init__(ax, story, "proved gap")
         self._gaps = abs(self._attained - self._bounds)
         shown = self._gaps[self._gaps > 0]
-        if (tol := story.plan.tolerance(story.sign * story.result.fun)) > 0:
+        if (tol := story.setup.tolerance(story.sign * story.result.fun)) > 0:
             ax.axhline(tol, color=FAINT, linestyle=":")
             place = {"xycoords": ax.get_yaxis_transform(), "textcoords": "offset points"}
             ax.annotate("tol", (0.02, tol), (0, 3), color=FAINT, fontsize="small", **place)

@@ -67,7 +67,8 @@ def _cones(story: Story, moment: Moment) -> tuple[Array, Array]:
     """The higher of the cones of the two nearest trials."""
     sites, values = _distinct_trials(story, moment.count)
     # The user's constant holds on the whole domain. Any other holds only within its cell.
-    given = story.plan.constant
+    assert story.plan is not None
+    given, exponent = story.plan.constant, story.plan.exponent
     local = None if type(story.solver.estimator) is Given else moment.cells
     # The constant of a cell is for the search's own coordinate, which may be a logarithm.
     (variable,) = story.variables
@@ -80,7 +81,7 @@ def _cones(story: Story, moment: Moment) -> tuple[Array, Array]:
         left, right = (
             np.where(
                 (low <= sites[near]) & (sites[near] <= high),
-                values[near] - constant * abs(place(x) - place(sites[near])) ** story.plan.exponent,
+                values[near] - constant * abs(place(x) - place(sites[near])) ** exponent,
                 math.nan,
             )
             for near in (np.maximum(after - 1, 0), np.minimum(after, len(sites) - 1))

@@ -10,7 +10,7 @@ from holderopt._api._default import default_solver
 from holderopt._api._options import CRITERIA, read_option
 from holderopt.framework import Problem, Solver
 from holderopt.framework.contracts import check_flag
-from holderopt.framework.engine._plan import uses_gradients
+from holderopt.framework.engine._setup import uses_gradients
 
 from ._baselines import BASELINES, BUDGETS, Baseline
 from ._keys import Table, choose, fold, read_table, subkey

@@ -7,9 +7,9 @@ import attrs
 
 from holderopt._loading import Snapshot, describe_error
 from holderopt.framework import Problem, Solver
+from holderopt.framework._start import setup_of
 from holderopt.framework._stored import fills_new_fields
 from holderopt.framework.contracts._checks import brief
-from holderopt.framework.engine._plan import Plan
 from holderopt.framework.modelling.formula import parse_formula
 
 from ._baselines import Baseline
@@ -157,7 +157,7 @@ def _checked(
             library=built.extra if isinstance(built, Baseline) else None,
             has_tol=isinstance(built, Solver) and bool(built.stop and built.stop.tol),
             has_jac=bool(shape.jac),
-            in_boxes=isinstance(built, Solver) and built.bounding.needs_graph,
+            in_boxes=isinstance(built, Solver) and built.paves,
         )
     for refusal in refusals:
         faults.add("", refusal)
@@ -173,7 +173,7 @@ def _refusal(solver: Solver | Baseline, shape: Problem, problem: StudyProblem) -
             # Whether the real functions can be traced shows in the run, as that takes calls.
             plain = parse_formula("x1", len(shape.box))
             constraints = [plain] * len(shape.constraints)
-            Plan(solver, attrs.evolve(shape, objective=plain, constraints=constraints))
+            setup_of(solver, attrs.evolve(shape, objective=plain, constraints=constraints))
     except (Exception, SystemExit) as error:  # The user's own parts may raise anything.
         return describe_error(error)
     return None

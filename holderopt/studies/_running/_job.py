@@ -8,11 +8,13 @@ from contextlib import contextmanager
 from typing import Any
 
 import attrs
+import numpy as np
 
-from holderopt._evaluation._proofs import answer_or_nan
+from holderopt._evaluation._proofs import answer_or_nan, start_proof
 from holderopt._loading import Snapshot, describe_error
 from holderopt.framework import FailedTrialWarning, HolderoptError, Problem, Result, Solver
-from holderopt.framework._start import start_proof
+from holderopt.framework.contracts import Site
+from holderopt.framework.engine.paving._loop import Setting
 
 from .._judging._outcome import RunOutcome
 from .._reading._problems import StudyProblem
@@ -62,8 +64,7 @@ class RunJob:
         counter.start(problem)
         if not isinstance(solver, Solver):
             return run_baseline(solver, problem, counter)
-        in_boxes = solver.bounding.needs_graph and problem.dimension
-        result = (_run_prover if in_boxes else _run_solver)(solver, problem, counter)
+        result = (_run_prover if solver.paves else _run_solver)(solver, problem, counter)
         kept = ("status", "message", "lower_bound", "upper_bound", "certified", "ncells")
         tol = solver.stop.tol if solver.stop else None
         rtol = (solver.stop.rtol if solver.stop else 0) or None
@@ -104,16 +105,15 @@ def _run_solver(solver: Solver, problem: Problem, counter: TrialCounter) -> Resu
 
 
 def _run_prover(solver: Solver, problem: Problem, counter: TrialCounter) -> Result:
-    with _unused_hints_ignored():
-        run = start_proof(solver, problem, history=False)
-    while (x := run.ask()) is not None:
-        values = []
-        for point in x.T if x.size else ():
-            values.append(
-                counter.count(tuple(point.ravel().tolist()), answer_or_nan(problem, point))
-            )
-            counter.boxes_at.append(run.monitor.ncells)
-        run.tell_each(values)
+    def evaluate(site: Site) -> float:
+        x = run.setup.space.x(site)
+        value = counter.count(tuple(np.ravel(x).tolist()), answer_or_nan(problem, x))
+        counter.boxes_at.append(run.monitor.ncells)
         if counter.should_stop:
             run.stop(**SOLVED)
+        return value
+
+    with _unused_hints_ignored():
+        run = start_proof(solver, problem, Setting(), history=False, evaluate=evaluate)
+    run.finish()
     return run.result()

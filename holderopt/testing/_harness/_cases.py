@@ -17,7 +17,7 @@ from holderopt.framework import (
     Solver,
     StopCriterion,
 )
-from holderopt.framework.engine._plan import Plan
+from holderopt.framework.engine.sampling._plan import Plan
 from holderopt.strategies import (
     Boxes,
     BreimanCutler,

@@ -11,9 +11,10 @@ from typing_extensions import override
 
 from holderopt._api._read_formula import read_formula
 from holderopt.framework import Problem
-from holderopt.framework.contracts import Array, Site
-from holderopt.framework.engine._model import Model
+from holderopt.framework.contracts import Array, Model, Site
+from holderopt.framework.engine.trials._verifying import enclose_trials
 from holderopt.framework.expressions import Encloser, Evaluator, Regularity
+from holderopt.framework.modelling._building import model_of
 
 from ._functions import check_problem, corner_shares, draw_dimension, random_box
 from ._hunt import variations
@@ -134,7 +135,7 @@ class UsersGraph:
 
     def __attrs_post_init__(self) -> None:
         check_problem(self.original)
-        Model.traced(self.original)
+        model_of(self.original)
 
     @property
     def minimisers(self) -> Array:
@@ -183,9 +184,9 @@ def true_values(model: Model, points: Array) -> Array:
     sites = points.reshape(len(points), -1)
     with np.errstate(all="ignore"):
         values = Evaluator(model.graph, [model.objective]).at_many(sites.T)[:, 0]
-        ends = model.enclose(sites, np.where(np.isfinite(values), values, math.inf))
-        if model.constraints:
-            encloser = Encloser(model.graph, model.constraints)
+        ends = enclose_trials(model, sites, np.where(np.isfinite(values), values, math.inf))
+        if model.conditions:
+            encloser = Encloser(model.graph, model.row_nodes)
             for start in range(0, len(values), encloser.capacity):
                 some = slice(start, start + encloser.capacity)
                 found = encloser.enclose(np.stack([sites[:, some]] * 2))

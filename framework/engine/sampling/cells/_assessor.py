@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from ...._errors import ContractError
 from ....contracts import Cell, Estimate, Stop
-from ..._run_context import RunContext
-from ..trials._archive import Archive
+from ...trials._archive import Archive
+from .._run_context import RunContext
 from ._frontier import Frontier
 
 #: Revising all cells is paid from a credit, counted in cells. The opening credit keeps runs of a

@@ -11,9 +11,9 @@ from ...._errors import InputError
 from ...._result import Result
 from ....contracts import Site
 from ....contracts._numeric import GOLDEN
-from ..._base_run import BaseRun
-from ..._plan import Plan
-from ..trials._archive import Archive
+from .._plan import Plan
+from .._run import SamplingRun
+from ..audits._audited import AuditedArchive
 from ._clock import Clock
 from ._known_points import KnownPoints
 from ._search import Request, Search
@@ -41,7 +41,7 @@ class Listener(Protocol):
         """The run is over."""
 
 
-class CellRun(BaseRun):
+class CellRun(SamplingRun):
     """Trials are known by their numbers. `Run` checks what users pass, and this class trusts it.
 
     A round never depends on the budget. The search makes all of it, and what the budget cannot
@@ -59,14 +59,14 @@ class CellRun(BaseRun):
     def __init__(
         self,
         plan: Plan,
-        archive: Archive,
+        archive: AuditedArchive,
         known: dict[Site, float] | None = None,
         former: bool = False,
     ) -> None:
         known = archive.known_values() | (known or {})
         self._search = Search(plan, archive, known, former)
         super().__init__(plan, archive, self._search)
-        self._known = KnownPoints(known, self._search, self.monitor)
+        self._known = KnownPoints(plan, known, self._search, self.monitor)
         # Sweeps and descents that run side by side can meet, and a piece with a failed trial is
         # sampled afresh. A plain partition never repeats a point, and is spared the looking up.
         self._may_repeat = bool(plan.solver.bounding.discards or plan.solver.refiner) and not former
@@ -200,9 +200,8 @@ class CellRun(BaseRun):
         self, plan: Plan, known: dict[Site, float] | None = None, *, former: bool = False
     ) -> None:
         """Begin the search again, with all trials so far as initial ones. The clock runs on."""
-        started = self.monitor.started
+        plan.started = self.plan.started
         CellRun.__init__(self, plan, self.archive, known, former)
-        self.monitor.started = started
 
     def take_over(
         self,
@@ -263,7 +262,7 @@ class CellRun(BaseRun):
 
     def _stop_if_late(self) -> None:
         """Trials that an earlier call left over are made whatever else stops the run."""
-        if stop := Clock(self.monitor, self.plan.solver.stop).time_is_up():
+        if stop := Clock(self.monitor, self.plan.stop).time_is_up():
             self.stop(stop.status, stop.message)
 
     def _hear(self, call: Callable[[], None]) -> None:

@@ -7,6 +7,7 @@ from itertools import chain
 from ....contracts import Site, Stop
 from ..._monitor import Monitor
 from ..._space import Space
+from .._plan import Plan
 from ._search import Request, Search
 
 #: So many requests in a row for points already tried show that the search has little left to find.
@@ -23,12 +24,14 @@ class KnownPoints:
     The points of `x0` are shared, and all points are if the plan `shares_points`.
     """
 
-    def __init__(self, values: dict[Site, float], search: Search, monitor: Monitor) -> None:
+    def __init__(
+        self, plan: Plan, values: dict[Site, float], search: Search, monitor: Monitor
+    ) -> None:
         self._values = values
         self._search = search
         self._monitor = monitor
-        self._space = monitor.plan.space
-        self._shares_all = monitor.plan.shares_points
+        self._space = plan.space
+        self._shares_all = plan.shares_points
         self._starts = set(self._space.starts)
         #: For each trial under way at a shared point, the other requests for that point.
         self._followers: dict[Site, list[Request]] = {}

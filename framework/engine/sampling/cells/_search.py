@@ -8,11 +8,11 @@ from operator import attrgetter
 from ...._errors import ContractError
 from ....contracts import Array, Cell, Handling, Point, Refinement, Site, scattered
 from ....contracts._numeric import GOLDEN
-from ..._plan import Plan
-from ..._run_context import RunContext
 from ..._space import View
-from ..._warp import LocallyStretched
-from ..trials._archive import Archive
+from .._plan import Plan
+from .._run_context import RunContext
+from .._warp import LocallyStretched
+from ..audits._audited import AuditedArchive
 from ._assessor import Assessor
 from ._frontier import Frontier
 from ._openings import OnlyPoint, Probing
@@ -57,10 +57,8 @@ def _box_width(cell: Cell) -> float:
 class Search:
     """Knows the parts only through their contracts."""
 
-    stuck_at = None
-
     def __init__(
-        self, plan: Plan, archive: Archive, known: dict[Site, float], former: bool
+        self, plan: Plan, archive: AuditedArchive, known: dict[Site, float], former: bool
     ) -> None:
         solver = plan.solver
         self._plan = plan
@@ -194,9 +192,6 @@ class Search:
     @property
     def ncells(self) -> int:
         return self._assessor.ncells if self._view.low else 0
-
-    def tightener(self) -> None:
-        return None
 
     def least_bound(self) -> float:
         return self._frontier.least_bound()

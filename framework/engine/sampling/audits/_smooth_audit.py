@@ -10,7 +10,7 @@ from typing_extensions import override
 from ....contracts import EPS, Array, Context, Site, Stop
 from ....contracts._numeric import GOLDEN
 from ....contracts._smoothness import DOUBT
-from ..._plan import Plan
+from .._plan import Plan
 from ._audit import pairs_to_compare, shown
 from ._surrounding import cheapest_averages
 

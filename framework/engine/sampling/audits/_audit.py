@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ....contracts import EPS, Array, Site, Stop
-from ..._plan import Plan
+from .._plan import Plan
 
 #: Up to this many trials, every pair is compared.
 ALL_PAIRS = 1024

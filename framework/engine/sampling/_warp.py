@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from typing_extensions import override
 
-from ..contracts import EPS, ROUND_UP, Array, Cell, Estimate, Point, Site, power
-from ._space import Space, View
+from ...contracts import EPS, ROUND_UP, Array, Cell, Estimate, Point, Site, power
+from .._space import Space, View
 
 
 class Warp:

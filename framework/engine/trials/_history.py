@@ -4,7 +4,7 @@ from array import array
 
 import numpy as np
 
-from ....contracts import Array
+from ...contracts import Array
 
 
 class History:

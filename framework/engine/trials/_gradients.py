@@ -5,9 +5,9 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ...._answers import Answer
-from ....contracts import Array, Site
-from ..._plan import Plan
+from ..._answers import Answer
+from ...contracts import Array, Site
+from .._setup import Setup
 from ._history import History
 
 
@@ -18,9 +18,9 @@ class Gradients:
         of_round: Those of the last array round, as columns.
     """
 
-    def __init__(self, plan: Plan) -> None:
-        self._sign, self._space = plan.sign, plan.space
-        self._missing = np.full(len(plan.problem.box), math.nan)
+    def __init__(self, setup: Setup) -> None:
+        self._sign, self._space = setup.sign, setup.space
+        self._missing = np.full(len(setup.problem.box), math.nan)
         self._kept = History(len(self._missing))
         self._by_site: dict[Site, Site] = {}
         self.at = self._by_site.get

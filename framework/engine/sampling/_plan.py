@@ -2,84 +2,35 @@
 
 import math
 import sys
-from typing import Any, Protocol
 
 import numpy as np
+from typing_extensions import override
 
-from .._errors import CompositionError, InputError, InputTypeError
-from .._problem import Problem, RoundedProblem
-from ..contracts import (
-    EPS,
-    ROUND_UP,
-    BoundingRule,
-    ConstantEstimator,
-    ConstraintHandler,
-    Curve,
-    Reducer,
-    Refiner,
-    SelectionRule,
-    StopCriterion,
-    power,
-)
-from ..contracts._checks import brief
-from ._budgets import (
-    BUDGET_WITH_GOAL,
-    affordable_boxes,
-    affordable_cells,
-    affordable_trials,
-    budget_without_goal,
-)
-from ._model import Model
-from ._space import Box, BoxView, CurveView, LineView, Space, View
+from ..._errors import CompositionError, InputError, warn
+from ..._hypotheses import Hypothesis, given_constant, given_gradient_constant
+from ..._problem import Problem, RoundedProblem
+from ...contracts import ROUND_UP, Curve, Model, power
+from .._budgets import affordable_cells
+from .._setup import Parts, Setup
+from .._space import Box, BoxView, CurveView, LineView, View
 from ._warp import Warp, WarpedView
 
 
-class Parts(Protocol):
-    """What the engine knows of a solver."""
-
-    @property
-    def bounding(self) -> BoundingRule: ...
-    @property
-    def estimator(self) -> ConstantEstimator: ...
-    @property
-    def selection(self) -> SelectionRule: ...
-    @property
-    def stop(self) -> StopCriterion | None: ...
-    @property
-    def reducer(self) -> Reducer | None: ...
-    @property
-    def refiner(self) -> Refiner | None: ...
-    @property
-    def handler(self) -> ConstraintHandler | None: ...
-    def replace(self, **parts: Any) -> "Parts": ...
-
-
-def uses_gradients(solver: Parts) -> bool:
-    return solver.bounding.needs_gradient or bool(solver.refiner and solver.refiner.uses_gradient)
-
-
-class Plan:
-    """The coordinates, constants, tolerance and budget of a run."""
+class Plan(Setup):
+    """The coordinates and constants of a search by trials."""
 
     def __init__(self, solver: Parts, problem: Problem, model: Model | None = None) -> None:
-        if not isinstance(problem, Problem):
-            raise InputTypeError(f"a run needs a Problem, not {brief(problem)}")
-        self.solver = solver
-        self.problem = problem
-        self.space = Space(problem)
-        self.sign = -1.0 if problem.maximize else 1.0
+        super().__init__(solver, problem)
         self.smooth = solver.bounding.smooth
-        self.needs_graph = solver.bounding.needs_graph
         self.proves = solver.estimator.proves
         self._refuse_what_cannot_be_honoured()
-        warped = any(self.space.integer + self.space.logarithmic) and not self.needs_graph
-        self.warp = Warp(self.space) if warped else None
+        self.warp = Warp(self.space) if any(self.space.integer + self.space.logarithmic) else None
         one_whole_point = bool(problem.integrality) and not self.space.dimension
         self.shares_points = (
             solver.bounding.shares_points or any(self.space.integer) or one_whole_point
         )
         self.handler = solver.handler if problem.constraints else None
-        self.model = model or self._model()
+        self._take_model(model or self._model())
         self.constant, self.exponent = self._promise()
         if self._inner_constant == math.inf != self.constant:
             raise InputError(
@@ -90,13 +41,8 @@ class Plan:
         if self.needs_gradient and not problem.jac:
             raise CompositionError(f"{type(solver.bounding).__name__} needs gradients: give jac")
         self.rounding = problem.rounding if isinstance(problem, RoundedProblem) else 0.0
-        self.tol = None if solver.stop is None else solver.stop.tol
-        self.rtol = 0.0 if solver.stop is None else solver.stop.rtol
-        #: Whether constants never grow, so that a cell above the record can be closed for good.
         self.closes = self.proves or solver.estimator.fixed
-        self.closes_at_tol = self._needs_tol() or (
-            solver.stop is not None and solver.stop.ends_at_tol
-        )
+        self.closes_at_tol |= self._needs_tol()
         self.curve = self._curve()
         self.box_view = self._warped(BoxView(self._box))
         self.view = self._warped(self._view())
@@ -104,14 +50,10 @@ class Plan:
         self.one_constant = solver.bounding.discards or self.curve is not None
         self.loss = self._loss()
         self._blur = self._argument_rounding()
-        limit = None if solver.stop is None else solver.stop.max_evals
-        #: The trials to spend without seeing a finite value.
-        self.patience = budget_without_goal(problem) if limit is None else limit
-        self.affordable = affordable_trials(problem)
-        self.max_evals = self.patience
-        if limit is None and self._has_goal():
-            self.max_evals = min(BUDGET_WITH_GOAL, self.affordable)
-        self.max_boxes = self._max_boxes()
+        if self.constant is not None and not self.smooth:
+            self.deepest_fall = self.constant * ROUND_UP * self.space.diameter**self.exponent
+        most_cells = affordable_cells(problem) if self.shares_points else math.inf
+        self._set_budgets(self._has_goal(), most_cells)
 
     def promise_in(self, view: View) -> tuple[float | None, float]:
         """The constant and the exponent of f in these coordinates."""
@@ -122,35 +64,46 @@ class Plan:
             exponent *= self.curve.exponent
         return constant, exponent
 
+    @override
     def padding(self, value: float) -> float:
-        """The allowance for rounding in a bound of about this value."""
-        return 16 * EPS * abs(value) + self._blur
+        return super().padding(value) + self._blur
 
-    def tolerance(self, best: float) -> float:
-        """The gap that certifies this best value. NaN if the run has no tolerance."""
-        if self.tol is None:
-            return math.nan
-        return max(self.tol, self.rtol * abs(best)) if self.rtol and best < math.inf else self.tol
+    @override
+    def width(self, size: float) -> float:
+        return self.view.width(size)
 
-    def slack(self, best: float) -> float:
-        """How far below `best` the bounds of the cells may lie when the tolerance is met."""
-        if self.tol is None:
-            return self.padding(best)
-        tol = self.tolerance(best)
-        # If the curve alone loses the tolerance, the search along it is still worth finishing.
-        left = tol if self.loss >= tol else tol - self.loss
-        padding = self.padding(abs(best) + tol)
-        return max(left - 2 * padding, min(padding, left))
+    @override
+    def hypotheses(self) -> tuple[Hypothesis, ...]:
+        if self.model is not None:
+            return super().hypotheses()
+        if self.constant is None:
+            estimator = type(self.solver.estimator).__name__
+            return (Hypothesis("estimator", f"The constants that {estimator} gives are true."),)
+        if self.smooth:
+            return (given_gradient_constant(self.constant),)
+        return (given_constant(self.constant, self.exponent),)
 
-    def closing_level(self, best: float) -> float:
-        """A cell whose bound reaches this level needs no more trials."""
-        if not self.closes or best == math.inf:
-            return math.inf
-        return best - (self.slack(best) if self.closes_at_tol else self.padding(best))
+    @override
+    def warn_of_unused(self) -> None:
+        if self.proves and self.curve_too_coarse:
+            warn(self.coarse_curve())
+        super().warn_of_unused()
 
-    def ceiling(self, best: float) -> float:
-        """A cell whose bound exceeds this level stands for no optimum."""
-        return best + self.loss + self.padding(best) if self.proves else -math.inf
+    @override
+    def _unused_promises(self) -> dict[str, str]:
+        unused = super()._unused_promises()
+        if self.smooth:
+            reason = "a rule for smooth functions takes gradient_constant"
+            unused |= {"exponent": reason, "constant": reason}
+            if self.constant:
+                del unused["gradient_constant"]
+        return unused
+
+    def coarse_curve(self) -> str:
+        return (
+            f"The curve loses {self.loss:.3g}, so no tolerance below that can be reached: either "
+            "its density is set too coarse, or float64 cannot resolve a finer curve."
+        )
 
     @property
     def curve_too_coarse(self) -> bool:
@@ -181,8 +134,6 @@ class Plan:
 
     def _refuse_what_cannot_be_honoured(self) -> None:
         solver, space = self.solver, self.space
-        if self.needs_graph:
-            return
         rule, estimator = type(solver.bounding).__name__, type(solver.estimator).__name__
         if self.proves and (self.problem.constraints or any(space.integer)):
             raise CompositionError(
@@ -205,7 +156,7 @@ class Plan:
                 f"prove=True takes every constant from f itself, which {type(estimator).__name__} "
                 "does not. Name a method that certifies, or none, or use the estimator Derived"
             )
-        return Model.traced(self.problem) if estimator.needs_graph else None
+        return self._traced() if estimator.needs_graph else None
 
     def _promise(self) -> tuple[float | None, float]:
         problem, estimator, model = self.problem, self.solver.estimator, self.model
@@ -213,19 +164,11 @@ class Plan:
             return estimator.given(problem.gradient_constant), 1.0
         if model is None:
             return estimator.given(problem.constant), problem.exponent
-        if self.needs_graph or not self.space.dimension:
+        if not self.space.dimension:
             return None, 1.0
         box = np.array([self.space.low, self.space.high])
         exponent = None if problem.exponent == 1 else problem.exponent
         return estimator.derive(model.graph, model.objective, box, exponent)
-
-    def _max_boxes(self) -> float:
-        """The budget in cells, for a run that can go on without trials."""
-        if (stop := self.solver.stop) is not None and stop.max_boxes is not None:
-            return stop.max_boxes
-        if self.model is None or not self.needs_graph:
-            return affordable_cells(self.problem) if self.shares_points else math.inf
-        return affordable_boxes(len(self.model.graph))
 
     def _needs_tol(self) -> bool:
         for part in (self.solver.bounding, self.solver.selection):
@@ -284,6 +227,6 @@ class Plan:
 
     def _has_goal(self) -> bool:
         """Whether any stop criterion can be met, which a gap cannot if no cell ever closes."""
-        stop = self.solver.stop
+        stop = self.stop
         gap_can_close = self.closes and not self.curve_too_coarse
         return stop is not None and any(c.tol is None or gap_can_close for c in stop.alternatives())

@@ -5,18 +5,15 @@ from typing import NoReturn
 
 import numpy as np
 
-from ...._answers import Answer
-from ...._errors import FailedTrialWarning, TracingError, warn
-from ...._result import Trials
-from ....contracts import Array, Site, Stop
-from ....expressions import Encloser
-from ....modelling.tracing import check_value
-from ..._plan import Plan
-from ._audit import ALL_PAIRS, Audit
+from ..._answers import Answer
+from ..._errors import FailedTrialWarning, TracingError, warn
+from ..._result import Trials
+from ...contracts import Array, Site, Stop
+from .._setup import Setup
 from ._feasibility import Feasibility
 from ._gradients import Gradients
 from ._history import History
-from ._smooth_audit import SmoothAudit, Witnesses
+from ._verifying import enclose_trials, first_mismatch
 
 _INF = math.inf
 
@@ -30,52 +27,50 @@ class Archive:
         best: The minimum is proved to be no higher. With a graph, it is the top of an enclosure.
         best_site: The trial that shows this.
         lowest: With a graph, the lowest value handed on.
+        refused_at: A trial that contradicted the graph.
     """
 
-    def __init__(self, plan: Plan, history: bool) -> None:
-        self._plan = plan
-        self._sign = plan.sign
+    #: So many of the first trials are kept even without a history, for the audit.
+    always_kept = 0
+
+    def __init__(self, setup: Setup, history: bool) -> None:
+        self.setup = setup
+        self._sign = setup.sign
         self._keeps_all = history
-        self._kept = History(plan.space.dimension)
+        self._kept = History(setup.space.dimension)
         self._keep_site, self._keep_value = self._kept.sites.extend, self._kept.values.append
-        self.gradients = Gradients(plan)
-        self._has_gradients = bool(plan.problem.jac)
+        self.gradients = Gradients(setup)
+        self._has_gradients = bool(setup.problem.jac)
         self.feasibility = Feasibility()
-        self._constrained = bool(plan.problem.constraints)
-        self._audit = None
-        if plan.proves and plan.constant is not None and not (plan.smooth or plan.model):
-            self._audit = Audit(plan, plan.constant)
-        refutable = plan.proves and plan.smooth and plan.constant is not None
-        self._smooth_audit = SmoothAudit(plan) if refutable and plan.space.dimension else None
-        self._audited = -1
+        self._constrained = bool(setup.problem.constraints)
         self.first_failure = ""
         self._warned = False
-        self._next_audit = 8 if self._audit or self._smooth_audit else -1
+        self._next_audit = -1
         self.nfev = 0
         self.initial = 0
         self.failures = 0
         self.best = self.lowest = self._returned = _INF
-        self._model = plan.model
+        self._model = setup.model
         self.best_site: Site | None = None
+        self.refused_at: Site | None = None
         self.improved_at = 0
         self.refutation: Stop | None = None
 
     def record(self, site: Site, value: float) -> float:
         """Count a trial and return its value for minimising, `inf` if it failed."""
         self.nfev = nfev = self.nfev + 1
-        # The first trials are kept in any case, for the audit.
-        if self._keeps_all or nfev <= ALL_PAIRS:
+        if self._keeps_all or nfev <= self.always_kept:
             self._keep_site(site)
             self._keep_value(value)
             if self._has_gradients:
                 self.gradients.keep(value)
         if type(value) is Answer and value.gradient is not None:
             usable = self.gradients.note(site, value.gradient)
-            if self._plan.needs_gradient and not usable:
+            if self.setup.needs_gradient and not usable:
                 self._fail(site, f"the gradient {value.gradient}")
                 return _INF
         if nfev == self._next_audit:
-            self._next_audit = 4 * nfev if 4 * nfev < ALL_PAIRS else -1
+            self._next_audit = 4 * nfev if 4 * nfev < self.always_kept else -1
             self.audit()
         if self._constrained and not self._is_feasible(site, value):
             return self._lowered(value)
@@ -108,8 +103,9 @@ class Archive:
         if (model := self._model) is None:
             return
         lowered = self._all_lowered(values)
-        if (at := model.first_mismatch(sites, lowered, model.enclose(sites, lowered))) is not None:
-            x = self._plan.space.x(tuple(sites[:, at].tolist()))
+        ends = enclose_trials(model, sites, lowered)
+        if (at := first_mismatch(model, sites, lowered, ends)) is not None:
+            x = self.setup.space.x(tuple(sites[:, at].tolist()))
             raise TracingError(
                 f"initial trial {at} gives f the value {values[at]} at x = {x}, which its graph "
                 "does not. A proof needs every digit: to pass only the point, use x0"
@@ -117,19 +113,19 @@ class Archive:
 
     def check_length(self, site: Site, value: float) -> None:
         if type(value) is Answer and value.constraints is not None:
-            self.feasibility.check_length(value, self._plan.space.x(site))
+            self.feasibility.check_length(value, self.setup.space.x(site))
 
     def record_many(
         self, sites: Array, values: Array, gradients: Array | None, *, given: bool = False
     ) -> Array:
         """`record` for sites and gradients given as columns."""
-        if self._keeps_all or self.nfev <= ALL_PAIRS:
+        if self._keeps_all or self.nfev <= self.always_kept:
             self._kept.add_many(sites, values)
             if self._has_gradients:
                 self.gradients.keep_many(gradients, values)
         lowered = self._sign * values
         failed = ~np.isfinite(values)
-        if gradients is not None and self._plan.needs_gradient and not given:
+        if gradients is not None and self.setup.needs_gradient and not given:
             failed |= ~self.gradients.note_round(gradients)
         if failed.any():
             first = int(failed.argmax())
@@ -153,59 +149,36 @@ class Archive:
     @property
     def voided(self) -> bool:
         """Whether a failed trial has left the rule with a cell that it cannot bound."""
-        return self.failures > 0 and not self._plan.needs_graph
+        return self.failures > 0
 
     def known_values(self) -> dict[Site, float]:
         """The kept trials, valued for minimising, to be used again without evaluating."""
         sites, values = self.columns()
         lowered = self._all_lowered(values)
         if self._model is not None:
-            lowered = self._model.enclose(sites, lowered)[0]
+            lowered = enclose_trials(self._model, sites, lowered)[0]
         known = dict(zip(map(tuple, sites.T.tolist()), lowered.tolist(), strict=True))
         if self._has_gradients:
             self.gradients.note_kept(sites)
-        if self._plan.needs_gradient:
+        if self.setup.needs_gradient:
             return {s: v for s, v in known.items() if v == _INF or self.gradients.at(s)}
         return known
 
-    def suspect(self, a: Site, f_a: float, b: Site, f_b: float) -> None:
-        """Refute the constant if these two trials, valued for minimising, contradict it."""
-        if self._audit and not self.refutation:
-            self.refutation = self._audit.refutation(a, f_a, b, f_b)
-
-    def refute_smoothness(self, least: float, trials: Witnesses) -> None:
-        if self._smooth_audit and not self.refutation:
-            self.refutation = self._smooth_audit.refutation(least, trials)
-
     def audit(self, columns: tuple[Array, Array] | None = None) -> None:
-        """Compare trials that no rule has compared, since a rule sees only one cell at a time."""
-        if not (self._audit or self._smooth_audit) or self.refutation or self._audited == self.nfev:
-            return
-        self._audited = self.nfev
-        sites, values = columns or self.columns()
-        if self._smooth_audit:
-            jac = self.gradients.kept(len(values)) if self._has_gradients else None
-            self.refutation = self._smooth_audit.examine(sites, values, jac, self.initial)
-            return
-        if self.failures:
-            finite = np.isfinite(values)
-            sites, values = sites[:, finite], values[finite]
-        if self._audit and (pair := self._audit.steepest(sites, values)):
-            (a, f_a), (b, f_b) = ((tuple(sites[:, i].tolist()), float(values[i])) for i in pair)
-            self.suspect(a, self._sign * f_a, b, self._sign * f_b)
+        """Hold the kept trials against a promise about f, if the run rests on one."""
 
     def columns(self) -> tuple[Array, Array]:
         """Copies of the kept sites, as columns, and of their values in the user's sign."""
         return self._kept.columns()
 
-    def audited_trials(self) -> Trials:
+    def trials(self) -> Trials:
         sites, values = columns = self.columns()
         self.audit(columns)
         if not self._keeps_all:
-            return Trials(self._plan.space.columns(sites[:, :0]).T, np.empty(0), 0)
+            return Trials(self.setup.space.columns(sites[:, :0]).T, np.empty(0), 0)
         jac = self.gradients.for_result(len(values)) if self._has_gradients else None
         constraints = self.feasibility.for_result(len(values)) if self._constrained else None
-        return Trials(self._plan.space.columns(sites).T, values, self.initial, jac, constraints)
+        return Trials(self.setup.space.columns(sites).T, values, self.initial, jac, constraints)
 
     def _lowered(self, value: float) -> float:
         """A value for minimising, `inf` if its trial failed."""
@@ -215,37 +188,26 @@ class Archive:
         return np.where(np.isfinite(values), self._sign * values, _INF)
 
     def _is_feasible(self, site: Site, value: float) -> bool:
-        """With a graph, feasibility must be proved. A trial whose worker died counts as failed."""
+        """A trial whose worker died counts as failed."""
         constraints = value.constraints if type(value) is Answer else None
         lowered = self._lowered(value)
-        keep = self._keeps_all or self.nfev <= ALL_PAIRS
+        keep = self._keeps_all or self.nfev <= self.always_kept
         if not self.feasibility.note(site, lowered, constraints, keep):
             if constraints is None:
                 self._fail(site, value)
             return False
-        if self._model is None or self._model.is_feasible(site):
-            return True
-        # A graph that wrongly rules this point out would make the lower bound false.
-        assert constraints is not None
-        finite = np.isfinite(constraints)
-        nodes = np.array(self._model.constraints)[finite].tolist()
-        try:
-            check_value(self._model.graph, nodes, site, constraints[finite])
-        except TracingError:
-            self._refuse(site, "the constraints hold, but not those of the graph")
-        return False
+        return True
 
     def _enclosed(self, sites: Array, values: Array, earlier: int) -> Array:
         """Take the record from the graph, since a float value proves nothing."""
         assert self._model is not None
-        lows, highs = ends = self._model.enclose(sites, values)
-        if (at := self._model.first_mismatch(sites, values, ends)) is not None:
+        lows, highs = ends = enclose_trials(self._model, sites, values)
+        if (at := first_mismatch(self._model, sites, values, ends)) is not None:
             what = f"the objective gives {self._sign * values[at]}, which its graph does not"
             self._refuse(tuple(sites[:, at].tolist()), what)
         for at in np.flatnonzero((highs == _INF) & (values < _INF)).tolist():
             self._fail(tuple(sites[:, at].tolist()), "a value that may be outside its domain")
-        if self._plan.needs_graph:
-            self._sharpen(sites, ends)
+        self._sharpen(sites, ends)
         # The gap is a claim about the value that f returned too, however coarsely that is rounded.
         lows, highs = np.where(highs < _INF, np.minimum(lows, values), _INF), np.fmax(highs, values)
         self.lowest = min(self.lowest, float(lows.min()))
@@ -255,26 +217,21 @@ class Archive:
         return np.asarray(lows)
 
     def _sharpen(self, sites: Array, ends: Array) -> None:
-        """Enclose a possible record in exact arithmetic, if rounding takes up the tolerance."""
-        assert self._model is not None
-        for at, (low, high) in enumerate(ends.T.tolist()):
-            if low < self.best and self._plan.tolerance(high) < 4 * (high - low):
-                encloser = Encloser(self._model.graph, [self._model.objective])
-                (least,), (most,) = encloser.enclose_exactly(sites[:, at])[0]
-                ends[:, at] = max(low, least), min(high, most)
+        """Narrow the enclosures of these trials in place, where that is worth its cost."""
 
     def _refuse(self, site: Site, what: str) -> NoReturn:
         message = (
-            f"at x = {self._plan.space.x(site)} {what}. A proof needs a value that depends on x "
+            f"at x = {self.setup.space.x(site)} {what}. A proof needs a value that depends on x "
             "alone, and is reached in float64 without infinity or NaN"
         )
+        self.refused_at = site
         self.refutation = Stop("interrupted", f"The run was interrupted: {message}.")
         raise TracingError(message)
 
     def _fail(self, site: Site, value: object) -> None:
         self.failures += 1
         if self.failures == 1:
-            self.first_failure = f"{value} at x = {self._plan.space.x(site)}"
+            self.first_failure = f"{value} at x = {self.setup.space.x(site)}"
 
     def warn_of_failure(self) -> None:
         """Warn once. This comes after the bookkeeping, since a warning may be set to raise."""

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from ...._answers import Answer
-from ...._errors import InputError
-from ....contracts import Array, Site
+from ..._answers import Answer
+from ..._errors import InputError
+from ...contracts import Array, Site
 
 
 class Feasibility:

@@ -1,0 +1,140 @@
+"""A problem as a graph: its variables, its objective and its constraints."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple, TypeVar
+
+import attrs
+import numpy as np
+from typing_extensions import override
+
+from ..expressions import Encloser, Graph
+from ._numeric import Array, Flags, Indices
+
+_T = TypeVar("_T")
+
+
+class Condition(NamedTuple):
+    """A constraint: the node must be at most 0, or if it is an equality, 0."""
+
+    node: int
+    is_equality: bool = False
+
+
+@attrs.frozen(eq=False, slots=False)
+class Model:
+    """What a proof is about, stated for minimising and over the n free variables.
+
+    Attributes:
+        domain: The bounds, in the shape `(2, n, 1)`.
+        objective: A node of `graph`. A model with nothing to minimise has a constant.
+        conditions: The constraints, in the order given.
+        equality_tol: By how much an equality may be missed.
+        integer, logarithmic: Shape `(n, 1)`. Whether a variable is whole, and on a log scale.
+    """
+
+    graph: Graph
+    domain: Array
+    objective: int
+    conditions: Sequence[Condition] = ()
+    equality_tol: float = 0.0
+    integer: Flags = attrs.field()
+    logarithmic: Flags = attrs.field()
+
+    @integer.default
+    @logarithmic.default
+    def _none(self) -> Flags:
+        return np.zeros((self.graph.dimension, 1), dtype=bool)
+
+    @cached_property
+    def inequalities(self) -> tuple[int, ...]:
+        """The nodes that must be at most 0."""
+        return tuple(node for node, is_equality in self.conditions if not is_equality)
+
+    @cached_property
+    def equalities(self) -> tuple[int, ...]:
+        """The nodes that must be within `equality_tol` of 0."""
+        return tuple(node for node, is_equality in self.conditions if is_equality)
+
+    @cached_property
+    def outputs(self) -> tuple[int, ...]:
+        """The k nodes of the objective and then each constraint. An equality is there once."""
+        return self.objective, *(condition.node for condition in self.conditions)
+
+    @cached_property
+    def limits(self) -> Array:
+        """Shape `(2, k, 1)`. A point is feasible if every output lies within these."""
+        tol = self.equality_tol
+        ends = [
+            (-tol, tol) if is_equality else (-math.inf, 0) for _, is_equality in self.conditions
+        ]
+        return np.array([(-math.inf, math.inf), *ends]).T[..., None]
+
+    @cached_property
+    def rows(self) -> tuple[Indices, Array]:
+        """The constraints as m rows `g <= 0`, of which an equality has two: outputs and signs."""
+        upper = [(at, 1) for at in range(1, len(self.outputs))]
+        lower = [(at, -1) for at, _ in upper if self.conditions[at - 1].is_equality]
+        rows = np.array(sorted(upper + lower, key=lambda row: row[0]), dtype=np.intp).reshape(-1, 2)
+        return rows[:, 0], rows[:, 1].astype(float)
+
+    @cached_property
+    def row_nodes(self) -> tuple[int, ...]:
+        """A node for each of the `rows`."""
+        graph, nodes = self.graph, []
+        for at, sign in zip(*self.rows, strict=True):
+            node = self.outputs[at] if sign > 0 else graph.apply("negative", self.outputs[at])
+            slack = self.limits[1, at, 0]
+            nodes.append(graph.apply("subtract", node, graph.constant(slack)) if slack else node)
+        return tuple(nodes)
+
+    @cached_property
+    def depends(self) -> Flags:
+        """Shape `(k, n)`. Whether an output is computed from a variable."""
+        depends = np.zeros((len(self.outputs), self.graph.dimension), dtype=bool)
+        for row, axes in zip(depends, self.graph.variables_of_each(self.outputs), strict=True):
+            row[axes] = True
+        return depends
+
+    @cached_property
+    def used(self) -> Flags:
+        """Shape `(n, 1)`. Whether any output is computed from a variable."""
+        return np.asarray(self.depends.T.any(axis=1, keepdims=True))
+
+    @cached_property
+    def encloser(self) -> Encloser:
+        """That of the `outputs`."""
+        return Encloser(self.graph, self.outputs)
+
+    def once(self, prepare: Callable[["Model"], _T]) -> _T:
+        """Return `prepare(model)`, which is worked out once in each process of a run."""
+        if prepare not in self._prepared:
+            self._prepared[prepare] = prepare(self)
+        prepared: _T = self._prepared[prepare]
+        return prepared
+
+    def middles(self, sides: Array) -> Array:
+        """The middle of each side on its own scale, rounded down if the variable is whole."""
+        low, high = sides
+        middles = low + (high - low) / 2
+        if self.logarithmic.any():
+            middles = np.where(self.logarithmic, (low**0.5 * high**0.5).clip(low, high), middles)
+        return np.asarray(np.where(self.integer, np.floor(middles), middles))
+
+    def shares(self, sides: Array) -> Array:
+        """The width of each side, as a share of the domain's on its own scale."""
+        domain = self.domain
+        if self.logarithmic.any():
+            sides, domain = (
+                np.where(self.logarithmic, np.log(np.abs(s)), s) for s in (sides, domain)
+            )
+        return np.asarray((sides[1] - sides[0]) / (domain[1] - domain[0]))
+
+    @cached_property
+    def _prepared(self) -> dict[Any, Any]:
+        return {}
+
+    @override
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Model, attrs.astuple(self, recurse=False)

@@ -1,0 +1,51 @@
+"""What a run tells the batches of a round, and what they find for it."""
+
+import math
+from typing import Any, Self
+
+import attrs
+
+from ._numeric import Array
+
+
+@attrs.define(eq=False)
+class Round:
+    """Each batch gets a copy, which those from its `with_sides` share.
+
+    Attributes:
+        minimises: Whether the goal needs only the global minimisers.
+        cutoff, level, record, multipliers, second_order, state: As in `BoxBatch`.
+        resting: The names of the techniques to skip.
+        candidate: The point that lowered `cutoff` last.
+        starts: Points that techniques have proposed.
+        tallies: For each technique that may rest, how many more boxes it helped than it had to.
+    """
+
+    minimises: bool
+    cutoff: float = math.inf
+    level: float = math.inf
+    record: Array | None = None
+    multipliers: Array | None = None
+    second_order: bool = False
+    resting: frozenset[str] = frozenset()
+    state: dict[str, Any] = attrs.Factory(dict)
+    candidate: Array | None = None
+    starts: list[Array] = attrs.Factory(list)
+    tallies: dict[str, float] = attrs.Factory(dict)
+
+    def fresh(self, **changes: Any) -> Self:
+        """A copy that has found nothing yet."""
+        empty: dict[str, Any] = {"candidate": None, "starts": [], "tallies": {}}
+        return attrs.evolve(self, state=dict(self.state), **empty | changes)
+
+    def add(self, other: Self) -> None:
+        """Take in what another batch has found."""
+        if other.cutoff < self.cutoff:
+            self.cutoff, self.candidate = other.cutoff, other.candidate
+        self.state |= other.state
+        self.starts += other.starts
+        for name, surplus in other.tallies.items():
+            self.tally(name, surplus)
+
+    def tally(self, name: str, surplus: float) -> None:
+        self.tallies[name] = self.tallies.get(name, 0) + surplus

@@ -1,0 +1,111 @@
+"""The parts of the paving loop: three kinds of technique, the rule that holds them, and a goal."""
+
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import ClassVar
+
+from typing_extensions import override
+
+from ._batch import BoxBatch
+from ._component import Component, promise_holds
+from ._numeric import Array, Flags
+
+
+class Technique(Component):
+    """What contractors, forms and cuts have in common."""
+
+    #: If it helps a smaller share of a round's boxes, it rests until the run has bounded twice as
+    #: many. A contractor helps by halving a side, and a form by halving the gap to the cutoff.
+    rests_below: ClassVar[float] = 0.0
+    #: It is skipped until the run gives second derivatives.
+    needs_hessian: ClassVar[bool] = False
+
+
+class Contractor(Technique):
+    """Which part of each box can hold a global minimiser, or a feasible point?"""
+
+    #: It allows for minimisers on the edge of the feasible set. Otherwise it is heeded only on
+    #: boxes where every constraint has `slack`.
+    handles_constraints: ClassVar[bool] = False
+    #: It keeps every feasible point with `f <= cutoff`, minimiser or not. Otherwise it is skipped
+    #: for a goal that needs them all, such as roots. Overriding `contract` turns this off.
+    keeps_feasible_points: ClassVar[bool] = False
+
+    @override
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        cls.keeps_feasible_points = promise_holds(cls, "keeps_feasible_points", {"contract"})
+
+    @abstractmethod
+    def contract(self, boxes: BoxBatch) -> Array:
+        """Return sides shaped like `boxes.sides` that keep every global minimiser of those boxes.
+
+        They are intersected with the present ones. To drop a box, give it a side whose lower end
+        is above its upper one. A minimiser on a face of `boxes.domain` need not be stationary.
+        """
+
+
+class EnclosureForm(Technique):
+    """How low can f be in each box?"""
+
+    @abstractmethod
+    def lower(self, boxes: BoxBatch) -> Array:
+        """Return a lower bound of f on each box, in the shape `(S,)`; `-inf` where none is known.
+
+        It enters the certificate, so it must hold despite rounding, at every feasible point.
+        """
+
+
+class Cut(Technique):
+    """Across which side is each box cut, and where? No choice can make a proof false."""
+
+    @abstractmethod
+    def weights(self, boxes: BoxBatch) -> Array:
+        """Return a finite weight of at least 0 for each side, in the shape `(n, S)`.
+
+        The heaviest side is cut. If a box is cut several times, each cut halves that weight.
+        """
+
+    def places(self, boxes: BoxBatch) -> Array:
+        """Return where to cut each side if it is chosen, in the shape `(n, S)`.
+
+        It is called before each cut. The middle stands in for a place that is not inside its side.
+        """
+        return boxes.middles
+
+
+class PavingRule(Component):
+    """The techniques of the paving loop. A `Solver` that has one as its rule runs that loop.
+
+    Attributes:
+        contractors, forms: Applied in this order. Each sees the boxes that the others have left.
+        cut: Chooses the side to cut, and the place.
+        second_order_after: The boxes to bound before the techniques are given second derivatives.
+    """
+
+    contractors: Sequence[Contractor]
+    forms: Sequence[EnclosureForm]
+    cut: Cut
+    second_order_after: int
+
+    @property
+    def separates(self) -> bool:
+        """Whether to prove each independent part of a sum on its own."""
+        return False
+
+
+class Goal(Component):
+    """What settles a box? The loop contracts, bounds and cuts the others."""
+
+    #: Only the global minimisers matter. The forms then bound f, low points lower the cutoff, and
+    #: every contractor is used. Otherwise only those that keep all feasible points are.
+    minimises: ClassVar[bool] = False
+
+    @abstractmethod
+    def settle(self, boxes: BoxBatch) -> Mapping[str, Flags]:
+        """Return each verdict with a mask of shape `(S,)`: the boxes that are kept under it.
+
+        The first verdict that holds for a box counts, and a box with none is cut. Called after
+        contraction, perhaps on a worker. Boxes that hold no feasible point are already dropped,
+        as far as that is proved.
+        """

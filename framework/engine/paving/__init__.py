@@ -1,0 +1,1 @@
+"""The loop for boxes: contract, bound, and settle or cut."""

@@ -1,0 +1,1 @@
+"""Hold the trials of a search against the constant that was promised."""

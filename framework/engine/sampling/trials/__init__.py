@@ -1,1 +1,0 @@
-"""What a run keeps of its trials, and what they rule out."""

@@ -1,0 +1,1 @@
+"""The trials of a run, in either loop."""

@@ -1,0 +1,81 @@
+"""Make the model of a problem, by tracing its functions into one graph."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._constraints import Linear
+from .._errors import InputError, TracingError
+from .._hypotheses import MATHS_LIBRARY, TRACED_CODE, Hypothesis, widened_equalities
+from .._problem import Problem
+from ..contracts import Condition, Model
+from ..expressions import Graph
+from .formula import Formula
+from .tracing import trace
+
+
+def model_of(problem: Problem) -> Model:
+    """The model is for minimising, and has only the variables that their bounds do not fix."""
+    graph = Graph(len(problem.box))
+    objective = _objective(problem, graph)
+    conditions = list(_conditions(problem, graph))
+    free = [axis for axis, (low, high) in enumerate(problem.box) if low < high]
+    if fixed := {axis: low for axis, (low, high) in enumerate(problem.box) if low == high}:
+        outputs = [objective, *(node for node, _ in conditions)]
+        graph, (objective, *nodes) = graph.extract(outputs, free, fixed)
+        conditions = [old._replace(node=new) for old, new in zip(conditions, nodes, strict=True)]
+    whole = np.broadcast_to(problem.integrality or False, len(problem.box))
+    scales = np.broadcast_to(problem.scale or "linear", len(problem.box))
+    domain = np.array(problem.box).T[:, free, None]
+    flags = whole[free, None], scales[free, None] == "log"
+    return Model(graph, domain, objective, tuple(conditions), problem.equality_tol, *flags)
+
+
+def runs_users_code(problem: Problem) -> bool:
+    functions = problem.objective, *(constraint.function for constraint in problem.constraints)
+    return not all(f is None or isinstance(f, Formula | Linear) for f in functions)
+
+
+def hypotheses_of(problem: Problem, model: Model) -> tuple[Hypothesis, ...]:
+    """What any proof from this model rests on."""
+    hypotheses = [MATHS_LIBRARY]
+    if runs_users_code(problem):
+        hypotheses.append(TRACED_CODE)
+    if model.equalities and model.equality_tol:
+        hypotheses.append(widened_equalities(model.equality_tol))
+    return tuple(hypotheses)
+
+
+def _objective(problem: Problem, graph: Graph) -> int:
+    if (f := problem.objective) is None:
+        return graph.constant(0.0)
+    function = (lambda x, *args: f(x, *args)[0]) if problem.jac is True else f
+    outputs = _traced(function, problem.args, problem, graph)
+    if len(outputs) != 1:
+        raise TracingError(f"the objective must return one real number, not {len(outputs)}")
+    return graph.apply("negative", *outputs) if problem.maximize else outputs[0]
+
+
+def _conditions(problem: Problem, graph: Graph) -> Iterator[Condition]:
+    for index, constraint in enumerate(problem.constraints):
+        if constraint.function is None:
+            raise TracingError("a proof needs the constraints as functions, not their number")
+        outputs = _traced(constraint.function, constraint.args, problem, graph)
+        try:
+            # Only the rows of an equality have slack, and its second row mirrors the first.
+            rows = constraint.rows(len(outputs), math.inf)
+        except InputError as error:
+            raise InputError(f"constraint {index}: {error}") from None
+        for at, sign, end, slack in rows:
+            if sign > 0 or not slack:
+                sides = outputs[at], graph.constant(end)
+                yield Condition(graph.apply("subtract", *sides[:: int(sign)]), bool(slack))
+
+
+def _traced(
+    function: Callable[..., Any], args: Sequence[Any], problem: Problem, graph: Graph
+) -> Sequence[int]:
+    shape = {"scalar": problem.scalar, "vectorized": problem.vectorized}
+    return trace(function, problem.box, args, **shape, graph=graph).outputs
