@@ -28,6 +28,7 @@ class KnownPoints:
         self, plan: Plan, values: dict[Site, float], search: Search, monitor: Monitor
     ) -> None:
         self._values = values
+        self._plan = plan
         self._search = search
         self._monitor = monitor
         self._space = plan.space
@@ -38,7 +39,7 @@ class KnownPoints:
         self._lattice = _lattice(self._space)
         self._repeats = 0
         # A rule that shares points repeats them by design, and has a budget in cells.
-        by_design = monitor.plan.solver.bounding.shares_points and monitor.plan.warp is None
+        by_design = plan.solver.bounding.shares_points and monitor.plan.warp is None
         self._patience = math.inf if by_design else _REPEATS_UNTIL_STUCK + len(values)
         #: False if there is nothing to look up or to note, which spares a run the calls.
         self.in_use = bool(values or self._shares_all or self._starts)
@@ -97,7 +98,7 @@ class KnownPoints:
     @property
     def leaves_gaps(self) -> bool:
         """Whether repeated points are so usual that a batch is worth topping up."""
-        return self._monitor.plan.shares_points or bool(self._starts)
+        return self._plan.shares_points or bool(self._starts)
 
     def points_left(self) -> float:
         """How many points are neither tried nor under way.
