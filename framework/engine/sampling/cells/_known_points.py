@@ -39,7 +39,7 @@ class KnownPoints:
         self._lattice = _lattice(self._space)
         self._repeats = 0
         # A rule that shares points repeats them by design, and has a budget in cells.
-        by_design = plan.solver.bounding.shares_points and monitor.plan.warp is None
+        by_design = plan.solver.bounding.shares_points and plan.warp is None
         self._patience = math.inf if by_design else _REPEATS_UNTIL_STUCK + len(values)
         #: False if there is nothing to look up or to note, which spares a run the calls.
         self.in_use = bool(values or self._shares_all or self._starts)
