@@ -158,8 +158,8 @@ class Sqp(ABC):
                 return point, found
             if rise < math.inf and max(2 * outside(found), _FAR) < outside(values):
                 return point, found
-            bend = rise / (gain * share) + 1 if gain > 0 else math.inf
-            share *= min(max(0.5 / bend, 0.1), 0.5)
+            curvature = rise / (gain * share) + 1 if gain > 0 else math.inf
+            share *= min(max(0.5 / curvature, 0.1), 0.5)
         return None
 
 
@@ -172,10 +172,12 @@ def _units(slopes: Array) -> Array:
 def _damped_update(hessian: Array, step: Array, change: Array) -> Array:
     """BFGS, with Powell's damping to keep the matrix definite."""
     pull = hessian @ step
-    expected, bend = float(step @ pull), float(step @ change)
+    expected, curvature = float(step @ pull), float(step @ change)
     if not expected > 0:
         return hessian
-    if bend < 0.2 * expected:
-        share = 0.8 * expected / (expected - bend)
-        change, bend = share * change + (1 - share) * pull, 0.2 * expected
-    return np.asarray(hessian - np.outer(pull, pull / expected) + np.outer(change, change / bend))
+    if curvature < 0.2 * expected:
+        share = 0.8 * expected / (expected - curvature)
+        change, curvature = share * change + (1 - share) * pull, 0.2 * expected
+    return np.asarray(
+        hessian - np.outer(pull, pull / expected) + np.outer(change, change / curvature)
+    )

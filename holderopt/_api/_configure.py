@@ -13,7 +13,7 @@ from holderopt.framework._constraints import Linear
 from holderopt.framework._errors import InputTypeError, unknown_name
 from holderopt.framework.contracts._checks import brief
 from holderopt.framework.modelling.formula import Formula
-from holderopt.framework.modelling.formula._doubts import refuse_doubts
+from holderopt.framework.modelling.formula._ambiguities import refuse_ambiguities
 from holderopt.strategies import Penalty
 
 from ._by_name import BY_VARIABLE, VariableNames
@@ -89,7 +89,7 @@ def read_problem(f: Any, bounds: Any, **keywords: Any) -> Problem:
     problem = Problem(f, bounds, **keywords)
     if isinstance(f, Formula) and problem.args:
         raise InputError("a formula takes no args: write their values into it")
-    refuse_doubts([f, *(constraint.function for constraint in problem.constraints)])
+    refuse_ambiguities([f, *(constraint.function for constraint in problem.constraints)])
     return problem
 
 

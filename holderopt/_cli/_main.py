@@ -50,14 +50,14 @@ def _say(kind: str, message: object) -> None:
     print(f"{kind}: {message}", file=sys.stderr)
 
 
-class _Parser(argparse.ArgumentParser):
+class _RaisingParser(argparse.ArgumentParser):
     @override
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}\nSee: {self.prog} --help")
 
 
 def _parse(argv: list[str]) -> argparse.Namespace:
-    parser = _Parser(prog="holderopt", description=holderopt.__doc__, allow_abbrev=False)
+    parser = _RaisingParser(prog="holderopt", description=holderopt.__doc__, allow_abbrev=False)
     parser.add_argument("--version", action="version", version=holderopt.__version__)
     subparsers = parser.add_subparsers(dest="command", required=True)
     # Importing every command would slow down the one that is named.

@@ -3,28 +3,28 @@
 Such a journal knows an unanswered trial by its id alone, so its run must go on with exactly the
 old steps. Nothing here is to be improved or copied. The tests replay samples of those journals.
 
-The steps borrow `Multistart`, `descend_line`, `AxisDescent` and `_Cloud`. Before changing the
-trials of one of those, freeze a copy of it here.
+What has not changed since is borrowed from today's refiners. Before changing the trials of
+something that is imported here, freeze a copy of it. A journal names its refiner's class, so the
+three refiners keep their names.
 """
 
-import contextlib
 import math
 from collections.abc import Sequence
 from statistics import median_low
 
 import numpy as np
-from numpy.typing import NDArray
 from typing_extensions import override
 
 from holderopt import strategies
 from holderopt.framework.contracts import Array, Context, Point, Refinement, Steps
-from holderopt.strategies.refiners._evolution import _Cloud
+from holderopt.strategies.refiners._axis_search import descend_axis, find_dips, sample_axis
+from holderopt.strategies.refiners._differences import HUGE
+from holderopt.strategies.refiners._evolution import evolve
 from holderopt.strategies.refiners._incumbent import Incumbent, Stage, length
-from holderopt.strategies.refiners._line_descent import Level, descend_line
 from holderopt.strategies.refiners._multistart import Descend, Multistart
+from holderopt.strategies.refiners._quasi_newton import BfgsDescent
 
 _INF = math.inf
-_HUGE = 1e100
 _BASIN = 1e-3
 
 
@@ -93,7 +93,8 @@ class Restarts(Multistart):
             self._failed_rounds += 1
             incumbent.value = math.inf
             population = (4 + int(3 * math.log(dimension))) * min(2 + rounds, 20)
-            yield from evolve(incumbent, self._random, (0.2, 0.05)[rounds % 2], _BASIN, population)
+            spread, narrowest = (0.2, 0.05)[rounds % 2], max(_BASIN, float(incumbent.grain().min()))
+            yield from evolve(incumbent, self._random, population, spread, narrowest)
         elsewhere = incumbent.distance(origin) > _BASIN
         if axis >= dimension - 1 and (elsewhere or incumbent.value < record):
             yield from descend_box(incumbent, _BASIN, abs(record - incumbent.value))
@@ -111,45 +112,41 @@ class Restarts(Multistart):
 
 
 def descend_box(incumbent: Incumbent, stride: float, fall: float) -> Stage[None]:
-    newton = QuasiNewton(incumbent, stride, fall)
-    smooth = yield from newton.descend()
-    if smooth or not incumbent.holds_record:
+    incumbent.stride = stride
+    if (yield from _FormerBfgs(incumbent, fall).descend()) or not incumbent.holds_record:
         return
-    incumbent.stride = newton.stride
+    spread = math.sqrt(incumbent.stride * stride)
     yield from strategies.AxisDescent().descend(incumbent)
     if (dimension := len(incumbent.x)) > 1:
-        spread = math.sqrt(newton.stride * stride)
-        yield from evolve(
-            incumbent, np.random.RandomState(0), spread, 0, (4 + int(3 * math.log(dimension)))
-        )
+        population, grain = 4 + int(3 * math.log(dimension)), float(incumbent.grain().min())
+        yield from evolve(incumbent, np.random.RandomState(0), population, spread, grain)
 
 
-class QuasiNewton:
-    def __init__(self, incumbent: Incumbent, stride: float, fall: float) -> None:
-        self._incumbent = incumbent
-        self.stride = max(stride, float(incumbent.grain().max()))
-        self._fall = fall if 0 < fall < _INF else abs(incumbent.value) or 1.0
-        self._x, self._value = incumbent.x, incumbent.value
-        self._hessian: Array | None = None
-        self._curvature = 1 / self.stride**2
+class _FormerBfgs(BfgsDescent):
+    def __init__(self, incumbent: Incumbent, fall: float) -> None:
+        super().__init__(incumbent)
+        incumbent.stride = self._stride
+        self._unit = fall if 0 < fall < _INF else self._unit
+        self._curvature = 1 / self._stride**2
         self._central = False
 
+    @override
     def descend(self) -> Stage[bool]:
         incumbent = self._incumbent
         gradient = yield from self._gradient()
-        if 0 < (change := length(gradient) * self.stride) * self._fall < _INF:
-            self._fall *= change
+        if 0 < (change := length(gradient) * self._stride) * self._unit < _INF:
+            self._unit *= change
             gradient /= change
         steepest = 0.0
         for _ in range(100 + 20 * len(gradient)):
             free = np.where(gradient > 0, self._x > incumbent.low, self._x < incumbent.high)
             slope = length(gradient[free])
-            if slope < 1 / _HUGE:
+            if slope < 1 / HUGE:
                 return steepest > 0 or not free.all()
             steepest = max(steepest, slope)
             smooth = slope <= 1e-06 * steepest
             direction = self._direction(gradient, free, slope)
-            gain = -float(gradient @ direction) * self._fall
+            gain = -float(gradient @ direction) * self._unit
             if gain <= incumbent.noise or (smooth and length(direction) < 1e-08 / 10):
                 return smooth
             if self._hessian is not None and incumbent.value - 1000 * gain > incumbent.context.best:
@@ -157,7 +154,7 @@ class QuasiNewton:
             x, earlier = self._x, gradient
             if (yield from self._search_line(direction, gain)):
                 step = (self._x - x) / incumbent.sides
-                self.stride = length(step)
+                incumbent.stride = self._stride = length(step)
                 gradient = yield from self._gradient()
                 self._learn(step, gradient - earlier)
             elif incumbent.holds_record and not self._central:
@@ -167,10 +164,11 @@ class QuasiNewton:
                 return smooth
         return False
 
+    @override
     def _gradient(self) -> Stage[Array]:
         incumbent, x, n = self._incumbent, self._x, len(self._x)
-        above_noise = 2 * math.sqrt(incumbent.noise / self._fall / self._curvature)
-        step = min(max(min(1e-08, 1e-3 * self.stride), above_noise), 0.1)
+        above_noise = 2 * math.sqrt(incumbent.noise / self._unit / self._curvature)
+        step = min(max(min(1e-08, 1e-3 * self._stride), above_noise), 0.1)
         steps = np.maximum(step, 2 * incumbent.grain())
         steps = np.diag(np.where((incumbent.high - x) / incumbent.sides < steps, -steps, steps))
         probes = incumbent.moved(x, np.vstack([steps, -steps]) if self._central else steps)
@@ -180,121 +178,25 @@ class QuasiNewton:
             probes = np.vstack([probes, incumbent.moved(x, -steps)])
             values = [*values, *(yield from incumbent.evaluate(probes[n:]))]
         runs = (probes.reshape(-1, n, n).diagonal(axis1=1, axis2=2) - x) / incumbent.sides
-        rises = np.array([(value - self._value) / self._fall for value in values]).reshape(-1, n)
-        usable = np.abs(rises) < _HUGE
+        rises = np.array([(value - self._value) / self._unit for value in values]).reshape(-1, n)
+        usable = np.abs(rises) < HUGE
         rise = (np.where(usable, rises, 0) * np.sign(runs)).sum(axis=0)
-        return np.asarray(rise / np.maximum((np.abs(runs) * usable).sum(axis=0), 1 / _HUGE))
+        return np.asarray(rise / np.maximum((np.abs(runs) * usable).sum(axis=0), 1 / HUGE))
 
-    def _direction(self, gradient: Array, free: NDArray[np.bool_], slope: float) -> Array:
-        direction = np.zeros(len(gradient))
-        if self._hessian is not None:
-            hessian = self._hessian if free.all() else self._hessian[np.ix_(free, free)]
-            with contextlib.suppress(np.linalg.LinAlgError):
-                direction[free] = np.linalg.solve(hessian, -gradient[free])
-            if 0 < (size := length(direction)) < _HUGE and gradient @ direction < 0:
-                return direction * min(1, max(4 * self.stride, 0.01) / size)
-            self._hessian = None
-        direction[free] = gradient[free] * (-self.stride / slope)
-        return direction
-
-    def _search_line(self, direction: Array, gain: float) -> Stage[bool]:
-        incumbent, origin, start = self._incumbent, self._x, self._value
-        share, last = 1.0, origin
-        for attempt in range(12):
-            point = incumbent.moved(origin, share * direction)
-            if (point == last).all() or (point == origin).all():
-                break
-            (value,) = yield from incumbent.evaluate(point[None])
-            last = point
-            bend = (value - start) / gain / share + 1
-            stretch = 0.5 / bend if bend > 0.125 else 4.0
-            if value < self._value:
-                self._x, self._value = point, value
-                if share < 1 or 2 / 3 < stretch < 3 / 2 or (attempt and stretch < 4):
-                    break
-            elif self._value < start:
-                break
-            else:
-                stretch = min(max(stretch, 0.1), 0.5) if value < _INF else 0.3
-                if gain * share * stretch <= incumbent.noise:
-                    break
-            share *= stretch
-        return self._value < start
-
+    @override
     def _learn(self, step: Array, change: Array) -> None:
-        bend, size = float(step @ change), length(change)
-        if not (bend > 1e-10 * self.stride * size and min(size, self.stride) > 1 / _HUGE):
-            return
-        self._curvature = size * (size / bend)
-        if self._hessian is None:
-            self._hessian = np.eye(len(step)) * (bend / self.stride**2)
-        pull = self._hessian @ step
-        if (expected := float(step @ pull)) > 0:
-            self._hessian -= pull[:, None] * (pull / expected)
-            self._hessian *= min(max(bend / expected, 0.1), 1)
-            self._hessian += change[:, None] * (change / bend)
+        along, size = float(step @ change), length(change)
+        if along > 1e-10 * self._stride * size and min(size, self._stride) > 1 / HUGE:
+            self._curvature = size * (size / along)
+        super()._learn(step, change)
 
 
 def scan_axis(incumbent: Incumbent, axis: int, phase: float) -> Stage[int]:
     start = incumbent.value, float(incumbent.x[axis])
     shares = (np.arange(32)[:, None] + phase) / 32
     places = set(incumbent.moved(incumbent.low, shares)[:, axis].tolist()) - {start[1]}
-    levels = yield from _sample(incumbent, axis, sorted(places))
-    levels = sorted([start, *levels], key=lambda level: level[1])
-    dips = []
-    for at, level in enumerate(levels):
-        beside = levels[max(at - 1, 0) : at] + levels[at + 1 : at + 2]
-        if beside and level[0] < min(beside)[0]:
-            dips.append((level, beside))
-    for level, beside in sorted(dip for dip in dips if dip[0] is not start)[:3]:
-        yield from _descend(incumbent, axis, level, beside)
+    levels = yield from sample_axis(incumbent, axis, sorted(places))
+    dips = find_dips(sorted([start, *levels], key=lambda level: level[1]))
+    for level, beside in [dip for dip in dips if dip[0] is not start][:3]:
+        yield from descend_axis(incumbent, axis, level, beside)
     return len(dips)
-
-
-def _sample(incumbent: Incumbent, axis: int, places: Sequence[float]) -> Stage[list[Level]]:
-    if not places:
-        return []
-    points = incumbent.x[None].repeat(len(places), axis=0)
-    points[:, axis] = places
-    return list(zip((yield from incumbent.evaluate(points)), places, strict=True))
-
-
-def _descend(incumbent: Incumbent, axis: int, start: Level, others: list[Level]) -> Stage[None]:
-    context = incumbent.context
-    line = descend_line(context, context.low[axis], context.high[axis], start, others)
-    try:
-        places = next(line)
-        while True:
-            levels = yield from _sample(incumbent, axis, places)
-            places = line.send([value for value, _ in levels])
-    except StopIteration:
-        return
-
-
-def evolve(
-    incumbent: Incumbent,
-    random: np.random.RandomState,
-    spread: float,
-    narrowest: float,
-    population: int,
-) -> Stage[None]:
-    origin, dimension = incumbent.x, len(incumbent.x)
-    narrowest = max(narrowest, float(incumbent.grain().min()))
-    cloud = _Cloud(dimension, population, spread)
-    lowest_median, stalled, flat = math.inf, 0, 0
-    while stalled < 10 + 30 * dimension / population and flat < 4:
-        steps = incumbent.folded(origin, cloud.sample(random))
-        values = yield from incumbent.evaluate(incumbent.moved(origin, steps))
-        order = sorted(range(population), key=values.__getitem__)
-        least, median, most = (values[order[rank]] for rank in (0, population // 2, -1))
-        stalled = 0 if median < lowest_median else stalled + 1
-        lowest_median = min(lowest_median, median)
-        if not most - least > 2 * math.ulp(least):
-            flat += 1
-            cloud.spread *= 2 if least < math.inf else 0.25
-            continue
-        if not incumbent.holds_record and least - 3 * (most - least) > incumbent.context.best:
-            return
-        cloud.adapt(order)
-        if cloud.spread < narrowest:
-            return

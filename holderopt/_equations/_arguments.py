@@ -8,8 +8,8 @@ from holderopt.framework import InputError, Problem
 from holderopt.framework._bounds import read_bounds
 from holderopt.framework.contracts import check_flag
 from holderopt.framework.contracts._checks import check_exponent
+from holderopt.framework.modelling.formula._ambiguities import refuse_ambiguities
 from holderopt.framework.modelling.formula._comparisons import split_equations
-from holderopt.framework.modelling.formula._doubts import refuse_doubts
 
 
 def read_equation(
@@ -51,5 +51,5 @@ def read_equations(
             functions.append(g)
     if split and Problem(None, bounds, args=args).args:
         raise InputError("a formula takes no args: write their values into it")
-    refuse_doubts(functions)
+    refuse_ambiguities(functions)
     return tuple(functions), bounds

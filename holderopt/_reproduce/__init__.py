@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from . import _abaffy, _gkls, _guettal2023, _jones, _lera_sergeyev, _rahal_guettal, _yahyaoui2017
-from ._rows import Row
+from ._rows import Figure
 
 #: For each table: its title, and its rows given whether the quick form is wanted.
-_Tables = dict[str, tuple[str, Callable[[bool], Iterator[Row]]]]
+_Tables = dict[str, tuple[str, Callable[[bool], Iterator[Figure]]]]
 
 TABLES: _Tables = {
     "lera-sergeyev-2": ("Lera & Sergeyev 2002, Table 2: trials", lambda _: _lera_sergeyev.rows(2)),
@@ -38,4 +38,4 @@ LONG_TABLES: _Tables = {
     for n in (3, 4, 5)
 }
 
-__all__ = ["LONG_TABLES", "TABLES", "Row"]
+__all__ = ["LONG_TABLES", "TABLES", "Figure"]

@@ -6,17 +6,17 @@ from collections.abc import Iterator
 from holderopt import problems
 from holderopt._api._minimize import minimize
 
-from ._rows import Row
+from ._rows import Figure
 
 _PUBLISHED = {1e-3: "8.2e-07", 1e-5: "3.2e-08", 1e-7: "2.9e-08"}
 
 
-def rows(quick: bool) -> Iterator[Row]:
+def rows(quick: bool) -> Iterator[Figure]:
     for tol, published in _PUBLISHED.items():
         case = f"mean error, tol {tol:g}"
         if tol < (1e-3 if quick else 1e-5):
             where = "in the quick form" if quick else "here"
-            yield Row(case, published, "not run", f"too many trials to run {where}")
+            yield Figure(case, published, "not run", f"too many trials to run {where}")
             continue
         errors, counts = [], []
         for problem in problems.suite("hansen"):
@@ -29,7 +29,7 @@ def rows(quick: bool) -> Iterator[Row]:
             )
             errors.append(abs(run.fun - problem.f_min))
             counts.append(run.nfev)
-        yield Row(
+        yield Figure(
             case,
             published,
             f"{statistics.mean(errors):.1e} (median {statistics.median(counts):.0f} trials)",

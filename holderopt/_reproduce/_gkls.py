@@ -10,7 +10,7 @@ from holderopt._api._configure import preset
 from holderopt.framework import Problem
 from holderopt.problems import CatalogueProblem
 
-from ._rows import Row
+from ._rows import Figure
 
 _PUBLISHED = {
     "sergeyev-kvasov": {
@@ -30,19 +30,21 @@ _VOLUMES = {2: 1e-4, 3: 1e-6, 4: 1e-6, 5: 1e-7}
 _CAPS = {2: 10_000, 3: 100_000, 4: 100_000, 5: 100_000}
 
 
-def rows(dimension: int, quick: bool) -> Iterator[Row]:
+def rows(dimension: int, quick: bool) -> Iterator[Figure]:
     cap = _CAPS[dimension]
     for method, means in _PUBLISHED.items():
         for label in (label for label in means if label.startswith(str(dimension))):
             case = f"class {label}, {method}"
             if quick and (label.endswith("h") or method != "sergeyev-kvasov"):
-                yield Row(case, means[label], "not run", "too many trials to run in the quick form")
+                yield Figure(
+                    case, means[label], "not run", "too many trials to run in the quick form"
+                )
                 continue
             counts = [trials_to_minimiser(p, method, cap) for p in problems.suite(f"gkls-{label}")]
             mean: int | str = round(statistics.mean(count or cap for count in counts))
             if unsolved := counts.count(None):
                 mean = f"{mean} ({unsolved} unsolved, each counted as {cap})"
-            yield Row(case, means[label], mean, "" if mean == means[label] else _REASONS[method])
+            yield Figure(case, means[label], mean, "" if mean == means[label] else _REASONS[method])
 
 
 def success_distance(dimension: int) -> float:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from holderopt import problems
 from holderopt._api._configure import preset
 
-from ._rows import Row, count_row, run_as_published
+from ._rows import Figure, count_row, run_as_published
 
 _PUBLISHED = {
     "alienor-sm": (207, 192, 283, 214, 4905, 65549, 4792),
@@ -16,7 +16,7 @@ _DENSITY = 0.1
 _END_POINTS = 2
 
 
-def rows() -> Iterator[Row]:
+def rows() -> Iterator[Figure]:
     for index, problem in enumerate(problems.suite("guettal2023")):
         for method, counts in _PUBLISHED.items():
             # The printed constant of problem 7 is too small, so all are taken as guesses.

@@ -11,7 +11,7 @@ from holderopt.framework import CellQueue, Context, RunState, SelectionRule, Sto
 from holderopt.problems import CatalogueProblem
 from holderopt.strategies.selection._size_classes import SizeClasses
 
-from ._rows import Row, count_row
+from ._rows import Figure, count_row
 
 #: As given in the result files of DIRECTGO (Stripinis & Paulavičius), in the order of the suite.
 _PUBLISHED = (155, 145, 145, 199, 571, 191, 195, 293, 2967)
@@ -19,7 +19,7 @@ _PUBLISHED = (155, 145, 145, 199, 571, 191, 195, 293, 2967)
 _LOCALLY_BIASED = (147, 141, 139, 111, 295, 115, 159, 137, 2043)
 
 
-def rows() -> Iterator[Row]:
+def rows() -> Iterator[Figure]:
     for method, source, counts in (
         ("direct", "", _PUBLISHED),
         ("direct-l", ", against NLopt", _LOCALLY_BIASED),

@@ -9,7 +9,7 @@ from holderopt import problems
 from holderopt._api._configure import preset
 from holderopt._api._minimize import minimize
 
-from ._rows import Row, count_row
+from ._rows import Figure, count_row
 
 _METHODS = ("gje", "a0", "a1", "a2", "a3")
 #: The paper does not print the constants of functions 1 to 8. `L * (b - a) ** (1 - 1/N)` with
@@ -17,19 +17,21 @@ _METHODS = ("gje", "a0", "a1", "a2", "a3")
 _LIPSCHITZ = (2520, 6.5, 4, 4, 36, 85, 67, 67)
 
 
-def rows(table: int) -> Iterator[Row]:
+def rows(table: int) -> Iterator[Figure]:
     text = resources.files(__package__).joinpath("lera_sergeyev.csv").read_text(encoding="utf-8")
     for line in csv.DictReader(text.splitlines()):
         if int(line["table"]) == table:
             yield from (_row(line, method) for method in _METHODS if line[method])
 
 
-def _row(line: dict[str, str], method: str) -> Row:
+def _row(line: dict[str, str], method: str) -> Figure:
     problem = problems.get(line["problem"])
     label = problem.name.removeprefix("lera_sergeyev_")
     case = f"function {label}, N = {line['N']}, {method}"
     if line[method] == "failed":
-        return Row(case, "failed", "not run", "the paper's root finder failed; no count to match")
+        return Figure(
+            case, "failed", "not run", "the paper's root finder failed; no count to match"
+        )
     low, high = problem.bounds
     assert isinstance(low, float | int)
     assert isinstance(high, float | int)

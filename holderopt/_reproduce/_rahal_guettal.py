@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from holderopt import problems
 from holderopt._equations import solve_system
 
-from ._rows import Row, count_row, run_as_published
+from ._rows import Figure, count_row, run_as_published
 
 _TOL = 0.1
 _REASONS = {
@@ -20,7 +20,7 @@ _PUBLISHED = {
 }
 
 
-def rows(quick: bool) -> Iterator[Row]:
+def rows(quick: bool) -> Iterator[Figure]:
     for label, (name, counts) in _PUBLISHED.items():
         problem = problems.get(name)
         for (method, reason), published in zip(_REASONS.items(), counts, strict=True):
@@ -32,11 +32,11 @@ def rows(quick: bool) -> Iterator[Row]:
             else:
                 reached = f"cut off at x = {run.trials.x.max():.1e}"
                 reason = "the printed count is a cap: steps near 0 are about 1e-14"
-                yield Row(f"{label}, {method}", published, f"{run.nfev} ({reached})", reason)
+                yield Figure(f"{label}, {method}", published, f"{run.nfev} ({reached})", reason)
     yield from _system(quick)
 
 
-def _system(quick: bool) -> Iterator[Row]:
+def _system(quick: bool) -> Iterator[Figure]:
     published = "x = 1.0000062"
     reason = "the root is exactly 1; the last digits depend on where the trials fall"
     system = problems.RAHAL_GUETTAL_SYSTEM
@@ -48,8 +48,10 @@ def _system(quick: bool) -> Iterator[Row]:
         tol=1e-6,
         method="a1",
     )
-    yield Row("system, a1 to 1e-6", published, f"x = {solved.x:.7f} ({solved.nfev} trials)", reason)
+    yield Figure(
+        "system, a1 to 1e-6", published, f"x = {solved.x:.7f} ({solved.nfev} trials)", reason
+    )
     if not quick:
         norm = problems.get("rahal_guettal_system")
         run = run_as_published(norm, tol=_TOL, method="sca")
-        yield Row("system, sca", published, f"x = {run.x:.7f} ({run.nfev} trials)", reason)
+        yield Figure("system, sca", published, f"x = {run.x:.7f} ({run.nfev} trials)", reason)

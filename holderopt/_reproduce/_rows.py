@@ -10,7 +10,7 @@ from holderopt.problems import CatalogueProblem
 
 
 @attrs.frozen
-class Row:
+class Figure:
     """`reason` says why the two differ, and is empty if they agree."""
 
     case: str
@@ -19,9 +19,9 @@ class Row:
     reason: str = ""
 
 
-def count_row(case: str, published: int, computed: int, reason: str) -> Row:
+def count_row(case: str, published: int, computed: int, reason: str) -> Figure:
     """A row of trial counts, which needs its reason only if they differ."""
-    return Row(case, published, computed, "" if published == computed else reason)
+    return Figure(case, published, computed, "" if published == computed else reason)
 
 
 def run_as_published(problem: CatalogueProblem, **options: Any) -> Result:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from holderopt import problems
 
-from ._rows import Row, run_as_published
+from ._rows import Figure, run_as_published
 
 #: For each example: the printed value, the printed accuracy, and why ours differs.
 _EXAMPLES = {
@@ -18,7 +18,7 @@ _EXAMPLES = {
 }
 
 
-def rows(quick: bool) -> Iterator[Row]:
+def rows(quick: bool) -> Iterator[Figure]:
     for number, (published, tol, reason) in _EXAMPLES.items():
         problem = problems.get(f"yahyaoui2017_{number}")
         with warnings.catch_warnings():
@@ -35,4 +35,4 @@ def rows(quick: bool) -> Iterator[Row]:
         outcome = f"certified in {run.nfev} trials" if run.certified else run.status
         if not (reason or run.certified):
             reason = run.message
-        yield Row(f"example {number}, tol {tol:g}", published, f"{found} ({outcome})", reason)
+        yield Figure(f"example {number}, tol {tol:g}", published, f"{found} ({outcome})", reason)

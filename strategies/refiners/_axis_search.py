@@ -27,19 +27,15 @@ class AxisDescent(Descent):
 
     @override
     def descend(self, incumbent: Incumbent) -> Stage[bool]:
-        context = incumbent.context
         for axis in range(len(incumbent.x)):
             start = incumbent.value, float(incumbent.x[axis])
             step = max(incumbent.stride, 4 * incumbent.grain()[axis])
             ends = incumbent.moved(incumbent.x, np.array([[-step], [step]]))[:, axis].tolist()
-            beside = yield from _sample(incumbent, axis, [end for end in ends if end != start[1]])
+            beside = yield from sample_axis(
+                incumbent, axis, [end for end in ends if end != start[1]]
+            )
             lowest, *others = sorted([start, *beside])
-            line = descend_line(context, context.low[axis], context.high[axis], lowest, others)
-            with contextlib.suppress(StopIteration):
-                places = next(line)
-                while True:
-                    levels = yield from _sample(incumbent, axis, places)
-                    places = line.send([value for value, _ in levels])
+            yield from descend_axis(incumbent, axis, lowest, others)
         return False
 
 
@@ -58,8 +54,8 @@ class AxisScan(Escape):
         record, most = incumbent.value, 0
         for axis in np.roll(range(len(incumbent.x)), -attempt).tolist():
             start = incumbent.value, float(incumbent.x[axis])
-            levels = yield from _sample(incumbent, axis, self._places(incumbent, axis))
-            dips = _dips(sorted([start, *levels], key=lambda level: level[1]))
+            levels = yield from sample_axis(incumbent, axis, self._places(incumbent, axis))
+            dips = find_dips(sorted([start, *levels], key=lambda level: level[1]))
             yield from _race(incumbent, axis, [dip for dip in dips if dip[0] is not start])
             most = max(most, len(dips))
             if most < _DIPS_TO_GO_ON and incumbent.value == record:
@@ -75,13 +71,23 @@ class AxisScan(Escape):
         return sorted(set(places.tolist()) - {incumbent.x[axis]})
 
 
-def _dips(levels: list[Level]) -> list[tuple[Level, list[Level]]]:
+def find_dips(levels: list[Level]) -> list[tuple[Level, list[Level]]]:
     """Each level that is below those beside it, with them; lowest first."""
     beside = (levels[max(at - 1, 0) : at] + levels[at + 1 : at + 2] for at in range(len(levels)))
     pairs = zip(levels, beside, strict=True)
     return sorted(
         (level, others) for level, others in pairs if others and level[0] < min(others)[0]
     )
+
+
+def descend_axis(incumbent: Incumbent, axis: int, start: Level, others: list[Level]) -> Stage[None]:
+    context = incumbent.context
+    line = descend_line(context, context.low[axis], context.high[axis], start, others)
+    with contextlib.suppress(StopIteration):
+        places = next(line)
+        while True:
+            levels = yield from sample_axis(incumbent, axis, places)
+            places = line.send([value for value, _ in levels])
 
 
 def _race(incumbent: Incumbent, axis: int, dips: list[tuple[Level, list[Level]]]) -> Stage[None]:
@@ -92,7 +98,7 @@ def _race(incumbent: Incumbent, axis: int, dips: list[tuple[Level, list[Level]]]
         if places := next(line, None):
             racing.append((level[0], places[0], line))
     for _ in range(_ROUNDS):
-        levels = yield from _sample(incumbent, axis, [place for _, place, _ in racing])
+        levels = yield from sample_axis(incumbent, axis, [place for _, place, _ in racing])
         going = []
         for (least, _, line), (value, _) in zip(racing, levels, strict=True):
             with contextlib.suppress(StopIteration):
@@ -101,7 +107,7 @@ def _race(incumbent: Incumbent, axis: int, dips: list[tuple[Level, list[Level]]]
         racing = going[: max(1, int(len(racing) * _STAYING))]
 
 
-def _sample(incumbent: Incumbent, axis: int, places: Sequence[float]) -> Stage[list[Level]]:
+def sample_axis(incumbent: Incumbent, axis: int, places: Sequence[float]) -> Stage[list[Level]]:
     points = incumbent.x[None].repeat(len(places), axis=0)
     points[:, axis] = places
     return list(zip((yield from incumbent.evaluate(points)), places, strict=True))

@@ -8,7 +8,7 @@ from typing_extensions import override
 from holderopt.framework.contracts import Context, Point
 
 from ._incumbent import Incumbent, Stage
-from ._multistart import Descend, Multistart, Search
+from ._multistart import Descend, LocalRun, Multistart
 from ._stages import Escape
 
 #: Unless f is rugged or constrained, escapes begin after this many trials over the dimension.
@@ -41,10 +41,10 @@ class _Account:
         self.backoff = 1.0
 
 
-class _Attempt:
+class _EscapeAttempt:
     """An escape under way, and the descent after it."""
 
-    search: Search
+    search: LocalRun
 
     def __init__(self, account: _Account, incumbent: Incumbent) -> None:
         self.account, self.incumbent = account, incumbent
@@ -79,7 +79,7 @@ class Escapes(Multistart):
         self._found = self._short = self._last_rest = 0
         self._long = _RUGGED_LONG * self._dimension**2
         self._rugged = False
-        self._attempt: _Attempt | None = None
+        self._attempt: _EscapeAttempt | None = None
         self._due = 0 if context.constrained else _QUIET_START / self._dimension
 
     @override
@@ -109,12 +109,12 @@ class Escapes(Multistart):
         account = min(usable, key=lambda account: account.wasted)
         seed = 1 + sum(one.attempts for one in self._accounts)
         incumbent = Incumbent(context, context.best_point, context.best, _BASIN, seed)
-        self._attempt = attempt = _Attempt(account, incumbent)
+        self._attempt = attempt = _EscapeAttempt(account, incumbent)
         start = self._sample(context.best_point, math.inf)
-        attempt.search = Search(self._steps(attempt), start, 0.0)
+        attempt.search = LocalRun(self._steps(attempt), start, 0.0)
         self._advance(attempt.search, None)
 
-    def _steps(self, attempt: _Attempt) -> Stage[None]:
+    def _steps(self, attempt: _EscapeAttempt) -> Stage[None]:
         account, incumbent = attempt.account, attempt.incumbent
         attempt.seen = yield from account.escape.leave(incumbent, account.attempts)
         if incumbent.value < (math.inf if attempt.is_elsewhere else attempt.record):
@@ -122,7 +122,7 @@ class Escapes(Multistart):
             yield from self._carry_on(incumbent)
 
     @override
-    def _finish(self, search: Search) -> None:
+    def _finish(self, search: LocalRun) -> None:
         (_, start, _), end, reach = search.path[0], search.path[-1], search.reach
         moved = bool(reach) and len(search.path) > 1
         is_new = moved and self._paths.around(end, self._neighbours, reach) is not None
@@ -135,7 +135,7 @@ class Escapes(Multistart):
         if self._found >= _RUGGED_FOUND or self._short >= max(_RUGGED_SHORT, self._found / 2):
             self._note_rugged()
 
-    def _settle(self, attempt: _Attempt, is_new: bool) -> None:
+    def _settle(self, attempt: _EscapeAttempt, is_new: bool) -> None:
         account, trials = attempt.account, max(attempt.incumbent.trials, 1)
         self._attempt = None
         account.attempts += 1

@@ -31,33 +31,45 @@ class Evolution(Descent):
 
     @override
     def descend(self, incumbent: Incumbent) -> Stage[bool]:
-        origin, n = incumbent.x, len(incumbent.x)
-        population, grain = 4 + int(3 * math.log(n)), float(incumbent.grain().min())
+        population, grain = 4 + int(3 * math.log(len(incumbent.x))), float(incumbent.grain().min())
         # The descent before may have stalled on ever shorter steps, so this starts with wider ones.
-        cloud = _Cloud(n, population, max(math.sqrt(incumbent.stride * _WIDE_STRIDE), grain))
-        lowest_median, stalled, flat = math.inf, 0, 0
-        while stalled < 10 + 30 * n / population and flat < _MOST_FLAT_GENERATIONS:
-            steps = incumbent.folded(origin, cloud.sample(incumbent.random))
-            values = yield from incumbent.evaluate(incumbent.moved(origin, steps))
-            order = sorted(range(population), key=values.__getitem__)
-            least, median, most = (values[order[rank]] for rank in (0, population // 2, -1))
-            stalled = 0 if median < lowest_median else stalled + 1
-            lowest_median = min(lowest_median, median)
-            if not most - least > 2 * math.ulp(least):
-                # Look past the edge of a plateau, or back inside the region where f is finite.
-                flat += 1
-                cloud.spread *= 2 if least < math.inf else 0.25
-                continue
-            hopeless = least - _HOPE * (most - least) > incumbent.context.best
-            if hopeless and not incumbent.holds_record:
-                break
-            cloud.adapt(order)
-            if cloud.spread < grain:
-                break
+        spread = max(math.sqrt(incumbent.stride * _WIDE_STRIDE), grain)
+        yield from evolve(incumbent, incumbent.random, population, spread, narrowest=grain)
         return False
 
 
-class _Cloud:
+def evolve(
+    incumbent: Incumbent,
+    random: np.random.RandomState,
+    population: int,
+    spread: float,
+    narrowest: float,
+) -> Stage[None]:
+    """Generations around the incumbent, until they stall or their spread is below `narrowest`."""
+    origin, n = incumbent.x, len(incumbent.x)
+    cloud = _SearchDistribution(n, population, spread)
+    lowest_median, stalled, flat = math.inf, 0, 0
+    while stalled < 10 + 30 * n / population and flat < _MOST_FLAT_GENERATIONS:
+        steps = incumbent.folded(origin, cloud.sample(random))
+        values = yield from incumbent.evaluate(incumbent.moved(origin, steps))
+        order = sorted(range(population), key=values.__getitem__)
+        least, median, most = (values[order[rank]] for rank in (0, population // 2, -1))
+        stalled = 0 if median < lowest_median else stalled + 1
+        lowest_median = min(lowest_median, median)
+        if not most - least > 2 * math.ulp(least):
+            # Look past the edge of a plateau, or back inside the region where f is finite.
+            flat += 1
+            cloud.spread *= 2 if least < math.inf else 0.25
+            continue
+        hopeless = least - _HOPE * (most - least) > incumbent.context.best
+        if hopeless and not incumbent.holds_record:
+            break
+        cloud.adapt(order)
+        if cloud.spread < narrowest:
+            break
+
+
+class _SearchDistribution:
     """A normal distribution of steps: `mean + spread * normal @ shape`."""
 
     def __init__(self, n: int, population: int, spread: float) -> None:

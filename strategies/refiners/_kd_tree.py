@@ -14,13 +14,13 @@ _NARROWEST = 2.0**-40
 Sample = tuple[float, Site, Point]
 
 
-class _Node:
+class _Region:
     """A leaf with samples, or a cut through the middle of its region."""
 
     __slots__ = ("above", "axis", "below", "cut", "depth", "least", "samples")
 
-    above: "_Node"
-    below: "_Node"
+    above: "_Region"
+    below: "_Region"
     cut: float
 
     def __init__(self, samples: list[Sample], depth: int) -> None:
@@ -36,7 +36,7 @@ class KdTree:
     def __init__(self, dimension: int, leaf_size: int) -> None:
         self._dimension = dimension
         self._leaf_size = leaf_size
-        self._root = _Node([], 0)
+        self._root = _Region([], 0)
 
     def add(self, sample: Sample) -> bool:
         """Keep a sample. Return whether it is lower than all others in its leaf."""
@@ -50,8 +50,8 @@ class KdTree:
                 return False
             cut = (min(unit[axis] // width, 1 / width - 1) + 0.5) * width
             samples, depth = node.samples, node.depth + 1
-            node.below = _Node([other for other in samples if other[1][axis] < cut], depth)
-            node.above = _Node([other for other in samples if other[1][axis] >= cut], depth)
+            node.below = _Region([other for other in samples if other[1][axis] < cut], depth)
+            node.above = _Region([other for other in samples if other[1][axis] >= cut], depth)
             node.axis, node.cut = axis, cut
             samples.clear()
             node = node.below if unit[axis] < cut else node.above

@@ -22,7 +22,7 @@ _LEAF_ON_A_LINE = 32
 _BESIDE = 0.01
 
 
-class Search:
+class LocalRun:
     """A generator under way, and the points that it is waiting for.
 
     Attributes:
@@ -72,8 +72,8 @@ class Multistart(Refinement):
         proving = context.constant is not None and context.tol is not None
         self._allowance = min(allowance, _ALLOWANCE_WHILE_PROVING) if proving else allowance
         self._given_starts = set(context.starts)
-        self._ready: deque[tuple[Search, int]] = deque()
-        self._in_flight: dict[Point, list[tuple[Search, int]]] = {}
+        self._ready: deque[tuple[LocalRun, int]] = deque()
+        self._in_flight: dict[Point, list[tuple[LocalRun, int]]] = {}
 
     @property
     def trials(self) -> int:
@@ -162,9 +162,9 @@ class Multistart(Refinement):
         return None
 
     def _launch(self, steps: Steps, start: Sample, reach: float) -> None:
-        self._advance(Search(steps, start, reach), None)
+        self._advance(LocalRun(steps, start, reach), None)
 
-    def _advance(self, search: Search, values: list[float] | None) -> None:
+    def _advance(self, search: LocalRun, values: list[float] | None) -> None:
         try:
             points = next(search.steps) if values is None else search.steps.send(values)
             while not len(points):
@@ -177,7 +177,7 @@ class Multistart(Refinement):
         search.values = [math.inf] * len(points)
         self._ready.extend((search, index) for index in range(len(points)))
 
-    def _meets_path(self, search: Search) -> bool:
+    def _meets_path(self, search: LocalRun) -> bool:
         """Extend the path of a search. Return whether an earlier one passed by, lower down."""
         least, path = min(search.values), search.path
         if not least < path[-1][0]:
@@ -191,7 +191,7 @@ class Multistart(Refinement):
             and self._paths.around(sample, self._neighbours, search.reach) is None
         )
 
-    def _finish(self, search: Search) -> None:
+    def _finish(self, search: LocalRun) -> None:
         """Keep the path, so that the trials beside it no longer look like new basins."""
         for sample in search.path[1:]:
             self._samples.add(sample)

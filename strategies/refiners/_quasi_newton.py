@@ -43,10 +43,10 @@ class QuasiNewton(Descent):
             return False
         if incumbent.context.constrained:
             return (yield from descend_under_constraints(incumbent))
-        return (yield from _Bfgs(incumbent).descend())
+        return (yield from BfgsDescent(incumbent).descend())
 
 
-class _Bfgs:
+class BfgsDescent:
     """Values are divided by a unit: the fall that the first slope promises for the first step."""
 
     def __init__(self, incumbent: Incumbent) -> None:
@@ -164,8 +164,8 @@ class _Bfgs:
             (value,) = yield from incumbent.evaluate(point[None])
             last = point
             # By how much to stretch the step, to the lowest point of the parabola so far.
-            bend = (value - start) / gain / share + 1
-            stretch = 0.5 / bend if bend > 0.125 else 4.0
+            curvature = (value - start) / gain / share + 1
+            stretch = 0.5 / curvature if curvature > 0.125 else 4.0
             if value < self._value:
                 self._x, self._value = point, value
                 if share < 1 or 2 / 3 < stretch < 3 / 2 or (attempt and stretch < 4):
@@ -183,14 +183,14 @@ class _Bfgs:
         return self._value < start
 
     def _learn(self, step: Array, change: Array) -> None:
-        bend, size = float(step @ change), length(change)
-        if not (bend > 1e-10 * self._stride * size and min(size, self._stride) > 1 / HUGE):
+        curvature, size = float(step @ change), length(change)
+        if not (curvature > 1e-10 * self._stride * size and min(size, self._stride) > 1 / HUGE):
             return
         if self._hessian is None:
-            self._hessian = np.eye(len(step)) * (bend / self._stride**2)
+            self._hessian = np.eye(len(step)) * (curvature / self._stride**2)
         pull = self._hessian @ step
         if (expected := float(step @ pull)) > 0:
             self._hessian -= pull[:, None] * (pull / expected)
             # BFGS is slow to forget a curvature that is too high, so the rest is scaled down.
-            self._hessian *= min(max(bend / expected, 0.1), 1)
-            self._hessian += change[:, None] * (change / bend)
+            self._hessian *= min(max(curvature / expected, 0.1), 1)
+            self._hessian += change[:, None] * (change / curvature)

@@ -52,7 +52,7 @@ class Trend(Escape):
         if n > _MOST_VARIABLES:
             return 0
         incumbent.value = math.inf
-        cloud = _Cloud(n, self.spread)
+        cloud = _TrendCloud(n, self.spread)
         narrowest, stalled = math.inf, 0
         while stalled < _MOST_STALLED and cloud.width > 1e3 * incumbent.grain().min():
             steps = incumbent.folded(origin, cloud.sample(incumbent.random))
@@ -76,19 +76,19 @@ class Trend(Escape):
         return 0
 
 
-class _Trials(NamedTuple):
+class _Generation(NamedTuple):
     steps: Array
     values: Array
     width: float
 
 
-class _Cloud:
+class _TrendCloud:
     """A normal distribution of steps: `mean + normal @ shape`. `width` is its mean deviation."""
 
     def __init__(self, n: int, width: float) -> None:
         self.mean, self.width = np.zeros(n), width
         self._shape = np.eye(n) * width
-        self._earlier: list[_Trials] = []
+        self._earlier: list[_Generation] = []
 
     def sample(self, random: np.random.RandomState) -> Array:
         half = random.standard_normal((4 * len(self.mean) + 2, len(self.mean)))
@@ -97,7 +97,7 @@ class _Cloud:
     def adapt(self, steps: Array, values: Array, cover: float) -> None:
         # A much wider cloud has seen another shape of f, and would bias the fit.
         kept = [trials for trials in self._earlier if trials.width <= _FORGET * self.width]
-        self._earlier = [*kept, _Trials(steps, values, self.width)][-_MOST_CLOUDS:]
+        self._earlier = [*kept, _Generation(steps, values, self.width)][-_MOST_CLOUDS:]
         points = np.vstack([trials.steps for trials in self._earlier]) - self.mean
         heights = _damped(np.hstack([trials.values for trials in self._earlier]))
         gradient, hessian, covariance = _fit(points @ np.linalg.inv(self._shape), heights)

@@ -5,7 +5,7 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from ..._errors import InputError
-from ._doubts import refuse_equation_numbers
+from ._ambiguities import refuse_equation_numbers
 from ._formula import Formula, parse_formula
 from ._messages import error_at
 from ._tokens import Token, ends_operand, gap, has_line_break, starts_operand, tokenize
@@ -15,7 +15,7 @@ from ._vocabulary import COMPARISONS, FUNCTIONS, JOINERS, USUAL_NAMES
 _SIGNS = {*COMPARISONS, "="}
 
 
-class Comparison(NamedTuple):
+class Relation(NamedTuple):
     """Two formulas and the sign between them. A text with no sign is all in `left`."""
 
     left: str
@@ -33,17 +33,17 @@ class Comparison(NamedTuple):
         return parse_formula(f"({self.left}) - ({self.right})", dimension, names)
 
 
-def split_comparisons(text: str) -> list[Comparison]:
+def split_comparisons(text: str) -> list[Relation]:
     """One for each link of each chain. Chains are joined by `and`, or have a line each."""
     tokens = list(tokenize(text))[:-1]
     refuse_equation_numbers(text, tokens)
     chains = list(_chains(text, tokens))
     if len(chains) == 1 and len(chains[0]) == len(tokens) and not _places(tokens):
-        return [Comparison(text)]
+        return [Relation(text)]
     return [link for chain in chains for link in _links(text, chain)]
 
 
-def split_equations(text: str) -> tuple[str, list[Comparison]]:
+def split_equations(text: str) -> tuple[str, list[Relation]]:
     """The header, or else "", and the equations. One with no `=` is a formula that is to be 0."""
     tokens = list(tokenize(text))
     variables, body = split_header(text, tokens)
@@ -62,7 +62,7 @@ def split_equations(text: str) -> tuple[str, list[Comparison]]:
     equations = split_comparisons(text[start:])
     for sign in {equation.sign for equation in equations} - {"", "=="}:
         raise InputError(f"{text[:80]!r} has {sign}, but an equation takes only = or ==")
-    return text[:start], equations if equations[0].sign else [Comparison(text)]
+    return text[:start], equations if equations[0].sign else [Relation(text)]
 
 
 def is_equation(text: str) -> bool:
@@ -127,10 +127,10 @@ def _starts_another(text: str, tokens: list[Token], at: int, next_sign: int) -> 
     if has_line_break(space):
         if not is_signed:
             return True
-        is_doubtful = not has_line_break(gap(text, token, tokens[next_sign]))
+        is_ambiguous = not has_line_break(gap(text, token, tokens[next_sign]))
     else:
-        is_doubtful = not is_signed and space not in ("", " ") and last.kind == "number"
-    if is_doubtful:
+        is_ambiguous = not is_signed and space not in ("", " ") and last.kind == "number"
+    if is_ambiguous:
         raise error_at(
             text,
             token.start,
@@ -147,11 +147,11 @@ def _unbracketed(tokens: list[Token]) -> list[Token]:
     return inner if is_bracketed and min(_depths(inner)) == 0 and _places(inner) else tokens
 
 
-def _links(text: str, chain: list[Token]) -> Iterator[Comparison]:
+def _links(text: str, chain: list[Token]) -> Iterator[Relation]:
     places = _places(chain)
     sides = [chain[a + 1 : b] for a, b in pairwise([-1, *places, len(chain)])]
     if not (places and all(sides)):
         raise InputError(f"{text[:80]!r} lacks a comparison, or one side of it")
     texts = [text[side[0].start : side[-1].end] for side in sides]
     for at, (left, right) in zip(places, pairwise(texts), strict=True):
-        yield Comparison(left, "==" if chain[at].text == "=" else chain[at].text, right)
+        yield Relation(left, "==" if chain[at].text == "=" else chain[at].text, right)

@@ -28,7 +28,7 @@ _ADVICE_BY_SIGN = {
     for sign in signs
 }
 
-_DOUBTS = {
+_AMBIGUITIES = {
     "/": "a/bc can mean (a/b)*c or a/(b*c)",
     "^": "a^bc can mean (a^b)*c or a^(b*c)",
     "√": "√ab can mean √(a)*b or √(a*b)",
@@ -83,21 +83,23 @@ def missing_operator(text: str, left: Token, right: Token) -> str:
     return f"{message} To multiply, write {product}"
 
 
-def doubtful_product(text: str, reaching: str, left: Token, following: list[Token]) -> str | None:
+def ambiguous_product(text: str, reaching: str, left: Token, following: list[Token]) -> str | None:
     """Why a product without a sign has two readings, if it has."""
     right, second, third = (*following, following[-1], following[-1])[:3]
     if reaching == "^" and gap(text, left, right):
         # A space ends an exponent, as in x^2 y.
         reaching = ""
     if reaching:
-        doubt = _DOUBTS[reaching]
+        ambiguity = _AMBIGUITIES[reaching]
     elif left.kind == "name" and right.text == "(" and third.text == ")":
-        doubt = "a(b) can be a product, a function or an element; variables are x1, x2"
+        ambiguity = "a(b) can be a product, a function or an element; variables are x1, x2"
     elif left.kind == "number" and right.text == "e" and second.text in ("+", "-"):
-        doubt = "it can be a product with e, or a number such as 1e-3, which has no spaces"
+        ambiguity = "it can be a product with e, or a number such as 1e-3, which has no spaces"
     else:
         return None
-    return f"this is ambiguous: {doubt}. Write the * before {describe(text, right)}, or brackets."
+    return (
+        f"this is ambiguous: {ambiguity}. Write the * before {describe(text, right)}, or brackets."
+    )
 
 
 def not_called(name: Token, arity: int, following: Token) -> str:

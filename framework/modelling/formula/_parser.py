@@ -80,10 +80,10 @@ class Parser:
         while self._next.text in ("*", "/") or self._starts_a_factor():
             if self._next.text in ("*", "/"):
                 sign = self._take().text
-            elif doubt := _messages.doubtful_product(
+            elif ambiguity := _messages.ambiguous_product(
                 self._text, "/" if sign == "/" else self._reaching, self._last, self._rest[:-4:-1]
             ):
-                raise self._error(self._next, doubt)
+                raise self._error(self._next, ambiguity)
             value = self._graph.apply(OPERATORS[sign], value, self._factor())
         return value
 

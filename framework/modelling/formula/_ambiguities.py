@@ -1,7 +1,7 @@
 """Formulas that the grammar reads, but perhaps not as they were meant.
 
-The entry points ask about these, and `parse_formula` does not: some doubts show only in a whole
-problem, and a pickled formula must open as it was read.
+The entry points ask about these, and `parse_formula` does not: some ambiguities show only in a
+whole problem, and a pickled formula must open as it was read.
 """
 
 import math
@@ -24,7 +24,7 @@ _LABEL = re.compile(r"\( ?[1-9][0-9]*(\.[0-9]+)?( ?\)|(?P<rare>(-[0-9]+|[a-z])\)
 _SCIENTIFIC = re.compile(r"(?!1[eE])([0-9.]+)([eE])([+-]?)([1-9][0-9]*)")
 
 
-def refuse_doubts(functions: Sequence[object]) -> None:
+def refuse_ambiguities(functions: Sequence[object]) -> None:
     """Raise or warn if a formula may be misread. `functions` are all those of one problem."""
     formulas = [function for function in functions if isinstance(function, Formula)]
     used = {index for f in formulas for index in f.graph.variables_of(f.output)}
@@ -66,12 +66,14 @@ def refuse_equation_numbers(text: str, tokens: list[Token]) -> None:
 
 
 def _check_header(text: str, name: Token) -> None:
-    doubt = f"{name.spelling} is the name of a function, so this can be an equation or a header."
+    ambiguity = (
+        f"{name.spelling} is the name of a function, so this can be an equation or a header."
+    )
     if name.text in FUNCTIONS:
         advice = "Give one expression here, and a header another name, such as f."
-        raise error_at(text, name.start, f"this is ambiguous: {doubt} {advice}")
+        raise error_at(text, name.start, f"this is ambiguous: {ambiguity} {advice}")
     if USUAL_NAMES.fullmatch(name.text):
-        warn(f"{doubt} It is read as a header; call it f to say so")
+        warn(f"{ambiguity} It is read as a header; call it f to say so")
 
 
 def _check_numbers(formula: Formula, tokens: list[Token], has_variables: bool) -> None:
