@@ -4,7 +4,7 @@ Build a `Graph`, in which a function is a node. An `Evaluator` gives its float v
 `Encloser` gives rigorous ranges and the `Regularity` on arrays of boxes, and contracts them.
 `gradient`, `jacobian` and `hessian` add derivatives as more nodes, and `separate` splits a sum. The
 module `intervals` has the arithmetic for combining enclosures. `HolderBounds` proves Hölder
-constants.
+constants. A subclass of `Operation` adds a function of your own.
 
 All long work raises `OutOfTime` once the run's time is up, and leaves the graph fit for use. A part
 that does long work of its own calls `check_time` for the same.

@@ -11,7 +11,9 @@ import numpy as np
 
 from .._deadline import check_time
 from .._errors import InputError, unknown_name
-from .operations import OPERATIONS, Operation
+from ._foreign import Guarded, check_complete
+from .operations import OPERATIONS, Operation, is_built_in_name
+from .operations._base import identity
 
 MAX_NODES = 200_000
 
@@ -45,7 +47,7 @@ class Node(NamedTuple):
 
 def _key(operation: Operation | None, arguments: tuple[int, ...], constant: Any) -> Hashable:
     if operation is not None:
-        return operation.key, arguments
+        return identity(operation), arguments
     # The two zeros are equal, and NaN is not equal to itself.
     return float(constant) if abs(constant) > 0 else repr(constant)
 
@@ -58,6 +60,9 @@ class Graph:
     real function that its operations give without rounding, on the points where all that it needs
     is defined. A constant stands for its float; one that is not finite is no real number. So does
     an expression of constants whose rounding decides a jump or a domain, as floor(1/0.2) is 5.
+
+    In a graph, only a built-in operation has a built-in's name: a user's "sin" is held in a wrapper
+    with another. So code that reads `nodes` may go by names.
 
     A graph only grows, up to 200,000 nodes with its derivatives, where a sum of n terms counts
     as n/2. Beyond that it raises `GraphSizeError`. It can be pickled.
@@ -78,6 +83,9 @@ class Graph:
         """Make the nodes again, so that all else is as this release keeps it."""
         Graph.__init__(self, state["dimension"])
         for node in state["nodes"][self.dimension :]:
+            operation = node.operation
+            if operation is not None and operation.foreign and is_built_in_name(operation.name):
+                node = node._replace(operation=Guarded(operation))
             self._add(_key(*node), node)
         self.simplified = state["simplified"]
 
@@ -101,21 +109,28 @@ class Graph:
         """The float of a constant node, and None for any other."""
         return self.nodes[node].constant
 
-    def apply(self, name: str, *arguments: int) -> int:
-        """The node of the operation `OPERATIONS[name]` on these nodes.
+    def apply(self, name: str | Operation, *arguments: int) -> int:
+        """The node of an operation on these nodes. A built-in is given by its name in `OPERATIONS`.
 
         On constants the result is a constant if it is exactly a float: 1/4 is, and 1/3 is not.
         """
-        if name not in OPERATIONS:
+        if isinstance(name, Operation):
+            check_complete(operation := name)
+        elif name in OPERATIONS:
+            operation = OPERATIONS[name]
+        else:
             raise unknown_name("operation", name, OPERATIONS)
-        operation = OPERATIONS[name]
         if len(arguments) != operation.arity:
-            raise InputError(f"{name} takes {operation.arity} arguments, not {len(arguments)}")
+            raise InputError(
+                f"{operation.name} takes {operation.arity} arguments, not {len(arguments)}"
+            )
         self._check(arguments)
         return self.make(operation, arguments)
 
     def make(self, operation: Operation, arguments: tuple[int, ...]) -> int:
-        """As `apply`, for an operation that need not be in the table, and with no checks."""
+        """As `apply`, with no checks."""
+        if operation.foreign and is_built_in_name(operation.name):
+            operation = Guarded(operation)
         key = _key(operation, arguments, None)
         known = self._known.get(key)
         if known is not None:
@@ -141,6 +156,12 @@ class Graph:
                     seen.add(argument)
                     waiting.append(argument)
         return sorted(seen)
+
+    def foreign_operations(self, outputs: Iterable[int]) -> list[Operation]:
+        """The operations that these nodes need and that are not built in. A proof rests on them."""
+        operations = (self.nodes[node].operation for node in self.needed_by(outputs))
+        found = {identity(o): o for o in operations if o is not None and o.foreign}
+        return [o.operation if isinstance(o, Guarded) else o for o in found.values()]
 
     def varying(self, order: Iterable[int]) -> set[int]:
         """Those of the nodes from `needed_by` that are computed from a variable."""

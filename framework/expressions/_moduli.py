@@ -130,7 +130,8 @@ def _rules(operation: Operation, ranges: Intervals) -> list[Modulus]:
     rules = [operation.modulus] if operation.modulus else []
     if rules and rules[0].exponent == 1:
         return rules
-    found = _slopes_of(operation).enclose(ranges[..., None])
+    encloser = _slopes_of(operation) if operation.foreign else _slopes_of_built_in(operation)
+    found = encloser.enclose(ranges[..., None])
     slopes = magnitude(found.derivatives)[1, :, 0]
     # Bounded slopes rule out a pole, and leave only an edge of the domain, which does no harm.
     steady = found.regularity[0, 0] >= Regularity.CONTINUOUS or not operation.jumps
@@ -139,9 +140,11 @@ def _rules(operation: Operation, ranges: Intervals) -> list[Modulus]:
     return rules
 
 
-@functools.lru_cache(maxsize=256)
 def _slopes_of(operation: Operation) -> Encloser:
     graph = Graph(operation.arity)
     arguments = tuple(range(operation.arity))
     node = graph.make(operation, arguments)
     return Encloser(graph, [node], operation.partials(Builder(graph), node, *arguments))
+
+
+_slopes_of_built_in = functools.lru_cache(maxsize=256)(_slopes_of)

@@ -3,13 +3,14 @@
 import heapq
 import itertools
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 from .._deadline import check_time
 from ._builder import Builder
 from ._graph import timed
 from .operations import Operation, Sum, Term, collected, exact_product
+from .operations._base import identity
 
 _MOST_PADDING = 24
 """Short sums are padded to the length of the longest in their batch, by at most so many terms."""
@@ -72,16 +73,16 @@ def batches(tasks: list[Task]) -> list[list[Task]]:
         for argument in awaited:
             users[argument].append(task)
             chain[argument] = max(chain[argument], chain[task.node] + 1)
-    ready: dict[str, list[Task]] = {}
+    ready: dict[Hashable, list[Task]] = {}
     # A heap of each ready task's chain, and the arrival of its batch, which breaks ties.
-    queue: list[tuple[int, int, str]] = []
-    arrivals: dict[str, int] = {}
+    queue: list[tuple[int, int, Hashable]] = []
+    arrivals: dict[Hashable, int] = {}
     clock = itertools.count()
     result = []
     released = [task for task in tasks if not missing[task.node]]
     while released or ready:
         for task in timed(released):
-            name = task.operation.name
+            name = _kind(task.operation)
             if name not in ready:
                 ready[name], arrivals[name] = [], next(clock)
             ready[name].append(task)
@@ -98,6 +99,10 @@ def batches(tasks: list[Task]) -> list[list[Task]]:
                 if not missing[user.node]:
                     released.append(user)
     return result
+
+
+def _kind(operation: Operation) -> Hashable:
+    return identity(operation) if operation.foreign else operation.name
 
 
 def _by_length(batch: list[Task]) -> list[list[Task]]:

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._deadline import check_time
+from ._foreign import Guarded
 from ._graph import timed
 from ._schedule import Task
 from .intervals import Intervals, unless
@@ -32,7 +33,8 @@ class Step:
         check_time()
         self.nodes = [task.node for task in tasks]
         self.rows = slice(rows[self.nodes[0]], rows[self.nodes[-1]] + 1)
-        self._operation = tasks[0].operation
+        operation = tasks[0].operation
+        self._operation = Guarded(operation) if operation.foreign else operation
         self._constants, self._height = constants, len(rows)
         arity = self._operation.arity
         padded = [t.arguments + (PADDING,) * (arity - len(t.arguments)) for t in timed(tasks)]

@@ -15,6 +15,14 @@ BY_NAME.update({operation.name: operation for kin in _FAMILIES for operation in 
 
 OPERATIONS: Mapping[str, Operation] = MappingProxyType(BY_NAME)
 """The operations that `Graph.apply` knows, by name."""
+_INNER = CHAIN, _products.X_LOG_X, _products.SINC, _kinks.KINK_SLOPE, *_logic.INNER, Sum
+_NAMES = {*OPERATIONS, *(operation.name for operation in _INNER)}
+
+
+def is_built_in_name(name: str) -> bool:
+    """Whether a built-in operation has this name, in the table or in simplified nodes."""
+    return name in _NAMES or name.startswith("power ")
+
 
 __all__ = [
     "CHAIN",

@@ -1,6 +1,7 @@
 """What an operation must say about itself."""
 
 import enum
+import functools
 import math
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NamedTuple, TypeAlias
@@ -9,11 +10,16 @@ import numpy as np
 from numpy.typing import NDArray
 from typing_extensions import override
 
-from ..intervals import Intervals
+from ..._errors import InputTypeError
+from ..intervals import Intervals, clip
 from ._building import Builder, Nodes
 
 Levels: TypeAlias = NDArray[np.int8]
 """An array of `Regularity` values."""
+
+
+REALS = (-math.inf, math.inf)
+NOT_NEGATIVE = (0.0, math.inf)
 
 
 class Regularity(enum.IntEnum):
@@ -46,27 +52,43 @@ class Modulus(NamedTuple):
     """What may stand for the sum, to make the promise stronger."""
 
 
+def _by_arrays(operation: "Operation", *arguments: float) -> float:
+    with np.errstate(all="ignore"):
+        return float(operation.on_arrays(*map(np.array, arguments)))
+
+
 class Operation:
     """A real function of `arity` real numbers, which may be undefined in places.
 
-    Every operation has values. It then either rewrites itself in terms of others, or has an
-    enclosure and partial derivatives. The other methods have defaults that are right for a
-    function that is smooth everywhere.
+    A subclass gives a `name` and the values, `on_arrays`. It states where it is defined and how
+    regular it is, by `domain` and `smoothness` or else by `regularity`, and has `enclose` and
+    `partials`. One that `rewrite`s itself in terms of others needs none of the last five. No
+    default claims anything. An instance must not change, and f can call it.
 
     The methods on intervals take one array of intervals for each argument, all of one shape. They
     run with numpy's warnings off, and must not change their arguments.
     """
 
     name: str
+    """For people. An operation is known by its type and its `key`."""
     arity = 1
 
-    on_floats: Callable[..., float]
-    """The value. It may raise ArithmeticError or ValueError, to have `on_arrays` answer."""
     on_arrays: Callable[..., Any]
     """The values, which are NaN outside the domain and wherever an argument is NaN."""
+    on_floats: Callable[..., float] = _by_arrays
+    """The value, quickly. It may raise ArithmeticError or ValueError to have `on_arrays` answer."""
 
-    jumps = False
-    """Whether it may be discontinuous at a point where it is defined."""
+    domain: tuple[float, float] | None = None
+    """It is defined exactly where every argument lies between these two ends."""
+    open_domain = False
+    """Whether the ends themselves are left out."""
+    smoothness: Regularity | None = None
+    """What it is inside its domain: SMOOTH, CONTINUOUS or merely DEFINED."""
+
+    foreign = True
+    """False for the built-in types alone."""
+    jumps = True
+    """False promises that it is continuous wherever it is defined, at a domain's edge too."""
     boolean = False
     """Whether its only values are 0 and 1."""
     branches = False
@@ -75,13 +97,41 @@ class Operation:
     """A Hölder condition on its whole domain, for where its slopes are unbounded."""
 
     @override
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        cls.foreign = cls.__module__.rpartition(".")[0] != __name__.rpartition(".")[0]
+
+    @override
     def __repr__(self) -> str:
-        return f"<operation {self.name}>"
+        return f"<operation {getattr(self, 'name', type(self).__name__)}>"
+
+    def __call__(self, *arguments: Any) -> Any:
+        """The value at numbers, at arrays, which are broadcast, or at what is being traced.
+
+        It is NaN outside the domain, and unless the arguments and the value are finite.
+        """
+        if len(arguments) != self.arity:
+            raise InputTypeError(f"{self.name} takes {self.arity} arguments, not {len(arguments)}")
+        for argument in arguments:
+            # A traced value takes over the call, as it does for a function of numpy.
+            takes_over = getattr(kind := type(argument), "__array_function__", None)
+            if takes_over and not issubclass(kind, np.ndarray):
+                result = takes_over(argument, self.__call__, (kind,), arguments, {})
+                if result is not NotImplemented:
+                    return result
+        points = np.array(np.broadcast_arrays(*arguments), dtype=float)
+        with np.errstate(all="ignore"):
+            values = self.on_arrays(*(points[i, ...] for i in range(self.arity)))
+        # A graph is undefined where f would pass through infinity, so f must fail there too.
+        defined = np.isfinite(points)
+        if self.domain is not None and self.smoothness is not None:
+            defined &= self._levels_in_domain(np.array([points, points])) >= DEFINED
+        return np.where(defined.all(axis=0) & np.isfinite(values), values, np.nan)[()]
 
     @property
     def key(self) -> Hashable:
-        """Equal for operations that are the same function."""
-        return self.name
+        """Equal only for operations of one type that are the same function."""
+        return id(self) if self.foreign and self.__getstate__() else self.name
 
     def is_exact(self, value: float, *arguments: float) -> bool:
         """Whether the finite `value` from `on_floats` is the real result. False is always safe."""
@@ -94,13 +144,22 @@ class Operation:
     def enclose(self, *arguments: Intervals) -> Intervals:
         """Intervals that hold every value at those arguments where it is defined.
 
-        Where there are none, any valid interval will do.
+        Where there are none, any valid interval will do. Ends may be infinite, and must be
+        rounded outwards.
         """
-        raise NotImplementedError
+        raise NotImplementedError(f"{self!r} has no enclosure")
 
     def regularity(self, *arguments: Intervals) -> Levels | None:
-        """Its `Regularity` on the boxes of arguments, or None if it is smooth everywhere."""
-        return None
+        """Its `Regularity` on the boxes of arguments, or None if it is smooth everywhere.
+
+        This follows from `domain` and `smoothness`, and without them nothing is proved.
+        """
+        if self.domain is None or self.smoothness is None:
+            return np.full(arguments[0].shape[1:], UNKNOWN)
+        if self.domain == REALS and self.smoothness == Regularity.SMOOTH:
+            return None
+        least: Levels = functools.reduce(np.minimum, map(self._levels_in_domain, arguments))
+        return least
 
     def inherit(self, levels: Levels, *arguments: Intervals) -> Levels:
         """The most that arguments with these levels, along axis 0, allow its own level to be."""
@@ -112,18 +171,49 @@ class Operation:
 
         Wherever it is CONTINUOUS their enclosures must hold every limit of nearby slopes.
         """
-        raise NotImplementedError
+        raise NotImplementedError(f"{self!r} has no partial derivatives")
 
     def contract(self, value: Intervals, *arguments: Intervals) -> Sequence[Intervals]:
         """For each argument, intervals that hold it wherever the operation lies in `value`.
 
         They need not lie within the arguments. An end that is NaN says nothing.
         """
-        return arguments
+        return within_domain(self, arguments)
 
     def inner_modulus(self, graph: Nodes, *arguments: int) -> tuple[list[int], Modulus] | None:
         """A Hölder condition in terms of nodes that its arguments are made from, if it sees one."""
         return None
+
+    def _levels_in_domain(self, x: Intervals) -> Levels:
+        assert self.domain is not None
+        assert self.smoothness is not None
+        (start, end), low, high = self.domain, x[0], x[1]
+        inside = ((low > start) | (start == -math.inf)) & ((high < end) | (end == math.inf))
+        own = inside, np.int8(self.smoothness)
+        if self.open_domain:
+            return levels(((high <= start) | (low >= end), EMPTY), own, otherwise=UNKNOWN)
+        outside, within = (high < start) | (low > end), (low >= start) & (high <= end)
+        return levels((outside, EMPTY), (within, DEFINED), own, otherwise=UNKNOWN)
+
+
+class Smooth(Operation):
+    """An operation that is smooth wherever it is defined, which is everywhere unless it says so."""
+
+    domain: tuple[float, float] = REALS
+    smoothness = Regularity.SMOOTH
+    jumps = False
+
+
+def identity(operation: Operation) -> tuple[Any, Hashable]:
+    """Equal only for operations that are the same function."""
+    return type(operation), operation.key
+
+
+def within_domain(operation: Operation, arguments: Sequence[Intervals]) -> Sequence[Intervals]:
+    """The arguments with their ends moved into the domain, if the operation states one."""
+    if operation.domain is None or operation.smoothness is None:
+        return arguments
+    return [clip(argument, *operation.domain) for argument in arguments]
 
 
 def levels(*cases: tuple[Any, np.int8], otherwise: np.int8) -> Levels:

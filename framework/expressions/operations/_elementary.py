@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ._base import Modulus
+from ._base import NOT_NEGATIVE, Modulus
 from ._building import Builder
-from ._monotone import NOT_NEGATIVE, Monotone
+from ._monotone import Monotone
 
 _ABOVE_PI = math.nextafter(math.pi, 4)
 _RIGHT_ANGLES = (-_ABOVE_PI / 2, _ABOVE_PI / 2)

@@ -20,8 +20,6 @@ from ._products import away_from_zero
 class Staircase(Tabled):
     """A function that never falls, takes whole values, and is computed exactly."""
 
-    jumps = True
-
     def __init__(
         self,
         name: str,
@@ -75,7 +73,6 @@ class Remainder(Operation):
 
     name = "mod"
     arity = 2
-    jumps = True
     on_floats = staticmethod(operator.mod)
     on_arrays = staticmethod(np.mod)
 

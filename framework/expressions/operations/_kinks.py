@@ -9,14 +9,27 @@ from typing_extensions import override
 
 from .. import intervals
 from ..intervals import LIBRARY_ULPS, Intervals, magnitude, outward, pair
-from ._base import Levels, Modulus, Operation, euclidean, finite_only, keeping_nan, smooth_unless
+from ._base import (
+    NOT_NEGATIVE,
+    Levels,
+    Modulus,
+    Operation,
+    Smooth,
+    euclidean,
+    finite_only,
+    keeping_nan,
+    smooth_unless,
+)
 from ._building import Builder
-from ._monotone import NOT_NEGATIVE, Monotone, either_sign
+from ._monotone import Monotone, either_sign
 from ._products import CHAIN
 
 
-class KinkSlope(Operation):
-    """The slope of |x|. At 0 it stands for all of [-1, 1], and its float is 0."""
+class KinkSlope(Smooth):
+    """The slope of |x|. At 0 it stands for all of [-1, 1], and its float is 0.
+
+    It serves only in derivatives, whose regularity is never asked for.
+    """
 
     name = "slope of abs"
     on_arrays = staticmethod(np.sign)
@@ -57,6 +70,7 @@ class Extreme(Operation):
     """The lesser or the greater of two numbers."""
 
     arity = 2
+    jumps = False
     modulus = Modulus([1.0, 1.0], 1.0, max)
 
     def __init__(self, name: str) -> None:
@@ -109,6 +123,7 @@ class Extreme(Operation):
 class Hypotenuse(Operation):
     name = "hypot"
     arity = 2
+    jumps = False
     modulus = Modulus([1.0, 1.0], 1.0, euclidean)
     on_floats = staticmethod(finite_only(math.hypot))
     on_arrays = staticmethod(keeping_nan(np.hypot))

@@ -18,6 +18,7 @@ from ._base import (
     Alias,
     Levels,
     Operation,
+    Smooth,
     Tabled,
     finite_only,
     keeping_nan,
@@ -28,7 +29,6 @@ from ._building import Builder
 
 class Comparison(Tabled):
     arity = 2
-    jumps = True
     boolean = True
 
     def __init__(self, name: str, holds: Callable[[Any, Any], Any]) -> None:
@@ -90,7 +90,6 @@ class Choice(Operation):
 
     name = "choice"
     arity = 3
-    jumps = True
     branches = True
     _AT_THE_SWITCH = DEFINED
     _FIRST_FROM = 1.0
@@ -119,6 +118,10 @@ class Choice(Operation):
         switch, a, b = arguments
         first, second = self.chosen(switch)
         return np.where(first, a, np.where(second, b, hull(a, b)))
+
+    @override
+    def regularity(self, *arguments: Intervals) -> None:
+        """All depends on the branch that is taken, which `inherit` judges."""
 
     @override
     def inherit(self, levels: Levels, *arguments: Intervals) -> Levels:
@@ -151,7 +154,7 @@ class Splice(Choice):
         return switch[0] > 0, switch[1] < 0
 
 
-class Either(Operation):
+class Either(Smooth):
     """A constant that has two readings: its exact value, and the float that f computes for it."""
 
     name = "exact or rounded"
@@ -204,7 +207,7 @@ def _binary(name: str, holds: Callable[[Any, Any], Any], meaning: Callable[..., 
     return Alias(name, finite_only(holds), keeping_nan(holds), meaning, 2, lambda *_: True)
 
 
-CHOICE, SPLICE, EITHER = Choice(), Splice(), Either()
+INNER = CHOICE, SPLICE, EITHER = Choice(), Splice(), Either()
 OPERATIONS = [
     Order("less", operator.lt),
     Order("less_equal", operator.le),

@@ -1,6 +1,5 @@
 """The base of functions that are monotone, in their argument or in its absolute value."""
 
-import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -9,15 +8,12 @@ import numpy as np
 from typing_extensions import override
 
 from ..intervals import LIBRARY_ULPS, Intervals, clip, magnitude, outward, pair
-from ._base import DEFINED, EMPTY, SMOOTH, UNKNOWN, Levels, Modulus, Tabled, levels, smooth_unless
+from ._base import REALS, Levels, Modulus, Smooth, Tabled, smooth_unless
 from ._building import Builder
-
-REALS = (-math.inf, math.inf)
-NOT_NEGATIVE = (0.0, math.inf)
 
 
 @attrs.frozen(eq=False, repr=False, slots=False)
-class Monotone(Tabled):
+class Monotone(Tabled, Smooth):
     """A function that is continuous on an interval, and smooth inside it."""
 
     name: str
@@ -31,7 +27,6 @@ class Monotone(Tabled):
     image: tuple[float, float] = REALS
     """An interval that holds all its values."""
     open_domain: bool = False
-    """Whether it is undefined at the ends of `domain`."""
     decreasing: bool = False
     even: bool = False
     """Whether it is monotone in the absolute value of its argument."""
@@ -59,18 +54,9 @@ class Monotone(Tabled):
 
     @override
     def regularity(self, *arguments: Intervals) -> Levels | None:
-        low, high = arguments[0]
         if self.rough_at_zero:
-            return smooth_unless((low <= 0) & (high >= 0))
-        if self.domain == REALS:
-            return None
-        start, end = self.domain
-        inside = (low > start) & ((high < end) | (end == math.inf))
-        if self.open_domain:
-            outside = (high <= start) | (low >= end)
-            return levels((outside, EMPTY), (inside, SMOOTH), otherwise=UNKNOWN)
-        outside, within = (high < start) | (low > end), (low >= start) & (high <= end)
-        return levels((outside, EMPTY), (within, DEFINED), (inside, SMOOTH), otherwise=UNKNOWN)
+            return smooth_unless((arguments[0][0] <= 0) & (arguments[0][1] >= 0))
+        return super().regularity(*arguments)
 
     @override
     def partials(self, build: Builder, node: int, *arguments: int) -> Sequence[int]:
@@ -79,7 +65,7 @@ class Monotone(Tabled):
     @override
     def contract(self, value: Intervals, *arguments: Intervals) -> Sequence[Intervals]:
         if self.inverse is None:
-            return [clip(arguments[0], *self.domain)]
+            return super().contract(value, *arguments)
         value = clip(value, *self.image)
         ends = outward(self.inverse(value[::-1] if self.decreasing else value), self.inverse_ulps)
         return [either_sign(ends, arguments[0]) if self.even else clip(ends, *self.domain)]

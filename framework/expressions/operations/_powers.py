@@ -15,6 +15,8 @@ from ..intervals import LIBRARY_ULPS, Intervals, corners, hull, outward, pair
 from ._base import (
     DEFINED,
     EMPTY,
+    NOT_NEGATIVE,
+    REALS,
     SMOOTH,
     UNKNOWN,
     Levels,
@@ -25,7 +27,7 @@ from ._base import (
     levels,
 )
 from ._building import Builder, Nodes
-from ._monotone import NOT_NEGATIVE, REALS, Monotone
+from ._monotone import Monotone
 from ._sums import Sum
 
 _ROUNDED_EXPONENT_ULPS = 800
@@ -133,7 +135,6 @@ class Power(Operation):
 
     name = "power"
     arity = 2
-    jumps = True
     on_floats = staticmethod(finite_only(math.pow))
     on_arrays = staticmethod(_power)
 

@@ -9,8 +9,8 @@ import numpy as np
 from typing_extensions import override
 
 from .. import intervals
-from ..intervals import LIBRARY_ULPS, Intervals, corners, outward, pair, solve
-from ._base import EMPTY, SMOOTH, UNKNOWN, Levels, Modulus, Operation, levels
+from ..intervals import LIBRARY_ULPS, Intervals, corners, outward, solve
+from ._base import EMPTY, NOT_NEGATIVE, SMOOTH, UNKNOWN, Levels, Modulus, Operation, Smooth, levels
 from ._building import Builder
 from ._sums import exact_product
 from ._trigonometric import SINE
@@ -18,7 +18,7 @@ from ._trigonometric import SINE
 _BASES = {"log": None, "log2": 2.0, "log10": 10.0}
 
 
-class Multiply(Operation):
+class Multiply(Smooth):
     name = "multiply"
     arity = 2
     on_floats = staticmethod(operator.mul)
@@ -73,7 +73,7 @@ def _fused(build: Builder, a: int, b: int) -> int | None:
     return build("divide", product, build("log", build.constant(radix))) if radix else product
 
 
-class Chain(Operation):
+class Chain(Smooth):
     """A product in the chain rule, where a factor may be the infinite slope of a cusp.
 
     Zero times such a slope can tend to anything, as the slopes of sqrt(x² + y²) do at 0.
@@ -111,6 +111,7 @@ def away_from_zero(x: Intervals) -> Levels:
 class Divide(Operation):
     name = "divide"
     arity = 2
+    jumps = False
     on_floats = staticmethod(operator.truediv)
     on_arrays = staticmethod(np.divide)
 
@@ -156,10 +157,11 @@ class Divide(Operation):
         return CHAIN.enclose(value, b), divisors
 
 
-class XLogX(Operation):
+class XLogX(Smooth):
     """x·log(x), for x > 0."""
 
     name = "x*log(x)"
+    domain, open_domain = NOT_NEGATIVE, True
     _LEAST = -0.36787944117144245  # below -1/e
 
     @override
@@ -179,23 +181,15 @@ class XLogX(Operation):
         return ends
 
     @override
-    def regularity(self, *arguments: Intervals) -> Levels:
-        low, high = arguments[0]
-        return levels((high <= 0, EMPTY), (low > 0, SMOOTH), otherwise=UNKNOWN)
-
-    @override
     def partials(self, build: Builder, node: int, *arguments: int) -> Sequence[int]:
         return [build("add", build.one, build("log", *arguments))]
-
-    @override
-    def contract(self, value: Intervals, *arguments: Intervals) -> Sequence[Intervals]:
-        return [pair(np.zeros_like(value[0]), np.inf)]
 
 
 class Sinc(Operation):
     """sin(x)/x, for x other than 0."""
 
     name = "sin(x)/x"
+    jumps = False
     modulus = Modulus([0.4362], 1.0)  # above its steepest slope, which is near 2.08
 
     @override

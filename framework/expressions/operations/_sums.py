@@ -11,7 +11,7 @@ from typing_extensions import override
 
 from .. import intervals
 from ..intervals import Intervals
-from ._base import Alias, Modulus, Operation
+from ._base import Alias, Modulus, Smooth
 from ._building import Builder
 
 Term: TypeAlias = tuple[float, int]
@@ -51,7 +51,7 @@ def collected(terms: Iterable[Term], always_defined: Callable[[int], bool]) -> l
     return [(c, node) for node, c in coefficients.items() if c] + apart
 
 
-class Sum(Operation):
+class Sum(Smooth):
     """Σ coefficients[i]·arguments[i], with coefficients that are finite and not zero."""
 
     name = "sum"

@@ -9,7 +9,7 @@ from typing_extensions import override
 
 from .. import intervals
 from ..intervals import EPSILON, LIBRARY_ULPS, TINY, Intervals, clip, outward, pair
-from ._base import DEFINED, SMOOTH, UNKNOWN, Alias, Levels, Operation, levels
+from ._base import DEFINED, SMOOTH, UNKNOWN, Alias, Levels, Operation, Smooth, levels
 from ._building import Builder
 
 _TURN = 2 * math.pi
@@ -51,7 +51,7 @@ def _holds_whole_number(ends: Intervals) -> Any:
     return np.floor(ends[1]) >= ends[0]
 
 
-class Wave(Operation):
+class Wave(Smooth):
     """The sine or the cosine."""
 
     def __init__(self, name: str, peak: float) -> None:
@@ -99,6 +99,7 @@ class Wave(Operation):
 
 class Tangent(Operation):
     name = "tan"
+    jumps = False
     on_floats = staticmethod(math.tan)
     on_arrays = staticmethod(np.tan)
 
@@ -136,7 +137,6 @@ class Angle(Operation):
 
     name = "atan2"
     arity = 2
-    jumps = True
 
     # Adding zero turns -0.0 into 0.0: a mathematician's zero has no sign.
     @override
