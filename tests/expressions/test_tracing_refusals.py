@@ -273,7 +273,7 @@ def test_state_in_args_is_noticed_and_left_as_it_was():
     "f", [lambda x: np.exp(-1 / np.float64(x) ** 2), parse_formula("exp(-1/x^2)", 1)]
 )
 def test_a_value_reached_by_way_of_infinity_is_refused(f):
-    assert "np.where(x == 0, 0, np.exp(-1 / x**2))" in refusal(f, [(-1, 2)])
+    assert "may be infinite" in refusal(f, [(-1, 2)])
 
 
 def test_the_real_calls_show_an_undefined_graph_that_nothing_else_does():

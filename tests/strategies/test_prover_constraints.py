@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import holderopt as ho
+from holderopt.framework.modelling.tracing import _trace
 
 SQUARE = [(-1, 1)] * 2
 WEIGHTS = np.array([1.0, 4, 9, 6, 9])
@@ -102,12 +103,18 @@ def through_infinity(v, pole=0.25):
     return np.where(v < 9, 1 / (1 + 1 / np.abs(v * v - pole**2)), 0)
 
 
-def test_a_trial_that_the_graph_of_a_constraint_rules_out_wrongly_is_noticed():
+@pytest.fixture
+def pole_is_missed(monkeypatch):
+    """Tracing looks for poles, and would find this one before the run does."""
+    monkeypatch.setattr(_trace, "edges_of", lambda graph, met: [])
+
+
+def test_a_trial_that_the_graph_of_a_constraint_rules_out_wrongly_is_noticed(pole_is_missed):
     with pytest.raises(ho.TracingError, match=r"at x = 0\.25 the constraints hold, but not"):
         ho.minimize("x", (0, 1), constraints=through_infinity, x0=0.25, prove=True)
 
 
-def test_a_mismatch_in_one_term_names_the_variable_of_the_user():
+def test_a_mismatch_in_one_term_names_the_variable_of_the_user(pole_is_missed):
     with pytest.raises(ho.TracingError, match=r"at x\[2\] = 0\.5 a term"):
         ho.minimize(
             lambda x: x[1] ** 2 + through_infinity(x[2], 0.5), [(1, 1), (-1, 1), (0, 2)], prove=True

@@ -1,6 +1,5 @@
 """The numpy functions that make, rearrange and fill arrays."""
 
-import functools
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -10,14 +9,23 @@ import numpy as np
 from . import _elementary
 from ._operands import as_array, cast, common_kind, each, followed, read
 from ._refusal import refuse
-from ._values import MASK, Selection, Symbolic, TracedArray, boxed, wrap
+from ._sharing import before_writing, lent
+from ._values import MASK, Selection, Symbolic, TracedArray, boxed, moved, wrap
+
+
+def _shared(value: Any) -> Any:
+    """As `as_array`, for a function whose real result may be a view of the value."""
+    array = as_array(value)
+    if type(value) is np.ndarray and value.dtype.kind == "O":
+        lent(array.terms, value)
+    return array
 
 
 def _array(value: Any, dtype: Any = None, *, copy: bool | None = True, ndmin: int = 0) -> Any:
-    array = as_array(value)
+    array = as_array(value) if copy else _shared(value)
     if dtype is not None and np.dtype(dtype) != array.kind:
         array = as_array(cast(array, np.dtype(dtype).type))
-    terms = array.terms.copy() if copy else array.terms
+    terms = array.terms.copy("K") if copy else array.terms
     if terms.ndim < ndmin:
         terms = terms[(None,) * (ndmin - terms.ndim)]
     return array if terms is array.terms else TracedArray(terms, array.kind)
@@ -27,8 +35,16 @@ def _asarray(a: Any, dtype: Any = None, *, copy: bool | None = None) -> Any:
     return _array(a, dtype, copy=copy)
 
 
+def _contiguous(a: Any, dtype: Any = None) -> Any:
+    return _moved(np.ascontiguousarray)(_asarray(a, dtype))
+
+
+def _diag(v: Any, k: int = 0) -> Any:
+    return (_moved if as_array(v).terms.ndim == 2 else _padded)(np.diag)(v, k)
+
+
 def _full(shape: Any, fill_value: Any, dtype: Any = None) -> Any:
-    return _array(np.broadcast_to(_array(fill_value, dtype), shape))
+    return np.broadcast_to(_array(fill_value, dtype), shape).copy()
 
 
 def _like(fill_value: float | None) -> Callable[..., Any]:
@@ -43,6 +59,7 @@ def _like(fill_value: float | None) -> Callable[..., Any]:
 
 
 def _set_item(array: TracedArray, index: Any, value: Any) -> None:
+    before_writing(array.terms)
     is_selected = isinstance(value, Selection) and value.is_by(index)
     given = as_array(value.values if is_selected else value)
     if not np.can_cast(given.kind, array.kind):
@@ -61,11 +78,11 @@ def _moved(function: Any) -> Callable[..., Any]:
     """For a function that only moves the elements of its first argument."""
 
     def move(a: Any, *args: Any, **options: Any) -> Any:
-        array = as_array(a)
+        array = _shared(a) if function in SHARING else as_array(a)
         others = (*args, *options.values())
         if any(isinstance(other, Symbolic) for other in others) or "out" in options:
             raise TypeError("only its first argument may be an array of values")
-        result = function(array.terms, *args, **options)
+        result = moved(function, array.terms, *args, **options)
         if isinstance(result, list):
             return [wrap(part, array.kind) for part in result]
         return wrap(result, array.kind)
@@ -106,6 +123,7 @@ def _insert(arr: Any, obj: Any, values: Any, axis: int | None = None) -> Any:
 
 
 def _fill_diagonal(a: TracedArray, val: Any) -> None:
+    before_writing(a.terms)
     np.fill_diagonal(a.terms, _array(val, a.kind).terms)
 
 
@@ -120,24 +138,18 @@ def _of_shape(function: Any) -> Callable[..., Any]:
     return ask
 
 
-def is_traced(value: Any) -> bool:
-    """Whether it holds anything that depends on x."""
-    if isinstance(value, Symbolic):
-        return not (isinstance(value, TracedArray) and value.is_constant())
-    if isinstance(value, np.ndarray):
-        return value.dtype.kind == "O" and any(map(is_traced, value.flat))
-    return isinstance(value, list | tuple) and any(map(is_traced, value))
-
-
 def _named(names: str, make: Callable[[Any], Any]) -> dict[Any, Any]:
     return {getattr(np, name): make(getattr(np, name)) for name in names.split()}
 
 
+WRITERS = (operator.setitem, np.copyto, np.fill_diagonal)
 #: These can return a view or write in place, so they also serve for arrays of constants.
 SHARING: dict[Any, Callable[..., Any]] = {
     np.asarray: _asarray,
     np.asanyarray: _asarray,
-    np.ascontiguousarray: functools.partial(_array, copy=None, ndmin=1),
+    np.ascontiguousarray: _contiguous,
+    np.diag: _diag,
+    np.real: lambda val: _shared(val)[()],
     operator.setitem: _set_item,
     np.copyto: lambda dst, src: _set_item(dst, ..., src),
     np.fill_diagonal: _fill_diagonal,
@@ -160,6 +172,6 @@ FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.insert: _insert,
     **_named("roll tile repeat take delete", _moved),
     **_named("concatenate stack hstack vstack dstack column_stack", _joined),
-    **_named("diag diagflat triu tril pad", _padded),
+    **_named("diagflat triu tril pad", _padded),
     **_named("shape ndim size isscalar iterable iscomplexobj isrealobj", _of_shape),
 }

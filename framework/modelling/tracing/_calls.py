@@ -9,17 +9,23 @@ from typing import Any
 
 import numpy as np
 
+from ..._deadline import check_time
 from . import _arrays, _elementary, _reductions
-from ._arrays import is_traced
 from ._branches import decide
-from ._operands import as_array, cast, each, elementwise, read
+from ._foreign import abroad, exported
+from ._operands import as_array, cast, each, elementwise, kinds_of, on_floats, read
 from ._recording import recording
-from ._refusal import Unknown, refuse
-from ._values import CASTS, MASK, Selection, Symbolic, Traced, TracedArray
+from ._refusal import refuse
+from ._sharing import lent, note_layout
+from ._unknown import Unknown
+from ._values import MASK, Selection, Symbolic, Traced, TracedArray, is_traced
 
 #: A larger array of constants stays a real one, into which f cannot write a traced value.
 LARGEST_BUFFER = 20_000
-OUTLIVES = "it writes into an array that outlives the call. Write into a copy, np.array(a)."
+OUTLIVES = (
+    "it writes into an array that outlives the call, or into a view that is not followed. Write "
+    "into a copy, np.array(a, dtype=float), by indexing."
+)
 _REDUCTIONS = {
     np.add: np.sum,
     np.multiply: np.prod,
@@ -31,10 +37,16 @@ _REDUCTIONS = {
 
 
 def call(function: Any, /, *args: Any, **options: Any) -> Any:
+    check_time()
+    rule = None if options else _elementary.RULES.get(function)
+    if rule and (result := on_floats(function, rule, args)) is not None:
+        return result
     values = (*args, *options.values())
     for value in values:
-        if isinstance(value, Unknown):
-            return value.absorb()
+        if type(value) is Unknown:
+            return value.refuse_use() if _may_write(function, args, options) else value.absorb()
+        if type(value) in (TracedArray, np.ndarray) and function not in _arrays.SHARING:
+            note_layout(value.terms if type(value) is TracedArray else value)
     writes = function in _arrays.SHARING and args and isinstance(args[0], TracedArray)
     if not (writes or "out" in options or is_traced(values)):
         return _on_constants(function, args, options)
@@ -47,6 +59,14 @@ def call(function: Any, /, *args: Any, **options: Any) -> Any:
             refuse(OUTLIVES)
         # The real function might not have raised this, so f must not get to handle it.
         refuse(f"{_name(function)} is not followed with these arguments ({_brief(error)}).")
+
+
+def _may_write(function: Any, args: tuple[Any, ...], options: dict[str, Any]) -> bool:
+    if "out" in options or len(args) > getattr(function, "nin", len(args)):
+        return True
+    only_reads = function in _elementary.RULES or function in _FUNCTIONS
+    is_on_array = any(isinstance(a, np.ndarray) for a in args[:1] or options.values())
+    return is_on_array and (function in _arrays.WRITERS or not only_reads)
 
 
 def _on_traced(function: Any, args: tuple[Any, ...], options: dict[str, Any]) -> Any:
@@ -96,31 +116,24 @@ def _ufunc_with_options(ufunc: np.ufunc, *args: Any, out: Any = None, where: Any
     if not isinstance(out, TracedArray):
         if is_traced((result, where)) or out is None:
             raise TypeError("write a = a + b for a += b, or make the array with np.zeros in f")
-        return ufunc(*_real(args[: ufunc.nin]), out=out, where=where)
+        return abroad(ufunc, *args[: ufunc.nin], out=out, where=where)
     out[...] = result if where is True else call(np.where, where, result, out)
     return out
 
 
 def _on_constants(function: Any, args: tuple[Any, ...], options: dict[str, Any]) -> Any:
-    real_args = _real(args)
-    result = function(*real_args, **{name: _real(value) for name, value in options.items()})
+    if getattr(function, "__name__", "") == "at" and type(args[0]) is TracedArray:
+        refuse(OUTLIVES)  # A ufunc's `at` writes even into the read-only copy.
+    result = abroad(function, *args, **options)
     if function in (np.empty, np.empty_like) and result.dtype == float:
         result.fill(np.nan)
     # A new array of floats may be a buffer that f is going to fill.
     is_new = type(result) is np.ndarray and result.base is None and result.flags.writeable
     if is_new and result.dtype == float and result.size <= LARGEST_BUFFER:
-        return result if any(result is arg for arg in real_args) else as_array(result)
+        return (
+            result if any(result is arg for arg in (*args, *options.values())) else as_array(result)
+        )
     return result
-
-
-def _real(value: Any) -> Any:
-    if isinstance(value, TracedArray):
-        return value.constant()
-    if type(value) in (list, tuple):
-        return type(value)(map(_real, value))
-    if isinstance(value, type):
-        return next((real for real, stand_in in CASTS.items() if stand_in is value), value)
-    return value
 
 
 def _is_from(module: str, function: Any) -> bool:
@@ -156,11 +169,21 @@ def _builtin_extreme(function: Any, rule: _elementary.Rule) -> Callable[..., Any
     def pair(a: Any, b: Any) -> Any:
         if not is_traced((a, b)):
             return function(a, b)
+        if any(isinstance(side, np.ndarray) for side in (a, b)):
+            # The real result is one of the two arrays, so neither may change afterwards.
+            result = as_array(pair(as_array(a).item(), as_array(b).item()))
+            result = result.reshape(np.broadcast_shapes(np.shape(a), np.shape(b)))
+            for side in (a, b):
+                lent(as_array(side).terms, result.terms)
+            return result
         first, second = read(a), read(b)
         kind = type(first.kind(1) * second.kind(1))
-        return each(
+        result = each(
             rule, first.kind if first.kind is second.kind else kind, first.terms, second.terms
         )
+        if type(result) is Traced:
+            result.kinds = tuple({*kinds_of(a, first.kind), *kinds_of(b, second.kind)})
+        return result
 
     def extreme(*args: Any, key: Any = None, default: Any = None) -> Any:
         items = list(args[0]) if len(args) == 1 else args
@@ -198,10 +221,12 @@ _FUNCTIONS: dict[Any, Callable[..., Any]] = {
 
 def convert(kind: type, value: Any = 0, *others: Any) -> Any:
     """What `float(value)` and the like give."""
-    if isinstance(value, Unknown):
+    if type(value) is Unknown:
         return value.absorb()
+    if kind is np.float64 and isinstance(value, np.ndarray) and value.ndim:
+        return call(np.asarray, value, float)
     if not is_traced(value) or (kind is not np.float64 and not isinstance(value, Symbolic)):
-        return kind(_real(value), *others)
+        return kind(exported(value, is_trusted=True), *others)
     if kind is not np.float64 and np.size(value) != 1:
         raise TypeError("only an array of one element can be converted to a number")
     return cast(value if isinstance(value, Traced) or kind is np.float64 else value.item(), kind)

@@ -1,18 +1,22 @@
 """Checking a graph against what f really returns."""
 
 import contextlib
+import functools
 import reprlib
 import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import attrs
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..._deadline import check_time
 from ..._errors import TracingError
+from ...expressions._evaluator import Evaluator
 from ...expressions._graph import Graph, GraphSizeError
 from ._enclosing import Found, enclose, enclose_as_written, is_undefined_at
-from ._infinities import ADVICE, hidden_poles
+from ._infinities import advice
 from ._refusal import Place, error_at, place_of_function
 
 _SCATTERED = 12
@@ -27,48 +31,64 @@ def check_value(graph: Graph, outputs: Sequence[int], x: ArrayLike, value: Array
     Give NaN if f failed there. That too is refused, if the graph has a finite value.
     """
     points, values = (np.array(a, dtype=float).reshape(1, -1) for a in (x, value))
-    _compare(graph, outputs, points, values, ())
+    _compare(graph, outputs, points, values, enclose(graph, outputs, points, points), ())
 
 
-def check_samples(
-    graph: Graph,
-    outputs: Sequence[int],
-    box: NDArray[np.float64],
-    function: Callable[..., Any],
-    args: Sequence[Any],
-    *,
-    scalar: bool,
-    vectorized: bool,
-) -> None:
-    points = _points(box)
-    points = np.vstack([points, hidden_poles(graph, outputs, points[::4], box)])
-    failures: list[Exception] = []
+@attrs.frozen
+class RealFunction:
+    """f itself, and how it is called."""
 
-    def values_at(some: NDArray[np.float64]) -> NDArray[np.float64]:
-        x: Any = some.T.copy() if vectorized else some[0].copy()
-        x = (x[0] if vectorized else float(x[0])) if scalar else x
+    function: Callable[..., Any]
+    args: tuple[Any, ...]
+    scalar: bool
+    vectorized: bool
+
+    def check(
+        self,
+        graph: Graph,
+        outputs: Sequence[int],
+        points: NDArray[np.float64],
+        found: Found | None,
+        *,
+        in_formula: bool,
+    ) -> None:
+        """Raise a TracingError unless its values at the points agree with those `found` there.
+
+        With no `found`, the graph is enclosed only if its plain floats leave a doubt.
+        """
+        failures: list[Exception] = []
+        values_at = functools.partial(self._values, len(outputs), failures)
+        with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+            # All at once, which shows it if one point's value depends on the others.
+            values = values_at(points) if self.vectorized else None
+            if values is None or failures:
+                values = np.vstack([values_at(point[None]) for point in points])
+        place = place_of_function(self.function)
+        if self.vectorized and len(failures) == 1:
+            reason = f"it works on each point alone, but not on {len(points)} at once"
+            raise error_at(place, f"{reason} ({failures[0]}).") from failures[0]
+        if found is None:
+            if _are_close(values, Evaluator(graph, outputs).at_many(points)):
+                return
+            found = enclose(graph, outputs, points, points)
+        # f may fail where the graph does not, as by overflow; a lower bound holds all the same.
+        works = bool(np.isfinite(values).any())
         try:
-            values = _numbers(function(x, *args))
-            return values.reshape(len(outputs), len(some)).T
+            _compare(graph, outputs, points, values, found, place, works, in_formula)
+        except TracingError as error:
+            raise error from (None if works or not failures else failures[0])
+
+    def _values(
+        self, count: int, failures: list[Exception], points: NDArray[np.float64]
+    ) -> NDArray[np.float64]:
+        check_time()
+        x: Any = points.T.copy() if self.vectorized else points[0].copy()
+        x = (x[0] if self.vectorized else float(x[0])) if self.scalar else x
+        try:
+            return _numbers(self.function(x, *self.args)).reshape(count, len(points)).T
         except Exception as error:
             failures.append(error)
-            return np.full((len(some), len(outputs)), np.nan)
-
-    with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
-        # All at once, which shows it if one point's value depends on the others.
-        values = values_at(points) if vectorized else None
-        if values is None or failures:
-            values = np.vstack([values_at(point[None]) for point in points])
-    place = place_of_function(function)
-    if vectorized and len(failures) == 1:
-        reason = f"it works on each point alone, but not on {len(points)} at once ({failures[0]})."
-        raise error_at(place, reason) from failures[0]
-    # f may fail where the graph does not, as by overflow; a lower bound holds all the same.
-    ever_works = bool(np.isfinite(values).any())
-    try:
-        _compare(graph, outputs, points, values, place, excuse_failures=ever_works)
-    except TracingError as error:
-        raise error from (None if ever_works or not failures else failures[0])
+            return np.full((len(points), count), np.nan)
 
 
 def _numbers(value: Any) -> NDArray[np.float64]:
@@ -80,16 +100,28 @@ def _numbers(value: Any) -> NDArray[np.float64]:
     return array.astype(float)
 
 
-def _points(box: NDArray[np.float64]) -> NDArray[np.float64]:
+def sample_points(box: NDArray[np.float64]) -> NDArray[np.float64]:
     """Corners, the centre, zeros and scattered points. Poles and domains often end at zero."""
     low, high = box.T
-    alternate = np.arange(len(box)) % 2
-    special = [0 * alternate, 0 * alternate + 1, alternate, 1 - alternate, 0 * alternate + 0.5]
-    shares = np.vstack([*special, np.random.default_rng(0).random((_SCATTERED, len(box)))])
+    shares = _shares(len(box))
+    alternate = shares[2]
     points = low * (1 - shares) + high * shares
     zeros = [0 * low, points[-1] * alternate, points[-2] * (1 - alternate)]
     # Adding zero turns -0.0 into 0.0.
-    return np.unique(np.clip(np.vstack([points, *zeros]), low, high) + 0.0, axis=0)
+    points = np.clip(np.vstack([points, *zeros]), low, high) + 0.0
+    return np.array(sorted(set(map(tuple, points.tolist()))))
+
+
+@functools.lru_cache(maxsize=16)
+def _shares(dimension: int) -> NDArray[np.float64]:
+    alternate = np.arange(dimension) % 2
+    special = [0 * alternate, 0 * alternate + 1, alternate, 1 - alternate, 0 * alternate + 0.5]
+    return np.vstack([*special, np.random.default_rng(0).random((_SCATTERED, dimension))])
+
+
+def _are_close(values: NDArray[np.float64], others: NDArray[np.float64]) -> bool:
+    with np.errstate(all="ignore"):
+        return bool((abs(values - others) - _RELATIVE * abs(values) <= 0).all())
 
 
 def _is_outside(values: NDArray[np.float64], found: Found) -> NDArray[np.bool_]:
@@ -103,11 +135,11 @@ def _compare(
     outputs: Sequence[int],
     points: NDArray[np.float64],
     values: NDArray[np.float64],
+    found: Found,
     place: Place,
-    *,
     excuse_failures: bool = False,
+    in_formula: bool = False,
 ) -> None:
-    found = enclose(graph, outputs, points, points)
     differs = _is_outside(values, found) & np.isfinite(values)
     if differs.any():
         with contextlib.suppress(GraphSizeError):
@@ -124,7 +156,8 @@ def _compare(
     if found.undefined[at]:
         raise error_at(
             place,
-            f"{start} is undefined: it gets there by way of infinity or NaN. {ADVICE}",
+            f"{start} is undefined: it gets there by way of infinity or NaN. "
+            + advice(in_formula=in_formula),
         )
     raise error_at(
         place,

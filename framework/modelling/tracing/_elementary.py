@@ -67,7 +67,7 @@ def hiding_nan(rule: Rule, what: str, advice: str = _KEEP_DEFINED, *, skip: int 
 
     def checked(r: Recording, *terms: Term) -> Term:
         for term in terms[skip:]:
-            r.require(term, reason)
+            r.require(r.node(term) if math.isnan(term) else term, reason)
         return rule(r, *terms)
 
     return checked
@@ -81,7 +81,7 @@ def if_finite(what: str, rule: Rule, on_constant: Callable[[float], Any]) -> Rul
     )
 
     def checked(r: Recording, term: Term) -> Term:
-        r.require(term, reason, finite=True)
+        r.require(term, reason, limit=math.inf)
         return rule(r, term) if isinstance(term, int) else float(on_constant(term))
 
     return checked
@@ -119,6 +119,16 @@ def _floor_divide(r: Recording, a: Term, b: Term) -> Term:
 
 def _fmod(r: Recording, a: Term, b: Term) -> Term:
     return multiply(r, r.apply("sign", a), r.apply("mod", r.apply("abs", a), r.apply("abs", b)))
+
+
+def _whole_division(rule: Rule) -> Rule:
+    """Numpy's integers give 0 for a divisor of 0. `rule` gets a, the sign of b, and |b| or 1."""
+
+    def divide(r: Recording, a: Term, b: Term) -> Term:
+        r.may_raise(r.apply("divide", 1.0, b), in_python=False)
+        return rule(r, a, r.apply("sign", b), maximum(r, r.apply("abs", b), 1.0))
+
+    return divide
 
 
 def _copysign(r: Recording, a: Term, b: Term) -> Term:
@@ -210,6 +220,16 @@ SPECIAL: dict[str, Rule] = {
     "ndtr": lambda r, a: multiply(r, 0.5, _erfc(r, multiply(r, a, -math.sqrt(0.5)))),
     **{name: _plain(name) for name in ("cbrt", "expm1", "log1p")},
 }
+
+_WHOLE = {
+    (operator.floordiv, np.floor_divide): lambda r, a, s, b: _floor_divide(r, multiply(r, a, s), b),
+    (operator.mod, np.remainder): lambda r, a, s, b: multiply(
+        r, s, r.apply("mod", multiply(r, a, s), b)
+    ),
+    (np.fmod,): lambda r, a, _, b: _fmod(r, a, b),
+}
+#: In place of `RULES`, on numpy's integers.
+WHOLE_RULES = {f: _whole_division(rule) for functions, rule in _WHOLE.items() for f in functions}
 
 #: These mean something else on whole numbers than on booleans or floats.
 RESULT_MUST_BE: dict[Any, str] = {

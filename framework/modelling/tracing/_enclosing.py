@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._deadline import check_time
 from ...expressions._encloser import Encloser
 from ...expressions._graph import Graph
 from ...expressions.intervals import EPSILON
@@ -31,9 +32,26 @@ class Found(NamedTuple):
     def is_bounded(self) -> NDArray[np.bool_]:
         return np.isfinite(self.low) & np.isfinite(self.high)
 
+    def part(self, rows: Any, columns: Any) -> "Found":
+        return Found(*(array[rows, columns] for array in self))
+
+    def followed_by(self, rows: "Found") -> "Found":
+        arrays: list[Any] = [np.vstack(pair) for pair in zip(self, rows, strict=True)]
+        return Found(*arrays)
+
+    def doubts(self, conditions: Sequence[Condition]) -> NDArray[np.bool_]:
+        """Where the conditions, one for each column, are not proved."""
+        limits = np.array([np.nan if c.limit is None else c.limit for c in conditions])
+        return np.asarray(~self.defined | (np.maximum(-self.low, self.high) >= limits))
+
 
 def enclose(graph: Graph, nodes: Sequence[int], lows: Any, highs: Any) -> Found:
-    found = Encloser(graph, nodes).enclose([lows.T, highs.T])
+    return enclose_by(Encloser(graph, nodes), lows, highs)
+
+
+def enclose_by(encloser: Encloser, lows: Any, highs: Any) -> Found:
+    check_time()
+    found = encloser.enclose([lows.T, highs.T])
     levels = found.regularity.T
     low, high = found.ranges.transpose(0, 2, 1)
     return Found(low, high, levels >= Regularity.DEFINED, levels == Regularity.EMPTY)
@@ -59,6 +77,37 @@ def enclose_as_written(graph: Graph, nodes: Sequence[int], points: Any) -> Found
     return enclose(copy, [copies[node] for node in nodes], lows, highs)
 
 
+def enclose_onwards(
+    graph: Graph, node: int, box: NDArray[np.float64], ranges: dict[int, tuple[float, float]]
+) -> tuple[float, float] | None:
+    """The range of a node on the box, or None if it is not proved to be defined there.
+
+    `ranges` keeps those of earlier calls, so that a test in a loop costs only what is new in it.
+    """
+    if not ranges:
+        ranges.update(enumerate(map(tuple, box.tolist())))
+    seen, waiting = {node}, [node]
+    while waiting:
+        if (last := waiting.pop()) not in ranges:
+            waiting += (unseen := set(graph.nodes[last].arguments) - seen)
+            seen |= unseen
+    known, new = sorted(n for n in seen if n in ranges), sorted(n for n in seen if n not in ranges)
+    part, copies = Graph(len(known)), {old: index for index, old in enumerate(known)}
+    for old in new:
+        operation, arguments, constant = graph.nodes[old]
+        if operation is not None:
+            copies[old] = part.make(operation, tuple(copies[a] for a in arguments))
+        elif constant is not None:
+            copies[old] = part.constant(constant)
+    if new := [old for old in new if old == node or graph.constant_value(old) is None]:
+        sides = np.reshape([ranges[old] for old in known], (-1, 2))
+        found = enclose(part, [copies[old] for old in new], *sides.T[:, None])
+        for old, low, high, defined, _ in zip(new, *(a[0] for a in found), strict=True):
+            if defined:
+                ranges[old] = low, high
+    return ranges.get(node)
+
+
 def is_undefined_at(graph: Graph, nodes: Sequence[int], point: Any) -> NDArray[np.bool_]:
     """Slower than `enclose`, but it sees that a denominator is exactly zero."""
     _, levels = Encloser(graph, nodes).enclose_exactly(point)
@@ -71,18 +120,21 @@ def first_unproved(
 ) -> Condition | None:
     """A condition that could not be proved on the whole box, even by cutting it up a little."""
     lows, highs = box[None, :, 0], box[None, :, 1]
+    planned: Sequence[Condition] = ()
     for turn in range(_MOST_ROUNDS):
         if not conditions:
             return None
-        found = enclose(graph, [condition.node for condition in conditions], lows, highs)
-        must_be_finite = np.array([condition.finite for condition in conditions])
-        doubts = ~found.defined | (must_be_finite & ~found.is_bounded())
+        if not planned or 2 * len(conditions) <= len(planned):
+            planned, encloser = conditions, Encloser(graph, [c.node for c in conditions])
+            needed = graph.needed_by(condition.node for condition in planned)
+        found = enclose_by(encloser, lows, highs)
+        doubts = found.doubts(planned)
         if found.undefined.any():
-            return conditions[int(found.undefined.any(axis=0).argmax())]
-        conditions = [c for c, doubt in zip(conditions, doubts.any(axis=0), strict=True) if doubt]
+            return planned[int(found.undefined.any(axis=0).argmax())]
+        conditions = [planned[int(index)] for index in np.flatnonzero(doubts.any(axis=0))]
         lows, highs = lows[doubts.any(axis=1)], highs[doubts.any(axis=1)]
-        needed = graph.needed_by(condition.node for condition in conditions)
-        axes = [node for node in needed if node < graph.dimension]
+        in_doubt = graph.needed_by(condition.node for condition in conditions)
+        axes = [node for node in in_doubt if node < graph.dimension]
         if not axes or len(lows) * max(len(needed), 500) > _MOST_WORK:
             break
         axis = axes[turn % len(axes)]

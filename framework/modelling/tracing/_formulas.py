@@ -5,11 +5,10 @@ from typing import Any
 import numpy as np
 
 from ..formula import Formula
-from ._arrays import is_traced
 from ._operands import as_array
 from ._recording import recording
 from ._refusal import refuse
-from ._values import boxed, wrap
+from ._values import boxed, is_traced, wrap
 
 
 class FormulaCall:
@@ -45,5 +44,6 @@ class FormulaCall:
                 nodes[node] = r.node(constant)
             elif operation is not None:
                 nodes[node] = r.node(r.apply(operation.name, *(nodes[a] for a in arguments)))
+        r.has_formula = True
         r.quiet.update(nodes.values())
         return nodes[self._formula.output]

@@ -3,27 +3,17 @@
 import math
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-from numpy.typing import NDArray
-
-from ...expressions._evaluator import Evaluator
 from ...expressions._graph import Graph
 from ._enclosing import enclose
 from ._recording import Condition, Recording
 from ._refusal import Place
 
-ADVICE = (
-    "Give that case its own value, as in np.where(x == 0, 0, np.exp(-1 / x**2)), or narrow the "
-    "bounds."
-)
 #: The argument whose zero is a pole. Others have their pole elsewhere.
 _POLES = {"divide": 1, "power": 0, "log": 0, "log2": 0, "log10": 0, "cot": 0, "csc": 0}
 _OTHER_POLES = {"log1p", "atanh"}
 #: The first are zero at no float. The second are not zero unless an argument is.
 _NEVER_ZERO = {"cos", "cosh", "exp"}
 _KEEP_NONZERO = {"abs", "negative", "multiply", "sqrt", "power"}
-
-_MOST_MOVES, _MOST_POLES = 32, 4
 
 _BELOW, _ABOVE, _EITHER = (True, False), (False, True), (True, True)
 #: For each argument of an operation, whether -inf and whether +inf can give a finite result.
@@ -35,6 +25,12 @@ _ABSORBS = {
     "min": (_ABOVE, _ABOVE),
     "max": (_BELOW, _BELOW),
 }
+
+
+def advice(*, in_formula: bool) -> str:
+    example = "where(x == 0, 0, exp(-1/x^2))"
+    example = example if in_formula else "np.where(x == 0, 0, np.exp(-1 / np.square(x)))"
+    return f"Give that case its own value, as in {example}, or narrow the bounds."
 
 
 def conditions_of_infinities(
@@ -67,37 +63,9 @@ def conditions_of_infinities(
         if (below and low == -math.inf) or (above and high == math.inf):
             reason = (
                 f"an argument of `{name}` may be infinite within the bounds. f can then be finite, "
-                f"but its graph is undefined. {ADVICE}"
+                f"but its graph is undefined. {advice(in_formula=recording.has_formula)}"
             )
-            yield Condition(node, False, place, reason)
-
-
-def hidden_poles(
-    graph: Graph, outputs: Sequence[int], points: NDArray[np.float64], box: NDArray[np.float64]
-) -> NDArray[np.float64]:
-    """A few points at which a branch of a `where` may be finite by way of infinity.
-
-    This is a heuristic. It moves a variable of some `points` to a constant that it is combined
-    with, as x is with 0.3 in `exp(-1 / (x - 0.3))`.
-    """
-    nodes = [graph.nodes[node] for node in graph.needed_by(outputs)]
-    if not any(node.operation and node.operation.name == "where" for node in nodes):
-        return points[:0]
-    pairs = {(min(n.arguments), max(n.arguments)) for n in nodes if len(n.arguments) == 2}
-    moves = [
-        (axis, value)
-        for axis, other in sorted(pairs)
-        if axis < graph.dimension and (constant := graph.constant_value(other))
-        for value in (constant, -constant)
-        if box[axis, 0] < value < box[axis, 1]
-    ][:_MOST_MOVES]
-    moved = np.tile(points, (len(moves), 1, 1))
-    for some, (axis, value) in zip(moved, moves, strict=True):
-        some[:, axis] = value
-    moved = moved.reshape(-1, len(box))
-    finite = np.isfinite(Evaluator(graph, outputs).at_many(moved))
-    found = moved[(finite & ~enclose(graph, outputs, moved, moved).defined).any(axis=1)]
-    return np.unique(found, axis=0)[:_MOST_POLES]
+            yield Condition(node, None, place, reason)
 
 
 def _may_be_infinite(recording: Recording, order: list[int]) -> set[int]:

@@ -1,6 +1,7 @@
 """Reading operands as terms, and applying a rule to each element with numpy's types."""
 
 import functools
+import itertools
 import math
 import numbers
 import operator
@@ -9,17 +10,30 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...expressions._graph import MAX_NODES
-from ._elementary import RESULT_MUST_BE, SAFE, Rule, truth
-from ._recording import recording
-from ._refusal import Unknown, refuse
-from ._values import MASK, Selection, Traced, TracedArray, boxed, wrap
+from ._elementary import RESULT_MUST_BE, SAFE, WHOLE_RULES, Rule, truth
+from ._recording import ABROAD, Term, recording
+from ._refusal import refuse
+from ._unknown import Unknown
+from ._values import COMPLEX, MASK, Selection, Traced, TracedArray, boxed, wrap
 
+_FLOATS = (float, np.float64)
 _PYTHON_KINDS = (float, int, bool)
 _FOLLOWED_KINDS = (*_PYTHON_KINDS, np.float64, np.int64, np.int32, np.bool_)
-_COMPLEX = (
-    "a Python float to a fractional power is complex where the base is negative, and the base "
-    "may be negative within the bounds. Write math.pow(a, b), or abs(a) ** b."
+_WRAPS = (
+    "numpy's integers wrap round beyond their range, and this one may get there or be undefined "
+    "within the bounds. Compute with floats, as in np.trunc(v) for v.astype(int)."
 )
+_ADDS_BY_OR = (
+    "numpy adds booleans by `or`, so that True + True is True. Write a | b for that, or "
+    "1.0 * a + b to count."
+)
+_NEGATIVE_POWER = (
+    "numpy's integers have no negative powers, and the exponent may be negative within the "
+    "bounds. Make the base a float, as in 2.0 ** k."
+)
+#: Beyond this, not every whole number is a float.
+_EXACT = 2.0**53
+_LIMITS: dict[type, float] = {np.int64: 2.0**63, np.int32: 2.0**31}
 
 
 class Operand(NamedTuple):
@@ -29,9 +43,11 @@ class Operand(NamedTuple):
 
 
 def read(value: Any, *, keep_complex: bool = False) -> Operand:
+    if type(value) is float:
+        return Operand(value, float)
     if isinstance(value, Traced):
         if value.may_be_complex and not keep_complex:
-            recording().require(value.node, _COMPLEX)
+            recording().require(value.node, COMPLEX)
         return Operand(value.node, value.kind)
     if isinstance(value, TracedArray):
         return Operand(value.terms, value.kind)
@@ -39,20 +55,24 @@ def read(value: Any, *, keep_complex: bool = False) -> Operand:
         refuse(MASK)
     if isinstance(value, Unknown):
         value.refuse_use()
-    if type(value) in _PYTHON_KINDS or isinstance(value, np.bool_ | np.integer | np.floating):
+    if type(value) is int or isinstance(value, np.integer):
+        return Operand(float(value) if abs(int(value)) <= _EXACT else _exactly(value), type(value))
+    if type(value) in _PYTHON_KINDS or isinstance(value, np.bool_ | np.floating):
         return Operand(float(value), type(value))
     if isinstance(value, numbers.Real):
         return Operand(float(value), float)
     if type(value) is np.ndarray and value.dtype.kind in "biuf":
         check_size(value.shape)
+        if value.dtype.kind in "iu" and (np.abs(value.astype(float)) >= _EXACT).any():
+            return Operand(boxed(read(value.tolist()).terms), value.dtype.type)
         return Operand(value.astype(float).astype(object), value.dtype.type)
     if type(value) is np.ndarray and value.dtype.kind == "O":
         terms, kind = read(value.tolist())
         return Operand(boxed(terms), np.dtype(kind).type)
     if not isinstance(value, list | tuple | range):
         refuse(
-            f"a {type(value).__name__} meets a value that depends on x. Only real numbers, lists "
-            "and plain numpy arrays are followed."
+            f"a {value.__class__.__name__} meets a value that depends on x. Only real numbers, "
+            "lists and plain numpy arrays are followed."
         )
     check_size((len(value),))
     items = [read(item) for item in value]
@@ -60,6 +80,26 @@ def read(value: Any, *, keep_complex: bool = False) -> Operand:
         raise ValueError("the rows of an array have different lengths")
     rows = [boxed(item.terms).tolist() for item in items]
     return Operand(boxed(rows), common_kind(*{item.kind for item in items}))
+
+
+def _exactly(whole: Any) -> Term:
+    """A whole number as a sum of floats, since `%` and `//` depend on its last digit."""
+    r, rest = recording(), int(whole) - int(float(whole))
+    return r.apply("add", r.node(float(whole)), r.node(_exactly(rest))) if rest else float(whole)
+
+
+def within_range(terms: Any, kind: type) -> None:
+    """Numpy's integers are whole numbers only while they do not wrap round."""
+    if kind in _LIMITS:
+        r = recording()
+        for term in boxed(terms).flat:
+            if isinstance(term, float) and not abs(term) < min(_EXACT, _LIMITS[kind]):
+                refuse(_WRAPS)
+            r.require(term, _WRAPS, limit=_LIMITS[kind])
+
+
+def kinds_of(value: Any, kind: type) -> tuple[type, ...]:
+    return value.kinds if type(value) is Traced else (kind,)
 
 
 def as_array(value: Any) -> Any:
@@ -101,32 +141,105 @@ def each(rule: Rule, kind: type, *terms: Any) -> Any:
     return array.terms.astype(kind) if kind is np.bool_ and array.is_constant() else array
 
 
+def on_floats(function: Any, rule: Rule, values: tuple[Any, ...]) -> Any:
+    """A short cut to `elementwise` for the commonest case: single numbers that give a float.
+
+    It returns None for any other case.
+    """
+    terms: list[Term] = []
+    kinds: list[tuple[type, bool]] = []
+    for value in values:
+        kind = type(value)
+        if kind is Traced and len(value.kinds) == 1 and not value.may_be_complex:
+            terms.append(value.node)
+            kind = value.kind
+        elif kind in _FLOATS or (kind is int and abs(value) <= _EXACT):
+            terms.append(float(value))
+        else:
+            return None
+        kinds.append((kind, False))
+    r = recording()
+    if r.abroad or int not in map(type, terms):
+        return None
+    try:
+        kind = _result_kind(function, tuple(kinds))
+        may_be_complex = function is operator.pow and kind is float and kinds[1][0] is float
+        if kind not in _FLOATS or may_be_complex:
+            return None
+        term = rule(r, *terms)
+    except TypeError:  # The long way says what is wrong with the arguments.
+        return None
+    if function not in SAFE:
+        r.may_raise(term, in_python=kind is float)
+    return wrap(term, kind)
+
+
 def elementwise(function: Any, rule: Rule, *values: Any) -> Any:
     """Do what `function` does, for a result of the type that it would give."""
     stays_python = function in _COMPLEX_TOO and all(map(_is_python_number, values))
     refuses_complex = getattr(function, "__module__", None) == "math"
     operands = [read(value, keep_complex=stays_python or refuses_complex) for value in values]
-    kinds = tuple((kind, type(terms) is np.ndarray) for terms, kind in operands)
-    kind = _result_kind(function, kinds)
+    terms = [boxed(term).item() if refuses_complex else term for term, _ in operands]
+    kind, *others = _result_kinds(function, values, operands)
     if kind is np.bool_ and function in (operator.add, np.add):
-        refuse(
-            "numpy adds booleans by `or`, so that True + True is True. Write a | b for that, "
-            "or 1.0 * a + b to count."
-        )
+        refuse(_ADDS_BY_OR)
     if function in RESULT_MUST_BE and np.dtype(kind).kind != RESULT_MUST_BE[function]:
-        refuse(f"{function.__name__} is not followed on whole numbers. Use floats or comparisons.")
-    terms = [operand.terms for operand in operands]
-    if refuses_complex:
-        terms = [boxed(term).item() for term in terms]
+        refuse(
+            f"{function.__name__} is not followed on whole numbers. Use floats, or for truth "
+            "values np.logical_and, np.logical_or and np.logical_not."
+        )
+    if kind in _LIMITS and function in WHOLE_RULES and not _is_nonzero(terms[1]):
+        rule = WHOLE_RULES[function]
     result = each(rule, followed(kind), *terms)
-    if function not in SAFE:
-        recording().may_raise(read(result).terms, in_python=kind in _PYTHON_KINDS)
-    if stays_python and isinstance(result, Traced):
-        is_fractional = function is operator.pow and _may_be_fractional(terms[0], operands[1])
-        result.may_be_complex = is_fractional or any(
-            isinstance(value, Traced) and value.may_be_complex for value in values
+    _note_failures(function, operands, read(result).terms, {kind, *others})
+    if type(result) is Traced:
+        result.kinds = kind, *others
+        result.may_be_complex = stays_python and (
+            (function is operator.pow and _may_be_fractional(terms[0], operands[1]))
+            or any(type(value) is Traced and value.may_be_complex for value in values)
         )
     return result
+
+
+def _result_kinds(function: Any, values: tuple[Any, ...], operands: list[Operand]) -> list[type]:
+    """All the types that the result may have. It is recorded as the first."""
+    choices = [
+        [(other, type(terms) is np.ndarray) for other in (kind, *kinds_of(value, kind))]
+        for value, (terms, kind) in zip(values, operands, strict=True)
+    ]
+    kinds = [_result_kind(function, choice) for choice in itertools.product(*map(_once, choices))]
+    if function is operator.pow and int in kinds:
+        exponent = operands[1].terms
+        if isinstance(exponent, int) or exponent < 0:  # Python's 2 ** -1 is a float.
+            kinds.insert(0, float)
+    return _once(kinds)
+
+
+def _once(items: list[Any]) -> list[Any]:
+    return list(dict.fromkeys(items))
+
+
+def _is_nonzero(terms: Any) -> bool:
+    return all(isinstance(term, float) and term != 0 for term in boxed(terms).flat)
+
+
+def _note_failures(function: Any, operands: list[Operand], results: Any, kinds: set[type]) -> None:
+    """Note how an operation, whose result has one of these kinds, may differ from the graph's."""
+    r = recording()
+    if r.abroad:
+        if "add" in r.abroad and all(operand.kind is bool for operand in operands):
+            refuse(_ADDS_BY_OR)
+        for term in boxed(results).flat:
+            r.require(term, ABROAD)
+        within_range(results, np.int64 if int in kinds else float)
+    for kind in kinds & _LIMITS.keys():
+        within_range(results, kind)
+        if function in (operator.pow, np.power):
+            for term in boxed(operands[1].terms).flat:
+                r.require(r.apply("sqrt", r.apply("add", term, 0.5)), _NEGATIVE_POWER)
+    if function not in SAFE:
+        for in_python in sorted({kind in _PYTHON_KINDS for kind in kinds}):
+            r.may_raise(results, in_python=in_python)
 
 
 def cast(value: Any, kind: type) -> Any:
@@ -134,7 +247,11 @@ def cast(value: Any, kind: type) -> Any:
     terms, before = read(value, keep_complex=kind in _PYTHON_KINDS)
     change = np.dtype(before).kind + np.dtype(followed(kind)).kind
     if change in ("fi", "fb", "ib"):
-        return each(_truncate if change == "fi" else truth, kind, terms)
+        result = each(_truncate if change == "fi" else truth, kind, terms)
+        within_range(read(result).terms, kind)
+        return result
+    if change == "ii" and kind is not before:
+        within_range(terms, kind)
     if kind in _PYTHON_KINDS and isinstance(value, Traced) and value.may_be_complex:
         recording().may_raise(value.node, in_python=True)
     return wrap(terms.copy() if isinstance(terms, np.ndarray) else terms, kind)
@@ -142,7 +259,7 @@ def cast(value: Any, kind: type) -> Any:
 
 def _truncate(r: Any, term: Any) -> Any:
     r.require(
-        term, "a cast to whole numbers may meet NaN or infinity. Write np.trunc.", finite=True
+        term, "a cast to whole numbers may meet NaN or infinity. Write np.trunc.", limit=math.inf
     )
     return r.apply("trunc", term)
 

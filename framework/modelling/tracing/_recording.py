@@ -3,9 +3,9 @@
 import contextlib
 import dis
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from contextvars import ContextVar
-from types import CodeType, FrameType
+from types import CodeType
 from typing import Any, NamedTuple, TypeAlias
 
 import attrs
@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from ..._errors import TracingError
 from ...expressions._graph import Graph, GraphSizeError
 from ...expressions.operations import OPERATIONS
+from ._aiming import NOTED
 from ._refusal import Place, here, refuse, users_frames
 
 #: An int is a node of the graph, and a float is a constant that has no node yet.
@@ -23,15 +24,37 @@ Term: TypeAlias = int | float
 #: What Python's arithmetic raises, and what numpy's does if its warnings are made errors.
 _PYTHON_FAULTS = (ValueError, ZeroDivisionError, OverflowError, TypeError)
 _NUMPY_FAULTS = (FloatingPointError, RuntimeWarning)
+_CAUGHT = (
+    "f catches the exception that this line may raise within the bounds, and the graph cannot "
+    "show what it does then. Test the argument instead, as in np.where(v >= 0, np.sqrt(v), other), "
+    "or let the exception pass: a proof ignores the points where f is undefined."
+)
+ABROAD = (
+    "a library such as pandas gets a value that may be undefined within the bounds, and may skip "
+    "or replace its NaN. Compute with numpy arrays instead, or keep the value defined, as in "
+    "np.sqrt(np.maximum(v, 0))."
+)
 
 
 class Condition(NamedTuple):
-    """The graph is f only if a node is defined on the whole box, and perhaps finite as a float."""
+    """The graph is f only if a node is defined on the whole box, and below any limit in size."""
 
     node: int
-    finite: bool
+    limit: float | None
     place: Place
     reason: str
+
+
+class Fork(NamedTuple):
+    """A step that may go other ways than it went: True for a test, or exceptions to raise."""
+
+    outcomes: Sequence[Any]
+    place: Place
+    reason: str
+    nodes: Sequence[int] = ()
+    """If there are any, it goes another way only where one of them is undefined or overflows."""
+    may_raise_again: bool = False
+    """Whether a handler around it has a `raise`, and so may catch at one time but not another."""
 
 
 @attrs.define
@@ -40,18 +63,45 @@ class Recording:
 
     Attributes:
         call: Does on traced values what a function of Python, math or numpy does on numbers.
-        guarded: The nodes made within `try` or `with` blocks, by place and possible exceptions.
+        exceptions: The classes of exception that f has named, on any path.
+        script: The forks that are to go another way, by their number, with the outcome.
         quiet: The nodes that give infinity at a pole, as numpy does, where Python would raise.
-        fault: A node whose operation is to raise this exception, to see what f does about it.
+        met: The nodes that compare or have a domain, whether or not the result uses them.
+        loans: Weak references to arrays of terms and their copies, by the id of the former.
+        abroad: The name of the library function that is running, if it is not followed.
+        exposed: A line at which a library could have got at any value of this call.
+        handled: How many handlers have run.
+        has_exported: A library has been given a traced value.
+        has_other_layouts: An array has been met that is not laid out by rows.
+        has_text: f has asked for the text of a stand-in, so its strings must be watched.
+        has_escaped: An exception of the script has left f.
     """
 
     graph: Graph
     box: NDArray[Any]
     call: Callable[..., Any]
-    conditions: dict[tuple[int, bool], Condition] = attrs.field(factory=dict)
-    guarded: dict[tuple[Place, tuple[type[Exception], ...]], list[int]] = attrs.field(factory=dict)
+    exceptions: list[type[BaseException]] = attrs.field(factory=lambda: [Exception])
+    script: dict[int, Any] = attrs.field(factory=dict)
     quiet: set[int] = attrs.field(factory=set)
-    fault: tuple[int, Exception] | None = None
+    ranges: dict[int, tuple[float, float]] = attrs.field(factory=dict)
+    forks: list[Fork] = attrs.field(factory=list)
+    conditions: dict[tuple[int, float | None], Condition] = attrs.field(factory=dict)
+    met: list[int] = attrs.field(factory=list)
+    loans: dict[int, list[Any]] = attrs.field(factory=dict)
+    abroad: str = ""
+    exposed: Place = ()
+    handled: int = 0
+    has_exported: bool = False
+    has_other_layouts: bool = False
+    has_formula: bool = False
+    has_text: bool = False
+    has_escaped: bool = False
+    _faults: list[BaseException] = attrs.field(factory=list)
+
+    def again(self, script: dict[int, Any]) -> "Recording":
+        """For another call, in which some forks go other ways."""
+        shared = self.graph, self.box, self.call, self.exceptions
+        return Recording(*shared, script, self.quiet, self.ranges, has_text=self.has_text)
 
     def node(self, term: Term) -> int:
         return term if isinstance(term, int) else self.graph.constant(term)
@@ -61,14 +111,27 @@ class Recording:
             with contextlib.suppress(ArithmeticError, ValueError):
                 return float(OPERATIONS[name].on_floats(*terms))
         try:
-            return self.graph.apply(name, *map(self.node, terms))
+            node = self.graph.make(OPERATIONS[name], tuple(map(self.node, terms)))
         except GraphSizeError as error:
             refuse(f"{error}.")
+        if name in NOTED:
+            self.met.append(node)
+        return node
 
-    def require(self, term: Term, reason: str, *, finite: bool = False) -> None:
-        is_computed = isinstance(term, int) and term >= self.graph.dimension
-        if is_computed and (term, finite) not in self.conditions:
-            self.conditions[int(term), finite] = Condition(int(term), finite, here(), reason)
+    def require(self, term: Term, reason: str, *, limit: float | None = None) -> None:
+        is_open = isinstance(term, int) and (term >= self.graph.dimension or limit is not None)
+        if is_open and (term, limit) not in self.conditions:
+            self.conditions[int(term), limit] = Condition(int(term), limit, here(), reason)
+
+    def all_conditions(self) -> Iterator[Condition]:
+        yield from self.conditions.values()
+        if self.exposed:
+            yield from (Condition(node, None, self.exposed, ABROAD) for node in set(self.met))
+
+    def either_way(self, reason: str) -> bool:
+        """Answer a test whose real answer is not known."""
+        self.forks.append(Fork([True], here(), reason))
+        return len(self.forks) - 1 in self.script
 
     def may_raise(self, results: Any, *, in_python: bool) -> None:
         """Note the term, or the array of them, of an operation that can fail on real numbers."""
@@ -76,26 +139,41 @@ class Recording:
         nodes = [term for term in terms if isinstance(term, int)]
         if not in_python:
             self.quiet.update(nodes)
-        if not any(map(_is_in_block, users_frames())):
-            return
-        faults = _PYTHON_FAULTS if in_python else _NUMPY_FAULTS
-        if self.fault and self.fault[0] in nodes and type(self.fault[1]) in faults:
-            raise self.fault[1]
-        self.guarded.setdefault((here(), faults), []).extend(nodes)
+        if nodes:
+            self._fork(_PYTHON_FAULTS if in_python else _NUMPY_FAULTS, _CAUGHT, nodes)
 
-    def is_fault(self, error: Exception) -> bool:
-        return self.fault is not None and error is self.fault[1]
+    def may_raise_anything(self, reason: str) -> None:
+        self._fork(self.exceptions, reason, ())
 
+    def is_fault(self, error: BaseException) -> bool:
+        return any(error is fault for fault in self._faults)
 
-def _is_in_block(frame: FrameType) -> bool:
-    code = frame.f_code
-    return bool(code.co_exceptiontable) and any(frame.f_lasti in block for block in _blocks(code))
+    def _fork(self, kinds: Sequence[Any], reason: str, nodes: Sequence[int]) -> None:
+        guards = [
+            raises
+            for frame in users_frames()
+            if frame.f_code.co_exceptiontable
+            for block, raises in _blocks(frame.f_code)
+            if frame.f_lasti in block
+        ]
+        if guards:
+            self.forks.append(Fork(kinds, here(), reason, nodes, any(guards)))
+            if kind := self.script.get(len(self.forks) - 1):
+                self._faults.append(kind.__new__(kind))
+                raise self._faults[-1]
 
 
 @functools.lru_cache(maxsize=256)
-def _blocks(code: CodeType) -> list[range]:
-    entries = dis.Bytecode(code).exception_entries  # type: ignore[attr-defined]
-    return [range(entry.start, entry.end) for entry in entries]
+def _blocks(code: CodeType) -> list[tuple[range, bool]]:
+    """The ranges of code that have a handler, each with whether a `raise` follows that."""
+    bytecode = dis.Bytecode(code)
+    last = max((i.offset for i in bytecode if i.opname == "RAISE_VARARGS"), default=-1)
+    return [
+        (range(entry.start, entry.end), last > entry.target)
+        for entry in bytecode.exception_entries  # type: ignore[attr-defined]
+        # A generator's own handler only turns StopIteration into an error.
+        if dis.opname[code.co_code[entry.target]] != "CALL_INTRINSIC_1"
+    ]
 
 
 current: ContextVar[Recording] = ContextVar("recording")

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from . import _elementary
-from ._arrays import is_traced
 from ._elementary import Rule
-from ._operands import as_array, cast, each, followed, read
+from ._operands import as_array, cast, each, followed, read, within_range
 from ._recording import Term, recording
-from ._values import Symbolic, boxed, wrap
+from ._sharing import lend, note_layout
+from ._values import Symbolic, TracedArray, boxed, is_traced, wrap
 
 
 def _fold(rule: Rule, terms: list[Term]) -> Term:
@@ -38,6 +38,7 @@ def _reduce(
     rows = moved.reshape(math.prod(shape), math.prod(moved.shape[len(shape) :])).tolist()
     empty = [] if identity is None else [identity]
     result = boxed([_fold(rule, start + row or empty) for row in rows]).reshape(shape)
+    within_range(result, kind)
     return wrap(np.expand_dims(result, axes) if keepdims else result[()], followed(kind))
 
 
@@ -76,7 +77,8 @@ _min, _max = _extreme(_elementary.minimum), _extreme(_elementary.maximum)
 def _mean(
     a: Any, axis: Any = None, dtype: Any = None, *, keepdims: bool = False, where: Any = True
 ) -> Any:
-    count = _sum(np.ones(as_array(a).terms.shape), axis, keepdims=keepdims, where=where)
+    ones = np.ones(as_array(a).terms.shape)
+    count = (np.sum if where is True else _sum)(ones, axis, keepdims=keepdims, where=where)
     return _sum(a, axis, dtype, keepdims=keepdims, where=where) / count
 
 
@@ -120,7 +122,7 @@ def _select(condlist: Any, choicelist: Any, default: Any = 0) -> Any:
 
 
 def _clip(a: Any, a_min: Any = None, a_max: Any = None, *, min: Any = None, max: Any = None) -> Any:
-    a = as_array(a)
+    a = as_array(a).copy()
     for function, limit in zip((np.maximum, np.minimum) * 2, (a_min, a_max, min, max), strict=True):
         a = a if limit is None else recording().call(function, a, limit)
     return a
@@ -128,6 +130,12 @@ def _clip(a: Any, a_min: Any = None, a_max: Any = None, *, min: Any = None, max:
 
 def rounded(a: Any, decimals: int = 0) -> Any:
     a = as_array(a)
+    if np.dtype(a.kind).kind == "i":
+        # Numpy's versions differ on whether this is the array itself.
+        result = as_array(cast(rounded(a * 1.0, decimals), a.kind) if decimals < 0 else a.copy())
+        lend(a.terms, result.terms)
+        lend(result.terms, a.terms)
+        return result[()]
     if decimals < 0:
         return np.rint(a / 10.0**-decimals) * 10.0**-decimals
     return np.rint(a * 10.0**decimals) / 10.0**decimals if decimals else np.rint(a * 1.0)
@@ -174,7 +182,15 @@ def _by_arithmetic(function: Any, most_arguments: float) -> Callable[..., Any]:
     def compute(*args: Any, **options: Any) -> Any:
         if len(args) > most_arguments or options.keys() & {"out", "dtype"}:
             raise TypeError("out and dtype are not followed")
-        result = function(*map(objects, args), **{k: objects(v) for k, v in options.items()})
+        operands = list(map(objects, args))
+        result = function(*operands, **{k: objects(v) for k, v in options.items()})
+        if type(result) is np.ndarray:
+            note_layout(result)
+            for at, given in enumerate(args):
+                if type(given) is TracedArray and np.may_share_memory(result, operands[at]):
+                    # It computed nothing and gave a view, as np.einsum("ii->i", a) does.
+                    operands[at] = given.terms
+                    return wrap(function(*operands, **options), given.kind)
         return as_array(result)[()]
 
     return compute
@@ -211,8 +227,7 @@ FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.sinc: _sinc,
     np.interp: _interp,
     np.nan_to_num: _nan_to_num,
-    np.real: lambda val: as_array(val)[()],
-    np.imag: lambda val: np.zeros(as_array(val).terms.shape)[()],
+    np.imag: lambda val: np.zeros(as_array(val).terms.shape, as_array(val).kind)[()],
     np.isclose: lambda a, b, rtol=1e-5, atol=1e-8: (
         abs(as_array(a) - b) <= atol + rtol * abs(as_array(b))
     ),

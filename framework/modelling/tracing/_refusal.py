@@ -8,8 +8,6 @@ from contextvars import ContextVar
 from types import FrameType
 from typing import Any, NoReturn, TypeAlias
 
-from typing_extensions import override
-
 from ..._errors import TracingError
 
 #: Files and lines in the user's code, the innermost first.
@@ -26,9 +24,9 @@ class Refused(BaseException):
     """Leaves f. It is no `Exception`, so that most handlers let it pass."""
 
 
-def refuse(reason: str, otherwise: Place = ()) -> NoReturn:
-    """Refuse at the line that is running, or at `otherwise` if f has returned."""
-    error = error_at(here() or otherwise, reason)
+def refuse(reason: str, at: Place = ()) -> NoReturn:
+    """Refuse at that place, or else at the line that is running."""
+    error = error_at(at or here(), reason)
     noted = refusals.get(None)
     if noted is None:
         raise error
@@ -42,6 +40,14 @@ def users_frames() -> Iterator[FrameType]:
         if MARK in frame.f_globals:
             yield frame
         frame = frame.f_back
+
+
+def is_asked_by_tracer() -> bool:
+    """Whether the caller was called by this package, and not by f or by a library."""
+    frame = sys._getframe(2)
+    while frame.f_back and frame.f_globals.get("__name__") == "abc":
+        frame = frame.f_back
+    return str(frame.f_globals.get("__package__")).startswith(str(__package__))
 
 
 def here() -> Place:
@@ -69,53 +75,3 @@ def error_at(place: Place, reason: str) -> TracingError:
         if source := linecache.getline(file, line).strip():
             lines.append(f"    {source[:200]}")
     return TracingError("\n".join(lines))
-
-
-class Unknown:
-    """Stands for what the graph cannot know: a clock, a random number, a count of calls.
-
-    Whatever is done with it does nothing and gives it back, so f may log, count and time itself.
-    It is refused when it decides a branch or reaches the result.
-    """
-
-    __slots__ = ("_place", "_what")
-    _what: str
-    _place: Place
-
-    def __init__(self, what: str, place: Place = ()) -> None:
-        object.__setattr__(self, "_what", what)
-        object.__setattr__(self, "_place", place)
-
-    def refuse_use(self, *_: Any, **__: Any) -> NoReturn:
-        refuse(
-            f"it uses {self._what}. A proof needs a value that depends on x alone: work that "
-            "out beforehand and pass it in, or leave it out.",
-            self._place,
-        )
-
-    def absorb(self, *_: Any, **__: Any) -> "Unknown":
-        return Unknown(self._what, here())
-
-    def __getattr__(self, name: str) -> "Unknown":
-        if name.startswith("__array"):
-            raise AttributeError(name)
-        return self
-
-    def __exit__(self, *_: Any) -> None:
-        pass
-
-    @override
-    def __format__(self, _: str) -> str:
-        return "<unknown>"
-
-
-_BINARY = "add sub mul truediv floordiv mod pow matmul and or xor".split()  # noqa: SIM905
-for _name in (
-    *_BINARY,
-    *(f"r{name}" for name in _BINARY),
-    *("lt", "le", "gt", "ge", "eq", "ne", "neg", "pos", "abs", "round", "call", "enter", "next"),
-    *("getitem", "setitem", "setattr", "array_ufunc", "array_function"),
-):
-    setattr(Unknown, f"__{_name}__", Unknown.absorb)
-for _name in ("bool", "float", "int", "index", "len", "iter", "contains", "array", "hash"):
-    setattr(Unknown, f"__{_name}__", Unknown.refuse_use)

@@ -1,5 +1,6 @@
 """Tracing from start to finish: the symbolic calls, and the checks of what they made."""
 
+import itertools
 import warnings
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -8,16 +9,19 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..._deadline import check_time
 from ..._errors import InputError, TracingError
+from ...expressions._encloser import Encloser
 from ...expressions._graph import Graph, GraphSizeError
+from ._aiming import aimed_points, edges_of
 from ._calls import OUTLIVES, call
-from ._check import check_samples
+from ._check import RealFunction, sample_points
 from ._copying._copies import Copier
-from ._enclosing import first_unproved
-from ._handlers import conditions_of_handlers
+from ._enclosing import enclose_by, first_unproved
 from ._infinities import conditions_of_infinities
 from ._operands import read
-from ._recording import Recording, current
+from ._paths import OtherPaths
+from ._recording import Condition, Recording, current
 from ._refusal import Refused, error_at, place_of, place_of_function, refusals
 from ._values import Traced, TracedArray, boxed
 
@@ -42,7 +46,7 @@ def trace(
 ) -> Trace:
     """Return the graph of `function(x, *args)` on the box, or raise a TracingError.
 
-    The graph stands for the function within this box only. It is checked against about 20 real
+    The graph stands for the function within this box only. It is checked against up to 36 real
     calls, or against one if the function is vectorized.
 
     Args:
@@ -55,10 +59,9 @@ def trace(
     graph = Graph(len(pairs)) if graph is None else graph
     if graph.dimension != len(pairs) or (scalar and len(pairs) != 1):
         raise InputError(f"a box of {len(pairs)} variables does not fit this function or graph")
-    tracer = _Tracer(function, tuple(args), graph, pairs, scalar, vectorized)
+    tracer = _Tracer(RealFunction(function, tuple(args), scalar, vectorized), graph, pairs)
     try:
         outputs = tracer.outputs()
-        check_samples(graph, outputs, pairs, function, args, scalar=scalar, vectorized=vectorized)
     except GraphSizeError as error:
         raise error_at(place_of_function(function), f"{error}.") from None
     return Trace(graph, outputs)
@@ -66,33 +69,65 @@ def trace(
 
 @attrs.frozen
 class _Tracer:
-    function: Callable[..., Any]
-    args: tuple[Any, ...]
+    f: RealFunction
     graph: Graph
     box: NDArray[np.float64]
-    scalar: bool
-    vectorized: bool
 
     def outputs(self) -> tuple[int, ...]:
         recording, copier = Recording(self.graph, self.box, call), Copier()
         outputs = self._follow(recording, copier)
+        if recording.has_text:
+            recording, copier = recording.again({}), Copier()
+            outputs = self._follow(recording, copier)
+        forks = list(recording.forks)
         # If f remembers anything, it must give the same graph when it cannot read what changes.
         calls = 1
         while copier.state.hide_changes(first_call=calls == 1):
             calls += 1
             if calls > _MOST_CALLS or self._follow(recording, copier) != outputs:
                 raise error_at(
-                    place_of_function(self.function),
+                    place_of_function(self.f.function),
                     "it changes from call to call. A proof needs a value that depends on x alone.",
                 )
+        paths = OtherPaths(recording, outputs, lambda other: self._call(other, Copier()))
         conditions = [
-            *recording.conditions.values(),
-            *conditions_of_handlers(recording, outputs, lambda other: self._call(other, Copier())),
-            *conditions_of_infinities(recording, outputs, place_of_function(self.function)),
+            *recording.all_conditions(),
+            *paths.conditions(forks, {}),
+            *conditions_of_infinities(recording, outputs, place_of_function(self.f.function)),
         ]
-        if (failed := first_unproved(self.graph, self.box, conditions)) is not None:
-            raise error_at(failed.place, failed.reason)
+        self._check(recording, outputs, conditions)
         return outputs
+
+    def _check(
+        self, recording: Recording, outputs: tuple[int, ...], conditions: list[Condition]
+    ) -> None:
+        """Prove the conditions, and compare with real calls. One plan encloses all that needs."""
+        graph, box, points = self.graph, self.box, sample_points(self.box)
+        edges = edges_of(graph, recording.met)
+        if not edges and not conditions:
+            self.f.check(graph, outputs, points, None, in_formula=recording.has_formula)
+            return
+        groups = outputs, [c.node for c in conditions], *([e[i] for e in edges] for i in (0, 1))
+        encloser = Encloser(graph, [node for group in groups for node in group])
+        ends = list(itertools.accumulate(map(len, groups), initial=0))
+        of_outputs, of_conditions, left, right = map(slice, ends, ends[1:])
+        found = enclose_by(encloser, *(np.vstack([points, side]) for side in box.T))
+
+        doubts = found.part(-1, of_conditions).doubts(conditions)
+        if failed := first_unproved(graph, box, list(itertools.compress(conditions, doubts))):
+            raise error_at(failed.place, failed.reason)
+
+        values = found.part(slice(-1), of_outputs)
+        if edges:
+            with np.errstate(all="ignore"):
+                lows = found.low[:, left] - found.high[:, right]
+                highs = found.high[:, left] - found.low[:, right]
+                aimed = aimed_points(graph, edges, box, points, lows, highs)
+            if len(aimed):
+                points = np.vstack([points, aimed])
+                more = enclose_by(encloser, aimed, aimed).part(slice(None), of_outputs)
+                values = values.followed_by(more)
+        self.f.check(graph, outputs, points, values, in_formula=recording.has_formula)
 
     def _follow(self, recording: Recording, copier: Copier) -> tuple[int, ...]:
         try:
@@ -102,15 +137,15 @@ class _Tracer:
         except Exception as error:
             reason = f"it raised {type(error).__name__}: {str(error)[:300]}"
             reason = OUTLIVES if "read-only" in reason else reason
-            raise error_at(place_of(error) or place_of_function(self.function), reason) from error
+            raise error_at(place_of(error) or place_of_function(self.f.function), reason) from error
 
     def _call(self, recording: Recording, copier: Copier) -> tuple[int, ...]:
-        """Call the copy of f once. A refusal is raised whatever f did about it."""
+        """Call the copy of f once. A refusal or a lack of time is raised whatever f did."""
         noted: list[TracingError] = []
         tokens = current.set(recording), refusals.set(noted)
         try:
             with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
-                value = copier(self.function)(self._variables(), *copier(self.args))
+                value = copier(self.f.function)(self._variables(), *copier(self.f.args))
                 outputs = self._nodes(recording, value)
         except (Refused, Exception):
             if not noted:
@@ -118,22 +153,23 @@ class _Tracer:
         finally:
             current.reset(tokens[0])
             refusals.reset(tokens[1])
+            check_time()
         if noted:
             raise noted[0] from None
         return outputs
 
     def _variables(self) -> Any:
         nodes = boxed([self.graph.variable(index) for index in range(len(self.box))])
-        if self.scalar:
-            return TracedArray(nodes, np.float64) if self.vectorized else Traced(nodes[0], float)
-        return TracedArray(nodes[:, None] if self.vectorized else nodes, np.float64)
+        if self.f.scalar:
+            return TracedArray(nodes, np.float64) if self.f.vectorized else Traced(nodes[0], float)
+        return TracedArray(nodes[:, None] if self.f.vectorized else nodes, np.float64)
 
     def _nodes(self, recording: Recording, value: Any) -> tuple[int, ...]:
         if isinstance(value, list | tuple):
             return tuple(node for item in value for node in self._nodes(recording, item))
         if value is None or isinstance(value, str | dict | complex):
             raise error_at(
-                place_of_function(self.function),
+                place_of_function(self.f.function),
                 f"it must return real numbers, not {type(value).__name__}.",
             )
         return tuple(map(recording.node, boxed(read(value, keep_complex=True).terms).flat))

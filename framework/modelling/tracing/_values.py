@@ -9,21 +9,27 @@ from numpy.typing import NDArray
 from typing_extensions import override
 
 from ._recording import recording
-from ._refusal import refuse
+from ._refusal import is_asked_by_tracer, refuse
+from ._sharing import by_layout, lent
+from ._unknown import placeholder
 
 #: The classes that copied code sees in place of `float` and the like, by the real class.
 CASTS: dict[type, type] = {}
 
 #: Methods that are the numpy function of the same name, with the array as its first argument.
 _AS_FUNCTIONS = frozenset(
-    "all any clip conj conjugate cumprod cumsum diagonal dot max mean min prod ravel repeat round "  # noqa: SIM905
+    "all any clip cumprod cumsum diagonal dot max mean min prod ravel repeat round "  # noqa: SIM905
     "squeeze std sum swapaxes take trace var".split()
 )
 MASK = "a mask depends on x. Write np.where(mask, a, b), on arrays of the full size."
 _PLAIN_NUMBER = (
     "a value that depends on x is needed as a plain number, by compiled code or by an array that "
     "was not made in f. Use the functions of numpy and math, and write into np.zeros(n) or "
-    "np.array(a), made inside f."
+    "np.array(a, dtype=float), made inside f, of at most 20,000 elements."
+)
+COMPLEX = (
+    "a Python float to a fractional power is complex where the base is negative, and the base "
+    "may be negative within the bounds. Write math.pow(a, b), or abs(a) ** b."
 )
 
 
@@ -71,11 +77,13 @@ class Symbolic:
 
     @override
     def __repr__(self) -> str:
-        return "<traced>"
+        return placeholder()
 
     def _numpy_attribute(self, name: str) -> Any:
         if name in ("real", "imag"):
             return recording().call(getattr(np, name), self)
+        if name in ("conj", "conjugate"):
+            return lambda: self
         if name in _AS_FUNCTIONS:
             return lambda *args, **options: recording().call(
                 getattr(np, name), self, *args, **options
@@ -84,24 +92,41 @@ class Symbolic:
 
 
 class Traced(Symbolic):
-    """A number. `may_be_complex` marks a fractional power of Python floats."""
+    """A number. `may_be_complex` marks a fractional power of Python floats.
 
-    __slots__ = ("kind", "may_be_complex", "node")
+    `kinds` are all the types that it may have: `max(0, x)` is an int or a float, according to x.
+    """
 
-    def __init__(self, node: int, kind: type, may_be_complex: bool = False) -> None:
-        self.node, self.kind, self.may_be_complex = node, kind, may_be_complex
+    __slots__ = ("kind", "kinds", "may_be_complex", "node")
+
+    def __init__(self, node: int, kind: type) -> None:
+        self.node, self.kind, self.may_be_complex = node, kind, False
+        self.kinds: tuple[type, ...] = (kind,)
 
     @property  # type: ignore[misc]
     @override
     def __class__(self) -> Any:
         # `isinstance` asks for this, so f takes the branch that it takes for a real number.
+        if (self.may_be_complex or len(self.kinds) > 1) and not is_asked_by_tracer():
+            self.require_one_kind()
         return CASTS.get(self.kind, self.kind)
+
+    def require_one_kind(self) -> None:
+        if self.may_be_complex:
+            recording().require(self.node, COMPLEX)
+        if len(self.kinds) > 1 and not recording().abroad:
+            refuse(
+                "it tests the type of a value, and min or max has made that depend on x. Give "
+                "them arguments of one type, as in max(0.0, float(v))."
+            )
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("__") or not hasattr(self.kind, name):
             raise AttributeError(f"{self.kind.__name__!r} object has no attribute {name!r}")
-        if name in ("real", "imag") or name in _AS_FUNCTIONS:
+        if name in ("real", "imag") or name in _AS_FUNCTIONS or not hasattr(np.ndarray, name):
             return self._numpy_attribute(name)
+        if name == "dtype":
+            self.require_one_kind()
         if name == "astype":
             return lambda dtype: TracedArray(boxed(self.node), self.kind).astype(dtype)[()]
         return getattr(TracedArray(boxed(self.node), self.kind), name)
@@ -129,27 +154,26 @@ class TracedArray(Symbolic):
         return int not in map(type, self.terms.flat)
 
     def constant(self) -> NDArray[Any]:
-        """A real array, read-only because writing to it would not reach this one."""
-        array = self.terms.astype(self.kind)
-        array.flags.writeable = False
-        return array
+        return lent(self.terms, self.terms.astype(self.kind))
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         """Numpy's own methods, as in `A.dot(x)`, compute with an array of traced numbers."""
         if self.is_constant():
+            is_new = copy or (dtype is not None and np.dtype(dtype) != self.kind)
             return (
-                self.constant()
-                if dtype is None and not copy
-                else self.terms.astype(dtype or self.kind)
+                self.terms.astype(self.kind).astype(dtype or self.kind)
+                if is_new
+                else self.constant()
             )
         if self.kind is np.bool_:
             refuse(MASK)
         if dtype is not None and np.dtype(dtype).kind != "O":
             refuse(_PLAIN_NUMBER)
-        numbers = np.empty(self.terms.size, dtype=object)
+        numbers: NDArray[Any] = np.empty(self.terms.size, dtype=object)
         for index, term in enumerate(self.terms.flat):
             numbers[index] = wrap(term, self.kind)
-        return numbers.reshape(self.terms.shape)
+        numbers = numbers.reshape(self.terms.shape)
+        return numbers if copy else lent(self.terms, numbers)
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("__") or not hasattr(np.ndarray, name):
@@ -161,9 +185,13 @@ class TracedArray(Symbolic):
         if name == "T":
             return TracedArray(self.terms.T, self.kind)
         if name in ("copy", "flatten", "reshape", "transpose"):
-            method = getattr(self.terms, name)
-            return lambda *args, **options: TracedArray(method(*args, **options), self.kind)
-        if name not in _AS_FUNCTIONS and self.is_constant():
+            method = getattr(np.ndarray, name)
+            return lambda *args, **options: TracedArray(
+                moved(method, self.terms, *args, **options), self.kind
+            )
+        if name in ("base", "flags", "strides", "setflags", "resize"):
+            refuse(f"`.{name}` is not followed, since it is about an array's memory. Leave it out.")
+        if name not in (*_AS_FUNCTIONS, "conj", "conjugate", "real") and self.is_constant():
             return getattr(self.constant(), name)
         return self._numpy_attribute(name)
 
@@ -190,9 +218,14 @@ class TracedArray(Symbolic):
         return int(self.item())
 
     def __deepcopy__(self, _: Any = None) -> "TracedArray":
-        return TracedArray(self.terms.copy(), self.kind)
+        return TracedArray(self.terms.copy("K"), self.kind)
 
     __copy__ = __deepcopy__
+
+    def view(self, *args: Any, **options: Any) -> Any:
+        if not args and not options:
+            return self[...]
+        return self.__getattr__("view")(*args, **options)
 
     def astype(self, dtype: Any, *, copy: bool = True) -> Any:
         return recording().call(np.array if copy else np.asarray, self, dtype)
@@ -252,6 +285,26 @@ def wrap(terms: Any, kind: type) -> Any:
     return Traced(terms, kind) if isinstance(terms, int) else kind(terms)
 
 
+def moved(function: Any, terms: NDArray[Any], *args: Any, **options: Any) -> Any:
+    """Apply a function that only moves elements, and may give a view, to terms."""
+    orders = {arg.upper() for arg in (*args, *options.values()) if type(arg) is str}
+    if orders & {"A", "K"} and recording().has_other_layouts:
+        refuse('the order of the elements in memory is not followed. Write order="C".')
+    result = function(terms, *args, **options)
+    depends_on_layout = function.__name__ in ("ravel", "reshape", "ascontiguousarray")
+    return by_layout(terms, result) if depends_on_layout else result
+
+
+def is_traced(value: Any) -> bool:
+    """Whether it holds anything that depends on x."""
+    kind = type(value)
+    if issubclass(kind, Symbolic):
+        return not (kind is TracedArray and value.is_constant())
+    if issubclass(kind, np.ndarray):
+        return value.dtype.kind == "O" and any(map(is_traced, value.flat))
+    return issubclass(kind, list | tuple) and any(map(is_traced, value))
+
+
 def boxed(terms: Any) -> NDArray[Any]:
     return np.asarray(terms, dtype=object)
 
@@ -274,7 +327,7 @@ def _in_place(function: Any) -> Callable[..., Any]:
 
 
 _OPERANDS = (Symbolic, list, tuple, range)
-for _name in "add sub mul truediv floordiv mod pow matmul and or xor".split():  # noqa: SIM905
+for _name in "add sub mul truediv floordiv mod pow matmul and or xor lshift rshift".split():  # noqa: SIM905
     _function = getattr(operator, _name, None) or getattr(operator, f"{_name}_")
     setattr(Symbolic, f"__{_name}__", _operator(_function))
     setattr(Symbolic, f"__r{_name}__", _operator(_function, reflected=True))

@@ -1,8 +1,8 @@
 """A copy of f and of all that it reaches, in which the libraries accept traced values.
 
-Functions keep their code, and get new globals, closures and defaults. Classes are rebuilt from
-such functions. No real module or object is changed. Globals and attributes are copied when they
-are first read, so that large data which f never touches costs nothing.
+Functions get new globals, closures and defaults, and code in which every test is seen. Classes are
+rebuilt from such functions. No real module or object is changed. Globals and attributes are copied
+when they are first read, so that large data which f never touches costs nothing.
 """
 
 import contextlib
@@ -16,10 +16,12 @@ from typing import Any, Generic, Protocol
 
 import numpy as np
 
+from ...._deadline import check_time
 from .._calls import LARGEST_BUFFER
 from .._operands import as_array
-from .._refusal import Unknown
+from .._unknown import Unknown
 from . import _libraries
+from ._inspection import with_tests_seen
 from ._namespaces import Module, Namespace
 from ._state import State
 
@@ -50,6 +52,7 @@ class Copier:
         if type(value) in _PLAIN:
             return value
         if id(value) not in self._copies:
+            check_time()
             self._remember(value, self._copy(value))
         return self._copies[id(value)][1]
 
@@ -151,9 +154,8 @@ class Copier:
         for cell in new:
             self._remember(cell, types.CellType())
         cells = tuple(map(self, originals))
-        copy = types.FunctionType(
-            function.__code__, self.namespace(function.__globals__), function.__name__, None, cells
-        )
+        code, scope = with_tests_seen(function.__code__), self.namespace(function.__globals__)
+        copy = types.FunctionType(code, scope, function.__name__, None, cells)
         self._remember(function, copy)
         for name, cell in zip(function.__code__.co_freevars, originals, strict=True):
             if any(cell is other for other in new):
@@ -177,7 +179,8 @@ class Copier:
         if not any(issubclass(base, self._root) for base in bases):
             bases.insert(0, self._root)
         copy: type = self._remember(original, type(original.__name__, tuple(bases), {}))
-        for name, member in vars(original).items():
+        # From Python 3.14 on, reading a class's annotations adds to its members.
+        for name, member in list(vars(original).items()):
             if name in _LEFT_OUT or isinstance(member, types.MemberDescriptorType):
                 continue
             is_data = name.startswith("__") and not callable(getattr(original, name, None))
@@ -225,7 +228,8 @@ def _can_subclass(kind: type) -> bool:
 
 def _read_only(array: np.ndarray[Any, Any]) -> Any:
     if type(array) is not np.ndarray or array.dtype.kind == "O":
-        return Unknown(f"a {type(array).__name__} of {array.dtype}, not a plain array of numbers")
+        what = f"a {type(array).__name__} of {array.dtype}, not a plain array of numbers"
+        return Unknown(what, "numpy", array, "Convert it beforehand, by np.array(a, dtype=float).")
     if array.dtype == float and array.size <= LARGEST_BUFFER:
         # Then what f computes from it, such as `array.copy()`, can be filled with traced values.
         traced = as_array(array)

@@ -13,16 +13,22 @@ import numpy as np
 from typing_extensions import override
 
 from ...formula import Formula
-from .._arrays import is_traced
 from .._calls import call, convert
+from .._foreign import StandIn, real, watched
 from .._formulas import FormulaCall
 from .._operands import as_array
-from .._refusal import Unknown
-from .._values import CASTS, Symbolic
+from .._recording import recording
+from .._unknown import Unknown
+from .._values import CASTS, Symbolic, Traced, is_traced
+from . import _inspection
 
 #: Their functions are sent through `call`, which runs the real one if no argument depends on x.
 _NUMERIC = {"numpy", "scipy", "pandas", "math", "cmath", "statistics"}
-_RANDOM = ("numpy.random", "scipy.stats")
+_STATS = (
+    "If its arguments do not depend on x, work it out beforehand and pass it in. Otherwise write "
+    "its formula: stats.norm.cdf(v) is scipy.special.ndtr(v), and stats.norm.pdf(v) is "
+    "np.exp(-v**2 / 2) / np.sqrt(2 * np.pi)."
+)
 #: These keep no state, and reach a traced value only through its own methods.
 _HARMLESS = set(
     "abc builtins collections contextlib copy dataclasses decimal enum fractions functools "  # noqa: SIM905
@@ -69,33 +75,40 @@ def from_library(value: Any) -> Any:
     if isinstance(value, _CONSTANTS):
         return value
     if isinstance(value, type) and issubclass(value, BaseException):
+        if issubclass(value, Exception) and value not in recording().exceptions:
+            recording().exceptions.append(value)
         return value
     if value is np.random.default_rng or value is np.random.RandomState:
-        return lambda seed=None: Unknown("random numbers") if seed is None else value(seed)
-    if home.startswith(_RANDOM) or package == "random":
-        return Unknown(f"{name}, from {home.partition('._')[0]}, which may be random")
+        return lambda seed=None: (
+            Unknown("random numbers", "random") if seed is None else value(seed)
+        )
+    if home.startswith("numpy.random") or package == "random":
+        return Unknown(f"{name}, from {home.partition('._')[0]}, which may be random", home, value)
+    if home.startswith("scipy.stats"):
+        return Unknown("scipy.stats, which is not followed", home, value, _STATS)
     if package in _NUMERIC and not isinstance(value, np.vectorize | Iterator):
-        return _Function(value) if isinstance(value, _FUNCTIONS) else value
+        if isinstance(value, _FUNCTIONS):
+            return _Function(value)
+        # A table is copied, so that f's own keeps no traced value.
+        return watched(value.copy() if hasattr(type(value), "iloc") else value)
     holds_nothing = hasattr(value, "__qualname__") or type(value) is object
     if package in _HARMLESS and name not in _IMPURE_BUILTINS:
         is_descriptor = hasattr(type(value), "__set__")
         if holds_nothing or is_descriptor or package in ("operator", "typing"):
             return value
-    return Unknown(f"{name}, from {home}, which cannot be followed")
+    source = name if name in _IMPURE_BUILTINS else package
+    return Unknown(f"{name}, from {home}, which cannot be followed", source, value)
 
 
-class _Function:
-    def __init__(self, real: Any) -> None:
-        self._real = real
-
+class _Function(StandIn):
     def __call__(self, /, *args: Any, **options: Any) -> Any:
-        first = args[0] if args and self._real in _TAKE_ITERATORS else None
+        first = args[0] if args and self._original in _TAKE_ITERATORS else None
         if isinstance(first, Iterator) and not isinstance(first, Unknown):
             args = (list(first), *args[1:])
-        return call(self._real, *args, **options)
+        return call(self._original, *args, **options)
 
     def __getattr__(self, name: str) -> Any:
-        found = getattr(self._real, name)
+        found = getattr(self._original, name)
         return _Function(found) if callable(found) and not name.startswith("_") else found
 
 
@@ -114,7 +127,8 @@ class _Cast(type):
 
     @override
     def __instancecheck__(cls, instance: Any) -> bool:
-        return isinstance(instance, cls.real)
+        # `match` asks this on f's behalf.
+        return _inspection.is_instance(instance, cls.real)
 
     @override
     def __subclasscheck__(cls, subclass: type) -> bool:
@@ -132,21 +146,24 @@ class _Cast(type):
 def _type(*args: Any) -> Any:
     if len(args) != 1:
         return type(*args)
-    if isinstance(args[0], Unknown):
-        return args[0]
-    kind = args[0].__class__ if isinstance(args[0], Symbolic) else type(args[0])
-    return CASTS.get(kind, kind)
+    (value,) = args
+    if type(value) is Unknown and not value.is_an_object():
+        return value
+    if type(value) is Traced:
+        value.require_one_kind()
+    kind = value.__class__ if isinstance(value, Symbolic) else type(real(value))
+    return CASTS.get(kind, watched(kind))
 
 
-def _cast_class(real: type, function: Callable[..., Any] | None = None) -> type:
-    members: dict[str, Any] = {"real": real}
-    members["convert"] = staticmethod(function or (lambda *args: convert(real, *args)))
-    if real in (float, int):
-        members["dtype"] = np.dtype(real)  # Numpy looks for this in `astype(float)`.
-    return _Cast(real.__name__, (real,), members)
+def _cast_class(kind: type, function: Callable[..., Any] | None = None) -> type:
+    members: dict[str, Any] = {"real": kind}
+    members["convert"] = staticmethod(function or (lambda *args: convert(kind, *args)))
+    if kind in (float, int):
+        members["dtype"] = np.dtype(kind)  # Numpy looks for this in `astype(float)`.
+    return _Cast(kind.__name__, (kind,), members)
 
 
-CASTS.update({real: _cast_class(real) for real in (float, int, np.float64)})
+CASTS.update({kind: _cast_class(kind) for kind in (float, int, np.float64)})
 CASTS[type] = _cast_class(type, _type)
 
 
@@ -165,11 +182,17 @@ def _vectorize(pyfunc: Any, otypes: Any = None) -> Callable[..., Any]:
     return on_each
 
 
+def _enumerated(array: Any) -> Iterator[Any]:
+    return ((index, array[index]) for index in np.ndindex(array.shape))
+
+
 _STAND_INS: dict[int, Any] = {
     id(min): _Function(min),
     id(max): _Function(max),
     id(np.vectorize): _vectorize,
-    **{id(real): stand_in for real, stand_in in CASTS.items()},
+    id(np.ndenumerate): lambda arr: _enumerated(call(np.asarray, arr)),
+    **_inspection.STAND_INS,
+    **{id(kind): stand_in for kind, stand_in in CASTS.items()},
 }
 
 

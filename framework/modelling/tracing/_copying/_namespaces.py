@@ -7,6 +7,7 @@ from typing import Any
 
 from typing_extensions import override
 
+from .._foreign import StandIn, real
 from .._refusal import MARK
 from ._state import State
 
@@ -31,18 +32,18 @@ class Namespace(dict[str, Any]):
         return self._copier(builtins.__import__(name, self._scope, None, *details))
 
 
-class Module:
+class Module(StandIn):
     """A module whose attributes are copies. Its own functions share the namespace."""
 
     def __init__(self, module: types.ModuleType, namespace: Namespace) -> None:
-        object.__setattr__(self, "_Module__parts", (module, namespace))
+        super().__init__(module)
+        object.__setattr__(self, "_Module__namespace", namespace)
 
     def __getattr__(self, name: str) -> Any:
-        module, namespace = self.__parts
-        if name in namespace:
-            return namespace[name]
-        return namespace.adopt(name, getattr(module, name))
+        if name in self.__namespace:
+            return self.__namespace[name]
+        return self.__namespace.adopt(name, getattr(real(self), name))
 
     @override
     def __setattr__(self, name: str, value: Any) -> None:
-        self.__parts[1][name] = value
+        self.__namespace[name] = value

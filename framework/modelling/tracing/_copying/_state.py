@@ -9,7 +9,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from .._refusal import Unknown
+from .._unknown import Unknown
 from .._values import Symbolic, TracedArray
 
 _ABSENT = object()
@@ -96,6 +96,8 @@ class State:
         if isinstance(value, np.ndarray):
             value.flags.writeable = False
             return value.dtype.kind != "O" or all(type(item) is float for item in value.flat)
+        if type(value) is Unknown:
+            return False
         if id(value) in self._stores:
             return True
         if type(value) in (list, dict):

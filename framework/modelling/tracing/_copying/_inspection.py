@@ -1,0 +1,185 @@
+"""The tests that Python answers without asking the value: `is`, `match`, `isinstance` and others.
+
+They would be answered for the stand-in, and not for what it stands for. So each is sent here.
+"""
+
+import dis
+import functools
+import operator
+import re
+import sys
+from collections.abc import Callable
+from types import CodeType
+from typing import Any
+
+import numpy as np
+
+from ...._deadline import check_time
+from .._branches import decide
+from .._calls import OUTLIVES
+from .._foreign import real
+from .._recording import recording
+from .._refusal import Refused, place_of, refusals, refuse
+from .._unknown import Unknown, as_text
+from .._values import Symbolic, Traced, TracedArray
+from ._rewriting import Step, rewritten, shown_to, through
+
+#: So many handlers may run, as `finally` must, before they are kept from holding on to f.
+_MOST_HANDLED = 100
+_IS_TRUE = "np.where(c, a, b) on the comparison c itself, without `is` or `match`,"
+_IDENTITY = (
+    "it tests with `is` whether two numbers or arrays are one object, and its value depends on "
+    "the answer. Compare their values, as in np.where(u == v, a, b)."
+)
+_NAMES_A_STAND_IN = re.compile(r"\b(Traced|TracedArray|Selection|Unknown|Foreign)\b")
+#: A real number gives these errors too.
+_IS_NO_SEQUENCE = re.compile(
+    r"Traced\W+(has no len|object (is not (iterable|subscriptable|callable)|does not support item))"
+    r"|non-iterable Traced "
+)
+
+
+def _is(a: Any, b: Any) -> bool:
+    for one, other in ((a, b), (b, a)):
+        if type(one) is Unknown and not one.is_an_object():
+            return one.either_way()
+        if type(one) is Traced and one is not other:
+            return _is_number(one, other)
+    if type(a) is type(b) is TracedArray and a is not b:
+        is_alike = a.terms.shape == b.terms.shape and np.may_share_memory(a.terms, b.terms)
+        return is_alike and recording().either_way(_IDENTITY)
+    return a is b or (type(a) is not TracedArray and real(a) is real(b))
+
+
+def _is_not(a: Any, b: Any) -> bool:
+    return not _is(a, b)
+
+
+def _is_number(number: Traced, other: Any) -> bool:
+    kinds = {*number.kinds} & {*(other.kinds if type(other) is Traced else [type(other)])}
+    if not kinds or (type(other) is float and not np.isfinite(other)):
+        return False
+    if kinds <= {bool, np.bool_} and len(number.kinds) == 1:  # There is only one True.
+        return decide(number == other, _IS_TRUE)
+    return recording().either_way(_IDENTITY)
+
+
+def _question(function: Callable[..., bool]) -> Callable[..., bool]:
+    """For a function that asks about the type of its first argument."""
+
+    def ask(value: Any, /, *args: Any) -> bool:
+        if type(value) is Unknown and not value.is_an_object():
+            return value.either_way()
+        if type(value) is Traced:
+            answers = {function(kind(1), *map(real, args)) for kind in value.kinds}
+            if len(answers) > 1 or (
+                value.may_be_complex and {function(1j, *map(real, args))} != answers
+            ):
+                value.require_one_kind()
+            return function(value.kind(1), *map(real, args))
+        if isinstance(value, Symbolic):
+            return function(np.empty(0), *map(real, args))
+        is_stand_in = type(value) is Unknown or function is isinstance
+        return function(real(value) if is_stand_in else value, *args)
+
+    return ask
+
+
+is_instance, _hasattr = _question(isinstance), _question(hasattr)
+
+
+def _getattr(value: Any, name: str, /, *default: Any) -> Any:
+    if default and isinstance(value, Unknown | Symbolic):
+        return getattr(value, name) if _hasattr(value, name) else default[0]
+    return getattr(value, name, *default)
+
+
+def _running(function: Callable[..., Any]) -> Callable[..., Any]:
+    """For `eval` and `exec`, whose code has tests too."""
+
+    def run(source: Any, /, globals: Any = None, locals: Any = None) -> Any:
+        if globals is None:
+            caller = sys._getframe(1)
+            globals, locals = caller.f_globals, caller.f_locals if locals is None else locals
+        if type(source) is not CodeType:
+            text = source.strip() if function is eval else source
+            source = compile(text, "<string>", function.__name__, dont_inherit=True)
+        return function(with_tests_seen(source), globals, locals)
+
+    return run
+
+
+#: By the id of the function that each replaces.
+STAND_INS: dict[int, Any] = {
+    id(isinstance): is_instance,
+    id(callable): _question(callable),
+    id(hasattr): _hasattr,
+    id(getattr): _getattr,
+    id(eval): _running(eval),
+    id(exec): _running(exec),
+    id(operator.is_): _is,
+    id(operator.is_not): _is_not,
+}
+
+
+def _matched(subject: Any) -> None:
+    if type(subject) is Unknown:
+        subject.refuse_use()
+
+
+def _caught(error: BaseException) -> None:
+    """A handler is about to run. It must not act on what only tracing raised."""
+    r = recording()
+    if isinstance(error, ValueError) and "read-only" in str(error):
+        refuse(OUTLIVES)
+    message = str(error) if type(error) in (TypeError, AttributeError) else ""
+    if _NAMES_A_STAND_IN.search(message) and not _IS_NO_SEQUENCE.search(message):
+        reason = f"it gives a value that is not known yet to code that needs it ({message})."
+        refuse(reason, at=place_of(error))
+    r.handled += 1
+    if r.handled > _MOST_HANDLED:
+        check_time()
+        if refusals.get():
+            raise Refused
+
+
+def _identity_test(step: Step) -> list[Step]:
+    test = _is_not if step.argument else _is
+    return [Step("BUILD_TUPLE", 2), *through(lambda pair: test(*pair))]
+
+
+def _none_test(step: Step) -> list[Step]:
+    return [*through(lambda value: None if _is(value, None) else True), step]
+
+
+_EDITS: dict[str, Callable[[Step], list[Step]]] = {
+    "IS_OP": _identity_test,
+    **{
+        f"POP_JUMP_{way}IF_{test}": _none_test
+        for way in ("", "FORWARD_", "BACKWARD_")
+        for test in ("NONE", "NOT_NONE")
+    },
+    **dict.fromkeys(("MATCH_SEQUENCE", "MATCH_MAPPING"), lambda step: [*shown_to(_matched), step]),
+    "PUSH_EXC_INFO": lambda step: [step, *shown_to(_caught)],
+}
+#: Any of these may make a plain string out of the text of a stand-in.
+_EDITS_FOR_TEXT = _EDITS | dict.fromkeys(
+    ("BUILD_STRING", "BINARY_OP", "CALL", "CALL_KW", "CALL_FUNCTION_EX"),
+    lambda step: [step, *through(as_text)],
+)
+
+
+def with_tests_seen(code: CodeType) -> CodeType:
+    """The code, and all code within it, rewritten."""
+    # Code from two files can be equal.
+    return _edited(code, code.co_filename, recording().has_text)
+
+
+@functools.lru_cache(maxsize=1024)
+def _edited(code: CodeType, _: str, has_text: bool) -> CodeType:
+    edits = _EDITS_FOR_TEXT if has_text else _EDITS
+    inner = (with_tests_seen(c) if type(c) is CodeType else c for c in code.co_consts)
+    code = code.replace(co_consts=tuple(inner))
+    if not any(dis.opname[opcode] in edits for opcode in set(code.co_code[::2])):
+        return code
+    return rewritten(code, lambda step: edits[step.name](step) if step.name in edits else [step])

@@ -1,0 +1,176 @@
+"""Library code that is not followed, such as pandas, when traced values may get into it.
+
+It computes with them through their operators, but it takes none of them for NaN, which it might
+skip or replace. So all that it is given, and all that it computes, must be defined on the box.
+"""
+
+import numbers
+import operator
+import types
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from typing_extensions import override
+
+from ._recording import ABROAD, recording
+from ._refusal import here, refuse
+from ._unknown import Unknown
+from ._values import CASTS, Symbolic, Traced, TracedArray, is_traced
+
+#: The objects of these are watched. Numpy's others do nothing but arithmetic and indexing.
+_WATCHED = ("pandas", "scipy", "numpy.ma.")
+#: The methods that do on a column of objects what they do on one of floats.
+_SAME_ON_OBJECTS = frozenset(
+    "abs add agg all any apply assign at clip copy count cumprod cumsum diff div dot drop dropna "  # noqa: SIM905
+    "fillna get groupby head iat iloc isna item items iterrows itertuples keys loc map max mean "
+    "min mul multiply notna pipe pow prod product rename reset_index set_index shift squeeze sub "
+    "subtract sum tail to_dict to_frame to_list to_numpy tolist transpose truediv where".split()
+)
+_DATA = (str, bytes, range, slice, type, types.NoneType, types.EllipsisType, np.generic, np.dtype)
+
+
+class StandIn:
+    """It takes the place of an object, and passes for it."""
+
+    __slots__ = ("_original",)
+    _original: Any
+
+    def __init__(self, original: Any) -> None:
+        object.__setattr__(self, "_original", original)
+
+    @property  # type: ignore[misc]
+    @override
+    def __class__(self) -> Any:
+        return type(self._original)
+
+
+class Foreign(StandIn):
+    """An object, a method or a class of such a library. Each use of it goes through `abroad`."""
+
+    __slots__ = ()
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("__array"):
+            raise AttributeError(name)
+        found = abroad(getattr, self, name)
+        differs = name.startswith("dtype") or (
+            callable(real(found)) and name not in _SAME_ON_OBJECTS
+        )
+        if differs and self._holds_traced():
+            refuse(
+                f"`.{name}` is not followed on a table whose values depend on x. Take the data out "
+                "first, with .to_numpy(), and compute with numpy."
+            )
+        return found
+
+    def __call__(self, /, *args: Any, **options: Any) -> Any:
+        if options.get("numeric_only") and recording().has_exported:
+            refuse("numeric_only would drop the values that depend on x. Leave it out.")
+        return abroad(self._original, *args, **options)
+
+    def __array__(self, *args: Any, **options: Any) -> Any:
+        return abroad(np.array, self, *args)
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        return abroad(getattr(ufunc, method), *inputs, **options)
+
+    def __iter__(self) -> Iterator[Any]:
+        return map(watched, abroad(iter, self))
+
+    def __instancecheck__(self, instance: Any) -> bool:
+        return isinstance(real(instance), self._original)
+
+    def _holds_traced(self) -> bool:
+        is_table = recording().has_exported and hasattr(type(self._original), "to_numpy")
+        return is_table and is_traced(self._original.to_numpy())
+
+
+def watched(value: Any) -> Any:
+    """What f gets for an object of a library."""
+    if type(value) in (tuple, list):
+        return type(value)(map(watched, value))
+    owner = value.__self__ if type(value) is types.MethodType else value
+    kind: Any = owner if issubclass(type(owner), type) else type(owner)
+    is_watched = str(kind.__module__).startswith(_WATCHED) and not issubclass(kind, tuple | str)
+    return Foreign(value) if is_watched else value
+
+
+def real(value: Any) -> Any:
+    """What a stand-in for an object or a class stands for. Anything else is returned."""
+    kind = type(value)
+    if issubclass(kind, StandIn):
+        return value._original
+    if kind is Unknown and value.is_an_object():
+        return value._original
+    if issubclass(kind, type):
+        return next((cls for cls, stand_in in CASTS.items() if stand_in is value), value)
+    return value
+
+
+def exported(value: Any, *, is_trusted: bool = False) -> Any:
+    """What real code is given for a value. A trusted function treats NaN as any other value."""
+    kind = type(value)
+    if kind in (float, int):
+        return value
+    if kind in (list, tuple):
+        return kind([exported(item, is_trusted=is_trusted) for item in value])
+    if kind is dict:
+        return {key: exported(item, is_trusted=is_trusted) for key, item in value.items()}
+    if kind is TracedArray and value.is_constant():
+        return value.constant()
+    if kind is Unknown:
+        value.refuse_use()
+    if is_trusted or issubclass(kind, StandIn):
+        return real(value)
+    r = recording()
+    if kind in (Traced, TracedArray):
+        r.has_exported = True
+        for term in [value.node] if kind is Traced else value.terms.flat:
+            r.require(term, ABROAD)
+    elif kind is np.ndarray and value.dtype.kind == "O":
+        exported(value.tolist())
+    elif not issubclass(kind, (*_DATA, np.ndarray, numbers.Number)):
+        # A function or a generator could hand over any value of the call.
+        r.has_exported, r.exposed = True, r.exposed or here()
+    return real(value)
+
+
+def abroad(function: Callable[..., Any], /, *args: Any, **options: Any) -> Any:
+    """Call real code, and watch what comes back."""
+    r = recording()
+    is_trusted = function in (min, max)  # They compare, and that is seen.
+    args, options = exported((args, options), is_trusted=is_trusted)
+    before, r.abroad = r.abroad, r.abroad if is_trusted else getattr(function, "__name__", "?")
+    try:
+        return watched(function(*args, **options))
+    except Exception as error:
+        is_lookup = function in (getattr, operator.getitem, iter, len)
+        if r.has_exported and not is_lookup and not r.is_fault(error):
+            # With real numbers it might not have raised this, so f must not get to handle it.
+            refuse(f"a library raised {type(error).__name__}: {str(error)[:200]}")
+        raise
+    finally:
+        r.abroad = before
+
+
+def _forwarded(function: Callable[..., Any], *, reflected: bool = False) -> Callable[..., Any]:
+    def method(self: Foreign, *others: Any) -> Any:
+        if reflected and isinstance(others[0], Symbolic):  # Its own operator has declined.
+            return abroad(getattr(self._original, f"__r{function.__name__.strip('_')}__"), *others)
+        return abroad(function, *others, self) if reflected else abroad(function, self, *others)
+
+    return method
+
+
+for _name in "add sub mul truediv floordiv mod pow matmul and or xor".split():  # noqa: SIM905
+    _function = getattr(operator, f"__{_name}__")
+    setattr(Foreign, f"__{_name}__", _forwarded(_function))
+    setattr(Foreign, f"__r{_name}__", _forwarded(_function, reflected=True))
+    setattr(Foreign, f"__i{_name}__", _forwarded(getattr(operator, f"__i{_name}__")))
+for _name in "lt le gt ge eq ne neg pos abs invert getitem setitem delitem contains".split():  # noqa: SIM905
+    setattr(Foreign, f"__{_name}__", _forwarded(getattr(operator, _name)))
+for _function in (bool, len, hash, repr, str, format, round, setattr):
+    setattr(Foreign, f"__{_function.__name__}__", _forwarded(_function))
+for _name in ("__enter__", "__exit__"):
+    setattr(Foreign, _name, lambda self, *args, name=_name: getattr(self._original, name)(*args))

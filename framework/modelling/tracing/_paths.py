@@ -1,0 +1,76 @@
+"""Following the other paths through f, on which it may return a number that its graph lacks.
+
+A traced `math.sqrt` never raises, so a handler around it would go unseen, and nobody knows what
+`os.getenv(name) is None` will be. Each such step is a `Fork`. It is made to go its other ways,
+in calls of their own, and so is each fork that is met after that.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import attrs
+
+from ..._errors import TracingError
+from ._enclosing import enclose
+from ._recording import Condition, Fork, Recording
+from ._refusal import Place, error_at
+
+#: Beyond so many calls in all, or for one line and one outcome, a path is taken to give a number.
+_MOST_CALLS, _MOST_ON_A_LINE = 400, 40
+
+
+@attrs.define
+class OtherPaths:
+    """`call` traces a fresh copy of f, and `outputs` are those of the first path."""
+
+    first: Recording
+    outputs: tuple[int, ...]
+    call: Callable[[Recording], tuple[int, ...]]
+    _never_fails: dict[int, bool] = attrs.field(factory=dict)
+    _tried: Counter[tuple[Place, Any]] = attrs.field(factory=Counter)
+
+    def conditions(self, forks: list[Fork], script: dict[int, Any]) -> Iterator[Condition]:
+        """What must hold for none of the forks after those of the script to matter."""
+        later = list(enumerate(forks))[max(script, default=-1) + 1 :]
+        self._enclose({node for _, fork in later for node in fork.nodes})
+        uncaught = set()
+        for index, fork in later:
+            suspects = [node for node in fork.nodes if not self._never_fails[node]]
+            for outcome in fork.outcomes if suspects or not fork.nodes else ():
+                if (fork.place, outcome) in uncaught:
+                    continue
+                other = self.first.again(script | {index: outcome})
+                if not self._is_harmless(other, (fork.place, outcome)):
+                    if not suspects:
+                        raise error_at(fork.place, fork.reason)
+                    yield from (Condition(n, math.inf, fork.place, fork.reason) for n in suspects)
+                    break
+                if other.has_escaped and not fork.may_raise_again and len(other.forks) == index + 1:
+                    uncaught.add((fork.place, outcome))
+                yield from self.conditions(other.forks, other.script)
+                if not other.has_escaped:
+                    self.first.met += other.met
+                    yield from other.all_conditions()
+
+    def _is_harmless(self, other: Recording, step: tuple[Place, Any]) -> bool:
+        """Whether f gives the same graph on this path, or no number at all."""
+        self._tried[step] += 1
+        if self._tried[step] > _MOST_ON_A_LINE or self._tried.total() > _MOST_CALLS:
+            return False
+        try:
+            instead = self.call(other)
+        except TracingError:
+            return False
+        except Exception as error:
+            other.has_escaped = other.is_fault(error)
+            other.conditions.clear()
+            return True
+        values = map(other.graph.constant_value, instead)
+        return instead == self.outputs or not any(v is None or math.isfinite(v) for v in values)
+
+    def _enclose(self, nodes: set[int]) -> None:
+        if new := sorted(nodes - self._never_fails.keys()):
+            found = enclose(self.first.graph, new, *self.first.box.T[:, None])
+            self._never_fails.update(zip(new, (found.defined & found.is_bounded())[0], strict=True))

@@ -1,0 +1,63 @@
+"""Two arrays that may be one in f, but are two in its trace: neither may change under the other.
+
+Real code cannot work on terms, so it is lent a read-only copy of an array. If it keeps that, as
+a view, an iterator or a Series does, then a later write to the array would not reach it.
+"""
+
+import gc
+import weakref
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._recording import recording
+from ._refusal import refuse
+
+
+def _owner(array: NDArray[Any]) -> NDArray[Any]:
+    return _owner(array.base) if isinstance(array.base, np.ndarray) else array
+
+
+def lend(terms: NDArray[Any], copy: NDArray[Any]) -> None:
+    """Refuse any write to `terms` for as long as `copy`, or a view of it, exists."""
+    if _owner(terms).flags.writeable:
+        owner = _owner(terms)
+        loans = recording().loans.setdefault(id(owner), [])
+        loans.append((weakref.ref(owner), weakref.ref(_owner(copy))))
+
+
+def lent(terms: NDArray[Any], copy: NDArray[Any]) -> NDArray[Any]:
+    """Lend the copy, which is read-only because writing to it would not reach the terms."""
+    lend(terms, copy)
+    copy.flags.writeable = _owner(copy).flags.writeable = False
+    return copy
+
+
+def before_writing(terms: NDArray[Any]) -> None:
+    owner = _owner(terms)
+    for lender, copy in recording().loans.pop(id(owner), ()):
+        if lender() is owner and copy() is not None:
+            gc.collect()
+            if copy() is not None:
+                refuse(
+                    "it writes into an array while another object may share its memory, in a way "
+                    "that is not followed. Give that object a copy, as in a.copy(), or make it "
+                    "after the last write."
+                )
+
+
+def note_layout(array: NDArray[Any]) -> None:
+    """Numpy lays out a result as its operands are, whereas terms are laid out by rows."""
+    if array.ndim > 1 and not array.flags.c_contiguous:
+        recording().has_other_layouts = True
+
+
+def by_layout(terms: NDArray[Any], result: NDArray[Any]) -> NDArray[Any]:
+    """For `ravel` and the like, whose result is a view or a copy according to the layout."""
+    if not recording().has_other_layouts or sum(n > 1 for n in _owner(terms).shape) < 2:
+        return result
+    copy = result.copy()
+    lend(terms, copy)
+    lend(copy, terms)
+    return copy

@@ -1,0 +1,120 @@
+"""Every piece of advice in a refusal works when it is followed."""
+
+import re
+
+import numpy as np
+import pytest
+
+import holderopt as ho
+from tests.expressions.programs import assert_right, program
+
+#: A program that is refused, words of the advice, and the program after following them.
+CASES = [
+    ("max(0, np.sqrt(N))", "write np.maximum", "np.maximum(0, np.sqrt(N))"),
+    ("np.fmin(1, np.sqrt(N))", "write np.minimum", "np.minimum(1, np.sqrt(N))"),
+    ("np.sqrt(N) > 0.1", "np.sqrt(np.maximum(v, 0))", "np.sqrt(np.maximum(N, 0)) > 0.1"),
+    ("np.nan_to_num(np.sqrt(N))", "Leave it out", "np.sqrt(N)"),
+    ("abs(N**0.5)", "abs(a) ** b", "abs(N) ** 0.5"),
+    ("abs((x - 0.1) ** 0.5)", "math.pow(a, b)", "abs(math.pow(x - 0.1, 0.5))"),
+    ("np.less(N, 0) + np.less(x, 0.5)", "a | b", "np.less(N, 0) | np.less(x, 0.5)"),
+    ("np.less(N, 0) + np.less(x, 0.5)", "1.0 * a + b", "1.0 * np.less(N, 0) + np.less(x, 0.5)"),
+    ("~(N < 0)", "np.logical_not", "np.logical_not(N < 0)"),
+    ("[1, 2][int(N < 0)]", "np.where", "np.where(N < 0, 2, 1)"),
+    ("np.array([x * 1e30]).astype(int)[0]", "np.trunc", "np.trunc(np.array([x * 1e30]))[0]"),
+    ("2 ** (K - 1)", "2.0 ** k", "2.0 ** (K - 1)"),
+    ("-5.0 if (N < 0) is True else x", "np.where(c, a, b)", "np.where(N < 0, -5.0, x)"),
+    ("isinstance(max(0, N), int) + x", "max(0.0, ", "isinstance(max(0.0, float(N)), int) + x"),
+    ("np.array([x], dtype='f4')[0]", "float64", "np.array([x], dtype=np.float64)[0]"),
+    ("functools.cache(math.sin)(x)", "without its cache", "math.sin(x)"),
+    (
+        "v = np.array([x, N])\nreturn v[v > 0].max()",
+        "np.where(mask, a, b)",
+        "v = np.array([x, N])\nreturn np.where(v > 0, v, 0).max()",
+    ),
+    (
+        "try:\n return math.sqrt(N)\nexcept ValueError:\n return -5.0",
+        "np.where(v >= 0, np.sqrt(v), other)",
+        "np.where(N >= 0, np.sqrt(N), -5.0)",
+    ),
+    (
+        "np.exp(-1 / np.square(x))",
+        "np.where(x == 0, 0, np.exp(-1 / np.square(x)))",
+        "np.where(x == 0, 0, np.exp(-1 / np.square(x)))",
+    ),
+    ("math.sqrt(N) if N > 0 else -5.0", "np.sqrt for", "np.where(N > 0, np.sqrt(N), -5.0)"),
+    ("1 / x if x > 0 else 9.0", "np.divide(a, b)", "np.where(x > 0, np.divide(1, x), 9.0)"),
+    (
+        "pd.Series([np.sqrt(N), 1.0]).sum()",
+        "np.sqrt(np.maximum(v, 0))",
+        "pd.Series([np.sqrt(np.maximum(N, 0)), 1.0]).sum()",
+    ),
+    ("pd.Series([x, N]).std()", ".to_numpy()", "np.std(pd.Series([x, N]).to_numpy(), ddof=1)"),
+    (
+        "y = np.zeros(2)\nv = np.atleast_3d(y)\ny[0] = x\nreturn y.sum() + v.size",
+        "a.copy()",
+        "y = np.zeros(2)\nv = np.atleast_3d(y.copy())\ny[0] = x\nreturn y.sum() + v.size",
+    ),
+    (
+        "y = np.arange(2)\ny[0] = x\nreturn y.sum()",
+        "np.array(a, dtype=float)",
+        "y = np.array(np.arange(2), dtype=float)\ny[0] = x\nreturn y.sum()",
+    ),
+    (
+        "y = np.atleast_3d(np.zeros(2))\ny[0] = 1\nreturn y.sum() + x",
+        "np.array(a, dtype=float)",
+        "y = np.array(np.atleast_3d(np.zeros(2)), dtype=float)\ny[0] = 1\nreturn y.sum() + x",
+    ),
+    (
+        "(np.eye(2).T * x).ravel(order='K')[0]",
+        'order="C"',
+        "(np.eye(2).T * x).ravel(order='C')[0]",
+    ),
+]
+
+
+def refusal(*args, **options):
+    with pytest.raises(ho.TracingError) as caught:
+        ho.minimize(*args, prove=True, **options)
+    return str(caught.value)
+
+
+@pytest.mark.parametrize(("refused", "advice", "mended"), CASES, ids=[case[0] for case in CASES])
+def test_following_the_advice_gives_the_right_graph(refused, advice, mended):
+    assert advice in refusal(program(refused), (0, 1))
+    assert_right(program(mended))
+    with np.errstate(all="ignore"):
+        assert ho.minimize(program(mended), (0, 1), prove=True, max_boxes=5).lower_bound is not None
+
+
+@pytest.mark.parametrize(
+    "f",
+    [
+        lambda x: -x if x > 0.5 else x,
+        lambda x: -x if 0.3 < x < 0.7 else x,
+        lambda x: -x if not x > 0.5 or (x > 0.7 and x != 0.9) else x,
+    ],
+)
+def test_the_where_that_is_offered_for_a_branch_is_the_same_function(f):
+    offered = re.search(r"Write (.*) instead", refusal(f, (0, 1)))[1]
+    mended = eval(f"lambda x: {offered}")
+    assert_right(mended)
+    assert all(mended(x) == f(x) for x in np.linspace(0, 1, 11).tolist())
+
+
+def test_the_advice_for_a_formula_is_a_formula():
+    offered = re.search(r"as in (.*), or narrow", refusal("exp(-1/x^2)", (-1, 2)))[1]
+    result = ho.minimize(offered, (-1, 2), prove=True)
+    assert result.certified
+    assert result.lower_bound <= 0 <= result.fun < 1e-6
+
+
+@pytest.mark.parametrize("name", ["cdf", "pdf"])
+def test_the_advice_for_a_distribution_is_its_formula(name):
+    scipy = pytest.importorskip("scipy")
+    pytest.importorskip("scipy.stats")
+    message = refusal(lambda x: getattr(scipy.stats.norm, name)(x), (0, 1))
+    assert "random" not in message
+    offered = re.search(rf"norm\.{name}\(v\) is (.*?)(, and|\.\n)", message)[1]
+    mended = eval(f"lambda v: {offered}", {"np": np, "scipy": scipy})
+    assert_right(mended)
+    assert mended(0.3) == pytest.approx(getattr(scipy.stats.norm, name)(0.3))
