@@ -1,0 +1,208 @@
+"""Hunt for a false proof of a random Python program. `soak.py` runs it.
+
+A program is a few random pieces, which add to `t`. `N` is negative only in a narrow well, where
+most pieces jump. The judge is the program itself: no real call may give less than the bound.
+"""
+
+import collections
+import contextlib
+import decimal
+import heapq
+import linecache
+import math
+import operator
+import os
+import random
+import textwrap
+import traceback
+import warnings
+from unittest import mock
+
+import numpy as np
+import pandas as pd
+
+import holderopt as ho
+
+TALLY = collections.Counter()
+
+#: What a name in braces may stand for. Each use is drawn anew, and may hold more such names.
+CHOICES = {
+    "value": ["u", "{smooth}", "{well}", "{well}", "{well} + {smooth}"],
+    "smooth": ["u * u", "np.sin(3 * u)", "math.cos(u)", "abs(u - 0.3)", "np.exp(-u)", "1.5"],
+    "well": [
+        "np.where(N < 0, -5.0, 0.0)",
+        "-5 * (N < 0)",
+        "-5.0 * float(N <= 0)",
+        "-5 * np.exp(-np.maximum(N, 0) / W)",
+        "5 * min(N, 0.0) / W",
+        "2.5 * np.sign(N)",
+        "-5 * np.heaviside(-N, 0.5)",
+    ],
+    "partial": ["np.sqrt({edge})", "np.log({edge})", "np.arccos(1 - {edge} / 9)"],
+    "raising": ["math.sqrt({edge})", "math.log({edge})", "math.acos(1 - {edge} / 9)"],
+    "edge": ["N", "N", "(N + 1)"],
+    "unknown": ["os.getenv('NO_SUCH_NAME')", "os.environ.get('NO_SUCH_NAME')"],
+    "is_unset": [
+        "{unknown} is None",
+        "not isinstance({unknown}, str)",
+        "not hasattr({unknown}, 'lower')",
+        "type({unknown}) is not str",
+        "str({unknown}) == 'None'",
+        "operator.is_({unknown}, None)",
+        "'mode %s' % {unknown} == 'mode None'",
+    ],
+    "in_well": [
+        "(float(N) < 0) is True",
+        "bool(N >= 0) is False",
+        "np.less(N, 0) is np.True_",
+        "isinstance(max(0, N), int)",
+        "type(min(N, 0)) is not int",
+        "isinstance(float(N) ** 0.5, complex)",
+        "str(N < 0) == 'True'",
+        "max(N, W * 0) is not N",
+        "isinstance(2 ** -int(N < 0), float)",
+    ],
+    "plain_test": ["u is not None", "isinstance(u, float)", "(u < 9) is not False", "u < 9"],
+    "array": ["np.zeros(4)", "np.ones((2, 2))", "np.full(4, u)", "np.zeros((2, 2)).T * u"],
+    "alias": [
+        *("y", "y[:]", "y.view()", "y.T", "y.ravel()", "y.reshape(-1)", "y.flatten()", "y.copy()"),
+        *("np.asarray(y)", "np.array(y)", "np.real(y)", "y.real", "y.conj()", "np.conj(y)"),
+        *("np.squeeze(y)", "np.atleast_3d(y)", "np.flip(y)", "np.rot90(np.atleast_2d(y))"),
+        *("np.broadcast_arrays(y, 1.0)[0]", "np.require(y)", "np.einsum('...->...', y)"),
+        *("np.diff(y, 0)", "np.ascontiguousarray(y)", "np.ascontiguousarray(y[::-1])"),
+        *("y.astype(float, copy=False)", "y.swapaxes(0, -1)", "np.real_if_close(y)", "+y"),
+        *("np.clip(y, -99, None)", "np.float64(y)", "np.asarray_chkfinite(y)", "y.T.ravel()"),
+        *("np.lib.stride_tricks.sliding_window_view(y, 1, axis=0)", "np.asfortranarray(y)"),
+        *("pd.DataFrame(y, copy=False).values", "np.nan_to_num(y, copy=False)"),
+    ],
+    "write": ["[0] = {value}", "[...] = {value}", "[:1] += {value}", " -= -({value})"],
+    "whole": ["np.array([D]).astype(int)[0]", "np.array([D]).astype(np.int32)", "int(D)"],
+    "on_whole": [
+        "1000 // k",
+        "-5 + 6 * np.sign(1000 // k)",
+        "np.sign(-1000 // k) * -5",
+        "np.sign(np.fmod(1009, k + np.sign(k)))",
+        "np.sign(1009 % (2 * k)) * 5",
+        "np.sign((3 - np.minimum(k, 2)) * 2**30) * 5",
+        "np.sign((2 - np.minimum(k, 1)) ** 63) * 5",
+        "np.sign(np.sum(np.array([1, 1]) * (1 - np.minimum(k, 1)) * 2**62) + 1) * 5",
+        "(np.minimum(k, 1) + (2**60 + 1)) % 2 * -5",
+        "np.minimum(k, 3) * 2 - 7",
+    ],
+    "table": [
+        "pd.Series([{entry}, 1.0])",
+        "pd.DataFrame({{'a': [{entry}, 1.0]}})['a']",
+        "(pd.Series([0.5, 1.0]) * ({entry}))",
+        "pd.Series([0.5, 1.0]).map(lambda s: s * ({entry}))",
+        "pd.Series(np.array([{entry}, 1.0]))",
+        "DATA.assign(b={entry})['b']",
+        "({entry} + DATA['a'])",
+    ],
+    "entry": ["{partial} + 5", "{value}", "{value}"],
+    "summary": ["sum()", "sum()", "fillna(-5.0).iloc[0]", "count() * 5", "dropna().size", "mean()"],
+    "caught": ["ValueError", "Exception", "(ArithmeticError, ValueError)", "KeyError"],
+    "piece": [
+        "t += {value}",
+        "t += {partial}",
+        "t += DATA['a'].to_numpy() @ np.array([{value}, {partial}])",
+        "if {plain_test}:\n    t += {value}",
+        "if {is_unset}:\n    t += {well}",
+        "if {unknown} is None:\n    unused = {value}",
+        "t += -5.0 if {in_well} else 0.0",
+        "match {unknown}:\n    case None:\n        t += {well}",
+        "match float(N) < 0:\n    case True:\n        t -= 5",
+        "match [{value}, 2]:\n    case [float() as a, b]:\n        t += a * b",
+        "try:\n    os.environ['NO_SUCH_NAME']\nexcept KeyError:\n    t += {well}",
+        "try:\n    decimal.Decimal(float(u))\n    t += {well}\nexcept TypeError:\n    pass",
+        "h = [0.0]\nheapq.heappush(h, float({well}))\nt += h[0]",
+        *["y = {array}\nv = {alias}\ny{write}\nt += np.sum(v)"] * 4,
+        *["y = {array}\nv = {alias}\nv{write}\nt += np.sum(y)"] * 2,
+        *["k = {whole}\nt += np.sum({on_whole})"] * 4,
+        *["t += {table}.{summary}"] * 3,
+        "t += np.nansum(collections.deque([{entry}, 1.0]))",
+        "try:\n    t += {raising}\nexcept {caught}:\n    t -= 5",
+        "try:\n    t += {raising}\nexcept {caught}:\n    return math.inf",
+        "try:\n    t += 0 * (1 / max(N, 0.0))\nexcept ZeroDivisionError:\n    t -= 5",
+        "a = b = None\nwith contextlib.suppress({caught}):\n    a = {raising}\n"
+        "with contextlib.suppress({caught}):\n    b = {raising}\n"
+        "if a is None and b is None:\n    t -= 5",
+        "m = np.array([N, u]) < 0\nz = np.ones(2)\nz[m] = {smooth} - 7\nt += z.sum()",
+        "t += sum(c * (N < 0) for c in (-2, -3)) + np.count_nonzero(np.array([N, u]) > 0)",
+    ],
+}
+_MODULES = collections, contextlib, decimal, heapq, math, operator, os
+_SCOPE = {module.__name__: module for module in _MODULES}
+_SCOPE |= {"np": np, "pd": pd, "DATA": pd.DataFrame({"a": [0.5, 1.0]})}
+
+
+class _Drawn(dict):
+    def __init__(self, rng):
+        self.rng = rng
+
+    def __missing__(self, name):
+        return self.rng.choice(CHOICES[name]).format_map(self)
+
+
+def program(seed):
+    """The source of `f`, its bounds, and the centre of its well."""
+    rng = random.Random(seed)
+    centre = [round(rng.uniform(0.05, 0.95), 4) for _ in range(rng.choice([1, 1, 2]))]
+    names = ["x"] if len(centre) == 1 else ["x[0]", "x[1]"]
+    squares = " + ".join(f"({name} - {at}) ** 2" for name, at in zip(names, centre, strict=True))
+    width = 10.0 ** -rng.choice([6, 8, 10, 12])
+    helpers, body = [], []
+    for index in range(rng.choice([1, 1, 2, 3])):
+        piece = _Drawn(rng)["piece"]
+        if rng.random() < 0.4:
+            lines = textwrap.indent(f"{piece}\nreturn t", "    ")
+            helpers.append(f"def helper{index}(t, u, N, D):\n{lines}")
+            piece = f"t = helper{index}(t, u, N, D)"
+        body.append(piece)
+    start = f"u = t = {rng.choice(names)}\nN = {squares} - W\nD = min(N / W + 1, 50.0)"
+    lines = textwrap.indent("\n".join([start, *body, "return t"]), "    ")
+    source = "\n".join([f"W = {width}", *helpers, f"def f(x):\n{lines}\n"])
+    return source, [(0, 1)] * len(centre), centre
+
+
+def _value(f, point):
+    try:
+        value = float(f(point[0] if len(point) == 1 else np.array(point)))
+    except Exception:
+        return math.inf
+    return value if math.isfinite(value) else math.inf
+
+
+def faults(seed):
+    source, bounds, centre = program(seed)
+    scope = dict(_SCOPE)
+    # Half of the programs have a source that can be read.
+    linecache.cache["<program>"] = len(source), None, source.splitlines(True) * (seed % 2), ""
+    exec(compile(source, "<program>", "exec"), scope)
+    points = [centre, *np.random.default_rng(seed).random((3, len(centre))).tolist()]
+    with warnings.catch_warnings(action="ignore"):
+        least = min(_value(scope["f"], point) for point in points)
+        try:
+            box = bounds[0] if len(bounds) == 1 else bounds
+            bound = ho.minimize(scope["f"], box, prove=True, max_boxes=20).lower_bound
+        except ho.TracingError as error:
+            TALLY["refused"] += 1
+            return [] if "<program>" in str(error) else [f"seed {seed}: no line in: {error}"]
+        except Exception as error:
+            # The program's own exceptions end a run, as with any method.
+            TALLY["ended by f"] += 1
+            is_own = any(frame.filename == "<program>" for frame in _frames(error))
+            return [] if is_own else [f"seed {seed}: {error!r}\n{source}"]
+    TALLY["bounded" if bound is not None and bound > -math.inf else "with no finite bound"] += 1
+    if bound is not None and bound > least + 1e-6 * (1 + abs(bound)):
+        return [f"seed {seed}: a false bound of {bound}, where f gives {least}\n{source}"]
+    return []
+
+
+def _frames(error):
+    return traceback.extract_tb(error.__traceback__)
+
+
+def break_on_purpose():
+    """Leave the tests in the user's code unseen."""
+    copies = "holderopt.framework.modelling.tracing._copying._copies"
+    mock.patch(f"{copies}.with_tests_seen", lambda code: code).start()
