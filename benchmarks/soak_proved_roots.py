@@ -60,7 +60,8 @@ def _factor(rng):
 
 def _equation_faults(rng):
     texts, roots, tests = zip(*(_factor(rng) for _ in range(rng.randint(1, 3))), strict=True)
-    text = "*".join([rng.choice(["1", "1", "-1", "1e-12", "1e9"]), *texts])
+    unit = rng.choice([1, 1, -1, 1e-12, 1e9])
+    text = "*".join([repr(unit), *texts])
     low = rng.choice([-3, -2, -1, 0, rng.uniform(-3, 1)])
     high = low + rng.choice([1, 2, 4, rng.uniform(0, 4)])
     roots = [r for some in roots for r in some if low <= r <= high and all(t(r) for t in tests)]
@@ -83,8 +84,8 @@ def _equation_faults(rng):
             yield f"{case}: {entry.bracket} is claimed to hold a root"
         if entry.x is not None and not (a <= entry.x <= b and all(t(entry.x) for t in tests)):
             yield f"{case}: {entry.x} is outside the bracket or the domain"
-        if entry.verdict == "near-root" and entry.residual > 1e-6:
-            yield f"{case}: the residual {entry.residual} is above tol"
+        if entry.verdict == "near-root" and entry.residual > 1e-6 * abs(unit):
+            yield f"{case}: the residual {entry.residual} is not small in these units"
     if result.nfev > budget:
         yield f"{case}: {result.nfev} trials are over the budget"
 

@@ -97,7 +97,7 @@ def _entry(
     elif x is not None:
         ends.append(x)
     verdict: Verdict = "unfinished"
-    if residual == 0 or any(stretch.crosses for stretch in stretches):
+    if residual == 0 or any(s.crosses and not (s.open and s.may_leap) for s in stretches):
         verdict = "root"
     elif residual is not None and residual <= (tol or max(s.small for s in stretches)):
         verdict = "near-root"

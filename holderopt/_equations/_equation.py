@@ -17,6 +17,7 @@ from holderopt.framework.contracts import EPS
 from holderopt.framework.engine._budgets import BUDGET_WITH_GOAL
 from holderopt.strategies import LowestBound
 
+from ._artefacts import FADES, fades
 from ._division import ProvedDivision, RootDivision
 from ._entries import entries
 from ._guessing import GuessedDivision, NearbySlope
@@ -67,7 +68,7 @@ class Equation:
         """Search with enough allowance for rounding. Also return the result for "none found"."""
         interval, constant = self.problem.box[0], self.problem.constant
         if constant is None:
-            found = search(self)
+            found = self._without_underflows(search(self))
             message = "No root was found. Without a constant, that does not prove there is none."
             if found.cut_short:
                 message = f"{self.limits.reached}. {message}"
@@ -81,10 +82,12 @@ class Equation:
         last = allowing_for_rounding(
             self.problem, self._levels().allowance, attempt, self.max_evals, self.limits
         )
-        results = [attrs.evolve(entry, nfev=last.nfev) for entry in last.found.entries]
+        found = attrs.evolve(last.found, run=attrs.evolve(last.found.run, nfev=last.nfev))
+        found = self._without_underflows(found)
+        results, nfev = found.entries, found.run.nfev
         if last.doubt or not (results or last.probed):
             doubt = last.doubt or f"{self.limits.reached} {UNPROBED}"
-            results = [undecided(interval, doubt, last.nfev)]
+            results = [undecided(interval, doubt, nfev)]
         message = (
             "Given the constant, the interval is proved to hold no root, allowing "
             f"{last.allowance:.2g} for g's rounding."
@@ -92,9 +95,25 @@ class Equation:
         promise = given_constant(constant, self.problem.exponent, "g")
         none, *results = (
             resting_on((promise, rounding_within(last.allowance)), result, interval)
-            for result in (no_root(message, last.nfev), *results)
+            for result in (no_root(message, nfev), *results)
         )
-        return attrs.evolve(last.found, entries=results), none
+        return attrs.evolve(found, entries=results), none
+
+    def _without_underflows(self, found: Search) -> Search:
+        """An underflow is a near-root if a constant or `tol` says what is small. Else it goes."""
+        kept, nfev = [], found.run.nfev
+        for entry in found.entries:
+            faded = False
+            if entry.verdict == "root" and entry.residual == 0:
+                zero, room = np.array([entry.x]), self.max_evals - nfev
+                faded, cost = fades(self.problem, found.run.trials, zero, room, self.limits)
+                nfev += cost
+            if not faded:
+                kept.append(entry)
+            elif self.proves or self.tol:
+                kept.append(attrs.evolve(entry, verdict="near-root", message=FADES))
+        counted = [attrs.evolve(entry, nfev=nfev) for entry in kept]
+        return attrs.evolve(found, entries=counted, run=attrs.evolve(found.run, nfev=nfev))
 
     def sweep(self, side: str) -> Search:
         """Go from one end as far as the first root."""
@@ -137,6 +156,8 @@ class Equation:
             rule.kept[low] = Stretch(low, high, g, g, tol or 0)
         kept = rule.kept.values()
         found = entries(kept, run.trials, tol, self.limits.reached)
+        if isinstance(rule, GuessedDivision):
+            found = rule.genuine(found, run.trials)
         return Search(found, run, cut_short=any(stretch.open for stretch in kept))
 
     def _run(self, rule: BoundingRule) -> Result:

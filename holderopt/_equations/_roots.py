@@ -45,7 +45,7 @@ def find_root(
         max_evals: A hard cap on trials: by default a million, or 100,000 without a constant.
         prove: Trace g, and prove the verdict from its graph with no constant. This is the default
             for a formula with no constant. A trial is then the enclosure of g on one stretch;
-            `max_evals` defaults to 100,000 and `tol` to 1e-6.
+            `max_evals` defaults to 100,000, and `tol` to the rounding of g's terms.
         max_boxes: With `prove`, a cap on the stretches enclosed. `max_evals` then caps only the
             calls of g at the roots.
         max_time: Seconds. What is known by then comes back soon after.

@@ -133,14 +133,14 @@ def _probe(
             return None, 0
         low, high = np.array(problem.box).T
         b = np.asarray(np.where(a - low > high - a, low, high), dtype=np.float64)
-        g_b, cost = _evaluate(problem, b), 1
+        g_b, cost = evaluate(problem, b), 1
     while harmless < abs(g_a - g_b) < math.inf and cost < _MOST_HALVINGS:
         middle = a + (b - a) * OFF_CENTRE
         if (middle == a).all() or (middle == b).all():
             break
         if cost >= room or limits.out_of_time:
             return None, cost
-        g, cost = _evaluate(problem, middle), cost + 1
+        g, cost = evaluate(problem, middle), cost + 1
         if not math.isfinite(g):
             return 0.0, cost
         if abs(g - g_a) / OFF_CENTRE > abs(g - g_b) / (1 - OFF_CENTRE):
@@ -151,7 +151,7 @@ def _probe(
     return jump if math.isfinite(jump) else 0.0, cost
 
 
-def _evaluate(problem: Problem, point: Array) -> float:
+def evaluate(problem: Problem, point: Array) -> float:
     x = float(point[0]) if problem.scalar else point.copy()
     return read_value(value_of(problem, x), x)
 

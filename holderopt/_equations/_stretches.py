@@ -25,6 +25,7 @@ class Stretch:
         small: A residual up to this counts as zero here.
         gap: The part that may hold roots.
         open: The search meant to divide it further.
+        may_leap: No constant rules out a pole or a jump in it.
     """
 
     left: float
@@ -34,6 +35,7 @@ class Stretch:
     small: float
     gap: Span = attrs.field(default=attrs.Factory(lambda s: (s.left, s.right), takes_self=True))
     open: bool = False
+    may_leap: bool = False
 
     @property
     def failed(self) -> bool:

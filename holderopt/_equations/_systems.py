@@ -1,7 +1,9 @@
 """A system of equations as the minimisation of its norm (Rahal & Guettal 2014)."""
 
 import copy
+import itertools
 import math
+import operator
 from collections.abc import Callable, Mapping, Sequence, Set
 from typing import Any
 
@@ -26,6 +28,7 @@ from holderopt.framework.contracts import check_constant, check_flag
 from holderopt.framework.contracts._checks import brief, check_exponent, is_real
 
 from ._arguments import read_equations
+from ._artefacts import FADES, fades
 from ._from_graph._system_proof import Decided, prove_system
 from ._limits import Limits
 from ._results import SystemResult, Verdict
@@ -36,7 +39,10 @@ from ._rounding import (
     is_close,
     rounding_within,
 )
-from ._tolerances import default_tol, read_tol
+from ._tolerances import read_tol
+
+#: A larger weight could overflow.
+_MOST_WEIGHT = 1e300
 
 
 @with_suggestions
@@ -63,11 +69,12 @@ def solve_system(
         equations: Functions, or formulas as text.
         bounds: An interval or a box, as for `minimize`.
         constants, exponents: One for each equation, or one for all.
-        tol: On the Euclidean norm of the residuals. By default a millionth of the most that
-            the norm can vary.
+        tol: On the Euclidean norm of the residuals. By default each equation is judged in its
+            own units: against a millionth of the most that it can vary, or with `prove`,
+            against the rounding of its terms.
         method: Any method that certifies.
         prove: Trace the equations, and prove the verdict from their graphs with no constants.
-            This is the default for formulas with no constants. `tol` then defaults to 1e-6.
+            This is the default for formulas with no constants.
         max_evals: A hard cap on trials. With `prove` it caps the boxes too, unless `max_boxes`
             is given.
         max_time: Seconds. What is known by then comes back soon after.
@@ -93,14 +100,28 @@ def solve_system(
     if constants is None:
         raise InputError("solve_system needs constants, or prove=True")
     limits.refuse_boxes()
-    problem = Problem(_Norm(functions), bounds, args=args)
-    constant, exponent = _combine(
-        _one_each("constants", constants, len(functions), check_constant),
-        _one_each("exponents", exponents, len(functions), check_exponent),
-        problem.diameter,
-    )
-    problem = attrs.evolve(problem, constant=constant, exponent=exponent)
-    tol = read_tol(tol)
+    tol, domain = read_tol(tol), Problem(functions[0], bounds, args=args)
+    constants = _one_each("constants", constants, len(functions), check_constant)
+    exponents = _one_each("exponents", exponents, len(functions), check_exponent)
+    return _with_constants(functions, domain, constants, exponents, tol, method, limits)
+
+
+def _with_constants(
+    functions: tuple[Callable[..., Any], ...],
+    domain: Problem,
+    constants: list[float],
+    exponents: list[float],
+    tol: float | None,
+    method: str | Solver | None,
+    limits: Limits,
+) -> SystemResult:
+    """With no `tol`, the norm is that of the equations scaled up so that all vary as much."""
+    diameter = domain.diameter
+    variations = [h * diameter**a for h, a in zip(constants, exponents, strict=True)]
+    weights = [1.0 if tol or not v else min(max(variations) / v, _MOST_WEIGHT) for v in variations]
+    constant, exponent = _combine(np.multiply(weights, constants).tolist(), exponents, diameter)
+    norm, scaled = _Norm(functions, weights), max(weights) > 1
+    problem = attrs.evolve(domain, objective=norm, constant=constant, exponent=exponent)
     budget = limits.max_evals
 
     def search(problem: RoundedProblem, spent: int) -> tuple[Result, Result, bool]:
@@ -123,9 +144,8 @@ def solve_system(
 
     if budget is None and (stop := solver_for(problem, method).stop) is not None:
         budget = stop.max_evals
-    last = allowing_for_rounding(
-        problem, (tol or default_tol(problem, 1e-6)) / 2, search, budget, limits
-    )
+    allowance = (tol or max(1e-6 * max(variations), 2 * math.ulp(0.0))) / 2
+    last = allowing_for_rounding(problem, allowance, search, budget, limits)
     run, allowance = last.found, last.allowance
     if not is_close(run.lower_bound, problem):
         # Rounding was not measured, and this bound can afford the most that it could be.
@@ -135,17 +155,26 @@ def solve_system(
         doubt = f"{limits.reached} {UNPROBED}"
     lower_bound = 0.0 if doubt else max(run.lower_bound - allowance, 0.0)
     verdict, message = _verdict(run, tol or 2 * last.allowance, lower_bound, allowance)
+    cost = 0
+    if verdict == "root":
+        room = (budget or math.inf) - last.nfev
+        faded, cost = fades(problem, run.trials, np.ravel(run.x), room, limits)
+        if faded:
+            verdict, message = "near-root", FADES
     if verdict == "unfinished" and limits.out_of_time:
         message = f"{limits.reached}."
-    hypotheses = given_constant(constant, exponent, "norm"), rounding_within(allowance, "the norm")
+    elif verdict == "unfinished" and scaled:
+        message += " Its figures are those of the equations scaled so that all vary as much."
+    promises = map(given_constant, constants, exponents, (f"g{n}" for n in itertools.count(1)))
+    hypotheses = *promises, rounding_within(allowance, "the scaled norm" if scaled else "the norm")
     return SystemResult(
         verdict=verdict,
         x=run.x,
-        residual=run.fun,
-        lower_bound=lower_bound,
-        constant=constant,
+        residual=norm.unscaled.get(run.fun, run.fun),
+        lower_bound=lower_bound / (max(weights) * ROUND_UP if scaled else 1),
+        constant=_combine(constants, exponents, diameter)[0],
         exponent=exponent,
-        nfev=last.nfev,
+        nfev=last.nfev + cost,
         message=doubt if doubt and verdict == "unfinished" else message,
         hypotheses=hypotheses if lower_bound else (),
     )
@@ -154,9 +183,16 @@ def solve_system(
 @attrs.frozen
 class _Norm:
     equations: tuple[Callable[..., Any], ...]
+    weights: list[float]
+    #: For each value returned, the norm without the weights.
+    unscaled: dict[float, float] = attrs.field(factory=dict, eq=False, repr=False)
 
     def __call__(self, x: Any, *args: Any) -> float:
-        return math.hypot(*(read_value(g(copy.copy(x), *args), x) for g in self.equations))
+        values = [read_value(g(copy.copy(x), *args), x) for g in self.equations]
+        norm = math.hypot(*map(operator.mul, self.weights, values))
+        if (plain := math.hypot(*values)) < norm:
+            self.unscaled.setdefault(norm, plain)
+        return norm
 
 
 def _one_each(name: str, given: Any, count: int, check: Callable[..., float]) -> list[float]:

@@ -6,9 +6,6 @@ from typing import Any
 from holderopt.framework import InputError, Problem
 from holderopt.framework.contracts import check_real
 
-#: The default with `prove=True`, where no constant gives a scale.
-PROOF_TOL = 1e-6
-
 
 def interval_problem(g: Any, bounds: Any, **keywords: Any) -> Problem:
     problem = Problem(g, bounds, **keywords)

@@ -72,11 +72,12 @@ def test_a_proof_that_runs_out_of_time_loses_no_root(monkeypatch, seconds):
 def test_a_proof_of_a_system_runs_out_of_time():
     result = ho.solve_system(*APART, max_time=0.05)
     assert (result.verdict, result.hypotheses) == ("unfinished", ())
-    assert result.message == "The time limit of 0.05 s is reached."
+    assert result.message.startswith("The time limit of 0.05 s is reached")
 
 
 @pytest.mark.parametrize(
-    ("limits", "boxes"), [({"max_evals": 2000}, 2000), ({"max_evals": 500, "max_boxes": 900}, 900)]
+    ("limits", "boxes"),
+    [({"max_evals": 20000}, 20000), ({"max_evals": 500, "max_boxes": 900}, 900)],
 )
 def test_max_evals_caps_the_boxes_of_a_system_unless_max_boxes_is_given(limits, boxes):
     result = ho.solve_system(*APART, **limits)

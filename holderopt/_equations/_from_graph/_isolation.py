@@ -14,6 +14,7 @@ from holderopt.framework.contracts import EPS, Array
 
 from .._stretches import COARSEST
 from ._enclosed import EnclosedFunction, Mask, Survey, is_noise, signs
+from ._terms import Terms
 
 #: Enclosing this many stretches at once costs hardly more than one.
 _PIECES = 16
@@ -21,6 +22,8 @@ _PIECES = 16
 _NOISE = 4
 #: Roots share an entry unless g rises this many widths between them.
 _PARTING = 16
+#: With no `tol`, g counts as flat within this multiple of its noise: about 1e-6 of its terms.
+_FLAT = 1e8
 
 
 @attrs.frozen(order=True)
@@ -58,9 +61,10 @@ class Isolation:
     """
 
     g: EnclosedFunction
+    terms: Terms
     low: float
     high: float
-    tol: float
+    tol: float | None
     budget: int
     start: str | None
     spent: int = 0
@@ -68,6 +72,11 @@ class Isolation:
     _nearest: Suspect | None = None
     _over: bool = False
     _turns: Counter[int] = attrs.Factory(Counter)
+
+    @property
+    def finest(self) -> float:
+        """Floats are dense near 0, where only a sign change is followed below this width."""
+        return EPS * EPS * min(self.high - self.low, 1)
 
     def divide(self, parent: Suspect) -> list[tuple[Suspect, float]] | None:
         """Replace a suspect by its pieces, and return the open ones with their scores.
@@ -91,10 +100,17 @@ class Isolation:
             self.suspects.add(child)
             if child.open:
                 children.append((child, self._score(child, survey.monotone[at])))
-            elif self.start and (child.regular or survey.most[at] <= self.tol):
+            elif self.start and self._may_be_the_answer(child, survey.most[at]):
                 nearer = min if self.start == "left" else max
                 self._nearest = nearer(child, self._nearest or child)
         return children
+
+    def _may_be_the_answer(self, suspect: Suspect, most: float) -> bool:
+        if self.tol:
+            return suspect.regular or most <= self.tol
+        ends = np.array([[suspect.low], [suspect.high]])
+        small = suspect.regular and most <= self.terms.most_rounding(ends[0])[0]
+        return small and not any(map(self.terms.underflow, ends))
 
     def _stop_if_beyond_the_nearest(self, suspect: Suspect) -> None:
         first, second = sorted([self._nearest or suspect, suspect])
@@ -126,17 +142,17 @@ class Isolation:
         unchanged = (survey.gaps == [left, right]).all(axis=0)
         indivisible = unchanged & (np.nextafter(left, math.inf) >= right)
         sign, noisy = signs(survey.values), is_noise(survey.values, _NOISE)
-        # Floats are dense near 0, where only a sign change is followed all the way.
         crosses = survey.continuous & (sign[:-1] * sign[1:] < 0)
-        tiny = ~crosses & (right - left < EPS * EPS * min(width, 1))
+        tiny = ~crosses & (right - left < self.finest)
         with np.errstate(over="ignore"):
             noise = 2 * _NOISE * (survey.values[1] - survey.values[0])
-        noise = np.minimum(noise[:-1], noise[1:])
+            noise = np.minimum(noise[:-1], noise[1:])
+            tol = self.tol or np.nan_to_num(_FLAT * noise, posinf=0)
         narrow = right - left <= COARSEST * width
         flat = np.where(
             narrow,
-            survey.most <= np.maximum(noise, self.tol),
-            (survey.most <= noise) & (noise <= self.tol),
+            survey.most <= np.maximum(noise, tol),
+            (survey.most <= noise) & (noise <= tol),
         )
         return np.asarray(indivisible | tiny | (flat & noisy[:-1] & noisy[1:]))
 

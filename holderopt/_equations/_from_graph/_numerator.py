@@ -1,5 +1,7 @@
 """Clear the denominators of an equation, so that enclosures can see past its poles."""
 
+import functools
+
 from holderopt.framework.expressions import Graph
 
 #: The functions that are quotients, by their numerators and denominators. None stands for 1.
@@ -42,4 +44,20 @@ def numerator(graph: Graph, output: int) -> int:
         elif name == "power" and (power := graph.constant_value(arguments[1]) or 0.5).is_integer():
             above, below = (graph.apply(name, part, graph.constant(abs(power))) for part in (a, b))
             pairs[node] = (above, below) if power > 0 else (below, above)
-    return pairs[output][0]
+    return _without_nonzero_factors(graph, pairs[output][0])
+
+
+def _without_nonzero_factors(graph: Graph, product: int) -> int:
+    """Constants carry only units, and an exponential can underflow, which looks like a root."""
+    kept, waiting = [], [product]
+    seen = {product}
+    while waiting:
+        operation, arguments, constant = graph.nodes[node := waiting.pop()]
+        name = operation and operation.name
+        if name in ("multiply", "negative"):
+            waiting += set(arguments) - seen
+            seen.update(arguments)
+        elif not (constant or name == "exp"):
+            kept.append(node)
+    times = functools.partial(graph.apply, "multiply")
+    return functools.reduce(times, kept) if kept else graph.constant(1.0)

@@ -22,9 +22,10 @@ from holderopt.strategies import LowestBound
 from .._guessing import NearbySlope
 from .._limits import Limits
 from .._results import RootResult, no_root, resting_on, undecided
-from .._tolerances import PROOF_TOL, interval_problem, read_tol
+from .._tolerances import interval_problem, read_tol
 from ._enclosed import EnclosedFunction
 from ._isolation import EnclosedDivision, Isolation, Suspect
+from ._terms import Terms
 from ._witnesses import proved_entries
 
 _BUDGET = 100_000
@@ -54,7 +55,7 @@ class TracedEquation:
     def __init__(self, g: Any, bounds: Any, tol: Any, args: Any, limits: Limits) -> None:
         self._function, self._limits = g, limits
         self._problem = interval_problem(g, bounds, args=args)
-        self._tol = read_tol(tol) or PROOF_TOL
+        self._tol = read_tol(tol)
 
     def prove(self, start: str | None = None) -> Proof:
         """Isolate every root, or only as far as the first from the "left" or the "right"."""
@@ -62,11 +63,12 @@ class TracedEquation:
         try:
             with time_limit(limits.time_left):
                 self._g = self._trace()
+                terms = Terms(self._g.graph, [self._g.node], np.array([interval]).T)
         except OutOfTime:
             nothing = undecided(interval, f"{limits.reached} while g is traced.", 0)
             return Proof([nothing], nothing, cut_short=True)
         budget = limits.max_boxes or limits.max_evals or _BUDGET
-        search = Isolation(self._g, *interval, self._tol, budget, start)
+        search = Isolation(self._g, terms, *interval, self._tol, budget, start)
         with suppress(OutOfTime), time_limit(limits.time_left):
             self._isolate(search)
         with time_limit(limits.time_left and limits.time_left + _GRACE):

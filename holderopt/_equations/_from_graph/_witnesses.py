@@ -35,7 +35,7 @@ def proved_entries(
         for group in itertools.islice(_groups(g, suspects), limits.max_evals):
             bracket, following = _span(group), judged + len(group)
             after = suspects[following].low if following < len(suspects) else search.high
-            verdict, x, message = _judge(g, group, bracket, (before, after), search.tol, limits)
+            verdict, x, message = _judge(search, group, bracket, (before, after), limits)
             results.append(
                 RootResult(
                     verdict=verdict,
@@ -69,9 +69,9 @@ def _groups(g: EnclosedFunction, suspects: list[Suspect]) -> Iterator[list[Suspe
 
 
 def _judge(
-    g: EnclosedFunction, group: list[Suspect], bracket: Span, room: Span, tol: float, limits: Limits
+    search: Isolation, group: list[Suspect], bracket: Span, room: Span, limits: Limits
 ) -> tuple[Verdict, float | None, str]:
-    cut_short = any(suspect.open for suspect in group)
+    g, cut_short = search.g, any(suspect.open for suspect in group)
     several = f" {MAY_HOLD_SEVERAL}" if cut_short else ""
     crosses = _changes_sign(g, bracket, room)
     points = _best_points(g, bracket, crosses or all(suspect.regular for suspect in group))
@@ -83,8 +83,13 @@ def _judge(
             return "root", point, f"g is exactly zero at x.{several}"
         if most < least:
             least, x = most, point
-    if least <= tol:
+    if search.tol and least <= search.tol:
         return "near-root", x, f"|g| is within tol at x, but no root is proved.{several}"
+    if x is not None and not search.tol:
+        if search.terms.vanish(np.array([x]), search.finest):
+            return "near-root", x, f"g is zero at x but for rounding. No root is proved.{several}"
+        if not cut_short and search.terms.underflow(np.array([x])).any():
+            return "unfinished", None, "g underflows here, which hides whether it has a root."
     if cut_short:
         return "unfinished", x, f"{limits.reached} {UNDECIDED}"
     if all(suspect.regular for suspect in group):
