@@ -53,6 +53,12 @@ class WithConstraints(NamedTuple):
 LOST = Answer(math.nan)
 
 
+def worst_violation(constraints: Array | None) -> float:
+    """By how much the worst constraint is missed. One that is NaN or unknown does not hold."""
+    miss = math.nan if constraints is None else float(constraints.max(initial=0.0))
+    return math.inf if math.isnan(miss) else miss
+
+
 @attrs.frozen
 class _Call:
     problem: Problem

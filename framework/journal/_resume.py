@@ -2,26 +2,36 @@
 
 import os
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from operator import le
 
 from .._errors import JournalError, warn
 from ..contracts import Site, Stop
 from ..engine._base_run import INTERRUPTED
+from ..engine._setup import Parts
 from ..engine.sampling._plan import Plan
 from ..engine.sampling.cells._cell_run import CellRun
 from ..engine.sampling.cells._clock import Clock
 from ._code_digest import code_digest, own_parts
 from ._file import Entry, JournalFile, JournalOSError
-from ._former_replay import former_replay
 from ._identity import method_of, problem_of, release_digest, sites_digest
 from ._lines import FORMAT, VERSION, parse, trial_line, written_point
 from ._recheck import Evaluate, recheck
 from ._replay import replay
-from ._revisions import solver_of
 
 #: How often the stop criteria are asked for the time. A shorter replay is always finished.
 _SECONDS_PER_LOOK = 0.1
+
+
+class _FormerVersions:
+    """What the journals of versions 1 and 2 need. `holderopt._compat` supplies it."""
+
+    solver_of: Callable[[Entry, Parts], Parts]
+    replay: Callable[[CellRun, list[Entry], Callable[[], bool]], list[Entry]]
+
+
+FORMER = _FormerVersions()
 
 
 def resume(
@@ -100,7 +110,7 @@ def _catch_up(run: CellRun, file: JournalFile, evaluate: Evaluate | None) -> int
         file.write_header({**identity, **made_by, "code": code})
         return VERSION
     if header["version"] < 3:
-        plan = Plan(solver_of(header, plan.solver), plan.problem, plan.model)
+        plan = Plan(FORMER.solver_of(header, plan.solver), plan.problem, plan.model)
         run.restart(plan, former=True)
         header |= made_by
     for entry in entries:
@@ -118,7 +128,7 @@ def _catch_up(run: CellRun, file: JournalFile, evaluate: Evaluate | None) -> int
         notes = replay(run, entries, out_of_time)
     else:
         # Only a whole replay finds the points of unanswered trials.
-        notes = former_replay(run, entries, (lambda: False) if unanswered else out_of_time)
+        notes = FORMER.replay(run, entries, (lambda: False) if unanswered else out_of_time)
     if notes and made_by["own"] and not changes:
         names = " or ".join(type(getattr(plan.solver, role)).__name__ for role in made_by["own"])
         changes = f"it asks for other points, so {names} may have been edited"

@@ -9,9 +9,9 @@ import attrs
 from holderopt._presets import PRESETS
 from holderopt.estimators import Derived, Given
 from holderopt.framework import InputError, Problem, Solver, StopCriterion
-from holderopt.framework._constraints import Linear
 from holderopt.framework._errors import InputTypeError, unknown_name
 from holderopt.framework.contracts._checks import brief
+from holderopt.framework.modelling._building import runs_users_code
 from holderopt.framework.modelling.formula import Formula
 from holderopt.framework.modelling.formula._ambiguities import refuse_ambiguities
 from holderopt.strategies import Penalty
@@ -74,7 +74,8 @@ def pose(
     has_goal = limits["tol"] is not None or limits["rtol"] is not None
     choices = method, problem.constant, problem.gradient_constant
     unchosen = prove is None and all(given is None for given in choices)
-    if has_goal and unchosen and not _runs_users_code(problem):
+    # Python code is never traced unasked, since its calls may cost or act.
+    if has_goal and unchosen and f is not None and not runs_users_code(problem):
         problem = attrs.evolve(problem, prove=True)
     return problem, solver_for(problem, method, **limits)
 
@@ -91,12 +92,6 @@ def read_problem(f: Any, bounds: Any, **keywords: Any) -> Problem:
         raise InputError("a formula takes no args: write their values into it")
     refuse_ambiguities([f, *(constraint.function for constraint in problem.constraints)])
     return problem
-
-
-def _runs_users_code(problem: Problem) -> bool:
-    """Such code is never traced unasked, since its calls may cost or act."""
-    functions = problem.objective, *(constraint.function for constraint in problem.constraints)
-    return not all(isinstance(function, Formula | Linear) for function in functions)
 
 
 def solver_for(problem: Problem, method: str | Solver | None, **limits: Any) -> Solver:

@@ -43,9 +43,7 @@ class Remote:
                 meanwhile()
         finally:
             future.cancel()
-        if (error := future.exception()) is not None and self.workers.died(error):
-            return LOST
-        return unpacked(future.result())
+        return LOST if self.workers.died(future.exception()) else unpacked(future.result())
 
     @functools.cached_property
     def _shared(self) -> Callable[..., Any]:

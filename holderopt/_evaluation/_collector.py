@@ -15,19 +15,19 @@ class CollectorPace:
     garbage, and gains nothing here, so then the collector is left alone.
     """
 
-    #: The trials between two looks at the clock.
+    #: The trials between two readings of the clock.
     SAMPLE = 2000
 
     def __init__(self) -> None:
-        self.next_look = self.SAMPLE
+        self.next_reading = self.SAMPLE
         self._since = time.monotonic()
         self._usual: tuple[int, int, int] | None = None
 
-    def look(self, trials: int) -> None:
-        """Set the collector's pace by how long the trials since the last look took."""
+    def adjust(self, trials: int) -> None:
+        """Set the collector's pace by how long the trials since the last reading took."""
         now = time.monotonic()
-        cheap = now - self._since < _CHEAP_SECONDS * (trials - self.next_look + self.SAMPLE)
-        self._since, self.next_look = now, trials + self.SAMPLE
+        cheap = now - self._since < _CHEAP_SECONDS * (trials - self.next_reading + self.SAMPLE)
+        self._since, self.next_reading = now, trials + self.SAMPLE
         young, middle, old = gc.get_threshold()
         if not cheap:
             self._restore()

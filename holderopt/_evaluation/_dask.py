@@ -44,7 +44,7 @@ class Cluster(Workers):
         return _PluginCall(name)
 
     @override
-    def died(self, error: BaseException) -> bool:
+    def died(self, error: BaseException | None) -> bool:
         return isinstance(error, distributed.KilledWorker)
 
     @override

@@ -13,9 +13,9 @@ from typing_extensions import override
 from holderopt.framework import FailedTrialWarning, InputError, Problem, Run, Stop, Trial
 from holderopt.framework._answers import LOST, call_of, one_by_one
 from holderopt.framework._errors import warn
+from holderopt.framework.engine.sampling.cells._clock import Clock
 
 from ._calls import NOT_PICKLABLE, POLL_SECONDS, Remote
-from ._clock import Clock
 from ._processes import OverdueError
 from ._raising import unpacked
 
@@ -155,7 +155,7 @@ class WorkerDispatcher(Dispatcher):
         error = future.exception()
         if isinstance(error, pickle.PicklingError):
             raise InputError(NOT_PICKLABLE) from error
-        if error is None or not self._workers.died(error):
+        if not self._workers.died(error):
             self._tell(chunk, unpacked(future.result()))
             return
         for trial in chunk:

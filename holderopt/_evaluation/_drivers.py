@@ -32,8 +32,8 @@ def drive_serially(run: CellRun, watch: Watch) -> None:
                 watch.stepped(run)
             else:
                 run.evaluate_alone(evaluate, pace.SAMPLE)
-            if number >= pace.next_look:
-                pace.look(number)
+            if number >= pace.next_reading:
+                pace.adjust(number)
 
 
 def drive_in_rounds(

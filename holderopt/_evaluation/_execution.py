@@ -11,16 +11,15 @@ from holderopt.framework import InputError, Problem, Result, Run, Solver
 from holderopt.framework._deadline import OutOfTime, time_limit
 from holderopt.framework._errors import InputTypeError
 from holderopt.framework._start import start_cell_run
-from holderopt.framework.contracts import check_count, check_flag, check_real, checked, out_of_time
+from holderopt.framework.contracts import out_of_time
 from holderopt.framework.engine._base_run import INTERRUPTED, BaseRun, unstarted
-from holderopt.framework.engine._budgets import MAX_BATCH
 from holderopt.framework.engine._events import Listener
 from holderopt.framework.engine.paving._loop import Setting, map_here
 from holderopt.framework.engine.sampling.cells._cell_run import CellRun
+from holderopt.framework.engine.sampling.cells._clock import Clock
 from holderopt.framework.engine.sampling.tables._array_run import ArrayRun, start_array_run
 
 from ._calls import Remote
-from ._clock import Clock
 from ._dispatchers import Dispatcher, WorkerDispatcher
 from ._drivers import drive_arrays, drive_asynchronously, drive_in_rounds, drive_serially
 from ._opening import open_workers
@@ -33,22 +32,18 @@ _VECTORIZED_BATCH = 8
 
 @attrs.frozen(kw_only=True)
 class Execution:
-    """The arguments of `minimize` that describe neither the problem nor the method."""
+    """The options that describe neither the problem nor the method. A front door checks them."""
 
     callback: Callable[..., object] | None = None
     progress: bool = False
     initial: Any = None
     workers: Any = 1
-    batch: int | None = attrs.field(
-        default=None, validator=checked(check_count, optional=True, most=MAX_BATCH)
-    )
+    batch: int | None = None
     journal: str | os.PathLike[str] | None = None
-    asynchronous: bool = attrs.field(default=False, validator=checked(check_flag))
-    history: bool = attrs.field(default=True, validator=checked(check_flag))
-    max_cells: int | None = attrs.field(default=None, validator=checked(check_count, optional=True))
-    trial_timeout: float | None = attrs.field(
-        default=None, validator=checked(check_real, optional=True, above=0)
-    )
+    asynchronous: bool = False
+    history: bool = True
+    max_cells: int | None = None
+    trial_timeout: float | None = None
 
     def solve(self, solver: Solver, problem: Problem, listeners: Sequence[Listener] = ()) -> Result:
         if problem.objective is None:

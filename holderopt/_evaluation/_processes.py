@@ -57,7 +57,7 @@ class Processes(Workers):
         return self._folder.store(function, self._loky.backend.reduction.dumps)
 
     @override
-    def died(self, error: BaseException) -> bool:
+    def died(self, error: BaseException | None) -> bool:
         return isinstance(error, OverdueError | self._loky.process_executor.TerminatedWorkerError)
 
     @override

@@ -27,11 +27,11 @@ from holderopt.framework.engine.paving._loop import Setting, map_here
 from holderopt.framework.engine.paving.minimum._run import Evaluate, MinimumRun
 from holderopt.framework.engine.paving.minimum._start import start_minimum
 
+from ._calls import POLL_SECONDS
 from ._workers import Workers
 
 #: A proof that ends within this time starts no worker.
 _SECONDS_ALONE = 0.05
-_SECONDS_BETWEEN_LOOKS = 0.05
 
 
 def start_proof(
@@ -86,7 +86,7 @@ class WorkerMap:
         shares = [tasks[first::count] for first in range(count)]
         futures = [self._workers.submit(self._stand_in(function), share) for share in shares]
         try:
-            while wait(futures, _SECONDS_BETWEEN_LOOKS).not_done:
+            while wait(futures, POLL_SECONDS).not_done:
                 check_time()
         finally:
             for future in futures:
@@ -94,7 +94,7 @@ class WorkerMap:
         results: list[Any] = [None] * len(tasks)
         for first, (future, share) in enumerate(zip(futures, shares, strict=True)):
             # A task has no effects, so those of a worker that died are simply done here.
-            died = (error := future.exception()) is not None and self._workers.died(error)
+            died = self._workers.died(future.exception())
             results[first::count] = map_here(function, share) if died else future.result()
         return results
 

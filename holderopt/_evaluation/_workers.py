@@ -43,7 +43,7 @@ class Workers(ABC):
             pickle.PicklingError: The function cannot leave this process.
         """
 
-    def died(self, error: BaseException) -> bool:
+    def died(self, error: BaseException | None) -> bool:
         """Whether this error of a future means that its worker died, and the rest can go on."""
         return False
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..._answers import Answer
+from ..._answers import Answer, worst_violation
 from ..._errors import InputError
 from ...contracts import Array, Site
 
@@ -42,7 +42,7 @@ class Feasibility:
             return False
         values = np.where(np.isnan(constraints), math.inf, constraints)
         self.at[site] = lowered, values
-        miss = float(values.max(initial=0.0)), lowered, site
+        miss = worst_violation(values), lowered, site
         self.closest = min(self.closest or miss, miss)
         return miss[0] == 0
 

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from holderopt.framework import Problem
-from holderopt.framework._answers import Answer
+from holderopt.framework._answers import Answer, worst_violation
 from holderopt.framework.contracts import Array, budget_spent
 from holderopt.framework.engine._budgets import budget_without_goal
 
@@ -88,7 +88,7 @@ class _BaselineProblem:
         ends = self._chosen(self._low).tolist(), self._chosen(self._high).tolist()
         starts = [np.array(x) for x in self._problem.x0 or ()]
         answers = [self._known.setdefault(x.tobytes(), self._trial(x.copy())) for x in starts]
-        ranks = [(self._values(a).max(initial=0.0), self._lowered(a)) for a in answers]
+        ranks = [(worst_violation(self._values(a)), self._lowered(a)) for a in answers]
         return BaselineTask(
             lambda chosen: self._lowered(self._answer(chosen)),
             list(zip(*ends, strict=True)),

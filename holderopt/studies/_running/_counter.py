@@ -5,7 +5,7 @@ import time
 from typing import Any
 
 from holderopt.framework import Problem
-from holderopt.framework._answers import Answer, call_of, read_answer
+from holderopt.framework._answers import call_of, read_answer, worst_violation
 
 from .._judging._outcome import INFEASIBLE, RunOutcome
 from .._reading._problems import StudyProblem
@@ -50,7 +50,9 @@ class TrialCounter:
         return returned, self.count(point, read_answer(self._filled, returned, list(point)))
 
     def count(self, point: tuple[float, ...], answer: float) -> float:
-        value, miss = float(answer), _violation(answer) if self._constrained else 0.0
+        value, miss = float(answer), 0.0
+        if self._constrained:
+            miss = worst_violation(getattr(answer, "constraints", None))
         self.nfev += 1
         self._maxcv = min(self._maxcv, miss)
         if not math.isfinite(value):
@@ -107,11 +109,3 @@ class TrialCounter:
             all(abs(a - b) <= reach for a, b, reach in zip(point, goal, self._reach, strict=True))
             for goal in self._problem.optimum_at
         )
-
-
-def _violation(answer: float) -> float:
-    """By how much the worst constraint is missed. One that is NaN or unknown does not hold."""
-    if not isinstance(answer, Answer) or answer.constraints is None:
-        return math.inf
-    miss = float(answer.constraints.max(initial=0.0))
-    return math.inf if math.isnan(miss) else miss

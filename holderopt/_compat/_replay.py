@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 
-from ..contracts import Site
-from ..engine._budgets import MAX_BATCH
-from ..engine.sampling.cells._cell_run import CellRun
-from ._file import Entry
-from ._identity import sites_digest
-from ._replay import repeat_ask, repeated_trial
+from holderopt.framework.contracts import Site
+from holderopt.framework.engine._budgets import MAX_BATCH
+from holderopt.framework.engine.sampling.cells._cell_run import CellRun
+from holderopt.framework.journal._file import Entry
+from holderopt.framework.journal._identity import sites_digest
+from holderopt.framework.journal._replay import repeat_ask, repeated_trial
 
 
 def former_replay(
