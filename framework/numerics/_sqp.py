@@ -9,6 +9,7 @@ import numpy as np
 
 from ..contracts import EPS, Array
 from ._quadratic import least_quadratic
+from ._quasi_newton import backtrack, damped_bfgs
 
 _MOST_HALVINGS = 10
 #: The steps aim this far inside each constraint, as a share of the size of its terms.
@@ -77,7 +78,7 @@ class Sqp(ABC):
             self._note(x, values, margins)
             excess, found = values[1:] + margins, None
             if hessian is not None and earlier is not None:
-                hessian = _damped_update(hessian, earlier[0], earlier[1] @ slopes - earlier[2])
+                hessian = damped_bfgs(hessian, earlier[0], earlier[1] @ slopes - earlier[2])
                 found = self._step(x, hessian, slopes, excess, sides)
             if found is None:
                 hessian = np.eye(len(sides)) * (
@@ -158,8 +159,7 @@ class Sqp(ABC):
                 return point, found
             if rise < math.inf and max(2 * outside(found), _FAR) < outside(values):
                 return point, found
-            curvature = rise / (gain * share) + 1 if gain > 0 else math.inf
-            share *= min(max(0.5 / curvature, 0.1), 0.5)
+            share *= backtrack(rise, gain * share)
         return None
 
 
@@ -167,17 +167,3 @@ def _units(slopes: Array) -> Array:
     """For each row, 1 or else the power of 2 that keeps the squares of its slopes in range."""
     exponents = np.frexp(np.abs(slopes).max(axis=1))[1]
     return np.asarray(np.ldexp(1.0, np.where(np.abs(exponents) > _EXTREME, exponents - 1, 0)))
-
-
-def _damped_update(hessian: Array, step: Array, change: Array) -> Array:
-    """BFGS, with Powell's damping to keep the matrix definite."""
-    pull = hessian @ step
-    expected, curvature = float(step @ pull), float(step @ change)
-    if not expected > 0:
-        return hessian
-    if curvature < 0.2 * expected:
-        share = 0.8 * expected / (expected - curvature)
-        change, curvature = share * change + (1 - share) * pull, 0.2 * expected
-    return np.asarray(
-        hessian - np.outer(pull, pull / expected) + np.outer(change, change / curvature)
-    )

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from typing_extensions import override
 
 from holderopt.framework.contracts import Array
+from holderopt.framework.numerics import self_scaled_bfgs
 
 from ._differences import HUGE, Differences
 from ._incumbent import Incumbent, Stage, length
@@ -188,9 +189,4 @@ class BfgsDescent:
             return
         if self._hessian is None:
             self._hessian = np.eye(len(step)) * (curvature / self._stride**2)
-        pull = self._hessian @ step
-        if (expected := float(step @ pull)) > 0:
-            self._hessian -= pull[:, None] * (pull / expected)
-            # BFGS is slow to forget a curvature that is too high, so the rest is scaled down.
-            self._hessian *= min(max(curvature / expected, 0.1), 1)
-            self._hessian += change[:, None] * (change / curvature)
+        self._hessian = self_scaled_bfgs(self._hessian, step, change)
