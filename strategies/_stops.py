@@ -1,12 +1,15 @@
 """The stop criteria."""
 
+import math
 import sys
 
 import attrs
+import numpy as np
 from typing_extensions import override
 
 from holderopt.framework import InputError
 from holderopt.framework.contracts import (
+    Model,
     RunState,
     Stop,
     StopCriterion,
@@ -21,6 +24,8 @@ from holderopt.framework.contracts import (
 
 #: The `tol` of a gap that is only relative.
 _NO_TOL = sys.float_info.min
+#: A default gap does not shrink below this many times the typical rounding of f.
+_ROOM_FOR_ROUNDING = 100
 
 
 def _check_rtol(name: str, value: object) -> float:
@@ -47,6 +52,23 @@ class Gap(StopCriterion):
         if self.rtol and gap <= self.rtol * abs(state.fun):
             return Stop("gap", f"Certified: the gap is within rtol = {self.rtol:g}.")
         return None
+
+
+@attrs.frozen
+class DefaultGap(Gap):
+    """The gap of a proof that is given none. Where f is small, `tol` shrinks with it."""
+
+    @override
+    def for_model(self, model: Model) -> Gap:
+        least, most = np.nan_to_num(model.sizes()[:, 0], posinf=0)
+        if least.any():
+            size = np.median(least[least > 0])
+        else:
+            # f is 0 almost everywhere, so only its enclosure shows how large it can be.
+            size = np.abs(model.encloser.enclose(model.domain).ranges[:, 0]).max()
+        size = max(size, _ROOM_FOR_ROUNDING * np.median(most - least) / self.tol)
+        scale = 10.0 ** math.ceil(math.log10(size)) if 0 < size < 1 else 1.0
+        return Gap(max(self.tol * scale, _NO_TOL), rtol=self.rtol)
 
 
 @attrs.frozen

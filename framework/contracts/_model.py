@@ -9,10 +9,11 @@ import attrs
 import numpy as np
 from typing_extensions import override
 
-from ..expressions import Encloser, Graph
+from ..expressions import Encloser, Graph, Regularity, intervals
 from ._numeric import Array, Flags, Indices
 
 _T = TypeVar("_T")
+_SAMPLES = 16
 
 
 class Condition(NamedTuple):
@@ -106,6 +107,22 @@ class Model:
     def encloser(self) -> Encloser:
         """That of the `outputs`."""
         return Encloser(self.graph, self.outputs)
+
+    def sizes(self, points: Array | None = None) -> Array:
+        """Shape `(2, k, S)`. Encloses each output's absolute value; NaN where it may be undefined.
+
+        By default the points are scattered over the domain.
+        """
+        if points is None:
+            low, high = self.domain
+            units = np.random.default_rng(0).random((len(low), _SAMPLES))
+            points = low + (high - low) * units
+            if self.logarithmic.any():
+                with np.errstate(all="ignore"):
+                    points = np.where(self.logarithmic, low * (high / low) ** units, points)
+        found = self.encloser.enclose(np.stack([points, points]))
+        sizes = intervals.magnitude(found.ranges)
+        return np.where(found.regularity >= Regularity.DEFINED, sizes, math.nan)
 
     def once(self, prepare: Callable[["Model"], _T]) -> _T:
         """Return `prepare(model)`, which is worked out once in each process of a run."""

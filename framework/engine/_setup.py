@@ -148,10 +148,10 @@ class Setup:
             raise TracingError("a proof from the function itself needs a Problem with an objective")
         return model_of(self.problem)
 
-    def _take_model(self, model: Model | None) -> None:
+    def _take_model(self, model: Model | None, *, fit_stop: bool = True) -> None:
         """Fix the stop criteria, which may depend on the model."""
         self.model, stop = model, self.solver.stop
-        self.stop = stop = stop.for_model(model) if stop and model else stop
+        self.stop = stop = stop.for_model(model) if stop and model and fit_stop else stop
         self.tol, self.rtol = (stop.tol, stop.rtol) if stop else (None, 0.0)
         self.closes_at_tol = stop is not None and stop.ends_at_tol
 

@@ -10,11 +10,13 @@ from holderopt._presets import PRESETS
 from holderopt.estimators import Derived, Given
 from holderopt.framework import InputError, Problem, Solver, StopCriterion
 from holderopt.framework._errors import InputTypeError, unknown_name
+from holderopt.framework.contracts import PavingRule
 from holderopt.framework.contracts._checks import brief
 from holderopt.framework.modelling._building import runs_users_code
 from holderopt.framework.modelling.formula import Formula
 from holderopt.framework.modelling.formula._ambiguities import refuse_ambiguities
 from holderopt.strategies import Penalty
+from holderopt.strategies._stops import DefaultGap
 
 from ._by_name import BY_VARIABLE, VariableNames
 from ._default import default_solver
@@ -22,7 +24,7 @@ from ._options import CRITERIA, read_option
 from ._read_formula import read_formula
 
 #: What a proof from the function itself aims at, if it is given no tolerance.
-_PROOF_TOLERANCE = {"tol": 1e-6, "rtol": 1e-6}
+_PROOF_GAP = DefaultGap(1e-6, rtol=1e-6)
 
 
 def preset_names() -> tuple[str, ...]:
@@ -94,12 +96,14 @@ def read_problem(f: Any, bounds: Any, **keywords: Any) -> Problem:
     return problem
 
 
-def solver_for(problem: Problem, method: str | Solver | None, **limits: Any) -> Solver:
+def solver_for(problem: Problem, method: str | Solver | PavingRule | None, **limits: Any) -> Solver:
     """Resolve the `method` argument of an entry point, and apply its limits."""
     if method is None:
         method = default_solver(problem)
     elif isinstance(method, str):
         method = preset(method)
+    elif isinstance(method, PavingRule):
+        method = preset("prover", bounding=method)
     elif not isinstance(method, Solver):
         raise InputTypeError(f"method must be a name, a Solver or None, not {brief(method)}")
     if problem.prove and method.estimator == Given():
@@ -108,7 +112,7 @@ def solver_for(problem: Problem, method: str | Solver | None, **limits: Any) -> 
         method = method.replace(handler=Penalty())
     solver = _limited(method, limits)
     if solver.estimator.needs_graph and (solver.stop is None or solver.stop.tol is None):
-        return _limited(solver, _PROOF_TOLERANCE)
+        return solver.replace(stop=_PROOF_GAP | solver.stop if solver.stop else _PROOF_GAP)
     return solver
 
 
@@ -122,6 +126,7 @@ def _limited(solver: Solver, limits: dict[str, Any]) -> Solver:
     if not settings:
         return solver
     present: tuple[Any, ...] = () if solver.stop is None else solver.stop.alternatives()
+    present = tuple(c for c in present if not (c == _PROOF_GAP and CRITERIA["tol"] in settings))
     criteria: list[StopCriterion] = [c for c in present if type(c) not in settings]
     for kind, given in settings.items():
         before = next((attrs.asdict(c) for c in present if type(c) is kind), {})

@@ -25,7 +25,8 @@ def minimize(
             Or a formula as text, whose bounds may be a mapping from its variables' names.
         bounds: `(a, b)`, and x is a float; or a pair per variable, and x has shape `(n,)`.
         prove: Trace `f`, and prove the result from its graph, by default to 1e-6, absolute or
-            relative. A formula with a tolerance, and no constant or method, is proved in any case.
+            relative, and more finely if `f` is small. A formula with a tolerance, and no constant
+            or method, is proved in any case.
         max_evals: A hard cap on trials. By default a million if the run has a goal it can reach,
             such as `tol` with a constant, and otherwise 1000 per variable.
     """

@@ -10,7 +10,7 @@ from functools import partial
 from typing import Annotated, Any, NamedTuple, TypedDict
 
 from holderopt.framework import Problem, Solver
-from holderopt.framework.contracts import check_count, check_flag, check_real
+from holderopt.framework.contracts import PavingRule, check_count, check_flag, check_real
 from holderopt.framework.engine._budgets import MAX_BATCH
 from holderopt.strategies import Gap, MaxBoxes, MaxEvals, TimeLimit, Width
 
@@ -108,8 +108,8 @@ class Prove(TypedDict, total=False):
 
 class Method(TypedDict, total=False):
     method: Annotated[
-        str | Solver | None,
-        Option("The name of a preset, or a `Solver`. By default, `default_solver` chooses."),
+        str | Solver | PavingRule | None,
+        Option("A preset's name, a `Solver` or a `Prover`. By default, `default_solver` chooses."),
     ]
 
 

@@ -13,6 +13,7 @@ from holderopt.framework._errors import InputTypeError
 from holderopt.framework._start import start_cell_run
 from holderopt.framework.contracts import out_of_time
 from holderopt.framework.engine._base_run import INTERRUPTED, BaseRun, unstarted
+from holderopt.framework.engine._equality_scale import warn_of_equality_scale
 from holderopt.framework.engine._events import Listener
 from holderopt.framework.engine.paving._loop import Setting, map_here
 from holderopt.framework.engine.sampling.cells._cell_run import CellRun
@@ -90,7 +91,7 @@ class Execution:
                 )
             with closing(run), _watched(run, problem, watch):
                 self._drive(run, watch, remote)
-                return run.result()
+                return _final_result(run)
 
     def _prove(self, solver: Solver, problem: Problem, listeners: Sequence[Listener]) -> Result:
         self._refuse_trial_options(solver)
@@ -101,7 +102,7 @@ class Execution:
             run = start_proof(solver, problem, setting, initial=self.initial, history=self.history)
             with _watched(run, problem, watch):
                 run.finish()
-                return run.result()
+                return _final_result(run)
 
     def _refuse_trial_options(self, solver: Solver) -> None:
         for name in ("batch", "journal", "asynchronous", "trial_timeout"):
@@ -138,6 +139,12 @@ class Execution:
                 drive_asynchronously(run, watch, batch, dispatcher)
             else:
                 drive_in_rounds(run, problem, watch, batch, dispatcher)
+
+
+def _final_result(run: BaseRun) -> Result:
+    result = run.result()
+    warn_of_equality_scale(run.archive)
+    return result
 
 
 @contextmanager

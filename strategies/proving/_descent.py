@@ -14,7 +14,7 @@ from ._constrained_descent import ConstrainedDescent
 
 _MOST_HALVINGS = 20
 #: A descent stops at gains of this share of the tolerance.
-_FINE = 1e-3
+_FINE = 1e-6
 
 
 @attrs.frozen

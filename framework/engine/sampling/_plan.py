@@ -20,6 +20,7 @@ class Plan(Setup):
     """The coordinates and constants of a search by trials."""
 
     def __init__(self, solver: Parts, problem: Problem, model: Model | None = None) -> None:
+        """A `model` is given for a journal of version 1 or 2, whose default gap ignored units."""
         super().__init__(solver, problem)
         self.smooth = solver.bounding.smooth
         self.proves = solver.estimator.proves
@@ -30,7 +31,7 @@ class Plan(Setup):
             solver.bounding.shares_points or any(self.space.integer) or one_whole_point
         )
         self.handler = solver.handler if problem.constraints else None
-        self._take_model(model or self._model())
+        self._take_model(model or self._model(), fit_stop=model is None)
         self.constant, self.exponent = self._promise()
         if self._inner_constant == math.inf != self.constant:
             raise InputError(

@@ -15,6 +15,7 @@ class Feasibility:
     Attributes:
         at: For each trial, f for minimising and the values g, with `inf` in place of NaN.
         closest: The violation, the value and the site of the trial that misses by the least.
+        counts: How many values each constraint's function gives.
     """
 
     def __init__(self) -> None:
@@ -22,17 +23,17 @@ class Feasibility:
         self.closest: tuple[float, float, Site] | None = None
         self._kept: list[Array | None] = []
         self._width: int | None = None
-        self._counts: tuple[int, ...] = ()
+        self.counts: tuple[int, ...] = ()
 
     def check_length(self, answer: Answer, x: object) -> None:
         """Refuse a trial whose constraints give other numbers of values than they did."""
         assert answer.constraints is not None
-        for index, (before, now) in enumerate(zip(self._counts, answer.counts, strict=False)):
+        for index, (before, now) in enumerate(zip(self.counts, answer.counts, strict=False)):
             if before != now:
                 raise InputError(f"constraint {index} gave {before} value(s), but {now} at x = {x}")
         if self._width not in (None, len(answer.constraints)):
             raise InputError(f"the constraints change their number of values at x = {x}")
-        self._counts, self._width = answer.counts or self._counts, len(answer.constraints)
+        self.counts, self._width = answer.counts or self.counts, len(answer.constraints)
 
     def note(self, site: Site, lowered: float, constraints: Array | None, keep: bool) -> bool:
         """Return whether the trial is feasible. One that was lost has no constraints."""
