@@ -92,7 +92,7 @@ class _Whole(Cell):
         stretches = [Stretch(*x, *g, small) for x, g, small in pairs]
         slopes = list(map(self.slope_of, stretches))
         return [
-            _Piece(self, stretch, max(slopes[max(at - 1, 0) : at + 2]), 0)
+            _StretchCell(self, stretch, max(slopes[max(at - 1, 0) : at + 2]), 0)
             for at, stretch in enumerate(stretches)
         ]
 
@@ -100,7 +100,7 @@ class _Whole(Cell):
         return self.context.slope(s.left, s.g_left, s.right, s.g_right, s.right - s.left)
 
 
-class _Piece(Cell):
+class _StretchCell(Cell):
     """A stretch as a cell. Its slope is its own or that of a stretch beside it, if steeper."""
 
     __slots__ = ("_depth", "_point", "_stretch", "_whole")
@@ -153,4 +153,4 @@ class _Piece(Cell):
     def split(self, points: Sequence[float], values: Sequence[float]) -> Sequence[Cell]:
         halves = self._stretch.halves(points[0], values[0])
         slope = max(map(self._whole.slope_of, halves))
-        return [_Piece(self._whole, half, slope, self._depth + 1) for half in halves]
+        return [_StretchCell(self._whole, half, slope, self._depth + 1) for half in halves]

@@ -35,7 +35,7 @@ _PATIENCE = 100_000
 
 
 @attrs.frozen
-class Search:
+class RootSearch:
     """The results of a search, in the order in which it met them, and its last run."""
 
     entries: list[RootResult]
@@ -64,7 +64,7 @@ class Equation:
     def proves(self) -> bool:
         return self.problem.constant is not None
 
-    def settle(self, search: Callable[["Equation"], Search]) -> tuple[Search, RootResult]:
+    def settle(self, search: Callable[["Equation"], RootSearch]) -> tuple[RootSearch, RootResult]:
         """Search with enough allowance for rounding. Also return the result for "none found"."""
         interval, constant = self.problem.box[0], self.problem.constant
         if constant is None:
@@ -74,7 +74,7 @@ class Equation:
                 message = f"{self.limits.reached}. {message}"
             return found, undecided(interval, message, found.run.nfev)
 
-        def attempt(problem: Problem, spent: int) -> tuple[Search, Result, bool]:
+        def attempt(problem: Problem, spent: int) -> tuple[RootSearch, Result, bool]:
             found = search(attrs.evolve(self, problem=problem, max_evals=self.max_evals - spent))
             sizes = abs(found.run.trials.fun)
             return found, found.run, is_close(np.fmin.reduce(sizes), problem)
@@ -99,7 +99,7 @@ class Equation:
         )
         return attrs.evolve(found, entries=results), none
 
-    def _without_underflows(self, found: Search) -> Search:
+    def _without_underflows(self, found: RootSearch) -> RootSearch:
         """An underflow is a near-root if a constant or `tol` says what is small. Else it goes."""
         kept, nfev = [], found.run.nfev
         for entry in found.entries:
@@ -115,7 +115,7 @@ class Equation:
         counted = [attrs.evolve(entry, nfev=nfev) for entry in kept]
         return attrs.evolve(found, entries=counted, run=attrs.evolve(found.run, nfev=nfev))
 
-    def sweep(self, side: str) -> Search:
+    def sweep(self, side: str) -> RootSearch:
         """Go from one end as far as the first root."""
         start, end = self.problem.box[0][:: 1 if side == "left" else -1]
         if start == end:
@@ -127,9 +127,9 @@ class Equation:
         if (frontier := findings.frontier) is not None:
             message = f"{self.limits.reached} at x = {frontier}."
             found.append(undecided((min(frontier, end), max(frontier, end)), message, run.nfev))
-        return Search(found, run)
+        return RootSearch(found, run)
 
-    def divide(self) -> Search:
+    def divide(self) -> RootSearch:
         """Look for every root. With the default budget, a shorter search is tried first."""
         if self.limits.max_evals or self.max_evals <= _PATIENCE:
             return self._divide()
@@ -143,7 +143,7 @@ class Equation:
         rest = attrs.evolve(self, max_evals=self.max_evals - _PATIENCE)._divide()
         return attrs.evolve(rest, run=attrs.evolve(rest.run, nfev=rest.run.nfev + _PATIENCE))
 
-    def _divide(self) -> Search:
+    def _divide(self) -> RootSearch:
         rule: RootDivision = GuessedDivision(self.tol, self.max_evals)
         tol = self.tol
         if self.proves:
@@ -158,7 +158,7 @@ class Equation:
         found = entries(kept, run.trials, tol, self.limits.reached)
         if isinstance(rule, GuessedDivision):
             found = rule.genuine(found, run.trials)
-        return Search(found, run, cut_short=any(stretch.open for stretch in kept))
+        return RootSearch(found, run, cut_short=any(stretch.open for stretch in kept))
 
     def _run(self, rule: BoundingRule) -> Result:
         estimator = Given() if self.proves else NearbySlope()

@@ -9,8 +9,8 @@ from holderopt.framework._keywords import with_suggestions
 from holderopt.framework.contracts import check_choice
 
 from ._arguments import read_equation
-from ._equation import Equation, Search
-from ._from_graph._proof import Proof, TracedEquation
+from ._equation import Equation, RootSearch
+from ._from_graph._proof import RootProof, TracedEquation
 from ._limits import Limits
 from ._results import RANKED, RootResult, Roots, first_answer
 
@@ -89,7 +89,7 @@ def find_roots(
     """
     limits = Limits(max_evals, max_boxes, max_time)
     g, bounds, prove = read_equation(g, bounds, args, prove, constant, exponent)
-    found: Proof | Search
+    found: RootProof | RootSearch
     if prove:
         found = TracedEquation(g, bounds, tol, args, limits).prove()
         none = found.no_root

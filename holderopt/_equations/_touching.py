@@ -9,7 +9,7 @@ from holderopt.framework import InputError
 from holderopt.framework._keywords import with_suggestions
 
 from ._arguments import read_equation
-from ._equation import Equation, Search
+from ._equation import Equation, RootSearch
 from ._from_graph._proof import TracedEquation
 from ._limits import Limits
 from ._results import RANKED, RootResult, first_answer, with_bracket_around
@@ -56,7 +56,7 @@ def _around_all(equation: TracedEquation) -> RootResult:
     return with_bracket_around(best, proof.entries, message)
 
 
-def _from_both_ends(equation: Equation) -> Search:
+def _from_both_ends(equation: Equation) -> RootSearch:
     left = _from_positive_end(equation, "left")
     if not left.entries or left.run.status == "constant-refuted":
         return left
@@ -72,15 +72,15 @@ def _from_both_ends(equation: Equation) -> Search:
         message = unfinished[0].message if unfinished else f"{equation.limits.reached}."
         bracket = (brackets[0][0], equation.problem.box[0][1])
         answer = attrs.evolve(results[0], verdict="unfinished", bracket=bracket, message=message)
-        return Search([answer], run)
+        return RootSearch([answer], run)
     best = min(results, key=lambda r: (r.verdict != "root", r.x is None, r.residual))
     # Each sweep has cleared its own side, up to where it entered its bracket.
     ends = [brackets[0][0], brackets[-1][1], *([] if best.x is None else [best.x])]
     message = f"g is positive outside the bracket. {best.message}"
-    return Search([attrs.evolve(best, bracket=(min(ends), max(ends)), message=message)], run)
+    return RootSearch([attrs.evolve(best, bracket=(min(ends), max(ends)), message=message)], run)
 
 
-def _from_positive_end(equation: Equation, side: str) -> Search:
+def _from_positive_end(equation: Equation, side: str) -> RootSearch:
     found = equation.sweep(side)
     _check_positive(found.run.trials.fun[0], side)
     return found

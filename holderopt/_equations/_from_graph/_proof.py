@@ -34,7 +34,7 @@ _GRACE = 0.25
 
 
 @attrs.frozen
-class Proof:
+class RootProof:
     """The results from left to right, whose brackets hold every root that was sought."""
 
     entries: list[RootResult]
@@ -57,7 +57,7 @@ class TracedEquation:
         self._problem = interval_problem(g, bounds, args=args)
         self._tol = read_tol(tol)
 
-    def prove(self, start: str | None = None) -> Proof:
+    def prove(self, start: str | None = None) -> RootProof:
         """Isolate every root, or only as far as the first from the "left" or the "right"."""
         limits, interval = self._limits, self._problem.box[0]
         try:
@@ -66,7 +66,7 @@ class TracedEquation:
                 terms = Terms(self._g.graph, [self._g.node], np.array([interval]).T)
         except OutOfTime:
             nothing = undecided(interval, f"{limits.reached} while g is traced.", 0)
-            return Proof([nothing], nothing, cut_short=True)
+            return RootProof([nothing], nothing, cut_short=True)
         budget = limits.max_boxes or limits.max_evals or _BUDGET
         search = Isolation(self._g, terms, *interval, self._tol, budget, start)
         with suppress(OutOfTime), time_limit(limits.time_left):
@@ -80,7 +80,7 @@ class TracedEquation:
                 *entries,
             )
         )
-        return Proof(entries, none, cut_short=any(s.open for s in search.suspects))
+        return RootProof(entries, none, cut_short=any(s.open for s in search.suspects))
 
     def _trace(self) -> EnclosedFunction:
         problem = self._problem
