@@ -6,8 +6,8 @@ Run from the root of the repository: python -m benchmarks.hunt_enclosures FIRST_
 import random
 import sys
 
-from benchmarks.random_expressions import random_formula
 from tests.expressions.oracle import check_formula, check_holder
+from tests.soaks.random_expressions import random_formula
 
 
 def main(first: int, count: int) -> int:

@@ -9,12 +9,17 @@ time for the whole call, tracing included.
 import argparse
 import math
 import statistics
+import sys
 import time
+from pathlib import Path
 
-from proof_cases import CASES, HARD_CASES
+# The cases are those of the tests.
+sys.path.append(str(Path(__file__).parents[1]))
+
 from speed import peak
 
 import holderopt as ho
+from tests.strategies.proof_cases import CASES, HARD_CASES
 
 
 def prove(case, seconds, clock=time.process_time, **options):

@@ -10,15 +10,15 @@ import argparse
 import sys
 from pathlib import Path
 
-# The proofs are judged by the oracle of the tests.
+# The tests run the first seeds of these soaks.
 sys.path.append(str(Path(__file__).parents[1]))
 
-from benchmarks import (
+from benchmarks import soak_programs
+from tests.soaks import (
     soak_bounds,
     soak_constraints,
     soak_derived,
     soak_journals,
-    soak_programs,
     soak_proofs,
     soak_proved_roots,
     soak_smooth,

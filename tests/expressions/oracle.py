@@ -9,7 +9,6 @@ import operator
 import mpmath
 import numpy as np
 
-from benchmarks.random_expressions import random_bounds
 from holderopt import InputError
 from holderopt.framework.expressions import (
     Encloser,
@@ -20,6 +19,7 @@ from holderopt.framework.expressions import (
     gradient,
     hessian,
 )
+from tests.soaks.random_expressions import random_bounds
 
 mp = mpmath.mp.clone()
 mp.prec = 1700

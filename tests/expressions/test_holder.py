@@ -6,12 +6,12 @@ import random
 import numpy as np
 import pytest
 
-from benchmarks.random_expressions import random_formula
 from holderopt import InputError, problems
 from holderopt.framework.expressions import HolderBounds
 from holderopt.problems._maths import ON_ARRAYS
 from tests.expressions.catalogue import graph_and_box
 from tests.expressions.oracle import check_holder, graph_of
+from tests.soaks.random_expressions import random_formula
 
 
 def bounds_of(text, dimension=1):

@@ -6,7 +6,6 @@ import random
 import numpy as np
 import pytest
 
-from benchmarks.random_expressions import random_formula
 from holderopt.framework.expressions import (
     Encloser,
     Evaluator,
@@ -15,6 +14,7 @@ from holderopt.framework.expressions import (
     intervals,
 )
 from tests.expressions.oracle import as_boxes, check_formula, graph_of, holds, mp
+from tests.soaks.random_expressions import random_formula
 
 EMPTY, UNKNOWN, DEFINED, CONTINUOUS, SMOOTH = Regularity
 

@@ -19,7 +19,7 @@ from helpers import (
 )
 
 import holderopt as ho
-from benchmarks import soak_bounds as soak
+from tests.soaks import soak_bounds as soak
 
 CERTIFYING = soak.certifying_presets()
 

@@ -19,7 +19,7 @@ from helpers import (
 )
 
 import holderopt as ho
-from benchmarks.soak_bounds import built_in
+from tests.soaks.soak_bounds import built_in
 
 RULES = [*(rule for rule in built_in(ho.BoundingRule) if not rule.smooth), Golden()]
 ESTIMATORS = [

@@ -12,8 +12,8 @@ import pytest
 from helpers import Counted
 
 import holderopt as ho
-from benchmarks import soak_constraints
 from holderopt import BoxBatch
+from tests.soaks import soak_constraints
 
 SQUARE = [(-1, 1)] * 2
 both_ways = pytest.mark.parametrize("prove", [False, True], ids=["black box", "proved"])

@@ -20,10 +20,10 @@ import pytest
 from helpers import BOWL_BOUNDS, HOLDER_PRESETS, WAVE_BOUNDS, Counted, bowl, case_for, wave
 
 import holderopt as ho
-from benchmarks import soak_journals
 from holderopt.framework.engine.sampling.cells import _cell_run
 from holderopt.framework.journal import _resume
 from holderopt.framework.journal._code_digest import code_digest
+from tests.soaks import soak_journals
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "journal-1.jsonl"
 OPTIONS = {"constant": 5, "tol": 1e-3, "max_evals": 40, "method": "a1"}

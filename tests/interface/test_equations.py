@@ -8,7 +8,7 @@ import pytest
 from helpers import Counted, takes_boxes
 
 import holderopt as ho
-from benchmarks.soak_bounds import certifying_presets
+from tests.soaks.soak_bounds import certifying_presets
 
 
 def test_the_15_roots_of_sine():

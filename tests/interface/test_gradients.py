@@ -9,8 +9,8 @@ import pytest
 from helpers import WAVE_BOUNDS, Counted, wave, wave_jac
 
 import holderopt as ho
-from benchmarks.smooth import rosenbrock, rosenbrock_jac, trials_to_reach
 from holderopt._cli import main
+from tests.strategies.smooth_cases import rosenbrock, rosenbrock_jac, trials_to_reach
 
 BOUNDS, KNOWN = [(-2, 2), (-1, 2)], {"gradient_constant": 11, "tol": 1e-5}
 

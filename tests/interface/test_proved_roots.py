@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import holderopt as ho
-from benchmarks import soak_proved_roots
 from holderopt._cli import main
 from holderopt._equations._from_graph import _enclosed
+from tests.soaks import soak_proved_roots
 
 PI = math.pi
 

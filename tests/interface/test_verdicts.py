@@ -8,9 +8,9 @@ import pytest
 from helpers import Counted
 
 import holderopt as ho
-from benchmarks import soak_verdicts
 from holderopt._cli import main
 from holderopt._equations import _equation, _rounding
+from tests.soaks import soak_verdicts
 
 single = np.float32
 

@@ -130,6 +130,26 @@ def test_the_engine_names_no_component():
             assert not strings & (components | set(ho.preset_names())), module
 
 
+#: The doors through which former names, pickles and rules come in.
+DOORS_TO_THE_PAST = {
+    "holderopt.__init__",
+    "holderopt.studies.__init__",
+    "holderopt._evaluation._proofs",
+}
+
+
+def test_only_a_few_doors_import_what_exists_for_earlier_releases():
+    outside = [module for module in TREES if not module.startswith("holderopt._compat.")]
+    importers = {m for m in outside if any("._compat" in name for name in imports(m))}
+    assert importers == DOORS_TO_THE_PAST
+
+
+def test_no_test_imports_from_the_benchmarks():
+    importing = re.compile(r"^ *(from|import) benchmarks\b", re.MULTILINE)
+    files = (ROOT / "tests").rglob("*.py")
+    assert [file for file in files if importing.search(file.read_text(encoding="utf-8"))] == []
+
+
 def test_presets_hold_no_logic():
     tree = ast.parse((ROOT / "holderopt" / "_presets.py").read_text(encoding="utf-8"))
     logic = ast.FunctionDef, ast.ClassDef, ast.Lambda, ast.If, ast.IfExp

@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 import holderopt as ho
-from benchmarks import soak_derived
 from holderopt import problems
 from holderopt.framework.expressions import _steepness
+from tests.soaks import soak_derived
 
 WAVE = problems.get("hansen_02")
 #: The least value of `bowl`, which is at (0.3, -0.2).

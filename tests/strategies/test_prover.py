@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import holderopt as ho
-from benchmarks.proof_cases import CASES
+from tests.strategies.proof_cases import CASES
 
 CAMEL = CASES["Six-hump camel"]
 SLOW = "Eggholder 5", "Fit of a sinusoid"

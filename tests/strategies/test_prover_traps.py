@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import holderopt as ho
-from benchmarks import soak_proofs
 from holderopt import BoxBatch
+from tests.soaks import soak_proofs
 
 WIDE_SIXTH = "1e10*(x**6 - 6*x**5 + 15*x**4 - 20*x**3 + 15*x**2 - 6*x + 1)"
 #: Where 3 cos(3x) + x/5 = 0 and where tan x = x, and the values there, from mpmath.

@@ -9,8 +9,9 @@ import pytest
 from helpers import WAVE_BOUNDS, WAVE_MINIMUM, Counted, wave, wave_jac
 
 import holderopt as ho
-from benchmarks import smooth, soak_smooth
-from benchmarks.smooth import CAMEL_BOUNDS, CAMEL_MINIMUM, camel, camel_jac
+from tests.soaks import soak_smooth
+from tests.strategies import smooth_cases as smooth
+from tests.strategies.smooth_cases import CAMEL_BOUNDS, CAMEL_MINIMUM, camel, camel_jac
 
 NAMES = ["brent", "breiman-cutler", "corners", "gradient-boxes"]
 every_rule = pytest.mark.parametrize("name", NAMES)

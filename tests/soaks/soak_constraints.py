@@ -17,10 +17,10 @@ from pathlib import Path
 import numpy as np
 
 import holderopt as ho
-from benchmarks.random_problems import Case
-from benchmarks.soak_proofs import record_held_high
 from holderopt import BoxBatch
 from tests.expressions.oracle import NOISE
+from tests.soaks.random_problems import Case
+from tests.soaks.soak_proofs import record_held_high
 
 TALLY = Counter()
 

@@ -9,9 +9,9 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from benchmarks.random_expressions import random_formula
-from benchmarks.soak_proofs import folded, in_floats, is_formula
 from tests.expressions.oracle import NOISE, TooLarge, tree_of, true_value
+from tests.soaks.random_expressions import random_formula
+from tests.soaks.soak_proofs import folded, in_floats, is_formula
 
 _TAME = [
     "{n}*{a} + {m}*{b}",

@@ -10,7 +10,7 @@ from collections import Counter
 import numpy as np
 
 import holderopt as ho
-from benchmarks.soak_bounds import built_in, tell_in_any_order
+from tests.soaks.soak_bounds import built_in, tell_in_any_order
 
 TALLY = Counter()
 

@@ -12,10 +12,10 @@ from collections import Counter
 import numpy as np
 
 import holderopt as ho
-from benchmarks.random_expressions import random_bounds, random_formula
 from holderopt.framework.expressions import _steepness
 from holderopt.framework.modelling.formula import parse_formula
 from tests.expressions.oracle import TooLarge, tree_of, true_value
+from tests.soaks.random_expressions import random_bounds, random_formula
 
 TALLY = Counter()
 _CERTIFYING = [

@@ -14,11 +14,11 @@ from unittest import mock
 import numpy as np
 
 import holderopt as ho
-from benchmarks.random_expressions import random_bounds, random_formula
 from holderopt import BoxBatch
 from holderopt.framework.expressions import Encloser, Regularity
 from holderopt.framework.modelling.formula import parse_formula
 from tests.expressions.oracle import NOISE, TooLarge, graph_of, tree_of, true_value
+from tests.soaks.random_expressions import random_bounds, random_formula
 
 TALLY = Counter()
 
