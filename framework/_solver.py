@@ -66,11 +66,9 @@ class Solver:
         if self.handler is not None and self.estimator.proves:
             reason = "a handler proves nothing. For a proof under constraints, use the prover"
             _refuse(self.handler, self.estimator, reason)
-        if self.paves or self.bounding.geometry == "box":
-            if self.reducer is not None and not getattr(self.bounding, "smooth", False):
-                _refuse(self.bounding, self.reducer, "the rule divides the box and needs no curve")
-            if self.refiner is not None and self.refiner.geometry == "interval":
-                _refuse(self.bounding, self.refiner, "the refiner works on an interval, not a box")
+        on_box = self.paves or self.bounding.geometry == "box"
+        if on_box and self.refiner is not None and self.refiner.geometry == "interval":
+            _refuse(self.bounding, self.refiner, "the refiner works on an interval, not a box")
         if self.paves:
             self._check_paving()
         else:
@@ -81,6 +79,8 @@ class Solver:
                 _refuse(part, other, conflict)
 
     def _check_paving(self) -> None:
+        if self.reducer is not None:
+            _refuse(self.bounding, self.reducer, "the rule reads f's graph and needs no curve")
         if not self.estimator.needs_graph:
             _refuse(self.bounding, self.estimator, "the rule takes no constant; use Derived")
         orders_boxes = type(self.selection).priorities is not SelectionRule.priorities

@@ -181,3 +181,17 @@ class CurveView(LineView):
         centres = self.sites(middles)
         low, high = self._corners
         return np.maximum(centres - margin, low), np.minimum(centres + margin, high)
+
+
+class CurveAsBoxView(CurveView):
+    """For a rule for boxes, the curve's interval is a box with one side."""
+
+    @override
+    def site(self, point: Point) -> Site:
+        if len(point) != 1:
+            raise self._outside(point)
+        return super().site(point[0])
+
+    @override
+    def from_tuple(self, coordinates: Site) -> Point:
+        return coordinates

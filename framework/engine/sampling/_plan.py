@@ -12,7 +12,7 @@ from ..._problem import Problem, RoundedProblem
 from ...contracts import ROUND_UP, Curve, Model, power
 from .._budgets import affordable_cells
 from .._setup import Parts, Setup
-from .._space import Box, BoxView, CurveView, LineView, View
+from .._space import Box, BoxView, CurveAsBoxView, CurveView, LineView, View
 from ._warp import Warp, WarpedView
 
 
@@ -182,7 +182,7 @@ class Plan(Setup):
 
     def _curve(self) -> Curve | None:
         reducer, dimension = self.solver.reducer, self.space.dimension
-        if dimension < 2 or self.solver.bounding.geometry == "box":
+        if dimension < 2 or (reducer is None and self.solver.bounding.geometry == "box"):
             return None
         if reducer is None:
             raise CompositionError(
@@ -205,7 +205,8 @@ class Plan(Setup):
 
     def _view(self) -> View:
         if self.curve is not None:
-            return CurveView(self._box, self.curve)
+            as_box = self.solver.bounding.geometry == "box"
+            return (CurveAsBoxView if as_box else CurveView)(self._box, self.curve)
         on_line = self.solver.bounding.geometry == "interval" and self.space.dimension == 1
         return LineView(self._box) if on_line else BoxView(self._box)
 

@@ -275,7 +275,8 @@ class Search:
         refiner, plan = self._plan.solver.refiner, self._plan
         if refiner is None:
             return
-        if refiner.geometry != plan.solver.bounding.geometry:
+        on_curve = plan.view.is_curve
+        if refiner.geometry != ("interval" if on_curve else plan.solver.bounding.geometry):
             self._refiner_view = plan.box_view
             self._contexts.append(RunContext(plan, self._archive, self._refiner_view))
         self._refines_box = refiner.geometry == "box"
