@@ -11,10 +11,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ._builder import Builder
 from ._evaluator import Evaluator
 from ._graph import Graph, timed
-from ._plan import Plan
+from ._simplifier import Simplifier
+from ._tape import Tape
 from .operations import Regularity
 from .operations._logic import EITHER
 from .operations._powers import Power
@@ -22,7 +22,7 @@ from .operations._powers import Power
 
 def simplify(graph: Graph, outputs: Sequence[int]) -> list[int]:
     """The simplified node of each output, with its constants read as described above."""
-    build, known = Builder(graph), graph.simplified
+    build, known = Simplifier(graph), graph.simplified
     if graph.constant_expressions and (new := [node for node in outputs if node not in known]):
         rounded, compound = read_constants(graph, new, graph.needed_by(new, known))
         known |= {node: graph.constant(value) for node, value in rounded.items()}
@@ -64,15 +64,15 @@ def _decided_by_rounding(
 ) -> set[int]:
     """The constants at whose jump or edge a rounded argument lies, and those that are floats."""
     with np.errstate(all="ignore"):
-        plan = Plan(own_graph, Builder(own_graph).simplified(copies), len(copies))
-        table = plan.forward(np.empty((2, 0, 1)))
-        levels = dict(zip(constants, plan.judge(table)[:, 0].tolist(), strict=True))
+        tape = Tape(own_graph, Simplifier(own_graph).simplified(copies), len(copies))
+        table = tape.forward(np.empty((2, 0, 1)))
+        levels = dict(zip(constants, tape.judge(table)[:, 0].tolist(), strict=True))
     decided: set[int] = set()
     for node in timed(constants):
         inexact = [a for a in graph.nodes[node].arguments if a in levels]
         begins_here = inexact and all(levels[a] >= Regularity.CONTINUOUS for a in inexact)
         if levels[node] < Regularity.CONTINUOUS and (begins_here or decided.intersection(inexact)):
             decided.add(node)
-    low, high = table[:, plan.result_rows, 0]
+    low, high = table[:, tape.result_rows, 0]
     points = np.compress(low == high, constants).tolist()
     return decided | {node for node in points if levels[node] >= Regularity.DEFINED}

@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from .._deadline import check_time
-from ._builder import Builder
 from ._constants import simplify
 from ._graph import MAX_NODES, Graph, GraphSizeError, timed
+from ._simplifier import Simplifier
 from .operations import CHAIN, Sum, Term, exact_product
 
 
@@ -35,11 +35,17 @@ def jacobian(graph: Graph, nodes: Sequence[int]) -> list[dict[int, int]]:
     For many nodes of few variables each, this is far quicker than their gradients one by one.
     """
     with graph.all_or_nothing():
-        build, outputs = Builder(graph), simplify(graph, nodes)
-        sweeps = _Sweeps(build, outputs)
-        rows = [sweeps.slopes(output) for output in timed(outputs)]
-        build.declare_simplified(slope for row in rows for slope in row.values())
-        return rows
+        outputs = simplify(graph, nodes)
+        rows = graph.remembered((jacobian, *outputs), lambda: _jacobian(graph, outputs))
+        return [dict(row) for row in rows]
+
+
+def _jacobian(graph: Graph, outputs: list[int]) -> list[dict[int, int]]:
+    build = Simplifier(graph)
+    sweeps = _ReverseMode(build, outputs)
+    rows = [sweeps.slopes(output) for output in timed(outputs)]
+    build.declare_simplified(slope for row in rows for slope in row.values())
+    return rows
 
 
 def hessian(graph: Graph, node: int) -> list[list[int]]:
@@ -63,10 +69,10 @@ def _dense(graph: Graph, slopes: dict[int, int]) -> list[int]:
     return row
 
 
-class _Sweeps:
+class _ReverseMode:
     """Reverse sweeps over the nodes that some outputs need."""
 
-    def __init__(self, build: Builder, outputs: list[int]) -> None:
+    def __init__(self, build: Simplifier, outputs: list[int]) -> None:
         self._build = build
         order = build.graph.needed_by(outputs)
         self._varying = build.graph.varying(order)

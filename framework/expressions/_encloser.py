@@ -9,15 +9,20 @@ from numpy.typing import ArrayLike, NDArray
 from typing_extensions import override
 
 from .._errors import InputError
-from ._builder import Builder
 from ._constants import read_constants, simplify
 from ._graph import Graph
-from ._plan import Plan
-from .intervals import Intervals
-from .operations import Levels, Regularity
+from ._simplifier import Simplifier
+from ._tape import Tape
+from .intervals import Intervals, any_true
+from .operations import Levels
+from .operations._base import DEFINED
 
 _MEMORY = 30 * 2**20
 """Bytes. Larger batches are no quicker, since they leave the processor's caches."""
+
+# Once glibc has freed so large a block, it keeps as much memory between calls. Otherwise the passes
+# spend a third of their time on faulting the same pages in again.
+np.empty(_MEMORY, dtype=np.uint8)
 
 
 class Encloser:
@@ -38,13 +43,13 @@ class Encloser:
     ) -> None:
         self._graph, self._outputs, self._derivatives = graph, tuple(outputs), tuple(derivatives)
         with graph.all_or_nothing(), np.errstate(all="ignore"):
-            self._plan = Plan(graph, simplify(graph, [*outputs, *derivatives]), len(outputs))
-        self.capacity = max(1, _MEMORY // self._plan.bytes_per_box)
+            results = simplify(graph, [*outputs, *derivatives])
+            self._tape = graph.remembered(
+                (Tape, len(outputs), *results), lambda: Tape(graph, results, len(outputs))
+            )
+        self.capacity = max(1, _MEMORY // self._tape.bytes_per_box)
         """How many boxes can be enclosed and contracted at once in about 30 MB: 3,000 for a graph
         of 150 nodes. At least one can, which takes under 100 MB for the largest graph."""
-        # Once glibc has freed so large a block, it keeps as much memory between calls. Otherwise
-        # the passes spend a third of their time on faulting the same pages in again.
-        np.empty(_MEMORY, dtype=np.uint8)
 
     @override
     def __reduce__(self) -> tuple[Any, ...]:
@@ -60,10 +65,10 @@ class Encloser:
         if sides.ndim != 3 or sides.shape[:2] != (2, self._graph.dimension):
             expected = f"(2, {self._graph.dimension}, n)"
             raise InputError(f"boxes must have shape {expected}, not {sides.shape}")
-        if np.count_nonzero(sides[0] <= sides[1]) < sides[0].size:
+        if any_true(~(sides[0] <= sides[1])):
             raise InputError("a box has a side that is NaN, or whose ends are in the wrong order")
         with np.errstate(all="ignore"):
-            return Enclosure(self._plan, self._plan.forward(sides))
+            return Enclosure(self._tape, self._tape.forward(sides))
 
     def enclose_exactly(self, point: ArrayLike) -> tuple[Intervals, Levels]:
         """The ranges, of shape (2, outputs), and the regularity of the outputs at one point.
@@ -82,16 +87,16 @@ class Encloser:
         graph, outputs = self._graph.extract(self._outputs, [], fixed)
         # What the point has made constant stands for its exact value, and not for its float.
         with np.errstate(all="ignore"):
-            plan = Plan(graph, Builder(graph).simplified(outputs), len(outputs))
-            found = Enclosure(plan, plan.forward(np.empty((2, 0, 1))))
-        return found.ranges[..., 0], np.minimum(found.regularity[:, 0], np.int8(Regularity.DEFINED))
+            tape = Tape(graph, Simplifier(graph).simplified(outputs), len(outputs))
+            found = Enclosure(tape, tape.forward(np.empty((2, 0, 1))))
+        return found.ranges[..., 0], np.minimum(found.regularity[:, 0], DEFINED)
 
 
 class Enclosure:
     """What `Encloser.enclose` found on n boxes. Its arrays must not be changed."""
 
-    def __init__(self, plan: Plan, table: Intervals) -> None:
-        self._plan, self._table = plan, table
+    def __init__(self, plan: Tape, table: Intervals) -> None:
+        self._tape, self._table = plan, table
         found = table.take(plan.result_rows, axis=1)
         self.boxes: Intervals = table[:, : plan.dimension]
         """The boxes, of shape (2, dimension, n)."""
@@ -106,12 +111,12 @@ class Enclosure:
     def regularity(self) -> Levels:
         """The `Regularity` of each output on each box, of shape (outputs, n)."""
         with np.errstate(all="ignore"):
-            return self._plan.judge(self._table)
+            return self._tape.judge(self._table)
 
     def select(self, which: ArrayLike) -> "Enclosure":
         """The enclosure of some of the boxes, given by a mask or by indices."""
         indices = np.arange(self._table.shape[2])[np.asarray(which)]
-        chosen = Enclosure(self._plan, self._table.take(indices, axis=2))
+        chosen = Enclosure(self._tape, self._table.take(indices, axis=2))
         if "regularity" in vars(self):
             chosen.regularity = self.regularity[:, indices]
         return chosen
@@ -133,15 +138,15 @@ class Enclosure:
         box that this has shrunk may end at the edge of the function's domain: enclose it again
         before relying on its regularity.
         """
-        bounds = np.empty((2, len(self._plan.result_rows), self._table.shape[2]))
+        bounds = np.empty((2, len(self._tape.result_rows), self._table.shape[2]))
         bounds[0], bounds[1] = -np.inf, np.inf
-        count = self._plan.output_count
+        count = self._tape.output_count
         for part, given in ((bounds[:, :count], ranges), (bounds[:, count:], derivatives)):
             if given is not None:
                 if np.ndim(given) != 3 or np.shape(given)[0] != 2:
                     raise InputError(f"bounds must have a shape like {part.shape}")
                 part[...] = given
         with np.errstate(all="ignore"):
-            table = self._plan.backward(self._table, bounds)
-        lost = (table[0] > table[1]).any(axis=0) | (self.regularity == 0).any(axis=0)
-        return table[:, : self._plan.dimension].copy(), ~lost
+            table = self._tape.backward(self._table, bounds)
+        lost = np.logical_or.reduce(table[0] > table[1]) | ~np.logical_and.reduce(self.regularity)
+        return table[:, : self._tape.dimension].copy(), ~lost

@@ -17,7 +17,7 @@ _PASSED_ON = (
 )
 
 
-class Guarded(Operation):
+class GuardedOperation(Operation):
     """A foreign operation under a name that no built-in has, and whose answers are checked."""
 
     def __init__(self, operation: Operation) -> None:
@@ -27,7 +27,7 @@ class Guarded(Operation):
 
     @override
     def __reduce__(self) -> tuple[Any, ...]:
-        return Guarded, (self.operation,)
+        return GuardedOperation, (self.operation,)
 
     @property
     @override

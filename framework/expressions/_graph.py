@@ -4,14 +4,24 @@ import contextlib
 import functools
 import math
 import operator
-from collections.abc import Collection, Container, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import (
+    Callable,
+    Collection,
+    Container,
+    Hashable,
+    Iterable,
+    Iterator,
+    Mapping,
+    Sequence,
+)
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
+from typing_extensions import override
 
 from .._deadline import check_time
 from .._errors import InputError, unknown_name
-from ._foreign import Guarded, check_complete
+from ._foreign import GuardedOperation, check_complete
 from .operations import OPERATIONS, Operation, is_built_in_name
 from .operations._base import identity
 
@@ -19,6 +29,7 @@ MAX_NODES = 200_000
 
 _Item = TypeVar("_Item")
 _FEW = 500
+_MOST_REMEMBERED = 8
 
 
 def timed(items: Collection[_Item]) -> Iterable[_Item]:
@@ -43,6 +54,11 @@ class Node(NamedTuple):
     operation: Operation | None
     arguments: tuple[int, ...] = ()
     constant: float | None = None
+
+
+def _distinctly_named(operation: Operation) -> Operation:
+    is_taken = operation.foreign and is_built_in_name(operation.name)
+    return GuardedOperation(operation) if is_taken else operation
 
 
 def _key(operation: Operation | None, arguments: tuple[int, ...], constant: Any) -> Hashable:
@@ -78,14 +94,17 @@ class Graph:
         self.constant_expressions: set[int] = set()
         """The operations that need no variable, and whose results may be no floats."""
         self._known: dict[Hashable, int] = {}
+        self._remembered: dict[Hashable, Any] = {}
+
+    @override
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("dimension", "nodes", "simplified")}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Make the nodes again, so that all else is as this release keeps it."""
         Graph.__init__(self, state["dimension"])
-        for node in state["nodes"][self.dimension :]:
-            operation = node.operation
-            if operation is not None and operation.foreign and is_built_in_name(operation.name):
-                node = node._replace(operation=Guarded(operation))
+        for operation, *rest in state["nodes"][self.dimension :]:
+            node = Node(operation and _distinctly_named(operation), *rest)
             self._add(_key(*node), node)
         self.simplified = state["simplified"]
 
@@ -129,8 +148,7 @@ class Graph:
 
     def make(self, operation: Operation, arguments: tuple[int, ...]) -> int:
         """As `apply`, with no checks."""
-        if operation.foreign and is_built_in_name(operation.name):
-            operation = Guarded(operation)
+        operation = _distinctly_named(operation)
         key = _key(operation, arguments, None)
         known = self._known.get(key)
         if known is not None:
@@ -161,7 +179,7 @@ class Graph:
         """The operations that these nodes need and that are not built in. A proof rests on them."""
         operations = (self.nodes[node].operation for node in self.needed_by(outputs))
         found = {identity(o): o for o in operations if o is not None and o.foreign}
-        return [o.operation if isinstance(o, Guarded) else o for o in found.values()]
+        return [o.operation if isinstance(o, GuardedOperation) else o for o in found.values()]
 
     def varying(self, order: Iterable[int]) -> set[int]:
         """Those of the nodes from `needed_by` that are computed from a variable."""
@@ -214,6 +232,15 @@ class Graph:
                 raise InputError(f"variable {node} is needed, but is neither kept nor fixed")
         return graph, [copies[node] for node in outputs]
 
+    def remembered(self, key: Hashable, make: Callable[[], _Item]) -> _Item:
+        """What `make` derives from these nodes, or what it gave lately for the same key."""
+        found = self._remembered
+        if key not in found:
+            found = dict([*found.items(), (key, make())][-_MOST_REMEMBERED:])
+            self._remembered = found
+        made: _Item = found[key]
+        return made
+
     @contextlib.contextmanager
     def all_or_nothing(self) -> Iterator[None]:
         """Take back the nodes that a block made if it outgrows the limit, to leave room."""
@@ -224,7 +251,7 @@ class Graph:
             for _ in self.nodes[count:]:
                 self._known.popitem()
             del self.nodes[count:]
-            self._size = size
+            self._size, self._remembered = size, {}
             self.constant_expressions = {n for n in self.constant_expressions if n < count}
             self.simplified = {a: b for a, b in self.simplified.items() if max(a, b) < count}
             raise

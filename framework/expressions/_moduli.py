@@ -9,9 +9,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ._builder import Builder
 from ._encloser import Encloser
 from ._graph import Graph, timed
+from ._simplifier import Simplifier
 from ._steepness import SAFETY
 from .intervals import TINY, Intervals, magnitude
 from .operations import Levels, Modulus, Operation, Regularity
@@ -117,9 +117,9 @@ class Moduli:
 
 def _through_a_pole(graph: Graph, exponent: int) -> list[tuple[list[int], Modulus]]:
     """If the exponent, which is never positive, is k/u, its exp is Lipschitz in u even at u = 0."""
-    scale, quotient = Builder(graph).unscaled(exponent)
-    operation, arguments, _ = graph.nodes[quotient]
-    if operation is None or operation.name != "divide":
+    build = Simplifier(graph)
+    scale, quotient = build.unscaled(exponent)
+    if not (arguments := build.arguments_of("divide", quotient)):
         return []
     k = abs(scale * (graph.constant_value(arguments[0]) or 0.0))
     return [([arguments[1]], Modulus([_STEEPEST_BUMP / k], 1.0))] if TINY < k < math.inf else []
@@ -144,7 +144,7 @@ def _slopes_of(operation: Operation) -> Encloser:
     graph = Graph(operation.arity)
     arguments = tuple(range(operation.arity))
     node = graph.make(operation, arguments)
-    return Encloser(graph, [node], operation.partials(Builder(graph), node, *arguments))
+    return Encloser(graph, [node], operation.partials(Simplifier(graph), node, *arguments))
 
 
 _slopes_of_built_in = functools.lru_cache(maxsize=256)(_slopes_of)

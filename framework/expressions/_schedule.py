@@ -7,8 +7,8 @@ from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 from .._deadline import check_time
-from ._builder import Builder
 from ._graph import timed
+from ._simplifier import Simplifier
 from .operations import Operation, Sum, Term, collected, exact_product
 from .operations._base import identity
 
@@ -22,7 +22,7 @@ class Task(NamedTuple):
     arguments: tuple[int, ...]
 
 
-def tasks_for(build: Builder, outputs: Sequence[int]) -> list[Task]:
+def tasks_for(build: Simplifier, outputs: Sequence[int]) -> list[Task]:
     """What simplified outputs need, in order. A sum that only one sum uses is merged into it."""
     nodes = build.graph.nodes
     order = build.graph.needed_by(outputs)
@@ -43,7 +43,7 @@ def tasks_for(build: Builder, outputs: Sequence[int]) -> list[Task]:
     return tasks[::-1]
 
 
-def _opened(build: Builder, waiting: list[Term], uses: Counter[int]) -> list[Term]:
+def _opened(build: Simplifier, waiting: list[Term], uses: Counter[int]) -> list[Term]:
     terms = []
     while waiting:
         check_time()
@@ -73,27 +73,21 @@ def batches(tasks: list[Task]) -> list[list[Task]]:
         for argument in awaited:
             users[argument].append(task)
             chain[argument] = max(chain[argument], chain[task.node] + 1)
-    ready: dict[Hashable, list[Task]] = {}
-    # A heap of each ready task's chain, and the arrival of its batch, which breaks ties.
-    queue: list[tuple[int, int, Hashable]] = []
-    arrivals: dict[Hashable, int] = {}
-    clock = itertools.count()
-    result = []
+    ready: defaultdict[Hashable, list[Task]] = defaultdict(list)
+    queue: list[tuple[int, int, Task]] = []
+    result, arrivals = [], itertools.count()
     released = [task for task in tasks if not missing[task.node]]
     while released or ready:
         for task in timed(released):
-            name = _kind(task.operation)
-            if name not in ready:
-                ready[name], arrivals[name] = [], next(clock)
-            ready[name].append(task)
-            heapq.heappush(queue, (-chain[task.node], arrivals[name], name))
-        _, arrival, name = heapq.heappop(queue)
-        while name not in ready or arrivals[name] != arrival:
-            _, arrival, name = heapq.heappop(queue)
-        batch = ready.pop(name)
+            ready[_kind(task.operation)].append(task)
+            heapq.heappush(queue, (-chain[task.node], next(arrivals), task))
+        while (task := heapq.heappop(queue)[2]).node not in missing:
+            pass  # It went along with an earlier batch.
+        batch = ready.pop(_kind(task.operation))
         result += _by_length(batch)
         released = []
         for task in timed(batch):
+            del missing[task.node]
             for user in users[task.node]:
                 missing[user.node] -= 1
                 if not missing[user.node]:

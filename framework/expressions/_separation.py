@@ -2,9 +2,9 @@
 
 from collections import defaultdict
 
-from ._builder import Builder
 from ._constants import simplify
 from ._graph import Graph, timed
+from ._simplifier import Simplifier
 from .operations import Sum, Term
 
 
@@ -17,7 +17,7 @@ def separate(graph: Graph, node: int) -> list[int]:
     it was, if the parts do not fit.
     """
     with graph.all_or_nothing():
-        build = Builder(graph)
+        build = Simplifier(graph)
         weights = _weighted_terms(build, *simplify(graph, [node]))
         # A weight of zero may leave a term without its variable.
         terms = [build("multiply", weight, term) for term, weight in timed(weights.items())]
@@ -29,7 +29,7 @@ def separate(graph: Graph, node: int) -> list[int]:
         return [build.sum(*parts[group]) for group in sorted(parts)] if len(parts) > 1 else [node]
 
 
-def _weighted_terms(build: Builder, output: int) -> dict[int, int]:
+def _weighted_terms(build: Simplifier, output: int) -> dict[int, int]:
     """The terms of a sum, each with the node of its constant factor."""
     order = build.graph.needed_by([output])
     varying = build.graph.varying(order)

@@ -1,24 +1,34 @@
 """One batch of nodes: forwards, backwards, and what it proves of regularity.
 
-All nodes have rows in a table of intervals, of shape (2, rows, boxes).
+All nodes have rows in a table of intervals, of shape (2, rows, boxes). On few boxes the time goes
+to the number of numpy's calls, and a call on contiguous arrays takes a third of any other's.
 """
 
 import functools
 from collections import defaultdict
 from collections.abc import Mapping
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+from typing_extensions import override
 
 from .._deadline import check_time
-from ._foreign import Guarded
+from ._foreign import GuardedOperation
 from ._graph import timed
 from ._schedule import Task
-from .intervals import Intervals, unless
-from .operations import Levels, Regularity, Sum, Sums
+from .intervals import Intervals, any_true, intersect, unbounded_where
+from .operations import Levels, Sum, Sums
+from .operations._base import CONTINUOUS, DEFINED, EMPTY, SMOOTH
 
 PADDING = -1
 """In place of a node, the constant zero that fills up a short sum."""
+
+_WHOLE_LINE = np.array([[[-np.inf]], [[np.inf]]])
+_WHOLE_LINE.flags.writeable = False
+
+_Flags: TypeAlias = NDArray[np.bool_]
+_Indices: TypeAlias = NDArray[np.intp]
 
 
 class Step:
@@ -27,98 +37,89 @@ class Step:
     `rows` has the row of each node, and the rows in `constants` do not depend on the box.
     """
 
-    def __init__(
-        self, tasks: list[Task], rows: Mapping[int, int], constants: range, one: int
-    ) -> None:
-        check_time()
-        self.nodes = [task.node for task in tasks]
-        self.rows = slice(rows[self.nodes[0]], rows[self.nodes[-1]] + 1)
+    def __init__(self, tasks: list[Task], rows: Mapping[int, int], constants: range) -> None:
+        self.tasks = tasks
+        self.rows = slice(rows[tasks[0].node], rows[tasks[-1].node] + 1)
         operation = tasks[0].operation
-        self._operation = Guarded(operation) if operation.foreign else operation
+        self._operation = GuardedOperation(operation) if operation.foreign else operation
         self._constants, self._height = constants, len(rows)
-        arity = self._operation.arity
-        padded = [t.arguments + (PADDING,) * (arity - len(t.arguments)) for t in timed(tasks)]
-        self._arguments = np.array([[rows[a] for a in arguments] for arguments in timed(padded)]).T
+        self._arguments = np.empty((operation.arity, len(tasks)), dtype=np.intp)
+        padded = [t.arguments + (PADDING,) * (operation.arity - len(t.arguments)) for t in tasks]
+        self._arguments.T.flat = [rows[a] for arguments in timed(padded) for a in arguments]
         self.size = self._arguments.size
-        self._sums = None
-        self._swapped = np.zeros(self._arguments.shape, dtype=bool)
-        if isinstance(self._operation, Sum):
-            lists = [t.operation.coefficients for t in tasks if isinstance(t.operation, Sum)]
-            coefficients = np.array([c + (1.0,) * (arity - len(c)) for c in lists]).T
-            exact = (np.abs(coefficients) == 1) | (self._arguments == rows[one])
-            self._sums = Sums(coefficients, exact.all(axis=0) & [len(c) <= 2 for c in lists])
-            self._swapped = coefficients < 0
-        self._ends = self._arguments + self._height * np.array([self._swapped, ~self._swapped])
-        self._least_level: Levels | None = np.zeros((len(tasks), 1), np.int8)
-        self._is_partial = True
+        # The ends of the arguments, as rows of a table whose first two axes are joined.
+        self._ends = self._arguments[:, None] + np.array([[0], [self._height]])
+        own = operation.regularity(*[_WHOLE_LINE] * operation.arity)
+        self.is_smooth = own is None and not operation.branches
+        self._least_level: Levels | np.int8 = EMPTY
+        self._is_partial = False
 
     def forward(self, table: Intervals) -> None:
         check_time()
-        arguments = self._gather(table)
-        if self._sums is not None:
-            table[:, self.rows] = self._sums.enclose(arguments)
-        else:
-            table[:, self.rows] = self._operation.enclose(*arguments.swapaxes(0, 1))
+        table[:, self.rows] = self._operation.enclose(*self._split(table))
 
-    def learn(self, table: Intervals) -> None:
-        """Note what holds for every box, from a table for the whole space."""
-        own = None if self._sums else self._operation.regularity(*self._split(table))
-        self._is_partial = own is not None and bool(own.min() < Regularity.DEFINED)
-        if own is None or own.min() == Regularity.SMOOTH:
-            self._least_level = None
-        elif not self._operation.jumps:
+    def survey(self, table: Intervals) -> set[int]:
+        """Note what holds for every box, from a table for the whole space.
+
+        Returns the nodes that may be less than smooth even if their arguments are not.
+        """
+        own = self._operation.regularity(*self._split(table))
+        if own is None or self._operation.branches:
+            self._is_partial = own is not None
+            return {task.node for task in self.tasks}
+        if not self._operation.jumps:
             # An argument such as |x| never leaves the domain of sqrt, even where it meets its edge.
-            continuous = np.maximum(own, np.int8(Regularity.CONTINUOUS))
-            self._least_level = continuous * (own >= Regularity.DEFINED)
+            self._least_level = np.maximum(own, CONTINUOUS) * (own >= DEFINED)
+        self._is_partial = any_true(own < DEFINED)
+        return {self.tasks[at].node for at in np.flatnonzero(own < SMOOTH).tolist()}
 
     def judge(self, table: Intervals, levels: Levels) -> None:
         """Fill in the regularity of these nodes, from that of their arguments."""
         check_time()
-        needs_arguments = self._least_level is not None or self._operation.branches
-        arguments = self._split(table) if needs_arguments else ()
+        arguments = () if self.is_smooth else self._split(table)
         level = self._operation.inherit(levels.take(self._arguments, axis=0), *arguments)
-        if self._least_level is not None:
-            own = self._operation.regularity(*arguments)
-            assert own is not None
+        if not self.is_smooth and (own := self._operation.regularity(*arguments)) is not None:
             np.minimum(level, np.maximum(own, self._least_level), out=level)
         levels[self.rows] = level
 
-    def backward(self, table: Intervals, enclosed: Intervals, needed: NDArray[np.bool_]) -> None:
+    def backward(self, table: Intervals, enclosed: Intervals, needed: _Flags) -> None:
         """Narrow the arguments in `table`, which began as a copy of `enclosed`.
 
         `needed` marks the rows that must be defined. Any other may belong to a branch that is not
         taken, so it may cut its arguments down to its domain only once it has been narrowed.
         """
         check_time()
-        value = table[:, self.rows]
+        value = table[:, self.rows].copy()
         narrowed = value != enclosed[:, self.rows]
-        if not (self._is_partial or np.count_nonzero(narrowed)):
+        if not (self._is_partial or any_true(narrowed)):
             return
-        if self._sums is not None:
-            bounds = self._sums.contract(value, self._gather(table))
-        else:
-            each = self._operation.contract(value, *self._split(table))
-            bounds = np.concatenate(each, axis=1).reshape(2, len(each), *value.shape[1:])
-            unless(~(narrowed[0] | narrowed[1] | needed[self.rows]), bounds)
-        bounds = bounds.reshape(-1, table.shape[2])
+        bounds = self._contract(value, table, narrowed, needed).reshape(-1, table.shape[2])
         for targets, sources in self._returns:
             found = bounds.take(sources, axis=0)
-            ends = table.take(targets, axis=1)
-            low, high = found[0, 0], found[1, 0]
             if sources.shape[1] > 1:
-                low, high = np.fmax.reduce(found[0], axis=0), np.fmin.reduce(found[1], axis=0)
-            np.fmax(ends[0], low, out=ends[0])
-            np.fmin(ends[1], high, out=ends[1])
-            table[:, targets] = ends
+                tightest = np.fmax.reduce(found[0]), np.fmin.reduce(found[1])
+            else:
+                tightest = found[0, 0], found[1, 0]
+            table[:, targets] = intersect(table.take(targets, axis=1), tightest)
+
+    def _contract(
+        self, value: Intervals, table: Intervals, narrowed: _Flags, needed: _Flags
+    ) -> Intervals:
+        """Bounds on the arguments, of shape (2, arguments, nodes, boxes)."""
+        each = self._operation.contract(value, *self._split(table))
+        bounds = np.concatenate(each, axis=1).reshape(2, len(each), *value.shape[1:])
+        return unbounded_where(~(narrowed[0] | narrowed[1] | needed[self.rows]), bounds)
+
+    def _lower_ends(self) -> _Indices:
+        """Where `_contract` puts the lower end of each argument, among all its rows."""
+        return np.arange(self.size)
 
     @functools.cached_property
-    def _returns(self) -> list[tuple[NDArray[np.intp], NDArray[np.intp]]]:
+    def _returns(self) -> list[tuple[_Indices, _Indices]]:
         """Rows of arguments, and where the bounds on them are: shape (2, uses, rows)."""
         uses: defaultdict[int, list[int]] = defaultdict(list)
-        places = np.arange(self.size) + self.size * self._swapped.ravel()
-        for row, place in zip(
-            timed(self._arguments.ravel().tolist()), places.tolist(), strict=True
-        ):
+        rows_used = timed(self._arguments.ravel().tolist())
+        for row, place in zip(rows_used, self._lower_ends().tolist(), strict=True):
             if row not in self._constants:
                 uses[row].append(place)
         # Rows with about as many uses go together, and repeat a use to make up the number.
@@ -135,9 +136,44 @@ class Step:
             returns.append((np.array(rows), np.array([lower, upper])))
         return returns
 
-    def _gather(self, table: Intervals) -> Intervals:
-        ends: Intervals = table.reshape(2 * self._height, -1).take(self._ends, axis=0)
-        return ends
+    def _split(self, table: Intervals) -> list[Intervals]:
+        ends = table.reshape(2 * self._height, -1).take(self._ends, axis=0)
+        return [ends[at] for at in range(len(ends))]
 
-    def _split(self, table: Intervals) -> Intervals:
-        return self._gather(table).swapaxes(0, 1)
+
+class SumStep(Step):
+    """Sums, whose coefficients and lengths may differ. The first is the longest."""
+
+    def __init__(
+        self, tasks: list[Task], rows: Mapping[int, int], constants: range, one: int
+    ) -> None:
+        super().__init__(tasks, rows, constants)
+        lists = [t.operation.coefficients for t in tasks if isinstance(t.operation, Sum)]
+        coefficients = np.array([c + (1.0,) * (len(lists[0]) - len(c)) for c in timed(lists)]).T
+        rounded_once = [
+            len(each) <= 2
+            and all(c in (1, -1) or a == one for c, a in zip(each, task.arguments, strict=True))
+            for each, task in zip(timed(lists), tasks, strict=True)
+        ]
+        self._sums = Sums(coefficients, np.array(rounded_once))
+        self._swapped = coefficients < 0
+        self._terms = self._arguments + self._height * np.array([self._swapped, ~self._swapped])
+
+    @override
+    def forward(self, table: Intervals) -> None:
+        check_time()
+        table[:, self.rows] = self._sums.enclose(self._gather(table))
+
+    @override
+    def _contract(
+        self, value: Intervals, table: Intervals, narrowed: _Flags, needed: _Flags
+    ) -> Intervals:
+        return self._sums.contract(value, self._gather(table))
+
+    @override
+    def _lower_ends(self) -> _Indices:
+        return np.arange(self.size) + self.size * self._swapped.ravel()
+
+    def _gather(self, table: Intervals) -> Intervals:
+        terms: Intervals = table.reshape(2 * self._height, -1).take(self._terms, axis=0)
+        return terms

@@ -46,8 +46,7 @@ def outward(ends: Intervals, ulps: float = ARITHMETIC_ULPS, keep_signs: bool = F
     An end that is NaN becomes unbounded. `keep_signs` promises that each end has the true sign,
     and is zero only if the true one is; no end then crosses zero.
     """
-    mend(ends)
-    size = np.abs(ends)
+    size = np.abs(mend(ends))
     margin = size * (ulps * EPSILON)
     margin += TINY
     if keep_signs:
@@ -75,7 +74,7 @@ def divide(a: Intervals, b: Intervals) -> Intervals:
     """The quotients by those members of `b` that are not zero; unbounded if there are none."""
     ends = _quotients(a, b, skip_nan=True)
     if has_zero(a):
-        unless((b[0] == 0) & (b[1] == 0), _with_signs(ends, a, b))
+        unbounded_where((b[0] == 0) & (b[1] == 0), _with_signs(ends, a, b))
     return ends
 
 
@@ -86,15 +85,13 @@ def solve(product: Intervals, factor: Intervals) -> Intervals:
 
 def total(terms: Intervals) -> Intervals:
     """The sum over axis 1 of an array with at least three axes."""
-    return widen_safely(*sum_and_error(terms))
+    return mend(widen(*sum_and_error(terms)))
 
 
 def magnitude(a: Intervals) -> Intervals:
     """The absolute values, which are exact."""
-    opposite = -a[::-1]
-    ends: Intervals = np.maximum(a, opposite)
-    np.maximum(ends[0], 0.0, out=ends[0])
-    return ends
+    ends: Intervals = np.maximum(a, -a[::-1])
+    return np.maximum(ends, 0.0, out=ends)
 
 
 def pair(low: Any, high: Any) -> Intervals:
@@ -109,9 +106,17 @@ def hull(a: Intervals, b: Intervals) -> Intervals:
     return pair(np.minimum(a[0], b[0]), np.maximum(a[1], b[1]))
 
 
-def unless(unknown: Any, ends: Intervals) -> Intervals:
+def intersect(ends: Intervals, bounds: Any) -> Intervals:
+    """Narrow intervals, in place, to a pair of lower and upper bounds. NaN is no bound."""
+    low, high = ends[0], ends[1]
+    np.fmax(low, bounds[0], out=low)
+    np.fmin(high, bounds[1], out=high)
+    return ends
+
+
+def unbounded_where(unknown: Any, ends: Intervals) -> Intervals:
     """Make the intervals unbounded, in place, where `unknown` holds."""
-    if np.count_nonzero(unknown):
+    if any_true(unknown):
         np.copyto(ends[0], -np.inf, where=unknown)
         np.copyto(ends[1], np.inf, where=unknown)
     return ends
@@ -150,14 +155,19 @@ def sum_and_error(terms: Intervals) -> tuple[Intervals, Intervals]:
     return np.add.reduce(terms, axis=1), error
 
 
+def any_true(flags: NDArray[np.bool_]) -> bool:
+    """As `flags.any()`, in a tenth of the time on small arrays."""
+    return 1 in flags.tobytes()
+
+
 def all_finite(values: NDArray[np.float64]) -> bool:
     """Whether no entry is infinite or NaN."""
-    return bool(np.count_nonzero(np.isfinite(values)) == values.size)
+    return 0 not in np.isfinite(values).tobytes()
 
 
 def has_zero(values: NDArray[np.float64]) -> bool:
     """Whether an entry is exactly zero. For intervals that is an end, not a member."""
-    return bool(np.count_nonzero(values == 0))
+    return any_true(np.logical_not(values))
 
 
 def mend(ends: Intervals) -> Intervals:
@@ -176,16 +186,11 @@ def widen(ends: Intervals, margin: Intervals) -> Intervals:
     return ends
 
 
-def widen_safely(ends: Intervals, margin: Intervals) -> Intervals:
-    """Widen ends that may have overflowed, in which case their margins are infinite."""
-    return mend(widen(ends, margin))
-
-
 def _quotients(a: Intervals, b: Intervals, skip_nan: bool) -> Intervals:
     if has_zero(b):
         # A zero end takes the sign of the side that it is approached from.
         b = pair(b[0] + 0.0, -(0.0 - b[1]))
-    return unless((b[0] < 0) & (b[1] > 0), outward(corners(np.divide, a, b, skip_nan)))
+    return unbounded_where((b[0] < 0) & (b[1] > 0), outward(corners(np.divide, a, b, skip_nan)))
 
 
 def _with_signs(ends: Intervals, a: Intervals, b: Intervals) -> Intervals:

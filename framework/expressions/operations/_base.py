@@ -89,6 +89,8 @@ class Operation:
     """False for the built-in types alone."""
     jumps = True
     """False promises that it is continuous wherever it is defined, at a domain's edge too."""
+    never_rounds = False
+    """Whether its floats are always its real values."""
     boolean = False
     """Whether its only values are 0 and 1."""
     branches = False
@@ -135,7 +137,7 @@ class Operation:
 
     def is_exact(self, value: float, *arguments: float) -> bool:
         """Whether the finite `value` from `on_floats` is the real result. False is always safe."""
-        return False
+        return self.never_rounds
 
     def rewrite(self, build: Builder, *arguments: int) -> int | None:
         """A node of the same real function, with the same domain, to use in place of this one."""
@@ -218,9 +220,10 @@ def within_domain(operation: Operation, arguments: Sequence[Intervals]) -> Seque
 
 def levels(*cases: tuple[Any, np.int8], otherwise: np.int8) -> Levels:
     """The level of the last case whose condition holds."""
-    result = np.full(np.shape(cases[0][0]), otherwise)
+    result = np.empty(cases[0][0].shape, np.int8)
+    result.fill(otherwise)
     for condition, level in cases:
-        np.copyto(result, level, where=condition)
+        np.putmask(result, condition, level)
     return result
 
 
@@ -228,7 +231,7 @@ def euclidean(sides: Sequence[float]) -> float:
     return math.hypot(*sides)
 
 
-def smooth_unless(kink: Any) -> Levels:
+def kink_where(kink: Any) -> Levels:
     """CONTINUOUS where the condition holds, and SMOOTH elsewhere."""
     result: Levels = SMOOTH - kink.view(np.int8)
     return result

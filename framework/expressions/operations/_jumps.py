@@ -20,6 +20,8 @@ from ._products import away_from_zero
 class Staircase(Tabled):
     """A function that never falls, takes whole values, and is computed exactly."""
 
+    never_rounds = True
+
     def __init__(
         self,
         name: str,
@@ -29,10 +31,6 @@ class Staircase(Tabled):
     ) -> None:
         self.name, self.on_floats, self.on_arrays = name, on_floats, on_arrays
         self._inverse = inverse
-
-    @override
-    def is_exact(self, value: float, *arguments: float) -> bool:
-        return True
 
     @override
     def enclose(self, *arguments: Intervals) -> Intervals:

@@ -18,7 +18,7 @@ from ._base import (
     euclidean,
     finite_only,
     keeping_nan,
-    smooth_unless,
+    kink_where,
 )
 from ._building import Builder
 from ._monotone import Monotone, either_sign
@@ -60,17 +60,12 @@ def by_sign(sign: Intervals) -> Intervals:
     return pair(np.where(sign[0] > -1, 0.0, -np.inf), np.where(sign[1] < 1, 0.0, np.inf))
 
 
-class _Absolute(Monotone):
-    @override
-    def is_exact(self, value: float, *arguments: float) -> bool:
-        return True
-
-
 class Extreme(Operation):
     """The lesser or the greater of two numbers."""
 
     arity = 2
     jumps = False
+    never_rounds = True
     modulus = Modulus([1.0, 1.0], 1.0, max)
 
     def __init__(self, name: str) -> None:
@@ -83,10 +78,6 @@ class Extreme(Operation):
         if not math.isfinite(a + b):
             raise ArithmeticError
         return max(a, b) if self._sign > 0 else min(a, b)
-
-    @override
-    def is_exact(self, value: float, *arguments: float) -> bool:
-        return True
 
     @override
     def rewrite(self, build: Builder, *arguments: int) -> int | None:
@@ -104,7 +95,7 @@ class Extreme(Operation):
     @override
     def regularity(self, *arguments: Intervals) -> Levels:
         a, b = arguments
-        return smooth_unless((a[0] <= b[1]) & (b[0] <= a[1]))
+        return kink_where((a[0] <= b[1]) & (b[0] <= a[1]))
 
     @override
     def partials(self, build: Builder, node: int, *arguments: int) -> Sequence[int]:
@@ -140,7 +131,7 @@ class Hypotenuse(Operation):
     @override
     def regularity(self, *arguments: Intervals) -> Levels:
         a, b = arguments
-        return smooth_unless((a[0] <= 0) & (a[1] >= 0) & (b[0] <= 0) & (b[1] >= 0))
+        return kink_where((a[0] <= 0) & (a[1] >= 0) & (b[0] <= 0) & (b[1] >= 0))
 
     @override
     def partials(self, build: Builder, node: int, *arguments: int) -> Sequence[int]:
@@ -158,7 +149,7 @@ class Hypotenuse(Operation):
 
 KINK_SLOPE = KinkSlope()
 OPERATIONS = [
-    _Absolute(
+    Monotone(
         "abs",
         abs,
         np.abs,

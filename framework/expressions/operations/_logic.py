@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from typing_extensions import override
 
-from ..intervals import Intervals, hull, pair, unless
+from ..intervals import Intervals, hull, pair, unbounded_where
 from ._base import (
     CONTINUOUS,
     DEFINED,
@@ -27,17 +27,13 @@ from ._base import (
 from ._building import Builder
 
 
-class Comparison(Tabled):
+class Relation(Tabled):
     arity = 2
-    boolean = True
+    boolean = never_rounds = True
 
     def __init__(self, name: str, holds: Callable[[Any, Any], Any]) -> None:
         self.name, self._holds = name, holds
         self.on_floats, self.on_arrays = finite_only(holds), keeping_nan(holds)
-
-    @override
-    def is_exact(self, value: float, *arguments: float) -> bool:
-        return True
 
     @override
     def regularity(self, *arguments: Intervals) -> Levels:
@@ -52,7 +48,7 @@ def _meet(a: Intervals, b: Intervals) -> Any:
     return (a[0] <= b[1]) & (b[0] <= a[1])
 
 
-class Order(Comparison):
+class Order(Relation):
     """a < b, or a <= b."""
 
     @override
@@ -70,7 +66,7 @@ class Order(Comparison):
         )
 
 
-class Equality(Comparison):
+class Equality(Relation):
     """a == b, or a != b."""
 
     @override
@@ -82,7 +78,7 @@ class Equality(Comparison):
     @override
     def contract(self, value: Intervals, *arguments: Intervals) -> Sequence[Intervals]:
         may_differ = value[0] <= 0 if self._holds(0, 0) else value[1] >= 1
-        return [unless(may_differ, other.copy()) for other in arguments[::-1]]
+        return [unbounded_where(may_differ, other.copy()) for other in arguments[::-1]]
 
 
 class Choice(Operation):
@@ -138,7 +134,7 @@ class Choice(Operation):
         first, second = self.chosen(switch)
         must_be_first = np.where(_meet(value, b), -np.inf, self._FIRST_FROM)
         switch = pair(must_be_first, np.where(_meet(value, a), np.inf, 0.0))
-        return switch, unless(~first, value.copy()), unless(~second, value.copy())
+        return switch, unbounded_where(~first, value.copy()), unbounded_where(~second, value.copy())
 
 
 class Splice(Choice):

@@ -8,7 +8,7 @@ import numpy as np
 from typing_extensions import override
 
 from ..intervals import LIBRARY_ULPS, Intervals, clip, magnitude, outward, pair
-from ._base import REALS, Levels, Modulus, Smooth, Tabled, smooth_unless
+from ._base import REALS, Levels, Modulus, Smooth, Tabled, kink_where
 from ._building import Builder
 
 
@@ -36,13 +36,14 @@ class Monotone(Tabled, Smooth):
     """Some values that are floats, by their arguments."""
     modulus: Modulus | None = None
     ulps: float = LIBRARY_ULPS
+    """What `outward` needs for its floats, or 0 if they are exact."""
     inverse_ulps: float = LIBRARY_ULPS
     rough_at_zero: bool = False
     """Whether it is continuous but not smooth at 0, inside its domain."""
 
     @override
     def is_exact(self, value: float, *arguments: float) -> bool:
-        return self.exact.get(arguments[0]) == value
+        return not self.ulps or self.exact.get(arguments[0]) == value
 
     @override
     def enclose(self, *arguments: Intervals) -> Intervals:
@@ -55,7 +56,7 @@ class Monotone(Tabled, Smooth):
     @override
     def regularity(self, *arguments: Intervals) -> Levels | None:
         if self.rough_at_zero:
-            return smooth_unless((arguments[0][0] <= 0) & (arguments[0][1] >= 0))
+            return kink_where((arguments[0][0] <= 0) & (arguments[0][1] >= 0))
         return super().regularity(*arguments)
 
     @override

@@ -188,7 +188,7 @@ class Power(Operation):
         log_value, log_x = (outward(np.log(np.maximum(a, 0.0)), LIBRARY_ULPS) for a in (value, x))
         bases = outward(np.exp(intervals.solve(log_value, y)), LIBRARY_ULPS)
         exponents = intervals.solve(log_value, log_x)
-        return intervals.unless(x[0] <= 0, bases), intervals.unless(x[0] <= 0, exponents)
+        return [intervals.unbounded_where(x[0] <= 0, ends) for ends in (bases, exponents)]
 
 
 def _powers_of_positive_part(x: Intervals, y: Intervals) -> Intervals:

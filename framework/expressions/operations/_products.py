@@ -99,7 +99,7 @@ class Chain(Smooth):
         if intervals.all_finite(sizes := a * b):
             return factors
         unbounded = ~np.isfinite(sizes).all(axis=0)
-        return [intervals.unless(unbounded, factor) for factor in factors]
+        return [intervals.unbounded_where(unbounded, factor) for factor in factors]
 
 
 def away_from_zero(x: Intervals) -> Levels:
@@ -124,8 +124,7 @@ class Divide(Operation):
         (c, a), (d, b) = build.unscaled(arguments[0]), build.unscaled(arguments[1])
         if b == build.one and d and math.isfinite(c / d) and exact_product(c / d, d) == c:
             return build.sum((c / d, a))
-        operation, inner, _ = build.graph.nodes[a]
-        if operation is not None and operation.name == "sin" and b != build.one:
+        if (inner := build.arguments_of("sin", a)) and b != build.one:
             frequency, angle = build.unscaled(inner[0])
             if angle == b:
                 scaled = build.scaled(c, frequency, build(SINC, inner[0]))
@@ -149,7 +148,7 @@ class Divide(Operation):
     def contract(self, value: Intervals, *arguments: Intervals) -> Sequence[Intervals]:
         a, b = arguments
         divisors = solve(a, value)
-        if np.count_nonzero(across := (value[0] < 0) & (value[1] > 0)):
+        if intervals.any_true(across := (value[0] < 0) & (value[1] > 0)):
             # The divisors of a bounded quotient lie on two sides of a gap, which holds the pole.
             gap = solve(intervals.magnitude(a), intervals.magnitude(value))[0]
             np.copyto(divisors[0], gap, where=across & (b[0] > -gap))

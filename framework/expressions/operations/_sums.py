@@ -94,15 +94,16 @@ class Sums:
 
     def __init__(self, coefficients: NDArray[np.float64], rounded_once: NDArray[np.bool_]) -> None:
         self._coefficients = coefficients[:, :, None]
-        self._rounded_once = rounded_once[:, None]
+        self._rounded_often = ~rounded_once[:, None]
         # Dividing by a large coefficient can underflow.
         self._underflow = intervals.TINY * max(1.0, float(np.abs(coefficients).max()))
 
     def enclose(self, arguments: Intervals) -> Intervals:
         ends, error = intervals.sum_and_error(arguments * self._coefficients)
         if intervals.has_zero(ends):
-            error[(ends == 0) & (self._rounded_once | ~arguments.any(axis=1))] = 0.0
-        return intervals.widen_safely(ends, error)
+            may_cancel = np.logical_or.reduce(arguments, axis=1) & self._rounded_often
+            np.putmask(error, ~np.logical_or(ends, may_cancel), 0.0)
+        return intervals.mend(intervals.widen(ends, error))
 
     def contract(self, value: Intervals, arguments: Intervals) -> Intervals:
         # A term is least when all the others are greatest.
@@ -144,11 +145,8 @@ def _factored(build: Builder, a: int, sign: float, b: int) -> int | None:
 
 def _quotient(build: Builder, node: int) -> tuple[int, ...]:
     """The dividend and the divisor, if it is a constant over something that is not."""
-    operation, arguments, _ = build.graph.nodes[node]
-    if operation is None or operation.name != "divide":
-        return ()
-    over, under = (build.rational(argument) is not None for argument in arguments)
-    return tuple(arguments) if over and not under else ()
+    parts = build.arguments_of("divide", node)
+    return parts if [build.rational(part) is None for part in parts] == [False, True] else ()
 
 
 OPERATIONS = [

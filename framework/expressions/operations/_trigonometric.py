@@ -97,7 +97,7 @@ class Wave(Smooth):
         return [_padded(peak) * _TURN]
 
 
-class Tangent(Operation):
+class Tan(Operation):
     name = "tan"
     jumps = False
     on_floats = staticmethod(math.tan)
@@ -115,7 +115,7 @@ class Tangent(Operation):
     def enclose(self, *arguments: Intervals) -> Intervals:
         ends = np.tan(arguments[0])
         intervals.widen(ends, _errors(arguments[0], ends, 1 + ends * ends))
-        return intervals.unless(self._has_pole(*arguments), ends)
+        return intervals.unbounded_where(self._has_pole(*arguments), ends)
 
     @override
     def regularity(self, *arguments: Intervals) -> Levels:
@@ -171,7 +171,7 @@ SINE = Wave("sin", 0.25)
 OPERATIONS = [
     SINE,
     Wave("cos", 0.0),
-    Tangent(),
+    Tan(),
     Angle(),
     Alias(
         "cot",

@@ -24,7 +24,7 @@ _MOST_COMPARED = 100
 """The nodes that `agree` looks at before it gives up."""
 
 
-class Builder:
+class Simplifier:
     """Makes simplified nodes of a graph, from nodes that are simplified already."""
 
     def __init__(self, graph: Graph) -> None:
@@ -47,7 +47,7 @@ class Builder:
         return simple
 
     def declare_simplified(self, nodes: Iterable[int]) -> None:
-        """Note that a builder made these nodes, so that they are not built again."""
+        """Note that a simplifier made these nodes, so that they are not built again."""
         for node in nodes:
             self.graph.simplified.setdefault(node, node)
 
@@ -65,6 +65,11 @@ class Builder:
         if nodes == (self.one,):
             return self.constant(coefficients[0])
         return nodes[0] if coefficients == (1.0,) else self.graph.make(Sum(coefficients), nodes)
+
+    def arguments_of(self, name: str, node: int) -> tuple[int, ...]:
+        """The arguments of a node if its operation has this name, and otherwise none."""
+        operation, arguments, _ = self.graph.nodes[node]
+        return arguments if operation is not None and operation.name == name else ()
 
     def unscaled(self, node: int) -> Term:
         """A node as a finite coefficient times a node, which is `one` for a constant."""
@@ -106,9 +111,8 @@ class Builder:
 
     def rational(self, node: int) -> Fraction | int | None:
         """The value of a finite constant, or of the quotient of two, such as 1/3."""
-        operation, arguments, _ = self.graph.nodes[node]
-        if operation is not None and operation.name == "divide":
-            (c, a), (d, b) = self.unscaled(arguments[0]), self.unscaled(arguments[1])
+        if parts := self.arguments_of("divide", node):
+            (c, a), (d, b) = map(self.unscaled, parts)
             return Fraction(c) / Fraction(d) if a == b == self.one and d else None
         value, inner = self.unscaled(node)
         if inner != self.one:
