@@ -43,9 +43,9 @@ class Step:
         operation = tasks[0].operation
         self._operation = GuardedOperation(operation) if operation.foreign else operation
         self._constants, self._height = constants, len(rows)
-        self._arguments = np.empty((operation.arity, len(tasks)), dtype=np.intp)
         padded = [t.arguments + (PADDING,) * (operation.arity - len(t.arguments)) for t in tasks]
-        self._arguments.T.flat = [rows[a] for arguments in timed(padded) for a in arguments]
+        places = np.array([rows[a] for arguments in timed(padded) for a in arguments], np.intp)
+        self._arguments = places.reshape(len(tasks), -1).T.copy()
         self.size = self._arguments.size
         # The ends of the arguments, as rows of a table whose first two axes are joined.
         self._ends = self._arguments[:, None] + np.array([[0], [self._height]])

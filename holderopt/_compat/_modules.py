@@ -5,6 +5,7 @@ import sys
 
 from .. import framework, strategies
 from ..framework import contracts, expressions, numerics
+from ..framework.expressions.operations import _trigonometric
 from ..framework.modelling import formula, tracing
 
 #: For each package, the former modules whose names it exports, and the package that held them.
@@ -33,3 +34,5 @@ for _name in ("Sqp", "nonnegative_fit"):
 
 for _name in ("configure", "default", "derive", "describe", "minimize", "scipy"):
     sys.modules[f"holderopt._{_name}"] = importlib.import_module(f"holderopt._api._{_name}")
+
+vars(_trigonometric)["Tangent"] = _trigonometric.Tan

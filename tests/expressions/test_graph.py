@@ -4,6 +4,7 @@ import contextlib
 import itertools
 import math
 import pickle
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -212,3 +213,26 @@ def test_a_graph_is_fit_for_use_wherever_the_time_ran_out(monkeypatch):
             break
         assert slopes(graph, node) == expected
     assert ticks > 20
+
+
+def test_a_graph_with_every_operation_that_an_earlier_release_pickled_still_opens():
+    stored = Path(__file__).parents[1] / "samples" / "graph-601fa4b.pickle"
+    graph, values = pickle.loads(stored.read_bytes())
+    found = Encloser(graph, list(values)).enclose(as_boxes([(x, x) for x in (0.3, 0.7, 0.2)]))
+    expected = np.array(list(values.values()))
+    defined = found.regularity[:, 0] >= Regularity.DEFINED
+    assert (defined == np.isfinite(expected)).all()
+    assert found.ranges[0, defined, 0] == pytest.approx(expected[defined])
+
+
+def test_nothing_is_remembered_of_nodes_that_were_taken_back():
+    graph = Graph(1)
+    graph.constant(0.0), graph.constant(1.0)
+    with contextlib.suppress(GraphSizeError), graph.all_or_nothing():
+        sine = graph.apply("sin", 0)
+        Encloser(graph, [sine], gradient(graph, sine))
+        raise GraphSizeError
+    assert graph.apply("cosh", 0) == sine
+    found = Encloser(graph, [sine], gradient(graph, sine)).enclose(as_boxes([(2, 2)]))
+    assert found.ranges.ravel() == pytest.approx(math.cosh(2))
+    assert found.derivatives.ravel() == pytest.approx(math.sinh(2))
