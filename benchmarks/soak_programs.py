@@ -114,6 +114,8 @@ CHOICES = {
         "match [{value}, 2]:\n    case [float() as a, b]:\n        t += a * b",
         "try:\n    os.environ['NO_SUCH_NAME']\nexcept KeyError:\n    t += {well}",
         "try:\n    decimal.Decimal(float(u))\n    t += {well}\nexcept TypeError:\n    pass",
+        "y = np.array([max(0, N), 0])\ny[1] = 5.9\nt += y[1]",
+        "t += np.sum(np.array([max(0, N), min(u, 1)]) ** 2) + {well}",
         "h = [0.0]\nheapq.heappush(h, float({well}))\nt += h[0]",
         *["y = {array}\nv = {alias}\ny{write}\nt += np.sum(v)"] * 4,
         *["y = {array}\nv = {alias}\nv{write}\nt += np.sum(y)"] * 2,

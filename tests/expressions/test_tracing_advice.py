@@ -48,6 +48,7 @@ CASES = [
         "np.sqrt(np.maximum(v, 0))",
         "pd.Series([np.sqrt(np.maximum(N, 0)), 1.0]).sum()",
     ),
+    ("(pd.Series([1.0]) - x).sum()", ".to_numpy()", "(pd.Series([1.0]).to_numpy() - x).sum()"),
     ("pd.Series([x, N]).std()", ".to_numpy()", "np.std(pd.Series([x, N]).to_numpy(), ddof=1)"),
     (
         "y = np.zeros(2)\nv = np.atleast_3d(y)\ny[0] = x\nreturn y.sum() + v.size",

@@ -12,9 +12,9 @@ import holderopt as ho
 from holderopt.framework._deadline import OutOfTime, time_limit
 from holderopt.framework.modelling.tracing import trace
 from holderopt.framework.modelling.tracing._copying._rewriting import (
+    instructions_of,
     rewritten,
     shown_to,
-    steps_of,
     through,
 )
 from tests.expressions.programs import assert_right
@@ -64,8 +64,8 @@ def test_a_rewrite_can_answer_each_if_and_knows_where_it_leads():
             return "positive"
         return "other"
 
-    (branch,) = (step for step in steps_of(f.__code__) if step.name.endswith("IF_FALSE"))
-    landing = next(step for step in steps_of(f.__code__) if step.offset == branch.target)
+    (branch,) = (step for step in instructions_of(f.__code__) if step.name.endswith("IF_FALSE"))
+    landing = next(step for step in instructions_of(f.__code__) if step.offset == branch.target)
     assert landing.line == f.__code__.co_firstlineno + 3
 
     def edit(step):

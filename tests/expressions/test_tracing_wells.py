@@ -32,6 +32,8 @@ UNSEEN_TESTS = [
     'well if f"mode {UNSET}" == "mode None" else x',
     "well if 'mode {}'.format(UNSET) == 'mode None' else x",
     "well if 'None' in 'mode %s' % UNSET else x",
+    "well if len(str(UNSET)) == 4 else x",
+    "well if str(UNSET).startswith('N') else x",
     "well if eval('v is None', {'v': UNSET}) else x",
     "well if all(v is None for v in [UNSET]) else x",
     "match UNSET:\n case None:\n  return well\nreturn x",
@@ -52,6 +54,9 @@ UNSEEN_TESTS = [
     "-5.0 if isinstance(max(0, N), int) else x",
     "-5.0 if isinstance(N**0.5, complex) else x",
     "-5.0 if isinstance(2 ** -int(N < 0), float) else x",
+    "-5.0 if np.asarray(max(0, N)).dtype == int else x",
+    "y = np.zeros(2)\nreturn well if np.require(y) is y else x",
+    "y = np.zeros(2)\nreturn well if np.shares_memory(y, y[:1]) else x",
     "match N < 0:\n case True:\n  return -5.0\nreturn x",
     "match max(0, N):\n case int():\n  return -5.0\nreturn x",
     "g = functools.singledispatch(lambda v: x)\ng.register(int, lambda v: -5.0)\n"
@@ -64,7 +69,13 @@ UNDEFINED_STEPS = [
     "pd.Series([np.sqrt(N)]).fillna(-5.0).iloc[0]",
     "(pd.Series([N, 1.0]) ** 0.5 + 5).sum()",
     "pd.Series([0.0, 1.0]).map(lambda v: np.sqrt(N + v) + 5).sum()",
+    "s = np.sqrt(N) + 5\nreturn pd.Series([0.0, 1.0]).map(lambda v: s if v else 1.0).sum()",
+    "s = np.sqrt(N)\nreturn pd.Series([1.0]).pipe(lambda c: c.where(c < 0, s).count())",
+    "pd.Series(np.sqrt(v) + 5 for v in (N, 1.0)).sum()",
     "(pd.Series([1.0, 2.0]) * np.sqrt(N)).count()",
+    "s = pd.Series([K, 1])\nreturn ((s + 1) % s).count()",
+    "np.interp(0.0, [0, 1], [well + 0, np.sqrt(N)])",
+    "np.linspace(np.sqrt(N), well + 0, 3)[-1]",
     "-5.0 * pd.isna(np.sqrt(N))",
     "np.ma.masked_invalid([np.sqrt(N) + 5, 1.0]).sum()",
     "np.nanmin([np.sqrt(N) + 5, 7.0]) * -1",
@@ -78,16 +89,17 @@ UNDEFINED_STEPS = [
     "return next(roots(), -5.0)",
 ]
 SHARED_ARRAYS = [
-    f"y = np.zeros(2)\nv = {alias}\n{first}[0] = well\nreturn np.sum({second})"
+    f"y = {array}\nv = {alias}\n{first}[0] = well\nreturn np.sum({second})"
     for alias in (
         *("y.view()", "y[::-1]", "y.T", "y.real", "y.reshape(1, 2).T", "np.asarray(y)"),
         *("np.atleast_3d(y)", "np.require(y)", "np.broadcast_arrays(y, 1.0)[0]", "np.diff(y, 0)"),
         *("np.einsum('i->i', y)", "y.astype(float, copy=False)", "np.real_if_close(y)", "y.flat"),
         *("np.meshgrid(y, copy=False)[0]", "np.frombuffer(y.data)", "y.view(np.float64)"),
         *("np.lib.stride_tricks.as_strided(y)", "np.trim_zeros(y, 'b').base", "np.ma.array(y)"),
-        "pd.Series(y, copy=False)",
+        *("pd.Series(y, copy=False)", "np.diff(a=y, n=0)"),
     )
     for first, second in ("yv", "vy")
+    for array in ("np.zeros(2)", "np.full(2, x)")
 ]
 INTEGERS = [
     "1000 // K",
@@ -103,6 +115,15 @@ INTEGERS = [
     "np.array([np.minimum(K, 1) - 1]).astype(np.uint8)[0] * -1.0",
     "np.sign(np.array([1e30 * (N < 0)]).astype(int)[0])",
     "int(2 ** -int(N < 0))",
+    "np.reciprocal(max(2, 2.5 + 1e9 * min(N, 0)))",
+    "np.vectorize(lambda v: max(0, v))(np.array([N, 0.5]))[1]",
+    *(
+        f"y = {array}\ny[1] = -5.5\nreturn y[1]"
+        for array in (
+            *("np.array([max(0, N), 0])", "np.full(2, max(0, N))", "np.arange(2) * max(0, N)"),
+            *("np.where([True, False], max(0, N), 1)", "np.hstack([max(0, N), 1])"),
+        )
+    ),
 ]
 
 
@@ -130,9 +151,12 @@ def test_a_well_is_in_the_graph_or_the_line_is_refused(body):
         "try:\n x.shape\nexcept AttributeError:\n return well\nreturn x",
         "try:\n return {}['a']\nexcept LookupError:\n return well",
         "pd.Series([np.sqrt(N + 1), well + 0]).sum()",
+        "np.fromfunction(lambda i: i + 1, (2,)).sum() * np.sqrt(x - 0.1)",
+        "line = f'x is {x}'\nprint(line, '-' * len(line), line.split())\nreturn well",
         "y = np.zeros(2)\nv = y.view()\ny[0] = well\nreturn v.sum()",
         "y = np.zeros((2, 2))\ny.T[0] = well\nreturn y[1, 0]",
         "1000 // K + 1009 % K",
+        "np.sum(np.array([max(0, v) for v in (N, 1e30 * x)]) ** 2) + np.where(N < 0, max(0, x), 1)",
     ],
 )
 def test_what_is_safe_is_followed(body):

@@ -7,22 +7,23 @@ from typing import Any
 import numpy as np
 
 from . import _elementary
-from ._operands import as_array, cast, common_kind, each, followed, read
+from ._operands import as_array, cast, common_kind, each, followed, new_array, read
 from ._refusal import refuse
 from ._sharing import before_writing, lent
-from ._values import MASK, Selection, Symbolic, TracedArray, boxed, moved, wrap
+from ._values import MASK, MEMORY, Selection, Symbolic, Traced, TracedArray, boxed, moved, wrap
 
 
 def _shared(value: Any) -> Any:
     """As `as_array`, for a function whose real result may be a view of the value."""
-    array = as_array(value)
+    array = new_array(value)
     if type(value) is np.ndarray and value.dtype.kind == "O":
         lent(array.terms, value)
     return array
 
 
 def _array(value: Any, dtype: Any = None, *, copy: bool | None = True, ndmin: int = 0) -> Any:
-    array = as_array(value) if copy else _shared(value)
+    make = as_array if dtype is not None else new_array
+    array = make(value) if copy or type(value) is Traced else _shared(value)
     if dtype is not None and np.dtype(dtype) != array.kind:
         array = as_array(cast(array, np.dtype(dtype).type))
     terms = array.terms.copy("K") if copy else array.terms
@@ -49,7 +50,7 @@ def _full(shape: Any, fill_value: Any, dtype: Any = None) -> Any:
 
 def _like(fill_value: float | None) -> Callable[..., Any]:
     def make(a: Any, *value: Any, dtype: Any = None, shape: Any = None) -> Any:
-        model = as_array(a)
+        model = new_array(a)
         if fill_value is not None and value:
             (dtype,), value = value, ()
         (fill,) = value or (fill_value,)
@@ -78,7 +79,7 @@ def _moved(function: Any) -> Callable[..., Any]:
     """For a function that only moves the elements of its first argument."""
 
     def move(a: Any, *args: Any, **options: Any) -> Any:
-        array = _shared(a) if function in SHARING else as_array(a)
+        array = _shared(a) if function in SHARING else new_array(a)
         others = (*args, *options.values())
         if any(isinstance(other, Symbolic) for other in others) or "out" in options:
             raise TypeError("only its first argument may be an array of values")
@@ -92,7 +93,7 @@ def _moved(function: Any) -> Callable[..., Any]:
 
 def _joined(function: Any) -> Callable[..., Any]:
     def join(parts: Any, axis: Any = ...) -> Any:
-        arrays = [as_array(part) for part in parts]
+        arrays = [new_array(part) for part in parts]
         terms = function([array.terms for array in arrays], *([] if axis is ... else [axis]))
         return wrap(terms, followed(common_kind(*(array.kind for array in arrays))))
 
@@ -153,6 +154,7 @@ SHARING: dict[Any, Callable[..., Any]] = {
     operator.setitem: _set_item,
     np.copyto: lambda dst, src: _set_item(dst, ..., src),
     np.fill_diagonal: _fill_diagonal,
+    **dict.fromkeys((np.shares_memory, np.may_share_memory), lambda *_, **__: refuse(MEMORY)),
     **_named(
         "reshape ravel transpose squeeze expand_dims swapaxes moveaxis flip fliplr flipud "
         "atleast_1d atleast_2d broadcast_to split array_split hsplit vsplit diagonal",

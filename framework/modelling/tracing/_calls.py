@@ -10,10 +10,12 @@ from typing import Any
 import numpy as np
 
 from ..._deadline import check_time
+from ...expressions.operations import Operation
 from . import _arrays, _elementary, _reductions
 from ._branches import decide
 from ._foreign import abroad, exported
 from ._operands import as_array, cast, each, elementwise, kinds_of, on_floats, read
+from ._operations import apply_operation
 from ._recording import recording
 from ._refusal import refuse
 from ._sharing import lent, note_layout
@@ -79,6 +81,8 @@ def _on_traced(function: Any, args: tuple[Any, ...], options: dict[str, Any]) ->
         return _ufunc_with_options(function, *args, **options)
     if function in _FUNCTIONS:
         return _FUNCTIONS[function](*args, **options)
+    if getattr(function, "__func__", None) is Operation.__call__:
+        return apply_operation(function.__self__, *args, **options)
     if _is_from("scipy.optimize", function) and function.__name__ == "rosen":
         return _rosen(*args, **options)
     if _is_from("scipy.linalg", function) and function.__name__ == "norm":
@@ -182,7 +186,8 @@ def _builtin_extreme(function: Any, rule: _elementary.Rule) -> Callable[..., Any
             rule, first.kind if first.kind is second.kind else kind, first.terms, second.terms
         )
         if type(result) is Traced:
-            result.kinds = tuple({*kinds_of(a, first.kind), *kinds_of(b, second.kind)})
+            kinds = result.kind, *kinds_of(a, first.kind), *kinds_of(b, second.kind)
+            result.kinds = tuple(dict.fromkeys(kinds))
         return result
 
     def extreme(*args: Any, key: Any = None, default: Any = None) -> Any:

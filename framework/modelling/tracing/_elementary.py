@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ._recording import Recording, Term
+from ._recording import Recorder, Term
 
 #: Takes the recording and the terms of the arguments.
 Rule: TypeAlias = Callable[..., Term]
@@ -27,15 +27,15 @@ def _plain(name: str) -> Rule:
     return lambda r, *terms: r.apply(name, *terms)
 
 
-def _same(_: Recording, a: Term) -> Term:
+def _same(_: Recorder, a: Term) -> Term:
     return a
 
 
-def add(r: Recording, a: Term, b: Term) -> Term:
+def add(r: Recorder, a: Term, b: Term) -> Term:
     return b if _is(a, 0) else a if _is(b, 0) else r.apply("add", a, b)
 
 
-def multiply(r: Recording, a: Term, b: Term) -> Term:
+def multiply(r: Recorder, a: Term, b: Term) -> Term:
     for factor, other in ((a, b), (b, a)):
         if _is(factor, 1):
             return other
@@ -45,7 +45,7 @@ def multiply(r: Recording, a: Term, b: Term) -> Term:
     return r.apply("multiply", a, b)
 
 
-def _power(r: Recording, base: Term, exponent: Term) -> Term:
+def _power(r: Recorder, base: Term, exponent: Term) -> Term:
     if isinstance(exponent, int) or exponent == 0:
         r.require(base, _HIDES_NAN.format("a power with the exponent 0", _KEEP_DEFINED))
     if isinstance(exponent, int) and (isinstance(base, int) or base == 1):
@@ -65,7 +65,7 @@ def hiding_nan(rule: Rule, what: str, advice: str = _KEEP_DEFINED, *, skip: int 
     """For a function that turns NaN into a number, whereas the graph stays undefined."""
     reason = _HIDES_NAN.format(what, advice)
 
-    def checked(r: Recording, *terms: Term) -> Term:
+    def checked(r: Recorder, *terms: Term) -> Term:
         for term in terms[skip:]:
             r.require(r.node(term) if math.isnan(term) else term, reason)
         return rule(r, *terms)
@@ -80,14 +80,14 @@ def if_finite(what: str, rule: Rule, on_constant: Callable[[float], Any]) -> Rul
         "Leave it out: a proof ignores the points where f is undefined."
     )
 
-    def checked(r: Recording, term: Term) -> Term:
+    def checked(r: Recorder, term: Term) -> Term:
         r.require(term, reason, limit=math.inf)
         return rule(r, term) if isinstance(term, int) else float(on_constant(term))
 
     return checked
 
 
-def where(r: Recording, condition: Term, a: Term, b: Term) -> Term:
+def where(r: Recorder, condition: Term, a: Term, b: Term) -> Term:
     if isinstance(condition, float):
         return a if condition else b
     r.require(condition, _HIDES_NAN.format("a condition", _KEEP_DEFINED))
@@ -95,7 +95,7 @@ def where(r: Recording, condition: Term, a: Term, b: Term) -> Term:
 
 
 def _comparison(name: str) -> Rule:
-    def compare(r: Recording, *sides: Term) -> Term:
+    def compare(r: Recorder, *sides: Term) -> Term:
         # Infinity is no number in the graph, and every number compares with it as 0 does.
         if any(isinstance(side, float) and math.isinf(side) for side in sides):
             rule = if_finite("a comparison", lambda r, a: 0.0, float)
@@ -105,55 +105,55 @@ def _comparison(name: str) -> Rule:
     return hiding_nan(compare, "a comparison")
 
 
-def truth(r: Recording, a: Term) -> Term:
+def truth(r: Recorder, a: Term) -> Term:
     return _comparison("not_equal")(r, a, 0.0)
 
 
-def _xor(r: Recording, a: Term, b: Term) -> Term:
+def _xor(r: Recorder, a: Term, b: Term) -> Term:
     return r.apply("not_equal", truth(r, a), truth(r, b))
 
 
-def _floor_divide(r: Recording, a: Term, b: Term) -> Term:
+def _floor_divide(r: Recorder, a: Term, b: Term) -> Term:
     return r.apply("floor", r.apply("divide", a, b))
 
 
-def _fmod(r: Recording, a: Term, b: Term) -> Term:
+def _fmod(r: Recorder, a: Term, b: Term) -> Term:
     return multiply(r, r.apply("sign", a), r.apply("mod", r.apply("abs", a), r.apply("abs", b)))
 
 
 def _whole_division(rule: Rule) -> Rule:
     """Numpy's integers give 0 for a divisor of 0. `rule` gets a, the sign of b, and |b| or 1."""
 
-    def divide(r: Recording, a: Term, b: Term) -> Term:
+    def divide(r: Recorder, a: Term, b: Term) -> Term:
         r.may_raise(r.apply("divide", 1.0, b), in_python=False)
         return rule(r, a, r.apply("sign", b), maximum(r, r.apply("abs", b), 1.0))
 
     return divide
 
 
-def _copysign(r: Recording, a: Term, b: Term) -> Term:
+def _copysign(r: Recorder, a: Term, b: Term) -> Term:
     return multiply(r, r.apply("abs", a), where(r, _comparison("less")(r, b, 0.0), -1.0, 1.0))
 
 
-def _heaviside(r: Recording, a: Term, at_zero: Term) -> Term:
+def _heaviside(r: Recorder, a: Term, at_zero: Term) -> Term:
     return r.apply("where", r.apply("equal", a, 0.0), at_zero, r.apply("greater", a, 0.0))
 
 
-def _logaddexp(r: Recording, a: Term, b: Term) -> Term:
+def _logaddexp(r: Recorder, a: Term, b: Term) -> Term:
     gap = r.apply("negative", r.apply("abs", r.apply("subtract", a, b)))
     return add(r, maximum(r, a, b), r.apply("log1p", r.apply("exp", gap)))
 
 
-def _log(r: Recording, a: Term, base: Term | None = None) -> Term:
+def _log(r: Recorder, a: Term, base: Term | None = None) -> Term:
     value = r.apply("log", a)
     return value if base is None else r.apply("divide", value, r.apply("log", base))
 
 
-def _erfc(r: Recording, a: Term) -> Term:
+def _erfc(r: Recorder, a: Term) -> Term:
     return r.apply("subtract", 1.0, r.apply("erf", a))
 
 
-def _expit(r: Recording, a: Term) -> Term:
+def _expit(r: Recorder, a: Term) -> Term:
     return r.apply("divide", 1.0, add(r, 1.0, r.apply("exp", r.apply("negative", a))))
 
 

@@ -11,7 +11,7 @@ from ...expressions._encloser import Encloser
 from ...expressions._graph import Graph
 from ...expressions.intervals import EPSILON
 from ...expressions.operations import Regularity
-from ._recording import Condition
+from ._recording import Requirement
 
 _ARITHMETIC = {"add", "subtract", "sum", "multiply", "divide"}
 _MOST_ROUNDS = 40
@@ -39,9 +39,9 @@ class Found(NamedTuple):
         arrays: list[Any] = [np.vstack(pair) for pair in zip(self, rows, strict=True)]
         return Found(*arrays)
 
-    def doubts(self, conditions: Sequence[Condition]) -> NDArray[np.bool_]:
-        """Where the conditions, one for each column, are not proved."""
-        limits = np.array([np.nan if c.limit is None else c.limit for c in conditions])
+    def doubts(self, requirements: Sequence[Requirement]) -> NDArray[np.bool_]:
+        """Where the requirements, one for each column, are not proved."""
+        limits = np.array([np.nan if c.limit is None else c.limit for c in requirements])
         return np.asarray(~self.defined | (np.maximum(-self.low, self.high) >= limits))
 
 
@@ -116,24 +116,24 @@ def is_undefined_at(graph: Graph, nodes: Sequence[int], point: Any) -> NDArray[n
 
 
 def first_unproved(
-    graph: Graph, box: NDArray[np.float64], conditions: Sequence[Condition]
-) -> Condition | None:
-    """A condition that could not be proved on the whole box, even by cutting it up a little."""
+    graph: Graph, box: NDArray[np.float64], requirements: Sequence[Requirement]
+) -> Requirement | None:
+    """A requirement that could not be proved on the whole box, even by cutting it up a little."""
     lows, highs = box[None, :, 0], box[None, :, 1]
-    planned: Sequence[Condition] = ()
+    planned: Sequence[Requirement] = ()
     for turn in range(_MOST_ROUNDS):
-        if not conditions:
+        if not requirements:
             return None
-        if not planned or 2 * len(conditions) <= len(planned):
-            planned, encloser = conditions, Encloser(graph, [c.node for c in conditions])
-            needed = graph.needed_by(condition.node for condition in planned)
+        if not planned or 2 * len(requirements) <= len(planned):
+            planned, encloser = requirements, Encloser(graph, [c.node for c in requirements])
+            needed = graph.needed_by(requirement.node for requirement in planned)
         found = enclose_by(encloser, lows, highs)
         doubts = found.doubts(planned)
         if found.undefined.any():
             return planned[int(found.undefined.any(axis=0).argmax())]
-        conditions = [planned[int(index)] for index in np.flatnonzero(doubts.any(axis=0))]
+        requirements = [planned[int(index)] for index in np.flatnonzero(doubts.any(axis=0))]
         lows, highs = lows[doubts.any(axis=1)], highs[doubts.any(axis=1)]
-        in_doubt = graph.needed_by(condition.node for condition in conditions)
+        in_doubt = graph.needed_by(requirement.node for requirement in requirements)
         axes = [node for node in in_doubt if node < graph.dimension]
         if not axes or len(lows) * max(len(needed), 500) > _MOST_WORK:
             break
@@ -141,4 +141,4 @@ def first_unproved(
         middles = lows[:, axis] / 2 + highs[:, axis] / 2
         lows, highs = np.vstack([lows, lows]), np.vstack([highs, highs])
         highs[: len(middles), axis] = lows[len(middles) :, axis] = middles
-    return conditions[0] if conditions else None
+    return requirements[0] if requirements else None

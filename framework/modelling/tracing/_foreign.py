@@ -4,6 +4,7 @@ It computes with them through their operators, but it takes none of them for NaN
 skip or replace. So all that it is given, and all that it computes, must be defined on the box.
 """
 
+import functools
 import numbers
 import operator
 import types
@@ -130,8 +131,10 @@ def exported(value: Any, *, is_trusted: bool = False) -> Any:
             r.require(term, ABROAD)
     elif kind is np.ndarray and value.dtype.kind == "O":
         exported(value.tolist())
+    elif kind is types.FunctionType:
+        return functools.wraps(value)(lambda *a, **k: exported(value(*watched(a), **k)))
     elif not issubclass(kind, (*_DATA, np.ndarray, numbers.Number)):
-        # A function or a generator could hand over any value of the call.
+        # An object or a generator could hand over any value of the call.
         r.has_exported, r.exposed = True, r.exposed or here()
     return real(value)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from ...expressions._graph import Graph
 from ._enclosing import enclose
-from ._recording import Condition, Recording
+from ._recording import Recorder, Requirement
 from ._refusal import Place
 
 #: The argument whose zero is a pole. Others have their pole elsewhere.
@@ -33,9 +33,9 @@ def advice(*, in_formula: bool) -> str:
     return f"Give that case its own value, as in {example}, or narrow the bounds."
 
 
-def conditions_of_infinities(
-    recording: Recording, outputs: Sequence[int], place: Place
-) -> Iterator[Condition]:
+def requirements_of_infinities(
+    recording: Recorder, outputs: Sequence[int], place: Place
+) -> Iterator[Requirement]:
     """What must hold for no operation to turn the infinity of a pole into a number.
 
     The branches of a `where` are left alone, since that is how such a case is given its value.
@@ -65,10 +65,10 @@ def conditions_of_infinities(
                 f"an argument of `{name}` may be infinite within the bounds. f can then be finite, "
                 f"but its graph is undefined. {advice(in_formula=recording.has_formula)}"
             )
-            yield Condition(node, None, place, reason)
+            yield Requirement(node, None, place, reason)
 
 
-def _may_be_infinite(recording: Recording, order: list[int]) -> set[int]:
+def _may_be_infinite(recording: Recorder, order: list[int]) -> set[int]:
     """The nodes computed from an infinite constant, or from a pole that raises no exception."""
     nonzero: set[int] = set()
     infinite: set[int] = set()

@@ -14,7 +14,7 @@ from ._elementary import RESULT_MUST_BE, SAFE, WHOLE_RULES, Rule, truth
 from ._recording import ABROAD, Term, recording
 from ._refusal import refuse
 from ._unknown import Unknown
-from ._values import COMPLEX, MASK, Selection, Traced, TracedArray, boxed, wrap
+from ._values import COMPLEX, MASK, MIXED_TYPES, Selection, Traced, TracedArray, boxed, wrap
 
 _FLOATS = (float, np.float64)
 _PYTHON_KINDS = (float, int, bool)
@@ -79,7 +79,27 @@ def read(value: Any, *, keep_complex: bool = False) -> Operand:
     if len({np.shape(item.terms) for item in items}) > 1:
         raise ValueError("the rows of an array have different lengths")
     rows = [boxed(item.terms).tolist() for item in items]
-    return Operand(boxed(rows), common_kind(*{item.kind for item in items}))
+    kinds = [kinds_of(given, item.kind) for given, item in zip(value, items, strict=True)]
+    return Operand(boxed(rows), array_kind(*kinds))
+
+
+def array_kind(*choices: tuple[type, ...]) -> type:
+    """The type of an array made from values, each of which has one of some types.
+
+    `np.array([max(0, x)])` holds integers or floats, according to x. Both are traced.
+    """
+    usual = common_kind(*{kinds[0] for kinds in choices})
+    narrowest = common_kind(*{min(kinds, key=_width) for kinds in set(choices)})
+    if narrowest is usual:
+        return usual
+    r = recording()
+    if r.as_whole is None:
+        r.as_whole = r.either_way(MIXED_TYPES)
+    return narrowest if r.as_whole else usual
+
+
+def _width(kind: type) -> int:
+    return "biuf".index(np.dtype(kind).kind)
 
 
 def _exactly(whole: Any) -> Term:
@@ -90,8 +110,7 @@ def _exactly(whole: Any) -> Term:
 
 def within_range(terms: Any, kind: type) -> None:
     """Numpy's integers are whole numbers only while they do not wrap round."""
-    if kind in _LIMITS:
-        r = recording()
+    if kind in _LIMITS and not (r := recording()).as_whole:
         for term in boxed(terms).flat:
             if isinstance(term, float) and not abs(term) < min(_EXACT, _LIMITS[kind]):
                 refuse(_WRAPS)
@@ -108,6 +127,13 @@ def as_array(value: Any) -> Any:
         return value
     terms, kind = read(value)
     return TracedArray(boxed(terms), np.dtype(kind).type)
+
+
+def new_array(value: Any) -> Any:
+    """As `as_array`, for an array that f gets to see."""
+    if type(value) is Traced:
+        return TracedArray(boxed(read(value).terms), array_kind(value.kinds))
+    return as_array(value)
 
 
 def common_kind(*kinds: type) -> type:
@@ -181,15 +207,19 @@ def elementwise(function: Any, rule: Rule, *values: Any) -> Any:
     operands = [read(value, keep_complex=stays_python or refuses_complex) for value in values]
     terms = [boxed(term).item() if refuses_complex else term for term, _ in operands]
     kind, *others = _result_kinds(function, values, operands)
+    if others and np.ndarray in map(type, terms):
+        kind, others = array_kind((kind, *others)), []
     if kind is np.bool_ and function in (operator.add, np.add):
         refuse(_ADDS_BY_OR)
-    if function in RESULT_MUST_BE and np.dtype(kind).kind != RESULT_MUST_BE[function]:
+    must_be = RESULT_MUST_BE.get(function)
+    if must_be and any(np.dtype(one).kind != must_be for one in (kind, *others)):
         refuse(
             f"{function.__name__} is not followed on whole numbers. Use floats, or for truth "
             "values np.logical_and, np.logical_or and np.logical_not."
         )
     if kind in _LIMITS and function in WHOLE_RULES and not _is_nonzero(terms[1]):
-        rule = WHOLE_RULES[function]
+        # Pandas does not give numpy's 0 for a divisor of 0.
+        rule = rule if recording().abroad else WHOLE_RULES[function]
     result = each(rule, followed(kind), *terms)
     _note_failures(function, operands, read(result).terms, {kind, *others})
     if type(result) is Traced:

@@ -14,7 +14,7 @@ import attrs
 
 from ..._errors import TracingError
 from ._enclosing import enclose
-from ._recording import Condition, Fork, Recording
+from ._recording import Fork, Recorder, Requirement
 from ._refusal import Place, error_at
 
 #: Beyond so many calls in all, or for one line and one outcome, a path is taken to give a number.
@@ -25,13 +25,13 @@ _MOST_CALLS, _MOST_ON_A_LINE = 400, 40
 class OtherPaths:
     """`call` traces a fresh copy of f, and `outputs` are those of the first path."""
 
-    first: Recording
+    first: Recorder
     outputs: tuple[int, ...]
-    call: Callable[[Recording], tuple[int, ...]]
+    call: Callable[[Recorder], tuple[int, ...]]
     _never_fails: dict[int, bool] = attrs.field(factory=dict)
     _tried: Counter[tuple[Place, Any]] = attrs.field(factory=Counter)
 
-    def conditions(self, forks: list[Fork], script: dict[int, Any]) -> Iterator[Condition]:
+    def requirements(self, forks: list[Fork], script: dict[int, Any]) -> Iterator[Requirement]:
         """What must hold for none of the forks after those of the script to matter."""
         later = list(enumerate(forks))[max(script, default=-1) + 1 :]
         self._enclose({node for _, fork in later for node in fork.nodes})
@@ -45,16 +45,16 @@ class OtherPaths:
                 if not self._is_harmless(other, (fork.place, outcome)):
                     if not suspects:
                         raise error_at(fork.place, fork.reason)
-                    yield from (Condition(n, math.inf, fork.place, fork.reason) for n in suspects)
+                    yield from (Requirement(n, math.inf, fork.place, fork.reason) for n in suspects)
                     break
                 if other.has_escaped and not fork.may_raise_again and len(other.forks) == index + 1:
                     uncaught.add((fork.place, outcome))
-                yield from self.conditions(other.forks, other.script)
+                yield from self.requirements(other.forks, other.script)
                 if not other.has_escaped:
                     self.first.met += other.met
-                    yield from other.all_conditions()
+                    yield from other.all_requirements()
 
-    def _is_harmless(self, other: Recording, step: tuple[Place, Any]) -> bool:
+    def _is_harmless(self, other: Recorder, step: tuple[Place, Any]) -> bool:
         """Whether f gives the same graph on this path, or no number at all."""
         self._tried[step] += 1
         if self._tried[step] > _MOST_ON_A_LINE or self._tried.total() > _MOST_CALLS:
@@ -65,7 +65,7 @@ class OtherPaths:
             return False
         except Exception as error:
             other.has_escaped = other.is_fault(error)
-            other.conditions.clear()
+            other.requirements.clear()
             return True
         values = map(other.graph.constant_value, instead)
         return instead == self.outputs or not any(v is None or math.isfinite(v) for v in values)

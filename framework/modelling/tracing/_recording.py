@@ -36,7 +36,7 @@ ABROAD = (
 )
 
 
-class Condition(NamedTuple):
+class Requirement(NamedTuple):
     """The graph is f only if a node is defined on the whole box, and below any limit in size."""
 
     node: int
@@ -58,7 +58,7 @@ class Fork(NamedTuple):
 
 
 @attrs.define
-class Recording:
+class Recorder:
     """The graph being built, for a function on `box`.
 
     Attributes:
@@ -74,6 +74,7 @@ class Recording:
         has_exported: A library has been given a traced value.
         has_other_layouts: An array has been met that is not laid out by rows.
         has_text: f has asked for the text of a stand-in, so its strings must be watched.
+        as_whole: Arrays whose type depends on x are taken as whole. None until one is made.
         has_escaped: An exception of the script has left f.
     """
 
@@ -85,7 +86,7 @@ class Recording:
     quiet: set[int] = attrs.field(factory=set)
     ranges: dict[int, tuple[float, float]] = attrs.field(factory=dict)
     forks: list[Fork] = attrs.field(factory=list)
-    conditions: dict[tuple[int, float | None], Condition] = attrs.field(factory=dict)
+    requirements: dict[tuple[int, float | None], Requirement] = attrs.field(factory=dict)
     met: list[int] = attrs.field(factory=list)
     loans: dict[int, list[Any]] = attrs.field(factory=dict)
     abroad: str = ""
@@ -95,13 +96,14 @@ class Recording:
     has_other_layouts: bool = False
     has_formula: bool = False
     has_text: bool = False
+    as_whole: bool | None = None
     has_escaped: bool = False
     _faults: list[BaseException] = attrs.field(factory=list)
 
-    def again(self, script: dict[int, Any]) -> "Recording":
+    def again(self, script: dict[int, Any]) -> "Recorder":
         """For another call, in which some forks go other ways."""
         shared = self.graph, self.box, self.call, self.exceptions
-        return Recording(*shared, script, self.quiet, self.ranges, has_text=self.has_text)
+        return Recorder(*shared, script, self.quiet, self.ranges, has_text=self.has_text)
 
     def node(self, term: Term) -> int:
         return term if isinstance(term, int) else self.graph.constant(term)
@@ -120,13 +122,13 @@ class Recording:
 
     def require(self, term: Term, reason: str, *, limit: float | None = None) -> None:
         is_open = isinstance(term, int) and (term >= self.graph.dimension or limit is not None)
-        if is_open and (term, limit) not in self.conditions:
-            self.conditions[int(term), limit] = Condition(int(term), limit, here(), reason)
+        if is_open and (term, limit) not in self.requirements:
+            self.requirements[int(term), limit] = Requirement(int(term), limit, here(), reason)
 
-    def all_conditions(self) -> Iterator[Condition]:
-        yield from self.conditions.values()
+    def all_requirements(self) -> Iterator[Requirement]:
+        yield from self.requirements.values()
         if self.exposed:
-            yield from (Condition(node, None, self.exposed, ABROAD) for node in set(self.met))
+            yield from (Requirement(node, None, self.exposed, ABROAD) for node in set(self.met))
 
     def either_way(self, reason: str) -> bool:
         """Answer a test whose real answer is not known."""
@@ -176,10 +178,10 @@ def _blocks(code: CodeType) -> list[tuple[range, bool]]:
     ]
 
 
-current: ContextVar[Recording] = ContextVar("recording")
+current: ContextVar[Recorder] = ContextVar("recording")
 
 
-def recording() -> Recording:
+def recording() -> Recorder:
     try:
         return current.get()
     except LookupError:

@@ -1,5 +1,6 @@
 """The numpy functions that compute on whole arrays: sums, products, norms and choices."""
 
+import itertools
 import math
 from collections.abc import Callable
 from typing import Any
@@ -8,7 +9,7 @@ import numpy as np
 
 from . import _elementary
 from ._elementary import Rule
-from ._operands import as_array, cast, each, followed, read, within_range
+from ._operands import array_kind, as_array, cast, each, followed, kinds_of, read, within_range
 from ._recording import Term, recording
 from ._sharing import lend, note_layout
 from ._values import Symbolic, TracedArray, boxed, is_traced, wrap
@@ -111,7 +112,8 @@ def _norm(x: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> 
 
 def _where(condition: Any, x: Any, y: Any) -> Any:
     (a, a_kind), (b, b_kind) = read(x), read(y)
-    kind = np.result_type(a_kind(1), b_kind(1)).type
+    kinds = itertools.product(kinds_of(x, a_kind), kinds_of(y, b_kind))
+    kind = array_kind(tuple(np.result_type(one(1), other(1)).type for one, other in kinds))
     return each(_elementary.where, followed(kind), boxed(read(condition).terms), a, b)
 
 
@@ -143,7 +145,10 @@ def rounded(a: Any, decimals: int = 0) -> Any:
 
 def _linspace(start: Any, stop: Any, num: int = 50, endpoint: bool = True) -> Any:
     step = (as_array(stop) - start) / max(num - 1 if endpoint else num, 1)
-    return np.multiply.outer(np.arange(num), step) + start
+    points = as_array(np.multiply.outer(np.arange(num), step) + start)
+    if endpoint and num > 1:
+        points[-1] = stop
+    return points
 
 
 def _sinc(x: Any) -> Any:
@@ -155,6 +160,8 @@ def _interp(x: Any, xp: Any, fp: Any) -> Any:
     knots, values = np.asarray(xp, dtype=float), _counted(fp, float)
     if not (np.diff(knots) > 0).all():
         raise TypeError("xp must increase")
+    # Numpy reads only the two nearest values, but the sum below has them all.
+    values = each(_elementary.hiding_nan(lambda r, a: a, "np.interp"), np.float64, values.terms)
     ramps = _clip(as_array(x)[..., None], knots[:-1], knots[1:]) - knots[:-1]
     return values[0] + _sum(ramps * ((values[1:] - values[:-1]) / np.diff(knots)), -1)
 
@@ -182,15 +189,21 @@ def _by_arithmetic(function: Any, most_arguments: float) -> Callable[..., Any]:
     def compute(*args: Any, **options: Any) -> Any:
         if len(args) > most_arguments or options.keys() & {"out", "dtype"}:
             raise TypeError("out and dtype are not followed")
-        operands = list(map(objects, args))
-        result = function(*operands, **{k: objects(v) for k, v in options.items()})
+
+        def on(operands: list[Any]) -> Any:
+            named = zip(options, operands[len(args) :], strict=True)
+            return function(*operands[: len(args)], **dict(named))
+
+        values = [*args, *options.values()]
+        operands = list(map(objects, values))
+        result = on(operands)
         if type(result) is np.ndarray:
             note_layout(result)
-            for at, given in enumerate(args):
+            for at, given in enumerate(values):
                 if type(given) is TracedArray and np.may_share_memory(result, operands[at]):
                     # It computed nothing and gave a view, as np.einsum("ii->i", a) does.
                     operands[at] = given.terms
-                    return wrap(function(*operands, **options), given.kind)
+                    return wrap(on(operands), given.kind)
         return as_array(result)[()]
 
     return compute

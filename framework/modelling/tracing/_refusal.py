@@ -20,7 +20,7 @@ MARK = "__holderopt_copy__"
 refusals: ContextVar[list[TracingError]] = ContextVar("refusals")
 
 
-class Refused(BaseException):
+class Refusal(BaseException):
     """Leaves f. It is no `Exception`, so that most handlers let it pass."""
 
 
@@ -31,7 +31,7 @@ def refuse(reason: str, at: Place = ()) -> NoReturn:
     if noted is None:
         raise error
     noted.append(error)
-    raise Refused
+    raise Refusal
 
 
 def users_frames() -> Iterator[FrameType]:

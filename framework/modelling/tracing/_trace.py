@@ -18,11 +18,11 @@ from ._calls import OUTLIVES, call
 from ._check import RealFunction, sample_points
 from ._copying._copies import Copier
 from ._enclosing import enclose_by, first_unproved
-from ._infinities import conditions_of_infinities
+from ._infinities import requirements_of_infinities
 from ._operands import read
 from ._paths import OtherPaths
-from ._recording import Condition, Recording, current
-from ._refusal import Refused, error_at, place_of, place_of_function, refusals
+from ._recording import Recorder, Requirement, current
+from ._refusal import Refusal, error_at, place_of, place_of_function, refusals
 from ._values import Traced, TracedArray, boxed
 
 _MOST_CALLS = 8
@@ -74,7 +74,7 @@ class _Tracer:
     box: NDArray[np.float64]
 
     def outputs(self) -> tuple[int, ...]:
-        recording, copier = Recording(self.graph, self.box, call), Copier()
+        recording, copier = Recorder(self.graph, self.box, call), Copier()
         outputs = self._follow(recording, copier)
         if recording.has_text:
             recording, copier = recording.again({}), Copier()
@@ -90,31 +90,31 @@ class _Tracer:
                     "it changes from call to call. A proof needs a value that depends on x alone.",
                 )
         paths = OtherPaths(recording, outputs, lambda other: self._call(other, Copier()))
-        conditions = [
-            *recording.all_conditions(),
-            *paths.conditions(forks, {}),
-            *conditions_of_infinities(recording, outputs, place_of_function(self.f.function)),
+        requirements = [
+            *recording.all_requirements(),
+            *paths.requirements(forks, {}),
+            *requirements_of_infinities(recording, outputs, place_of_function(self.f.function)),
         ]
-        self._check(recording, outputs, conditions)
+        self._check(recording, outputs, requirements)
         return outputs
 
     def _check(
-        self, recording: Recording, outputs: tuple[int, ...], conditions: list[Condition]
+        self, recording: Recorder, outputs: tuple[int, ...], requirements: list[Requirement]
     ) -> None:
-        """Prove the conditions, and compare with real calls. One plan encloses all that needs."""
+        """Prove the requirements, and compare with real calls. One plan encloses all that needs."""
         graph, box, points = self.graph, self.box, sample_points(self.box)
         edges = edges_of(graph, recording.met)
-        if not edges and not conditions:
+        if not edges and not requirements:
             self.f.check(graph, outputs, points, None, in_formula=recording.has_formula)
             return
-        groups = outputs, [c.node for c in conditions], *([e[i] for e in edges] for i in (0, 1))
+        groups = outputs, [c.node for c in requirements], *([e[i] for e in edges] for i in (0, 1))
         encloser = Encloser(graph, [node for group in groups for node in group])
         ends = list(itertools.accumulate(map(len, groups), initial=0))
-        of_outputs, of_conditions, left, right = map(slice, ends, ends[1:])
+        of_outputs, of_requirements, left, right = map(slice, ends, ends[1:])
         found = enclose_by(encloser, *(np.vstack([points, side]) for side in box.T))
 
-        doubts = found.part(-1, of_conditions).doubts(conditions)
-        if failed := first_unproved(graph, box, list(itertools.compress(conditions, doubts))):
+        doubts = found.part(-1, of_requirements).doubts(requirements)
+        if failed := first_unproved(graph, box, list(itertools.compress(requirements, doubts))):
             raise error_at(failed.place, failed.reason)
 
         values = found.part(slice(-1), of_outputs)
@@ -129,7 +129,7 @@ class _Tracer:
                 values = values.followed_by(more)
         self.f.check(graph, outputs, points, values, in_formula=recording.has_formula)
 
-    def _follow(self, recording: Recording, copier: Copier) -> tuple[int, ...]:
+    def _follow(self, recording: Recorder, copier: Copier) -> tuple[int, ...]:
         try:
             return self._call(recording, copier)
         except TracingError:
@@ -139,7 +139,7 @@ class _Tracer:
             reason = OUTLIVES if "read-only" in reason else reason
             raise error_at(place_of(error) or place_of_function(self.f.function), reason) from error
 
-    def _call(self, recording: Recording, copier: Copier) -> tuple[int, ...]:
+    def _call(self, recording: Recorder, copier: Copier) -> tuple[int, ...]:
         """Call the copy of f once. A refusal or a lack of time is raised whatever f did."""
         noted: list[TracingError] = []
         tokens = current.set(recording), refusals.set(noted)
@@ -147,7 +147,7 @@ class _Tracer:
             with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
                 value = copier(self.f.function)(self._variables(), *copier(self.f.args))
                 outputs = self._nodes(recording, value)
-        except (Refused, Exception):
+        except (Refusal, Exception):
             if not noted:
                 raise
         finally:
@@ -164,7 +164,7 @@ class _Tracer:
             return TracedArray(nodes, np.float64) if self.f.vectorized else Traced(nodes[0], float)
         return TracedArray(nodes[:, None] if self.f.vectorized else nodes, np.float64)
 
-    def _nodes(self, recording: Recording, value: Any) -> tuple[int, ...]:
+    def _nodes(self, recording: Recorder, value: Any) -> tuple[int, ...]:
         if isinstance(value, list | tuple):
             return tuple(node for item in value for node in self._nodes(recording, item))
         if value is None or isinstance(value, str | dict | complex):

@@ -109,7 +109,11 @@ class Text(str):
     __slots__ = ()
 
     def refuse_use(self, *_: Any) -> NoReturn:
-        refuse("it reads the text of a value that is not known yet. Compute with the value itself.")
+        self.fact().refuse_use()
+
+    def fact(self) -> Unknown:
+        """For its length, say, which f may print too."""
+        return Unknown("the text of a value", advice="Compute with the value itself.")
 
     @override
     def __str__(self) -> str:
@@ -131,9 +135,9 @@ def as_text(value: Any) -> Any:
 
 
 def _on_text(method: Callable[..., Any]) -> Callable[..., Any]:
-    def on_text(self: Text, *args: Any, **options: Any) -> Text:
+    def on_text(self: Text, *args: Any, **options: Any) -> Any:
         result = method(self, *args, **options)
-        return Text(result) if isinstance(result, str) else self.refuse_use()
+        return Text(result) if isinstance(result, str) else self.fact()
 
     return on_text
 

@@ -25,7 +25,13 @@ MASK = "a mask depends on x. Write np.where(mask, a, b), on arrays of the full s
 _PLAIN_NUMBER = (
     "a value that depends on x is needed as a plain number, by compiled code or by an array that "
     "was not made in f. Use the functions of numpy and math, and write into np.zeros(n) or "
-    "np.array(a, dtype=float), made inside f, of at most 20,000 elements."
+    "np.array(a, dtype=float), made inside f, of at most 20,000 elements. Take a column "
+    "out of pandas with .to_numpy()."
+)
+MEMORY = "how an array lies in memory is not followed. Leave that out."
+MIXED_TYPES = (
+    "the type of a value matters, and min, max or a power has made that depend on x. Give them "
+    "arguments of one type, as in max(0.0, float(v))."
 )
 COMPLEX = (
     "a Python float to a fractional power is complex where the base is negative, and the base "
@@ -95,6 +101,7 @@ class Traced(Symbolic):
     """A number. `may_be_complex` marks a fractional power of Python floats.
 
     `kinds` are all the types that it may have: `max(0, x)` is an int or a float, according to x.
+    It is recorded as the first, `kind`.
     """
 
     __slots__ = ("kind", "kinds", "may_be_complex", "node")
@@ -115,10 +122,7 @@ class Traced(Symbolic):
         if self.may_be_complex:
             recording().require(self.node, COMPLEX)
         if len(self.kinds) > 1 and not recording().abroad:
-            refuse(
-                "it tests the type of a value, and min or max has made that depend on x. Give "
-                "them arguments of one type, as in max(0.0, float(v))."
-            )
+            refuse(MIXED_TYPES)
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("__") or not hasattr(self.kind, name):
@@ -190,7 +194,7 @@ class TracedArray(Symbolic):
                 moved(method, self.terms, *args, **options), self.kind
             )
         if name in ("base", "flags", "strides", "setflags", "resize"):
-            refuse(f"`.{name}` is not followed, since it is about an array's memory. Leave it out.")
+            refuse(MEMORY)
         if name not in (*_AS_FUNCTIONS, "conj", "conjugate", "real") and self.is_constant():
             return getattr(self.constant(), name)
         return self._numpy_attribute(name)

@@ -19,10 +19,10 @@ from .._branches import decide
 from .._calls import OUTLIVES
 from .._foreign import real
 from .._recording import recording
-from .._refusal import Refused, place_of, refusals, refuse
-from .._unknown import Unknown, as_text
+from .._refusal import Refusal, place_of, refusals, refuse
+from .._unknown import Text, Unknown, as_text
 from .._values import Symbolic, Traced, TracedArray
-from ._rewriting import Step, rewritten, shown_to, through
+from ._rewriting import Instruction, rewritten, shown_to, through
 
 #: So many handlers may run, as `finally` must, before they are kept from holding on to f.
 _MOST_HANDLED = 100
@@ -45,10 +45,16 @@ def _is(a: Any, b: Any) -> bool:
             return one.either_way()
         if type(one) is Traced and one is not other:
             return _is_number(one, other)
-    if type(a) is type(b) is TracedArray and a is not b:
-        is_alike = a.terms.shape == b.terms.shape and np.may_share_memory(a.terms, b.terms)
-        return is_alike and recording().either_way(_IDENTITY)
-    return a is b or (type(a) is not TracedArray and real(a) is real(b))
+        if type(one) is TracedArray and one is not other and _may_be_one(one, other):
+            return recording().either_way(_IDENTITY)
+    return a is b or real(a) is real(b)
+
+
+def _may_be_one(array: TracedArray, other: Any) -> bool:
+    if type(other) is TracedArray:
+        return other.shape == array.shape and np.may_share_memory(array.terms, other.terms)
+    # It may be a copy that was lent to a library, which gave it back.
+    return type(other) is np.ndarray and other.shape == array.shape and not other.flags.writeable
 
 
 def _is_not(a: Any, b: Any) -> bool:
@@ -113,6 +119,7 @@ def _running(function: Callable[..., Any]) -> Callable[..., Any]:
 STAND_INS: dict[int, Any] = {
     id(isinstance): is_instance,
     id(callable): _question(callable),
+    id(len): lambda value: value.fact() if type(value) is Text else len(value),
     id(hasattr): _hasattr,
     id(getattr): _getattr,
     id(eval): _running(eval),
@@ -140,19 +147,19 @@ def _caught(error: BaseException) -> None:
     if r.handled > _MOST_HANDLED:
         check_time()
         if refusals.get():
-            raise Refused
+            raise Refusal
 
 
-def _identity_test(step: Step) -> list[Step]:
+def _identity_test(step: Instruction) -> list[Instruction]:
     test = _is_not if step.argument else _is
-    return [Step("BUILD_TUPLE", 2), *through(lambda pair: test(*pair))]
+    return [Instruction("BUILD_TUPLE", 2), *through(lambda pair: test(*pair))]
 
 
-def _none_test(step: Step) -> list[Step]:
+def _none_test(step: Instruction) -> list[Instruction]:
     return [*through(lambda value: None if _is(value, None) else True), step]
 
 
-_EDITS: dict[str, Callable[[Step], list[Step]]] = {
+_EDITS: dict[str, Callable[[Instruction], list[Instruction]]] = {
     "IS_OP": _identity_test,
     **{
         f"POP_JUMP_{way}IF_{test}": _none_test

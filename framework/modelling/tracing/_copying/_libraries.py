@@ -16,7 +16,8 @@ from ...formula import Formula
 from .._calls import call, convert
 from .._foreign import StandIn, real, watched
 from .._formulas import FormulaCall
-from .._operands import as_array
+from .._operands import as_array, new_array
+from .._operations import OperationCall, is_operation
 from .._recording import recording
 from .._unknown import Unknown
 from .._values import CASTS, Symbolic, Traced, is_traced
@@ -176,7 +177,7 @@ def _vectorize(pyfunc: Any, otypes: Any = None) -> Callable[..., Any]:
         columns = [np.broadcast_to(array, shape).ravel().tolist() for array in arrays]
         results = [pyfunc(*row) for row in zip(*columns, strict=True)]
         # Without `otypes`, numpy casts every result to the type of the first.
-        kind = otypes[0] if otypes else as_array(results[0]).kind
+        kind = otypes[0] if otypes else new_array(results[0]).kind
         return call(np.array, results, kind).reshape(shape)
 
     return on_each
@@ -198,4 +199,6 @@ _STAND_INS: dict[int, Any] = {
 
 def stand_in(value: Any) -> Any:
     """What replaces this very object, or None."""
+    if is_operation(value):
+        return OperationCall(value)
     return FormulaCall(value) if type(value) is Formula else _STAND_INS.get(id(value))

@@ -15,8 +15,8 @@ import attrs
 
 
 @attrs.define
-class Step:
-    """An instruction. Offsets are those of the original code, so they survive any edit.
+class Instruction:
+    """A step of compiled code. Offsets are those of the original code, so they survive any edit.
 
     Attributes:
         target: The offset that it jumps to. It lands on the first step that has this offset.
@@ -36,7 +36,7 @@ class Step:
         return bytes([*prefix, dis.opmap[self.name], low]) + bytes(2 * self.caches)
 
 
-def steps_of(code: CodeType) -> Iterator[Step]:
+def instructions_of(code: CodeType) -> Iterator[Instruction]:
     instructions = list(dis.get_instructions(code))
     ends = [*(instruction.offset for instruction in instructions[1:]), len(code.co_code)]
     start = 0
@@ -45,7 +45,7 @@ def steps_of(code: CodeType) -> Iterator[Step]:
             target = instruction.argval if instruction.opcode in dis.hasjrel else None
             caches = (end - instruction.offset) // 2 - 1
             line = instruction.positions.lineno if instruction.positions else None
-            yield Step(instruction.opname, instruction.arg or 0, caches, target, start, line)
+            yield Instruction(instruction.opname, instruction.arg or 0, caches, target, start, line)
             start = end
 
 
@@ -59,27 +59,27 @@ class _Hook:
         return self._function(value)
 
 
-(_MATMUL,) = (step for step in steps_of(compile("a @ b", "", "eval")) if step.name == "BINARY_OP")
+(_MATMUL,) = (i for i in instructions_of(compile("a @ b", "", "eval")) if i.name == "BINARY_OP")
 
 
-def through(function: Callable[[Any], Any]) -> list[Step]:
+def through(function: Callable[[Any], Any]) -> list[Instruction]:
     """Steps that replace the value on top of the stack by `function(value)`."""
-    call = Step(_MATMUL.name, _MATMUL.argument, _MATMUL.caches)
-    return [Step("LOAD_CONST", _Hook(function)), Step("SWAP", 2), call]
+    call = Instruction(_MATMUL.name, _MATMUL.argument, _MATMUL.caches)
+    return [Instruction("LOAD_CONST", _Hook(function)), Instruction("SWAP", 2), call]
 
 
-def shown_to(function: Callable[[Any], Any]) -> list[Step]:
+def shown_to(function: Callable[[Any], Any]) -> list[Instruction]:
     """Steps that call `function` on the value on top of the stack, and leave that there."""
-    return [Step("COPY", 1), *through(function), Step("POP_TOP")]
+    return [Instruction("COPY", 1), *through(function), Instruction("POP_TOP")]
 
 
-def rewritten(code: CodeType, edit: Callable[[Step], list[Step]]) -> CodeType:
+def rewritten(code: CodeType, edit: Callable[[Instruction], list[Instruction]]) -> CodeType:
     """The code with each step replaced by those that `edit` gives for it.
 
     They may jump to any offset, and may put two more values on the stack.
     """
     constants, steps = list(code.co_consts), []
-    for original in steps_of(code):
+    for original in instructions_of(code):
         for step in edit(original):
             step.offset, step.line = original.offset, original.line
             if isinstance(step.argument, _Hook):
@@ -96,7 +96,7 @@ def rewritten(code: CodeType, edit: Callable[[Step], list[Step]]) -> CodeType:
     )
 
 
-def _aim_jumps(steps: list[Step], length: int) -> dict[int, int]:
+def _aim_jumps(steps: list[Instruction], length: int) -> dict[int, int]:
     """Return where each old offset now is, in words. A jump that grows moves what follows it."""
     ends: list[int] = []
     while True:
@@ -120,7 +120,7 @@ def _continued(digits: list[int]) -> list[int]:
     return [digit | 64 for digit in digits[:-1]] + digits[-1:]
 
 
-def _line_table(steps: list[Step], last: int) -> Iterator[int]:
+def _line_table(steps: list[Instruction], last: int) -> Iterator[int]:
     no_line, no_columns = 0x80 | 15 << 3, 0x80 | 13 << 3
     for step in steps:
         for _ in range(len(step.encoded()) // 2):
