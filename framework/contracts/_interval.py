@@ -66,7 +66,7 @@ class IntervalRule(BoundingRule):
 
     def cell(self, context: Context, left: float, right: float) -> Cell:
         """Return a cell that samples both ends of `[left, right]` and goes on by this rule."""
-        return _Unsampled(self, context, left, right)
+        return _UnsampledInterval(self, context, left, right)
 
     @override
     def array_form(self, context: Context, constant: float) -> ArrayForm | None:
@@ -84,7 +84,7 @@ class Interval(Cell):
 
     __slots__ = ("_maker", "_point", "after", "before", "f_left", "f_right", "left", "right")
 
-    _maker: "_Unsampled"
+    _maker: "_UnsampledInterval"
     _point: float
     left: float
     right: float
@@ -194,7 +194,7 @@ _new = object.__new__
 
 
 def _interval(
-    maker: "_Unsampled", left: float, right: float, f_left: float, f_right: float
+    maker: "_UnsampledInterval", left: float, right: float, f_left: float, f_right: float
 ) -> Interval:
     """Build an interval. This runs twice a trial, so it skips the slower `__init__`."""
     cell = _new(Interval)
@@ -218,7 +218,7 @@ def _interval(
     return cell
 
 
-class _Unsampled(Cell):
+class _UnsampledInterval(Cell):
     """An interval whose ends are still to be sampled. Its descendants share its rule."""
 
     __slots__ = (

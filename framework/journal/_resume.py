@@ -55,11 +55,11 @@ def resume(
         run.stop(INTERRUPTED.status, INTERRUPTED.message)
         run.attach_result(error)
         raise
-    run.listener = _Recorder(file, version, run.plan, serial)
+    run.journal = _Recorder(file, version, run.plan, serial)
 
 
 class _Recorder:
-    """The run's `Listener`. A file keeps its version, so that its own release can still read it."""
+    """The run's `Journal`. A file keeps its version, so that its own release can still read it."""
 
     def __init__(self, file: JournalFile, version: int, plan: Plan, serial: bool) -> None:
         self._file = file

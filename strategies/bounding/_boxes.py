@@ -13,6 +13,7 @@ from ._box_arrays import BoxArrays
 from ._box_shapes import TINY, Shapes, in_order, thirds
 
 _INF = math.inf
+_Parts = tuple["CentredBox", "CentredBox", "CentredBox"]
 
 
 @attrs.frozen
@@ -30,14 +31,14 @@ class Boxes(BoundingRule):
 
     @override
     def root(self, context: Context) -> Cell:
-        return Box.root(context)
+        return CentredBox.root(context)
 
     @override
     def array_form(self, context: Context, constant: float) -> ArrayForm | None:
         return BoxArrays(context, constant)
 
 
-class _Partition(Shapes):
+class _Trisection(Shapes):
     """What the boxes of one run share."""
 
     def __init__(self, context: Context) -> None:
@@ -67,7 +68,7 @@ class _Form:
 
     __slots__ = ("depth", "halves", "nominal_reach", "partition", "reach", "size")
 
-    def __init__(self, partition: _Partition, depth: int, halves: Sequence[float]) -> None:
+    def __init__(self, partition: _Trisection, depth: int, halves: Sequence[float]) -> None:
         self.partition = partition
         self.depth = depth
         self.halves = tuple(halves)
@@ -77,7 +78,7 @@ class _Form:
         self.nominal_reach = (size / 2 + TINY) ** exponent if partition.stretched else self.reach
 
 
-class Box(Cell):
+class CentredBox(Cell):
     """If its centre failed, `value` is a surrogate from a finite trial beside it, or infinite."""
 
     __slots__ = ("_form", "_high", "_low", "_parts", "_surrogate", "centre")
@@ -96,15 +97,15 @@ class Box(Cell):
         #: The trial that gave the surrogate value, and the depth at which that expires.
         self._surrogate: tuple[Site, int] | None = None
         #: The thirds that `points` chose.
-        self._parts: tuple[Box, Box, Box] | None = None
+        self._parts: _Parts | None = None
 
     @classmethod
     def root(cls, context: Context) -> Cell:
         """A cell for the whole domain, whose descendants are of this class."""
-        partition = _Partition(context)
+        partition = _Trisection(context)
         low, centre, high = context.low, partition.centre, context.high
         halves = [max(c - a, b - c) for a, c, b in zip(low, centre, high, strict=True)]
-        return _Unsampled(cls(_Form(partition, 0, halves), low, centre, high))
+        return _UnsampledCentre(cls(_Form(partition, 0, halves), low, centre, high))
 
     @override
     def assess(self, constant: float) -> None:
@@ -147,7 +148,7 @@ class Box(Cell):
     def extent(self) -> tuple[Site, Site]:
         return self._low, self._high
 
-    def _cut(self) -> "tuple[Box, Box, Box] | None":
+    def _cut(self) -> _Parts | None:
         partition, first = self._form.partition, self._form.depth
         # If float64 cannot cut this side, no bound can improve. A heuristic tries the next.
         for depth in range(first, first + (len(self._low) if partition.stretched else 1)):
@@ -157,7 +158,7 @@ class Box(Cell):
                 return parts
         return None
 
-    def _cut_across(self, axis: int, depth: int) -> "tuple[Box, Box, Box] | None":
+    def _cut_across(self, axis: int, depth: int) -> _Parts | None:
         """The thirds, as boxes of this depth. None if there is no room for them."""
         low, centre, high = self._low, self.centre, self._high
         a, c, b = low[axis], centre[axis], high[axis]
@@ -177,7 +178,7 @@ class Box(Cell):
         lows[axis], centres[axis] = second, right
         return on_left, middle, box(form, tuple(lows), tuple(centres), high)
 
-    def _hand_down(self, parts: "tuple[Box, Box, Box]", f_left: float, f_right: float) -> None:
+    def _hand_down(self, parts: _Parts, f_left: float, f_right: float) -> None:
         left, middle, right = parts
         f_middle = self.value if self._surrogate is None else _INF
         left.value, middle.value, right.value = f_left, f_middle, f_right
@@ -186,13 +187,13 @@ class Box(Cell):
         if f_left == _INF or f_middle == _INF or f_right == _INF:
             self._assign_surrogates(parts)
 
-    def _slope_to(self, middle: "Box") -> float:
+    def _slope_to(self, middle: "CentredBox") -> float:
         partition = self._form.partition
         spacing = partition.spacings[self._form.depth - 1]
         slope = partition.context.slope
         return slope(self.centre, self.value, middle.centre, middle.value, spacing)
 
-    def _assign_surrogates(self, parts: Sequence["Box"]) -> None:
+    def _assign_surrogates(self, parts: Sequence["CentredBox"]) -> None:
         """Keep a failed box in the search while it may straddle the edge of the failed region.
 
         It takes a finite neighbour's value as a surrogate. If its own parts all fail, only the
@@ -212,12 +213,12 @@ class Box(Cell):
                 nearest.value, nearest._surrogate = self.value, self._surrogate
 
 
-class _Unsampled(Cell):
+class _UnsampledCentre(Cell):
     """The whole domain, before its centre is sampled."""
 
     __slots__ = ("_whole",)
 
-    def __init__(self, whole: Box) -> None:
+    def __init__(self, whole: CentredBox) -> None:
         super().__init__(whole.size, 0)
         self._whole = whole
 

@@ -38,10 +38,10 @@ class Corners(BoundingRule):
                 f"{_MOST_VARIABLES} variables. Give jac and use GradientBoxes, or give constant "
                 "in place of gradient_constant"
             )
-        return _Unsampled(context)
+        return _UnsampledCorners(context)
 
 
-class _Box(Cell):
+class _CornerBox(Cell):
     """Its values are in the order of `itertools.product`, so the last axis changes fastest."""
 
     __slots__ = ("_context", "_high", "_low", "_resolved", "_values")
@@ -83,8 +83,8 @@ class _Box(Cell):
             along = self._values[start], value, self._values[start + run]
             slope = max(slope, self._context.curvature(edge, along, gradient))
             below[start + run] = above[start] = value
-        first = _Box(self._context, low, points[-1], tuple(below))
-        second = _Box(self._context, points[0], high, tuple(above))
+        first = _CornerBox(self._context, low, points[-1], tuple(below))
+        second = _CornerBox(self._context, points[0], high, tuple(above))
         first.slope = second.slope = slope
         return first, second
 
@@ -111,7 +111,7 @@ class _Box(Cell):
         return tuple((values[self._stride(i)] - values[0]) / side for i, side in enumerate(sides))
 
 
-class _Unsampled(Cell):
+class _UnsampledCorners(Cell):
     """The whole domain. Its centre is sampled too, since corners can refute no constant."""
 
     def __init__(self, context: Context) -> None:
@@ -129,7 +129,7 @@ class _Unsampled(Cell):
 
     @override
     def split(self, points: Sequence[Site], values: Sequence[float]) -> Sequence[Cell]:
-        whole = _Box(self._context, *self.extent(), tuple(values[1:]))
+        whole = _CornerBox(self._context, *self.extent(), tuple(values[1:]))
         diagonal = [points[1], points[0], points[-1]], [values[1], values[0], values[-1]]
         whole.slope = self._context.curvature(*diagonal, whole._gradient())
         return (whole,)

@@ -29,12 +29,12 @@ class Diagonal(BoundingRule):
 
     @override
     def root(self, context: Context) -> Cell:
-        partition = _Partition(context)
+        partition = _Zigzag(context)
         sides = [high - low for low, high in zip(context.low, context.high, strict=True)]
-        return _Unsampled(partition, 0, context.low, context.high, partition.reach(sides))
+        return _UnsampledDiagonal(partition, 0, context.low, context.high, partition.reach(sides))
 
 
-class _Partition(Shapes):
+class _Zigzag(Shapes):
     """What the boxes of one run share."""
 
     def __init__(self, context: Context) -> None:
@@ -57,12 +57,12 @@ class _Partition(Shapes):
         return reach
 
 
-class _Box(Cell):
+class _DiagonalBox(Cell):
     """The box between two opposite vertices. Along each axis either may be the lower."""
 
     __slots__ = ("_a", "_b", "_depth", "_f_a", "_f_b", "_partition", "_parts", "_reach")
 
-    def __init__(self, partition: _Partition, depth: int, a: Site, b: Site, reach: float) -> None:
+    def __init__(self, partition: _Zigzag, depth: int, a: Site, b: Site, reach: float) -> None:
         super().__init__(partition.diameters[depth], next(partition.places))
         self._partition = partition
         self._depth = depth
@@ -70,7 +70,7 @@ class _Box(Cell):
         self._f_a = self._f_b = _INF
         self._reach = reach
         #: The thirds that `points` chose.
-        self._parts: Sequence[_Box] = ()
+        self._parts: Sequence[_DiagonalBox] = ()
 
     @override
     def assess(self, constant: float) -> None:
@@ -122,12 +122,12 @@ class _Box(Cell):
         mean = self._f_a / 2 + self._f_b / 2
         return mean if mean < _INF else self.value
 
-    def _sampled(self, f_a: float, f_b: float) -> "_Box":
+    def _sampled(self, f_a: float, f_b: float) -> "_DiagonalBox":
         self._f_a, self._f_b, self.value = f_a, f_b, min(f_a, f_b)
         self.slope = self._partition.context.slope(self._a, f_a, self._b, f_b, self.size)
         return self
 
-    def _cut(self) -> Sequence["_Box"]:
+    def _cut(self) -> Sequence["_DiagonalBox"]:
         partition, a, b = self._partition, self._a, self._b
         # If float64 cannot cut this side, no bound can improve. A heuristic tries the next.
         for depth in range(self._depth, self._depth + (len(a) if partition.stretched else 1)):
@@ -142,7 +142,9 @@ class _Box(Cell):
         sides[axis] = max(abs(near - a[axis]), abs(far - near), abs(b[axis] - far))
         reach = partition.reach(sides)
         u, v = (*a[:axis], far, *a[axis + 1 :]), (*b[:axis], near, *b[axis + 1 :])
-        return [_Box(partition, depth + 1, *ends, reach) for ends in ((a, v), (u, v), (u, b))]
+        return [
+            _DiagonalBox(partition, depth + 1, *ends, reach) for ends in ((a, v), (u, v), (u, b))
+        ]
 
 
 def _cuts(start: float, end: float) -> tuple[float, float] | None:
@@ -156,7 +158,7 @@ def _cuts(start: float, end: float) -> tuple[float, float] | None:
     return (near, far) if start < near < far < end or end < far < near < start else None
 
 
-class _Unsampled(_Box):
+class _UnsampledDiagonal(_DiagonalBox):
     """The whole domain, before the ends of its diagonal are sampled."""
 
     __slots__ = ()
@@ -170,5 +172,5 @@ class _Unsampled(_Box):
         return [self._a, self._b, *super().points(count - 2)]
 
     @override
-    def _sampled(self, f_a: float, f_b: float) -> _Box:
-        return _Box(self._partition, 0, self._a, self._b, self._reach)._sampled(f_a, f_b)
+    def _sampled(self, f_a: float, f_b: float) -> _DiagonalBox:
+        return _DiagonalBox(self._partition, 0, self._a, self._b, self._reach)._sampled(f_a, f_b)

@@ -9,7 +9,7 @@ from typing_extensions import override
 
 from holderopt.framework.contracts import BoundingRule, Cell, Context, Site
 
-from ._boxes import Box
+from ._boxes import CentredBox
 
 
 @attrs.frozen
@@ -28,7 +28,7 @@ class DirectBoxes(BoundingRule):
         return _DirectBox.root(context)
 
 
-class _DirectBox(Box):
+class _DirectBox(CentredBox):
     """Boxes of one depth have the same lengths of side, but each in an order of its own."""
 
     __slots__ = ("_axes", "_depth", "_uncut")

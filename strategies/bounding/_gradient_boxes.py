@@ -20,7 +20,7 @@ from holderopt.framework.contracts import (
 )
 
 from ._box_arrays import BOUND, VALUE, BoxArrays
-from ._boxes import Box
+from ._boxes import CentredBox
 
 
 @attrs.frozen
@@ -53,7 +53,7 @@ def _fall(gradient: Any, halves: Any, constant: float) -> Any:
     return sum(map(mul, steepest, halves)) * ROUND_UP ** (1 + len(halves) // 16)
 
 
-class _GradientBox(Box):
+class _GradientBox(CentredBox):
     __slots__ = ()
 
     @override
@@ -78,7 +78,7 @@ class _GradientBox(Box):
         return _fall(gradient, self._form.halves, constant), context.noise(self.value, gradient)
 
     @override
-    def _slope_to(self, middle: Box) -> float:
+    def _slope_to(self, middle: CentredBox) -> float:
         context, a, b = self._form.partition.context, self.centre, middle.centre
         gradient = context.gradient
         return float(

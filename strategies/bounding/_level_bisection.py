@@ -47,7 +47,7 @@ class LevelBisection(BoundingRule):
         return _Opening(self, context, context.low[0], (context.high[0], math.inf), -math.inf)
 
 
-class _Piece(Cell):
+class _Bounded(Cell):
     """An interval with a sampled right end and a proved bound, between two sweeps."""
 
     __slots__ = ("_context", "_end", "_rule")
@@ -126,11 +126,11 @@ class _Piece(Cell):
                         _Sweep(self, left, end, bound, level, last, step_towards(x, distance, left))
                     ]
                 if rule.halving:
-                    return [_Piece(rule, context, left, end, level)]
+                    return [_Bounded(rule, context, left, end, level)]
                 bound = level
             elif rule.halving:
                 cleared = [Settled(x, end[0], level)] if x < end[0] else []
-                return [_Piece(rule, context, left, last, bound), *cleared]
+                return [_Bounded(rule, context, left, last, bound), *cleared]
             elif level == self._level_above(bound, end):
                 break  # float64 has no level left between the bound and the record.
             level, last = self._level_above(bound, end), end
@@ -140,7 +140,7 @@ class _Piece(Cell):
         self._context.slope(*a, *b, abs(a[0] - b[0]))
 
 
-class _Opening(_Piece):
+class _Opening(_Bounded):
     """The whole interval, whose two ends give the first bound."""
 
     __slots__ = ()
@@ -160,18 +160,18 @@ class _Opening(_Piece):
         depth = self.constant * ROUND_UP * (self.size / 2) ** self._context.exponent
         bound = values[0] / 2 + values[-1] / 2 - depth
         if self._rule.halving and len(samples) == 2:
-            return [_Piece(self._rule, self._context, self.place, samples[-1], bound)]
+            return [_Bounded(self._rule, self._context, self.place, samples[-1], bound)]
         return self._sweep_parts(self.place, samples[1:], bound)
 
 
-class _Sweep(_Piece):
+class _Sweep(_Bounded):
     """A sweep in progress, which has proved f to reach its level to the right of `_next`."""
 
     __slots__ = ("_last", "_level", "_next", "following")
 
     def __init__(
         self,
-        parent: _Piece,
+        parent: _Bounded,
         left: float,
         end: Sample,
         bound: float,

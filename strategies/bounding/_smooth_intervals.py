@@ -28,7 +28,7 @@ class Brent(BoundingRule):
 
     @override
     def root(self, context: Context) -> Cell:
-        return _Unsampled(context, _ByValues)
+        return _UnsampledSpan(context, _ByValues)
 
 
 @attrs.frozen
@@ -44,7 +44,7 @@ class BreimanCutler(BoundingRule):
 
     @override
     def root(self, context: Context) -> Cell:
-        return _Unsampled(context, _ByTangents)
+        return _UnsampledSpan(context, _ByTangents)
 
 
 class _End(NamedTuple):
@@ -173,7 +173,7 @@ class _ByTangents(_Span):
         return float(self.context.gradient_slope(*self.left, *self.right))
 
 
-class _Unsampled(Cell):
+class _UnsampledSpan(Cell):
     """The whole domain. Its middle is sampled too, since two values can refute no constant."""
 
     def __init__(self, context: Context, kind: type[_Span], ends: Sequence[_End] = ()) -> None:
@@ -197,7 +197,7 @@ class _Unsampled(Cell):
         context = self._context
         ends = [*self._ends, *map(_End, points, values, map(context.gradient, points))]
         if self._kind is _ByTangents and not self._ends and self._test_of_jac(ends):
-            return (_Unsampled(context, self._kind, ends),)
+            return (_UnsampledSpan(context, self._kind, ends),)
         return self._kind.chain(context, ends, None, None)
 
     @override

@@ -11,12 +11,13 @@ from ...._errors import InputError
 from ...._result import Result
 from ....contracts import Site
 from ....contracts._numeric import GOLDEN
+from ..._events import Listener
 from .._plan import Plan
 from .._run import SamplingRun
 from ..audits._audited import AuditedArchive
 from ._clock import Clock
 from ._known_points import KnownPoints
-from ._search import Request, Search
+from ._search import CellSearch, Request
 
 #: The points of a first round come in the order of their places. Beyond this many they are
 #: interleaved, or a budget that ends within the round would leave much of the domain unseen.
@@ -25,7 +26,7 @@ _MOST_IN_ORDER = 64
 _SPARE_DRAWS = 20
 
 
-class Listener(Protocol):
+class Journal(Protocol):
     """All that a journal hears of a run. If it raises `OSError`, it keeps the news for `flush`."""
 
     def asked(self, count: int, together: bool, trials: dict[int, Site], held: int) -> None:
@@ -53,7 +54,7 @@ class CellRun(SamplingRun):
 
     Attributes:
         issued: The number of the next trial.
-        unsaved: The trials that were taken in though the listener failed to store them.
+        unsaved: The trials that were taken in though the journal failed to store them.
     """
 
     def __init__(
@@ -64,13 +65,14 @@ class CellRun(SamplingRun):
         former: bool = False,
     ) -> None:
         known = archive.known_values() | (known or {})
-        self._search = Search(plan, archive, known, former)
+        self._search = CellSearch(plan, archive, known, former)
         super().__init__(plan, archive, self._search)
         self._known = KnownPoints(plan, known, self._search, self.monitor)
         # Sweeps and descents that run side by side can meet, and a piece with a failed trial is
         # sampled afresh. A plain partition never repeats a point, and is spared the looking up.
         self._may_repeat = bool(plan.solver.bounding.discards or plan.solver.refiner) and not former
-        self.listener: Listener | None = None
+        self.journal: Journal | None = None
+        self.listeners: list[Listener] = []
         self.issued = 0
         self._pending: dict[int, Request] = {}
         self._held: deque[Request] = deque()
@@ -97,9 +99,9 @@ class CellRun(SamplingRun):
         issued = self._issue(count if count < room else room, together)
         if not (issued or self._pending):
             self.conclude()
-        if issued and self.listener is not None:
+        if issued and self.journal is not None:
             try:
-                self.listener.asked(count, together, issued, len(self._held))
+                self.journal.asked(count, together, issued, len(self._held))
             except OSError as error:
                 self._to_reissue += issued
                 self.attach_result(error)
@@ -110,9 +112,11 @@ class CellRun(SamplingRun):
         """Take the value of a trial that is `awaited`."""
         if type(value) is not float:
             self.archive.check_length(self._pending[number][0], value)
-        if self.listener is not None:
+        for listener in self.listeners:
+            listener.told(number, self._pending[number][0], value)
+        if self.journal is not None:
             try:
-                self.listener.told(number, self._pending[number][0], value)
+                self.journal.told(number, self._pending[number][0], value)
             except OSError as error:
                 # The value may be an hour's work, so it counts at once, even within a round.
                 self._round[number] = value
@@ -132,7 +136,7 @@ class CellRun(SamplingRun):
 
     def evaluate_alone(self, evaluate: Callable[[Site], float], most: int) -> None:
         """Make up to `most` trials without ask and tell, if nothing needs their bookkeeping."""
-        if self._pending or self._held or self._known.in_use or self.listener is not None:
+        if self._pending or self._held or self._known.in_use or self.journal or self.listeners:
             return
         before = self.archive.nfev
         try:
@@ -183,12 +187,12 @@ class CellRun(SamplingRun):
         return super().result()
 
     def flush(self) -> None:
-        if self.listener is not None:
-            self._hear(self.listener.flush)
+        if self.journal is not None:
+            self._hear(self.journal.flush)
 
     def close(self) -> None:
-        if self.listener is not None:
-            self._hear(self.listener.close)
+        if self.journal is not None:
+            self._hear(self.journal.close)
 
     def attach_result(self, error: BaseException) -> None:
         """Let an error carry the finished trials out with it."""

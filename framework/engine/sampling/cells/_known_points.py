@@ -8,7 +8,7 @@ from ....contracts import Site, Stop
 from ..._monitor import Monitor
 from ..._space import Space
 from .._plan import Plan
-from ._search import Request, Search
+from ._search import CellSearch, Request
 
 #: So many requests in a row for points already tried show that the search has little left to find.
 _MOST_REPEATS = 16
@@ -25,7 +25,7 @@ class KnownPoints:
     """
 
     def __init__(
-        self, plan: Plan, values: dict[Site, float], search: Search, monitor: Monitor
+        self, plan: Plan, values: dict[Site, float], search: CellSearch, monitor: Monitor
     ) -> None:
         self._values = values
         self._plan = plan

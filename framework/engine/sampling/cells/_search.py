@@ -54,7 +54,7 @@ def _box_width(cell: Cell) -> float:
     return max(cell.size, math.dist(*cell.extent()))
 
 
-class Search:
+class CellSearch:
     """Knows the parts only through their contracts."""
 
     def __init__(
