@@ -11,6 +11,7 @@ from ._errors import (
     TracingError,
 )
 from ._hypotheses import Hypothesis
+from ._paving_result import PavingResult
 from ._problem import Problem
 from ._result import Progress, Result, Trials
 from ._run import Run, Trial
@@ -68,6 +69,7 @@ __all__ = [
     "IntervalRule",
     "JournalError",
     "MissingExtraError",
+    "PavingResult",
     "PrioritySelection",
     "Problem",
     "Progress",

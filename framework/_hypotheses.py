@@ -39,5 +39,10 @@ def given_gradient_constant(constant: float) -> Hypothesis:
     return Hypothesis("gradient-constant", f"{promise} for all x and y within the bounds.")
 
 
+def users_operation(operation: object) -> Hypothesis:
+    claims = "domain, regularity, enclosure, derivative and contraction"
+    return Hypothesis("operation", f"{type(operation).__qualname__} has the {claims} it states.")
+
+
 def widened_equalities(equality_tol: float) -> Hypothesis:
     return Hypothesis("equality-tol", f"An equality counts as met within {equality_tol:g}.")

@@ -1,6 +1,6 @@
 """Bounding rules, selection rules, refiners, constraint handlers, the prover and stop criteria."""
 
-from holderopt.framework.contracts import BoxBatch, Contractor, Cut, EnclosureForm
+from holderopt.framework.contracts import BoxBatch, Contractor, Cut, EnclosureForm, Goal
 
 from ._stops import Gap, MaxBoxes, MaxEvals, Stagnation, Target, TimeLimit, Width
 from .bounding._boxes import Boxes
@@ -21,6 +21,7 @@ from .handlers._penalty import Penalty
 from .proving._contractors import ForwardBackward, Linearization, Monotonicity, Stationarity
 from .proving._cuts import LargestSmear, WidestSide
 from .proving._descent import GraphDescent
+from .proving._fixed_point import FixedPoint
 from .proving._forms import Lagrangian, MeanValue, Natural, SecondOrder
 from .proving._prover import Prover
 from .refiners._axis_search import AxisDescent, AxisScan
@@ -60,8 +61,10 @@ __all__ = [
     "Escape",
     "Evolution",
     "Exploring",
+    "FixedPoint",
     "ForwardBackward",
     "Gap",
+    "Goal",
     "GradientBoxes",
     "GraphDescent",
     "Hop",

@@ -1,7 +1,7 @@
 """Many boxes at once, and what interval arithmetic knows of a model on them."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -324,6 +324,18 @@ class BoxBatch:
             if contractor.rests_below:
                 self._tally(contractor, (2 * (sides[1] - sides[0]) < self.widths).any(axis=0))
         return np.where(self._empty, _NOTHING, sides)
+
+    def narrow(self, contractors: Iterable["Contractor"]) -> Indices:
+        """Apply each in turn to the batch itself, and return the indices of the boxes left in it.
+
+        They share its enclosures. This is only for a batch that you made with `with_sides`.
+        """
+        left = np.arange(len(self.bound))
+        for contractor in contractors:
+            self.sides = self.apply(contractor)
+            self.keep(kept := (self.sides[0] <= self.sides[1]).all(axis=0))
+            left = left[kept]
+        return left
 
     def lower(self, form: "EnclosureForm") -> Array:
         """The better of `bound` and what a form gives. The batch stays as it is."""

@@ -91,9 +91,10 @@ class BaseRun(ABC):
     def _why_stuck(self) -> str:
         """Why a proof is short of its tolerance, though no cell is left to split."""
 
-    @abstractmethod
     def _corners(self) -> Callable[[], tuple[Array, Array]]:
         """A function that gives the corners, as columns, of what may hold an optimum as of now."""
+        space = self.setup.space
+        return lambda: (np.array(space.low)[:, None], np.array(space.high)[:, None])
 
     def proved_empty(self) -> bool:
         """Whether there is proved to be no feasible point at which f is defined."""

@@ -11,6 +11,7 @@ from .._constraints import Linear
 from .._problem import Problem
 from ..contracts import Component
 from ..engine._setup import Parts
+from ..expressions import Operation
 from ..modelling.formula import Formula
 from ._identity import PARTS, describe, digest, fields
 
@@ -39,8 +40,12 @@ def own_parts(solver: Parts) -> dict[str, str]:
     Unlike `describe`, it covers defaults, since no release of ours changes those.
     """
     parts = {role: getattr(solver, role) for role in (*PARTS, "handler")}
-    texts = {role: _own_texts(part) for role, part in parts.items() if part is not None}
-    return {role: digest(repr(found)) for role, found in texts.items() if found}
+    return {role: found for role, part in parts.items() if (found := own_digest(part))}
+
+
+def own_digest(part: Any) -> str | None:
+    """The same for one part, or None if nothing in it is the user's."""
+    return digest(repr(texts)) if (texts := _own_texts(part)) else None
 
 
 def _own_texts(part: Any) -> list[Any]:
@@ -61,7 +66,7 @@ def _own_texts(part: Any) -> list[Any]:
             members = {k: v for k, v in vars(item).items() if k in _CALLED or k[:2] != "__"}
             texts.append([(k, describe(v)) for k, v in members.items() if isinstance(v, _PLAIN)])
             items += [*item.__bases__, *filter(None, map(_function_in, members.values()))]
-        elif isinstance(item, Component):
+        elif isinstance(item, Component | Operation):
             settings = {k: v for k, v in fields(item).items() if k[0] != "_"}
             if _is_own(type(item)):
                 texts.append(describe([*settings.items()]))

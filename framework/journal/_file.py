@@ -19,6 +19,8 @@ from ..contracts._checks import brief
 from ._locking import open_exclusively
 
 Entry = dict[str, Any]
+#: The `format` of the journal of a proof.
+CHECKPOINT = "holderopt-checkpoint"
 
 #: Each line reaches the operating system at once, which survives a kill. Forcing it to disk, for
 #: a power cut, is slow, so cheap trials share that within this many seconds.
@@ -147,7 +149,11 @@ class JournalFile:
         if header is None and may_be_torn:
             return None
         if header is None or header.get("format") != self._kind:
-            raise JournalError(f"{self.path} is not a holderopt journal; it was left unchanged")
+            of_proof = header is not None and header.get("format") == CHECKPOINT
+            what = (
+                "the journal of a proof, not of a search" if of_proof else "not a holderopt journal"
+            )
+            raise JournalError(f"{self.path} is {what}; it was left unchanged")
         if header.get("version") not in range(1, self._version + 1):
             raise JournalError(
                 f"the journal {self.path} has format version {brief(header.get('version'))}, "

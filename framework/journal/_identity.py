@@ -13,13 +13,14 @@ import attrs
 import numpy as np
 
 from ..contracts import Site
+from ..engine._setup import Setup
 from ..engine.sampling._plan import Plan
 from ..engine.trials._archive import Archive
 
 PARTS = ("bounding", "estimator", "selection", "reducer", "refiner")
 
 
-def problem_of(plan: Plan, archive: Archive) -> dict[str, Any]:
+def problem_of(plan: Setup, archive: Archive) -> dict[str, Any]:
     """All that gives the trials of a run their meaning, other than its functions."""
     problem = plan.problem
     sites, values = archive.columns()

@@ -8,7 +8,13 @@ import numpy as np
 
 from .._constraints import Linear
 from .._errors import InputError, TracingError
-from .._hypotheses import MATHS_LIBRARY, TRACED_CODE, Hypothesis, widened_equalities
+from .._hypotheses import (
+    MATHS_LIBRARY,
+    TRACED_CODE,
+    Hypothesis,
+    users_operation,
+    widened_equalities,
+)
 from .._problem import Problem
 from ..contracts import Condition, Model
 from ..expressions import Graph
@@ -45,7 +51,8 @@ def hypotheses_of(problem: Problem, model: Model) -> tuple[Hypothesis, ...]:
         hypotheses.append(TRACED_CODE)
     if model.equalities and model.equality_tol:
         hypotheses.append(widened_equalities(model.equality_tol))
-    return tuple(hypotheses)
+    hypotheses += map(users_operation, model.graph.foreign_operations(model.outputs))
+    return tuple(dict.fromkeys(hypotheses))
 
 
 def _objective(problem: Problem, graph: Graph) -> int:

@@ -15,6 +15,7 @@ from ._default import default_solver
 from ._derive import derive_constant
 from ._describe import Description, describe
 from ._minimize import maximize, minimize
+from ._pave import pave
 from ._scipy import scipy_method
 
 __all__ = [
@@ -30,6 +31,7 @@ __all__ = [
     "find_touching_root",
     "maximize",
     "minimize",
+    "pave",
     "preset",
     "preset_names",
     "scipy_method",

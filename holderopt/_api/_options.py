@@ -64,18 +64,7 @@ class Promise(TypedDict, total=False):
     exponent: Annotated[float, Option("The Hölder exponent of that promise.", _as_in_problem, 1.0)]
 
 
-class ProblemOptions(Args, Promise, total=False):
-    jac: Annotated[
-        Callable[..., Any] | bool | None,
-        Option(
-            "`jac(x, *args)` gives the gradient; or True, and `f` returns `(value, gradient)`.",
-            _as_in_problem,
-        ),
-    ]
-    gradient_constant: Annotated[
-        float | None,
-        Option("The promise `|∇f(x) - ∇f(y)| <= gradient_constant * |x - y|`.", _as_in_problem),
-    ]
+class FeasibleSet(TypedDict, total=False):
     constraints: Annotated[
         Any,
         Option(
@@ -89,6 +78,20 @@ class ProblemOptions(Args, Promise, total=False):
     ]
     integrality: Annotated[Any, Option("For each variable, whether it is whole.")]
     scale: Annotated[Any, Option('"linear" or "log", for all variables or for each.')]
+
+
+class ProblemOptions(Args, Promise, FeasibleSet, total=False):
+    jac: Annotated[
+        Callable[..., Any] | bool | None,
+        Option(
+            "`jac(x, *args)` gives the gradient; or True, and `f` returns `(value, gradient)`.",
+            _as_in_problem,
+        ),
+    ]
+    gradient_constant: Annotated[
+        float | None,
+        Option("The promise `|∇f(x) - ∇f(y)| <= gradient_constant * |x - y|`.", _as_in_problem),
+    ]
     x0: Annotated[Any, Option("One or several points to try first, and to descend from.")]
     vectorized: Annotated[
         bool, Option("`f` takes shape `(S,)` or `(n, S)` and returns S values.", check_flag, False)
@@ -127,8 +130,7 @@ class Tolerances(TypedDict, total=False):
     ]
 
 
-class Budgets(TypedDict, total=False):
-    max_evals: Annotated[int | None, Option("A hard cap on trials.", _as_in_criterion)]
+class BoxBudgets(TypedDict, total=False):
     max_boxes: Annotated[
         int | None,
         Option(
@@ -146,15 +148,16 @@ class Budgets(TypedDict, total=False):
     ]
 
 
-class ExecutionOptions(TypedDict, total=False):
+class Budgets(BoxBudgets, total=False):
+    max_evals: Annotated[int | None, Option("A hard cap on trials.", _as_in_criterion)]
+
+
+class BoxExecution(TypedDict, total=False):
     callback: Annotated[
         Callable[..., object] | None,
         Option("Receives a `Progress` after each trial or round. It may raise `StopIteration`."),
     ]
     progress: Annotated[bool, Option("Show a progress bar.", check_flag, False)]
-    initial: Annotated[
-        Any, Option("Earlier trials, as `(points, values)`, a list of `(x, value)`, or a result.")
-    ]
     workers: Annotated[
         Any,
         Option(
@@ -163,15 +166,25 @@ class ExecutionOptions(TypedDict, total=False):
             default=1,
         ),
     ]
+    journal: Annotated[
+        str | os.PathLike[str] | None,
+        Option("A file to record the run in, and to resume from if it exists."),
+    ]
+    max_cells: Annotated[
+        int | None,
+        Option("For array rounds and proofs, about how many cells to hold at most.", check_count),
+    ]
+
+
+class ExecutionOptions(BoxExecution, total=False):
+    initial: Annotated[
+        Any, Option("Earlier trials, as `(points, values)`, a list of `(x, value)`, or a result.")
+    ]
     batch: Annotated[
         int | None,
         Option(
             "The trials per round, by default one per worker.", partial(check_count, most=MAX_BATCH)
         ),
-    ]
-    journal: Annotated[
-        str | os.PathLike[str] | None,
-        Option("A file to record the run in, and to resume from if it exists."),
     ]
     asynchronous: Annotated[
         bool,
@@ -182,10 +195,6 @@ class ExecutionOptions(TypedDict, total=False):
         ),
     ]
     history: Annotated[bool, Option("Whether the result keeps every trial.", check_flag, True)]
-    max_cells: Annotated[
-        int | None,
-        Option("For array rounds and proofs, about how many cells to hold at most.", check_count),
-    ]
     trial_timeout: Annotated[
         float | None,
         Option(
@@ -197,6 +206,10 @@ class ExecutionOptions(TypedDict, total=False):
 
 
 class MinimizeOptions(ProblemOptions, Prove, Method, Tolerances, Budgets, ExecutionOptions):
+    pass
+
+
+class PaveOptions(Args, FeasibleSet, Method, BoxBudgets, BoxExecution):
     pass
 
 

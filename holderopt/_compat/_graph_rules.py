@@ -116,6 +116,10 @@ class _FormPaving(Paving):
         return Outcome(none, (), Pieces(none.sides, none.bound), 0, Round(True))
 
     @override
+    def snapshot(self) -> Any:
+        raise CompositionError("a GraphForm keeps its own state, so its proof can have no journal")
+
+    @override
     def tightener(self, cutoff: float) -> Callable[[Array, Array], tuple[Array, Array]]:
         return self._form.tightener()
 

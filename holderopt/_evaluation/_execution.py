@@ -2,23 +2,28 @@
 
 import os
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from typing import Any
 
 import attrs
+import numpy as np
 
 from holderopt.framework import InputError, Problem, Result, Run, Solver
 from holderopt.framework._deadline import OutOfTime, time_limit
 from holderopt.framework._errors import InputTypeError
+from holderopt.framework._paving_result import UNFINISHED, PavingResult
 from holderopt.framework._start import start_cell_run
-from holderopt.framework.contracts import out_of_time
+from holderopt.framework.contracts import Goal, Model, out_of_time
 from holderopt.framework.engine._base_run import INTERRUPTED, BaseRun, unstarted
 from holderopt.framework.engine._equality_scale import warn_of_equality_scale
 from holderopt.framework.engine._events import Listener
+from holderopt.framework.engine.paving._any_goal import GoalRun
 from holderopt.framework.engine.paving._loop import Setting, map_here
+from holderopt.framework.engine.paving._run import PavingRun, PavingSetup
 from holderopt.framework.engine.sampling.cells._cell_run import CellRun
 from holderopt.framework.engine.sampling.cells._clock import Clock
 from holderopt.framework.engine.sampling.tables._array_run import ArrayRun, start_array_run
+from holderopt.framework.journal._checkpoints import checkpointed
 
 from ._calls import Remote
 from ._dispatchers import Dispatcher, WorkerDispatcher
@@ -68,7 +73,7 @@ class Execution:
             remote = None if workers is None else Remote(workers, problem, self.trial_timeout)
             arrays = self._start_arrays(solver, problem) if workers is None else None
             if arrays is not None:
-                with _watched(arrays, problem, watch):
+                with _watched(arrays, [watch]):
                     drive_arrays(arrays, problem, watch)
                     if not arrays.failed:
                         return arrays.result()
@@ -89,29 +94,53 @@ class Execution:
                     evaluate=None if remote is None else remote.evaluate,
                     serial=self._is_serial(problem, remote),
                 )
-            with closing(run), _watched(run, problem, watch):
+            with closing(run), _watched(run, [watch]):
                 self._drive(run, watch, remote)
                 return _final_result(run)
 
-    def _prove(self, solver: Solver, problem: Problem, listeners: Sequence[Listener]) -> Result:
-        self._refuse_trial_options(solver)
-        watch = Watch(self.callback, self.progress, in_boxes=True)
-        with open_workers(self.workers) as workers:
-            mapper = map_here if workers is None else WorkerMap(workers)
-            setting = Setting(self.max_cells, mapper, [*listeners, watch])
-            run = start_proof(solver, problem, setting, initial=self.initial, history=self.history)
-            with _watched(run, problem, watch):
-                run.finish()
-                return _final_result(run)
+    def pave(
+        self, solver: Solver, problem: Problem, goal: Goal, model: Model | None = None
+    ) -> PavingResult:
+        """Pave the model of the problem, or this one in its place."""
+        seconds = solver.stop.most_seconds if solver.stop else None
+        try:
+            with time_limit(seconds), self._setting(solver, ()) as setting:
+                run = GoalRun(PavingSetup(solver, problem, model), goal, setting)
+                self._finish(run, goal, run.paved)
+                return run.paved()
+        except OutOfTime:
+            if seconds is None:
+                raise
+            whole = {UNFINISHED: np.array([problem.bounds])}
+            return PavingResult(boxes=whole, ncells=0, **attrs.asdict(out_of_time(seconds)))
 
-    def _refuse_trial_options(self, solver: Solver) -> None:
-        for name in ("batch", "journal", "asynchronous", "trial_timeout"):
+    def _prove(self, solver: Solver, problem: Problem, listeners: Sequence[Listener]) -> Result:
+        with self._setting(solver, listeners) as setting:
+            run = start_proof(solver, problem, setting, initial=self.initial, history=self.history)
+            self._finish(run, None, run.result)
+        with _watched(run, ()):
+            return _final_result(run)
+
+    @contextmanager
+    def _setting(self, solver: Solver, listeners: Sequence[Listener]) -> Iterator[Setting]:
+        for name in ("batch", "asynchronous", "trial_timeout"):
             if getattr(self, name) not in (None, False):
                 raise InputError(
                     f"{name} has no meaning for {type(solver.bounding).__name__}, which works on "
                     "the graph of f and makes few trials. It does for a method such as a1 or "
                     "boxes, which take prove=True too"
                 )
+        watch = Watch(self.callback, self.progress, in_boxes=True)
+        with open_workers(self.workers) as workers:
+            mapper = map_here if workers is None else WorkerMap(workers)
+            yield Setting(self.max_cells, mapper, [*listeners, watch])
+
+    def _finish(self, run: PavingRun, goal: Goal | None, result: Callable[[], object]) -> None:
+        with ExitStack() as stack:
+            stack.enter_context(_watched(run, run.listeners, result))
+            if self.journal is not None:
+                stack.enter_context(checkpointed(run, self.journal, goal))
+            run.finish()
 
     def _is_serial(self, problem: Problem, remote: Remote | None) -> bool:
         return remote is None and self.batch in (None, 1) and not problem.vectorized
@@ -148,8 +177,10 @@ def _final_result(run: BaseRun) -> Result:
 
 
 @contextmanager
-def _watched(run: BaseRun, problem: Problem, watch: Watch) -> Iterator[None]:
-    """Close the progress bar, and let an exception carry the finished trials out with it."""
+def _watched(
+    run: BaseRun, listeners: Sequence[Listener], result: Callable[[], object] | None = None
+) -> Iterator[None]:
+    """Tell the listeners of the end, and let an exception carry the finished trials out with it."""
     try:
         # Once a run has started, it hears the clock itself.
         with time_limit(None):
@@ -158,17 +189,18 @@ def _watched(run: BaseRun, problem: Problem, watch: Watch) -> Iterator[None]:
         # Nothing that goes wrong here may take the place of the user's own exception.
         with suppress(Exception):
             run.stop(INTERRUPTED.status, INTERRUPTED.message)
-            error.holderopt_result = result = run.result()  # type: ignore[attr-defined]
-            if result.nfev and isinstance(error, Exception):
+            error.holderopt_result = (result or run.result)()  # type: ignore[attr-defined]
+            if (nfev := run.archive.nfev) and isinstance(error, Exception):
                 error.add_note(
-                    f"holderopt: the {result.nfev} finished trials are in this exception's "
+                    f"holderopt: the {nfev} finished trials are in this exception's "
                     "attribute holderopt_result"
                 )
-            elif problem.scalar and "subscriptable" in str(error):
+            elif run.setup.problem.scalar and "subscriptable" in str(error):
                 error.add_note(
                     "holderopt: one pair of bounds passes a float to f. For an array, give a pair "
                     "per variable. A starting point goes in the keyword x0"
                 )
         raise
     finally:
-        watch.ended(run)
+        for listener in listeners:
+            listener.ended(run)

@@ -134,9 +134,9 @@ class _Bench:
             raise Fault("state-leak", "It gave two different answers for the same boxes.")
         return first
 
-    def batch(self, sides: Array) -> BoxBatch:
+    def batch(self, sides: Array, round_: Round | None = None) -> BoxBatch:
         unknown = np.full(sides.shape[2], -math.inf)
-        round_ = Round(True, self._cutoff, second_order=self._second_order)
+        round_ = round_ or Round(True, self._cutoff, second_order=self._second_order)
         round_.multipliers = self._multipliers.copy()
         inherited = {"depth": np.zeros_like(unknown)}
         return BoxBatch(self.model, sides.copy(), unknown, round_, inherited)
@@ -209,6 +209,21 @@ def _examine_contractor(contractor: Contractor, bench: _Bench) -> None:
                 f"Of the box {show_cell(*bench.sides[..., at])} it keeps {kept}, and so loses "
                 f"the global minimiser x = {show(x)}.",
             )
+    if contractor.keeps_feasible_points:
+        _examine_feasible_points(contractor, bench)
+
+
+def _examine_feasible_points(contractor: Contractor, bench: _Bench) -> None:
+    with np.errstate(all="ignore"):
+        low, high = bench.batch(bench.sides, Round(minimises=False)).apply(contractor)[..., None]
+    points = samples_of(bench.sides, bench.minimisers)
+    feasible = true_values(bench.model, points)[1] < math.inf
+    for at, which in np.argwhere(feasible & ~((low <= points) & (points <= high)).all(axis=0)):
+        raise Fault(
+            "lost-point",
+            f"It claims keeps_feasible_points, but of the box {show_cell(*bench.sides[..., at])} "
+            f"it loses the feasible point x = {show(points[:, at, which])}.",
+        )
 
 
 def _examine_form(form: EnclosureForm, bench: _Bench) -> None:

@@ -126,7 +126,6 @@ def test_workers_share_the_boxes_and_change_nothing(kind, monkeypatch):
     ("options", "message"),
     [
         ({"batch": 4}, "batch has no meaning for Prover"),
-        ({"journal": "run.jsonl"}, "journal has no meaning"),
         ({"asynchronous": True, "workers": 2}, "asynchronous has no meaning"),
         ({"trial_timeout": 1}, "trial_timeout has no meaning"),
         ({"constant": 3}, "leave out constant"),

@@ -28,6 +28,8 @@ _MOST_BATCHES = 8
 _LARGEST_BATCH = 2048
 #: A technique that helps too few boxes rests until the run has grown by this factor.
 _REST = 2
+#: The fields of `Round` that one round hands on to the next.
+_LASTING = "cutoff", "level", "record", "multipliers", "state"
 
 
 def map_here(function: Callable[..., Any], tasks: Sequence[tuple[Any, ...]]) -> list[Any]:
@@ -103,6 +105,21 @@ class Paving:
     def tightener(self, cutoff: float) -> Callable[[Array, Array], tuple[Array, Array]]:
         """A function that shrinks boxes, given by their corners, and keeps all minimisers."""
         return functools.partial(self.paver.tightened, self.batch_size, cutoff)
+
+    def snapshot(self) -> Any:
+        return self.state
+
+    def restore(self, saved: Any) -> None:
+        boxes = OpenBoxes(self.state.open.max_cells)
+        for table in saved["open"]:
+            boxes.park(BoxTable(**table))
+        found = {name: saved["found"][name] for name in _LASTING}
+        self.state = PavingState(
+            boxes,
+            attrs.evolve(self.state.found, **found),
+            tuple((verdict, BoxTable(**table)) for verdict, table in saved["settled"]),
+            **{name: saved[name] for name in ("ncells", "wakes_at", "width")},
+        )
 
     def step(self, room: float, **news: Any) -> BoxTable:
         """Make a round of at most `room` boxes, and return the children that are open.

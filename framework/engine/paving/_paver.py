@@ -1,13 +1,16 @@
 """Cut boxes, contract them, bound them and settle them. It has no state, so workers can run it."""
 
 import math
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import attrs
 import numpy as np
 
+from ..._errors import ContractError
 from ...contracts import Array, BoxBatch, Flags, Goal, Model, PavingRule, SelectionRule
 from ...contracts._batch import shaped
+from ...contracts._checks import brief
 from ...contracts._round import Round
 from .._events import Pieces
 from ._table import BoxTable, joined
@@ -63,7 +66,7 @@ class Paver:
     def table_of(self, sides: Array) -> BoxTable:
         """The table of boxes about which nothing is known."""
         with np.errstate(all="ignore"):
-            return BoxTable.of(sides, if_cuttable(self.model, sides, self.model.shares(sides)))
+            return BoxTable.of(sides, self._weights(sides, self.model.shares(sides)))
 
     def tightened(self, batch: int, cutoff: float, low: Array, high: Array) -> tuple[Array, Array]:
         """Go on cutting boxes that a proof had no need to, to tell the minimisers apart."""
@@ -78,13 +81,16 @@ class Paver:
             sides = joined([table.take(~wide), *outcome.tables()]).sides
             round_, effort = outcome.found, effort + outcome.ncells
 
+    def _weights(self, sides: Array, weights: Array) -> Array:
+        # Any other goal may want small boxes, even along a variable that the model ignores.
+        needed = self.model.used | (not self.goal.minimises)
+        return np.asarray(if_cuttable(self.model, sides, weights) * needed)
+
     def _batch(self, table: BoxTable, round_: Round) -> BoxBatch:
         return BoxBatch(self.model, table.sides, table.bound, round_, table.inherited)
 
     def _narrow(self, boxes: BoxBatch, quick: bool) -> None:
-        for contractor in () if quick else self.rule.contractors:
-            boxes.sides = boxes.apply(contractor)
-            boxes.keep((boxes.sides[0] <= boxes.sides[1]).all(axis=0))
+        boxes.narrow(() if quick else self.rule.contractors)
         boxes.keep(~boxes.infeasible)
         for form in self.rule.forms[: 1 if quick else None] if self.goal.minimises else ():
             boxes.bound = boxes.lower(form)
@@ -93,15 +99,17 @@ class Paver:
     def _settle(self, boxes: BoxBatch, quick: bool) -> tuple[BoxTable, Settled]:
         if not len(boxes.bound):
             return self.table_of(boxes.sides), ()
-        verdicts = dict(self.goal.settle(boxes))
+        if not isinstance(verdicts := self.goal.settle(boxes), Mapping):
+            name = type(self.goal).__name__
+            raise ContractError(f"{name}.settle must give a dict of masks, not {brief(verdicts)}")
         cut, shape = self.rule.cut, boxes.sides.shape[1:]
         weights = boxes.shares if quick else shaped(cut, cut.weights(boxes), shape)
-        weights = if_cuttable(self.model, boxes.sides, weights)
+        weights = self._weights(boxes.sides, weights)
         priority = shaped(self.selection, self.selection.priorities(boxes), shape[1:])
         table = BoxTable(boxes.sides, boxes.bound, weights, priority, boxes.inherited)
         left, settled = boxes.bound < math.inf, []
         for verdict, holds in [*verdicts.items(), (SMALLEST, ~weights.any(axis=0))]:
-            if (holds := left & shaped(self.goal, holds, shape[1:])).any():
+            if (holds := left & np.asarray(shaped(self.goal, holds, shape[1:]), bool)).any():
                 settled.append((verdict, table.take(holds)))
                 left &= ~holds
         return table if left.all() else table.take(left), tuple(settled)
@@ -125,10 +133,10 @@ class Paver:
 
 
 def if_cuttable(model: Model, sides: Array, weights: Array) -> Array:
-    """A weight above 0 for each side that can be cut to some purpose, and 0 for the others."""
+    """A weight above 0 for each side that can be cut, and 0 for the others."""
     (low, high), share = sides, model.shares(sides)
     cuttable = _is_inside(low, model.middles(sides), high, model.integer)
-    cuttable &= model.used & (np.maximum(share, high - low) > _NARROWEST)
+    cuttable &= np.maximum(share, high - low) > _NARROWEST
     return np.where(cuttable, np.fmax(weights, _LEAST_WEIGHT * (share + _NARROWEST)), 0.0)
 
 

@@ -1,7 +1,7 @@
 """A run of the paving loop: its budgets, its clock, and those who listen to it."""
 
 import math
-from typing import Protocol
+from typing import Any, Protocol
 
 from typing_extensions import override
 
@@ -43,6 +43,12 @@ class BoxWork(Cells, Protocol):
     def step(self, room: float) -> object:
         """Make a round, which bounds at most so many boxes."""
 
+    def snapshot(self) -> Any:
+        """All that a checkpoint must hold, in parts that no later round changes."""
+
+    def restore(self, saved: Any) -> None:
+        """Take a snapshot as a checkpoint gives it back: with a dict for each attrs instance."""
+
 
 class PavingRun(BaseRun):
     setup: PavingSetup
@@ -73,6 +79,13 @@ class PavingRun(BaseRun):
         self.boxes.step(min(room, self.setup.max_boxes - self.boxes.ncells))
         self.monitor.invalidate()
         return True
+
+    def snapshot(self) -> dict[str, Any]:
+        return {"work": self.boxes.snapshot()}
+
+    def restore(self, saved: dict[str, Any]) -> None:
+        self.boxes.restore(saved["work"])
+        self.monitor.invalidate()
 
     @override
     def _why_stuck(self) -> str:

@@ -2,7 +2,7 @@
 
 import copy
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Self
 
@@ -81,6 +81,9 @@ class OpenBoxes(Blocks[BoxTable]):
     @override
     def join(self, tables: list[BoxTable]) -> BoxTable:
         return joined(tables)
+
+    def __iter__(self) -> Iterator[BoxTable]:
+        return iter(self.tables)
 
     def copy(self) -> Self:
         twin = copy.copy(self)

@@ -17,6 +17,7 @@ FaultName = Literal[
     "false-refutation",
     "lost-cell",
     "lost-minimiser",
+    "lost-point",
     "point-outside",
     "stale-constant",
     "stale-entry",

@@ -29,7 +29,8 @@ class Minimum(Goal):
 
 def _try_the_smallest(boxes: BoxBatch) -> None:
     """Try the corners of a box too small to cut, rounded too: no other point may be feasible."""
-    smallest = np.flatnonzero(~if_cuttable(boxes.model, boxes.sides, boxes.shares).any(axis=0))
+    weights = if_cuttable(boxes.model, boxes.sides, boxes.shares) * boxes.model.used
+    smallest = np.flatnonzero(~weights.any(axis=0))
     if smallest.size:
         low, high = boxes.sides[..., smallest[[boxes.bound[smallest].argmin()]]]
         rounded = (np.where(boxes.integer, low, low.round(places)) for places in (6, 12))

@@ -3,6 +3,7 @@
 import math
 import sys
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import attrs
 import numpy as np
@@ -128,6 +129,14 @@ class SumOfParts:
             return boxes[0], boxes[1]
 
         return combined
+
+    def snapshot(self) -> dict[str, Any]:
+        return {"parts": [run.snapshot() for run in self._runs], "tried": self._tried}
+
+    def restore(self, saved: dict[str, Any]) -> None:
+        self._tried = saved["tried"] and tuple(saved["tried"])
+        for run, part in zip(self._runs, saved["parts"], strict=True):
+            run.restore(part)
 
     def _advance(self, at: int, room: float) -> int:
         """Return how many boxes it took."""

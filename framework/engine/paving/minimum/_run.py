@@ -7,6 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 from typing_extensions import override
 
+from ...._answers import Answer
 from ...._deadline import time_limit
 from ...._result import Progress
 from ....contracts import Array, Refinement, Site, Stop
@@ -72,6 +73,7 @@ class MinimumRun(PavingRun):
         """Without a context there is no refiner."""
         super().__init__(archive.setup, archive, boxes, setting)
         self._evaluate, self._context = evaluate, context
+        self._told: list[tuple[Any, ...]] = []
         self._refinement: Refinement | None = None
         if (refiner := self.setup.solver.refiner) is not None and context is not None:
             self._refinement = refiner.start(context) if self.setup.space.dimension else None
@@ -88,6 +90,16 @@ class MinimumRun(PavingRun):
         self._try(tuple(point.tolist()) for point in self.boxes.take_points())
         self._refine()
         return True
+
+    @override
+    def snapshot(self) -> dict[str, Any]:
+        return super().snapshot() | {"trials": self._told.copy()}
+
+    @override
+    def restore(self, saved: dict[str, Any]) -> None:
+        for site, value, constraints, counts in saved["trials"]:
+            self._take_in(tuple(site), Answer(value, None, constraints, tuple(counts)))
+        super().restore(saved)
 
     def _try(self, sites: Iterable[Site]) -> None:
         for site in dict.fromkeys(sites):
@@ -112,10 +124,15 @@ class MinimumRun(PavingRun):
     def _trial(self, site: Site) -> float:
         with time_limit(self.setup.seconds_left(_GRACE)):
             answer = self._evaluate(site)
-            self.archive.check_length(site, answer)
             for listener in self.listeners:
                 listener.told(self.archive.nfev, site, answer)
-            value = self.archive.record(site, answer)
+            return self._take_in(site, answer)
+
+    def _take_in(self, site: Site, answer: float) -> float:
+        self.archive.check_length(site, answer)
+        value = self.archive.record(site, answer)
+        full = answer if type(answer) is Answer else Answer(answer)
+        self._told.append((site, float(answer), full.constraints, full.counts))
         if self._context is not None:
             self._context.note_record()
         return value

@@ -95,6 +95,15 @@ class WholeModel:
             return lambda: corners
         return functools.partial(self._paving.tightener(best), *corners)
 
+    def snapshot(self) -> dict[str, Any]:
+        closed, notes = self._closed.tables.copy(), attrs.evolve(self._notes)
+        return {"paving": self._paving.snapshot(), "closed": closed, "notes": notes}
+
+    def restore(self, saved: dict[str, Any]) -> None:
+        self._paving.restore(saved["paving"])
+        self._closed.tables, self._notes = saved["closed"], _Notes(**saved["notes"])
+        self._notes.stuck_at = self._notes.stuck_at and tuple(self._notes.stuck_at)
+
     def _news(self) -> dict[str, Any]:
         found, best, site = self._paving.state.found, self._archive.best, self._archive.best_site
         # No work on other boxes can raise the certificate above the bound of one that is stuck.
