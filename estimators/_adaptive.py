@@ -21,6 +21,7 @@ from holderopt.framework.contracts import (
 
 #: How far the "growing" estimate jumps past a slope that exceeds it.
 _HEADROOM = 1.1
+_BLENDS = "maximum", "additive", "maximum-additive"
 
 
 @attrs.frozen
@@ -71,9 +72,13 @@ class LocalTuning(GlobalAdaptive):
     Attributes:
         unit_free: Weigh the global estimate by `(size / widest) ** exponent`. The printed weight,
             `size / widest ** exponent`, gives the paper's tables but depends on the unit of x.
+        blend: How the nearby slopes and the weighted global estimate are joined (Sergeyev,
+            Mukhametzhanov, Kvasov & Lera 2016). "maximum" takes the greater and "additive" their
+            mean. "maximum-additive" takes the mean too, but no less than the cell's own slope.
     """
 
     unit_free: bool = attrs.field(default=False, validator=checked(check_flag))
+    blend: str = attrs.field(default="maximum", validator=checked(check_choice, choices=_BLENDS))
 
     @override
     def unused(self, solver: Solver) -> dict[str, str]:
@@ -85,7 +90,7 @@ class LocalTuning(GlobalAdaptive):
 
     @override
     def start(self, context: Context) -> Estimate:
-        return _Local(self, context)
+        return (_Local if self.blend == "maximum" else _Additive)(self, context)
 
 
 class _Global(Estimate):
@@ -159,3 +164,26 @@ class _Local(_Global):
                         context.revise((neighbour,))
         if moves_overall:
             super().update(parent, children)
+
+
+class _Additive(_Local):
+    def __init__(self, settings: LocalTuning, context: Context) -> None:
+        super().__init__(settings, context)
+        self._keeps_own_slope = settings.blend == "maximum-additive"
+
+    @override
+    def constant(self, cell: Cell) -> float:
+        if self._alone:
+            return super().constant(cell)
+        size: float = cell.size**self._context.exponent if self._unit_free else cell.size
+        nearby = max(near.slope for near in (cell, *cell.neighbours()))
+        mean = nearby / 2 + self._overall * (size / self._widest_power) / 2
+        own = cell.slope if self._keeps_own_slope else 0.0
+        return self._reliability * max(mean, own, self._floor)
+
+    @override
+    def update(self, parent: Cell | None, children: Sequence[Cell]) -> None:
+        super().update(parent, children)
+        # A slope beside a cell enters its mean even where it is too small to set a maximum.
+        for child in children:
+            self._context.revise(child.neighbours())

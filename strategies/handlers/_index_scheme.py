@@ -52,12 +52,16 @@ class IndexScheme(ConstraintHandler):
             trials of its index. That of f comes from the solver's estimator.
         reserves: A margin in the units of the constraints, one for all their values or one for
             each. The search gives up sooner where a constraint cannot fall that far below 0.
+        adaptive_reserve: A margin that needs no units: this share of the most that a constraint
+            could change across the domain, at the steepest slope between trials of its index.
+            The larger of the two margins counts.
     """
 
     constraint_reliability: float = attrs.field(default=2.0, validator=checked(check_real, least=1))
     reserves: float | tuple[float, ...] = attrs.field(
         default=0.0, validator=checked(_check_reserves)
     )
+    adaptive_reserve: float = attrs.field(default=0.0, validator=checked(check_real, least=0))
 
     @override
     def conflict(self, other: Component) -> str | None:
@@ -92,6 +96,8 @@ class _Indices(Handling):
     def __init__(self, settings: IndexScheme, context: Context) -> None:
         self.context = context
         self._settings = settings
+        length = context.high[0] - context.low[0]
+        self._reserve_per_slope: float = settings.adaptive_reserve * length**context.exponent
         #: The highest index reached, and its least value.
         self._top: tuple[float, float] = _FAILED, _INF
         #: For each index, its trials from left to right, and the steepest slope between them.
@@ -146,7 +152,8 @@ class _Indices(Handling):
         if index == self._top[0]:
             return self._top[1]
         reserves = self._settings.reserves
-        return -reserves[int(index)] if isinstance(reserves, tuple) else -reserves
+        fixed = reserves[int(index)] if isinstance(reserves, tuple) else reserves
+        return -max(fixed, self._reserve_per_slope * self._steepest[index])
 
 
 class _Piece(Cell):

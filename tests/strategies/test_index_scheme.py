@@ -24,14 +24,15 @@ def on_grid(f, g, bounds):
     return f(x)[(g(x) <= 0).all(axis=0)].min()
 
 
-def textbook_point(points, r, reserves):
+def textbook_point(points, r, reserves, share):
     x = np.sort(points)
     values = np.vstack([g(x), f(x)])
     index = np.vstack([g(x) > 0, np.ones(len(x))]).argmax(axis=0)
     z = values[index, np.arange(len(x))]
     slopes = [abs(np.diff(z[index == v]) / np.diff(x[index == v])) for v in range(3)]
     m = [r * slope.max(initial=0) or 1 for slope in slopes]
-    target = [*(-reserve for reserve in reserves), 0]
+    adaptive = [share * slope.max(initial=0) * np.ptp(BOUNDS) for slope in slopes[:2]]
+    target = [*-np.maximum(reserves, adaptive), 0]
     target[index.max()] = z[index == index.max()].min()
     candidates = []
     for i in range(1, len(x)):
@@ -48,16 +49,35 @@ def textbook_point(points, r, reserves):
     return max(candidates)[1]
 
 
-@pytest.mark.parametrize(("r", "reserves"), [(2, (0, 0)), (3, (0, 0)), (3, (0.2, 0.05))])
-def test_it_follows_the_textbook_algorithm(r, reserves):
-    solver = ho.preset("index", reliability=r, constraint_reliability=r, reserves=reserves)
+@pytest.mark.parametrize(
+    ("r", "reserves", "share"),
+    [(2, (0, 0), 0), (3, (0, 0), 0), (3, (0.2, 0.05), 0), (3, (0, 0), 0.05), (3, (0.4, 0), 0.02)],
+)
+def test_it_follows_the_textbook_algorithm(r, reserves, share):
+    solver = ho.preset("index", reliability=r, handler=ho.IndexScheme(r, reserves, share))
     # With two trials of each index at the start, no constant needs the textbook's stand-in of 1.
     start = [0.62, 0.9, 1.0, 1.2, 1.25, 1.5, 1.7, 1.9]
     x = ho.minimize(
         f, BOUNDS, constraints=g, method=solver, max_evals=35, initial=[(at, f(at)) for at in start]
     ).trials.x
     for known in range(len(start) + 2, len(x)):
-        assert x[known] == pytest.approx(textbook_point(x[:known], r, reserves), rel=1e-9)
+        assert x[known] == pytest.approx(textbook_point(x[:known], r, reserves, share), rel=1e-9)
+
+
+def test_an_adaptive_reserve_saves_trials_whatever_the_units():
+    def trials(share, x_unit=1, g_unit=1):
+        solver = ho.preset("index", reliability=3, handler=ho.IndexScheme(3, 0, share))
+        result = ho.minimize(
+            lambda x: f(x / x_unit),
+            np.multiply(BOUNDS, x_unit),
+            constraints=lambda x: g_unit * g(x / x_unit),
+            method=solver.replace(stop=ho.Width(1e-5 * x_unit)),
+        )
+        assert result.x / x_unit == pytest.approx(2.0795, abs=1e-4)
+        return (result.trials.x / x_unit).tolist()
+
+    assert trials(0.05) == trials(0.05, 64, 2.0**-20)
+    assert len(trials(0.05)) < len(trials(0))
 
 
 def test_the_published_example():
