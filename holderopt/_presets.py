@@ -5,6 +5,7 @@ from holderopt.framework import Solver
 from holderopt.reducers import Alienor, Hilbert, Lissajous
 from holderopt.strategies import (
     AllConstants,
+    BirectBoxes,
     Boxes,
     BoxRefiner,
     BreimanCutler,
@@ -26,10 +27,12 @@ from holderopt.strategies import (
     LocalImprovement,
     LowestBound,
     Midpoint,
+    Nested,
     Overestimator,
     Parabolic,
     Prover,
     Secant,
+    Simplices,
     Tangent,
     TwoPhases,
 )
@@ -39,6 +42,9 @@ _SLOPES = GlobalAdaptive(floor=0)
 _STRONGIN = GlobalAdaptive(reliability=2, estimate="printed")
 # Along a curve, near points of the box are far apart, and the slopes seen are much too small.
 _ON_CURVE = GlobalAdaptive(reliability=6, estimate="printed")
+_EXACT_SWEEPS = AllConstants(share_of="best", ties=True, exact_sizes=True, tie_tolerance=1e-12)
+# One line sees few slopes, and may miss a steep basin beside it.
+_ON_LINES = Solver(Information(), GlobalAdaptive(5, floor=0, estimate="printed"), LowestBound())
 
 #: The presets, under the work that each comes from.
 PRESETS_BY_SOURCE: dict[str, dict[str, Solver]] = {
@@ -92,6 +98,13 @@ PRESETS_BY_SOURCE: dict[str, dict[str, Solver]] = {
         ),
     },
     "Sergeyev & Kvasov 2006": {"sergeyev-kvasov": Solver(Diagonal(), _SLOPES, TwoPhases())},
+    "Paulavičius & Žilinskas 2014": {"disimpl-v": Solver(Simplices(), _SLOPES, _EXACT_SWEEPS)},
+    "Gergel, Grishagin & Gergel 2016": {
+        "nested": Solver(Nested(_ON_LINES), _SLOPES, LowestBound())
+    },
+    "Paulavičius, Chiter & Žilinskas 2018": {
+        "birect": Solver(BirectBoxes(), _SLOPES, _EXACT_SWEEPS)
+    },
     "Sergeyev 2000": {"diagonal": Solver(Diagonal(), Given(), LowestBound())},
     "Brent 1973": {"brent": Solver(Brent(), Given(), LowestBound())},
     "Breiman & Cutler 1993": {"breiman-cutler": Solver(BreimanCutler(), Given(), LowestBound())},

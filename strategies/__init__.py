@@ -3,6 +3,7 @@
 from holderopt.framework.contracts import BoxBatch, Contractor, Cut, EnclosureForm, Goal
 
 from ._stops import Gap, MaxBoxes, MaxEvals, Stagnation, Target, TimeLimit, Width
+from .bounding._birect_boxes import BirectBoxes
 from .bounding._boxes import Boxes
 from .bounding._corners import Corners
 from .bounding._covering import Covering
@@ -14,7 +15,9 @@ from .bounding._gradient_boxes import GradientBoxes
 from .bounding._information import Information
 from .bounding._interval_rules import Midpoint, Parabolic, Secant, Tangent
 from .bounding._level_bisection import LevelBisection
+from .bounding._nested import Nested
 from .bounding._overestimator import Overestimator
+from .bounding._simplices import Simplices
 from .bounding._smooth_intervals import BreimanCutler, Brent
 from .handlers._index_scheme import IndexScheme
 from .handlers._penalty import Penalty
@@ -43,6 +46,7 @@ __all__ = [
     "AllConstants",
     "AxisDescent",
     "AxisScan",
+    "BirectBoxes",
     "BoxBatch",
     "BoxRefiner",
     "Boxes",
@@ -86,6 +90,7 @@ __all__ = [
     "Midpoint",
     "Monotonicity",
     "Natural",
+    "Nested",
     "Overestimator",
     "Parabolic",
     "Penalty",
@@ -93,6 +98,7 @@ __all__ = [
     "QuasiNewton",
     "Secant",
     "SecondOrder",
+    "Simplices",
     "Stage",
     "Stagnation",
     "Stationarity",

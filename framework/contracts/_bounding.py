@@ -165,6 +165,11 @@ class BoundingRule(Component):
         """Return the same rule on tables, or None to be run cell by cell."""
         return None
 
+    @property
+    def reads_estimates(self) -> bool:
+        """False if the rule uses a constant only when that is known, as `Context.constant`."""
+        return True
+
     def remark(self, context: Context) -> str:
         """A sentence for the result's message, when a run ends with cells still open."""
         return ""

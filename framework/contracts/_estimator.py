@@ -81,6 +81,9 @@ class ConstantEstimator(Component):
     @override
     def unused(self, solver: Any) -> dict[str, str]:
         rule, selection = solver.bounding, solver.selection
+        only_estimates = type(self).given is ConstantEstimator.given and not self.needs_graph
+        if only_estimates and not rule.reads_estimates:
+            return {"constant": f"{type(rule).__name__} reads only a constant that is given"}
         closes_cells = self.proves or self.fixed
         if closes_cells or not (selection.ignores_scores and rule.cuts_ignore_constant):
             return {}

@@ -3,7 +3,16 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from . import _abaffy, _gkls, _guettal2023, _jones, _lera_sergeyev, _rahal_guettal, _yahyaoui2017
+from . import (
+    _abaffy,
+    _gkls,
+    _grishagin,
+    _guettal2023,
+    _jones,
+    _lera_sergeyev,
+    _rahal_guettal,
+    _yahyaoui2017,
+)
 from ._rows import Figure
 
 #: For each table: its title, and its rows given whether the quick form is wanted.
@@ -23,6 +32,18 @@ TABLES: _Tables = {
     "jones": (
         "Jones, Perttunen & Stuckman 1993: trials of DIRECT to 0.01% of the minimum",
         lambda _: _jones.rows(),
+    ),
+    "birect": (
+        "Paulavičius, Chiter & Žilinskas 2018: trials of BIRECT to 0.01% of the minimum",
+        lambda _: _jones.birect_rows(),
+    ),
+    "disimpl-v": (
+        "Paulavičius & Žilinskas 2014: trials of DISIMPL-V to 0.01% of the minimum",
+        _jones.disimpl_rows,
+    ),
+    "nested": (
+        "Gergel, Grishagin & Gergel 2016: Grishagin's functions that the classical scheme solves",
+        lambda _: _grishagin.rows(),
     ),
     "gkls": (
         "Sergeyev & Kvasov 2006: mean trials on the GKLS classes in 2 variables",

@@ -7,7 +7,7 @@ from operator import sub
 
 from holderopt import problems
 from holderopt._api._configure import preset
-from holderopt.framework import Problem
+from holderopt.framework import Problem, Solver
 from holderopt.problems import CatalogueProblem
 
 from ._rows import Figure
@@ -54,12 +54,18 @@ def success_distance(dimension: int) -> float:
 
 def trials_to_minimiser(problem: CatalogueProblem, method: str, cap: int) -> int | None:
     """The number of the first trial near the global minimiser, or None if there is none."""
-    (minimiser,), near = problem.x_min, success_distance(problem.dimension)
+    solver = preset(method, max_evals=cap)
+    return first_trial_near(problem, solver, success_distance(problem.dimension))
+
+
+def first_trial_near(problem: CatalogueProblem, solver: Solver, distance: float) -> int | None:
+    """The same for any solver and any distance, which counts in each coordinate."""
+    (minimiser,) = problem.x_min
     assert isinstance(minimiser, tuple)
-    run = preset(method, max_evals=cap).start(Problem(None, problem.bounds), history=False)
+    run = solver.start(Problem(None, problem.bounds), history=False)
     while trials := run.ask():
         (trial,) = trials
-        if max(map(abs, map(sub, trial.x, minimiser))) <= near:
+        if max(map(abs, map(sub, trial.x, minimiser))) <= distance:
             return trial.id + 1
         run.tell(trial, problem(trial.x))
     return None

@@ -2,6 +2,7 @@
 
 import math
 from operator import sub, truediv
+from typing import Any
 
 import attrs
 from typing_extensions import override
@@ -40,6 +41,11 @@ class AllConstants(SelectionRule):
             domain's. That makes fewer classes, and the search more local (Gablonsky & Kelley 2001).
         full_span_from: In fewer variables than this, the span is smaller in proportion. There it
             is cheap to cut all cells alike, and narrow basins are then met soonest.
+        exact_sizes: Only cells whose sizes agree in about nine digits form a class. Otherwise
+            similar sizes do, which is enough to tell a box from its thirds.
+        tie_tolerance: With `ties`, values tie if they differ by no more than this, in the units
+            of f. By default they do if they agree in 13 digits.
+        resolution: Pass over cells narrower than this share of the domain, while any is wider.
     """
 
     improvement: float = attrs.field(default=1e-4, validator=checked(check_real, least=0))
@@ -54,8 +60,18 @@ class AllConstants(SelectionRule):
         default="diameter", validator=checked(check_choice, choices=("diameter", "longest-side"))
     )
     full_span_from: int = attrs.field(default=1, validator=checked(check_count))
+    exact_sizes: bool = attrs.field(default=False, validator=checked(check_flag))
+    tie_tolerance: float | None = attrs.field(
+        default=None, validator=checked(check_real, optional=True, least=0)
+    )
+    resolution: float = attrs.field(default=0.0, validator=checked(check_real, least=0))
 
     ignores_scores = True
+
+    @override
+    def unused(self, solver: Any) -> dict[str, str]:
+        is_read = self.ties or self.tie_tolerance is None
+        return {} if is_read else {"tie_tolerance": "ties is False"}
 
     @override
     def start(self, context: Context) -> CellQueue:
@@ -65,10 +81,13 @@ class AllConstants(SelectionRule):
 
 class _Sweeps(SizeClasses):
     def __init__(self, settings: AllConstants, context: Context) -> None:
-        super().__init__(context)
+        super().__init__(context, settings.exact_sizes)
         self._settings = settings
         span = (settings.span or math.inf) * min(len(context.low) / settings.full_span_from, 1)
         self._span = math.log(max(span, 1)) * self.per_log + 1
+        self._finest = math.inf
+        if settings.resolution:
+            self._finest = -math.log(settings.resolution) * self.per_log
 
     @override
     def push(self, cell: Cell) -> None:
@@ -80,8 +99,9 @@ class _Sweeps(SizeClasses):
             return []
         settings, best = self._settings, self.context.best
         unit = abs(best) if settings.share_of == "best" else self.least_value(widest) - best
-        ranks = self.promising(widest + self._span, best - settings.improvement * unit)
-        return self.lowest(ranks, settings.ties)
+        last_rank = max(widest, min(widest + self._span, self._finest))
+        ranks = self.promising(last_rank, best - settings.improvement * unit)
+        return self.lowest(ranks, settings.ties, settings.tie_tolerance)
 
 
 class _SweepsBySide(_Sweeps):

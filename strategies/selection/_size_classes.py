@@ -21,10 +21,10 @@ class SizeClasses(CellQueue):
         sweeps: How many have begun.
     """
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, exact: bool = False) -> None:
         self.context = context
         # Fine enough to tell a box from its thirds, which differ less the more sides there are.
-        self.per_log = 2.5 * len(context.low)
+        self.per_log = 1e9 if exact else 2.5 * len(context.low)
         self.last_rank = self.sweeps = 0
         self._log_first_size: float | None = None
         self._last_size = math.nan
@@ -100,14 +100,19 @@ class SizeClasses(CellQueue):
             hull.append(corner)
         return [rank for _, _, rank in hull[:-1]]
 
-    def lowest(self, ranks: Iterable[int], ties: bool) -> list[Cell]:
-        """The lowest cell of each class, and with `ties` all that equal it but for rounding."""
+    def lowest(self, ranks: Iterable[int], ties: bool, within: float | None = None) -> list[Cell]:
+        """The lowest cell of each class, and with `ties` all that equal it but for rounding.
+
+        Args:
+            within: How much higher a tie may be, in place of a share of the lowest value.
+        """
         if not ties:
             return [self._classes[rank][0][2] for rank in ranks]
         cells = []
         for rank in ranks:
             heap, least = self._classes[rank], self.least_value(rank)
-            while heap and heap[0][0] <= least + 1e-13 * abs(least):
+            highest = least + (1e-13 * abs(least) if within is None else within)
+            while heap and heap[0][0] <= highest:
                 cells.append(heappop(heap)[2])
         return cells
 

@@ -134,11 +134,16 @@ def test_a_stop_criterion_must_give_a_stop_or_none():
         ho.minimize(wave, WAVE_BOUNDS, method=ho.preset("a3", stop=Boolean()))
 
 
+@pytest.mark.filterwarnings("ignore:Nested's use of")
 @pytest.mark.parametrize("rule", [r for r in RULES if not r.smooth], ids=repr)
 def test_with_a_constant_the_size_of_every_cell_is_its_diameter(rule):
     class Measuring(ho.PrioritySelection):
         def priority(self, cell):
-            assert cell.size == pytest.approx(math.dist(*map(np.atleast_1d, cell.extent())))
+            low, high = map(np.atleast_1d, cell.extent())
+            if isinstance(rule, ho.Simplices):
+                assert max(high - low) <= cell.size * (1 + 1e-9) <= math.dist(low, high) * 1.001
+            else:
+                assert cell.size == pytest.approx(math.dist(low, high))
             return cell.score
 
     f, bounds = (bowl, BOWL_BOUNDS) if rule.geometry == "box" else (wave, WAVE_BOUNDS)

@@ -1,0 +1,272 @@
+"""The nested scheme, which searches a box one variable at a time."""
+
+import math
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import attrs
+from typing_extensions import override
+
+from holderopt.framework import (
+    CompositionError,
+    FailedTrialWarning,
+    InputError,
+    Problem,
+    Solver,
+    Trial,
+)
+from holderopt.framework.contracts import (
+    EPS,
+    BoundingRule,
+    Cell,
+    Context,
+    RunState,
+    Site,
+    Stop,
+    StopCriterion,
+    checked,
+    evenly_between,
+)
+
+from .._stops import Gap, Width
+from ._cones import LowerEnvelope
+
+_INF = math.inf
+#: In the first pass, a search ends at an interval this narrow, as a share of its side.
+_COARSEST = 0.3
+#: Each pass is this many times finer than the last. So even a small budget sees the whole box.
+_FINER = 4
+
+
+def _check_solver(name: str, solver: Any) -> Any:
+    if not isinstance(solver, Solver):
+        raise InputError(f'{name} must be a Solver, such as preset("a3"), not {solver!r:.60}')
+    if solver.bounding.smooth or solver.bounding.needs_gradient or solver.estimator.needs_graph:
+        raise CompositionError(
+            "the solver of Nested must work from values alone: the least of f over the later "
+            "variables has no gradient and no graph"
+        )
+    return solver
+
+
+@attrs.frozen
+class Nested(BoundingRule):
+    """Searches the first variable, and takes as each value a whole search of the later ones.
+
+    The scheme runs in passes, each finer than the last. With a known constant, each search goes on
+    until cones prove its share of the tolerance. They hang from the bounds of the searches below,
+    so the proof holds whatever the `solver` does.
+
+    Attributes:
+        solver: Makes each search, with an estimator and a selection rule of its own. If it has a
+            `stop`, that ends each search, and a heuristic run has only one pass. With None, each
+            search samples where the cones are lowest, for the constant of the whole run.
+    """
+
+    solver: Solver | None = attrs.field(
+        default=None, validator=checked(_check_solver, optional=True)
+    )
+
+    geometry = "box"
+    # A pass repeats many trials of the one before.
+    shares_points = True
+
+    @property
+    @override
+    def reads_estimates(self) -> bool:
+        return self.solver is None
+
+    @override
+    def unused(self, solver: Solver) -> dict[str, str]:
+        unused, one_cell = {}, "its only cell is the whole box"
+        if not solver.selection.lowest_first:
+            name = type(solver.selection).__name__
+            unused[f"use of {name}"] = f"{one_cell}. Give the selection rule to its solver"
+        if solver.stop and any(isinstance(stop, Width) for stop in solver.stop.alternatives()):
+            unused["use of xtol"] = f"{one_cell}. Give xtol to its solver"
+        return unused
+
+    @override
+    def root(self, context: Context) -> Cell:
+        if (solver := self.solver) is not None:
+            try:
+                solver.estimator.given(context.constant)
+            except InputError as error:
+                raise CompositionError(
+                    "the solver of Nested takes its constant from the whole run. Pass constant, "
+                    "and make Given() the estimator of both"
+                ) from error
+            needs_tol = solver.bounding.needs_tol or solver.selection.needs_tol
+            if needs_tol and solver.stop is None and context.tol:
+                solver = solver.replace(stop=Gap(context.tol / len(context.low)))
+        return _WholeBox(_Scheme(solver, context))
+
+
+class _Scheme:
+    """The searches that are under way, one for each of the first few variables.
+
+    Attributes:
+        resolution: That of the present pass, as a share of each side.
+        constant, steepest: The constant of the whole run, and the slope from which it is estimated.
+        bound: What the passes so far have proved.
+    """
+
+    def __init__(self, solver: Solver | None, context: Context) -> None:
+        self.solver, self.context = solver, context
+        self.resolution = _COARSEST
+        self.diameter = math.dist(context.low, context.high)
+        self.constant = self.steepest = 0.0
+        self.bound = -_INF
+        self._lines = [_Line(self, ())]
+
+    def ask(self, count: int) -> list[Site]:
+        """The next points of the innermost search, after ending and opening others as needed."""
+        lines, context = self._lines, self.context
+        while lines:
+            line = lines[-1]
+            innermost = len(lines) == len(context.low)
+            if points := [(*line.fixed, x) for x in line.ask(count if innermost else 1)]:
+                if innermost:
+                    return points
+                lines.append(_Line(self, points[0]))
+            elif len(lines) > 1:
+                lines.pop()
+                self.tell(line.fixed[-1], line.best, line.floor())
+            else:
+                self.resolution /= _FINER
+                would_repeat = context.constant is None and self.solver and self.solver.stop
+                lines[:] = [] if would_repeat or self.resolution < EPS else [_Line(self, ())]
+        return []
+
+    def tell(self, x: float, best: tuple[float, Site], floor: float) -> None:
+        """Hand a result to the innermost search that is open."""
+        self._lines[-1].tell(x, best, floor)
+        if len(self._lines) == 1 and self.context.constant is not None:
+            floor = self._lines[0].floor()
+            self.bound = max(self.bound, floor if floor < _INF else -_INF)
+
+
+class _Line:
+    """The search of one variable, with the earlier ones `fixed`."""
+
+    def __init__(self, scheme: _Scheme, fixed: Site) -> None:
+        self._scheme, self.fixed, context = scheme, fixed, scheme.context
+        axis = len(fixed)
+        low, high = context.low[axis], context.high[axis]
+        self._narrow = scheme.resolution * (high - low)
+        if context.integer[axis]:
+            # Far within one step, a search would only repeat its trials.
+            step = math.exp(-high) if context.logarithmic[axis] else 1
+            self._narrow = max(self._narrow, step / _FINER)
+        # Where every trial fails, a search gives up at this share of its side.
+        blind = min(math.sqrt(scheme.resolution), 0.5)
+        self._cones = LowerEnvelope(low, high, context.exponent, blind * (high - low))
+        #: The value and the site of the lowest trial: of all, and behind each point.
+        self.best: tuple[float, Site] = _INF, ()
+        self._behind: dict[float, tuple[float, Site]] = {}
+        self._asked: list[Trial] = []
+        self._run = None
+        if (solver := scheme.solver) is not None:
+            solver = solver.replace(stop=solver.stop or _Resolved(self._narrow, 1 / blind))
+            line = Problem(None, (low, high), constant=context.constant, exponent=context.exponent)
+            self._run = solver.start(line, history=False)
+
+    def ask(self, count: int) -> list[float]:
+        """All points to try next, or none if the search is over."""
+        scheme = self._scheme
+        known = scheme.context.constant is not None
+        if known and not self._asked and self.floor() >= self._goal():
+            return []
+        if self._run is not None:
+            if count > len(self._asked):
+                self._asked += self._run.ask(count - len(self._asked))
+            if self._asked or not known:
+                return [trial.x for trial in self._asked]
+        bound, _, left, right, point = self._cones.lowest(scheme.constant)
+        if bound == _INF or (not known and self._behind and right - left <= self._narrow):
+            return []
+        if not left < point < right:
+            return [end for end in (left, right) if end not in self._behind][:1]
+        return [point] if count == 1 else evenly_between(left, right, count)
+
+    def tell(self, x: float, best: tuple[float, Site], floor: float) -> None:
+        """Take the lowest trial behind the point x, and a value that f is not below there."""
+        scheme, (value, site) = self._scheme, best
+        self.best, self._behind[x] = min(self.best, best), best
+        for neighbour in self._cones.add(x, floor):
+            other, at = self._behind.get(neighbour, (_INF, ()))
+            if max(value, other) < _INF:
+                slope = scheme.context.slope(site, value, at, other, math.dist(site, at))
+                scheme.steepest = max(scheme.steepest, slope)
+        if self._run is None or not self._asked:
+            return
+        if value < _INF:
+            self._run.tell(self._asked.pop(0), value)
+            return
+        # The whole run has warned of the failure, and has named all of its point.
+        with warnings.catch_warnings(action="ignore", category=FailedTrialWarning):
+            self._run.tell(self._asked.pop(0), value)
+
+    def floor(self) -> float:
+        """With a known constant, f is proved not to be below this behind the line."""
+        if self._scheme.context.constant is None:
+            return self.best[0]
+        return self._cones.lowest(self._scheme.constant).bound
+
+    def _goal(self) -> float:
+        """The floor at which the search has proved enough.
+
+        The gaps of the levels add. So a search with k of the n variables left may end k/n of the
+        way from its own best value down to the tolerance below the run's.
+        """
+        scheme, context, own = self._scheme, self._scheme.context, self.best[0]
+        if own == _INF:
+            return own
+        tol = context.tol or scheme.constant * (_COARSEST * scheme.diameter) ** context.exponent
+        level = context.best - tol * (scheme.resolution / _COARSEST)
+        return level + (own - level) * len(self.fixed) / len(context.low)
+
+
+@attrs.frozen
+class _Resolved(StopCriterion):
+    """Ends a search at a narrow interval, or after so many trials if all have failed."""
+
+    width: float
+    patience: float
+
+    @override
+    def check(self, state: RunState) -> Stop | None:
+        hopeless = math.isnan(state.fun) and state.nfev >= self.patience
+        return Stop("width", "") if hopeless or state.width <= self.width else None
+
+
+class _WholeBox(Cell):
+    """The scheme's only cell. After each trial a new one takes its place."""
+
+    __slots__ = ("_scheme",)
+
+    def __init__(self, scheme: _Scheme) -> None:
+        super().__init__(scheme.diameter, 0, scheme.context.best, scheme.steepest)
+        self._scheme = scheme
+
+    @override
+    def assess(self, constant: float) -> None:
+        self._scheme.constant = constant
+        # Searches end when the next point is looked for, and that may raise the bound.
+        self._scheme.ask(1)
+        self.bound = self.score = self._scheme.bound
+
+    @override
+    def points(self, count: int) -> Sequence[Site]:
+        return self._scheme.ask(count)
+
+    @override
+    def split(self, points: Sequence[Site], values: Sequence[float]) -> Sequence[Cell]:
+        for point, value in zip(points, values, strict=True):
+            self._scheme.tell(point[-1], (value, point), value)
+        return [_WholeBox(self._scheme)]
+
+    @override
+    def extent(self) -> tuple[Site, Site]:
+        return self._scheme.context.low, self._scheme.context.high
