@@ -24,7 +24,7 @@ def summary(counts):
 
 
 def gkls():
-    for method in "birect", "disimpl-v", "nested":
+    for method in "mgas", "birect", "disimpl-v", "nested":
         for name in "gkls-2s", "gkls-2h":
             counts = [trials_to_minimiser(p, method, BUDGET) for p in problems.suite(name)]
             print(f"{method}, {name}: {summary(counts)}", flush=True)

@@ -42,6 +42,7 @@ _SLOPES = GlobalAdaptive(floor=0)
 _STRONGIN = GlobalAdaptive(reliability=2, estimate="printed")
 # Along a curve, near points of the box are far apart, and the slopes seen are much too small.
 _ON_CURVE = GlobalAdaptive(reliability=6, estimate="printed")
+_SWEEPS = AllConstants(share_of="best", ties=True)
 _EXACT_SWEEPS = AllConstants(share_of="best", ties=True, exact_sizes=True, tie_tolerance=1e-12)
 # One line sees few slopes, and may miss a steep basin beside it.
 _ON_LINES = Solver(Information(), GlobalAdaptive(5, floor=0, estimate="printed"), LowestBound())
@@ -89,9 +90,7 @@ PRESETS_BY_SOURCE: dict[str, dict[str, Solver]] = {
     "Lera & Sergeyev 2013": {
         "local-improvement": Solver(Secant(), LocalTuning(unit_free=True), LocalImprovement()),
     },
-    "Jones, Perttunen & Stuckman 1993": {
-        "direct": Solver(DirectBoxes(), _SLOPES, AllConstants(share_of="best", ties=True)),
-    },
+    "Jones, Perttunen & Stuckman 1993": {"direct": Solver(DirectBoxes(), _SLOPES, _SWEEPS)},
     "Gablonsky & Kelley 2001": {
         "direct-l": Solver(
             DirectBoxes(), _SLOPES, AllConstants(share_of="best", measure="longest-side")
@@ -99,6 +98,7 @@ PRESETS_BY_SOURCE: dict[str, dict[str, Solver]] = {
     },
     "Sergeyev & Kvasov 2006": {"sergeyev-kvasov": Solver(Diagonal(), _SLOPES, TwoPhases())},
     "Paulavičius & Žilinskas 2014": {"disimpl-v": Solver(Simplices(), _SLOPES, _EXACT_SWEEPS)},
+    "Lera & Sergeyev 2015": {"mgas": Solver(Boxes(), _SLOPES, _SWEEPS, reducer=Hilbert())},
     "Gergel, Grishagin & Gergel 2016": {
         "nested": Solver(Nested(_ON_LINES), _SLOPES, LowestBound())
     },

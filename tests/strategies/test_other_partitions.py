@@ -1,6 +1,7 @@
 """BIRECT, DISIMPL-V and MGAS, and what the nested scheme has in common with them."""
 
 import math
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -11,7 +12,7 @@ from holderopt import problems
 from holderopt._reproduce import TABLES
 from holderopt._reproduce._gkls import trials_to_minimiser
 
-every_method = pytest.mark.parametrize("method", ["birect", "disimpl-v", "nested"])
+every_method = pytest.mark.parametrize("method", ["birect", "disimpl-v", "mgas", "nested"])
 
 
 def test_birect_takes_the_published_trials():
@@ -40,6 +41,36 @@ def test_simplices_begin_at_the_corners_and_share_the_middle_of_the_diagonal():
 def test_simplices_refuse_too_many_variables():
     with pytest.raises(ho.CompositionError, match="at most 8 variables, not 9"):
         ho.minimize(sum, [(0, 1)] * 9, method="disimpl-v")
+
+
+def mgas_sweeps(f, sweeps, shortest):
+    """The trials of each sweep in turn, with every constant's choice worked out from slopes."""
+    curve = ho.Hilbert(level=10).curve(*zip(*BOWL_BOUNDS, strict=True))
+    cells = {Fraction(k, 6): Fraction(1, 3) for k in (1, 3, 5)}
+    yield [curve.point(float(centre)) for centre in cells]
+    for _ in range(sweeps):
+        value = {centre: f(curve.point(float(centre))) for centre in cells}
+        goal = min(value.values()) - 1e-4 * abs(min(value.values()))
+        dots = {c: (math.sqrt(w / 2), value[c]) for c, w in cells.items() if w >= shortest}
+        new = []
+        for centre, (h, z) in dots.items():
+            least = max((z - y) / (h - g) for g, y in [(0, goal), *dots.values()] if g < h)
+            most = min([(y - z) / (g - h) for g, y in dots.values() if g > h], default=math.inf)
+            if least <= most and z == min(y for g, y in dots.values() if g == h):
+                third = cells[centre] / 3
+                cells |= dict.fromkeys([centre - third, centre, centre + third], third)
+                new += centre - third, centre + third
+        yield [curve.point(float(centre)) for centre in new]
+
+
+@pytest.mark.parametrize("shortest", [0, 2e-3])
+def test_mgas_follows_its_steps(shortest):
+    sweeps = list(mgas_sweeps(bowl, 12, shortest))
+    solver = ho.preset("mgas", level=10, resolution=shortest, max_evals=sum(map(len, sweeps)))
+    trials = iter(ho.minimize(bowl, BOWL_BOUNDS, method=solver).trials.x.tolist())
+    for sweep in sweeps:
+        made = [next(trials) for _ in sweep]
+        assert all(min(math.dist(x, y) for y in made) < 1e-8 for x in sweep)
 
 
 @every_method
