@@ -3,7 +3,7 @@
 from typing import NamedTuple, Protocol
 
 from .._result import Progress
-from ..contracts import Array, Model, Site
+from ..contracts import Array, Cell, Model, Site
 
 
 class Watched(Protocol):
@@ -42,6 +42,9 @@ class Paved(NamedTuple):
 
 class Listener:
     """Every method does nothing here. A listener overrides those for the events that it wants."""
+
+    def chosen(self, number: int, by: Cell | str) -> None:
+        """Before `told`, in the sampling loop: the cell that named the point, or what else did."""
 
     def told(self, number: int, site: Site, value: float) -> None:
         """A trial's value, as the objective gave it, is about to be taken in."""

@@ -59,19 +59,20 @@ class Execution:
             with time_limit(seconds):
                 if solver.paves:
                     return self._prove(solver, problem, listeners)
-                return self._sample(solver, problem)
+                return self._sample(solver, problem, listeners)
         except OutOfTime:
             if seconds is None:
                 raise
             return unstarted(problem, out_of_time(seconds))
 
-    def _sample(self, solver: Solver, problem: Problem) -> Result:
+    def _sample(self, solver: Solver, problem: Problem, listeners: Sequence[Listener]) -> Result:
         with open_workers(self.workers, killable=self.trial_timeout is not None) as workers:
             if self.asynchronous and workers is None:
                 raise InputError("asynchronous=True needs workers")
             watch = Watch(self.callback, self.progress)
             remote = None if workers is None else Remote(workers, problem, self.trial_timeout)
-            arrays = self._start_arrays(solver, problem) if workers is None else None
+            # Array rounds have no events for single trials.
+            arrays = None if workers or listeners else self._start_arrays(solver, problem)
             if arrays is not None:
                 with _watched(arrays, [watch]):
                     drive_arrays(arrays, problem, watch)
@@ -94,6 +95,7 @@ class Execution:
                     evaluate=None if remote is None else remote.evaluate,
                     serial=self._is_serial(problem, remote),
                 )
+            run.listeners += listeners
             with closing(run), _watched(run, [watch]):
                 self._drive(run, watch, remote)
                 return _final_result(run)
