@@ -50,8 +50,8 @@ def check_bounding_rule(
         estimator=[Given(), LocalTuning(floor=0)],
         selection=[LowestBound(), DepthFirst()],
     )
-    if problem is not None:
-        # Without the problem's constant there would be no bound to check.
+    if problem is not None or rule.discards:
+        # Without the constant there would be no bound to check, and nothing is dropped for good.
         solvers = [solver for solver in solvers if solver.estimator.proves]
     drawn = on_problem(problem, draw_cases(rng, solvers, cases))
     check_no_leak(rule, drawn)
