@@ -5,6 +5,7 @@ from ._dispatch import check
 from ._estimator import check_estimator
 from ._handler import check_handler
 from ._harness._faults import ConformanceError
+from ._operation import check_operation
 from ._reducer import check_reducer
 from ._refiner import check_refiner
 from ._selection import check_selection_rule
@@ -20,6 +21,7 @@ __all__ = [
     "check_enclosure_form",
     "check_estimator",
     "check_handler",
+    "check_operation",
     "check_reducer",
     "check_refiner",
     "check_selection_rule",

@@ -15,6 +15,7 @@ from holderopt.framework import (
 )
 from holderopt.framework._errors import InputTypeError
 from holderopt.framework.contracts._checks import brief
+from holderopt.framework.expressions import Operation
 from holderopt.strategies import Contractor, Cut, Descent, EnclosureForm, Escape
 
 from ._bounding import check_bounding_rule
@@ -22,6 +23,7 @@ from ._estimator import check_estimator
 from ._handler import check_handler
 from ._harness._functions import GivenProblem
 from ._harness._hunt import DEFAULT_CASES
+from ._operation import check_operation
 from ._reducer import check_reducer
 from ._refiner import check_refiner, check_stage
 from ._selection import check_selection_rule
@@ -41,11 +43,12 @@ _CHECKS: dict[type, Callable[..., None]] = {
     Contractor: check_contractor,
     EnclosureForm: check_enclosure_form,
     Cut: check_cut,
+    Operation: check_operation,
 }
 
 
 def check(
-    component: Component,
+    component: Component | Operation,
     *,
     problem: GivenProblem = None,
     seed: int = 0,

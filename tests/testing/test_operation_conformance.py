@@ -5,8 +5,7 @@ import pytest
 
 import holderopt as ho
 from holderopt.framework.expressions import OPERATIONS, Operation, Regularity, intervals
-from holderopt.testing import ConformanceError
-from holderopt.testing._operation import check_operation
+from holderopt.testing import ConformanceError, check_operation
 from tests.expressions.own_operations import Floor, Mix, Root, Softplus
 
 
@@ -17,7 +16,7 @@ def test_a_built_in_passes(name):
 
 @pytest.mark.parametrize("operation", [Softplus(), Root(), Floor(), Mix(-0.3)], ids=repr)
 def test_a_sound_operation_passes(operation):
-    check_operation(operation)
+    ho.testing.check(operation)
 
 
 def changed(kind, *arguments, **members):
