@@ -26,7 +26,7 @@ def examine_array_form(case: Case) -> None:
     rule, function = case.parts.bounding, case.function
     if isinstance(function, Cones):
         function = attrs.evolve(function, hole=None)
-    tables, cells = _Trials(case, function), _Trials(case, function)
+    tables, cells = _CheckedTrials(case, function), _CheckedTrials(case, function)
     assert tables.context.constant is not None
     try:
         form = rule.array_form(tables.context, tables.context.constant)
@@ -94,7 +94,7 @@ class _KnowingContext(Context):
         return tuple(found.tolist()) if found.ndim else float(found)
 
 
-class _Trials:
+class _CheckedTrials:
     """Evaluates points and keeps a context up to date, as the engine would."""
 
     def __init__(self, case: Case, function: Cones | UsersFunction) -> None:
@@ -113,7 +113,9 @@ class _Trials:
         return values
 
 
-def _in_tables(form: ArrayForm, trials: _Trials, claims: Claims, on_line: bool) -> Iterator[Array]:
+def _in_tables(
+    form: ArrayForm, trials: _CheckedTrials, claims: Claims, on_line: bool
+) -> Iterator[Array]:
     """Yield each generation as rows of low corner, high corner and bound."""
 
     def pieces(table: Array) -> list[Piece]:
@@ -148,7 +150,7 @@ def _in_tables(form: ArrayForm, trials: _Trials, claims: Claims, on_line: bool) 
         table = form.split(table, points, evaluate(points, parents))
 
 
-def _one_by_one(rule: BoundingRule, trials: _Trials) -> Iterator[Array]:
+def _one_by_one(rule: BoundingRule, trials: _CheckedTrials) -> Iterator[Array]:
     constant = trials.context.constant
     assert constant is not None
     cells: list[Cell] = [rule.root(trials.context)]

@@ -22,7 +22,7 @@ from ._harness._functions import Cones, GivenProblem, UsersFunction, as_problem
 from ._harness._hunt import DEFAULT_CASES, begin, hunt
 from ._harness._leaks import check_no_leak
 from ._harness._sampled_claims import claims_about
-from ._harness._watch import Watch
+from ._harness._watch import CellWatch
 from ._techniques import check_graph_rule
 
 
@@ -88,7 +88,7 @@ def _examine(case: Case) -> None:
     watch.select_the_rest()
 
 
-class _PointWatch(Watch):
+class _PointWatch(CellWatch):
     @override
     def before_trial(self, cell: Cell, points: Sequence[Point]) -> None:
         check_points_of(cell, points)

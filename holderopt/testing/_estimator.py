@@ -22,7 +22,7 @@ from ._harness._faults import Fault, Refused, show, show_cell
 from ._harness._functions import Cones, GivenProblem, as_problem
 from ._harness._hunt import DEFAULT_CASES, begin, hunt
 from ._harness._leaks import check_no_leak
-from ._harness._watch import Watch
+from ._harness._watch import CellWatch
 from ._proofs import check_derived
 
 _SAMPLES_PER_CELL = 20
@@ -93,7 +93,7 @@ def _examine(case: Case) -> None:
     drive.check_certificate()
 
 
-class _EstimatorWatch(Watch):
+class _EstimatorWatch(CellWatch):
     def __init__(self, case: Case, problem: Problem) -> None:
         super().__init__()
         self._estimator = estimator = case.parts.estimator

@@ -22,7 +22,7 @@ from ._harness._faults import Fault, show
 from ._harness._functions import Cones, GivenProblem, as_problem
 from ._harness._hunt import DEFAULT_CASES, begin, hunt
 from ._harness._leaks import check_no_leak
-from ._harness._watch import Watch
+from ._harness._watch import CellWatch
 
 #: Constraints on u and v, the first and the last variable as shares of their sides.
 _CONSTRAINTS = (
@@ -111,7 +111,7 @@ def _examine(case: Case) -> None:
             )
 
 
-class _CellWatch(Watch):
+class _CellWatch(CellWatch):
     """A handler may bring cells of its own. Their bounds prove nothing, so any will do."""
 
     @override

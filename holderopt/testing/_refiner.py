@@ -27,7 +27,7 @@ from ._harness._faults import Fault, Refused
 from ._harness._functions import Cones, GivenProblem, as_problem
 from ._harness._hunt import DEFAULT_CASES, attempt, begin, hunt, report
 from ._harness._leaks import check_no_leak
-from ._harness._watch import Watch
+from ._harness._watch import CellWatch
 from ._proofs import check_in_proofs
 
 #: A refiner may wait for a first design, so its runs are this many times longer than others.
@@ -123,7 +123,7 @@ def _examine(case: Case) -> None:
     drive.check_certificate()
 
 
-class _TurnWatch(Watch):
+class _TurnWatch(CellWatch):
     _last_split = 0
 
     @override

@@ -14,7 +14,7 @@ from ._harness._faults import Fault, show_cell
 from ._harness._functions import GivenProblem, as_problem
 from ._harness._hunt import DEFAULT_CASES, begin, hunt
 from ._harness._leaks import check_no_leak
-from ._harness._watch import Watch
+from ._harness._watch import CellWatch
 
 
 def check_selection_rule(
@@ -48,7 +48,7 @@ def _examine(case: Case) -> None:
     watch.drain()
 
 
-class _QueueWatch(Watch):
+class _QueueWatch(CellWatch):
     def __init__(self, rule: SelectionRule) -> None:
         super().__init__()
         self._rule = rule

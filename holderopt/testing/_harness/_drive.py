@@ -14,14 +14,14 @@ from holderopt.framework.contracts import Array, Site
 
 from ._cases import Case
 from ._faults import Fault, Refused
-from ._watch import Watch, watched
+from ._watch import CellWatch, watched
 
 
 class Drive:
     """One run of a case, made a round at a time."""
 
-    def __init__(self, case: Case, watch: Watch | None = None) -> None:
-        self.watch = watch = watch or Watch()
+    def __init__(self, case: Case, watch: CellWatch | None = None) -> None:
+        self.watch = watch = watch or CellWatch()
         self._case = case
         self._problem = problem = case.function.problem()
         initial = None

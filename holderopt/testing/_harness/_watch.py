@@ -20,7 +20,7 @@ _MOST_STALE = 10_000
 _MOST_SPLITS_PER_TRIAL = 500
 
 
-class Watch(Observer, CellQueue):
+class CellWatch(Observer, CellQueue):
     """Is both the estimate and the queue of a run, and passes every call on to the real ones.
 
     A check overrides the calls that it has something to say about.
@@ -76,7 +76,7 @@ class Watch(Observer, CellQueue):
         return self.queue.least_bound()
 
 
-def watched(solver: Solver, watch: Watch) -> Solver:
+def watched(solver: Solver, watch: CellWatch) -> Solver:
     """A copy of the solver whose estimator and selection rule report to `watch`."""
     watch.limits_splits = not solver.estimator.needs_graph
     twin = observed(solver, watch)
@@ -86,7 +86,7 @@ def watched(solver: Solver, watch: Watch) -> Solver:
 
 
 class _Selection(SelectionRule):
-    def __init__(self, selection: SelectionRule, watch: Watch) -> None:
+    def __init__(self, selection: SelectionRule, watch: CellWatch) -> None:
         self._selection = selection
         self._watch = watch
         vars(self)["needs_tol"] = selection.needs_tol
