@@ -15,7 +15,7 @@ from tests.expressions.programs import WELL, assert_right, program
 def no_aimed_calls(monkeypatch, request):
     """The real calls are a second line of defence, so the first is tested without them."""
     if "aimed" not in request.node.name:
-        monkeypatch.setattr(_trace, "edges_of", lambda graph, met: [])
+        monkeypatch.setattr(_trace, "aimed_points", lambda *_: [])
 
 
 UNSEEN_TESTS = [

@@ -106,7 +106,7 @@ def through_infinity(v, pole=0.25):
 @pytest.fixture
 def pole_is_missed(monkeypatch):
     """Tracing looks for poles, and would find this one before the run does."""
-    monkeypatch.setattr(_trace, "edges_of", lambda graph, met: [])
+    monkeypatch.setattr(_trace, "aimed_points", lambda *_: [])
 
 
 def test_a_trial_that_the_graph_of_a_constraint_rules_out_wrongly_is_noticed(pole_is_missed):

@@ -4,8 +4,8 @@ If a graph differs from f in a small region only, then such an edge is the likel
 region. The search for the points is a heuristic, and a second line of defence.
 """
 
-from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple, TypeVar
+from collections.abc import Callable, Iterable
+from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from ..._deadline import check_time
 from ...expressions._evaluator import Evaluator
 from ...expressions._graph import Graph
+from ._enclosing import enclose
 
 #: For an operation, the argument that meets an edge, and the values at which it does.
 _DOMAINS: dict[str, tuple[int, tuple[float, ...]]] = {
@@ -44,7 +45,11 @@ class Edge(NamedTuple):
     is_a_case: bool
 
 
-def edges_of(graph: Graph, met: Iterable[int]) -> list[Edge]:
+#: An edge, and the sign of left - right.
+_Side: TypeAlias = tuple[Edge, int]
+
+
+def _edges_of(graph: Graph, met: Iterable[int]) -> list[Edge]:
     edges: dict[Edge, None] = {}
     for node in met:
         operation, arguments, _ = graph.nodes[node]
@@ -69,36 +74,47 @@ def _spread(items: list[_T], most: int) -> list[_T]:
 
 
 def aimed_points(
-    graph: Graph,
-    edges: Sequence[Edge],
-    box: NDArray[np.float64],
-    points: NDArray[np.float64],
-    lows: NDArray[np.float64],
-    highs: NDArray[np.float64],
-) -> NDArray[np.float64]:
-    """Points on the sides that `points` miss.
-
-    `lows` and `highs` enclose left - right, in a column for each edge. They have a row for each
-    point, and a last one for the box.
-    """
-    # Rounding outwards moves an end of 0 by less than this.
-    may_be = {-1: lows[-1] < -1e-300, 1: highs[-1] > 1e-300, 0: (lows[-1] <= 0) & (highs[-1] >= 0)}
-    may_be[0] &= [edge.is_a_case for edge in edges]
-    lows, highs = lows[:-1], highs[:-1]
-    seen = {-1: highs < 0, 1: lows > 0, 0: (lows <= 0) & (highs >= 0) & np.isfinite(highs - lows)}
-    missed = [(int(i), s) for s in may_be for i in np.flatnonzero(may_be[s] & ~seen[s].any(axis=0))]
+    graph: Graph, met: Iterable[int], box: NDArray[np.float64], points: NDArray[np.float64]
+) -> list[NDArray[np.float64]]:
+    """Points on the sides that `points` miss, for the nodes that a recording has `met`."""
     found, work = [], 0
-    for index, side in _spread(missed, _MOST_SEARCHES):
-        needed = graph.needed_by(edges[index][:2])
-        axes = _spread([node for node in needed if node < graph.dimension], _MOST_AXES)
-        if axes and work + len(needed) <= _MOST_WORK:
-            work += len(needed)
-            found += _search(_distance(graph, edges[index], side), points, axes, box)
-    return np.unique(np.reshape(found, (-1, len(box))), axis=0) if found else points[:0]
+    with np.errstate(all="ignore"):
+        missed = _within_reach(graph, _missed(graph, _edges_of(graph, met), points), box)
+        for edge, side in _spread(missed, _MOST_SEARCHES):
+            needed = graph.needed_by(edge[:2])
+            axes = _spread([node for node in needed if node < graph.dimension], _MOST_AXES)
+            if axes and work + len(needed) <= _MOST_WORK:
+                work += len(needed)
+                found += _search(_distance(graph, edge, side), points, axes, box)
+    return list({point.tobytes(): point for point in found}.values())
+
+
+def _missed(graph: Graph, edges: list[Edge], points: NDArray[np.float64]) -> list[_Side]:
+    if not edges:
+        return []
+    values = Evaluator(graph, [node for edge in edges for node in edge[:2]]).at_many(points)
+    signs = np.sign(values[:, ::2] - values[:, 1::2])
+    return [
+        (edge, side)
+        for side in (-1, 1, 0)
+        for edge, is_seen in zip(edges, (signs == side).any(axis=0).tolist(), strict=True)
+        if not is_seen and (side or edge.is_a_case)
+    ]
+
+
+def _within_reach(graph: Graph, sides: list[_Side], box: NDArray[np.float64]) -> list[_Side]:
+    """Leave out those that interval arithmetic shows the box not to meet."""
+    if not sides:
+        return []
+    found = enclose(graph, [node for edge, _ in sides for node in edge[:2]], *box.T[:, None])
+    lows, highs = found.low[0, ::2] - found.high[0, 1::2], found.high[0, ::2] - found.low[0, 1::2]
+    # Rounding outwards moves an end of 0 by less than this.
+    may_be = {-1: lows < -1e-300, 1: highs > 1e-300, 0: (lows <= 0) & (highs >= 0)}
+    return [(edge, side) for at, (edge, side) in enumerate(sides) if may_be[side][at]]
 
 
 def _distance(graph: Graph, edge: Edge, side: int) -> Callable[..., NDArray[np.float64]]:
-    """A function of points that is negative on that side of the edge. Side 0 is the edge."""
+    """A function of points that is negative on that side of the edge."""
     evaluator = Evaluator(graph, edge[:2])
 
     def distance(points: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -48,14 +48,10 @@ class RealFunction:
         graph: Graph,
         outputs: Sequence[int],
         points: NDArray[np.float64],
-        found: Found | None,
         *,
         in_formula: bool,
     ) -> None:
-        """Raise a TracingError unless its values at the points agree with those `found` there.
-
-        With no `found`, the graph is enclosed only if its plain floats leave a doubt.
-        """
+        """Raise a TracingError unless its values at the points agree with the graph."""
         failures: list[Exception] = []
         values_at = functools.partial(self._values, len(outputs), failures)
         with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
@@ -67,10 +63,9 @@ class RealFunction:
         if self.vectorized and len(failures) == 1:
             reason = f"it works on each point alone, but not on {len(points)} at once"
             raise error_at(place, f"{reason} ({failures[0]}).") from failures[0]
-        if found is None:
-            if _are_close(values, Evaluator(graph, outputs).at_many(points)):
-                return
-            found = enclose(graph, outputs, points, points)
+        if _agree_in_floats(graph, outputs, points, values):
+            return
+        found = enclose(graph, outputs, points, points)
         # f may fail where the graph does not, as by overflow; a lower bound holds all the same.
         works = bool(np.isfinite(values).any())
         try:
@@ -119,9 +114,16 @@ def _shares(dimension: int) -> NDArray[np.float64]:
     return np.vstack([*special, np.random.default_rng(0).random((_SCATTERED, dimension))])
 
 
-def _are_close(values: NDArray[np.float64], others: NDArray[np.float64]) -> bool:
+def _agree_in_floats(
+    graph: Graph, outputs: Sequence[int], points: NDArray[np.float64], values: NDArray[np.float64]
+) -> bool:
+    """Whether, wherever f works, finite steps give its value. That spares enclosing the graph."""
+    works = np.isfinite(values).any(axis=1)
+    nodes = [*outputs, *(node for node in graph.needed_by(outputs) if node >= graph.dimension)]
+    steps, values = Evaluator(graph, nodes).at_many(points[works]), values[works]
     with np.errstate(all="ignore"):
-        return bool((abs(values - others) - _RELATIVE * abs(values) <= 0).all())
+        excess = abs(steps[:, : len(outputs)] - values) - _RELATIVE * abs(values)
+    return bool(works.any() and np.isfinite(steps).all() and (excess <= 0).all())
 
 
 def _is_outside(values: NDArray[np.float64], found: Found) -> NDArray[np.bool_]:

@@ -11,12 +11,21 @@ from ...expressions._encloser import Encloser
 from ...expressions._graph import Graph
 from ...expressions.intervals import EPSILON
 from ...expressions.operations import Regularity
-from ._recording import Requirement
+from ._refusal import Place
 
 _ARITHMETIC = {"add", "subtract", "sum", "multiply", "divide"}
 _MOST_ROUNDS = 40
 #: Boxes times nodes in a round.
 _MOST_WORK = 1_000_000
+
+
+class Requirement(NamedTuple):
+    """The graph is f only if a node is defined on the whole box, and below any limit in size."""
+
+    node: int
+    limit: float | None
+    place: Place
+    reason: str
 
 
 class Found(NamedTuple):
@@ -32,13 +41,6 @@ class Found(NamedTuple):
     def is_bounded(self) -> NDArray[np.bool_]:
         return np.isfinite(self.low) & np.isfinite(self.high)
 
-    def part(self, rows: Any, columns: Any) -> "Found":
-        return Found(*(array[rows, columns] for array in self))
-
-    def followed_by(self, rows: "Found") -> "Found":
-        arrays: list[Any] = [np.vstack(pair) for pair in zip(self, rows, strict=True)]
-        return Found(*arrays)
-
     def doubts(self, requirements: Sequence[Requirement]) -> NDArray[np.bool_]:
         """Where the requirements, one for each column, are not proved."""
         limits = np.array([np.nan if c.limit is None else c.limit for c in requirements])
@@ -46,10 +48,10 @@ class Found(NamedTuple):
 
 
 def enclose(graph: Graph, nodes: Sequence[int], lows: Any, highs: Any) -> Found:
-    return enclose_by(Encloser(graph, nodes), lows, highs)
+    return _enclose_by(Encloser(graph, nodes), lows, highs)
 
 
-def enclose_by(encloser: Encloser, lows: Any, highs: Any) -> Found:
+def _enclose_by(encloser: Encloser, lows: Any, highs: Any) -> Found:
     check_time()
     found = encloser.enclose([lows.T, highs.T])
     levels = found.regularity.T
@@ -127,7 +129,7 @@ def first_unproved(
         if not planned or 2 * len(requirements) <= len(planned):
             planned, encloser = requirements, Encloser(graph, [c.node for c in requirements])
             needed = graph.needed_by(requirement.node for requirement in planned)
-        found = enclose_by(encloser, lows, highs)
+        found = _enclose_by(encloser, lows, highs)
         doubts = found.doubts(planned)
         if found.undefined.any():
             return planned[int(found.undefined.any(axis=0).argmax())]

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator, Sequence
 
 from ...expressions._graph import Graph
-from ._enclosing import enclose
-from ._recording import Recorder, Requirement
+from ._enclosing import Requirement, enclose
+from ._recording import Recorder
 from ._refusal import Place
 
 #: The argument whose zero is a pole. Others have their pole elsewhere.

@@ -13,8 +13,8 @@ from typing import Any
 import attrs
 
 from ..._errors import TracingError
-from ._enclosing import enclose
-from ._recording import Fork, Recorder, Requirement
+from ._enclosing import Requirement, enclose
+from ._recording import Fork, Recorder
 from ._refusal import Place, error_at
 
 #: Beyond so many calls in all, or for one line and one outcome, a path is taken to give a number.

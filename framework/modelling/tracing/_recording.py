@@ -16,6 +16,7 @@ from ..._errors import TracingError
 from ...expressions._graph import Graph, GraphSizeError
 from ...expressions.operations import OPERATIONS
 from ._aiming import NOTED
+from ._enclosing import Requirement
 from ._refusal import Place, here, refuse, users_frames
 
 #: An int is a node of the graph, and a float is a constant that has no node yet.
@@ -34,15 +35,6 @@ ABROAD = (
     "or replace its NaN. Compute with numpy arrays instead, or keep the value defined, as in "
     "np.sqrt(np.maximum(v, 0))."
 )
-
-
-class Requirement(NamedTuple):
-    """The graph is f only if a node is defined on the whole box, and below any limit in size."""
-
-    node: int
-    limit: float | None
-    place: Place
-    reason: str
 
 
 class Fork(NamedTuple):

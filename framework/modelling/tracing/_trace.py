@@ -1,6 +1,5 @@
 """Tracing from start to finish: the symbolic calls, and the checks of what they made."""
 
-import itertools
 import warnings
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -11,17 +10,16 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..._deadline import check_time
 from ..._errors import InputError, TracingError
-from ...expressions._encloser import Encloser
 from ...expressions._graph import Graph, GraphSizeError
-from ._aiming import aimed_points, edges_of
+from ._aiming import aimed_points
 from ._calls import OUTLIVES, call
 from ._check import RealFunction, sample_points
 from ._copying._copies import Copier
-from ._enclosing import enclose_by, first_unproved
+from ._enclosing import first_unproved
 from ._infinities import requirements_of_infinities
 from ._operands import read
 from ._paths import OtherPaths
-from ._recording import Recorder, Requirement, current
+from ._recording import Recorder, current
 from ._refusal import Refusal, error_at, place_of, place_of_function, refusals
 from ._values import Traced, TracedArray, boxed
 
@@ -95,39 +93,12 @@ class _Tracer:
             *paths.requirements(forks, {}),
             *requirements_of_infinities(recording, outputs, place_of_function(self.f.function)),
         ]
-        self._check(recording, outputs, requirements)
-        return outputs
-
-    def _check(
-        self, recording: Recorder, outputs: tuple[int, ...], requirements: list[Requirement]
-    ) -> None:
-        """Prove the requirements, and compare with real calls. One plan encloses all that needs."""
-        graph, box, points = self.graph, self.box, sample_points(self.box)
-        edges = edges_of(graph, recording.met)
-        if not edges and not requirements:
-            self.f.check(graph, outputs, points, None, in_formula=recording.has_formula)
-            return
-        groups = outputs, [c.node for c in requirements], *([e[i] for e in edges] for i in (0, 1))
-        encloser = Encloser(graph, [node for group in groups for node in group])
-        ends = list(itertools.accumulate(map(len, groups), initial=0))
-        of_outputs, of_requirements, left, right = map(slice, ends, ends[1:])
-        found = enclose_by(encloser, *(np.vstack([points, side]) for side in box.T))
-
-        doubts = found.part(-1, of_requirements).doubts(requirements)
-        if failed := first_unproved(graph, box, list(itertools.compress(requirements, doubts))):
+        if failed := first_unproved(self.graph, self.box, requirements):
             raise error_at(failed.place, failed.reason)
-
-        values = found.part(slice(-1), of_outputs)
-        if edges:
-            with np.errstate(all="ignore"):
-                lows = found.low[:, left] - found.high[:, right]
-                highs = found.high[:, left] - found.low[:, right]
-                aimed = aimed_points(graph, edges, box, points, lows, highs)
-            if len(aimed):
-                points = np.vstack([points, aimed])
-                more = enclose_by(encloser, aimed, aimed).part(slice(None), of_outputs)
-                values = values.followed_by(more)
-        self.f.check(graph, outputs, points, values, in_formula=recording.has_formula)
+        points = sample_points(self.box)
+        points = np.vstack([points, *aimed_points(self.graph, recording.met, self.box, points)])
+        self.f.check(self.graph, outputs, points, in_formula=recording.has_formula)
+        return outputs
 
     def _follow(self, recording: Recorder, copier: Copier) -> tuple[int, ...]:
         try:
