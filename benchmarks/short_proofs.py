@@ -13,6 +13,9 @@ import sys
 import time
 from pathlib import Path
 
+# The cases are those of this checkout's tests, whichever checkout is timed.
+sys.path.append(str(Path(__file__).parents[1] / "tests" / "strategies"))
+
 from proof_cases import CASES
 
 import holderopt as ho

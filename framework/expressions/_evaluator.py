@@ -1,5 +1,6 @@
 """Plain float values of a graph's nodes, with no claim about rounding."""
 
+import functools
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeAlias
 
@@ -10,8 +11,9 @@ from typing_extensions import override
 from .._deadline import check_time
 from .._errors import InputError
 from ._graph import Graph, timed
+from .operations import Operation
 
-_Step: TypeAlias = tuple[Callable[..., Any], int, int, int | None, tuple[int, ...]]
+_Step: TypeAlias = tuple[Callable[..., Any], int, int, int | None, list[int]]
 """A function, the slot for its result, and the slots of its first, second and other arguments."""
 
 _MOST_FLOATS = 2**24
@@ -30,26 +32,30 @@ class Evaluator:
         self._source = graph, tuple(outputs)
         self._dimension = graph.dimension
         self._initial: list[float] = []
-        self._float_steps: list[_Step] = []
-        self._array_steps: list[_Step] = []
+        self._operations: list[Operation] = []
+        self._steps: list[_Step] = []
         order = graph.needed_by(outputs)
-        last_use = {a: node for node in timed(order) for a in graph.nodes[node].arguments}
+        nodes = graph.nodes
+        last_use = {a: node for node in timed(order) for a in nodes[node].arguments}
         last_use |= dict.fromkeys(outputs, -1)
         slots = {index: index for index in range(graph.dimension)}
         free: list[int] = []
         for node in timed(order):
-            operation, arguments, constant = graph.nodes[node]
+            operation, arguments, constant = nodes[node]
             if constant is not None:
                 slots[node] = self._new_slot(constant)
             elif operation is not None:
-                # Reusing slots keeps a long sum from holding one array for each of its terms.
-                done = {a for a in arguments if last_use[a] == node and graph.nodes[a].arguments}
-                free += [slots[a] for a in done]
+                used = []
+                for argument in arguments:
+                    used.append(slots[argument])
+                    # Reusing slots keeps a long sum from holding one array for each of its terms.
+                    if last_use[argument] == node and nodes[argument].arguments:
+                        last_use[argument] = -1
+                        free.append(used[-1])
                 slots[node] = free.pop() if free else self._new_slot(0.0)
-                first, *others = (slots[a] for a in arguments)
-                places = slots[node], first, others[0] if others else None, tuple(others[1:])
-                self._float_steps.append((operation.on_floats, *places))
-                self._array_steps.append((operation.on_arrays, *places))
+                self._operations.append(operation)
+                second = used[1] if len(used) > 1 else None
+                self._steps.append((operation.on_floats, slots[node], used[0], second, used[2:]))
         self._outputs = [slots[node] for node in outputs]
 
     @override
@@ -63,7 +69,7 @@ class Evaluator:
             raise InputError(f"a point must have shape ({self._dimension},), not {variables.shape}")
         check_time()
         try:
-            return self._run(self._float_steps, variables.tolist())
+            return self._run(self._steps, variables.tolist())
         except (ArithmeticError, ValueError):
             return list(self.at_many(variables[None])[0].tolist())
 
@@ -80,6 +86,11 @@ class Evaluator:
                 for row, value in zip(values, found, strict=True):
                     row[start : start + count] = value
         return values.T
+
+    @functools.cached_property
+    def _array_steps(self) -> list[_Step]:
+        pairs = zip(timed(self._operations), self._steps, strict=True)
+        return [(operation.on_arrays, *step[1:]) for operation, step in pairs]
 
     def _new_slot(self, value: float) -> int:
         self._initial.append(value)

@@ -84,7 +84,7 @@ class Simplifier:
         """c·d·node, for coefficients that are not zero."""
         return self.sum((c, self.sum((d, node))))
 
-    def times(self, factor: Fraction, node: int) -> int:
+    def times(self, factor: Fraction | int, node: int) -> int:
         """A multiple by a rational number other than zero."""
         if float(factor) == factor:
             return self.sum((float(factor), node))

@@ -5,6 +5,7 @@ to the number of numpy's calls, and a call on contiguous arrays takes a third of
 """
 
 import functools
+import itertools
 from collections import defaultdict
 from collections.abc import Mapping
 from typing import TypeAlias
@@ -19,13 +20,10 @@ from ._graph import timed
 from ._schedule import Task
 from .intervals import Intervals, any_true, intersect, unbounded_where
 from .operations import Levels, Sum, Sums
-from .operations._base import CONTINUOUS, DEFINED, EMPTY, SMOOTH
+from .operations._base import CONTINUOUS, DEFINED, EMPTY, SMOOTH, is_smooth_everywhere
 
 PADDING = -1
 """In place of a node, the constant zero that fills up a short sum."""
-
-_WHOLE_LINE = np.array([[[-np.inf]], [[np.inf]]])
-_WHOLE_LINE.flags.writeable = False
 
 _Flags: TypeAlias = NDArray[np.bool_]
 _Indices: TypeAlias = NDArray[np.intp]
@@ -49,8 +47,7 @@ class Step:
         self.size = self._arguments.size
         # The ends of the arguments, as rows of a table whose first two axes are joined.
         self._ends = self._arguments[:, None] + np.array([[0], [self._height]])
-        own = operation.regularity(*[_WHOLE_LINE] * operation.arity)
-        self.is_smooth = own is None and not operation.branches
+        self.is_smooth = is_smooth_everywhere(operation)
         self._least_level: Levels | np.int8 = EMPTY
         self._is_partial = False
 
@@ -64,14 +61,14 @@ class Step:
         Returns the nodes that may be less than smooth even if their arguments are not.
         """
         own = self._operation.regularity(*self._split(table))
-        if own is None or self._operation.branches:
-            self._is_partial = own is not None
-            return {task.node for task in self.tasks}
+        if own is None:
+            own = np.full((len(self.tasks), 1), SMOOTH)
         if not self._operation.jumps:
             # An argument such as |x| never leaves the domain of sqrt, even where it meets its edge.
             self._least_level = np.maximum(own, CONTINUOUS) * (own >= DEFINED)
         self._is_partial = any_true(own < DEFINED)
-        return {self.tasks[at].node for at in np.flatnonzero(own < SMOOTH).tolist()}
+        rough = (own[:, 0] < SMOOTH) | self._operation.branches
+        return {task.node for task in itertools.compress(self.tasks, rough.tolist())}
 
     def judge(self, table: Intervals, levels: Levels) -> None:
         """Fill in the regularity of these nodes, from that of their arguments."""
@@ -129,11 +126,9 @@ class Step:
         returns = []
         for rows in classes.values():
             most = max(len(uses[row]) for row in rows)
-            lower = np.array(
-                [uses[row] + uses[row][:1] * (most - len(uses[row])) for row in timed(rows)]
-            ).T
-            upper = (lower + self.size) % (2 * self.size)
-            returns.append((np.array(rows), np.array([lower, upper])))
+            lower = [uses[row][at % len(uses[row])] for at in range(most) for row in rows]
+            upper = [(place + self.size) % (2 * self.size) for place in lower]
+            returns.append((np.array(rows), np.array(lower + upper).reshape(2, most, -1)))
         return returns
 
     def _split(self, table: Intervals) -> list[Intervals]:

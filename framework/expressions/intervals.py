@@ -34,6 +34,9 @@ LARGEST = sys.float_info.max
 TINY = 1e-300
 """More than any loss to underflow, and not itself subnormal, which would be slow."""
 
+# numpy takes an array of no axes in two thirds of the time that it needs for a float.
+_ZERO, _TINY = np.array(0.0), np.array(TINY)
+
 ARITHMETIC_ULPS = 2
 LIBRARY_ULPS = 8
 """Assumes that the elementary functions of numpy and `math` err by at most 7 units in the last
@@ -48,7 +51,7 @@ def outward(ends: Intervals, ulps: float = ARITHMETIC_ULPS, keep_signs: bool = F
     """
     size = np.abs(mend(ends))
     margin = size * (ulps * EPSILON)
-    margin += TINY
+    margin += _TINY
     if keep_signs:
         np.minimum(margin, size, out=margin)
     return widen(ends, margin)
@@ -91,7 +94,8 @@ def total(terms: Intervals) -> Intervals:
 def magnitude(a: Intervals) -> Intervals:
     """The absolute values, which are exact."""
     ends: Intervals = np.maximum(a, -a[::-1])
-    return np.maximum(ends, 0.0, out=ends)
+    np.maximum(ends, _ZERO, out=ends)
+    return ends
 
 
 def pair(low: Any, high: Any) -> Intervals:
@@ -103,7 +107,7 @@ def pair(low: Any, high: Any) -> Intervals:
 
 def hull(a: Intervals, b: Intervals) -> Intervals:
     """The least intervals that hold both."""
-    return pair(np.minimum(a[0], b[0]), np.maximum(a[1], b[1]))
+    return np.array((np.minimum(a[0], b[0]), np.maximum(a[1], b[1])))
 
 
 def intersect(ends: Intervals, bounds: Any) -> Intervals:
@@ -135,11 +139,11 @@ def corners(
     function: Callable[..., Any], a: Intervals, b: Intervals, skip_nan: bool = True
 ) -> Intervals:
     """The least and the greatest value at the four corners, not yet rounded outwards."""
-    values = function(a[:, None], b)
-    values = values.reshape(4, *values.shape[2:])
-    ends = np.empty((2, *values.shape[1:]))
-    (np.fmin if skip_nan else np.minimum).reduce(values, axis=0, out=ends[0])
-    (np.fmax if skip_nan else np.maximum).reduce(values, axis=0, out=ends[1])
+    least, most = (np.fmin, np.fmax) if skip_nan else (np.minimum, np.maximum)
+    alike, crossed = function(a, b), function(a, b[::-1])
+    ends: Intervals = least(alike, crossed)
+    highs = most(alike, crossed)
+    ends[0], ends[1] = least(ends[0], ends[1]), most(highs[0], highs[1])
     return ends
 
 
@@ -151,7 +155,7 @@ def sum_and_error(terms: Intervals) -> tuple[Intervals, Intervals]:
         terms = pair(np.minimum(terms[0], 1 / TINY), np.maximum(terms[1], -1 / TINY))
         error = np.add.reduce(np.abs(terms), axis=1)
     error *= (terms.shape[1] / 2 + 2) * EPSILON
-    error += TINY
+    error += _TINY
     return np.add.reduce(terms, axis=1), error
 
 
@@ -189,13 +193,15 @@ def widen(ends: Intervals, margin: Intervals) -> Intervals:
 def _quotients(a: Intervals, b: Intervals, skip_nan: bool) -> Intervals:
     if has_zero(b):
         # A zero end takes the sign of the side that it is approached from.
-        b = pair(b[0] + 0.0, -(0.0 - b[1]))
-    return unbounded_where((b[0] < 0) & (b[1] > 0), outward(corners(np.divide, a, b, skip_nan)))
+        b = np.array((b[0] + _ZERO, -(_ZERO - b[1])))
+    return unbounded_where(
+        (b[0] < _ZERO) & (b[1] > _ZERO), outward(corners(np.divide, a, b, skip_nan))
+    )
 
 
 def _with_signs(ends: Intervals, a: Intervals, b: Intervals) -> Intervals:
     """Take back the rounding that carried an end of a product or a quotient across zero."""
-    a_up, a_down, b_up, b_down = a[0] >= 0, a[1] <= 0, b[0] >= 0, b[1] <= 0
+    a_up, a_down, b_up, b_down = a[0] >= _ZERO, a[1] <= _ZERO, b[0] >= _ZERO, b[1] <= _ZERO
     zero = a_up & a_down | b_up & b_down
     np.maximum(ends[0], 0.0, out=ends[0], where=zero | a_up & b_up | a_down & b_down)
     np.minimum(ends[1], 0.0, out=ends[1], where=zero | a_up & b_down | a_down & b_up)

@@ -190,8 +190,11 @@ class Operation:
         assert self.domain is not None
         assert self.smoothness is not None
         (start, end), low, high = self.domain, x[0], x[1]
-        inside = ((low > start) | (start == -math.inf)) & ((high < end) | (end == math.inf))
-        own = inside, np.int8(self.smoothness)
+        # An unbounded interval lies inside a domain that is unbounded too.
+        inside = low > start if start > -math.inf else low < math.inf
+        if end < math.inf:
+            inside &= high < end
+        own = inside, np.int8(int(self.smoothness))
         if self.open_domain:
             return levels(((high <= start) | (low >= end), EMPTY), own, otherwise=UNKNOWN)
         outside, within = (high < start) | (low > end), (low >= start) & (high <= end)
@@ -209,6 +212,12 @@ class Smooth(Operation):
 def identity(operation: Operation) -> tuple[Any, Hashable]:
     """Equal only for operations that are the same function."""
     return type(operation), operation.key
+
+
+def is_smooth_everywhere(operation: Operation) -> bool:
+    """True only if that is plain from what it states, with no call of `regularity`."""
+    stated = operation.domain == REALS and operation.smoothness == Regularity.SMOOTH
+    return stated and not operation.foreign
 
 
 def within_domain(operation: Operation, arguments: Sequence[Intervals]) -> Sequence[Intervals]:

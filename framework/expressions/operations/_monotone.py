@@ -8,7 +8,7 @@ import numpy as np
 from typing_extensions import override
 
 from ..intervals import LIBRARY_ULPS, Intervals, clip, magnitude, outward, pair
-from ._base import REALS, Levels, Modulus, Smooth, Tabled, kink_where
+from ._base import REALS, Levels, Modulus, Regularity, Smooth, Tabled, kink_where
 from ._building import Builder
 
 
@@ -40,6 +40,11 @@ class Monotone(Tabled, Smooth):
     inverse_ulps: float = LIBRARY_ULPS
     rough_at_zero: bool = False
     """Whether it is continuous but not smooth at 0, inside its domain."""
+
+    @property
+    @override
+    def smoothness(self) -> Regularity:  # type: ignore[override]
+        return Regularity.CONTINUOUS if self.rough_at_zero else Regularity.SMOOTH
 
     @override
     def is_exact(self, value: float, *arguments: float) -> bool:

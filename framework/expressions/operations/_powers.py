@@ -70,6 +70,7 @@ def constant_power(exponent: Fraction | int) -> ConstantPower:
     whole = exponent.denominator == 1
     odd = whole and exponent.numerator % 2 == 1
     multiplied = whole and exponent <= _MOST_MULTIPLIED
+    exact = exponent.numerator if whole else exponent  # Fractions are slow.
 
     def on_arrays(x: Any) -> Any:
         if multiplied:
@@ -84,9 +85,9 @@ def constant_power(exponent: Fraction | int) -> ConstantPower:
     return ConstantPower(
         f"power {exponent}",
         lambda x: math.pow(x, rounded),
-        on_arrays,
+        np.square if exponent == 2 else on_arrays,
         np.sqrt if exponent == 2 else root,
-        lambda build, x, _: build.times(exponent, build.power(x, exponent - 1)),
+        lambda build, x, _: build.times(exact, build.power(x, exact - 1)),
         domain=REALS if whole else NOT_NEGATIVE,
         image=REALS if odd else NOT_NEGATIVE,
         open_domain=exponent < 0,

@@ -96,7 +96,7 @@ class Sums:
         self._coefficients = coefficients[:, :, None]
         self._rounded_often = ~rounded_once[:, None]
         # Dividing by a large coefficient can underflow.
-        self._underflow = intervals.TINY * max(1.0, float(np.abs(coefficients).max()))
+        self._underflow = intervals.TINY * max(1.0, *map(abs, coefficients.ravel().tolist()))
 
     def enclose(self, arguments: Intervals) -> Intervals:
         ends, error = intervals.sum_and_error(arguments * self._coefficients)

@@ -26,8 +26,10 @@ value. No float is within 4e-19 of one (Kahan and McDonald), so no value changes
 def _errors(angles: Intervals, values: Intervals, slopes: Any = 1.0) -> Intervals:
     """Bounds on the errors of the library's values, where the slopes are no steeper than these."""
     size = np.abs(values)
-    errors = np.where(np.abs(angles) > _REDUCED_BEYOND, _REDUCTION_ERROR * slopes, TINY)
-    errors += size * (LIBRARY_ULPS * EPSILON)
+    errors = size * (LIBRARY_ULPS * EPSILON)
+    if intervals.any_true(reduced := np.abs(angles) > _REDUCED_BEYOND):
+        errors += np.where(reduced, _REDUCTION_ERROR * slopes, 0.0)
+    errors += TINY
     return np.minimum(errors, size, out=errors)
 
 
@@ -67,14 +69,13 @@ class Wave(Smooth):
     def enclose(self, *arguments: Intervals) -> Intervals:
         values = self.on_arrays(arguments[0])
         errors = _errors(arguments[0], values)
-        ends, highs = values - errors, values + errors
-        np.minimum(ends[0], ends[1], out=ends[0])
-        np.maximum(highs[0], highs[1], out=ends[1])
+        lows, highs = values - errors, values + errors
+        low, high = np.minimum(lows[0], lows[1]), np.maximum(highs[0], highs[1])
         turns = _periods(arguments[0], _TURN, self._peak)
-        np.putmask(ends[1], _holds_whole_number(turns), 1.0)
+        np.putmask(high, _holds_whole_number(turns), 1.0)
         turns -= 0.5
-        np.putmask(ends[0], _holds_whole_number(turns), -1.0)
-        return clip(ends, -1.0, 1.0, out=ends)
+        np.putmask(low, _holds_whole_number(turns), -1.0)
+        return clip(np.array((low, high)), -1.0, 1.0)
 
     @override
     def partials(self, build: Builder, node: int, *arguments: int) -> Sequence[int]:
