@@ -6,13 +6,11 @@ import attrs
 import numpy as np
 
 from ._hypotheses import Hypothesis
-from ._stored import fills_new_fields
 from .contracts import Array
 
 UNFINISHED = "unfinished"
 
 
-@fills_new_fields
 @attrs.frozen(kw_only=True, eq=False)
 class PavingResult:
     """Boxes that together hold every point that the goal needs, after any kind of stop.

@@ -12,7 +12,6 @@ from ._bounds import Pair, read_bounds
 from ._constraints import read_constraints
 from ._errors import InputError, InputTypeError
 from ._keywords import built_with_suggestions
-from ._stored import fills_new_fields
 from ._variables import read_integrality, read_scale, read_x0, rounded_inwards
 from .contracts import check_constant, check_flag, check_real, checked
 from .contracts._checks import brief, check_exponent
@@ -37,7 +36,6 @@ def _check_jac(_name: str, jac: Any) -> Any:
     return jac if callable(jac) else bool(jac) or None
 
 
-@fills_new_fields
 @built_with_suggestions
 @attrs.frozen
 class Problem:

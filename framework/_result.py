@@ -7,7 +7,6 @@ import attrs
 import numpy as np
 
 from ._hypotheses import Hypothesis
-from ._stored import fills_new_fields
 from .contracts import Array
 
 
@@ -18,7 +17,6 @@ def _same(a: Any, b: Any) -> bool:
 _BY_VALUE: Any = attrs.cmp_using(eq=_same, require_same_type=False)
 
 
-@fills_new_fields
 @attrs.frozen
 class Trials:
     """The trials of a run, in the order in which their values were taken in.
@@ -42,7 +40,6 @@ class Trials:
         return len(self.fun)
 
 
-@fills_new_fields
 @attrs.frozen(kw_only=True)
 class Progress:
     """Where a run stands, in the user's sign. Callbacks receive one.
@@ -72,7 +69,6 @@ class Progress:
     maxcv: float = 0.0
 
 
-@fills_new_fields
 @attrs.frozen(kw_only=True)
 class Result(Progress):
     """The outcome of a run: its `Progress`, and more.

@@ -11,7 +11,6 @@ from ._keywords import built_with_suggestions, with_suggestions
 from ._problem import Problem
 from ._run import Run
 from ._start import start_cell_run
-from ._stored import fills_new_fields
 from .contracts import (
     BoundingRule,
     Component,
@@ -38,7 +37,6 @@ def _part(*kinds: type, optional: bool = False) -> Validator:
     return validate
 
 
-@fills_new_fields
 @built_with_suggestions
 @attrs.frozen
 class Solver:

@@ -7,7 +7,7 @@ from . import _folders, _import_time  # noqa: F401 - first, since the others may
 # isort: split
 from . import _api, estimators, framework, reducers, strategies
 from ._api import *
-from ._compat import _graph_rules, _journals, _modules  # noqa: F401 - they add former names
+from ._compat import _graph_rules, _journals, _modules, _pickles  # noqa: F401 - for their effects
 from .estimators import *
 from .framework import *
 from .reducers import *

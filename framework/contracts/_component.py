@@ -6,7 +6,6 @@ from typing import Any
 from typing_extensions import override
 
 from .._keywords import built_with_suggestions
-from .._stored import fills_new_fields
 
 
 class Component(ABC):  # noqa: B024 - each kind of component adds its own abstract methods
@@ -19,7 +18,7 @@ class Component(ABC):  # noqa: B024 - each kind of component adds its own abstra
 
     @classmethod
     def __attrs_init_subclass__(cls) -> None:
-        fills_new_fields(built_with_suggestions(cls))
+        built_with_suggestions(cls)
 
     def conflict(self, other: "Component") -> str | None:
         """Give the reason why this part cannot work with `other`, if there is one.

@@ -2,6 +2,14 @@
 
 import sys
 
+from holderopt.studies._judging._record import ProblemRecord, SolverRecord
+from holderopt.studies._judging._results import Row
+from holderopt.studies._reading._problems import StudyProblem
+from holderopt.studies._reading._success import Success
+from holderopt.studies._reading._variants import Variant
+
+from ._pickles import fill_new_fields
+
 #: The modules that pickles of release 0.1.0 name, by the package that now holds them.
 _FORMER_MODULES = {
     "_reading": "_faults _problems _study _success _variants",
@@ -9,8 +17,10 @@ _FORMER_MODULES = {
 }
 
 
-def keep_former_modules() -> None:
+def open_former_pickles() -> None:
     """For `holderopt.studies` to call, since importing holderopt does not import studies."""
+    for cls in (ProblemRecord, SolverRecord, Row, StudyProblem, Success, Variant):
+        fill_new_fields(cls)
     studies = "holderopt.studies"
     for package, modules in _FORMER_MODULES.items():
         for name in modules.split():

@@ -7,7 +7,6 @@ import attrs
 from typing_extensions import override
 
 from holderopt.framework import Hypothesis
-from holderopt.framework._stored import fills_new_fields
 
 #: "root": a zero or a sign change was seen, or proved. "near-root": a residual within `tol` was.
 #: "no-root": there is proved to be none, even allowing for rounding.
@@ -20,7 +19,6 @@ UNDECIDED = "before this stretch is decided."
 MAY_HOLD_SEVERAL = "Its search was cut short, so it may hold several roots."
 
 
-@fills_new_fields
 @attrs.frozen(kw_only=True)
 class RootResult:
     """A verdict on one equation.
@@ -47,7 +45,6 @@ def _without_hypotheses(entries: Sequence[RootResult]) -> str:
     return f"({', '.join(shown)})"
 
 
-@fills_new_fields
 @attrs.frozen(kw_only=True)
 class Roots(Sequence[RootResult]):
     """A sequence of results from left to right.
@@ -79,7 +76,6 @@ class Roots(Sequence[RootResult]):
         return len(self.entries)
 
 
-@fills_new_fields
 @attrs.frozen(kw_only=True, eq=False)
 class SystemResult:
     """A verdict on a system of equations.

@@ -8,6 +8,8 @@
 -1.8996
 """
 
+from holderopt._compat._pickles import fill_new_fields as _fill_new_fields
+
 from ._lookup import get, names, suite, suites
 from ._rahal_guettal import RAHAL_GUETTAL_SYSTEM
 from ._records import CatalogueProblem, CatalogueSystem
@@ -21,3 +23,5 @@ __all__ = [
     "suite",
     "suites",
 ]
+
+_fill_new_fields(CatalogueProblem)

@@ -7,12 +7,10 @@ import attrs
 from numpy.typing import ArrayLike
 
 from holderopt.framework import Problem
-from holderopt.framework._stored import fills_new_fields
 
 _Other = TypeVar("_Other")
 
 
-@fills_new_fields
 @attrs.frozen(kw_only=True)
 class CatalogueProblem:
     """A function to minimise, with its domain, its constants and its known minimum.

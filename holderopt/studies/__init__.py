@@ -1,6 +1,6 @@
 """Compare solvers on problems, as a TOML file describes, and report the results."""
 
-from holderopt._compat._studies import keep_former_modules
+from holderopt._compat._studies import open_former_pickles
 
 from ._judging._results import Row, StudyResults
 from ._reading._faults import StudyError
@@ -22,4 +22,4 @@ __all__ = [
     "solver_to_toml",
 ]
 
-keep_former_modules()
+open_former_pickles()

@@ -133,6 +133,7 @@ def test_the_engine_names_no_component():
 #: The doors through which former names, pickles and rules come in.
 DOORS_TO_THE_PAST = {
     "holderopt.__init__",
+    "holderopt.problems.__init__",
     "holderopt.studies.__init__",
     "holderopt._evaluation._proofs",
 }

@@ -11,7 +11,6 @@ import attrs
 import holderopt
 from holderopt._loading import Snapshot
 from holderopt.framework import Solver
-from holderopt.framework._stored import fills_new_fields
 from holderopt.framework.contracts import check_count, check_flag, check_real, checked
 
 from .._reading._keys import check_text
@@ -27,7 +26,6 @@ def _text(**default: Any) -> Any:
     return attrs.field(validator=checked(check_text), **default)
 
 
-@fills_new_fields
 @attrs.frozen(kw_only=True)
 class SolverRecord:
     """One variant of a solver.
@@ -49,7 +47,6 @@ class SolverRecord:
     pool: str = _text(default="")
 
 
-@fills_new_fields
 @attrs.frozen(kw_only=True)
 class ProblemRecord:
     """One problem.

@@ -7,8 +7,6 @@ from typing import Any
 
 import attrs
 
-from holderopt.framework._stored import fills_new_fields
-
 from .._reading._success import Success
 from ._evidence import Evidence, gather_evidence
 from ._outcome import RunOutcome
@@ -17,7 +15,6 @@ from ._record import ProblemRecord, Record, SolverRecord
 CONTRADICTED = "bound-contradicted"
 
 
-@fills_new_fields
 @attrs.frozen(kw_only=True)
 class Row:
     """One solver on one problem. The fields are the columns of results.csv, and two more.

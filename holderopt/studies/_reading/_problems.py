@@ -11,7 +11,6 @@ from holderopt.framework import InputError, Problem
 from holderopt.framework._answers import value_of
 from holderopt.framework._constraints import Constraint, read_constraints
 from holderopt.framework._extras import require
-from holderopt.framework._stored import fills_new_fields
 from holderopt.framework.contracts._checks import brief
 from holderopt.framework.modelling.formula import parse_formula
 from holderopt.problems._records import as_problem
@@ -19,7 +18,6 @@ from holderopt.problems._records import as_problem
 _REFERENCE = re.compile(r"\s*[\w.]+\s*:\s*[\w.]+\s*")
 
 
-@fills_new_fields
 @attrs.frozen(kw_only=True)
 class StudyProblem:
     """One problem.

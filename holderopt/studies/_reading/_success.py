@@ -4,7 +4,6 @@ from typing import Any
 
 import attrs
 
-from holderopt.framework._stored import fills_new_fields
 from holderopt.framework.contracts import check_flag, check_real
 
 from ._faults import Faults
@@ -14,7 +13,6 @@ from ._problems import StudyProblem
 _MEASURES = ("accuracy", "distance", "certified")
 
 
-@fills_new_fields
 @attrs.frozen
 class Success:
     """A criterion: one of the measures, its threshold, and whether meeting it ends the run.

@@ -8,7 +8,6 @@ import attrs
 from holderopt._loading import Snapshot, describe_error
 from holderopt.framework import Problem, Solver
 from holderopt.framework._start import setup_of
-from holderopt.framework._stored import fills_new_fields
 from holderopt.framework.contracts._checks import brief
 from holderopt.framework.modelling.formula import parse_formula
 
@@ -31,7 +30,6 @@ _PARTLY_PROVED = (
 )
 
 
-@fills_new_fields
 @attrs.frozen(kw_only=True)
 class Variant:
     """A solver as plain data, which any worker can build.
