@@ -213,6 +213,14 @@ class PaveOptions(Args, FeasibleSet, Method, BoxBudgets, BoxExecution):
     pass
 
 
+class RootOptions(Args, Promise, Prove, Budgets):
+    pass
+
+
+class SystemOptions(Args, Prove, Method, Budgets):
+    pass
+
+
 class DescribeOptions(ProblemOptions, Sense):
     pass
 

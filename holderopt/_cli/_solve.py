@@ -44,7 +44,7 @@ _MANY_TRIALS = 10_000
 _SHOWN_REGIONS = 5
 #: The exit code of a proof that no point is feasible. Merely finding none gives 1.
 _INFEASIBLE = 3
-#: These choose the method, or mean nothing to the prover.
+#: These choose the method, or are for trials. Earlier releases wrote such a journal by trials.
 _NOT_PROVED_UNASKED = ("method", "set", "journal", "batch", "asynchronous", "trial_timeout", "jac")
 
 

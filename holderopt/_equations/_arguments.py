@@ -3,27 +3,35 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+from holderopt._api._options import RootOptions
 from holderopt._api._read_formula import read_formula
 from holderopt.framework import InputError, Problem
 from holderopt.framework._bounds import read_bounds
-from holderopt.framework.contracts import check_flag
-from holderopt.framework.contracts._checks import check_exponent
 from holderopt.framework.modelling.formula._ambiguities import refuse_ambiguities
 from holderopt.framework.modelling.formula._comparisons import split_equations
 
+from ._equation import Equation
+from ._from_graph._proof import TracedEquation
+from ._limits import Limits
+
 
 def read_equation(
-    g: Callable[..., Any] | str, bounds: Any, args: Any, prove: Any, constant: Any, exponent: Any
-) -> tuple[Callable[..., Any], Any, bool]:
-    """The function, its bounds, and whether to prove: by default, a formula with no promise."""
-    promised = constant is not None or check_exponent("exponent", exponent) != 1
-    prove = isinstance(g, str) and not promised if prove is None else check_flag("prove", prove)
+    g: Callable[..., Any] | str, bounds: Any, tol: Any, options: RootOptions
+) -> Equation | TracedEquation:
+    """It is traced with `prove`, which is the default for a formula with no promise."""
+    limits, args = Limits(options), options.get("args", ())
+    constant, exponent = options.get("constant"), options.get("exponent", 1.0)
+    promised = constant is not None or exponent != 1
+    if (prove := options.get("prove")) is None:
+        prove = isinstance(g, str) and not promised
     if prove and promised:
         raise InputError("prove=True derives all it needs from g: leave out constant and exponent")
     (function, *others), bounds = read_equations([g], bounds, args)
     if others:
         raise InputError(f"give one equation, not {len(others) + 1}; solve_system takes several")
-    return function, bounds, prove
+    if prove:
+        return TracedEquation(function, bounds, tol, args, limits)
+    return Equation.read(function, bounds, constant, exponent, tol, args, limits)
 
 
 def read_equations(

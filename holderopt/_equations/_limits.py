@@ -2,19 +2,18 @@
 
 import math
 import time
-from typing import Any
 
+from holderopt._api._options import Budgets
 from holderopt.framework import InputError
-from holderopt.framework.contracts import check_count, check_real
 
 
 class Limits:
     """A limit is None unless it was given. The time runs from the moment that this is made."""
 
-    def __init__(self, max_evals: Any, max_boxes: Any, max_time: Any) -> None:
-        self.max_evals = None if max_evals is None else check_count("max_evals", max_evals)
-        self.max_boxes = None if max_boxes is None else check_count("max_boxes", max_boxes)
-        self.max_time = None if max_time is None else check_real("max_time", max_time, above=0)
+    def __init__(self, budgets: Budgets) -> None:
+        self.max_evals = budgets.get("max_evals")
+        self.max_boxes = budgets.get("max_boxes")
+        self.max_time = budgets.get("max_time")
         self._end = time.monotonic() + (self.max_time or math.inf)
 
     @property

@@ -1,34 +1,28 @@
 """Roots of one equation on an interval."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Unpack
 
 import attrs
 
-from holderopt.framework._keywords import with_suggestions
+from holderopt._api._front_door import front_door
+from holderopt._api._options import RootOptions
 from holderopt.framework.contracts import check_choice
 
 from ._arguments import read_equation
 from ._equation import Equation, RootSearch
 from ._from_graph._proof import RootProof, TracedEquation
-from ._limits import Limits
 from ._results import RANKED, RootResult, Roots, first_answer
 
 
-@with_suggestions
+@front_door
 def find_root(
     g: Callable[..., Any] | str,
     bounds: Any,
     *,
-    constant: float | None = None,
-    exponent: float = 1.0,
     tol: float | None = None,
     start: str = "left",
-    args: Any = (),
-    max_evals: int | None = None,
-    prove: bool | None = None,
-    max_boxes: int | None = None,
-    max_time: float | None = None,
+    **options: Unpack[RootOptions],
 ) -> RootResult:
     """Find the root nearest to one end of an interval, or prove that there is none.
 
@@ -48,16 +42,13 @@ def find_root(
             `max_evals` defaults to 100,000, and `tol` to the rounding of g's terms.
         max_boxes: With `prove`, a cap on the stretches enclosed. `max_evals` then caps only the
             calls of g at the roots.
-        max_time: Seconds. What is known by then comes back soon after.
     """
-    limits = Limits(max_evals, max_boxes, max_time)
-    g, bounds, prove = read_equation(g, bounds, args, prove, constant, exponent)
+    equation = read_equation(g, bounds, tol, options)
     side = check_choice("start", start, ("left", "right"))
-    if prove:
-        proof = TracedEquation(g, bounds, tol, args, limits).prove(side)
+    if isinstance(equation, TracedEquation):
+        proof = equation.prove(side)
         ordered = proof.entries if side == "left" else proof.entries[::-1]
         return first_answer(ordered) if ordered else proof.no_root
-    equation = Equation.read(g, bounds, constant, exponent, tol, args, limits)
     if equation.proves:
         found, none = equation.settle(lambda equation: equation.sweep(side))
         return first_answer(found.entries) if found.entries else none
@@ -68,33 +59,25 @@ def find_root(
     return attrs.evolve(root, message=f"{root.message} Without a constant, a nearer one may exist.")
 
 
-@with_suggestions
+@front_door
 def find_roots(
     g: Callable[..., Any] | str,
     bounds: Any,
     *,
-    constant: float | None = None,
-    exponent: float = 1.0,
     tol: float | None = None,
-    args: Any = (),
-    max_evals: int | None = None,
-    prove: bool | None = None,
-    max_boxes: int | None = None,
-    max_time: float | None = None,
+    **options: Unpack[RootOptions],
 ) -> Roots:
     """Find the roots of an interval, one entry each. The arguments are those of `find_root`.
 
     Given a constant or `prove`, the brackets hold every root, even if the budget runs out. Roots
     share an entry if |g| stays within twice `tol` between them, or with `prove`, within rounding.
     """
-    limits = Limits(max_evals, max_boxes, max_time)
-    g, bounds, prove = read_equation(g, bounds, args, prove, constant, exponent)
+    equation = read_equation(g, bounds, tol, options)
     found: RootProof | RootSearch
-    if prove:
-        found = TracedEquation(g, bounds, tol, args, limits).prove()
+    if isinstance(equation, TracedEquation):
+        found = equation.prove()
         none = found.no_root
     else:
-        equation = Equation.read(g, bounds, constant, exponent, tol, args, limits)
         found, none = equation.settle(Equation.divide)
     if not (entries := tuple(found.entries)):
         return Roots(
@@ -107,12 +90,12 @@ def find_roots(
     verdicts = [entry.verdict for entry in entries]
     verdict = next(verdict for verdict in RANKED if verdict in verdicts)
     message = f"Every root lies in one of the {len(entries)} brackets."
-    if constant is None and not prove:
+    if isinstance(equation, Equation) and not equation.proves:
         message = "Without a constant, there may be roots outside the brackets."
     if verdict == "unfinished":
         message = entries[verdicts.index(verdict)].message
     elif found.cut_short:
-        verdict, message = "unfinished", f"{limits.reached}. {message}"
+        verdict, message = "unfinished", f"{equation.limits.reached}. {message}"
     return Roots(
         entries=entries,
         verdict=verdict,

@@ -5,12 +5,14 @@ import itertools
 import math
 import operator
 from collections.abc import Callable, Mapping, Sequence, Set
-from typing import Any
+from typing import Any, Unpack
 
 import attrs
 import numpy as np
 
 from holderopt._api._configure import solver_for
+from holderopt._api._front_door import front_door
+from holderopt._api._options import SystemOptions
 from holderopt._evaluation import Execution
 from holderopt.framework import (
     ROUND_UP,
@@ -21,10 +23,9 @@ from holderopt.framework import (
     Solver,
 )
 from holderopt.framework._hypotheses import given_constant
-from holderopt.framework._keywords import with_suggestions
 from holderopt.framework._problem import RoundedProblem
 from holderopt.framework._values import read_sequence, read_value
-from holderopt.framework.contracts import check_constant, check_flag
+from holderopt.framework.contracts import PavingRule, check_constant
 from holderopt.framework.contracts._checks import brief, check_exponent, is_real
 
 from ._arguments import read_equations
@@ -45,7 +46,7 @@ from ._tolerances import read_tol
 _MOST_WEIGHT = 1e300
 
 
-@with_suggestions
+@front_door
 def solve_system(
     equations: Sequence[Callable[..., Any] | str],
     bounds: Any,
@@ -53,12 +54,7 @@ def solve_system(
     constants: Sequence[float] | float | None = None,
     exponents: Sequence[float] | float = 1.0,
     tol: float | None = None,
-    method: str | Solver | None = None,
-    args: Any = (),
-    max_evals: int | None = None,
-    prove: bool | None = None,
-    max_boxes: int | None = None,
-    max_time: float | None = None,
+    **options: Unpack[SystemOptions],
 ) -> SystemResult:
     """Find a point where all equations nearly vanish, or prove that they have no common root.
 
@@ -77,9 +73,8 @@ def solve_system(
             This is the default for formulas with no constants.
         max_evals: A hard cap on trials. With `prove` it caps the boxes too, unless `max_boxes`
             is given.
-        max_time: Seconds. What is known by then comes back soon after.
     """
-    limits = Limits(max_evals, max_boxes, max_time)
+    limits, method, args = Limits(options), options.get("method"), options.get("args", ())
     # The order of the equations matters only where each has a constant or exponent of its own.
     shared = (constants is None or is_real(constants)) and is_real(exponents)
     any_order = isinstance(equations, Set | Mapping) and shared
@@ -91,9 +86,9 @@ def solve_system(
             f"equations must be a list of functions or formulas, not {brief(equations)}"
         )
     functions, bounds = read_equations(given, bounds, args)
-    if prove is None:
+    if (prove := options.get("prove")) is None:
         prove = constants is None and all(isinstance(g, str) for g in given)
-    if check_flag("prove", prove):
+    if prove:
         if constants is not None or not (is_real(exponents) and exponents == 1):
             raise InputError("prove=True derives all it needs: leave out constants and exponents")
         return prove_system(functions, bounds, read_tol(tol), method, args, limits)
@@ -112,7 +107,7 @@ def _with_constants(
     constants: list[float],
     exponents: list[float],
     tol: float | None,
-    method: str | Solver | None,
+    method: str | Solver | PavingRule | None,
     limits: Limits,
 ) -> SystemResult:
     """With no `tol`, the norm is that of the equations scaled up so that all vary as much."""

@@ -1,46 +1,38 @@
 """The roots of a function that is positive at both ends of its interval."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Unpack
 
 import attrs
 
+from holderopt._api._front_door import front_door
+from holderopt._api._options import RootOptions
 from holderopt.framework import InputError
-from holderopt.framework._keywords import with_suggestions
 
 from ._arguments import read_equation
 from ._equation import Equation, RootSearch
 from ._from_graph._proof import TracedEquation
-from ._limits import Limits
 from ._results import RANKED, RootResult, first_answer, with_bracket_around
 
 
-@with_suggestions
+@front_door
 def find_touching_root(
     g: Callable[..., Any] | str,
     bounds: Any,
     *,
-    constant: float | None = None,
-    exponent: float = 1.0,
     tol: float | None = None,
-    args: Any = (),
-    max_evals: int | None = None,
-    prove: bool | None = None,
-    max_boxes: int | None = None,
-    max_time: float | None = None,
+    **options: Unpack[RootOptions],
 ) -> RootResult:
     """Bracket all roots of a function that is positive at both ends, by a sweep from each.
 
     A narrow bracket suggests that g touches zero once. No finite run can prove that, since two
     close roots or a near miss look the same. The arguments are those of `find_root`.
     """
-    limits = Limits(max_evals, max_boxes, max_time)
-    g, bounds, prove = read_equation(g, bounds, args, prove, constant, exponent)
-    if prove:
-        return _around_all(TracedEquation(g, bounds, tol, args, limits))
-    if constant is None:
+    equation = read_equation(g, bounds, tol, options)
+    if isinstance(equation, TracedEquation):
+        return _around_all(equation)
+    if not equation.proves:
         raise InputError("find_touching_root needs a constant, or prove=True")
-    equation = Equation.read(g, bounds, constant, exponent, tol, args, limits)
     found, none = equation.settle(_from_both_ends)
     return found.entries[0] if found.entries else none
 

@@ -15,15 +15,29 @@ from holderopt._api._options import CRITERIA, OPTIONS, ExecutionOptions
 from holderopt._cli import main
 from holderopt._evaluation import Execution
 
+
+class Everything(ho.Goal):
+    def settle(self, boxes):
+        return {"kept": boxes.feasible}
+
+
 #: Each front door over the table, with a first argument that suits it.
 DOORS = {
     ho.minimize: "x",
     ho.maximize: "x",
     ho.describe: "x",
     ho.derive_constant: "x",
+    ho.find_root: "x",
+    ho.find_roots: "x",
+    ho.find_touching_root: "x + 1",
+    ho.solve_system: ["x"],
+    ho.pave: Everything(),
 }
 #: These mean something else there, or by default.
 OWN = {(ho.derive_constant, "exponent")}
+OWN |= {
+    (door, "tol") for door in (ho.find_root, ho.find_roots, ho.find_touching_root, ho.solve_system)
+}
 every_door = pytest.mark.parametrize("door", DOORS, ids=lambda door: door.__name__)
 
 
@@ -51,6 +65,13 @@ def test_help_shows_each_option_with_its_type_and_default(door):
         assert documented.count(name) == 1 or "The arguments are those of" in " ".join(
             shown.split()
         )
+
+
+def test_every_public_function_of_bounds_is_among_these_doors():
+    public = filter(inspect.isfunction, map(vars(ho).get, ho.__all__))
+    doors = {f for f in public if "bounds" in inspect.signature(f).parameters}
+    # SciPy decides how its method is called, which hands the options on to `minimize`.
+    assert doors == {*DOORS, ho.scipy_method}
 
 
 def test_minimize_takes_the_whole_table():

@@ -53,13 +53,13 @@ class TracedEquation:
     _g: EnclosedFunction
 
     def __init__(self, g: Any, bounds: Any, tol: Any, args: Any, limits: Limits) -> None:
-        self._function, self._limits = g, limits
+        self._function, self.limits = g, limits
         self._problem = interval_problem(g, bounds, args=args)
         self._tol = read_tol(tol)
 
     def prove(self, start: str | None = None) -> RootProof:
         """Isolate every root, or only as far as the first from the "left" or the "right"."""
-        limits, interval = self._limits, self._problem.box[0]
+        limits, interval = self.limits, self._problem.box[0]
         try:
             with time_limit(limits.time_left):
                 self._g = self._trace()
@@ -95,7 +95,7 @@ class TracedEquation:
             search.divide(whole)
             return
         solver = Solver(EnclosedDivision(search), NearbySlope(), LowestBound())
-        solver = solver_for(self._problem, solver, max_time=self._limits.time_left)
+        solver = solver_for(self._problem, solver, max_time=self.limits.time_left)
         Execution().solve(solver, self._problem)
 
     def ends(self) -> list[float]:

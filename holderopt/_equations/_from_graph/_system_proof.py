@@ -13,6 +13,7 @@ from holderopt._api._configure import solver_for
 from holderopt._evaluation import Execution
 from holderopt.framework import Problem, Result, RunState, Solver, Stop, StopCriterion
 from holderopt.framework._deadline import OutOfTime, time_limit
+from holderopt.framework.contracts import PavingRule
 from holderopt.framework.modelling.tracing import trace
 from holderopt.strategies import MaxBoxes
 
@@ -27,7 +28,7 @@ def prove_system(
     equations: Sequence[Callable[..., Any]],
     bounds: Any,
     tol: float | None,
-    method: str | Solver | None,
+    method: str | Solver | PavingRule | None,
     args: Any,
     limits: Limits,
 ) -> SystemResult:
@@ -73,7 +74,7 @@ def prove_system(
 
 
 def _solver(
-    problem: Problem, method: str | Solver | None, tol: float | None, limits: Limits
+    problem: Problem, method: str | Solver | PavingRule | None, tol: float | None, limits: Limits
 ) -> Solver:
     # With a gap of tol / 2, either the best norm is within tol or the bound is above zero.
     gap = max((tol or 0) / 2, math.ulp(0.0))
