@@ -25,7 +25,7 @@ from holderopt.framework.contracts import (
 from holderopt.framework.contracts._round import Round
 from holderopt.framework.engine._events import Pieces
 from holderopt.framework.engine.paving._loop import Paving, Setting
-from holderopt.framework.engine.paving._paver import SMALLEST, Outcome, Paver
+from holderopt.framework.engine.paving._paver import SMALLEST, Assessment, Paver
 from holderopt.framework.engine.paving._table import BoxTable, joined
 from holderopt.framework.engine.paving.minimum._goal import Minimum
 from holderopt.framework.engine.paving.minimum._multipliers import multipliers_at
@@ -93,7 +93,7 @@ class _FormPaving(Paving):
         return self._form.round_size()
 
     @override
-    def assess(self, table: BoxTable, room: float, round_: Round) -> Outcome:
+    def assess(self, table: BoxTable, room: float, round_: Round) -> Assessment:
         form, before = self._form, self.ncells
         with np.errstate(all="ignore"):
             if self._opened:
@@ -107,13 +107,13 @@ class _FormPaving(Paving):
         settled = () if can_split.all() else ((SMALLEST, left.take(~can_split)),)
         found = round_.fresh(starts=list(form.take_candidates().T))
         count = form.ncells - before
-        return Outcome(left.take(can_split), settled, Pieces(sides, bound), count, found)
+        return Assessment(left.take(can_split), settled, Pieces(sides, bound), count, found)
 
     @override
-    def probe(self, table: BoxTable, room: float) -> Outcome:
+    def probe(self, table: BoxTable, room: float) -> Assessment:
         """A form may count on each box being split once, so there are no dives."""
         none = table.take([])
-        return Outcome(none, (), Pieces(none.sides, none.bound), 0, Round(True))
+        return Assessment(none, (), Pieces(none.sides, none.bound), 0, Round(True))
 
     @override
     def snapshot(self) -> Any:

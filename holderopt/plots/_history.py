@@ -21,7 +21,7 @@ MAX_CELLS = 50_000
 
 
 @attrs.frozen(eq=False)
-class Cells:
+class DrawnCells:
     """The open and closed cells of one moment, as rows. Bounds are for minimising."""
 
     low: Array
@@ -40,8 +40,8 @@ class Moment:
 
     time: int
     count: int
-    cells: Cells | None = None
-    bounded: Cells | None = None
+    cells: DrawnCells | None = None
+    bounded: DrawnCells | None = None
 
 
 class Reading(NamedTuple):
@@ -52,7 +52,7 @@ class Reading(NamedTuple):
     bound: float
 
 
-class History:
+class Timeline:
     """If the run cannot be replayed, its moments have no cells and it has only the last reading."""
 
     def __init__(self, moments: list[Moment], readings: list[Reading]) -> None:
@@ -98,7 +98,7 @@ class Leaves(Observer):
             self._columns.update(zip(corners(children), children.bound, strict=True))
             self._too_many = len(self._columns) > MAX_CELLS
 
-    def snapshot(self) -> Cells | None:
+    def snapshot(self) -> DrawnCells | None:
         if self._too_many or not (self.cells or self._columns):
             return None
         if self._columns:
@@ -109,4 +109,4 @@ class Leaves(Observer):
             corners = np.array([cell.extent() for cell in self.cells], dtype=float)
             bounds, constants = np.array([(cell.bound, cell.constant) for cell in self.cells]).T
         corners = corners.reshape(len(bounds), 2, -1)
-        return Cells(corners[:, 0], corners[:, 1], bounds, constants)
+        return DrawnCells(corners[:, 0], corners[:, 1], bounds, constants)

@@ -15,20 +15,20 @@ from holderopt.framework.engine._events import Listener, Paved, Pieces
 from holderopt.framework.engine.paving._loop import Setting
 from holderopt.framework.expressions import Regularity
 
-from ._history import MAX_CELLS, Cells, History, Leaves, Moment, Reading
+from ._history import MAX_CELLS, DrawnCells, Leaves, Moment, Reading, Timeline
 from ._recording import Recording, answers
 from ._replay import proved_side, stop_clock
 
 
-def replay_proof(recording: Recording, times: Sequence[int]) -> History:
+def replay_proof(recording: Recording, times: Sequence[int]) -> Timeline:
     """Keep the moment that ends the round of each of these rising counts of boxes."""
     result = recording.result
     last = Reading(result.ncells, len(result.trials), proved_side(recording, result))
     with warnings.catch_warnings(action="ignore"):
-        return _repeated(recording, times, last) or History([Moment(*last[:2])], [last])
+        return _repeated(recording, times, last) or Timeline([Moment(*last[:2])], [last])
 
 
-def _repeated(recording: Recording, times: Sequence[int], last: Reading) -> History | None:
+def _repeated(recording: Recording, times: Sequence[int], last: Reading) -> Timeline | None:
     trials = recording.result.trials
     told = trials.initial
 
@@ -63,7 +63,7 @@ def _repeated(recording: Recording, times: Sequence[int], last: Reading) -> Hist
     if (run.monitor.ncells, told) != last[:2] and not cut_short:
         return None
     readings = [reading for reading in readings if reading.time <= last.time]
-    return History([*moments, Moment(*last[:2], *parts.cells(run.setup.model))], [*readings, last])
+    return Timeline([*moments, Moment(*last[:2], *parts.cells(run.setup.model))], [*readings, last])
 
 
 class _OtherPathError(Exception):
@@ -85,10 +85,10 @@ class _Part:
             self._leaves.replace(round_.parents, round_.children)
             self._bounded.append(_enclosed(round_.model, round_.halves))
 
-    def leaves(self) -> Cells | None:
+    def leaves(self) -> DrawnCells | None:
         return None if self._room < 0 else self._leaves.snapshot()
 
-    def bounded(self) -> Cells | None:
+    def bounded(self) -> DrawnCells | None:
         if self._room < 0:
             return None
         # The first round bounds the whole domain.
@@ -105,7 +105,7 @@ class _Parts(Listener):
     def paved(self, round_: Paved) -> None:
         self._by_axes.setdefault(tuple(round_.axes), _Part(round_.model.domain)).note(round_)
 
-    def cells(self, model: Model) -> tuple[Cells | None, Cells | None]:
+    def cells(self, model: Model) -> tuple[DrawnCells | None, DrawnCells | None]:
         """The leaves, and all the boxes."""
         parts = [part for _, part in sorted(self._by_axes.items())]
         if not parts or sum(part.domain.shape[1] for part in parts) != model.graph.dimension:
@@ -120,7 +120,7 @@ def _enclosed(model: Model, pieces: Pieces) -> Array:
     return np.vstack([np.fmax(bound, pieces.bound), *pieces.sides])
 
 
-def _cells_of(parts: Sequence[_Part]) -> tuple[Cells | None, Cells | None]:
+def _cells_of(parts: Sequence[_Part]) -> tuple[DrawnCells | None, DrawnCells | None]:
     if len(parts) == 1:
         return parts[0].leaves(), parts[0].bounded()
     first, second = parts[:2]
@@ -136,15 +136,15 @@ def _cells_of(parts: Sequence[_Part]) -> tuple[Cells | None, Cells | None]:
     return _cells(*_product(across, up)), _cells(low, high, bound)
 
 
-def _whole(part: _Part) -> Cells:
+def _whole(part: _Part) -> DrawnCells:
     return _cells(part.domain[0].T, part.domain[1].T, np.array([-math.inf]))
 
 
-def _product(across: Cells, up: Cells) -> tuple[Array, Array, Array]:
+def _product(across: DrawnCells, up: DrawnCells) -> tuple[Array, Array, Array]:
     i, j = np.indices((len(across.bound), len(up.bound))).reshape(2, -1)
     bound = np.nextafter(across.bound[i] + up.bound[j], -math.inf)
     return np.c_[across.low[i], up.low[j]], np.c_[across.high[i], up.high[j]], bound
 
 
-def _cells(low: Array, high: Array, bound: Array) -> Cells:
-    return Cells(low, high, bound, np.full(len(bound), math.nan))
+def _cells(low: Array, high: Array, bound: Array) -> DrawnCells:
+    return DrawnCells(low, high, bound, np.full(len(bound), math.nan))

@@ -13,7 +13,7 @@ from holderopt.framework._start import start_cell_run
 from holderopt.framework.engine._base_run import BaseRun
 from holderopt.framework.engine.sampling.tables._array_run import start_array_run
 
-from ._history import History, Leaves, Moment, Reading
+from ._history import Leaves, Moment, Reading, Timeline
 from ._recording import Recording, answers
 
 #: A result does not say how large its batches were. A wrong guess shows within a few rounds.
@@ -22,7 +22,7 @@ _BATCHES = (*range(1, 65), 80, 96, 100, 128, 200, 256, 500, 512, 1000, 1024)
 _READING_GROWTH = 1.005
 
 
-def replay(recording: Recording, counts: Sequence[int]) -> History:
+def replay(recording: Recording, counts: Sequence[int]) -> Timeline:
     """Replay a run, keeping the moment that ends the round of each of these rising counts."""
     total = len(recording.result.trials)
     last = Reading(total, total, proved_side(recording, recording.result))
@@ -31,8 +31,8 @@ def replay(recording: Recording, counts: Sequence[int]) -> History:
         warnings.simplefilter("ignore")
         for attempt in _attempts(recording, counts):
             if attempt.complete:
-                return History(attempt.moments, [*attempt.readings, last])
-    return History([Moment(count, count) for count in counts], [last])
+                return Timeline(attempt.moments, [*attempt.readings, last])
+    return Timeline([Moment(count, count) for count in counts], [last])
 
 
 def proved_side(recording: Recording, progress: Progress) -> float:

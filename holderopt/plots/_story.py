@@ -12,7 +12,7 @@ from holderopt.framework.contracts._checks import brief
 from holderopt.framework.engine.sampling._plan import Plan
 from holderopt.framework.engine.trials._verifying import enclose_trials, is_feasible
 
-from ._history import Cells, Moment
+from ._history import DrawnCells, Moment
 from ._proof_replay import replay_proof
 from ._recording import Recording, feasible
 from ._replay import replay
@@ -88,7 +88,7 @@ class Story:
             for now in self.history.moments
         ]
 
-    def _drawn(self, cells: Cells | None) -> Cells | None:
+    def _drawn(self, cells: DrawnCells | None) -> DrawnCells | None:
         if cells is None or self.curve is not None:
             return cells
         if self.plan is None:

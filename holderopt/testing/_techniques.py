@@ -85,7 +85,7 @@ def check_cut(
 
 
 @attrs.frozen
-class _Case:
+class _TechniqueCase:
     """A function, and what the technique is told. The cutoff is `excess` above the best value."""
 
     function: Pits | UsersGraph
@@ -107,7 +107,7 @@ class _Case:
 class _Bench:
     """The boxes of a case. Half of them hold a minimiser, often on their own faces."""
 
-    def __init__(self, case: _Case) -> None:
+    def __init__(self, case: _TechniqueCase) -> None:
         problem, rng = case.function.problem(), np.random.default_rng(case.seed)
         self.model = model_of(problem)
         self.minimisers = known = case.function.minimisers
@@ -178,11 +178,13 @@ def _hunt(
     functions = draw_functions(rng, cases, problem)
     functions += draw_constrained(rng, cases // 2, problem)
     drawn = [
-        _Case(f, rng.choice((0.0, 0.01, 1.0, math.inf)), number % 3 != 2, rng.getrandbits(32))
+        _TechniqueCase(
+            f, rng.choice((0.0, 0.01, 1.0, math.inf)), number % 3 != 2, rng.getrandbits(32)
+        )
         for number, f in enumerate(functions)
     ]
 
-    def examine_case(case: _Case) -> None:
+    def examine_case(case: _TechniqueCase) -> None:
         before = repr(technique)
         examine(technique, _Bench(case))
         check_unchanged(technique, before)

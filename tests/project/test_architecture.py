@@ -7,6 +7,7 @@ import re
 import shutil
 import subprocess
 import sys
+from collections import defaultdict
 from pathlib import Path
 
 import pytest
@@ -149,6 +150,16 @@ def test_no_test_imports_from_the_benchmarks():
     importing = re.compile(r"^ *(from|import) benchmarks\b", re.MULTILINE)
     files = (ROOT / "tests").rglob("*.py")
     assert [file for file in files if importing.search(file.read_text(encoding="utf-8"))] == []
+
+
+def test_no_two_classes_share_a_name():
+    homes = defaultdict(list)
+    # A journal names the class of its refiner, so each former one has the name of today's.
+    for module in TREES.keys() - {"holderopt._compat._refiners"}:
+        for node in ast.walk(TREES[module]):
+            if isinstance(node, ast.ClassDef):
+                homes[node.name].append(module)
+    assert {name: modules for name, modules in homes.items() if len(modules) > 1} == {}
 
 
 def test_presets_hold_no_logic():

@@ -12,7 +12,7 @@ from ...contracts import Array
 from ...contracts._round import Round
 from .._blocks import affordable_open_cells
 from .._events import Listener, Paved, Pieces
-from ._paver import Outcome, Paver, Settled
+from ._paver import Assessment, Paver, Settled
 from ._table import BoxTable, OpenBoxes, joined
 
 #: Gives `function(*task)` for each task, here or on workers.
@@ -153,7 +153,7 @@ class Paving:
         self._announce(table, outcome)
         return outcome.open
 
-    def probe(self, table: BoxTable, room: float) -> Outcome:
+    def probe(self, table: BoxTable, room: float) -> Assessment:
         """Assess copies of some open boxes, for what that finds. The paving stays as it is."""
         outcome = self.assess(table, room, self._next_round({}))
         self.state = _counted(self.state, outcome)
@@ -164,7 +164,7 @@ class Paving:
         """The most boxes to cut in the next round."""
         return int(min(max(self._free, self.state.ncells / 8), _MOST_BATCHES * self.batch_size / 2))
 
-    def assess(self, table: BoxTable, room: float, round_: Round) -> Outcome:
+    def assess(self, table: BoxTable, room: float, round_: Round) -> Assessment:
         if not self.state.ncells:
             # The first form and a descent are enough for many proofs of a minimum.
             return self.paver(table, 0, round_, quick=round_.minimises)
@@ -180,7 +180,7 @@ class Paving:
         for other in rounds[1:]:
             rounds[0].add(other)
         cut = _side_by_side(halves)
-        return Outcome(joined(tables), sum(settled, ()), cut, sum(counts), rounds[0])
+        return Assessment(joined(tables), sum(settled, ()), cut, sum(counts), rounds[0])
 
     def _next_round(self, news: dict[str, Any]) -> Round:
         ncells = self.state.ncells
@@ -188,7 +188,7 @@ class Paving:
         second_order = ncells >= self.paver.rule.second_order_after
         return self.state.found.fresh(**news, resting=resting, second_order=second_order)
 
-    def _announce(self, parents: BoxTable, outcome: Outcome) -> None:
+    def _announce(self, parents: BoxTable, outcome: Assessment) -> None:
         for listener in self._setting.listeners:
             if type(listener).paved is not Listener.paved:
                 tables = parents, joined(outcome.tables())
@@ -196,7 +196,7 @@ class Paving:
                 listener.paved(Paved(self.model, self._axes, before, outcome.halves, after))
 
 
-def _counted(state: PavingState, outcome: Outcome) -> PavingState:
+def _counted(state: PavingState, outcome: Assessment) -> PavingState:
     ncells, tallies = state.ncells + outcome.ncells, outcome.found.tallies
     idle = {name: _REST * ncells for name, surplus in tallies.items() if surplus < 0}
     return attrs.evolve(state, found=outcome.found, ncells=ncells, wakes_at=state.wakes_at | idle)

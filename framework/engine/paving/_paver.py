@@ -28,7 +28,7 @@ _REGION_BOXES_AT_ONCE = 256
 Settled = tuple[tuple[str, BoxTable], ...]
 
 
-class Outcome(NamedTuple):
+class Assessment(NamedTuple):
     """What became of some boxes. `halves` are the `ncells` that were bounded, as they were cut."""
 
     open: BoxTable
@@ -48,7 +48,9 @@ class Paver:
     rule: PavingRule
     selection: SelectionRule
 
-    def __call__(self, table: BoxTable, cuts: int, round_: Round, quick: bool = False) -> Outcome:
+    def __call__(
+        self, table: BoxTable, cuts: int, round_: Round, quick: bool = False
+    ) -> Assessment:
         """Cut each box so many times, and assess the pieces.
 
         Args:
@@ -61,7 +63,7 @@ class Paver:
             boxes = self._batch(table, round_)
             self._narrow(boxes, quick)
             left, settled = self._settle(boxes, quick)
-        return Outcome(left, settled, Pieces(table.sides, table.bound), len(table), round_)
+        return Assessment(left, settled, Pieces(table.sides, table.bound), len(table), round_)
 
     def table_of(self, sides: Array) -> BoxTable:
         """The table of boxes about which nothing is known."""

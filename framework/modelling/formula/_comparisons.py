@@ -15,7 +15,7 @@ from ._vocabulary import COMPARISONS, FUNCTIONS, JOINERS, USUAL_NAMES
 _SIGNS = {*COMPARISONS, "="}
 
 
-class Relation(NamedTuple):
+class Link(NamedTuple):
     """Two formulas and the sign between them. A text with no sign is all in `left`."""
 
     left: str
@@ -33,17 +33,17 @@ class Relation(NamedTuple):
         return parse_formula(f"({self.left}) - ({self.right})", dimension, names)
 
 
-def split_comparisons(text: str) -> list[Relation]:
+def split_comparisons(text: str) -> list[Link]:
     """One for each link of each chain. Chains are joined by `and`, or have a line each."""
     tokens = list(tokenize(text))[:-1]
     refuse_equation_numbers(text, tokens)
     chains = list(_chains(text, tokens))
     if len(chains) == 1 and len(chains[0]) == len(tokens) and not _places(tokens):
-        return [Relation(text)]
+        return [Link(text)]
     return [link for chain in chains for link in _links(text, chain)]
 
 
-def split_equations(text: str) -> tuple[str, list[Relation]]:
+def split_equations(text: str) -> tuple[str, list[Link]]:
     """The header, or else "", and the equations. One with no `=` is a formula that is to be 0."""
     tokens = list(tokenize(text))
     variables, body = split_header(text, tokens)
@@ -62,7 +62,7 @@ def split_equations(text: str) -> tuple[str, list[Relation]]:
     equations = split_comparisons(text[start:])
     for sign in {equation.sign for equation in equations} - {"", "=="}:
         raise InputError(f"{text[:80]!r} has {sign}, but an equation takes only = or ==")
-    return text[:start], equations if equations[0].sign else [Relation(text)]
+    return text[:start], equations if equations[0].sign else [Link(text)]
 
 
 def is_equation(text: str) -> bool:
@@ -147,11 +147,11 @@ def _unbracketed(tokens: list[Token]) -> list[Token]:
     return inner if is_bracketed and min(_depths(inner)) == 0 and _places(inner) else tokens
 
 
-def _links(text: str, chain: list[Token]) -> Iterator[Relation]:
+def _links(text: str, chain: list[Token]) -> Iterator[Link]:
     places = _places(chain)
     sides = [chain[a + 1 : b] for a, b in pairwise([-1, *places, len(chain)])]
     if not (places and all(sides)):
         raise InputError(f"{text[:80]!r} lacks a comparison, or one side of it")
     texts = [text[side[0].start : side[-1].end] for side in sides]
     for at, (left, right) in zip(places, pairwise(texts), strict=True):
-        yield Relation(left, "==" if chain[at].text == "=" else chain[at].text, right)
+        yield Link(left, "==" if chain[at].text == "=" else chain[at].text, right)

@@ -9,7 +9,7 @@ from holderopt.framework import Curve
 from holderopt.framework._extras import require
 from holderopt.framework.contracts import Array
 
-from .._history import Cells, Moment
+from .._history import DrawnCells, Moment
 from .._sampling import sample
 from .._story import Story
 from ._feasible_set import draw_on_a_map
@@ -111,7 +111,7 @@ class ContourPanel(Panel):
         self.ax.plot(x, y, "o", color=PROOF, markersize=15 if len(x) < 50 else 3, **style)
 
 
-def _corners(cells: Cells | None) -> Array:
+def _corners(cells: DrawnCells | None) -> Array:
     """Shape `(S, 4, 2)`."""
     if cells is None:
         return np.empty((0, 4, 2))

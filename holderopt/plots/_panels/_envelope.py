@@ -8,7 +8,7 @@ from typing_extensions import override
 
 from holderopt.framework.contracts import Array
 
-from .._history import Cells, Moment
+from .._history import DrawnCells, Moment
 from .._sampling import sample
 from .._story import Story
 from ._envelope_line import has_cones, trace_envelope
@@ -69,7 +69,7 @@ class EnvelopePanel(Panel):
         # A bound under constraints says nothing of f at an infeasible point.
         return where_feasible(story, self._grid, x, y) if constrained else (x, y)
 
-    def _cell_bounds(self, cells: Cells, x: Array, envelope: Array) -> None:
+    def _cell_bounds(self, cells: DrawnCells, x: Array, envelope: Array) -> None:
         """Show what the rule itself proves, unless that is just the tips of the envelope."""
         if len(cells.bound) > _MOST_CELL_BOUNDS:
             return

@@ -10,7 +10,7 @@ from holderopt.framework import IntervalRule
 from holderopt.framework.contracts import Array
 from holderopt.strategies import Boxes, Covering, Curvature, Diagonal, LevelBisection, Overestimator
 
-from .._history import Cells, Moment
+from .._history import DrawnCells, Moment
 from .._story import Story
 
 _GRID = 2000
@@ -108,7 +108,7 @@ def _distinct_trials(story: Story, count: int) -> tuple[Array, Array]:
     return sites[kept], values[kept]
 
 
-def _cell_at(cells: Cells, x: Array) -> tuple[Array, Array, Array]:
+def _cell_at(cells: DrawnCells, x: Array) -> tuple[Array, Array, Array]:
     """The constant and the ends of the cell around each x. The constant is NaN between cells."""
     order = np.argsort(cells.low[:, 0])
     at = order[np.maximum(np.searchsorted(cells.low[order, 0], x, side="right") - 1, 0)]
