@@ -87,14 +87,6 @@ class Solver:
             _refuse(self.bounding, self.selection, reason)
 
     def _check_sampling(self) -> None:
-        if not (self.estimator.proves or self.estimator.fixed):
-            revised = "but the estimator may raise its constant later"
-            if self.bounding.discards:
-                reason = f"the rule discards pieces for good, {revised}"
-                _refuse(self.bounding, self.estimator, reason)
-            if self.selection.needs_tol:
-                reason = f"the selection moves on only when cells are closed for good, {revised}"
-                _refuse(self.selection, self.estimator, reason)
         if self.handler is not None and self.bounding.needs_gradient:
             _refuse(self.handler, self.bounding, "a handler's merit has no gradient")
         if self.bounding.smooth and self.estimator.needs_graph:

@@ -135,7 +135,8 @@ class BoundingRule(Component):
 
     #: On an "interval" points are floats; in a "box" they are tuples.
     geometry: ClassVar[Geometry] = "interval"
-    #: The rule drops pieces on the strength of the constant, which therefore must not grow later.
+    #: The rule drops pieces on the strength of the constant. If that is an estimate which may
+    #: grow, the engine brings them back, and calls `root` again for them.
     discards: ClassVar[bool] = False
     #: The rule reads `Context.tol`, and relies on cells within it being closed.
     needs_tol: ClassVar[bool] = False
@@ -156,10 +157,16 @@ class BoundingRule(Component):
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
         cls.cuts_ignore_constant = promise_holds(cls, "cuts_ignore_constant", {"root", "point"})
+        if judged_by_trials(cls):
+            cls.gives_slopes = cls.tracks_neighbours = True
 
     @abstractmethod
     def root(self, context: Context) -> Cell:
-        """Return a cell for the whole domain. Called once per run, before its first trial."""
+        """Return a cell for the whole domain. Called before the run's first trial.
+
+        It is called again only if the rule `discards` under an estimate. The `context` may then
+        have a part of the interval as its domain.
+        """
 
     def array_form(self, context: Context, constant: float) -> ArrayForm | None:
         """Return the same rule on tables, or None to be run cell by cell."""
@@ -173,3 +180,8 @@ class BoundingRule(Component):
     def remark(self, context: Context) -> str:
         """A sentence for the result's message, when a run ends with cells still open."""
         return ""
+
+
+def judged_by_trials(rule: BoundingRule | type[BoundingRule]) -> bool:
+    """Whether an estimator that learns sees the intervals between trials, not the rule's cells."""
+    return rule.discards and rule.geometry == "interval" and not rule.smooth

@@ -84,7 +84,7 @@ class ConstantEstimator(Component):
         only_estimates = type(self).given is ConstantEstimator.given and not self.needs_graph
         if only_estimates and not rule.reads_estimates:
             return {"constant": f"{type(rule).__name__} reads only a constant that is given"}
-        closes_cells = self.proves or self.fixed
+        closes_cells = self.proves or self.fixed or selection.needs_tol
         if closes_cells or not (selection.ignores_scores and rule.cuts_ignore_constant):
             return {}
         return {

@@ -59,8 +59,8 @@ class CellQueue(ABC):
 class SelectionRule(Component):
     """Which cells are next? To order cells by one key, subclass `PrioritySelection` instead."""
 
-    #: The rule stays with a part of the domain until its cells are closed, which takes a
-    #: tolerance and a constant that will not grow later.
+    #: The rule stays with a part of the domain until its cells are ruled out, which takes a
+    #: tolerance. Those that only an estimate rules out are pushed again if it grows.
     needs_tol: ClassVar[bool] = False
     #: The rule takes the lowest scores first and nothing else, so array rounds may stand in for it.
     lowest_first: ClassVar[bool] = False

@@ -57,7 +57,7 @@ class Setup:
 
     Attributes:
         proves: Whether the bounds of the cells are facts.
-        closes: Whether bounds never fall, so that a cell above the record can be closed for good.
+        closes: Whether a cell whose bound is above the record is ruled out.
         loss: What the certificate gives up, beyond the bounds of the cells.
         deepest_fall: No value lies further than this below any other.
         patience: The trials to spend without seeing a finite value.

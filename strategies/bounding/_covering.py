@@ -42,7 +42,6 @@ class Covering(BoundingRule):
     )
 
     discards = True
-    gives_slopes = False
     needs_tol = True
 
     @override

@@ -39,7 +39,6 @@ class LevelBisection(BoundingRule):
     halving: bool = attrs.field(default=True, validator=checked(check_flag))
 
     discards = True
-    gives_slopes = False
     needs_tol = True
 
     @override

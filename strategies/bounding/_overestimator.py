@@ -27,13 +27,9 @@ from ._failures import around_failure
 
 @attrs.frozen
 class Overestimator(BoundingRule):
-    """Halves a cell, then trims each half until both its ends are known to reach one level.
-
-    The ends of a cell are not samples, so it offers no slope to an adaptive estimator.
-    """
+    """Halves a cell, then trims each half until both its ends are known to reach one level."""
 
     discards = True
-    gives_slopes = False
 
     @override
     def root(self, context: Context) -> Cell:

@@ -37,20 +37,15 @@ def test_every_built_in_estimator_takes_part():
 @pytest.mark.filterwarnings("ignore:.* has no effect")
 @pytest.mark.parametrize("estimator", ESTIMATORS, ids=lambda part: type(part).__name__)
 @pytest.mark.parametrize("rule", RULES, ids=lambda part: type(part).__name__)
-def test_every_combination_solves_a_problem_or_is_refused(rule, estimator):
-    reducers = [None, *built_in(ho.Reducer)]
-    for selection, reducer in itertools.product(built_in(ho.SelectionRule), reducers):
-        parts = [rule, estimator, selection, reducer]
+def test_a_rule_and_an_estimator_solve_a_problem_with_each_selection(rule, estimator):
+    reducers, selections = [None, *built_in(ho.Reducer)], built_in(ho.SelectionRule)
+    in_turn = zip(selections, itertools.cycle(reducers))
+    pairs = itertools.product(selections, reducers) if estimator.proves else in_turn
+    for selection, reducer in pairs:
         on_box = reducer is not None or rule.geometry == "box"
         tol, minimum = (0.3, 0) if on_box else (0.05, WAVE_MINIMUM)
         stop = ho.Gap(tol) if estimator.proves else ho.Gap(tol) | ho.Target(minimum + tol)
-        try:
-            solver = ho.Solver(rule, estimator, selection, stop | ho.MaxEvals(20_000), reducer)
-        except ho.CompositionError as error:
-            refusal = str(error)
-            assert sum(type(part).__name__ in refusal for part in parts) >= 2
-            assert not (isinstance(rule, ho.IntervalRule) and isinstance(selection, ho.LowestBound))
-            continue
+        solver = ho.Solver(rule, estimator, selection, stop | ho.MaxEvals(20_000), reducer)
         if on_box:
             result = ho.minimize(bowl, BOWL_BOUNDS, constant=1, method=solver)
         else:
@@ -92,7 +87,6 @@ def test_a_plain_subclass_compares_prints_and_pickles():
         (lambda: ho.preset("a1", density=2), "unknown option 'density'"),
         (lambda: ho.preset("a3", reliability=0.5), "at least 1"),
         (lambda: ho.preset("alienor-t"), "Did you mean 'alienor-tm'"),
-        (lambda: ho.preset("sca", estimator=ho.LocalTuning()), "Covering.*LocalTuning.*discards"),
         (lambda: ho.minimize(wave, WAVE_BOUNDS, method="a1"), "needs a known constant"),
         (lambda: ho.minimize(wave, WAVE_BOUNDS, constant=5, method="sca"), "give tol"),
         (lambda: ho.minimize(bowl, BOWL_BOUNDS, method="a3"), "Add a reducer"),

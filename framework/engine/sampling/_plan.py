@@ -42,8 +42,13 @@ class Plan(Setup):
         if self.needs_gradient and not problem.jac:
             raise CompositionError(f"{type(solver.bounding).__name__} needs gradients: give jac")
         self.rounding = problem.rounding if isinstance(problem, RoundedProblem) else 0.0
-        self.closes = self.proves or solver.estimator.fixed
-        self.closes_at_tol |= self._needs_tol()
+        may_grow = not (self.proves or solver.estimator.fixed)
+        needs_tol = self._needs_tol()
+        #: Whether the parts need cells ruled out, though the estimate may grow and recall them.
+        self.sets_aside = may_grow and (solver.bounding.discards or needs_tol)
+        self.shares_points |= may_grow and solver.bounding.discards
+        self.closes = self.sets_aside or not may_grow
+        self.closes_at_tol |= needs_tol
         self.curve = self._curve()
         self.box_view = self._warped(BoxView(self._box))
         self.view = self._warped(self._view())

@@ -1,7 +1,7 @@
 """Give cells their constants, and keep them current at an amortised O(log k) a trial."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from ...._errors import ContractError
 from ....contracts import Cell, Estimate, Stop
@@ -54,6 +54,13 @@ class Assessor:
         elif context.revised:
             self._revise_named()
 
+    def reassess(self, cell: Cell) -> None:
+        cell.constant = self._estimate.constant(cell)
+        cell.assess(cell.constant)
+
+    def largest_constant(self, cells: Iterable[Cell]) -> float:
+        return max(map(self._estimate.constant, cells))
+
     def _affordable(self) -> bool:
         credit = _OPENING_CREDIT + _CREDIT_PER_TRIAL * self._archive.nfev
         return self._spent + len(self._frontier.waiting) <= credit
@@ -63,8 +70,7 @@ class Assessor:
         self._context.revised.clear()
         self._spent += len(self._frontier.waiting)
         for cell in self._frontier.waiting:
-            cell.constant = self._estimate.constant(cell)
-            cell.assess(cell.constant)
+            self.reassess(cell)
         self._frontier.requeue_all()
 
     def _revise_named(self) -> None:

@@ -27,15 +27,17 @@ class Frontier:
     A cell enters its next place before it leaves the last, so that Ctrl-C cannot lose one either.
 
     Attributes:
-        level: A cell whose bound reaches it is closed.
+        level: A cell whose bound reaches it is closed, or with `sets_aside` put in `aside`.
         ceiling: A closed cell whose bound exceeds it cannot hold an optimum.
     """
 
-    def __init__(self, queue: CellQueue, dimension: int) -> None:
+    def __init__(self, queue: CellQueue, dimension: int, sets_aside: bool) -> None:
         self._queue = queue
         self._dimension = dimension
         self.waiting: dict[Cell, None] = {}
         self.in_flight: dict[Cell, None] = {}
+        self.aside: dict[Cell, None] = {}
+        self._rule_out = self.aside.setdefault if sets_aside else self.close
         self.level = self.ceiling = _INF
         self._closed = ClosedCells(dimension)
         self._least_closed = _INF
@@ -58,7 +60,7 @@ class Frontier:
         if cell.bound < self.level:
             heappush(self._failed, (-cell.size, cell.place, cell))
         else:
-            self.close(cell)
+            self._rule_out(cell)
         cell.waiting = False
         self.waiting.pop(cell, None)
 
@@ -93,7 +95,7 @@ class Frontier:
                 if is_open := cell.bound < self.level:
                     self.in_flight[cell] = None
                 else:
-                    self.close(cell)
+                    self._rule_out(cell)
                 cell.waiting = False
                 del self.waiting[cell]
                 if is_open:
@@ -109,7 +111,8 @@ class Frontier:
             self._closed.add(*cell.extent(), cell.bound)
 
     def cells(self) -> Iterator[Cell]:
-        return chain(self.waiting, self.in_flight, (entry[2] for entry in self._failed))
+        failed = (entry[2] for entry in self._failed)
+        return chain(self.waiting, self.in_flight, self.aside, failed)
 
     def least_bound(self) -> float:
         least = -_INF if self._failed else self._queue.least_bound()

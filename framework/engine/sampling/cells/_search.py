@@ -7,6 +7,7 @@ from operator import attrgetter
 
 from ...._errors import ContractError
 from ....contracts import Array, Cell, Handling, Point, Refinement, Site, scattered
+from ....contracts._bounding import judged_by_trials
 from ....contracts._numeric import GOLDEN
 from ..._space import View
 from .._plan import Plan
@@ -16,6 +17,8 @@ from ..audits._audited import AuditedArchive
 from ._assessor import Assessor
 from ._frontier import Frontier
 from ._openings import OnlyPoint, Probing
+from ._set_aside import SetAside, SetAsideBetweenTrials, SetAsideWithRestarts
+from ._trial_chain import TrialChain
 
 _INF = math.inf
 
@@ -68,7 +71,10 @@ class CellSearch:
         kind = _CurveContext if plan.view.is_curve and not former else RunContext
         self.context = context = kind(plan, archive, plan.view)
         self._contexts = [context]
-        self._frontier = Frontier(solver.selection.start(context), len(plan.view.low))
+        queue = solver.selection.start(context)
+        self._frontier = Frontier(queue, len(plan.view.low), plan.sets_aside)
+        self._select = self._frontier.select
+        self._chain: TrialChain | None = None
         context.open_cells = self._frontier.cells
         self._backlog: deque[Request] = deque()
         self._chosen: Job | None = None
@@ -151,6 +157,10 @@ class CellSearch:
                 self._refinement.tell(point, value)
             elif not repeated:
                 self._refinement.observe(point, value)
+        if self._chain is not None:
+            point = job.points[index] if job.view is self._view else self._view.point(site)
+            if point is not None:
+                self._chain.note(point, value)
         job.values[index] = value
         job.missing -= 1
         if not job.missing and (cell := job.cell) is not None:
@@ -170,7 +180,7 @@ class CellSearch:
         if self._backlog or self._chosen or self._refinement or self._handling or self._starts:
             return
         context, to_site, archive = self.context, self._view.site, self._archive
-        select, in_flight, admit = self._frontier.select, self._frontier.in_flight, self._admit
+        select, in_flight, admit = self._select, self._frontier.in_flight, self._admit
         while room and (cell := select()) is not None and not should_stop(self._width(cell)):
             points = cell.points(1)
             if len(points) != 1:
@@ -210,7 +220,7 @@ class CellSearch:
                 return None
             if (point := self._refinement.ask()) is not None:
                 return _RefinerJob(None, (point,), self._refiner_view)
-        while (cell := self._frontier.select()) is not None:
+        while (cell := self._select()) is not None:
             if should_stop(self._width(cell)):
                 return None
             if points := cell.points(1):
@@ -308,11 +318,23 @@ class CellSearch:
         plan, context = self._plan, self.context
         rule = plan.solver.bounding
         root = rule.root(context) if self._handling is None else self._handling.root(rule, context)
-        estimate = plan.solver.estimator.start(context)
+        if plan.sets_aside and judged_by_trials(rule):
+            self._chain = TrialChain(plan.solver.estimator, context)
+        estimate = self._chain or plan.solver.estimator.start(context)
         assessing = estimate
         if plan.warp and plan.constant and not plan.one_constant:
             assessing = LocallyStretched(estimate, plan.warp, context.exponent)
         self._assessor = Assessor(assessing, context, self._frontier, self._archive, plan.proves)
         self._admit = self._assessor.admit
+        if plan.sets_aside:
+            self._select = self._set_aside().select
         probes = estimate.probes()
         self._admit(None, (Probing(root, estimate, probes, plan.view) if probes else root,))
+
+    def _set_aside(self) -> SetAside:
+        frontier, assessor, rule = self._frontier, self._assessor, self._plan.solver.bounding
+        if self._chain is not None:
+            return SetAsideBetweenTrials(frontier, assessor, self._chain, rule)
+        if rule.discards:
+            return SetAsideWithRestarts(frontier, assessor, self.context, rule)
+        return SetAside(frontier, assessor)
