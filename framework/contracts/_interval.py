@@ -240,7 +240,7 @@ class _UnsampledInterval(Cell):
         self.exponent = context.exponent
         self.steepest = context.constant or _INF
         self.has_own_score = type(rule).score is not IntervalRule.score
-        # Only the engine's context along a curve has this.
+        # Only the engine's context along a fine curve has this.
         self.off_centre: float = getattr(context, "off_centre", 0.0)
         self._extent = left, right
 

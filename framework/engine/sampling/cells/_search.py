@@ -44,12 +44,18 @@ class _RefinerJob(Job):
 Request = tuple[Site, Job, int]
 
 
-class _CurveContext(RunContext):
+class _FineCurveContext(RunContext):
     __slots__ = ()
 
     #: A curve that fills a box passes some points two or three times, at simple fractions of its
     #: length. Where an interval rule would cut evenly, it moves by this irrational share.
     off_centre = GOLDEN / 100
+
+
+def _meets_itself(plan: Plan) -> bool:
+    """Whether there is a curve so fine that its nearest passes are as good as one point."""
+    diameter = math.dist(plan.box_view.low, plan.box_view.high)
+    return plan.curve is not None and plan.curve.radius < 1e-6 * diameter
 
 
 def _box_width(cell: Cell) -> float:
@@ -68,7 +74,7 @@ class CellSearch:
         self._archive = archive
         self._view = plan.view
         self._width = _box_width if len(plan.view.low) > 1 else attrgetter("size")
-        kind = _CurveContext if plan.view.is_curve and not former else RunContext
+        kind = _FineCurveContext if _meets_itself(plan) and not former else RunContext
         self.context = context = kind(plan, archive, plan.view)
         self._contexts = [context]
         queue = solver.selection.start(context)
