@@ -100,6 +100,9 @@ class Goal(Component):
     #: Only the global minimisers matter. The forms then bound f, low points lower the cutoff, and
     #: every contractor is used. Otherwise only those that keep all feasible points are.
     minimises: ClassVar[bool] = False
+    #: A round cuts its boxes into about this many, until the run is long. By default it is as many
+    #: as cost hardly more time than two, which is quickest but spends more of `max_boxes`.
+    round_size: ClassVar[int | None] = None
 
     @abstractmethod
     def settle(self, boxes: BoxBatch) -> Mapping[str, Flags]:

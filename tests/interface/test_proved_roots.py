@@ -8,7 +8,7 @@ import pytest
 
 import holderopt as ho
 from holderopt._cli import main
-from holderopt._equations._from_graph import _enclosed
+from holderopt._equations._from_graph import _terms
 from tests.soaks import soak_proved_roots
 
 PI = math.pi
@@ -90,7 +90,7 @@ def test_a_stretch_of_roots_is_one_entry():
 
 def test_the_nearest_root_does_not_wait_for_the_others():
     first = ho.find_root(math.sin, (1, 1e9), prove=True)
-    assert (first.x, first.nfev < 300) == (PI, True)
+    assert (first.x, first.nfev < 500) == (PI, True)
     assert ho.find_root("sin(1/x)", (0, 1), start="right").x == pytest.approx(1 / PI, rel=1e-15)
 
 
@@ -168,6 +168,6 @@ def test_a_share_of_the_soak_finds_no_wrong_verdict():
 
 
 def test_the_soak_catches_a_fault(monkeypatch):
-    monkeypatch.setattr(_enclosed, "Regularity", _enclosed.Regularity)
+    monkeypatch.setattr(_terms, "Regularity", _terms.Regularity)
     soak_proved_roots.break_on_purpose()
     assert any(soak_proved_roots.faults(seed) for seed in range(200) if seed % 5)

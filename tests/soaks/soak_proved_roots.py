@@ -12,7 +12,7 @@ import mpmath
 import numpy as np
 
 import holderopt as ho
-from holderopt._equations._from_graph import _enclosed
+from holderopt._equations._from_graph import _terms
 
 mp = mpmath.mp.clone()
 mp.dps = 60
@@ -111,10 +111,10 @@ def faults(seed):
 
 
 def break_on_purpose():
-    """Trust the slopes and the sign changes of g across its jumps and poles."""
+    """Trust the sign changes of g across its jumps and poles."""
 
     class Careless:
         DEFINED = CONTINUOUS = 1
         SMOOTH = 4
 
-    _enclosed.Regularity = Careless
+    _terms.Regularity = Careless

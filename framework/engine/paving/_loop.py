@@ -78,7 +78,8 @@ class Paving:
         # With its derivatives, a graph is a few times as large.
         capacity = 1 + self.model.encloser.capacity // 4
         self.batch_size = min(capacity, _LARGEST_BATCH)
-        self._free = int(min(max(_FREE_SHARE * capacity, _LEAST_FREE), _MOST_FREE))
+        free = int(min(max(_FREE_SHARE * capacity, _LEAST_FREE), _MOST_FREE))
+        self._free = paver.goal.round_size or free
 
     @property
     def finished(self) -> bool:

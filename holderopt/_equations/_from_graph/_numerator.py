@@ -2,7 +2,12 @@
 
 import functools
 
-from holderopt.framework.expressions import Graph
+import attrs
+import numpy as np
+from typing_extensions import override
+
+from holderopt.framework.contracts import Array, BoxBatch, Contractor, Model
+from holderopt.framework.expressions import Encloser, Graph, GraphSizeError
 
 #: The functions that are quotients, by their numerators and denominators. None stands for 1.
 _QUOTIENTS = {
@@ -13,7 +18,29 @@ _QUOTIENTS = {
 }
 
 
-def numerator(graph: Graph, output: int) -> int:
+@attrs.frozen
+class ClearedDenominators(Contractor):
+    """Works back from the numerators of the equalities, which must hold exactly."""
+
+    handles_constraints = keeps_feasible_points = True
+
+    @override
+    def contract(self, boxes: BoxBatch) -> Array:
+        if (encloser := boxes.model.once(_of_numerators)) is None:
+            return boxes.sides
+        sides, left = encloser.enclose(boxes.sides).contract(np.zeros((2, 1, 1)))
+        return np.where(left, sides, np.array([np.inf, -np.inf])[:, None, None])
+
+
+def _of_numerators(model: Model) -> Encloser | None:
+    try:
+        nodes = [_numerator(model.graph, node) for node in model.equalities]
+        return None if tuple(nodes) == model.equalities else Encloser(model.graph, nodes)
+    except GraphSizeError:
+        return None
+
+
+def _numerator(graph: Graph, output: int) -> int:
     """A node that is defined wherever `output` is, and zero wherever that is zero."""
     one = graph.constant(1.0)
     # Wherever a node is defined, it is the quotient of its pair, and the second is not zero.

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from holderopt.framework.contracts import EPS, Array
+from holderopt.framework.contracts import EPS, Array, Flags
 from holderopt.framework.contracts._numeric import GOLDEN
-from holderopt.framework.expressions import Encloser, Evaluator, Graph, Regularity
+from holderopt.framework.expressions import Encloser, Evaluator, Graph, Regularity, intervals
 
-from ._enclosed import Mask, signs
-
+#: Roots share an entry unless g rises this many widths of its enclosure between them.
+PARTING = 16
 #: Rounding may move each variable by this share of itself.
 _BLUR = 4 * EPS
 _SAMPLES = 15
@@ -46,6 +46,18 @@ class Terms:
         usable = [np.sort(row[(row >= _TINY) & (row < math.inf)]) for row in samples]
         self.sizes = np.array([row[len(row) // 2] if len(row) else 1.0 for row in usable])
 
+    def on(self, low: Array, high: Array) -> tuple[Array, Flags]:
+        """The ranges on boxes, unbounded unless defined; and where each equation is continuous."""
+        found = self._encloser.enclose(np.array([low, high]))
+        ranges = intervals.unbounded_where(found.regularity < Regularity.DEFINED, found.ranges)
+        return ranges, found.regularity >= Regularity.CONTINUOUS
+
+    def exactly(self, x: Array) -> float:
+        """The most that the norm is at x, with no rounding where none is needed. It is slow."""
+        ranges, levels = self._encloser.enclose_exactly(x)
+        defined = (levels >= Regularity.DEFINED).all()
+        return math.hypot(*abs(ranges).max(axis=0)) if defined else math.inf
+
     def most_rounding(self, x: Array) -> Array:
         """For each equation, the largest residual at x that rounding can excuse.
 
@@ -70,10 +82,7 @@ class Terms:
 
     def are_zero(self, x: Array) -> bool:
         """Whether all are proved to be exactly zero at x."""
-        if not np.isfinite(x).all() or self.excess(x[None]).any():
-            return False
-        ranges, levels = self._encloser.enclose_exactly(x)
-        return bool((levels >= Regularity.DEFINED).all() and not ranges.any())
+        return bool(np.isfinite(x).all() and not self.excess(x[None]).any() and not self.exactly(x))
 
     def vanish(self, x: Array, finest: float | Array = 0.0) -> bool:
         """Whether all are zero at x but for rounding, which blurs x by `finest` at least.
@@ -93,7 +102,7 @@ class Terms:
             return False
         return not (self.underflow(x) & (residuals > 0)).any()
 
-    def underflow(self, x: Array) -> Mask:
+    def underflow(self, x: Array) -> Flags:
         """Which equations look like zero at x only because a term is too small for float64."""
         order, encloser = self._every_node
         ranges = encloser.enclose(self._blurred(x[None])).ranges[..., 0]
@@ -128,7 +137,7 @@ class Terms:
         with np.errstate(over="ignore", invalid="ignore"):
             return np.asarray((most - least) / _BLUR + np.maximum(-least, most))
 
-    def _around(self, points: Array, finest: float | Array = 0.0) -> tuple[Array, Mask]:
+    def _around(self, points: Array, finest: float | Array = 0.0) -> tuple[Array, Flags]:
         """The ranges within rounding of each row of `points`, and where they are continuous."""
         found = self._encloser.enclose(self._blurred(points, finest))
         return found.ranges, found.regularity >= Regularity.CONTINUOUS
@@ -137,3 +146,14 @@ class Terms:
         blur = np.maximum(_BLUR * abs(points), finest)
         with np.errstate(over="ignore"):
             return np.array([(points - blur).T, (points + blur).T])
+
+
+def signs(ranges: Array) -> Array:
+    """1 or -1 where that sign is proved, and otherwise 0."""
+    return np.asarray((ranges[0] > 0) * 1.0 - (ranges[1] < 0))
+
+
+def is_noise(ranges: Array, widths: float) -> Flags:
+    """Whether values lie within so many widths of their own enclosures from zero."""
+    with np.errstate(over="ignore"):
+        return np.asarray(abs(ranges).max(axis=0) <= widths * (ranges[1] - ranges[0]))

@@ -4,7 +4,9 @@ import contextlib
 import itertools
 import math
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
+import attrs
 import numpy as np
 
 from holderopt.framework._deadline import OutOfTime, check_time
@@ -13,12 +15,32 @@ from holderopt.framework.contracts import Array
 from .._limits import Limits
 from .._results import MAY_HOLD_SEVERAL, UNDECIDED, RootResult, Verdict, undecided
 from .._stretches import Span
-from ._enclosed import EnclosedFunction, signs
-from ._isolation import Isolation, Suspect, are_joined
+from ._goal import finest
+from ._terms import PARTING, Terms, is_noise, signs
 
 _SAMPLES = 65
 #: An exact evaluation is slow, so only this many points of a bracket get one.
 _EXACT_TRIES = 3
+
+
+class Suspect(NamedTuple):
+    """A stretch that may hold a root. It is `open` if dividing it further may tell more."""
+
+    low: float
+    high: float
+    open: bool
+
+
+@attrs.frozen
+class Isolation:
+    """Every root from `low` to `high` lies in one of the sorted `suspects`."""
+
+    g: Terms
+    low: float
+    high: float
+    tol: float | None
+    spent: int
+    suspects: list[Suspect]
 
 
 def proved_entries(
@@ -28,7 +50,7 @@ def proved_entries(
 
     What the limits leave no room to judge becomes one last, undecided entry.
     """
-    g, suspects = search.g, sorted(search.suspects)
+    g, suspects = search.g, search.suspects
     results: list[RootResult] = []
     judged, before = 0, search.low
     with contextlib.suppress(OutOfTime):
@@ -56,16 +78,25 @@ def _span(suspects: list[Suspect]) -> Span:
     return suspects[0].low, max(suspect.high for suspect in suspects)
 
 
-def _groups(g: EnclosedFunction, suspects: list[Suspect]) -> Iterator[list[Suspect]]:
+def _groups(g: Terms, suspects: list[Suspect]) -> Iterator[list[Suspect]]:
     group = suspects[:1]
     for last, suspect in itertools.pairwise(suspects):
         check_time()
-        if not ((last.open and suspect.open) or are_joined(g, last, suspect)):
+        if not ((last.open and suspect.open) or _are_joined(g, last, suspect)):
             yield group
             group = []
         group.append(suspect)
     if group:
         yield group
+
+
+def _are_joined(g: Terms, first: Suspect, second: Suspect) -> bool:
+    """Whether nothing but rounding parts a stretch from the next one to its right."""
+    if second.low - first.high <= 4 * math.ulp(second.low):
+        return True
+    between = first.high + (second.low - first.high) * np.array([0.2, 0.4871, 0.9])
+    values, _ = g.on(between[None], between[None])
+    return bool(np.isfinite(values).all() and is_noise(values, PARTING).all())
 
 
 def _judge(
@@ -74,31 +105,32 @@ def _judge(
     g, cut_short = search.g, any(suspect.open for suspect in group)
     several = f" {MAY_HOLD_SEVERAL}" if cut_short else ""
     crosses = _changes_sign(g, bracket, room)
-    points = _best_points(g, bracket, crosses or all(suspect.regular for suspect in group))
+    regular = bool(g.on(*np.array(group).T[:2, None])[1].all())
+    points = _best_points(g, bracket, crosses or regular)
     if crosses and points:
         return "root", points[0], f"g crosses zero continuously within the bracket.{several}"
     least, x = math.inf, None
     for point in points[:_EXACT_TRIES]:
-        if (most := g.exactly(point)) == 0:
+        if (most := g.exactly(np.array([point]))) == 0:
             return "root", point, f"g is exactly zero at x.{several}"
         if most < least:
             least, x = most, point
     if search.tol and least <= search.tol:
         return "near-root", x, f"|g| is within tol at x, but no root is proved.{several}"
     if x is not None and not search.tol:
-        if search.terms.vanish(np.array([x]), search.finest):
+        if g.vanish(np.array([x]), finest(g.box)):
             return "near-root", x, f"g is zero at x but for rounding. No root is proved.{several}"
-        if not cut_short and search.terms.underflow(np.array([x])).any():
+        if not cut_short and g.underflow(np.array([x])).any():
             return "unfinished", None, "g underflows here, which hides whether it has a root."
     if cut_short:
         return "unfinished", x, f"{limits.reached} {UNDECIDED}"
-    if all(suspect.regular for suspect in group):
+    if regular:
         return "unfinished", x, f"Rounding hides whether g has a root near x = {bracket[0]}."
     message = f"No root is proved or ruled out near x = {bracket[0]}"
     return "unfinished", None, f"{message}, where g may have a pole, a jump or a 0/0."
 
 
-def _changes_sign(g: EnclosedFunction, bracket: Span, room: Span) -> bool:
+def _changes_sign(g: Terms, bracket: Span, room: Span) -> bool:
     """Whether g is continuous between two points of opposite signs, around the bracket.
 
     They lie within the room, where g has no root but in the bracket.
@@ -107,12 +139,12 @@ def _changes_sign(g: EnclosedFunction, bracket: Span, room: Span) -> bool:
     with np.errstate(over="ignore"):
         steps = max(high - low, math.ulp(low)) * np.r_[0, 4.0 ** np.arange(-2, 14)]
     left, right = np.maximum(low - steps, room[0]), np.minimum(high + steps, room[1])
-    ranges, continuous = g.on(np.r_[left, right, left], np.r_[left, right, right])
-    at_left, at_right, _ = np.split(signs(ranges), 3)
-    return bool((np.split(continuous, 3)[2] & (at_left * at_right < 0)).any())
+    ranges, continuous = g.on(np.r_[left, right, left][None], np.r_[left, right, right][None])
+    at_left, at_right, _ = np.split(signs(ranges)[0], 3)
+    return bool((np.split(continuous[0], 3)[2] & (at_left * at_right < 0)).any())
 
 
-def _best_points(g: EnclosedFunction, bracket: Span, continuous: bool) -> list[float]:
+def _best_points(g: Terms, bracket: Span, continuous: bool) -> list[float]:
     """Floats of the bracket, with the least |g| first and then the fewest digits."""
     low, high = bracket
     middle = low + (high - low) / 2
@@ -120,12 +152,12 @@ def _best_points(g: EnclosedFunction, bracket: Span, continuous: bool) -> list[f
     points = [x for x in short if low <= x <= high] + [low, high]
     while True:
         grid = np.unique(np.linspace(low, high, _SAMPLES).clip(low, high))
-        values = g.floats(grid)
+        values = g.floats(grid[:, None])[:, 0]
         points += grid.tolist()
         changes = np.flatnonzero(np.sign(values[:-1]) * np.sign(values[1:]) < 0)
         if len(grid) <= 2 or not (continuous and changes.size):
             break
         low, high = grid[changes[0] : changes[0] + 2]
     points = list(dict.fromkeys(points))
-    sizes: Array = abs(g.floats(np.array(points)))
+    sizes: Array = abs(g.floats(np.array(points)[:, None])[:, 0])
     return [points[at] for at in sizes.argsort(kind="stable") if sizes[at] < math.inf]
