@@ -2,14 +2,11 @@
 
 import argparse
 import sys
-import textwrap
 from pathlib import Path
 
-from holderopt.studies import Row, StudyResults, load_study, run_study
-from holderopt.studies._judging._comparison import comparisons
+from holderopt.studies import Row, load_study, run_study
 from holderopt.studies._judging._results import CONTRADICTED
-from holderopt.studies._reporting._markup import plain_table
-from holderopt.studies._reporting._tables import counted, summaries
+from holderopt.studies._reporting._terminal import terminal_summary
 
 from ._output import can_show_progress
 
@@ -42,7 +39,7 @@ def execute(options: argparse.Namespace) -> int:
     except KeyboardInterrupt:
         print("The finished runs are saved. The same command resumes the study.", file=sys.stderr)
         raise
-    _print_summary(results)
+    print(terminal_summary(results))
     failed = [row for row in results.rows if row.failed]
     contradicted = [row for row in results.rows if row.status == CONTRADICTED]
     _print_runs("failed", failed)
@@ -55,12 +52,3 @@ def _print_runs(trouble: str, rows: list[Row]) -> None:
         print(f"{trouble}: {row.solver} on {row.problem}: {row.message}", file=sys.stderr)
     if len(rows) > _RUNS_SHOWN:
         print(f"{trouble}: {len(rows):,} runs in all; results.csv lists them.", file=sys.stderr)
-
-
-def _print_summary(results: StudyResults) -> None:
-    blocks = []
-    for tables in map(summaries, comparisons(results)):
-        blocks += [*map(plain_table, tables), *(textwrap.fill(n, 100) for n in tables[0].notes)]
-    reused = f", {results.reused:,} of them from before" if results.reused else ""
-    where = f"{counted(len(results.rows), 'run')}{reused}. Report: {results.folder / 'report.html'}"
-    print(results.name, *blocks, where, sep="\n\n")

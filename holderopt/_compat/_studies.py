@@ -2,9 +2,10 @@
 
 import sys
 
-from holderopt.studies._judging._record import ProblemRecord, SolverRecord
+from holderopt.studies._judging._record import ProblemRecord, Record, SolverRecord
 from holderopt.studies._judging._results import Row
 from holderopt.studies._reading._problems import StudyProblem
+from holderopt.studies._reading._study import Contents
 from holderopt.studies._reading._success import Success
 from holderopt.studies._reading._variants import Variant
 
@@ -16,10 +17,21 @@ _FORMER_MODULES = {
     "_judging": "_record _results",
 }
 
+_FIRST_FILES = {
+    *("results.csv", "tables.md", "tables.tex", "report.html", "performance-profiles.pdf"),
+    *("operational-characteristics.pdf", "convergence.pdf", "convergence-by-problem.pdf"),
+}
+#: The files of a report, for the versions of a results folder that did not list them.
+FILES_OF_VERSION = {
+    1: _FIRST_FILES,
+    2: _FIRST_FILES
+    | {"summary.tex", "trials.tex", "charts.tex", "operational-characteristics-by-suite.pdf"},
+}
+
 
 def open_former_pickles() -> None:
     """For `holderopt.studies` to call, since importing holderopt does not import studies."""
-    for cls in (ProblemRecord, SolverRecord, Row, StudyProblem, Success, Variant):
+    for cls in (Contents, ProblemRecord, Record, Row, SolverRecord, StudyProblem, Success, Variant):
         fill_new_fields(cls)
     studies = "holderopt.studies"
     for package, modules in _FORMER_MODULES.items():

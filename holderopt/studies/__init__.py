@@ -7,6 +7,7 @@ from ._reading._faults import StudyError
 from ._reading._solver_text import solver_from_toml, solver_to_toml
 from ._reading._study import Study, load_study, parse_study
 from ._running._folder import load_results
+from ._running._rewriting import write_report
 from ._running._runner import run_study
 
 __all__ = [
@@ -20,6 +21,7 @@ __all__ = [
     "run_study",
     "solver_from_toml",
     "solver_to_toml",
+    "write_report",
 ]
 
 open_former_pickles()

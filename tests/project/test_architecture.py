@@ -136,6 +136,7 @@ DOORS_TO_THE_PAST = {
     "holderopt.__init__",
     "holderopt.problems.__init__",
     "holderopt.studies.__init__",
+    "holderopt.studies._running._folder",
     "holderopt._evaluation._proofs",
 }
 

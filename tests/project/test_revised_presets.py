@@ -11,6 +11,7 @@ from release_samples import BOX, box
 import holderopt as ho
 from holderopt import studies
 from holderopt._loading import Snapshot
+from holderopt.studies._reading._descriptions import describe_on_each
 from holderopt.studies._reading._study import contents_of
 from holderopt.studies._running._identity import run_keys
 
@@ -59,7 +60,9 @@ def test_a_new_journal_of_the_old_parts_is_not_the_presets(tmp_path):
 def test_stored_rows_of_the_old_direct_are_not_taken_for_the_new_one():
     release = SAMPLES / "release-0.1.0"
     contents = contents_of(studies.load_study(release / "study.toml"))
-    keys = {key for row in run_keys(contents, Snapshot(contents.folder)) for key in row}
+    code = Snapshot(contents.folder)
+    described = [describe_on_each(v, contents.problems, code) for v in contents.variants]
+    keys = {key for row in run_keys(contents, described, code) for key in row}
     lines = (release / "study-results" / "runs.jsonl").read_text().splitlines()
     stored = {entry["key"] for entry in map(json.loads, lines) if "key" in entry}
     assert len(keys) == len(stored) == 6

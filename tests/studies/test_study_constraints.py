@@ -10,7 +10,6 @@ import holderopt as ho
 from holderopt import problems
 from holderopt.studies import StudyError, load_results, parse_study, run_study
 from holderopt.studies._reading._baselines import BASELINES
-from holderopt.studies._reporting._tables import UNSOLVED
 
 DEFAULT = '[solvers.s]\npreset = "default"\n'
 PROVER = '[solvers.p]\npreset = "prover"\n'
@@ -132,7 +131,7 @@ def test_another_run_contradicts_a_claim_of_infeasibility(run):
     results = run('formula = "x", bounds = [0, 1], constraints = "x >= 2"', rest=PROVER + DEFAULT)
     assert [row.status for row in results.rows] == ["infeasible", "no-feasible-point"]
     log = results.folder / "runs.jsonl"
-    *lines, last = log.read_text().splitlines()
+    *lines, last, _files = log.read_text().splitlines()
     found = json.loads(last) | {"improvements": [[3, 0.5]], "maxcv": 0}
     log.write_text("\n".join([*lines, json.dumps(found), ""]))
     row = load_results(results.folder).rows[0]
@@ -160,13 +159,13 @@ def test_a_baseline_honours_each_condition_or_is_refused(run, tmp_path, monkeypa
     assert {p.name for p in tmp_path.iterdir()} - {"__pycache__"} == {"calls", "model.py", "out"}
     calls = [line.split() for line in (tmp_path / "calls").read_text().splitlines()]
     assert len(calls) == constrained.nfev + whole.nfev
-    if kind.takes_constraints:
+    if "constraints" in kind.honoured:
         assert 4 <= constrained.fun < 5
         assert len(set(map(tuple, calls[: constrained.nfev]))) == constrained.nfev
     else:
         assert (constrained.nfev, constrained.failed) == (0, True)
         assert "cannot honour constraints" in constrained.message
-    if kind.takes_integers:
+    if "integrality" in kind.honoured:
         assert all(float(y).is_integer() for _, y in calls[constrained.nfev :])
         assert whole.x[1] == 0
     else:
@@ -210,11 +209,12 @@ def test_a_baseline_that_can_honour_no_problem_is_a_fault():
         parse_study('problems = "constrained"\nsolvers.b.baseline = "scipy-direct"')
 
 
-def test_a_solver_that_could_not_start_everywhere_gets_no_mean(run, tmp_path):
+def test_a_solver_that_could_not_start_everywhere_is_charged_for_it(run, tmp_path):
     plain = 'formula = "x^2", bounds = [-1, 1], optimum = 0'
     rest = DEFAULT + '[solvers.t]\npreset = "curvature"\nhandler = "none"\n'
     results = run(plain, COST + ', constraints = ["x*y >= 2"], optimum = 4', rest=rest)
     assert [(row.solved, row.nfev > 0) for row in results.rows[2:]] == [(1, 1), (0, 0)]
     report = (tmp_path / "out" / "tables.md").read_text(encoding="utf-8")
     line = next(line for line in report.splitlines() if line.startswith("| t "))
-    assert [cell.strip() for cell in line.split("|")[2:6]] == ["1/2", *[UNSOLVED] * 3]
+    mean = (results.rows[2].trials_to_success + 60) / 2
+    assert [cell.strip() for cell in line.split("|")[2:4]] == ["1/2", rf"\>{mean:.1f}"]

@@ -125,7 +125,7 @@ def own(keys):
     ("text", "fault"),
     [
         ("", "problems: is missing"),
-        ("version = 9\nnew = 1", "version: this release reads up to version 3, not 9"),
+        ("version = 9\nnew = 1", "version: this release reads up to version 4, not 9"),
         ("problems = []\n" + A3, "problems: the list is empty"),
         ('problems = ["hansen", "hansen_02"]\n' + A3, "already has a problem named 'hansen_02'"),
         (ONE + '[solvers]\npreset = "a3"', "solvers.preset: must be a table"),

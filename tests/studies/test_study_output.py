@@ -15,7 +15,7 @@ import holderopt as ho
 from holderopt.studies import parse_study, run_study
 from holderopt.studies._judging._comparison import comparisons
 from holderopt.studies._judging._results import record_of
-from holderopt.studies._reporting import _charts, _curves, _files
+from holderopt.studies._reporting import _chart_files, _curves, _files
 
 NAMES = ["<b>", "=SUM(A1)", "_$x^{$ & 5% | \\", "../../up"]
 STUDY = f"""
@@ -53,7 +53,7 @@ def results(tmp_path_factory):
     """The study, run without matplotlib."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setitem(sys.modules, "matplotlib", None)
-        patch.setattr(_files, "draw_charts", _charts.draw_charts)
+        patch.setattr(_files, "draw_charts", _chart_files.draw_charts)
         with pytest.warns(UserWarning, match=r"holderopt\[plot\]"):
             return run_study(parse_study(STUDY), tmp_path_factory.mktemp("top") / "a" / "out")
 
@@ -81,7 +81,7 @@ def test_the_csv_has_a_row_for_each_run_and_no_formula(results):
 def test_names_stay_text_in_markdown_and_latex(results):
     markdown, latex = read(results, "tables.md"), read(results, "tables.tex")
     assert r"| \<b\> | **2/3** |" in markdown
-    assert r"| \_\$x^{\$ \& 5% \| \\ (max_evals=2) | 0/3 | – | – | – | 0 | 1 |" in markdown
+    assert r"| \_\$x^{\$ \& 5% \| \\ (max_evals=2) | 0/3 | – | – | – | – | 0 | 1 |" in markdown
     assert r"$<$b$>$ & \textbf{2/3} &" in latex
     assert r"\_\$x\textasciicircum{}\{\$ \& 5\% $|$ \textbackslash{}" in latex
     assert latex.isascii()
@@ -100,7 +100,7 @@ def test_famularo_problems_carry_their_caveat(results, name):
 
 def test_the_record_holds_the_configuration_and_versions(results):
     record = json.loads(read(results, "record.json"), parse_constant=pytest.fail)
-    assert (record["version"], record["study"]) == (2, STUDY)
+    assert (record["version"], record["study"]) == (3, STUDY)
     assert record["versions"]["holderopt"] == ho.__version__
     assert record["versions"]["numpy"] == np.__version__
     assert "LocalTuning(reliability=1.1" in record["solvers"][0]["compositions"][0]
@@ -109,11 +109,11 @@ def test_the_record_holds_the_configuration_and_versions(results):
 def test_the_report_embeds_its_charts_with_names_as_text(tmp_path, with_charts):
     run_study(parse_study(STUDY), tmp_path)
     images = [link for link in Page(tmp_path / "report.html").links if not link.startswith("#")]
-    assert len(images) == len(list(tmp_path.glob("*.pdf"))) == 4
+    assert len(images) == len(list(tmp_path.glob("*.pdf"))) == 6
     for image in images:
         svg = base64.b64decode(image.removeprefix("data:image/svg+xml;base64,"), validate=True)
         text = "".join(ElementTree.fromstring(svg).itertext())
-        assert NAMES[0] in text
+        assert NAMES[0] in text or "Mean trials" in text  # A sweep's chart has one solver.
         assert NAMES[2] in text
     assert NAMES[1] in text
     assert "unconfirmed" in text

@@ -13,7 +13,7 @@ from holderopt.studies import load_results, parse_study, run_study
 from holderopt.studies._judging._comparison import comparisons
 from holderopt.studies._reporting._latex import latex_tables
 from holderopt.studies._reporting._latex_text import escaped
-from holderopt.studies._reporting._tables import Heading, TextTable
+from holderopt.studies._reporting._text_table import Heading, TextTable
 
 ROOT = Path(__file__).parents[2]
 EXAMPLE = ROOT / "examples" / "hybrid"
@@ -74,7 +74,7 @@ def test_seeds_are_one_solver_with_a_mean_and_a_spread(tmp_path):
     wins = sum(
         statistics.fmean(of) <= n for of, n in zip(zip(*seeds, strict=True), a3, strict=True)
     )
-    solved, mean, _, worst, fastest = cells(results, "annealing, 3 seeds", "## Summary")
+    solved, mean, _, worst, _, fastest = cells(results, "annealing, 3 seeds", "## Summary")
     assert mean == f"{statistics.fmean(means):.1f} ± {statistics.stdev(means):.1f}"
     assert (solved, worst, fastest) == ("2/2", str(max(map(max, seeds))), str(wins))
     pooled = f"{statistics.fmean(first):.1f} ± {statistics.stdev(first):.1f}"
@@ -106,9 +106,10 @@ def test_each_suite_has_its_mean_median_worst_and_unsolved(tmp_path):
         f">{statistics.fmean(spent):.1f}",
         str(statistics.median(spent)),
         ">25",
+        f"{sum(spent) / (5 - hansen.count(None)):.1f}",
         str(hansen.count(None)),
     ]
-    mean, _, worst, unsolved = cells(results, "a3", "famularo (2 problems)")
+    mean, _, worst, _, unsolved = cells(results, "a3", "famularo (2 problems)")
     assert (float(mean), int(worst), unsolved) == (sum(famularo) / 2, max(famularo), "0")
 
 

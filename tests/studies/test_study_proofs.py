@@ -16,7 +16,7 @@ from holderopt.studies import (
     solver_to_toml,
 )
 from holderopt.studies._judging._comparison import comparisons
-from holderopt.studies._reporting._charts import draw_charts
+from holderopt.studies._reporting._chart_files import draw_charts
 
 WAVE = 'problems = [{ formula = "sin(x) + sin(10x/3)", bounds = [2.7, 7.5] }]\n'
 PROVER = '[solvers.p]\npreset = "prover"\n'

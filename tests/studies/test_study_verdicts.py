@@ -130,7 +130,7 @@ def test_a_looser_tolerance_is_not_ranked(command):
     assert (loose.tol, tight.tol, loose.nfev < tight.nfev) == (1, 1e-3, True)
     lines = said.summaries[1].splitlines()
     assert not any("**" in line for line in lines if line.startswith("| a1 (tol=1) "))
-    assert f"| **{tight.nfev}** | **1** |" in said.summaries[1]
+    assert f"| **{tight.nfev}** | **{tight.nfev}.0** | **1** |" in said.summaries[1]
     assert f"| {loose.nfev} | **{tight.nfev}** |" in said.summaries[1]
     assert said.everywhere("leaves out a1 (tol=1).")
     assert said.nowhere("Fewest trials among")
@@ -140,7 +140,7 @@ def test_a_looser_tolerance_is_not_ranked(command):
 def test_the_charts_say_which_solver_is_not_ranked(tmp_path, with_charts):
     run_study(parse_study(LOOSE_AND_TIGHT), tmp_path)
     images = re.findall(r"base64,([^\"]+)", (tmp_path / "report.html").read_text("utf-8"))
-    assert [b"not ranked" in base64.b64decode(image) for image in images] == [True] * 4
+    assert [b"not ranked" in base64.b64decode(image) for image in images] == [True] * 6
 
 
 def test_every_summary_says_that_the_best_run_stood_in(command):

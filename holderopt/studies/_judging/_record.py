@@ -1,21 +1,25 @@
 """The record of a study's configuration and versions, which record.json holds."""
 
 import datetime
+import inspect
 import platform
 import sys
+from contextlib import suppress
 from importlib import metadata
+from importlib.util import decode_source
+from pathlib import Path
 from typing import Any
 
 import attrs
 
 import holderopt
 from holderopt._loading import Snapshot
-from holderopt.framework import Solver
+from holderopt._loading._places import is_installed
 from holderopt.framework.contracts import check_count, check_flag, check_real, checked
 
+from .._reading._descriptions import SolverDescription
 from .._reading._keys import check_text
-from .._reading._parts import ROLES
-from .._reading._solvers import depends_on_problem
+from .._reading._report_settings import ReportSettings
 from .._reading._study import Contents, Study, contents_of
 from .._reading._success import Success
 from .._reading._toml import toml_table
@@ -36,6 +40,9 @@ class SolverRecord:
         runs: The key of its run on each problem.
         in_boxes: Whether it is a prover, whose work is counted in boxes.
         pool: If a seed is swept, the label that it shares with the other seeds.
+        budgets: For each of `max_evals`, `max_boxes` and `max_time` that it has, the value on each
+            problem.
+        unused: What in its parts has no effect, and why.
     """
 
     label: str = _text()
@@ -45,6 +52,8 @@ class SolverRecord:
     runs: list[str]
     in_boxes: bool = attrs.field(default=False, validator=checked(check_flag))
     pool: str = _text(default="")
+    budgets: dict[str, list[float | None]] = attrs.field(factory=dict)
+    unused: list[str] = attrs.field(factory=list)
 
 
 @attrs.frozen(kw_only=True)
@@ -78,9 +87,22 @@ class ProblemRecord:
     def unconfirmed(self) -> bool:
         return self.note.startswith("Attribution unconfirmed")
 
+    @property
+    def bbob(self) -> tuple[int, int] | None:
+        """The numbers of its function and its instance, if it is one of BBOB's."""
+        kind, *numbers = self.task.split() or [""]
+        return (int(numbers[0]), int(numbers[1])) if kind == "bbob" else None
+
 
 @attrs.frozen(kw_only=True)
 class Record:
+    """A study as it was run.
+
+    Attributes:
+        study: The text of its file.
+        sources: That of each of the user's modules, by name.
+    """
+
     name: str = _text()
     finished: str = _text()
     versions: dict[str, str]
@@ -88,37 +110,37 @@ class Record:
     success: Success
     solvers: list[SolverRecord]
     problems: list[ProblemRecord]
+    report: ReportSettings = attrs.field(factory=ReportSettings)
+    sources: dict[str, str] = attrs.field(factory=dict)
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Record":
         nested: dict[str, Any] = {
             "success": Success(**data["success"]),
+            "report": ReportSettings(**data.get("report", {})),
             "solvers": [SolverRecord(**solver) for solver in data["solvers"]],
             "problems": [ProblemRecord(**problem) for problem in data["problems"]],
         }
         return cls(**data | nested)
 
+    def finished_now(self) -> "Record":
+        now = datetime.datetime.now(datetime.UTC)
+        return attrs.evolve(self, finished=now.isoformat(timespec="seconds"))
 
-def make_record(study: Study, keys: list[list[str]], code: Snapshot) -> Record:
+
+def make_record(
+    study: Study, descriptions: list[list[SolverDescription]], keys: list[list[str]], code: Snapshot
+) -> Record:
     contents = contents_of(study)
     return Record(
         name=study.name,
-        finished=datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
+        finished="",
         versions=versions(contents),
         study=contents.text,
         success=contents.success,
-        solvers=[
-            SolverRecord(
-                label=variant.label,
-                swept=variant.swept,
-                definition=toml_table(variant.label, variant.table),
-                compositions=_compositions(variant, contents, code),
-                runs=runs,
-                in_boxes=variant.in_boxes,
-                pool=variant.pool,
-            )
-            for variant, runs in zip(contents.variants, keys, strict=True)
-        ],
+        report=contents.report,
+        sources=_sources(contents, code),
+        solvers=list(map(_solver_record, contents.variants, descriptions, keys)),
         problems=[
             ProblemRecord(
                 name=problem.name,
@@ -144,28 +166,48 @@ def make_record(study: Study, keys: list[list[str]], code: Snapshot) -> Record:
 def versions(contents: Contents) -> dict[str, str]:
     libraries = sorted({variant.library for variant in contents.variants if variant.library})
     libraries += ["ioh"] * any(problem.kind == "bbob" for problem in contents.problems)
-    loaded = {n: getattr(sys.modules.get(n), "__version__", None) for n in ("numpy", *libraries)}
     return {
         "holderopt": holderopt.__version__,
         "python": platform.python_version(),
-        **{name: version or metadata.version(name) for name, version in loaded.items()},
+        **{name: version for name in ("numpy", *libraries) if (version := _version_of(name))},
         "platform": f"{platform.system()} {platform.machine()}",
     }
 
 
-def _compositions(variant: Variant, contents: Contents, code: Snapshot) -> list[str]:
-    varies = depends_on_problem(variant.table)
-    # Unless the table varies by problem, only `prove` and constraints can change its parts.
-    alike = {
-        p.looks if varies else (p.shape.prove, bool(p.shape.constraints)): p
-        for p in contents.problems
-    }
-    found = []
-    for problem in alike.values():
-        try:
-            _, built = variant.build(problem, code)
-            parts = [getattr(built, r) for r in ROLES] if isinstance(built, Solver) else [built]
-            found.append(", ".join(repr(part) for part in parts if part is not None))
-        except Exception:
-            continue  # The user's parts may raise anything, and the failed runs give the reason.
-    return list(dict.fromkeys(found))
+def _version_of(package: str) -> str | None:
+    """A user's own module may have none."""
+    with suppress(metadata.PackageNotFoundError):
+        return str(
+            getattr(sys.modules.get(package), "__version__", "") or metadata.version(package)
+        )
+    return None
+
+
+def _solver_record(
+    variant: Variant, descriptions: list[SolverDescription], runs: list[str]
+) -> SolverRecord:
+    limits = dict.fromkeys(name for on in descriptions for name in on.budgets)
+    return SolverRecord(
+        label=variant.label,
+        swept=variant.swept,
+        definition=toml_table(variant.label, variant.table),
+        compositions=list(dict.fromkeys(on.composition for on in descriptions if on.composition)),
+        runs=runs,
+        in_boxes=variant.in_boxes,
+        pool=variant.pool,
+        budgets={name: [on.budgets.get(name) for on in descriptions] for name in limits},
+        unused=list(dict.fromkeys(note for on in descriptions for note in on.unused)),
+    )
+
+
+def _sources(contents: Contents, code: Snapshot) -> dict[str, str]:
+    """The text of the user's modules. Installed packages have their versions instead."""
+    texts = {name: decode_source(source.text) for name, source in code.sources.items()}
+    named = [reference for variant in contents.variants for reference in variant.references]
+    named += [reference for problem in contents.problems for reference in problem.references]
+    for name in sorted({reference.partition(":")[0].strip() for reference in named} - {*texts}):
+        # Such as `__main__`, which the snapshot leaves out. In a notebook it has no file.
+        with suppress(KeyError, TypeError, OSError):
+            if not is_installed(Path(inspect.getfile(sys.modules[name]))):
+                texts[name] = inspect.getsource(sys.modules[name])
+    return texts

@@ -30,6 +30,7 @@ _HINTS = {
     "[“”‘’„]": "Use straight quotes.",
     "[\xa0\u2000-\u200b\u202f\ufeff]": "The line has an invisible or no-break space.",
     "[−–]": "Use the plain - in numbers.",
+    r"^\[solvers\.[^\"']*[^\w.\"'-][^\"']*\]": 'Put the name in quotes: [solvers."my name"].',
     r"=\s*(True|TRUE|False|FALSE)\b": "Write true and false in lower case.",
     r"=\s*-?\d+,\d+\s*(#|$)": "Write decimals with a point, and lists in brackets.",
     r"=\s*-?\d+/\d": 'Put a fraction in quotes, as in "1/2".',

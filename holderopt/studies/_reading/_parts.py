@@ -4,7 +4,7 @@ import functools
 import inspect
 import re
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
 from holderopt import estimators, reducers, strategies
 from holderopt._loading import describe_error
@@ -41,6 +41,8 @@ ROLES: dict[str, type[Component]] = {
 COMBINATIONS = {"any": AnyOf, "all": AllOf}
 NONE = "none"
 _TECHNIQUES = (Contractor, EnclosureForm, Cut, Descent, Escape)
+
+_Built = TypeVar("_Built")
 
 
 @functools.cache
@@ -86,10 +88,29 @@ class Reader:
         self.sweeps = sweeps
         self.faults = faults
         self.references: set[str] = set()
+        # Each object is kept beside its meaning, so that no other can take its id.
+        self._meanings: dict[int, tuple[object, Any]] = {}
 
     def load(self, reference: str) -> Any:
         self.references.add(reference)
-        return self._load(reference)
+        return self.noted(self._load(reference), "".join(reference.split()))
+
+    def noted(self, built: _Built, meaning: Any) -> _Built:
+        """Remember what an object was made from, since its repr may not tell all."""
+        if built is not None:
+            self._meanings[id(built)] = built, self.meaning_of(meaning)
+        return built
+
+    def meaning_of(self, value: Any) -> Any:
+        """Plain data that is the same for every spelling of what was read."""
+        if id(value) in self._meanings:
+            return self._meanings[id(value)][1]
+        if isinstance(value, dict):
+            return {name: self.meaning_of(item) for name, item in value.items()}
+        if isinstance(value, list | tuple):
+            return [self.meaning_of(item) for item in value]
+        # Whatever else was not read is holderopt's own: a class, or a part of a preset.
+        return value if isinstance(value, str | int | float | None) else repr(value)
 
     def part(self, written: Any, base: type[Component], key: str) -> Any:
         if isinstance(written, str):
@@ -123,7 +144,7 @@ class Reader:
         }
         if self.faults.count > after_keys or not all(name in table for name in required):
             return None
-        built = self.call(kind, settings, key, required)
+        built = self.noted(self.call(kind, settings, key, required), [kind, settings])
         return built if self.faults.count == before else None
 
     def setting(self, value: Any, key: str, default: object = None) -> Any:
@@ -132,7 +153,7 @@ class Reader:
             return default if techniques is None else techniques
         if isinstance(value, list):
             return tuple(self.setting(item, key) for item in value)
-        if isinstance(value, dict) and [*map(fold, value)] == ["object"]:
+        if is_object(value):
             with self.faults.at(key):
                 return self.load(check_text("object", *value.values()))
             return None
@@ -201,8 +222,13 @@ class Reader:
         criteria = [self.part(m, StopCriterion, f"{key}[{n}]") for n, m in enumerate(members, 1)]
         if self.faults.count == before:
             with self.faults.at(key):
-                return COMBINATIONS[word](criteria)
+                return self.noted(COMBINATIONS[word](criteria), [word, criteria])
         return None
+
+
+def is_object(value: Any) -> bool:
+    """Whether this is `{ object = "module:name" }`."""
+    return isinstance(value, dict) and [*map(fold, value)] == ["object"]
 
 
 def _is_solver_table(value: Any) -> bool:

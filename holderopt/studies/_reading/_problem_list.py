@@ -2,11 +2,11 @@
 
 import functools
 import itertools
+import json
 import math
 from typing import Any
 
 import attrs
-import numpy as np
 
 from holderopt import problems as catalogue
 from holderopt._loading import Snapshot
@@ -14,12 +14,13 @@ from holderopt.framework import InputError, Problem
 from holderopt.framework._errors import unknown_name
 from holderopt.framework.contracts import check_count
 from holderopt.framework.contracts._checks import brief
-from holderopt.problems._records import as_problem
 
 from ._faults import Faults
 from ._keys import Table, choose, fold, read_table, subkey
+from ._own_suites import described, own_suite
 from ._problem_table import read_own_problem
 from ._problems import StudyProblem, bbob_function
+from ._sweeps import label
 
 _BBOB = "bbob"
 #: For each key of a BBOB table, its default, and its least and greatest value.
@@ -53,10 +54,14 @@ def _read_entry(entry: Any, code: Snapshot, faults: Faults, key: str) -> list[St
     suite = [value for name, value in entry.items() if fold(name) == "suite"]
     if not suite:
         return read_own_problem(entry, code, faults, key)
-    name = choose("suite", suite[0], [*catalogue.suites(), _BBOB])
-    if name == _BBOB:
+    if isinstance(suite[0], str) and ":" in suite[0]:
+        table = read_table(entry, key, faults, ["suite", "first"], others=True)
+        arguments = {name: v for name, v in table.items() if name not in ("suite", "first")}
+        members = _read_own_suite(suite[0], arguments, code)
+    elif (name := choose("suite", suite[0], [*catalogue.suites(), _BBOB])) == _BBOB:
         return _read_bbob(entry, faults, key)
-    table, members = read_table(entry, key, faults, ["suite", "first"]), _look_up(name)
+    else:
+        table, members = read_table(entry, key, faults, ["suite", "first"]), _look_up(name)
     return members[: check_count("first", table.get("first", len(members)), most=len(members))]
 
 
@@ -73,6 +78,8 @@ def _look_up(name: str) -> list[StudyProblem]:
         return [_from_catalogue(problem, (suite,)) for problem in catalogue.suite(suite)]
     if fold(name) == _BBOB:
         raise InputError('BBOB needs a table, such as { suite = "bbob", dimensions = [2, 5] }')
+    if ":" in name:
+        raise InputError('your own code needs a table: { suite = "module:name" }, or a function')
     try:
         return [_from_catalogue(catalogue.get(name.strip().replace("-", "_")), ())]
     except InputError:
@@ -88,20 +95,27 @@ def _suites() -> dict[str, str]:
 
 
 def _from_catalogue(problem: catalogue.CatalogueProblem, groups: tuple[str, ...]) -> StudyProblem:
+    name = problem.name
     return StudyProblem(
-        name=problem.name,
-        kind="catalogue",
-        definition=problem.name,
-        shape=attrs.evolve(
-            as_problem(problem), objective=None, jac=None, constraints=len(problem.constraints)
-        ),
-        spare_gradient=problem.gradient is not None,
-        optimum=problem.f_min,
-        optimum_at=tuple(tuple(np.atleast_1d(x).tolist()) for x in problem.x_min),
-        groups=groups,
-        source=problem.source,
-        note=problem.note,
+        name=name, kind="catalogue", definition=name, groups=groups, **described(problem)
     )
+
+
+def _read_own_suite(reference: str, table: Table, code: Snapshot) -> list[StudyProblem]:
+    """The keys of the table are the arguments of the function that makes the suite."""
+    reference, arguments = "".join(reference.split()), json.dumps(table, sort_keys=True)
+    group = reference.rpartition(":")[2] + label("", {k: str(v) for k, v in table.items()})
+    return [
+        StudyProblem(
+            name=name,
+            kind="suite",
+            definition=reference,
+            arguments=arguments,
+            groups=(group,),
+            **{"source": reference, **described(member)},
+        )
+        for name, member in own_suite(reference, arguments, code).items()
+    ]
 
 
 def _read_bbob(written: Table, faults: Faults, key: str) -> list[StudyProblem]:

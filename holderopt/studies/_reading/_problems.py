@@ -1,6 +1,7 @@
 """A problem of a study, as plain data that any worker can turn into a `Problem`."""
 
 import re
+from collections.abc import Callable
 from typing import Any
 
 import attrs
@@ -15,6 +16,8 @@ from holderopt.framework.contracts._checks import brief
 from holderopt.framework.modelling.formula import parse_formula
 from holderopt.problems._records import as_problem
 
+from ._own_suites import described, own_suite
+
 _REFERENCE = re.compile(r"\s*[\w.]+\s*:\s*[\w.]+\s*")
 
 
@@ -23,9 +26,10 @@ class StudyProblem:
     """One problem.
 
     Attributes:
-        kind: "catalogue", "bbob", "formula" or "function".
+        kind: "catalogue", "bbob", "formula", "function", or "suite" for a user's own.
         definition: Its name in the catalogue; BBOB's function, instance and dimension; its
-            formula; or its "module:function".
+            formula; its "module:function"; or its suite's "module:name".
+        arguments: Those of the function that makes its suite, as JSON.
         shape: The problem without its functions. Its `jac` says whether it is stated with
             gradients, and its `constraints` only whether it has any.
         jac: The "module:function" of the gradient, unless the objective gives that or nothing does.
@@ -40,6 +44,7 @@ class StudyProblem:
     kind: str
     definition: str
     shape: Problem
+    arguments: str = ""
     jac: str = ""
     spare_gradient: bool = False
     constraints: tuple[str, ...] = ()
@@ -56,20 +61,19 @@ class StudyProblem:
         return self.shape, self.spare_gradient
 
     @property
-    def gives_pairs(self) -> bool:
-        """Whether the objective returns its gradient with its value."""
-        return bool(self.shape.jac and not self.jac)
-
-    @property
     def references(self) -> list[str]:
         """The user's "module:name" that it loads."""
-        named = [self.definition] * (self.kind == "function") + [self.jac] * bool(self.jac)
+        named = [self.definition] * (self.kind in ("function", "suite")) + [self.jac] * bool(
+            self.jac
+        )
         return named + [text for text in self.constraints if _REFERENCE.fullmatch(text)]
 
     @property
     def task(self) -> str:
         """Equal for problems that, on one box, have the same values and feasible points."""
         words = [self.kind, self.definition, *self.names]
+        if self.kind == "suite":
+            words += [self.arguments, self.name]
         if self.constraints:
             words.append(f"where {sorted(self.constraints)} to {self.shape.equality_tol}")
         if self.shape.integrality:
@@ -84,10 +88,11 @@ class StudyProblem:
         """`shape`, which is this problem as one solver is given it, with its functions."""
         self.check_gives(shape)
         stated = self.stated(code)
-        only_values = self.gives_pairs and not shape.jac
+        only_values = stated.jac is True and not shape.jac
         return attrs.evolve(
             shape,
             objective=_first_of(stated.objective) if only_values else stated.objective,
+            args=stated.args,
             jac=stated.jac if shape.jac else None,
             constraints=stated.constraints,
         )
@@ -96,6 +101,14 @@ class StudyProblem:
         """The problem with all its functions."""
         if self.kind == "catalogue":
             return as_problem(catalogue.get(self.definition))
+        if self.kind == "suite":
+            member = own_suite(self.definition, self.arguments, code).get(self.name)
+            if member is None or attrs.evolve(self, **described(member)) != self:
+                raise InputError(
+                    f"{self.definition} gives other problems than when the study was read. If it "
+                    "draws them at random, give it a seed"
+                )
+            return as_problem(member)
         return attrs.evolve(
             self.shape,
             objective=self.objective(code),
@@ -108,11 +121,11 @@ class StudyProblem:
             return bbob_function(*map(int, self.definition.split()))
         if self.kind == "formula":
             return parse_formula(self.definition, len(self.shape.box), self.names).scalar
-        return load_function(self.definition, code)
+        return load_function(self.definition, code.load)
 
     def gradient(self, code: Snapshot) -> Any:
         """What `Problem` takes as `jac`."""
-        return load_function(self.jac, code) if self.jac else self.shape.jac
+        return load_function(self.jac, code.load) if self.jac else self.shape.jac
 
     def read_constraint(self, text: str, code: Snapshot) -> tuple[Constraint, ...]:
         given = code.load(text.strip()) if _REFERENCE.fullmatch(text) else text
@@ -130,11 +143,11 @@ def bbob_function(function: int, instance: int, dimension: int) -> Any:
 
 def _first_of(pairs: Any) -> Any:
     problem = Problem(pairs, (0, 1), jac=True)
-    return lambda x: value_of(problem, x)
+    return lambda x, *args: value_of(attrs.evolve(problem, args=args) if args else problem, x)
 
 
-def load_function(reference: str, code: Snapshot) -> Any:
-    function = code.load(reference)
+def load_function(reference: str, load: Callable[[str], Any]) -> Any:
+    function = load(reference)
     if not callable(function):
         raise InputError(f"{reference} is not a function, but {brief(function)}")
     return function

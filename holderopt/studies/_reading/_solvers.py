@@ -12,10 +12,11 @@ from holderopt.framework import Problem, Solver
 from holderopt.framework.contracts import check_flag
 from holderopt.framework.engine._setup import uses_gradients
 
-from ._baselines import BASELINES, BUDGETS, Baseline
-from ._keys import Table, choose, fold, read_table, subkey
-from ._parts import ROLES, Reader, built_in_parts, settings_of
-from ._problems import StudyProblem
+from ._baselines import BASELINES, BUDGETS, Baseline, OwnBaseline
+from ._keys import Table, check_text, choose, fold, read_table, report_missing, subkey
+from ._limit_formulas import limit_on, with_numbers
+from ._parts import ROLES, Reader, built_in_parts, is_object, settings_of
+from ._problems import StudyProblem, load_function
 
 #: What a study may ask of all its solvers, and a solver for itself.
 FLAGS = ("prove", "jac")
@@ -32,7 +33,8 @@ def read_run(
 
     `shared` holds the study's limits and flags.
     """
-    table, limits = dict(written), {name: v for name, v in shared.items() if name in CRITERIA}
+    table = with_numbers(written, CRITERIA, problem.shape, key, reader.faults)
+    limits = {n: limit_on(problem.shape, n, v) for n, v in shared.items() if n in CRITERIA}
     own = {}
     for name in () if own_key(table, "baseline") else FLAGS:
         if spelt := own_key(table, name):
@@ -55,7 +57,8 @@ def read_run(
     if own.get("jac") and not uses_gradients(solver):
         reader.faults.add(subkey(key, "jac"), "neither the rule nor the refiner uses gradients")
     asks = own.get("jac", wants_jac or solver.bounding.needs_gradient) and uses_gradients(solver)
-    return attrs.evolve(shape, jac=asks and (has_jac or wants_jac)), solver
+    shape = attrs.evolve(shape, jac=asks and (has_jac or wants_jac))
+    return shape, reader.noted(solver, [built, solver.handler is None, prove, shape.jac])
 
 
 def own_key(written: Table, name: str) -> str | None:
@@ -87,7 +90,7 @@ def read_solver(
     own = parts["stop"].alternatives() if "stop" in table and parts["stop"] else ()
     inherited = {k: v for k, v in limits.items() if CRITERIA[k] not in map(type, own)}
     solver = reader.call(functools.partial(_compose, parts), inherited | options, key, [])
-    return solver if faults.count == before else None
+    return reader.noted(solver, [parts, inherited | options]) if faults.count == before else None
 
 
 def depends_on_problem(written: Table) -> bool:
@@ -128,8 +131,27 @@ def _defaults(kinds: list[Any]) -> Table:
 def _read_baseline(table: Table, limits: Table, reader: Reader, key: str) -> Baseline | None:
     baseline: Baseline | None = None
     with reader.faults.at(subkey(key, "baseline")):
-        kind = BASELINES[choose("baseline", table.pop("baseline"), BASELINES)]
-        budget = {name: value for name, value in limits.items() if name in BUDGETS}
-        baseline = cast(Baseline | None, reader.instance(kind, budget | table, key))
+        name = check_text("the baseline", table.pop("baseline"))
+        settings = {name: value for name, value in limits.items() if name in BUDGETS} | table
+        if ":" in name:
+            return _read_own_baseline(name, settings, reader, key)
+        kind = BASELINES[choose("baseline", name, BASELINES)]
+        baseline = cast(Baseline | None, reader.instance(kind, settings, key))
         kind.library()
     return baseline
+
+
+def _read_own_baseline(reference: str, table: Table, reader: Reader, key: str) -> Baseline | None:
+    bare = OwnBaseline(reference=reference, function=load_function(reference, reader.load))
+    valid = [*bare.settings, *BUDGETS]
+    given = read_table(table, key, reader.faults, valid, others=bare.takes_any_keyword)
+    required = [name for name, p in bare.settings.items() if p.default is p.empty]
+    report_missing(given, required, key, reader.faults)
+    budgets = {name: given.pop(name) for name in BUDGETS if name in given}
+    # A table is no part here, but a dict, such as the `options` of SciPy's `minimize`.
+    options = {
+        name: reader.setting(value, subkey(key, name)) if is_object(value) else value
+        for name, value in given.items()
+    }
+    made = reader.call(functools.partial(attrs.evolve, bare, options=options), budgets, key, [])
+    return cast(Baseline | None, reader.noted(made, [bare.function, options, budgets]))

@@ -17,15 +17,17 @@ from ._baselines import BUDGETS
 from ._document import parse_document, read_text
 from ._faults import Faults
 from ._keys import Table, check_name, fold, read_table, report_missing
+from ._limit_formulas import limit_on
 from ._problem_list import read_problems
 from ._problems import StudyProblem
+from ._report_settings import ReportSettings, read_report_settings
 from ._solvers import FLAGS
 from ._success import Success, read_success
-from ._variants import Variant, read_variants
+from ._variants import ANY_PROBLEM, Variant, read_variants
 
-VERSION = 3
+VERSION = 4
 
-_KEYS = ("version", "name", "problems", *FLAGS, *CRITERIA, "success", "solvers")
+_KEYS = ("version", "name", "problems", *FLAGS, *CRITERIA, "success", "solvers", "report")
 
 
 @attrs.frozen(kw_only=True)
@@ -37,6 +39,7 @@ class Contents:
     variants: tuple[Variant, ...]
     problems: tuple[StudyProblem, ...]
     success: Success
+    report: ReportSettings = attrs.field(factory=ReportSettings)
 
 
 @attrs.frozen
@@ -67,11 +70,20 @@ def load_study(path: str | os.PathLike[str]) -> Study:
     """
     file = check_path("path", path)
     faults = Faults(str(file))
+    return _read(_text_of(file, faults), file.absolute().parent, faults)
+
+
+def report_table_of(file: Path, faults: Faults) -> Any:
+    """The `[report]` of a study file. The rest is not read, so none of its modules is run."""
+    return read_top_level(_text_of(file, faults), _KEYS, faults).get("report", {})
+
+
+def _text_of(file: Path, faults: Faults) -> str:
     text = ""
     with faults.at(""):
         text = read_text(file)
     faults.raise_any()
-    return _read(text, file.absolute().parent, faults)
+    return text
 
 
 def parse_study(text: str, beside: str | os.PathLike[str] = ".") -> Study:
@@ -107,16 +119,17 @@ def _read(text: str, folder: Path, faults: Faults) -> Study:
     name = "Study"
     with faults.at("name"):
         name = check_name(table.get("name", name))
-    limits = _read_limits(table, faults)
     code = Snapshot(folder)
     with code.in_use():
         problems = read_problems(table["problems"], code, faults) if "problems" in table else []
+        limits = _read_limits(table, problems or [ANY_PROBLEM], faults)
         success = read_success(table.get("success", {}), problems, faults)
         variants = []
         if "solvers" in table:
             variants = read_variants(table["solvers"], limits, problems, code, faults)
-    if not faults.count:
-        _check_nothing_is_idle(variants, limits, success, faults)
+    faults.raise_any()
+    _check_nothing_is_idle(variants, limits, success, faults)
+    report = read_report_settings(table.get("report", {}), variants, problems, faults)
     faults.raise_any()
     return Study(
         name,
@@ -128,18 +141,21 @@ def _read(text: str, folder: Path, faults: Faults) -> Study:
             variants=tuple(variants),
             problems=tuple(problems),
             success=success,
+            report=report,
         ),
     )
 
 
-def _read_limits(table: Table, faults: Faults) -> Table:
+def _read_limits(table: Table, problems: list[StudyProblem], faults: Faults) -> Table:
     limits = {}
     for name in [name for name in (*FLAGS, *CRITERIA) if name in table]:
         with faults.at(name):
             if isinstance(table[name], list):
                 raise InputError("a list sweeps only in the table of a solver")
             if name in CRITERIA:
-                limits[name] = read_option(name, table[name])
+                for shape in dict.fromkeys(problem.shape for problem in problems):
+                    read_option(name, limit_on(shape, name, table[name]))
+                limits[name] = table[name]
             elif check_flag(name, table[name]):
                 limits[name] = True
     return limits

@@ -31,10 +31,19 @@ class Success:
         """Whether the run itself depends on the criterion. If not, it is applied afterwards."""
         return self.stop or self.measure == "distance"
 
+    @property
+    def ends_at_any_error(self) -> bool:
+        """Whether a solved run ends at once, however large its error still is."""
+        return self.stop and self.measure == "distance"
+
     def error(self, value: float, optimum: float, maximize: bool) -> float:
         """How much worse than the optimum a value is. It is negative for a better one."""
         worse = optimum - value if maximize else value - optimum
         return worse if self.absolute else worse / max(1.0, abs(optimum))
+
+    def describe_error(self) -> str:
+        scale = "" if self.absolute else ", divided by max(1, |optimum|)"
+        return f"The error is the best feasible value's distance from the optimum{scale}."
 
     def describe(self, constrained: bool) -> str:
         if self.measure == "certified":

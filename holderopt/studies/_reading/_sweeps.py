@@ -4,7 +4,7 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, Protocol
 
 from ._faults import Faults
 from ._keys import Table, fold, subkey
@@ -13,6 +13,19 @@ from ._toml import toml_value
 
 #: The choices that lead to one variant: the dotted key and the value, as text.
 Choices = dict[str, str]
+
+
+class SweptLabel(Protocol):
+    """A variant, as a study or its record has it. `pool` is the label without a swept seed."""
+
+    @property
+    def label(self) -> str: ...
+
+    @property
+    def pool(self) -> str: ...
+
+    @property
+    def swept(self) -> Choices: ...
 
 
 def count_variants(node: Any, key: str, faults: Faults) -> int:
@@ -48,12 +61,26 @@ def expand(node: Any, key: str = "") -> Iterator[tuple[Any, Choices]]:
 
 def label(name: str, choices: Choices) -> str:
     """Name a variant, such as "mine (reliability=1.2)", by the last word of each swept key."""
-    words = {key: key.removesuffix(".type").rpartition(".")[2] for key in choices}
-    uses = Counter(words.values())
-    listed = [f"{word if uses[word] == 1 else key}={choices[key]}" for key, word in words.items()]
+    listed = [f"{word}={choices[key]}" for key, word in short_keys(choices).items()]
     # These values are names, which explain themselves.
     listed = [item.removeprefix("preset=").removeprefix("baseline=") for item in listed]
     return f"{name} ({', '.join(listed)})" if listed else name
+
+
+def short_keys(choices: Choices) -> dict[str, str]:
+    """The last word of each swept key, unless two would have the same."""
+    words = {key: key.removesuffix(".type").rpartition(".")[2] for key in choices}
+    uses = Counter(words.values())
+    return {key: word if uses[word] == 1 else key for key, word in words.items()}
+
+
+def table_name(variant: SweptLabel) -> str:
+    """The NAME of the `[solvers.NAME]` that a variant comes from."""
+    return variant.label.removesuffix(label("", variant.swept))
+
+
+def without_seeds(choices: Choices) -> Choices:
+    return {key: value for key, value in choices.items() if key.rpartition(".")[2] != "seed"}
 
 
 def _techniques(inner: list[Any], key: str) -> list[Any]:

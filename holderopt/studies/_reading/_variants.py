@@ -17,7 +17,7 @@ from ._keys import Table, check_name, subkey
 from ._parts import Reader
 from ._problems import StudyProblem
 from ._solvers import depends_on_problem, own_key, read_run
-from ._sweeps import Choices, count_variants, expand, label
+from ._sweeps import Choices, count_variants, expand, label, without_seeds
 
 MAX_SOLVERS = 10_000
 MAX_RUNS = 100_000
@@ -87,7 +87,7 @@ def read_variants(
                 and len({problem.shape.prove for problem in problems}) > 1
             ):
                 faults.add(key, _PARTLY_PROVED)
-            unseeded = {k: v for k, v in swept.items() if k.rpartition(".")[2] != "seed"}
+            unseeded = without_seeds(swept)
             pool = "" if unseeded == swept else label(name.strip(), unseeded)
             variant = Variant(
                 label=shown, key=key, table=chosen, limits=limits, swept=swept, pool=pool
@@ -104,12 +104,31 @@ def named_tables(written: Any, faults: Faults) -> dict[str, Table]:
     for name, table in written.items():
         with faults.at(subkey("solvers", name)):
             check_name(name)
-        if isinstance(table, dict):
+        if dotted := _dotted_name(name, table):
+            advice = f"a name with a dot needs quotes: [{subkey('solvers', dotted)}]"
+            faults.add(subkey("solvers", name), advice)
+        elif isinstance(table, dict):
             tables[name] = table
         else:
             advice = f"must be a table such as [solvers.mine], not {brief(table)}"
             faults.add(subkey("solvers", name), advice)
     return tables
+
+
+def _dotted_name(name: str, table: Any) -> str | None:
+    """TOML reads `[solvers.mix-r1.5]` as a table `5` within the solver `mix-r1`."""
+    for key, inner in table.items() if isinstance(table, dict) else ():
+        # No setting's name starts with a digit, and a solver that has a setting has its parts too.
+        if isinstance(inner, dict) and (key[:1].isdigit() or not _names_a_solver(table)):
+            if _names_a_solver(inner):
+                return f"{name}.{key}"
+            if deeper := _dotted_name(f"{name}.{key}", inner):
+                return deeper
+    return None
+
+
+def _names_a_solver(table: Table) -> bool:
+    return any(own_key(table, key) for key in ("preset", "baseline", "bounding"))
 
 
 def _within_limits(tables: dict[str, Table], problems: int, faults: Faults) -> dict[str, Table]:
@@ -152,7 +171,7 @@ def _checked(
         return attrs.evolve(
             variant,
             references=tuple(sorted(reader.references)),
-            library=built.extra if isinstance(built, Baseline) else None,
+            library=built.package if isinstance(built, Baseline) else None,
             has_tol=isinstance(built, Solver) and bool(built.stop and built.stop.tol),
             has_jac=bool(shape.jac),
             in_boxes=isinstance(built, Solver) and built.paves,

@@ -1,45 +1,61 @@
 """All the files that report a study."""
 
+import re
 import warnings
-from collections.abc import Iterator
 
 from holderopt.framework import MissingExtraError
 
-from .._judging._comparison import comparisons
-from .._judging._results import StudyResults
-from ._charts import CHART_FILES, EACH_PROBLEM, EACH_SUITE, Chart, draw_charts
+from .._judging._comparison import comparisons, shown_solvers
+from .._judging._results import StudyResults, record_of
+from .._reading._report_settings import CHARTS, FORMATS
+from ._chart_files import Chart, draw_charts
 from ._csv import results_csv
+from ._iohanalyzer import iohanalyzer_zip
 from ._latex import latex_charts, latex_tables
 from ._markup import markdown_tables
+from ._problem_tables import problem_tables
 from ._report import report_html
-from ._tables import summaries, trials_table
+from ._summary_tables import summary_tables
 
-#: A folder of version 1 may hold somebody else's files under these names.
-NEWER_FILES = ("summary.tex", "trials.tex", "charts.tex", CHART_FILES[EACH_SUITE])
-FILES = frozenset(
-    ["results.csv", "tables.md", "tables.tex", "report.html", *CHART_FILES.values(), *NEWER_FILES]
+#: What a study may write without being asked in `[report]`.
+USUAL_FILES = (
+    *("results.csv", "tables.md", "tables.tex", "summary.tex", "trials.tex", "report.html"),
+    *("charts.tex", *(f"{chart}.pdf" for chart in CHARTS)),
 )
 
+_ARCHIVE = "iohanalyzer.zip"
+_IMAGE = re.compile(rf"({'|'.join(CHARTS)})(-[0-9]+)?\.({'|'.join(FORMATS)})")
 
-def report_files(results: StudyResults) -> Iterator[tuple[str, str | bytes]]:
-    """The name and the content of each of the `FILES` that this study has."""
-    yield "results.csv", results_csv(results.rows)
-    parts, prefix = comparisons(results), results.folder.resolve().name
-    short = [table for comparison in parts for table in summaries(comparison)]
-    long = [trials_table(comparison) for comparison in parts]
-    yield "tables.md", markdown_tables(results.name, short + long)
+
+def is_report_file(name: str) -> bool:
+    return name in (*USUAL_FILES, _ARCHIVE) or bool(_IMAGE.fullmatch(name))
+
+
+def report_files(results: StudyResults) -> dict[str, str | bytes]:
+    """The content of each file, by its name. No name in a study ever becomes part of that."""
+    record, parts, prefix = record_of(results), comparisons(results), results.folder.resolve().name
+    short = [table for comparison in parts for table in summary_tables(comparison)]
+    long = [table for comparison in parts for table in problem_tables(comparison)]
     summary, trials = latex_tables(short, prefix), latex_tables(long, prefix)
-    yield from {"summary.tex": summary, "trials.tex": trials}.items()
-    yield "tables.tex", f"{summary}\n{trials}"
+    files: dict[str, str | bytes] = {
+        "results.csv": results_csv(results.rows),
+        "tables.md": markdown_tables(results.name, short + long),
+        "summary.tex": summary,
+        "trials.tex": trials,
+        "tables.tex": f"{summary}\n{trials}",
+    }
+    if record.report.iohanalyzer:
+        files[_ARCHIVE] = iohanalyzer_zip(shown_solvers(results), record.problems)
     charts: list[Chart] = []
     why_none = ""
     try:
         charts = draw_charts(parts)
     except MissingExtraError as error:
         why_none = f"The report has no charts: {error}"
-    else:
-        yield from ((chart.file, chart.pdf) for chart in charts)
-        yield "charts.tex", latex_charts([c for c in charts if c.title != EACH_PROBLEM], prefix)
-    yield "report.html", report_html(results, parts, charts, why_none)
-    if why_none:
-        warnings.warn(why_none, stacklevel=4)
+        warnings.warn(why_none, stacklevel=3)
+    for chart in charts:
+        files |= chart.files
+    if charts and "pdf" in record.report.formats:
+        for_articles = [chart for chart in charts if chart.name != "convergence-by-problem"]
+        files["charts.tex"] = latex_charts(for_articles, prefix)
+    return files | {"report.html": report_html(results, parts, charts, why_none)}

@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 
 import attrs
 
-from ._charts import Chart
+from ._chart_files import Chart
 from ._latex_text import escaped, width_of
-from ._tables import Best, Heading, TextTable
+from ._text_table import Best, Heading, TextTable
 from ._wrapping import wrap
 
 # Lengths are in em of \footnotesize. The standard classes have this much room at up to 12 pt.
@@ -28,9 +28,13 @@ _FLOATS_AT_ONCE = 16
 
 def latex_tables(tables: Sequence[TextTable], prefix: str) -> str:
     """Each is labelled `tab:PREFIX-TITLE`, and its further parts with -2, -3 and so on."""
-    floats = []
+    floats, labels = [], set()
     for table in tables:
         label = f"tab:{_slug(f'{prefix}-{table.title}')}"
+        # The names of two sweeps may differ only in what a label cannot hold.
+        while label in labels:
+            label += "-again"
+        labels.add(label)
         pieces = [piece for part in _across(table) for piece in _down(part)]
         caption = _paragraph(table.caption)
         floats.append(_table(pieces[0], caption, label, table.notes))
@@ -46,9 +50,9 @@ def latex_charts(charts: Sequence[Chart], prefix: str) -> str:
     floats = [
         _float(
             "figure",
-            rf"\includegraphics[page={number}]{{{chart.file}}}",
+            rf"\includegraphics[page={number}]{{{chart.name}.pdf}}",
             rf"\caption{{{_paragraph(page.caption)}}}",
-            rf"\label{{{_numbered(f'fig:{_slug(prefix)}-{chart.stem}', number)}}}",
+            rf"\label{{{_numbered(f'fig:{_slug(prefix)}-{chart.name}', number)}}}",
         )
         for chart in charts
         for number, page in enumerate(chart.pages, 1)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from ._tables import Best, Heading, TextTable
+from ._text_table import Best, Heading, TextTable
 
 #: An underscore between letters or digits is no emphasis, and is left readable.
 _MARKDOWN = re.compile(r"[\\`*\[\]<>|&~$#]|(?<![^\W_])_|_(?![^\W_])")
@@ -18,8 +18,9 @@ def markdown_tables(name: str, tables: Sequence[TextTable]) -> str:
         )
         rule = ["---" if n < table.words else "---:" for n in range(size)]
         lines = "\n".join(f"| {' | '.join(row)} |" for row in [header, rule, *rows])
-        blocks += [f"## {table.title}", lines, *map(_markdown, table.notes)]
-    return "\n\n".join(blocks) + "\n"
+        blocks += [f"## {_markdown(table.title)}", _markdown(table.verdict), lines]
+        blocks += map(_markdown, table.notes)
+    return "\n\n".join(filter(None, blocks)) + "\n"
 
 
 def plain_table(table: TextTable) -> str:

@@ -1,11 +1,13 @@
 """What a reader must know before trusting the figures of a study. Every summary carries it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterator, Sequence
 
-from .._judging._comparison import Comparison, goals_of
+from .._judging._comparison import UNUSED_MARK, Comparison, SolverRuns, goals_of
 from .._judging._evidence import CAVEATS
+from .._judging._record import ProblemRecord
 from .._judging._results import CONTRADICTED
 from .._reading._success import Success
+from ._text_table import listed
 
 #: The status of a run whose own trials contradict its constant.
 REFUTED = "constant-refuted"
@@ -14,7 +16,7 @@ UNCONFIRMED = (
     "unconfirmed."
 )
 
-_NAMES_SHOWN = 5
+_UNKNOWN_OPTIMUM = "‡ The optimum is not known, so the best value of any run stands in for it."
 
 
 def warnings_about(comparison: Comparison) -> list[str]:
@@ -44,11 +46,60 @@ def warnings_about(comparison: Comparison) -> list[str]:
             for caveat in CAVEATS
         },
     }
-    notes = [UNCONFIRMED] * any(problem.unconfirmed for problem in comparison.problems)
-    return notes + [note.format(_listed(names)) for note, names in names_by_note.items() if names]
+    return [
+        *[UNCONFIRMED] * any(problem.unconfirmed for problem in comparison.problems),
+        *_unequal_budgets(comparison),
+        *unused_notes(comparison.solvers),
+        *(note.format(listed(names)) for note, names in names_by_note.items() if names),
+    ]
 
 
-def _listed(names: Iterable[str]) -> str:
-    distinct = list(dict.fromkeys(names))
-    more = len(distinct) - _NAMES_SHOWN
-    return ", ".join(distinct[:_NAMES_SHOWN]) + (f" and {more:,} more" if more > 0 else "")
+def unused_notes(solvers: Sequence[SolverRuns]) -> list[str]:
+    """What the mark in a solver's label means."""
+    reasons = dict.fromkeys(reason for solver in solvers for reason in solver.variant.unused)
+    return [
+        f"{UNUSED_MARK} In {listed(s.name for s in solvers if reason in s.variant.unused)}, "
+        f"{reason}. So the figures say nothing about it."
+        for reason in reasons
+    ]
+
+
+def charge_note(comparison: Comparison) -> str:
+    charges = {p.dimension: comparison.charges[p.dimension] for p in comparison.problems}
+    amounts = [f"{charges[n]:,.0f} for n = {n}" for n in sorted(charges)]
+    if len(set(charges.values())) == 1:
+        amounts = [f"{max(charges.values()):,.0f}"]
+    return (
+        f"However early it ended, an unsolved run is charged the {comparison.unit} of the largest "
+        f"budget or the longest run: {', '.join(amounts)}."
+    )
+
+
+def marked_name(problem: ProblemRecord) -> str:
+    return problem.name + " †" * problem.unconfirmed + " ‡" * (problem.optimum is None)
+
+
+def footnotes(problems: Sequence[ProblemRecord]) -> list[str]:
+    """What the marks of `marked_name` mean."""
+    notes = [f"† {UNCONFIRMED}"] * any(problem.unconfirmed for problem in problems)
+    return notes + [_UNKNOWN_OPTIMUM] * any(problem.optimum is None for problem in problems)
+
+
+def _unequal_budgets(comparison: Comparison) -> Iterator[str]:
+    """For each kind of budget, how it differs on the first problem on which it does."""
+    budgets = {solver.name: solver.variant.budgets for solver in comparison.solvers}
+    for limit in dict.fromkeys(limit for own in budgets.values() for limit in own):
+        for place, problem in zip(comparison.places, comparison.problems, strict=True):
+            holders: dict[str, list[str]] = {}
+            for name, own in budgets.items():
+                value = own[limit][place] if limit in own else None
+                holders.setdefault("not set" if value is None else f"{value:,.15g}", []).append(
+                    name
+                )
+            if len(holders) > 1:
+                values = "; ".join(f"{value} for {listed(who)}" for value, who in holders.items())
+                yield (
+                    f"The budgets differ, so the solvers do not compete as equals. On "
+                    f"{problem.name}, {limit} is {values}."
+                )
+                break

@@ -10,27 +10,23 @@ from importlib import resources
 
 import attrs
 
-from .._judging._comparison import Comparison
-from .._judging._record import ProblemRecord, Record
+from .._judging._comparison import Comparison, SolverRuns, shown_solvers
+from .._judging._record import ProblemRecord, Record, SolverRecord
 from .._judging._results import CONTRADICTED, Row, StudyResults, record_of
-from ._charts import EACH_PROBLEM, EACH_SUITE, Chart, ChartImage
-from ._notes import REFUTED
-from ._tables import (
-    Best,
-    Heading,
-    TextTable,
-    counted,
-    footnotes,
-    marked_name,
-    short_number,
-    summaries,
-    trials_table,
-)
+from .._reading._report_settings import CHARTS
+from .._reading._sweeps import label, without_seeds
+from ._chart_files import Chart, ChartImage
+from ._notes import REFUTED, footnotes, marked_name
+from ._problem_tables import problem_tables
+from ._summary_tables import summary_tables
+from ._text_table import Best, Heading, TextTable, counted
 
 #: Longer tables start folded, so that the rest of the page stays within reach.
 _OPEN_ROWS = 40
 #: So many solvers stand side by side, even on a phone; fewer if a label is long.
 _ACROSS, _ACROSS_IF_LONG, _LONG_LABEL = 5, 3, 24
+_COMPOSITIONS = 4
+_OWN_SECTION = ("sweeps", "operational-characteristics-by-suite")
 
 
 def report_html(
@@ -39,29 +35,32 @@ def report_html(
     charts: Sequence[Chart],
     why_no_charts: str,
 ) -> str:
-    record = record_of(results)
+    record, shown = record_of(results), shown_solvers(results)
+    rows = [attrs.evolve(row, solver=_name_of(row, s)) for s in shown for row in s.rows]
     sections = {}
-    for comparison in comparisons:
-        verdict = f"<p>{escape(_verdict(comparison))}</p>\n" if len(comparison.ranking) > 1 else ""
-        summary, *by_suite = summaries(comparison)
+    for summary, *others in map(summary_tables, comparisons):
+        verdict = f"<p>{escape(summary.verdict)}</p>\n" * bool(summary.verdict)
         sections[summary.title] = verdict + _table(summary)
-        # The notes of the summary, just above, hold for these too.
-        sections |= {table.title: _table(attrs.evolve(table, notes=[])) for table in by_suite}
-    if troubled := [row for row in results.rows if _is_troubled(row)]:
-        table = _table(_trouble_table(troubled, record))
-        sections["Runs to look at"] = table + _tracebacks(troubled)
+        for table in others:
+            # The notes of the summary, just above, hold for these too.
+            notes = [note for note in table.notes if not any(note in n for n in summary.notes)]
+            sections[table.title] = _table(attrs.evolve(table, notes=notes))
+    if troubled := [row for row in rows if _is_troubled(row)]:
+        sections["Runs to look at"] = _table(_trouble_table(troubled, record)) + _tracebacks(
+            troubled
+        )
     if why_no_charts:
         sections["Charts"] = f'<p class="notice">{escape(why_no_charts)}</p>'
     sections |= _chart_sections(charts)
-    for trials in map(trials_table, comparisons):
-        labels = trials.header[1:]
+    for table in [table for comparison in comparisons for table in problem_tables(comparison)]:
+        labels = table.header[1:]
         across = _ACROSS_IF_LONG if max(map(len, labels)) > _LONG_LABEL else _ACROSS
-        sections[trials.title] = _table(trials, parts=math.ceil(len(labels) / across))
-    sections["Configuration"] = _configuration(record)
-    anchors = {title: title.lower().replace(" ", "-") for title in sections}
-    links = "".join(f'<a href="#{anchor}">{title}</a>' for title, anchor in anchors.items())
+        sections[table.title] = _table(table, parts=math.ceil(len(labels) / across))
+    sections["Configuration"] = _configuration(record, shown)
+    anchors = {title: escape(title.lower().replace(" ", "-")) for title in sections}
+    links = "".join(f'<a href="#{anchor}">{escape(title)}</a>' for title, anchor in anchors.items())
     body = "\n".join(
-        f'<section id="{anchors[title]}">\n<h2>{title}</h2>\n{content}\n</section>'
+        f'<section id="{anchors[title]}">\n<h2>{escape(title)}</h2>\n{content}\n</section>'
         for title, content in sections.items()
     )
     style = (resources.files(__package__) / "report.css").read_text(encoding="utf-8")
@@ -77,7 +76,7 @@ def report_html(
 <body>
 <header>
 <h1>{escape(results.name)}</h1>
-<p class="extent">{escape(_extent(results, comparisons))}</p>
+<p class="extent">{escape(_extent(rows, len(shown), len(record.problems)))}</p>
 <nav>{links}</nav>
 </header>
 <main>
@@ -88,28 +87,18 @@ def report_html(
 """
 
 
-def _extent(results: StudyResults, comparisons: Sequence[Comparison]) -> str:
-    rows, solvers = results.rows, sum(len(comparison.solvers) for comparison in comparisons)
-    size = f"{counted(solvers, 'solver')} on {counted(len(comparisons[0].problems), 'problem')}"
+def _name_of(row: Row, solver: SolverRuns) -> str:
+    """The name that the report gives its solver, with the seed."""
+    return label(solver.name, dict(row.swept.items() - without_seeds(dict(row.swept)).items()))
+
+
+def _extent(rows: Sequence[Row], solvers: int, problems: int) -> str:
+    size = f"{counted(solvers, 'solver')} on {counted(problems, 'problem')}"
     solved, failed = sum(row.solved for row in rows), sum(row.failed for row in rows)
     contradicted = sum(row.status == CONTRADICTED for row in rows)
     ends = f"{solved:,} solved, {failed or 'none'} failed"
     ends += f", {contradicted:,} with a contradicted bound" * bool(contradicted)
     return f"{size}: {counted(len(rows), 'run')}, {ends}."
-
-
-def _verdict(comparison: Comparison) -> str:
-    ranked, size = comparison.ranking, len(comparison.problems)
-    first, second = (comparison.figures[solver] for solver in ranked[:2])
-    if not first.solved:
-        return f"No {'ranked ' * (len(ranked) < len(comparison.solvers))}solver solved any problem."
-    ties = sum(comparison.rank(solver) == comparison.rank(ranked[0]) for solver in ranked[1:])
-    who = ranked[0].name + f" and {counted(ties, 'other')}" * (ties > 0)
-    feat = f"{short_number(first.solved)} of {counted(size, 'problem')}"
-    if first.solved > second.solved:
-        return f"Most solved: {who}, with {feat}."
-    mean = f"{first.mean_if_solved:.1f}" + " where it succeeded" * (first.solved < size)
-    return f"Fewest {comparison.unit} among those that solved {feat}: {who}, with a mean of {mean}."
 
 
 def _is_troubled(row: Row) -> bool:
@@ -154,8 +143,14 @@ def _about(problem: ProblemRecord) -> str:
     return ". ".join(filter(None, [*facts, problem.note]))
 
 
-def _configuration(record: Record) -> str:
-    solvers = [[s.label, "\nor ".join(s.compositions)] for s in record.solvers]
+def _parts(variant: SolverRecord) -> str:
+    """Limits that follow the problem make a composition for each, so only the first are shown."""
+    shown, more = variant.compositions[:_COMPOSITIONS], len(variant.compositions) - _COMPOSITIONS
+    return "\nor ".join(shown + [f"{more:,} more, which record.json lists"] * (more > 0))
+
+
+def _configuration(record: Record, shown: Sequence[SolverRuns]) -> str:
+    solvers = [[solver.label, _parts(solver.variant)] for solver in shown]
     problems = [
         [
             marked_name(problem),
@@ -194,15 +189,16 @@ def _chart_sections(charts: Sequence[Chart]) -> dict[str, str]:
     """The charts of the whole study share a section, and the others have one each."""
     figures: dict[str, str] = defaultdict(str)
     for chart in charts:
+        title = CHARTS[chart.name]
         for page in chart.pages:
-            image, caption = _image(chart.title, page), escape(page.caption)
-            if chart.title == EACH_PROBLEM:
+            image, caption = _image(title, page), escape(page.caption)
+            if chart.name == "convergence-by-problem":
                 # Its pages have one caption between them.
                 first = f'<p class="note">{caption}</p>' * (page is chart.pages[0])
-                figures[chart.title] += f"{first}<figure>{image}</figure>"
+                figures[title] += f"{first}<figure>{image}</figure>"
             else:
-                section = chart.title if chart.title == EACH_SUITE else "Charts"
-                heading = f"<h3>{chart.title}</h3>" * (section != chart.title)
+                section = title if chart.name in _OWN_SECTION else "Charts"
+                heading = f"<h3>{title}</h3>" * (section != title)
                 content = f"{heading}{image}<figcaption>{caption}</figcaption>"
                 figures[section] += f"<figure>{content}</figure>"
     return {title: f'<div class="charts">{html}</div>' for title, html in figures.items()}

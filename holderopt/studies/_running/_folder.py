@@ -1,16 +1,18 @@
 """The results folder: whose it is, its log of finished runs, and its record."""
 
+import itertools
 import json
 import os
 import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
 import attrs
 
+from holderopt._compat._studies import FILES_OF_VERSION
 from holderopt.framework import InputError
 from holderopt.framework.contracts._checks import brief
 from holderopt.framework.journal._locking import open_exclusively
@@ -19,19 +21,33 @@ from .._judging._outcome import RunOutcome
 from .._judging._record import Record
 from .._judging._results import StudyResults, tabulate
 from .._reading._study import check_path
-from .._reporting._files import FILES, NEWER_FILES
+from .._reporting._files import USUAL_FILES, is_report_file
 
-VERSION = 2
+VERSION = 3
 LOG = "runs.jsonl"
 RECORD = "record.json"
-#: All that a study writes beside its log. No name in a study ever becomes part of a path.
-OUTPUTS = (RECORD, *sorted(FILES))
 
 _LOG_FORMAT = "holderopt-study-runs"
 _RECORD_FORMAT = "holderopt-study-record"
 #: A line survives a kill at once. Forcing it to disk, for a power cut, is slow, so it is shared.
 _SYNC_SECONDS = 1.0
 _DAMAGE = (ValueError, TypeError, LookupError, AttributeError, RecursionError, OverflowError)
+
+
+@attrs.define
+class _Log:
+    """What runs.jsonl holds.
+
+    Attributes:
+        intact: How many of its bytes are whole lines.
+        version: That of its last header.
+        files: The report's files, which are the only ones that a study may replace or delete.
+    """
+
+    intact: int = 0
+    version: int = 0
+    outcomes: dict[str, RunOutcome] = attrs.field(factory=dict)
+    files: set[str] = attrs.field(factory=set)
 
 
 class Folder:
@@ -46,15 +62,11 @@ class Folder:
         self._log = log
         self._synced = time.monotonic()
         log.seek(0)
-        self.outcomes, intact, version = _read_log(log, path / LOG)
-        if version == 1 and (taken := _taken(path, NEWER_FILES)):
-            raise InputError(
-                f"{path} holds {taken}, which this release would overwrite. Nothing was changed; "
-                "move that away, or choose another folder"
-            )
-        log.truncate(intact)
+        held = _read_log(log, path / LOG)
+        self.outcomes, self._files = held.outcomes, held.files
+        log.truncate(held.intact)
         # The log only ever grows, so an older one gets a second header, for the lines after it.
-        if version != VERSION:
+        if held.version != VERSION:
             self._append({"format": _LOG_FORMAT, "version": VERSION})
 
     def add(self, key: str, outcome: RunOutcome) -> None:
@@ -63,11 +75,26 @@ class Folder:
 
     def write_record(self, record: Record) -> None:
         data = {"format": _RECORD_FORMAT, "version": VERSION, **attrs.asdict(record)}
-        self.write(RECORD, json.dumps(data, indent=1, ensure_ascii=False, allow_nan=False) + "\n")
+        self._write(RECORD, json.dumps(data, indent=1, ensure_ascii=False, allow_nan=False) + "\n")
 
-    def write(self, name: str, content: str | bytes) -> None:
+    def write_report(self, files: dict[str, str | bytes]) -> None:
+        """Put these files in the place of the last report's."""
+        if taken := _taken(self.path, files.keys() - self._files):
+            raise InputError(
+                f"{self.path} holds {taken}, which the study did not write and will not overwrite. "
+                "The runs are saved; move that away, and give the same command again"
+            )
+        for name in self._files - files.keys():
+            with _explained(f"cannot delete {self.path / name}"):
+                (self.path / name).unlink(missing_ok=True)
+        if self._files != files.keys():
+            self._files = set(files)
+            self._append({"files": sorted(files)})
+        for name, content in files.items():
+            self._write(name, content)
+
+    def _write(self, name: str, content: str | bytes) -> None:
         """Replace a file in one step, so that an interruption never leaves half of it."""
-        assert name in OUTPUTS
         data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
         draft = self.path / f".{name}.{uuid.uuid4().hex}"
         with _explained(f"cannot write {self.path / name}"):
@@ -94,7 +121,7 @@ def open_folder(path: Path) -> Iterator[Folder]:
             raise InputError(f"{path} is a file; the results need a folder")
         path.mkdir(parents=True, exist_ok=True)
         has_log = (path / LOG).is_file() and (path / LOG).stat().st_size > 0
-        if not has_log and (taken := _taken(path, OUTPUTS)):
+        if not has_log and (taken := _taken(path, (RECORD, *USUAL_FILES))):
             raise InputError(
                 f"{path} holds {taken} but no {LOG}, so it is not the folder of a "
                 "study. Nothing was changed; choose another folder"
@@ -107,8 +134,8 @@ def open_folder(path: Path) -> Iterator[Folder]:
         yield Folder(path, log)
 
 
-def _taken(path: Path, names: tuple[str, ...]) -> str:
-    return ", ".join(name for name in names if os.path.lexists(path / name))
+def _taken(path: Path, names: Iterable[str]) -> str:
+    return ", ".join(name for name in sorted(names) if os.path.lexists(path / name))
 
 
 def load_results(folder: str | os.PathLike[str]) -> StudyResults:
@@ -117,7 +144,7 @@ def load_results(folder: str | os.PathLike[str]) -> StudyResults:
     with _explained(f"{path} holds no finished study"):
         data = (path / RECORD).read_bytes()
         with (path / LOG).open("rb") as log:
-            outcomes, _, _ = _read_log(log, path / LOG)
+            outcomes = _read_log(log, path / LOG).outcomes
     fields, _ = _read_header(data, _RECORD_FORMAT, path / RECORD)
     try:
         record = Record.from_json(fields)
@@ -129,29 +156,31 @@ def load_results(folder: str | os.PathLike[str]) -> StudyResults:
     return StudyResults(name=record.name, folder=path, rows=rows, reused=len(rows), record=record)
 
 
-def _read_log(log: IO[bytes], path: Path) -> tuple[dict[str, RunOutcome], int, int]:
-    """The outcomes, how many bytes hold them, and the last version. A torn end is left out."""
-    header, version = log.readline(1000), 0
+def _read_log(log: IO[bytes], path: Path) -> _Log:
+    """A torn end is left out."""
+    held, header = _Log(), log.readline(1000)
     if header:
-        _, version = _read_header(header if header.endswith(b"\n") else b"", _LOG_FORMAT, path)
-    outcomes, intact = {}, len(header)
-    for number, line in enumerate(log, 2):
+        _read_header(header if header.endswith(b"\n") else b"", _LOG_FORMAT, path)
+    for number, line in enumerate(itertools.chain([header], log), 1):
         if not line.endswith(b"\n"):
             break
-        intact += len(line)
-        if line.startswith(b'{"format"'):
-            _, version = _read_header(line, _LOG_FORMAT, path)
+        held.intact += len(line)
+        if number == 1 or line.startswith(b'{"format"'):
+            _, held.version = _read_header(line, _LOG_FORMAT, path)
+            held.files |= FILES_OF_VERSION.get(held.version, set())
             continue
         try:
-            if line.strip():
+            if line.startswith(b'{"files"'):
+                held.files = set(filter(is_report_file, json.loads(line)["files"]))
+            elif line.strip():
                 fields = json.loads(line)
                 key = fields.pop("key")
-                outcomes[key] = RunOutcome(**fields)
+                held.outcomes[key] = RunOutcome(**fields)
         except _DAMAGE as error:
             raise InputError(
                 f"line {number} of {path} is damaged. Delete that line, and its run is repeated"
             ) from error
-    return outcomes, intact, version
+    return held
 
 
 def _read_header(data: bytes, expected: str, path: Path) -> tuple[dict[str, Any], int]:

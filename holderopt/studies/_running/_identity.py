@@ -16,7 +16,7 @@ from holderopt._loading import LAYERS, Snapshot, files_digest
 
 from .. import _reading
 from .._judging._record import versions
-from .._reading._baselines import BUDGETS
+from .._reading._descriptions import SolverDescription
 from .._reading._problems import StudyProblem
 from .._reading._study import Contents
 from .._reading._variants import Variant
@@ -27,8 +27,10 @@ _EDITED = (
 )
 
 
-def run_keys(contents: Contents, code: Snapshot) -> list[list[str]]:
-    """One list for each solver, with a key for each problem. Names play no part in them."""
+def run_keys(
+    contents: Contents, descriptions: list[list[SolverDescription]], code: Snapshot
+) -> list[list[str]]:
+    """One list for each solver, with a key for each problem. Spelling plays no part in them."""
     # Code that no digest describes counts as changed every time.
     unknown = uuid.uuid4().hex
     if own_code() is None:
@@ -41,23 +43,25 @@ def run_keys(contents: Contents, code: Snapshot) -> list[list[str]]:
 
     def of_solver(variant: Variant) -> str:
         library = libraries.get(variant.library or "")
-        limits = {name: v for name, v in variant.limits.items() if name not in variant.table}
-        if variant.library:
-            limits = {name: v for name, v in limits.items() if name in BUDGETS}
-        return _digest(variant.table, limits, library, [*map(source, variant.references)])
+        return _digest(library, [*map(source, variant.references)])
 
     def of_problem(problem: StudyProblem) -> str:
         goal = attrs.astuple(contents.success), problem.optimum, problem.optimum_at
         watched = goal if contents.success.watched else None
+        # A suite that is drawn at random gives other problems from the same text.
+        drawn = goal[1:] if problem.kind == "suite" else None
         library = libraries["ioh"] if problem.kind == "bbob" else None
         texts = [(reference, source(reference)) for reference in problem.references]
         shape = attrs.astuple(problem.shape)
-        return _digest(problem.task, problem.constraints, shape, library, texts, watched)
+        return _digest(problem.task, problem.constraints, shape, library, texts, watched, drawn)
 
     columns = [of_problem(problem) for problem in contents.problems]
     own = holderopt.__version__, own_code() or unknown
     solvers = [_digest(own, of_solver(variant)) for variant in contents.variants]
-    return [[_digest(solver, problem) for problem in columns] for solver in solvers]
+    return [
+        [_digest(solver, on.meaning, problem) for on, problem in zip(row, columns, strict=True)]
+        for solver, row in zip(solvers, descriptions, strict=True)
+    ]
 
 
 @functools.cache

@@ -14,9 +14,10 @@ from holderopt.framework.contracts import check_flag
 
 from .._judging._outcome import RunOutcome
 from .._judging._record import make_record
-from .._judging._results import StudyResults, record_of, tabulate
+from .._judging._results import StudyResults, tabulate
+from .._reading._descriptions import describe_on_each
 from .._reading._study import Study, check_path, contents_of, load_study
-from .._reporting._files import FILES, report_files
+from .._reporting._files import report_files
 from ._folder import Folder, open_folder
 from ._identity import own_code, run_keys
 from ._job import RunJob, failure, quiet_about_failed_trials
@@ -50,7 +51,10 @@ def run_study(
     bar = require("tqdm", "progress").tqdm if check_flag("progress", progress) else None
     contents = contents_of(study)
     code = Snapshot(contents.folder)
-    keys = run_keys(contents, code)
+    with code.in_use():
+        descriptions = [describe_on_each(v, contents.problems, code) for v in contents.variants]
+        keys = run_keys(contents, descriptions, code)
+        record = make_record(study, descriptions, keys, code)
     jobs = {
         key: RunJob(variant, problem, contents.success, code, own_code())
         for variant, row in zip(contents.variants, keys, strict=True)
@@ -66,7 +70,7 @@ def run_study(
                     keep(key, job())
             else:
                 _run_on(opened, due, keep)
-        record = make_record(study, keys, code)
+        record = record.finished_now()
         results = StudyResults(
             name=study.name,
             folder=path,
@@ -74,7 +78,8 @@ def run_study(
             reused=sum(key in done for row in keys for key in row),
             record=record,
         )
-        _write(results, folder)
+        folder.write_record(record)
+        folder.write_report(report_files(results))
     return results
 
 
@@ -121,13 +126,3 @@ def _outcome(future: Future[RunOutcome], workers: Workers) -> RunOutcome:
     if isinstance(error, BrokenExecutor | KeyboardInterrupt):
         raise error
     return RunOutcome(**failure(error))
-
-
-def _write(results: StudyResults, folder: Folder) -> None:
-    folder.write_record(record_of(results))
-    left_over = set(FILES)
-    for name, content in report_files(results):
-        folder.write(name, content)
-        left_over.remove(name)
-    for name in left_over:
-        (folder.path / name).unlink(missing_ok=True)

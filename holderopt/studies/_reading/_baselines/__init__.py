@@ -1,12 +1,13 @@
-"""The global solvers of other libraries. Their stopping tolerances are off."""
+"""The global solvers of other libraries. Their stopping tolerances are set to 0."""
 
 from ._base import BUDGETS, HUGE, Baseline, BaselineTask
 from ._cma import CmaIpop, CmaLq
 from ._dlib import Dlib
 from ._nlopt import NloptAgs, NloptCrs, NloptDirect, NloptDirectL, NloptMlsl
+from ._own import OwnBaseline
 from ._scipy import ScipyDifferentialEvolution, ScipyDirect, ScipyDualAnnealing, ScipyShgo
 
-__all__ = ["BASELINES", "BUDGETS", "HUGE", "Baseline", "BaselineTask"]
+__all__ = ["BASELINES", "BUDGETS", "HUGE", "Baseline", "BaselineTask", "OwnBaseline"]
 
 BASELINES: dict[str, type[Baseline]] = {
     "scipy-direct": ScipyDirect,

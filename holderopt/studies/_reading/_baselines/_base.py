@@ -74,6 +74,15 @@ class BaselineTask:
         """The lower and the upper corner."""
         return np.array(self.box, dtype=float).T
 
+    @property
+    def start_inside(self) -> Array:
+        """The start, or else the centre. SciPy refuses one that its rescaling puts outside."""
+        low, high = self.ends
+        margin = np.minimum(4 * np.spacing(abs(low) + abs(high)), (high - low) / 2)
+        start = low + (high - low) / 2 if self.start is None else self.start
+        inside: Array = np.clip(start, low + margin, high - margin)
+        return inside
+
 
 @attrs.frozen
 class Baseline(ABC):
@@ -81,8 +90,8 @@ class Baseline(ABC):
 
     extra: ClassVar[str]
     module: ClassVar[str]
-    takes_constraints: ClassVar[bool] = False
-    takes_integers: ClassVar[bool] = False
+    #: Which of "constraints" and "integrality" it takes.
+    honoured: ClassVar[tuple[str, ...]] = ()
 
     max_evals: int | None = count(None)
     max_time: float | None = real(None, above=0)
@@ -91,11 +100,19 @@ class Baseline(ABC):
     def library(cls) -> Any:
         return require(cls.module, cls.extra)
 
+    @property
+    def package(self) -> str:
+        """That whose version is recorded."""
+        return self.extra
+
+    def honours(self, keyword: str) -> bool:
+        return keyword in self.honoured
+
     def check(self, problem: Problem) -> None:
         """Refuse a problem of which this solver would have to ignore a part."""
-        if problem.constraints and not self.takes_constraints:
+        if problem.constraints and not self.honours("constraints"):
             raise CompositionError("this baseline cannot honour constraints")
-        if problem.integrality and not self.takes_integers:
+        if problem.integrality and not self.honours("integrality"):
             raise CompositionError("this baseline cannot keep variables whole")
 
     def minimize(self, f: Objective, box: Box, budget: int) -> None:

@@ -100,7 +100,7 @@ class _Cma(Baseline):
 class CmaIpop(_Cma):
     """IPOP-CMA-ES (Auger & Hansen 2005). Constraints enter an augmented Lagrangian."""
 
-    takes_constraints = takes_integers = True
+    honoured = ("constraints", "integrality")
 
     @override
     def converge(

@@ -12,7 +12,7 @@ class Dlib(Baseline):
     """`global_function_search`: MaxLIPO (Malherbe & Vayatis 2017) in turn with a trust region."""
 
     extra = module = "dlib"
-    takes_integers = True
+    honoured = ("integrality",)
 
     seed: int = count(0, least=0)
     solver_epsilon: float = real(0.0, least=0)

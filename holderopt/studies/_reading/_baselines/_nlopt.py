@@ -95,7 +95,7 @@ class NloptCrs(_NLopt):
 @attrs.frozen
 class NloptAgs(_NLopt):
     algorithm = "GN_AGS"
-    takes_constraints = True
+    honoured = ("constraints",)
 
     @override
     def check(self, problem: Problem) -> None:

@@ -4,7 +4,6 @@ import math
 from typing import Any
 
 import attrs
-import numpy as np
 from typing_extensions import override
 
 from ._base import BUDGETS, Baseline, BaselineTask, choice, count, flag, real
@@ -51,7 +50,7 @@ class ScipyDualAnnealing(_SciPy):
 
 @attrs.frozen
 class ScipyDifferentialEvolution(_SciPy):
-    takes_constraints = takes_integers = True
+    honoured = ("constraints", "integrality")
 
     seed: int = count(0, least=0)
     popsize: int = count(15)
@@ -62,10 +61,7 @@ class ScipyDifferentialEvolution(_SciPy):
         scipy = self.library()
         options = self.settings() | {"integrality": task.integrality}
         if task.start is not None:
-            # SciPy rescales x0, and refuses it if rounding then puts it outside the box.
-            low, high = task.ends
-            margin = np.minimum(4 * np.spacing(abs(low) + abs(high)), (high - low) / 2)
-            options["x0"] = np.clip(task.start, low + margin, high - margin)
+            options["x0"] = task.start_inside
         if task.constraints:
             options["constraints"] = scipy.NonlinearConstraint(task.constraints, -math.inf, 0)
         scipy.differential_evolution(task.f, task.box, maxiter=task.budget, tol=0, **options)
@@ -73,7 +69,7 @@ class ScipyDifferentialEvolution(_SciPy):
 
 @attrs.frozen
 class ScipyShgo(_SciPy):
-    takes_constraints = True
+    honoured = ("constraints",)
 
     n: int = count(100)
     iters: int | None = count(None)

@@ -1,0 +1,144 @@
+"""A sweep as one: its cost and its solved problems against a number, or as heat maps."""
+
+import itertools
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._judging._comparison import UNUSED_MARK, Comparison, SolverRuns, Sweep
+from .._reading._sweeps import short_keys, without_seeds
+from ._chart_page import LINE, WIDTH, ChartPage, fitted, look, set_x_axis, text_width
+from ._charts import Pages
+from ._notes import charge_note, unused_notes
+from ._text_table import counted, short_number
+
+_MAX_SWEEPS = 12
+#: A parameter that spans this factor gets a logarithmic axis.
+_WIDE = 30
+#: A heat map is at most so high, in points. Where its cells are too small, they get no numbers.
+_HIGHEST = 520
+
+
+def sweep_pages(sweeps: Sequence[Sweep]) -> Pages:
+    for sweep in sweeps[:_MAX_SWEEPS]:
+        variants = sweep.variants
+        where = f"on {counted(len(variants.problems), 'problem')}"
+        where += ", those that chose it" if sweep.held_out else ""
+        notes = [*unused_notes(variants.solvers)]
+        if not all(summary.mean.exact for summary in variants.summaries.values()):
+            notes.insert(0, charge_note(variants))
+        notes += [f"Only the first {_MAX_SWEEPS} sweeps are drawn."] * (len(sweeps) > _MAX_SWEEPS)
+        if numbers := _numbers(variants):
+            what = f"The mean {variants.unit} to success of {sweep.name}, and its problems solved"
+            caption = f"{what}. A ring marks the best {where}."
+            yield _curves(sweep, numbers), " ".join([caption, *notes])
+            continue
+        marks = f"Darker is better, and a frame marks the best variant {where}."
+        caption = f"The mean {variants.unit} to success of {sweep.name}. {marks}"
+        yield _heat_map(sweep, solved=False), " ".join([caption, *notes])
+        yield _heat_map(sweep, solved=True), f"The problems that {sweep.name} solved. {marks}"
+
+
+def _choices(solver: SolverRuns) -> dict[str, str]:
+    """Its swept values, by the short name of each key."""
+    swept = without_seeds(solver.variant.swept)
+    return {word: swept[key] for key, word in short_keys(swept).items()}
+
+
+def _varying(variants: Comparison) -> dict[str, list[str]]:
+    """The values of each key that has several among these variants."""
+    choices = list(map(_choices, variants.solvers))
+    values = {key: list(dict.fromkeys(chosen[key] for chosen in choices)) for key in choices[0]}
+    return {key: taken for key, taken in values.items() if len(taken) > 1}
+
+
+def _numbers(variants: Comparison) -> dict[SolverRuns, float]:
+    """The parameter of each variant, in ascending order, if just one number is swept."""
+    try:
+        (key,) = _varying(variants)
+        numbers = {solver: float(_choices(solver)[key]) for solver in variants.solvers}
+    except ValueError:
+        return {}
+    is_axis = all(map(math.isfinite, numbers.values())) and len(set(numbers.values())) > 1
+    return dict(sorted(numbers.items(), key=lambda item: item[1])) if is_axis else {}
+
+
+def _curves(sweep: Sweep, numbers: dict[SolverRuns, float]) -> ChartPage:
+    variants, x = sweep.variants, list(numbers.values())
+    (key,), is_wide = _varying(variants), 0 < _WIDE * x[0] <= x[-1]
+    asked = {"x_label": key, "x_scale": "log" if is_wide else "linear"}
+    asked |= variants.record.report.axes.get("sweeps", {})
+    margin = (x[-1] - x[0]) / 25
+    if asked["x_scale"] == "log" and x[0] > 0:
+        usual = {"x": (x[0] / (ratio := (x[-1] / x[0]) ** 0.04), x[-1] * ratio)}
+    else:
+        usual, asked["x_scale"] = {"x": (x[0] - margin, x[-1] + margin)}, "linear"
+    summaries = [variants.summaries[solver] for solver in numbers]
+    heights = {
+        f"Mean {variants.unit}": [summary.mean.value for summary in summaries],
+        f"Solved of {len(variants.problems)}": [summary.solved for summary in summaries],
+    }
+    page, best = ChartPage(down=2, notes=_unranked(variants)), list(numbers).index(sweep.best)
+    for place, (y_label, y) in enumerate(heights.items()):
+        axes = page.axes(place, "" if place else sweep.name)
+        axes.plot(x, y, **look(0))
+        axes.plot(x[best], y[best], "o", color="#d55e00", fillstyle="none", clip_on=False, ms=8)
+        set_x_axis(axes, usual | asked, ticks=7)
+        axes.set(ylabel=y_label, ylim=(0, 1.1 * (len(variants.problems) if place else max(y))))
+        axes.locator_params(axis="y", nbins=4, integer=True)
+    return page
+
+
+def _heat_map(sweep: Sweep, solved: bool) -> ChartPage:
+    """The key with the shortest values gives the columns, and the others together the rows."""
+    variants, down = sweep.variants, _varying(sweep.variants)
+    across = (
+        min(reversed(down), key=lambda k: text_width("".join(down[k]))) if len(down) > 1 else ""
+    )
+    columns, rows = down.pop(across, [""]), list(itertools.product(*down.values()))
+    names = [fitted(", ".join(row), WIDTH / 2, lines=2) for row in rows]
+    left = 8 + max(text_width(line) for name in names for line in name.split("\n"))
+    width = (WIDTH - left - 12) / len(columns)
+    wanted = 4 + LINE * (1 + max(name.count("\n") for name in names))
+    height = min(wanted, _HIGHEST / len(rows))
+    every_row, every_column = math.ceil(wanted / height), math.ceil(20 / width)
+    below = [fitted(column, width * every_column - 2, lines=3) for column in columns]
+    bottom = 15 + LINE * (1 + max(text.count("\n") for text in below)) if across else 4
+    what = f"solved of {len(variants.problems)}" if solved else f"mean {variants.unit}"
+    note = f"{sweep.name}: {what}. Rows: {', '.join(down)}."
+    page = ChartPage(notes=[note, *_unranked(variants)], height=height * len(rows) + bottom + 5)
+    axes = page.axes(0, left=left, bottom=bottom)
+
+    merits, texts = np.full((len(rows), len(columns)), math.nan), {}
+    for solver, summary in variants.summaries.items():
+        chosen = _choices(solver)
+        cell = rows.index(tuple(chosen[key] for key in down)), columns.index(chosen.get(across, ""))
+        merits[cell] = summary.solved if solved else -math.log(summary.mean.value)
+        mean = f"{'' if summary.mean.exact else '>'}{summary.mean.value:.0f}"
+        texts[cell] = (short_number(summary.solved) if solved else mean) + _mark(solver)
+        if solver is sweep.best:
+            x, y = np.add(cell[::-1], [[0, 0], [1, 0], [1, 1], [0, 1]]).T
+            axes.fill(x, y, fill=False, edgecolor="#d55e00", linewidth=1.4, clip_on=False, zorder=3)
+    worst, best = np.nanmin(merits), np.nanmax(merits)
+    shades = (merits - worst) / (best - worst or 1)
+    axes.pcolormesh(shades, cmap="Blues", vmin=-0.1, vmax=1.1)
+    if every_row == 1 and max(map(text_width, texts.values())) < width:
+        for (row, column), text in texts.items():
+            colour = "white" if shades[row, column] > 0.6 else "black"
+            axes.text(column + 0.5, row + 0.55, text, ha="center", va="center", color=colour)
+    axes.set_yticks(np.arange(len(rows))[::every_row] + 0.5, names[::every_row])
+    axes.set_xticks(np.arange(len(columns))[::every_column] + 0.5, below[::every_column])
+    axes.set(xlabel=across, xlim=(0, len(columns)), ylim=(len(rows), 0), frame_on=False)
+    axes.tick_params(length=0)
+    axes.grid(visible=False)
+    return page
+
+
+def _unranked(variants: Comparison) -> list[str]:
+    is_unequal = any(solver.looser for solver in variants.solvers)
+    return ["Looser tolerances are not ranked."] * is_unequal
+
+
+def _mark(solver: SolverRuns) -> str:
+    return UNUSED_MARK if solver.variant.unused else ""
