@@ -70,8 +70,8 @@ def _choice(sweep: Sweep, held_out: Comparison) -> str:
     if len(held_out.problems) < FEWEST_PROBLEMS:
         return f"{chosen} Too few problems are left for any lead to be significant."
     return (
-        f"{chosen} On the other {len(held_out.problems):,}, it is significantly ahead of {ahead} of "
-        f"the {counted(len(tests), 'other variant')}, and behind {behind or 'none'}."
+        f"{chosen} On the other {len(held_out.problems):,}, it is significantly ahead of {ahead} "
+        f"of the {counted(len(tests), 'other variant')}, and behind {behind or 'none'}."
     )
 
 
