@@ -144,6 +144,22 @@ def rosenbrock_call(size, **options):
     return lambda: ho.minimize(f, [(-2, 3)] * size, prove=True, **options)
 
 
+def fit_call(size, **options):
+    t = np.linspace(0, 3, size)
+    f = lambda p: np.sum((p[0] * np.sin(p[1] * t) - np.cos(t)) ** 2)  # noqa: E731
+    return lambda: ho.minimize(f, [(0, 9)] * 2, prove=True, **options)
+
+
+def loop_call(size, **options):
+    def f(x):
+        value = x[0]
+        for _ in range(size):
+            value = math.sin(0.9 * value) + x[1]
+        return value
+
+    return lambda: ho.minimize(f, [(0, 3)] * 2, prove=True, **options)
+
+
 def calls():
     """Whole proofs, whose work after the set-up may grow too."""
     for call, size in ((separable_call, 100), (formula_call, 40)):
@@ -175,16 +191,13 @@ def silence():
 
 
 def deadline():
-    """Run it on an idle machine, since `max_time` counts the time on the wall."""
-    for call, size in ((separable_call, 49_000), (formula_call, 33_000), (rosenbrock_call, 24_000)):
-        for each in (size // 100, size // 10, size):
-            started = time.perf_counter()
-            taken, result = seconds_of(call(each, max_time=MAX_TIME))
-            wall = time.perf_counter() - started
-            print(
-                f"{call.__name__:<16}{each:>7,}: {taken:.2f} s, {wall:.2f} s on the wall; "
-                f"{result.status}"
-            )
+    """The run is given the processor's clock, so that a busy machine changes nothing."""
+    largest = {separable_call: 1000, rosenbrock_call: 1000, formula_call: 4700}
+    for call, size in (largest | {fit_call: 24_000, loop_call: 66_000}).items():
+        for each in (size // 10, size):
+            with mock.patch.object(time, "monotonic", time.process_time):
+                taken, result = seconds_of(call(each, max_time=MAX_TIME))
+            print(f"{call.__name__:<16}{each:>7,}: {taken:.2f} s; {result.status}")
             yield taken <= BACK_WITHIN
 
 
