@@ -42,8 +42,8 @@ def jacobian(graph: Graph, nodes: Sequence[int]) -> list[dict[int, int]]:
 
 def _jacobian(graph: Graph, outputs: list[int]) -> list[dict[int, int]]:
     build = Simplifier(graph)
-    sweeps = _ReverseMode(build, outputs)
-    rows = [sweeps.slopes(output) for output in timed(outputs)]
+    reverse_mode = _ReverseMode(build, outputs)
+    rows = [reverse_mode.slopes(output) for output in timed(outputs)]
     build.declare_simplified(slope for row in rows for slope in row.values())
     return rows
 

@@ -1,7 +1,7 @@
 """Enclosures of a graph's nodes on arrays of boxes, and contraction of the boxes."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -90,6 +90,11 @@ class Encloser:
             tape = Tape(graph, Simplifier(graph).simplified(outputs), len(outputs))
             found = Enclosure(tape, tape.forward(np.empty((2, 0, 1))))
         return found.ranges[..., 0], np.minimum(found.regularity[:, 0], DEFINED)
+
+
+def in_batches(encloser: Encloser, boxes: Intervals) -> Iterator["Enclosure"]:
+    for start in range(0, boxes.shape[2], encloser.capacity):
+        yield encloser.enclose(boxes[..., start : start + encloser.capacity])
 
 
 class Enclosure:

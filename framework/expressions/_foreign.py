@@ -8,12 +8,12 @@ from typing_extensions import override
 
 from .._errors import CompositionError, ContractError
 from .intervals import Intervals, mend
-from .operations import Operation
+from .operations import Levels, Operation
 from .operations._base import identity, within_domain
 
 _PASSED_ON = (
     *("arity", "jumps", "boolean", "branches", "modulus", "inner_modulus", "inherit"),
-    *("on_floats", "on_arrays", "is_exact", "rewrite", "regularity", "partials"),
+    *("on_floats", "on_arrays", "is_exact", "rewrite", "partials"),
 )
 
 
@@ -39,6 +39,12 @@ class GuardedOperation(Operation):
         ends = self.operation.enclose(*within_domain(self.operation, arguments))
         # Later steps would pass over an end that is NaN.
         return mend(self._checked("enclose", ends, arguments[0]))
+
+    @override
+    def regularity(self, *arguments: Intervals) -> Levels | None:
+        if (own := self.operation.regularity(*arguments)) is None:
+            return None
+        return np.broadcast_to(np.asarray(own, dtype=np.int8), arguments[0].shape[1:])
 
     @override
     def contract(self, value: Intervals, *arguments: Intervals) -> Sequence[Intervals]:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._errors import InputError
 from ._constants import simplify
-from ._encloser import Encloser
+from ._encloser import Encloser, in_batches
 from ._graph import Graph, timed
 from ._moduli import Moduli
 from ._steepness import SAFETY, Steepness
@@ -100,8 +100,7 @@ class HolderBounds:
     def _survey(self, pieces: Intervals) -> tuple[Intervals, Levels]:
         """The range and the least regularity of every node, over all the pieces."""
         lows, highs, levels = [], [], []
-        for start in range(0, pieces.shape[2], self._every_node.capacity):
-            found = self._every_node.enclose(pieces[..., start : start + self._every_node.capacity])
+        for found in in_batches(self._every_node, pieces):
             lows.append(found.ranges[0].min(axis=1))
             highs.append(found.ranges[1].max(axis=1))
             levels.append(found.regularity.min(axis=1))
@@ -111,9 +110,7 @@ class HolderBounds:
         return Moduli(self._graph, self._order, *self._survey(pieces), _diameter(box), known)
 
     def _refuse_gaps(self, pieces: Intervals) -> None:
-        encloser = Encloser(self._graph, [self._node])
-        for start in range(0, pieces.shape[2], encloser.capacity):
-            found = encloser.enclose(pieces[..., start : start + encloser.capacity])
+        for found in in_batches(Encloser(self._graph, [self._node]), pieces):
             for gap in np.flatnonzero(found.regularity[0] == Regularity.EMPTY)[:1]:
                 place = found.boxes[..., gap].mean(axis=0).tolist()
                 raise InputError(f"the function is undefined within the bounds, as at {place}")

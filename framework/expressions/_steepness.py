@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._derivatives import gradient
-from ._encloser import Encloser
+from ._encloser import Encloser, in_batches
 from ._graph import Graph
 from .intervals import TINY, Intervals, magnitude
 from .operations import Regularity
@@ -30,8 +30,7 @@ class Steepness:
     def on(self, boxes: Intervals) -> NDArray[np.float64]:
         """A Lipschitz constant for each box, which is inf unless the node is CONTINUOUS there."""
         constants = []
-        for start in range(0, boxes.shape[2], self._encloser.capacity):
-            found = self._encloser.enclose(boxes[..., start : start + self._encloser.capacity])
+        for found in in_batches(self._encloser, boxes):
             with np.errstate(over="ignore"):
                 norms = np.hypot.reduce(magnitude(found.derivatives)[1], axis=0, initial=TINY)
                 continuous = found.regularity[0] >= Regularity.CONTINUOUS

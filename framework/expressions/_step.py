@@ -40,13 +40,12 @@ class Step:
         self.rows = slice(rows[tasks[0].node], rows[tasks[-1].node] + 1)
         operation = tasks[0].operation
         self._operation = GuardedOperation(operation) if operation.foreign else operation
-        self._constants, self._height = constants, len(rows)
+        self._constants = constants
         padded = [t.arguments + (PADDING,) * (operation.arity - len(t.arguments)) for t in tasks]
         places = np.array([rows[a] for arguments in timed(padded) for a in arguments], np.intp)
         self._arguments = places.reshape(len(tasks), -1).T.copy()
         self.size = self._arguments.size
-        # The ends of the arguments, as rows of a table whose first two axes are joined.
-        self._ends = self._arguments[:, None] + np.array([[0], [self._height]])
+        self._ends = self._arguments[:, None] + np.array([[0], [len(rows)]])
         self.is_smooth = is_smooth_everywhere(operation)
         self._least_level: Levels | np.int8 = EMPTY
         self._is_partial = False
@@ -132,7 +131,7 @@ class Step:
         return returns
 
     def _split(self, table: Intervals) -> list[Intervals]:
-        ends = table.reshape(2 * self._height, -1).take(self._ends, axis=0)
+        ends = _gather(table, self._ends)
         return [ends[at] for at in range(len(ends))]
 
 
@@ -152,23 +151,24 @@ class SumStep(Step):
         ]
         self._sums = Sums(coefficients, np.array(rounded_once))
         self._swapped = coefficients < 0
-        self._terms = self._arguments + self._height * np.array([self._swapped, ~self._swapped])
+        self._terms = self._arguments + len(rows) * np.array([self._swapped, ~self._swapped])
 
     @override
     def forward(self, table: Intervals) -> None:
         check_time()
-        table[:, self.rows] = self._sums.enclose(self._gather(table))
+        table[:, self.rows] = self._sums.enclose(_gather(table, self._terms))
 
     @override
     def _contract(
         self, value: Intervals, table: Intervals, narrowed: _Flags, needed: _Flags
     ) -> Intervals:
-        return self._sums.contract(value, self._gather(table))
+        return self._sums.contract(value, _gather(table, self._terms))
 
     @override
     def _lower_ends(self) -> _Indices:
         return np.arange(self.size) + self.size * self._swapped.ravel()
 
-    def _gather(self, table: Intervals) -> Intervals:
-        terms: Intervals = table.reshape(2 * self._height, -1).take(self._terms, axis=0)
-        return terms
+
+def _gather(table: Intervals, ends: _Indices) -> Intervals:
+    """Rows of the table, once the upper ends are put below the lower ones."""
+    return table.reshape(-1, table.shape[2]).take(ends, axis=0)

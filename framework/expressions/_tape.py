@@ -24,18 +24,14 @@ class Tape:
         """`results` are simplified nodes: first so many outputs, and then derivatives."""
         build = Simplifier(graph)
         tasks = tasks_for(build, results)
-        used, varying = {build.one, *results}, set(range(graph.dimension))
-        for node, _, arguments in timed(tasks):
-            used.update(arguments)
-            if not varying.isdisjoint(arguments):
-                varying.add(node)
+        used = {build.one, *results, *(a for task in timed(tasks) for a in task.arguments)}
         literals = {n: c for n in sorted(used) if (c := graph.nodes[n].constant) is not None}
         literals[PADDING] = 0.0
-        fixed = batches([task for task in tasks if task.node not in varying])
-        moving = batches([task for task in tasks if task.node in varying])
+        fixed = batches([task for task in tasks if task.node in graph.constant_expressions])
+        moving = batches([task for task in tasks if task.node not in graph.constant_expressions])
         computed = [task.node for batch in timed(fixed + moving) for task in batch]
         rows = {n: row for row, n in enumerate([*range(graph.dimension), *literals, *computed])}
-        constants = range(graph.dimension, len(rows) - len(varying) + graph.dimension)
+        constants = range(graph.dimension, len(rows) - sum(map(len, moving)))
         steps = [
             SumStep(batch, rows, constants, build.one)
             if isinstance(batch[0].operation, Sum)

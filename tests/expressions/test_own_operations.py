@@ -50,6 +50,13 @@ def test_the_regularity_follows_from_the_domain(side, level):
     assert not np.isnan(found.ranges).any()
 
 
+def test_one_level_may_stand_for_every_box():
+    stated = {"smoothness": None, "regularity": lambda _, x: Regularity.CONTINUOUS}
+    graph = Graph(1)
+    node = graph.apply(type("Stated", (Softplus,), stated)(), 0)
+    assert enclosed(graph, [node], (0, 1)).regularity.tolist() == [[Regularity.CONTINUOUS]]
+
+
 class OldFloor(Operation):
     """It relies on defaults that once took it for smooth."""
 

@@ -12,7 +12,7 @@ from typing_extensions import override
 
 from ..._errors import InputTypeError
 from ..intervals import Intervals, clip
-from ._building import Builder, Nodes
+from ._building import Builder
 
 Levels: TypeAlias = NDArray[np.int8]
 """An array of `Regularity` values."""
@@ -182,7 +182,7 @@ class Operation:
         """
         return within_domain(self, arguments)
 
-    def inner_modulus(self, graph: Nodes, *arguments: int) -> tuple[list[int], Modulus] | None:
+    def inner_modulus(self, graph: Any, *arguments: int) -> tuple[list[int], Modulus] | None:
         """A Hölder condition in terms of nodes that its arguments are made from, if it sees one."""
         return None
 

@@ -1,16 +1,8 @@
 """What an operation may ask of the builder of its derivatives and rewritten forms."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, Protocol
-
-
-class Nodes(Protocol):
-    """The reading side of a `Graph`."""
-
-    @property
-    def nodes(self) -> Sequence[tuple[Any, tuple[int, ...], float | None]]: ...
-    def constant_value(self, node: int) -> float | None: ...
 
 
 class Builder(Protocol):

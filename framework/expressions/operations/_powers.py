@@ -26,7 +26,7 @@ from ._base import (
     finite_only,
     levels,
 )
-from ._building import Builder, Nodes
+from ._building import Builder
 from ._monotone import Monotone
 from ._sums import Sum
 
@@ -203,7 +203,7 @@ class _SquareRoot(Monotone):
         return _is_power(value, arguments[0], Fraction(1, 2))
 
     @override
-    def inner_modulus(self, graph: Nodes, *arguments: int) -> tuple[list[int], Modulus] | None:
+    def inner_modulus(self, graph: Any, *arguments: int) -> tuple[list[int], Modulus] | None:
         """The root of a sum of squares is a norm, which has no cusp."""
         waiting, sides, factors = [(1.0, arguments[0])], [], []
         for factor, node in waiting:
