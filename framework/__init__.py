@@ -16,6 +16,7 @@ from ._problem import Problem
 from ._result import Progress, Result, Trials
 from ._run import Run, Trial
 from ._solver import Solver
+from ._step_table import SearchStep, StepDifference, StepTable
 from .contracts import (
     ROUND_UP,
     AllOf,
@@ -79,9 +80,12 @@ __all__ = [
     "Result",
     "Run",
     "RunState",
+    "SearchStep",
     "SelectionRule",
     "Settled",
     "Solver",
+    "StepDifference",
+    "StepTable",
     "Stop",
     "StopCriterion",
     "TracingError",

@@ -17,6 +17,7 @@ from ._describe import Description, describe
 from ._minimize import maximize, minimize
 from ._pave import pave
 from ._scipy import scipy_method
+from ._steps import steps
 
 __all__ = [
     "Description",
@@ -36,4 +37,5 @@ __all__ = [
     "preset_names",
     "scipy_method",
     "solve_system",
+    "steps",
 ]

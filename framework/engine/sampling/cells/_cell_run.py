@@ -113,7 +113,9 @@ class CellRun(SamplingRun):
         if type(value) is not float:
             self.archive.check_length(self._pending[number][0], value)
         for listener in self.listeners:
-            listener.told(number, self._pending[number][0], value)
+            site, job, _ = self._pending[number]
+            listener.chosen(number, job.chooser)
+            listener.told(number, site, value)
         if self.journal is not None:
             try:
                 self.journal.told(number, self._pending[number][0], value)

@@ -18,7 +18,7 @@ from ._assessor import Assessor
 from ._frontier import Frontier
 from ._openings import OnlyPoint, Probing
 from ._set_aside import SetAside, SetAsideBetweenTrials, SetAsideWithRestarts
-from ._trial_chain import TrialChain
+from ._trial_chain import Spot, TrialChain
 
 _INF = math.inf
 
@@ -34,6 +34,17 @@ class Job:
         self.view = view
         self.missing = count = len(points)
         self.values = [_INF] * count
+
+    @property
+    def chooser(self) -> Cell | str:
+        """The rule's cell that named the points, or else what did."""
+        if isinstance(self, _RefinerJob):
+            return "refiner"
+        if isinstance(self.cell, Probing):
+            return "estimator"
+        if self.cell is None or isinstance(self.cell, OnlyPoint | Spot):
+            return "engine"
+        return self.cell
 
 
 class _RefinerJob(Job):

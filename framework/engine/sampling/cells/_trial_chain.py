@@ -81,13 +81,13 @@ class TrialChain(Estimate):
                 cells.append(rule.root(part))
             elif evenly_between(*room, 1):
                 # The rule gave it up without a trial, and would do so again.
-                cells.append(_Spot(*room))
+                cells.append(Spot(*room))
         return cells
 
     def widest(self) -> Cell | None:
         """A cell that samples the widest interval."""
         interval = max(self._intervals, key=attrgetter("size"), default=None)
-        return None if interval is None else _Spot(*interval.extent())
+        return None if interval is None else Spot(*interval.extent())
 
     def _room_below(self, interval: Interval, level: float) -> tuple[float, float] | None:
         """The part of the interval that the cones of its ends do not keep above the level."""
@@ -119,7 +119,7 @@ class _Halving(IntervalRule):
         return cell.left + cell.size / 2
 
 
-class _Spot(Cell):
+class Spot(Cell):
     """A stretch to sample once. The chain keeps what that shows."""
 
     def __init__(self, left: float, right: float) -> None:
