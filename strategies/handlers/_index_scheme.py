@@ -120,7 +120,7 @@ class _Indices(Handling):
 
     @override
     def root(self, rule: BoundingRule, context: Context) -> Cell:
-        return _Piece(self, rule.root(context), ())
+        return _IndexedInterval(self, rule.root(context), ())
 
     def noted(self, point: float) -> _Trial:
         """Classify a new end of an interval, and learn the slopes that it shows."""
@@ -156,7 +156,7 @@ class _Indices(Handling):
         return -max(fixed, self._reserve_per_slope * self._steepest[index])
 
 
-class _Piece(Cell):
+class _IndexedInterval(Cell):
     """Wraps a cell of the rule, which is given the value of each end's own index.
 
     The end of higher index leads. The score is the published characteristic over -4: the height
@@ -170,8 +170,8 @@ class _Piece(Cell):
         self._scheme, self._inner, self._ends = scheme, inner, ends
         self._leader = max(ends, key=lambda end: (end.rank, -end.value), default=None)
         self._mixed = bool(ends) and ends[0].rank != ends[1].rank
-        self.before: _Piece | None = None
-        self.after: _Piece | None = None
+        self.before: _IndexedInterval | None = None
+        self.after: _IndexedInterval | None = None
         # The estimator learns the slopes of f alone, across infeasible stretches too.
         if self._leader is not None and self._leader.rank == _FEASIBLE:
             self.value = self._leader.value
@@ -206,7 +206,7 @@ class _Piece(Cell):
         new = [self._scheme.noted(point) for point in points]
         inner = self._inner.split(points, [trial.value for trial in new])
         ends = pairwise(sorted([*self._ends, *new]))
-        children = [_Piece(self._scheme, *each) for each in zip(inner, ends, strict=True)]
+        children = [_IndexedInterval(self._scheme, *each) for each in zip(inner, ends, strict=True)]
         for before, after in pairwise([self.before, *children, self.after]):
             if before is not None:
                 before.after = after
