@@ -23,11 +23,19 @@ def summary(counts):
     return f"{solved} of {len(counts)} solved, mean {mean(n or BUDGET for n in counts):.0f}"
 
 
+def trials_to_value(problem, method, goal, **options):
+    solver = ho.preset(method, stop=ho.Target(goal), max_evals=BUDGET, **options)
+    result = ho.minimize(problem, problem.bounds, constraints=problem.constraints, method=solver)
+    return result.nfev if result.status == "target" else None
+
+
 def gkls():
     for method in "mgas", "birect", "disimpl-v", "nested":
         for name in "gkls-2s", "gkls-2h":
             counts = [trials_to_minimiser(p, method, BUDGET) for p in problems.suite(name)]
-            print(f"{method}, {name}: {summary(counts)}", flush=True)
+            print(f"{method}, {name}, near the minimiser: {summary(counts)}", flush=True)
+        counts = [trials_to_value(p, method, p.f_min + 1e-4) for p in problems.suite("gkls-2s")]
+        print(f"{method}, gkls-2s, within 1e-4 of the minimum: {summary(counts)}", flush=True)
 
 
 def tuning():
@@ -49,13 +57,12 @@ def reserves():
     """On the problems of the suite `constrained` that have two variables, to 1% of the minimum."""
     suite = [problem for problem in problems.suite("constrained") if problem.dimension == 2]
     for share in 0, 0.001, 0.01:
-        counts = []
-        for problem in suite:
-            goal = ho.Target(problem.f_min + 0.01 * abs(problem.f_min))
-            solver = ho.preset("hilbert-index", adaptive_reserve=share, stop=goal, max_evals=BUDGET)
-            posed = {"constraints": problem.constraints, "method": solver}
-            result = ho.minimize(problem, problem.bounds, **posed)
-            counts.append(result.nfev if result.status == "target" else None)
+        counts = [
+            trials_to_value(
+                p, "hilbert-index", p.f_min + abs(p.f_min) / 100, adaptive_reserve=share
+            )
+            for p in suite
+        ]
         print(f"adaptive_reserve = {share}: {summary(counts)}; {counts}", flush=True)
 
 

@@ -44,8 +44,7 @@ _STRONGIN = GlobalAdaptive(reliability=2, estimate="printed")
 _ON_CURVE = GlobalAdaptive(reliability=6, estimate="printed")
 _SWEEPS = AllConstants(share_of="best", ties=True)
 _EXACT_SWEEPS = AllConstants(share_of="best", ties=True, exact_sizes=True, tie_tolerance=1e-12)
-# One line sees few slopes, and may miss a steep basin beside it.
-_ON_LINES = Solver(Information(), GlobalAdaptive(5, floor=0, estimate="printed"), LowestBound())
+_ON_INTERVAL = Solver(Curvature(), _SLOPES, Exploring(), refiner=IntervalRefiner(after=20))
 
 #: The presets, under the work that each comes from.
 PRESETS_BY_SOURCE: dict[str, dict[str, Solver]] = {
@@ -100,7 +99,7 @@ PRESETS_BY_SOURCE: dict[str, dict[str, Solver]] = {
     "Paulavičius & Žilinskas 2014": {"disimpl-v": Solver(Simplices(), _SLOPES, _EXACT_SWEEPS)},
     "Lera & Sergeyev 2015": {"mgas": Solver(Boxes(), _SLOPES, _SWEEPS, reducer=Hilbert())},
     "Gergel, Grishagin & Gergel 2016": {
-        "nested": Solver(Nested(_ON_LINES), _SLOPES, LowestBound())
+        "nested": Solver(Nested(_ON_INTERVAL), _SLOPES, LowestBound())
     },
     "Paulavičius, Chiter & Žilinskas 2018": {
         "birect": Solver(BirectBoxes(), _SLOPES, _EXACT_SWEEPS)
@@ -115,9 +114,7 @@ PRESETS_BY_SOURCE: dict[str, dict[str, Solver]] = {
         "hilbert": Solver(Secant(), Given(), LowestBound(), reducer=Hilbert()),
         "prover": Solver(Prover(), Derived(), LowestBound(), refiner=GraphDescent()),
         "curvature": Solver(Curvature(), _SLOPES, Exploring()),
-        "default-interval": Solver(
-            Curvature(), _SLOPES, Exploring(), refiner=IntervalRefiner(after=20)
-        ),
+        "default-interval": _ON_INTERVAL,
         "default-box": Solver(
             Boxes(), _SLOPES, AllConstants(span=3, full_span_from=4), refiner=BoxRefiner()
         ),

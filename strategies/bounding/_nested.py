@@ -17,26 +17,22 @@ from holderopt.framework import (
     Trial,
 )
 from holderopt.framework.contracts import (
-    EPS,
     BoundingRule,
     Cell,
     Context,
-    RunState,
     Site,
-    Stop,
-    StopCriterion,
     checked,
     evenly_between,
 )
 
-from .._stops import Gap, Width
+from .._stops import Gap, MaxEvals, Width
 from ._cones import LowerEnvelope
 
 _INF = math.inf
-#: In the first pass, a search ends at an interval this narrow, as a share of its side.
-_COARSEST = 0.3
-#: Each pass is this many times finer than the last. So even a small budget sees the whole box.
-_FINER = 4
+#: The points of each search in the first pass: few, so that a small budget sees the whole box.
+_FIRST_POINTS = 4
+#: Passes can be free, where float64 has no new point to offer. This many end the run.
+_MOST_PASSES = 52
 
 
 def _check_solver(name: str, solver: Any) -> Any:
@@ -54,9 +50,9 @@ def _check_solver(name: str, solver: Any) -> Any:
 class Nested(BoundingRule):
     """Searches the first variable, and takes as each value a whole search of the later ones.
 
-    The scheme runs in passes, each finer than the last. With a known constant, each search goes on
-    until cones prove its share of the tolerance. They hang from the bounds of the searches below,
-    so the proof holds whatever the `solver` does.
+    The scheme runs in passes, each with twice the points for a search. With a known constant, a
+    search then goes on until cones prove its share of the tolerance. They hang from the bounds of
+    the searches below, so the proof holds whatever the `solver` does.
 
     Attributes:
         solver: Makes each search, with an estimator and a selection rule of its own. If it has a
@@ -107,14 +103,14 @@ class _Scheme:
     """The searches that are under way, one for each of the first few variables.
 
     Attributes:
-        resolution: That of the present pass, as a share of each side.
+        passes: How many are finished.
         constant, steepest: The constant of the whole run, and the slope from which it is estimated.
         bound: What the passes so far have proved.
     """
 
     def __init__(self, solver: Solver | None, context: Context) -> None:
         self.solver, self.context = solver, context
-        self.resolution = _COARSEST
+        self.passes = 0
         self.diameter = math.dist(context.low, context.high)
         self.constant = self.steepest = 0.0
         self.bound = -_INF
@@ -134,9 +130,9 @@ class _Scheme:
                 lines.pop()
                 self.tell(line.fixed[-1], line.best, line.floor())
             else:
-                self.resolution /= _FINER
+                self.passes += 1
                 would_repeat = context.constant is None and self.solver and self.solver.stop
-                lines[:] = [] if would_repeat or self.resolution < EPS else [_Line(self, ())]
+                lines[:] = [] if would_repeat or self.passes == _MOST_PASSES else [_Line(self, ())]
         return []
 
     def tell(self, x: float, best: tuple[float, Site], floor: float) -> None:
@@ -154,21 +150,19 @@ class _Line:
         self._scheme, self.fixed, context = scheme, fixed, scheme.context
         axis = len(fixed)
         low, high = context.low[axis], context.high[axis]
-        self._narrow = scheme.resolution * (high - low)
+        self._budget = _FIRST_POINTS * 2**scheme.passes
         if context.integer[axis]:
-            # Far within one step, a search would only repeat its trials.
-            step = math.exp(-high) if context.logarithmic[axis] else 1
-            self._narrow = max(self._narrow, step / _FINER)
-        # Where every trial fails, a search gives up at this share of its side.
-        blind = min(math.sqrt(scheme.resolution), 0.5)
-        self._cones = LowerEnvelope(low, high, context.exponent, blind * (high - low))
+            # Many more points than whole numbers would only repeat trials.
+            first, last = map(math.exp, (low, high)) if context.logarithmic[axis] else (low, high)
+            self._budget = min(self._budget, math.ceil(3 * (last - first)))
+        self._cones = LowerEnvelope(low, high, context.exponent, (high - low) / self._budget)
         #: The value and the site of the lowest trial: of all, and behind each point.
         self.best: tuple[float, Site] = _INF, ()
         self._behind: dict[float, tuple[float, Site]] = {}
         self._asked: list[Trial] = []
         self._run = None
         if (solver := scheme.solver) is not None:
-            solver = solver.replace(stop=solver.stop or _Resolved(self._narrow, 1 / blind))
+            solver = solver.replace(stop=solver.stop or MaxEvals(self._budget))
             line = Problem(None, (low, high), constant=context.constant, exponent=context.exponent)
             self._run = solver.start(line, history=False)
 
@@ -184,7 +178,7 @@ class _Line:
             if self._asked or not known:
                 return [trial.x for trial in self._asked]
         bound, _, left, right, point = self._cones.lowest(scheme.constant)
-        if bound == _INF or (not known and self._behind and right - left <= self._narrow):
+        if bound == _INF or (not known and len(self._behind) >= self._budget):
             return []
         if not left < point < right:
             return [end for end in (left, right) if end not in self._behind][:1]
@@ -223,22 +217,9 @@ class _Line:
         scheme, context, own = self._scheme, self._scheme.context, self.best[0]
         if own == _INF:
             return own
-        tol = context.tol or scheme.constant * (_COARSEST * scheme.diameter) ** context.exponent
-        level = context.best - tol * (scheme.resolution / _COARSEST)
+        tol = context.tol or scheme.constant * (scheme.diameter / _FIRST_POINTS) ** context.exponent
+        level: float = context.best - tol / 2**scheme.passes
         return level + (own - level) * len(self.fixed) / len(context.low)
-
-
-@attrs.frozen
-class _Resolved(StopCriterion):
-    """Ends a search at a narrow interval, or after so many trials if all have failed."""
-
-    width: float
-    patience: float
-
-    @override
-    def check(self, state: RunState) -> Stop | None:
-        hopeless = math.isnan(state.fun) and state.nfev >= self.patience
-        return Stop("width", "") if hopeless or state.width <= self.width else None
 
 
 class _WholeBox(Cell):

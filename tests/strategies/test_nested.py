@@ -34,7 +34,7 @@ def test_it_makes_the_trials_of_searches_that_call_one_another(name, dimension):
 
 
 def test_passes_get_finer_and_a_small_budget_sees_the_whole_box():
-    few, many = (ho.minimize(bowl, BOWL_BOUNDS, method="nested", max_evals=n) for n in (60, 3000))
+    few, many = (ho.minimize(bowl, BOWL_BOUNDS, method="nested", max_evals=n) for n in (20, 1500))
     assert np.histogram2d(*few.trials.x.T, bins=2, range=BOWL_BOUNDS)[0].min() > 0
     assert many.fun < 0.005 < few.fun
 
