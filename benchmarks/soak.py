@@ -19,6 +19,7 @@ from tests.soaks import (
     soak_constraints,
     soak_derived,
     soak_journals,
+    soak_planted,
     soak_proofs,
     soak_proved_roots,
     soak_smooth,
@@ -35,6 +36,7 @@ PARTS = {
     "proofs": (20_000, soak_proofs.faults, soak_proofs.break_on_purpose),
     "programs": (20_000, soak_programs.faults, soak_programs.break_on_purpose),
     "constraints": (6000, soak_constraints.faults, soak_constraints.break_on_purpose),
+    "planted": (20_000, soak_planted.faults, soak_planted.break_on_purpose),
     "proved-roots": (3000, soak_proved_roots.faults, soak_proved_roots.break_on_purpose),
     "derived": (2000, soak_derived.faults, soak_derived.break_on_purpose),
 }

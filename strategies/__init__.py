@@ -27,6 +27,9 @@ from .proving._descent import GraphDescent
 from .proving._fixed_point import FixedPoint
 from .proving._forms import Lagrangian, MeanValue, Natural, SecondOrder
 from .proving._prover import Prover
+from .proving.relaxation._affine import AffineRelaxer
+from .proving.relaxation._simplex import DualSimplex
+from .proving.relaxation._techniques import LargestError, LinearRelaxation, RelaxedBound
 from .refiners._axis_search import AxisDescent, AxisScan
 from .refiners._evolution import Evolution
 from .refiners._hop import Hop
@@ -43,6 +46,7 @@ from .selection._ordering import DepthFirst, Leftmost, LowestBound
 from .selection._two_phases import TwoPhases
 
 __all__ = [
+    "AffineRelaxer",
     "AllConstants",
     "AxisDescent",
     "AxisScan",
@@ -61,6 +65,7 @@ __all__ = [
     "Descent",
     "Diagonal",
     "DirectBoxes",
+    "DualSimplex",
     "EnclosureForm",
     "Escape",
     "Evolution",
@@ -77,9 +82,11 @@ __all__ = [
     "Information",
     "IntervalRefiner",
     "Lagrangian",
+    "LargestError",
     "LargestSmear",
     "Leftmost",
     "LevelBisection",
+    "LinearRelaxation",
     "Linearization",
     "LocalImprovement",
     "LocalSearch",
@@ -96,6 +103,7 @@ __all__ = [
     "Penalty",
     "Prover",
     "QuasiNewton",
+    "RelaxedBound",
     "Secant",
     "SecondOrder",
     "Simplices",

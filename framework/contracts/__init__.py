@@ -38,6 +38,7 @@ from ._numeric import (
 )
 from ._reducer import Curve, Reducer
 from ._refiner import Refinement, Refiner, Steps
+from ._relaxing import LinearProgram, LinearSolution, LinearSolver, Relaxation, Relaxer
 from ._selection import CellQueue, PrioritySelection, ScoreHeap, SelectionRule
 from ._stopping import (
     AllOf,
@@ -80,6 +81,9 @@ __all__ = [
     "Interval",
     "IntervalRule",
     "Largest",
+    "LinearProgram",
+    "LinearSolution",
+    "LinearSolver",
     "Model",
     "Outcome",
     "PavingRule",
@@ -88,6 +92,8 @@ __all__ = [
     "Reducer",
     "Refinement",
     "Refiner",
+    "Relaxation",
+    "Relaxer",
     "RunState",
     "ScoreHeap",
     "SelectionRule",

@@ -8,9 +8,9 @@ from typing_extensions import override
 
 from holderopt.framework import CompositionError
 from holderopt.framework.contracts import EPS, Array, Context, Point, Refinement, Refiner
-from holderopt.framework.expressions import Evaluator, GraphSizeError, gradient
+from holderopt.framework.expressions import Evaluator, GraphSizeError, OutOfTime, gradient
 
-from ._constrained_descent import ConstrainedDescent
+from .local._multistart import FeasibleDescents
 
 _MOST_HALVINGS = 20
 #: A descent stops at gains of this share of the tolerance.
@@ -22,15 +22,15 @@ class GraphDescent(Refiner):
     """From each new record, a bounded BFGS descent with the graph's exact gradient.
 
     It then tries the end point with fewer digits, since cusps often lie at round numbers. Under
-    constraints it is sequential quadratic programming, from every trial. Whole variables stay as
-    they are. It takes a run that proves from the function itself.
+    constraints it is an interior-point method, from each trial and some scattered points. Whole
+    variables stay as they are. It takes a run that proves from the function itself.
     """
 
     @override
     def start(self, context: Context) -> Refinement:
         if context.graph is None:
             raise CompositionError("GraphDescent needs the graph of f: give prove=True")
-        return _Descents(context)
+        return FeasibleDescents(context) if context.constrained else _Descents(context)
 
 
 class _Descents(Refinement):
@@ -39,20 +39,19 @@ class _Descents(Refinement):
         self._context = context
         self._low, self._high = np.array(context.low), np.array(context.high)
         self._integer = np.array(context.integer)
-        outputs = context.objective, *context.constraints
-        self._value = Evaluator(context.graph, outputs)
+        self._value = Evaluator(context.graph, [context.objective])
         self._starts: list[Point] = []
+        self._reached = np.empty(0)
         try:
-            slopes = [node for output in outputs for node in gradient(context.graph, output)]
+            slopes = gradient(context.graph, context.objective)
         except GraphSizeError:
             slopes = []
         self._gradient = Evaluator(context.graph, slopes) if slopes else None
-        self._constrained = ConstrainedDescent(context, self._value, self._gradient, _FINE)
 
     @override
     def observe(self, point: Point, value: float) -> None:
         context = self._context
-        if context.constrained or point in context.starts:
+        if point in context.starts:
             self._starts.append(point)
         elif point == context.best_point:
             self._starts = [*(start for start in self._starts if start in context.starts), point]
@@ -60,13 +59,16 @@ class _Descents(Refinement):
     @override
     def ask(self) -> Point | None:
         while self._starts:
-            start = np.array(self._starts.pop())
-            with np.errstate(all="ignore"):
-                if self._context.constrained:
-                    x = self._constrained.descend(start)
-                else:
-                    x, _ = self._descend(start, self._value.at(start)[0])
-            if (x != start).any() and self._value.at(x)[0] < self._context.best:
+            start = self._reached = np.array(self._starts.pop())
+            try:
+                with np.errstate(all="ignore"):
+                    x, value = self._descend(start, self._value.at(start)[0])
+            except OutOfTime:
+                # The run has a moment left for one trial.
+                if self._reached is start:
+                    raise
+                return tuple(self._reached.tolist())
+            if (x != start).any() and value < self._context.best:
                 return tuple(x.tolist())
         return None
 
@@ -93,6 +95,7 @@ class _Descents(Refinement):
             if not math.isfinite(gain) or (found := self._along(x, value, move, gain)) is None:
                 break
             step, earlier, (x, value) = (found[0] - x) / sides, slope, found
+            self._reached = x
             slope = self._gradient.at(x) * sides
             inverse = _updated(inverse, step, (slope - earlier) * free)
         return self._rounded(x, value)

@@ -17,8 +17,8 @@ from holderopt.framework.contracts import (
 )
 
 from ._contractors import ForwardBackward, Linearization, Monotonicity, Stationarity
-from ._cuts import LargestSmear
 from ._forms import Lagrangian, MeanValue, Natural, SecondOrder
+from .relaxation._techniques import LargestError, LinearRelaxation, RelaxedBound
 
 
 @attrs.frozen
@@ -33,14 +33,20 @@ class Prover(PavingRule):
     """
 
     contractors: tuple[Contractor, ...] = attrs.field(
-        default=(ForwardBackward(), Monotonicity(), Linearization(), Stationarity()),
+        default=(
+            ForwardBackward(),
+            LinearRelaxation(),
+            Monotonicity(),
+            Linearization(),
+            Stationarity(),
+        ),
         validator=checked(check_parts, kind=Contractor),
     )
     forms: tuple[EnclosureForm, ...] = attrs.field(
-        default=(Natural(), MeanValue(), Lagrangian(), SecondOrder()),
+        default=(Natural(), RelaxedBound(), MeanValue(), Lagrangian(), SecondOrder()),
         validator=checked(check_parts, kind=EnclosureForm),
     )
-    cut: Cut = attrs.field(default=LargestSmear(), validator=checked(check_part, kind=Cut))
+    cut: Cut = attrs.field(default=LargestError(), validator=checked(check_part, kind=Cut))
     separate: bool = attrs.field(default=True, validator=checked(check_flag))
     second_order_after: int = attrs.field(default=1000, validator=checked(check_count, least=0))
 

@@ -23,6 +23,7 @@ FIRST, SECOND = RELEASES = [
 OFFERED = {release: json.loads((release / "interface.json").read_text()) for release in RELEASES}
 PICKLES = {release: pickle.loads((release / "objects.pickle").read_bytes()) for release in RELEASES}
 BY_POSITION = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
+TECHNIQUES = ("contractors", "forms", "cut")
 
 every_release = pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
 
@@ -61,6 +62,10 @@ def test_every_public_name_still_takes_its_arguments(release):
         if not name.endswith((".Run", ".BoxBatch"))
     }
     broken = {name: list(breaks(old, now[name])) for name, old in called.items() if old}
+    for name in (name for name in broken if name.endswith(".Prover")):
+        # Its default techniques may improve: they change the work of a proof, not what it says.
+        bare = [(key, kind, None if key in TECHNIQUES else old) for key, kind, old in called[name]]
+        broken[name] = list(breaks(bare, now[name]))
     assert {name: found for name, found in broken.items() if found} == {}
 
 

@@ -20,6 +20,10 @@ from ._multipliers import multipliers_at
 
 #: The boxes bounded before the first dive. Each later one waits four times as long.
 _FIRST_DIVE = 4000
+#: Under constraints a box is costly, so a round has only so many, or this share of all so far.
+_LEAST_ROUND, _GROWTH = 32, 0.25
+#: There, a refiner is given the middle of the lowest box whenever the run has grown so many times.
+_NEXT_START = 256
 
 
 @attrs.define
@@ -67,13 +71,15 @@ class WholeModel:
 
     def step(self, room: float) -> None:
         paving, notes, end = self._paving, self._notes, self.ncells + room
+        if self._model.conditions:
+            room = min(room, max(_LEAST_ROUND, self.ncells * _GROWTH))
         children = paving.step(room, **self._news())
         self._take(paving.state.found, paving.state.settled)
         paving.state = attrs.evolve(paving.state, settled=())
         if self._model.conditions and self.ncells >= notes.next_start:
             # The middle of a box is seldom feasible, but a refiner can descend from it. If no box
             # is left, one trial still reports the violation and checks the constraints.
-            notes.next_start = 2 * self.ncells
+            notes.next_start = _NEXT_START * self.ncells
             if len(children) or self.ncells == 1:
                 sides = children.lowest().sides if len(children) else self._model.domain
                 self._points.append(self._model.middles(sides)[:, 0])

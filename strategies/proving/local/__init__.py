@@ -1,0 +1,1 @@
+"""Find low points that are proved feasible. Nothing here can make a proof false."""

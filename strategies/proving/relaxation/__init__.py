@@ -1,0 +1,1 @@
+"""A linear relaxation of all constraints together: its rows, its solver, and what it proves."""
