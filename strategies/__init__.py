@@ -26,6 +26,7 @@ from .proving._cuts import LargestSmear, WidestSide
 from .proving._descent import GraphDescent
 from .proving._fixed_point import FixedPoint
 from .proving._forms import Lagrangian, MeanValue, Natural, SecondOrder
+from .proving._newton import IntervalNewton
 from .proving._prover import Prover
 from .proving.relaxation._affine import AffineRelaxer
 from .proving.relaxation._simplex import DualSimplex
@@ -80,6 +81,7 @@ __all__ = [
     "Incumbent",
     "IndexScheme",
     "Information",
+    "IntervalNewton",
     "IntervalRefiner",
     "Lagrangian",
     "LargestError",
