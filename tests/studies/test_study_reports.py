@@ -193,7 +193,8 @@ def test_every_summary_warns_of_unequal_budgets(tmp_path, first, second, warning
 @pytest.mark.filterwarnings("ignore:.* has no effect")
 def test_the_report_and_the_record_say_what_has_no_effect_and_keep_the_source(tmp_path):
     (tmp_path / "own.py").write_text(f"import helper\n{OWN}", "utf-8")
-    (tmp_path / "helper.py").write_text("# Imported by own.\n")
+    (tmp_path / "helper.py").write_text("if False: import old\n")
+    (tmp_path / "old.py").write_bytes(b"# \xe9")
     text = f"""max_evals = 20\n{TWO}
         solvers.idle = {{ preset = "sergeyev-kvasov", estimator = "own:Mine" }}
         solvers.used = {{ preset = "a3", estimator = "own:Mine" }}"""
@@ -204,4 +205,5 @@ def test_the_report_and_the_record_say_what_has_no_effect_and_keep_the_source(tm
         assert "| Problem | idle § | used |" in said(out)
         for name in ("tables.md", "summary.tex", "trials.tex", "report.html"):
             assert "constant has no effect: TwoPhases reads no scores" in said(out, name)
-    assert record["sources"] == {"own": f"import helper\n{OWN}", "helper": "# Imported by own.\n"}
+    assert record["sources"].pop("old") == r"# \xe9"
+    assert record["sources"] == {"own": f"import helper\n{OWN}", "helper": "if False: import old\n"}

@@ -202,7 +202,7 @@ def _solver_record(
 
 def _sources(contents: Contents, code: Snapshot) -> dict[str, str]:
     """The text of the user's modules. Installed packages have their versions instead."""
-    texts = {name: decode_source(source.text) for name, source in code.sources.items()}
+    texts = {name: _decoded(source.text) for name, source in code.sources.items()}
     named = [reference for variant in contents.variants for reference in variant.references]
     named += [reference for problem in contents.problems for reference in problem.references]
     for name in sorted({reference.partition(":")[0].strip() for reference in named} - {*texts}):
@@ -211,3 +211,11 @@ def _sources(contents: Contents, code: Snapshot) -> dict[str, str]:
             if not is_installed(Path(inspect.getfile(sys.modules[name]))):
                 texts[name] = inspect.getsource(sys.modules[name])
     return texts
+
+
+def _decoded(source: bytes) -> str:
+    """A module that is imported only on some condition may be one that Python cannot read."""
+    try:
+        return decode_source(source)
+    except (SyntaxError, UnicodeError):
+        return source.decode(errors="backslashreplace")

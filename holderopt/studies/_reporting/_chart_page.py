@@ -86,7 +86,7 @@ class ChartPage:
         """The axes of one cell of the grid, with so much room for their labels."""
         width, height = self._cell
         x, y = place % self._across * width, place // self._across * height
-        left, top = left or (38 if self._across == 1 else 28), 14 if title else 5
+        left, top = left or (41 if self._across == 1 else 31), 14 if title else 5
         if title:
             self._text(x + left, y + 2, fitted(title, width - left - 2, 1))
         size = (width - left - 12) / WIDTH, (height - top - bottom) / self._height

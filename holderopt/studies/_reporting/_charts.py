@@ -181,7 +181,12 @@ class SolverCharts:
         y_label: str = "",
     ) -> None:
         curves = [convergence(runs, self._success) for runs in self._runs(chosen)]
-        asked = self._asked(chart, max(x[-1] for x, _ in curves), self._unit.title(), y_label)
+        end = max(x[-1] for x, _ in curves)
+        if self._success.ends_at_any_error:
+            # A solved run ends where it drops, which shows only if its curve goes on.
+            end *= 1.3
+            curves = [(x, y) if y[-1] else (np.r_[x, end], np.r_[y, 0]) for x, y in curves]
+        asked = self._asked(chart, end, self._unit.title(), y_label)
         # The axis holds powers of ten, which draws far faster than a logarithmic one.
         seen = [error for _, y in curves for error in y if 0 < error < math.inf] or [1.0]
         solved = math.ceil(math.log10(asked["y"][0] if "y" in asked else min(seen) / 30))

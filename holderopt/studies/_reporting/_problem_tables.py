@@ -126,9 +126,9 @@ def _own_stop_column(comparison: Comparison, solver: SolverRuns) -> list[str]:
 
 
 def _own_stop_cell(runs: Sequence[Row]) -> str:
-    if any(run.failed for run in runs):
-        return "failed"
+    if any(run.failed or run.status == CONTRADICTED for run in runs):
+        return "failed" if any(run.failed for run in runs) else "contradicted"
     mean, errors = statistics.fmean(run.nfev for run in runs), [run.error for run in runs]
     count = mean_text(mean) if len(runs) > 1 else f"{mean:.0f}"
     error = UNSOLVED if any(map(math.isnan, errors)) else f"{max(errors):.1e}"
-    return f"{'' if all(map(_stopped_itself, runs)) else '>'}{count} ({error})"
+    return f"{'>' * any(run.status in _CUT_SHORT for run in runs)}{count} ({error})"

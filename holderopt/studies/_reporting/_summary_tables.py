@@ -104,7 +104,7 @@ def _choice(sweep: Sweep, held_out: Comparison) -> TextTable:
     choosing, chosen = sweep.variants, held_out.named(sweep.best.name)
     tests = {test.rival.name: _corrected(test) for test in tests_of_choice(held_out, chosen)}
     ranking = choosing.ranking
-    columns = {"Variant": [marked(solver.label, solver is sweep.best) for solver in ranking]}
+    columns = {"Variant": [solver.label for solver in ranking]}
     for where, part in (("to choose", choosing), ("held out", held_out)):
         by_name = {solver.name: summary for solver, summary in part.summaries.items()}
         summaries, size = [by_name[solver.name] for solver in ranking], len(part.problems)

@@ -3,7 +3,9 @@
 import itertools
 import math
 from collections.abc import Sequence
+from typing import Any
 
+import attrs
 import numpy as np
 
 from .._judging._comparison import UNUSED_MARK, Comparison, SolverRuns, Sweep
@@ -18,6 +20,7 @@ _MAX_SWEEPS = 12
 _WIDE = 30
 #: A heat map is at most so high, in points. Where its cells are too small, they get no numbers.
 _HIGHEST = 520
+_BEST = "#d55e00"
 
 
 def sweep_pages(sweeps: Sequence[Sweep]) -> Pages:
@@ -37,7 +40,8 @@ def sweep_pages(sweeps: Sequence[Sweep]) -> Pages:
         marks = f"Darker is better, and a frame marks the best variant {where}."
         caption = f"The mean {variants.unit} to success of {sweep.name}. {marks}"
         yield _heat_map(sweep, solved=False), " ".join([caption, *notes])
-        yield _heat_map(sweep, solved=True), f"The problems that {sweep.name} solved. {marks}"
+        caption = f"The problems that {sweep.name} solved. {marks}"
+        yield _heat_map(sweep, solved=True), " ".join([caption, *unused_notes(variants.solvers)])
 
 
 def _choices(solver: SolverRuns) -> dict[str, str]:
@@ -83,62 +87,86 @@ def _curves(sweep: Sweep, numbers: dict[SolverRuns, float]) -> ChartPage:
     for place, (y_label, y) in enumerate(heights.items()):
         axes = page.axes(place, "" if place else sweep.name)
         axes.plot(x, y, **look(0))
-        axes.plot(x[best], y[best], "o", color="#d55e00", fillstyle="none", clip_on=False, ms=8)
+        axes.plot(x[best], y[best], "o", color=_BEST, fillstyle="none", clip_on=False, ms=8)
         set_x_axis(axes, usual | asked, ticks=7)
         axes.set(ylabel=y_label, ylim=(0, 1.1 * (len(variants.problems) if place else max(y))))
         axes.locator_params(axis="y", nbins=4, integer=True)
     return page
 
 
-def _heat_map(sweep: Sweep, solved: bool) -> ChartPage:
-    """The key with the shortest values gives the columns, and the others together the rows."""
-    variants, down = sweep.variants, _varying(sweep.variants)
-    across = (
-        min(reversed(down), key=lambda k: text_width("".join(down[k]))) if len(down) > 1 else ""
-    )
-    columns, rows = down.pop(across, [""]), list(itertools.product(*down.values()))
-    names = [fitted(", ".join(row), WIDTH / 2, lines=2) for row in rows]
-    left = 8 + max(text_width(line) for name in names for line in name.split("\n"))
-    width = (WIDTH - left - 12) / len(columns)
-    wanted = 4 + LINE * (1 + max(name.count("\n") for name in names))
-    height = min(wanted, _HIGHEST / len(rows))
-    every_row, every_column = math.ceil(wanted / height), math.ceil(20 / width)
-    below = [fitted(column, width * every_column - 2, lines=3) for column in columns]
-    bottom = 15 + LINE * (1 + max(text.count("\n") for text in below)) if across else 4
-    what = f"solved of {len(variants.problems)}" if solved else f"mean {variants.unit}"
-    note = f"{sweep.name}: {what}. Rows: {', '.join(down)}."
-    page = ChartPage(notes=[note, *_unranked(variants)], height=height * len(rows) + bottom + 5)
-    axes = page.axes(0, left=left, bottom=bottom)
+@attrs.frozen
+class _Grid:
+    """Where the variants of a sweep lie in a heat map. Lengths are in points.
 
-    merits, texts = np.full((len(rows), len(columns)), math.nan), {}
-    for solver, summary in variants.summaries.items():
+    The key with the shortest values gives the columns, and the others together the rows.
+    """
+
+    across: str
+    columns: list[str]
+    down: list[str]
+    rows: list[tuple[str, ...]]
+
+    @classmethod
+    def of(cls, variants: Comparison) -> "_Grid":
+        keys = _varying(variants)
+        shortest = min(reversed(keys), key=lambda key: text_width("".join(keys[key])))
+        across = shortest if len(keys) > 1 else ""
+        columns = keys.pop(across, [""])
+        return cls(across, columns, list(keys), list(itertools.product(*keys.values())))
+
+    def cell(self, solver: SolverRuns) -> tuple[int, int]:
         chosen = _choices(solver)
-        cell = rows.index(tuple(chosen[key] for key in down)), columns.index(chosen.get(across, ""))
+        row = self.rows.index(tuple(chosen[key] for key in self.down))
+        return row, self.columns.index(chosen.get(self.across, ""))
+
+    def page(self, notes: list[str]) -> tuple[ChartPage, Any, float]:
+        """A page, its labelled axes, and how wide a text fits into a cell."""
+        rows, columns = len(self.rows), len(self.columns)
+        beside = [fitted(", ".join(row), WIDTH / 2, lines=2) for row in self.rows]
+        left = 8 + max(text_width(line) for name in beside for line in name.split("\n"))
+        width, wanted = (WIDTH - left - 12) / columns, 4 + _height(beside)
+        height = min(wanted, _HIGHEST / rows)
+        # Where not every label has room, every second is shown, or every third.
+        row_step, column_step = math.ceil(wanted / height), math.ceil(20 / width)
+        below = [fitted(column, width * column_step - 2, lines=3) for column in self.columns]
+        bottom = 15 + _height(below) if self.across else 4
+        page = ChartPage(notes=notes, height=height * rows + bottom + 5)
+        axes = page.axes(0, left=left, bottom=bottom)
+        axes.set_yticks(np.arange(0, rows, row_step) + 0.5, beside[::row_step])
+        axes.set_xticks(np.arange(0, columns, column_step) + 0.5, below[::column_step])
+        axes.set(xlabel=self.across, xlim=(0, columns), ylim=(rows, 0), frame_on=False)
+        axes.tick_params(length=0)
+        axes.grid(visible=False)
+        return page, axes, width - 3 if row_step == 1 else 0
+
+
+def _heat_map(sweep: Sweep, solved: bool) -> ChartPage:
+    variants, grid = sweep.variants, _Grid.of(sweep.variants)
+    merits, texts = np.full((len(grid.rows), len(grid.columns)), math.nan), {}
+    for solver, summary in variants.summaries.items():
+        cell, mean = grid.cell(solver), f"{'>' * (not summary.mean.exact)}{summary.mean.value:.0f}"
         merits[cell] = summary.solved if solved else -math.log(summary.mean.value)
-        mean = f"{'' if summary.mean.exact else '>'}{summary.mean.value:.0f}"
-        texts[cell] = (short_number(summary.solved) if solved else mean) + _mark(solver)
-        if solver is sweep.best:
-            x, y = np.add(cell[::-1], [[0, 0], [1, 0], [1, 1], [0, 1]]).T
-            axes.fill(x, y, fill=False, edgecolor="#d55e00", linewidth=1.4, clip_on=False, zorder=3)
-    worst, best = np.nanmin(merits), np.nanmax(merits)
-    shades = (merits - worst) / (best - worst or 1)
+        texts[cell] = short_number(summary.solved) if solved else mean
+        texts[cell] += UNUSED_MARK * bool(solver.variant.unused)
+    worst, best = (pick(texts, key=merits.__getitem__) for pick in (min, max))
+    shades = 1 - (merits[best] - merits) / (merits[best] - merits[worst] or 1)
+    what = f"solved of {len(variants.problems)}" if solved else f"mean {variants.unit}"
+    note = f"{sweep.name}: {what}, from {texts[worst]} to {texts[best]} (darkest)."
+    page, axes, room = grid.page([f"{note} Rows: {', '.join(grid.down)}.", *_unranked(variants)])
     axes.pcolormesh(shades, cmap="Blues", vmin=-0.1, vmax=1.1)
-    if every_row == 1 and max(map(text_width, texts.values())) < width:
+    x, y = np.add(grid.cell(sweep.best)[::-1], [[0, 0], [1, 0], [1, 1], [0, 1]]).T
+    axes.fill(x, y, fill=False, edgecolor=_BEST, linewidth=1.4, clip_on=False, zorder=3)
+    if max(map(text_width, texts.values())) < room:
         for (row, column), text in texts.items():
             colour = "white" if shades[row, column] > 0.6 else "black"
             axes.text(column + 0.5, row + 0.55, text, ha="center", va="center", color=colour)
-    axes.set_yticks(np.arange(len(rows))[::every_row] + 0.5, names[::every_row])
-    axes.set_xticks(np.arange(len(columns))[::every_column] + 0.5, below[::every_column])
-    axes.set(xlabel=across, xlim=(0, len(columns)), ylim=(len(rows), 0), frame_on=False)
-    axes.tick_params(length=0)
-    axes.grid(visible=False)
     return page
+
+
+def _height(texts: Sequence[str]) -> float:
+    return LINE * (1 + max(text.count("\n") for text in texts))
 
 
 def _unranked(variants: Comparison) -> list[str]:
     is_unequal = any(solver.looser for solver in variants.solvers)
     return ["Looser tolerances are not ranked."] * is_unequal
-
-
-def _mark(solver: SolverRuns) -> str:
-    return UNUSED_MARK if solver.variant.unused else ""
