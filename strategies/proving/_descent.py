@@ -9,6 +9,7 @@ from typing_extensions import override
 from holderopt.framework import CompositionError
 from holderopt.framework.contracts import EPS, Array, Context, Point, Refinement, Refiner
 from holderopt.framework.expressions import Evaluator, GraphSizeError, OutOfTime, gradient
+from holderopt.framework.numerics import backtrack, inverse_bfgs
 
 from .local._multistart import FeasibleDescents
 
@@ -97,7 +98,7 @@ class _Descents(Refinement):
             step, earlier, (x, value) = (found[0] - x) / sides, slope, found
             self._reached = x
             slope = self._gradient.at(x) * sides
-            inverse = _updated(inverse, step, (slope - earlier) * free)
+            inverse = inverse_bfgs(inverse, step, (slope - earlier) * free)
         return self._rounded(x, value)
 
     def _along(
@@ -109,8 +110,7 @@ class _Descents(Refinement):
             point = (x + share * move * (self._high - self._low)).clip(self._low, self._high)
             if (found := self._value.at(point)[0]) < value and found > -math.inf:
                 return point, found
-            bend = (found - value) / (gain * share) + 1
-            share *= min(max(0.5 / bend, 0.1), 0.5) if bend > 0 else 0.25
+            share *= backtrack(found - value, gain * share)
         return None
 
     def _rounded(self, x: Array, value: float) -> tuple[Array, float]:
@@ -123,14 +123,3 @@ class _Descents(Refinement):
         values = self._value.at_many(points)[:, 0]
         at = np.where(np.isfinite(values), values, math.inf).argmin()
         return (points[at], values[at]) if -math.inf < values[at] < value else (x, value)
-
-
-def _updated(inverse: Array | None, step: Array, change: Array) -> Array | None:
-    """BFGS's update of the inverse Hessian, or none if f is not convex along the step."""
-    if not 0 < (bend := float(step @ change)) < math.inf:
-        return None if inverse is None else 2 * inverse
-    if inverse is None:
-        inverse = np.eye(len(step)) * (bend / (change @ change))
-    pull = inverse @ change
-    lift = (1 + change @ pull / bend) * step / 2 - pull
-    return np.asarray(inverse + (np.outer(lift, step) + np.outer(step, lift)) / bend)
