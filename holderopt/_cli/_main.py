@@ -18,7 +18,7 @@ from holderopt.framework._errors import unknown_name
 from ._arguments import shield, split_bounds
 
 #: Each has a module of that name here, with `add_arguments` and `execute`.
-_COMMANDS = "solve", "root", "system", "list", "reproduce", "run"
+_COMMANDS = "solve", "root", "system", "list", "reproduce", "run", "report"
 _BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141
 
 
