@@ -149,6 +149,12 @@ def test_settings_are_chosen_on_some_problems_and_reported_on_the_rest(folder, c
     assert "that chose the settings" in said(folder)
 
 
+def test_a_choice_among_equals_says_so(tmp_path):
+    text = f'{TWO}solvers.s = {{ preset = ["a2", "a3"], max_evals = 2 }}\nreport.choose_on = 0.5'
+    run_study(parse_study(text), tmp_path)
+    assert "Chosen on 1 problem: s (a2), the first of 2 that tie." in said(tmp_path)
+
+
 @pytest.mark.parametrize(
     ("settings", "fault"),
     [

@@ -241,6 +241,6 @@ def test_the_example_chooses_a_hybrid_on_half_of_a_suite_and_tests_it_on_the_res
         "default",
     ]
     assert summary.rows[0][1:3] == ["2/2", f"{mean:.1f}"]
-    assert f"Chosen on 2 problems: {best[0].solver}." in summary.verdict
+    assert f"Chosen on 2 problems: {best[0].solver}" in summary.verdict
     assert "Too few problems are left" in summary.verdict
     assert "is not significantly different from" in summary.verdict

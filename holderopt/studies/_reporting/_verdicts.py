@@ -54,7 +54,7 @@ def _leader(comparison: Comparison) -> str:
     first, second = (comparison.summaries[solver] for solver in ranked[:2])
     if not first.solved:
         return f"No {'ranked ' * (len(ranked) < len(comparison.solvers))}solver solved any problem."
-    ties = sum(comparison.rank(solver) == comparison.rank(ranked[0]) for solver in ranked[1:])
+    ties = _equals(comparison)
     who = ranked[0].name + f" and {counted(ties, 'other')}" * (ties > 0)
     feat = f"{short_number(first.solved)} of {counted(size, 'problem')}"
     if first.solved > second.solved:
@@ -63,10 +63,18 @@ def _leader(comparison: Comparison) -> str:
     return f"Fewest {comparison.unit} among those that solved {feat}: {who}, with a mean of {mean}."
 
 
+def _equals(comparison: Comparison) -> int:
+    """How many others tie with the leader."""
+    leader, *others = comparison.ranking
+    return sum(comparison.rank(solver) == comparison.rank(leader) for solver in others)
+
+
 def _choice(sweep: Sweep, held_out: Comparison) -> str:
     tests = tests_of_choice(held_out, held_out.named(sweep.best.name))
     ahead, behind = (sum(t.significant and t.leads == led for t in tests) for led in (True, False))
-    chosen = f"Chosen on {counted(len(sweep.variants.problems), 'problem')}: {sweep.best.name}."
+    choosing = sweep.variants
+    ties = f", the first of {_equals(choosing) + 1:,} that tie" * bool(_equals(choosing))
+    chosen = f"Chosen on {counted(len(choosing.problems), 'problem')}: {sweep.best.name}{ties}."
     if len(held_out.problems) < FEWEST_PROBLEMS:
         return f"{chosen} Too few problems are left for any lead to be significant."
     return (
