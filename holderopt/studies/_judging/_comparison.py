@@ -139,6 +139,10 @@ class Comparison:
     def success(self) -> Success:
         return self.record.success
 
+    @property
+    def has_seeds(self) -> bool:
+        return any(len(solver.seeds) > 1 for solver in self.solvers)
+
     @functools.cached_property
     def fewest(self) -> list[float]:
         """For each problem, the lowest cost of a ranked solver."""

@@ -14,7 +14,6 @@ from ._baselines import Baseline
 from ._faults import Faults
 from ._parts import ROLES, Reader
 from ._problems import StudyProblem
-from ._solvers import read_run
 from ._variants import Variant
 
 
@@ -46,9 +45,7 @@ def describe_on_each(
 def _describe(variant: Variant, problem: StudyProblem, code: Snapshot) -> SolverDescription:
     reader = Reader(code.load, Faults())
     try:
-        shape, built = read_run(variant.table, variant.limits, problem, reader, variant.key)
-        reader.faults.raise_any()
-        assert built is not None
+        shape, built = variant.read(problem, reader)
         budgets = {k: v for k, v in _budgets(built, shape).items() if v is not None}
         if isinstance(built, Baseline):
             return SolverDescription(reader.meaning_of(built), repr(built), budgets=budgets)

@@ -59,7 +59,10 @@ class Variant:
 
     def build(self, problem: StudyProblem, code: Snapshot) -> tuple[Problem, Solver | Baseline]:
         """The shape of the problem as this solver is given it, and the solver."""
-        reader = Reader(code.load, Faults("on this problem"))
+        return self.read(problem, Reader(code.load, Faults("on this problem")))
+
+    def read(self, problem: StudyProblem, reader: Reader) -> tuple[Problem, Solver | Baseline]:
+        """`build`, for a caller that wants to know what the reader saw."""
         shape, built = read_run(self.table, self.limits, problem, reader, self.key)
         reader.faults.raise_any()
         assert built is not None
@@ -156,14 +159,12 @@ def _checked(
             break  # Another variant of the sweep has these faults, so there is nothing to add.
         reader = Reader(code.load, Faults())
         try:
-            shape, built = read_run(variant.table, variant.limits, problem, reader, variant.key)
-            reader.faults.raise_any()
+            shape, built = variant.read(problem, reader)
         except StudyError as error:
             refusals = refusals or list(error.faults)
             if depends_on_problem(variant.table):
                 continue
             break
-        assert built is not None
         if problem is not ANY_PROBLEM and (reason := _refusal(built, shape, problem)):
             fault = f"can run on none of the problems. On {problem.name}: {reason}"
             refusals = refusals or [f"{variant.key}: {fault}"]

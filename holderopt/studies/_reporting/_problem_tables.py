@@ -32,7 +32,7 @@ def _to_success(comparison: Comparison) -> TextTable:
         for solver in comparison.solvers
     ]
     note = f"The fewest {unit} on each problem are in bold; a dash means not solved."
-    if any(len(solver.seeds) > 1 for solver in comparison.solvers):
+    if comparison.has_seeds:
         note += (
             " A solver with seeds has the mean ± the standard deviation of those that solved the "
             "problem. If some did not, brackets say how many did."
@@ -52,7 +52,7 @@ def _to_own_stop(comparison: Comparison) -> TextTable | None:
         f"{comparison.success.describe_error()} A > marks a run that a budget ended first. "
         f"Stopping early is no merit in itself, so read the {unit} together with the errors."
     )
-    if any(len(solver.seeds) > 1 for solver in comparison.solvers):
+    if comparison.has_seeds:
         note += f" A solver with seeds has the mean of their {unit}, and the worst of their errors."
     names = [*map(marked_name, comparison.problems), "Mean (worst error)", "Solved"]
     columns = [_own_stop_column(comparison, solver) for solver in comparison.solvers]

@@ -44,7 +44,7 @@ def _summary(comparison: Comparison) -> TextTable:
         if any(counts := [getattr(s, name) for s in summaries.values()]):
             columns[name.title()] = list(map(short_number, counts))
     fastest = f"Fastest counts the problems on which no other solver needed fewer {unit}."
-    if _has_seeds(comparison):
+    if comparison.has_seeds:
         fastest += " A solver with seeds takes part by its mean, if all of them succeeded."
     groups = {tuple(problem.groups) for problem in comparison.problems}
     suite = f" of {groups.pop()[0]}" if not comparison.suites and all(groups) else ""
@@ -140,7 +140,7 @@ def _reading(comparison: Comparison) -> str:
         f"ERT is the expected running time: the {comparison.unit} of all runs, for each that "
         "succeeded."
     )
-    if _has_seeds(comparison):
+    if comparison.has_seeds:
         sentences.append(
             "For a solver with seeds, counts are means over them, and ± gives the standard "
             "deviation of the mean from seed to seed."
@@ -171,10 +171,6 @@ def _cost_columns(comparison: Comparison) -> dict[str, list[str]]:
             for solver, s in summaries.items()
         ]
     return columns
-
-
-def _has_seeds(comparison: Comparison) -> bool:
-    return any(len(solver.seeds) > 1 for solver in comparison.solvers)
 
 
 def _of_provers(comparison: Comparison) -> str:

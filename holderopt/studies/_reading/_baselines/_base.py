@@ -75,12 +75,16 @@ class BaselineTask:
         return np.array(self.box, dtype=float).T
 
     @property
+    def start_or_centre(self) -> Array:
+        low, high = self.ends
+        return low + (high - low) / 2 if self.start is None else self.start
+
+    @property
     def start_inside(self) -> Array:
-        """The start, or else the centre. SciPy refuses one that its rescaling puts outside."""
+        """SciPy refuses a start that its rescaling puts outside the box."""
         low, high = self.ends
         margin = np.minimum(4 * np.spacing(abs(low) + abs(high)), (high - low) / 2)
-        start = low + (high - low) / 2 if self.start is None else self.start
-        inside: Array = np.clip(start, low + margin, high - margin)
+        inside: Array = np.clip(self.start_or_centre, low + margin, high - margin)
         return inside
 
 

@@ -33,7 +33,7 @@ class _NLopt(Baseline):
         nlopt = self.library()
         optimizer = nlopt.opt(getattr(nlopt, self.algorithm), len(task.box))
         low, high = task.ends
-        start = _start(task)
+        start = task.start_or_centre
         optimizer.set_lower_bounds(low)
         optimizer.set_upper_bounds(high)
         optimizer.set_maxeval(task.budget)
@@ -109,7 +109,7 @@ class NloptAgs(_NLopt):
             super().solve(task)
             return
         # How many values a constraint gives shows only at a trial.
-        values = task.constraints(_start(task))
+        values = task.constraints(task.start_or_centre)
         _check_room(len(values), "constraints, of which an equality counts as two")
         # NLopt reports a search that found no feasible point as a failure, with no message.
         with suppress(getattr(self.library(), "runtime_error", RuntimeError)):
@@ -119,11 +119,6 @@ class NloptAgs(_NLopt):
 def _check_room(count: int, what: str) -> None:
     if count > _AGS_ROOM:
         raise CompositionError(f"this baseline takes at most {_AGS_ROOM} {what}, not {count}")
-
-
-def _start(task: BaselineTask) -> Array:
-    low, high = task.ends
-    return low + (high - low) / 2 if task.start is None else task.start
 
 
 @attrs.frozen
