@@ -143,7 +143,7 @@ def own(keys):
         (ONE + A3 + 'bounding = "os:abort"', "not a subclass of BoundingRule"),
         (ONE + A3 + 'bounding = "my_rule:Golden"', "Did you mean 'my_rules'"),
         (ONE + A3 + 'bounding = "my_rules.py:Golden"', "without a folder or .py"),
-        (ONE + A3 + 'bounding = "covering"', "Covering cannot work with LocalTuning"),
+        (ONE + A3 + 'bounding = "prover"', "Prover cannot work with LocalTuning"),
         (ONE + A3 + "estimator = { reliability = 2 }", "needs the key type"),
         (ONE + A3 + 'stop = "gap"', "give tol, rtol or both"),
         (ONE + A3 + "stop.all = []", "solvers.s.stop.all: the list is empty"),
