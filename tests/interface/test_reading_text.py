@@ -413,3 +413,27 @@ def test_max_time_on_the_command_line(run, words):
     _, out, err = run(*words.split(), "--bounds", "1e-9,1", "--max-time", "1e-9")
     assert "time limit of 1e-09 s" in out + err
     assert run(*words.split(), "--bounds", "0,1", "--max-time", "0")[0] == 2
+
+
+@pytest.mark.parametrize(
+    ("objective", "constraints", "doubt"),
+    [
+        ("x + y", ["x + y >= 4 x - y >= 1"], "'4 x - y' is read as a product in one chain"),
+        ("x + y", ["x <= y\tx >= 0.5"], "is read as a product in one chain"),
+        ("x + y", ["x*y\nx + y <= 1"], "is read as a factor of the one before"),
+        ("x^2 + y^2\nx + y", [], "starts with x is read as a factor"),
+        ("y + x×10-3", [], "×10-3 is read as a subtraction"),
+        ("max(x + y,1,000)", [], "1,000 is read as two arguments"),
+        ("min(0,5, x + y)", [], "0,5 is read as two arguments"),
+        ("(X - 1)^2 + (x - 2)^2", [], "X and x are read as one variable"),
+    ],
+)
+def test_text_that_may_have_been_mangled_gets_a_warning(objective, constraints, doubt):
+    with pytest.warns(RuntimeWarning, match=doubt):
+        ho.describe(objective, [(0, 1), (0, 2)], constraints=constraints)
+
+
+@pytest.mark.filterwarnings("error")
+def test_text_with_one_reading_gets_no_warning():
+    read = ho.describe("max(x,1,2) +\n2 y", [(0, 1), (0, 2)], constraints=["0 <= 2 x <= 1"])
+    assert "max(max(x, 1), 2) + 2*y" in str(read)

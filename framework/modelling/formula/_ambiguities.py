@@ -14,14 +14,30 @@ from ...expressions._graph import Graph
 from ._formula import Formula, variable_names
 from ._messages import error_at, listed
 from ._parser import Parser
-from ._tokens import Token, ends_operand, gap, has_line_break, starts_operand, tokenize
-from ._variables import Variables, split_header
+from ._tokens import (
+    Token,
+    ends_operand,
+    gap,
+    has_line_break,
+    space_in_product,
+    starts_operand,
+    tokenize,
+)
+from ._variables import Variables, split_header, style_of
 from ._vocabulary import CONSTANTS, FUNCTIONS, JOINERS, USUAL_NAMES
 
 #: Such as (4) and (2.1). After a wide space, also (4a) and (2-1).
 _LABEL = re.compile(r"\( ?[1-9][0-9]*(\.[0-9]+)?( ?\)|(?P<rare>(-[0-9]+|[a-z])\)))")
 #: Nobody writes 1e for the variable e, or - 03 for - 3.
 _SCIENTIFIC = re.compile(r"(?!1[eE])([0-9.]+)([eE])([+-]?)([1-9][0-9]*)")
+#: What copying from a page, or another country's numbers, may have turned into something else.
+_DOUBTS = {
+    re.compile(r"[×·⋅] ?10[-−–][0-9]+"): "a subtraction. For a power of ten, write 10^-3",
+    re.compile(r"(?<![\w.])[0-9]+,0[0-9]+"): "two arguments. Write numbers without commas",
+    re.compile(r"(?<=, )[0-9]+,[0-9]+|(?<=\()[0-9]+,[0-9]+(?=, )"): (
+        "two arguments. Write numbers without commas, or put a space after the comma"
+    ),
+}
 
 
 def refuse_ambiguities(functions: Sequence[object]) -> None:
@@ -37,6 +53,7 @@ def refuse_ambiguities(functions: Sequence[object]) -> None:
             _check_header(formula.text, tokens[0])
         refuse_equation_numbers(formula.text, body[:-1])
         _check_numbers(formula, body, bool(used))
+        _warn_of_doubts(formula, body, bool(unused))
         if unused:
             _check_constants(formula, body, unused, len(formulas) < len(functions))
 
@@ -74,6 +91,24 @@ def _check_header(text: str, name: Token) -> None:
         raise error_at(text, name.start, f"this is ambiguous: {ambiguity} {advice}")
     if USUAL_NAMES.fullmatch(name.text):
         warn(f"{ambiguity} It is read as a header; call it f to say so")
+
+
+def _warn_of_doubts(formula: Formula, tokens: list[Token], has_unused: bool) -> None:
+    for pattern, reading in _DOUBTS.items():
+        if found := pattern.search(formula.text):
+            warn(f"{found[0][:80]} is read as {reading}")
+            break
+    for last, token in pairwise(tokens):
+        if formula.dimension > 1 and has_line_break(space_in_product(formula.text, last, token)):
+            warn(
+                f"the line that starts with {token.text[:80]} is read as a factor of the one "
+                "before. Write the * to say so"
+            )
+            break
+    if has_unused and not formula.names:
+        used = {token.spelling for token in tokens if style_of(token)}
+        for name in sorted(name for name in used if name != name.lower() and name.lower() in used):
+            warn(f"{name} and {name.lower()} are read as one variable. For two, name the bounds")
 
 
 def _check_numbers(formula: Formula, tokens: list[Token], has_variables: bool) -> None:

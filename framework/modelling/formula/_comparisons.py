@@ -4,13 +4,21 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from ..._errors import InputError
+from ..._errors import InputError, warn
 from ._ambiguities import refuse_equation_numbers
 from ._formula import Formula, parse_formula
 from ._messages import error_at
-from ._tokens import Token, ends_operand, gap, has_line_break, starts_operand, tokenize
+from ._tokens import (
+    Token,
+    ends_operand,
+    gap,
+    has_line_break,
+    space_in_product,
+    starts_operand,
+    tokenize,
+)
 from ._variables import split_header
-from ._vocabulary import COMPARISONS, FUNCTIONS, JOINERS, USUAL_NAMES
+from ._vocabulary import COMPARISONS, CONSTANTS, FUNCTIONS, JOINERS, USUAL_NAMES
 
 _SIGNS = {*COMPARISONS, "="}
 
@@ -153,5 +161,13 @@ def _links(text: str, chain: list[Token]) -> Iterator[Link]:
     if not (places and all(sides)):
         raise InputError(f"{text[:80]!r} lacks a comparison, or one side of it")
     texts = [text[side[0].start : side[-1].end] for side in sides]
+    # A chain that starts with a number, as 0 <= 2 x <= 1 does, is surely meant as one.
+    if any(token.kind == "name" and token.text not in CONSTANTS for token in sides[0]):
+        for side, middle in zip(sides[1:-1], texts[1:-1], strict=True):
+            if any(space_in_product(text, *pair) for pair in pairwise(side)):
+                warn(
+                    f"{middle[:80]!r} is read as a product in one chain of comparisons. If a new "
+                    "comparison starts in it, put `and` there; otherwise write the *"
+                )
     for at, (left, right) in zip(places, pairwise(texts), strict=True):
         yield Link(left, "==" if chain[at].text == "=" else chain[at].text, right)

@@ -106,6 +106,8 @@ def not_called(name: Token, arity: int, following: Token) -> str:
     example = f"{name.text}({('x', 'x, y', 'x < 1, a, b')[arity - 1]})"
     if following.text == "^" or following.kind == "superscript":
         example += "^2"
+        if f"a{name.text}" in FUNCTIONS:
+            example += f", or a{name.text}(x) for its inverse"
     return f"expected '(' after {name.text}, as in {example}"
 
 

@@ -90,6 +90,12 @@ def gap(text: str, left: Token, right: Token) -> str:
     return text[left.end : right.start]
 
 
+def space_in_product(text: str, left: Token, right: Token) -> str:
+    """The gap between two tokens, if they are surely factors with no sign between them."""
+    is_product = ends_operand(left) and starts_operand(right) and "|" not in (left.text, right.text)
+    return gap(text, left, right) if is_product else ""
+
+
 def has_line_break(text: str) -> bool:
     return len(f"{text}.".splitlines()) > 1
 
