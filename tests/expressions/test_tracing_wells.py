@@ -3,6 +3,8 @@
 Right is a graph with the program's own values, or a refusal that names the user's line.
 """
 
+import enum
+
 import numpy as np
 import pytest
 
@@ -101,6 +103,10 @@ SHARED_ARRAYS = [
     for first, second in ("yv", "vy")
     for array in ("np.zeros(2)", "np.full(2, x)")
 ]
+SHARED_ARRAYS += [
+    f"y = {array}\nv = y\ny -= 5 * (N < 0)\nreturn v * 1"
+    for array in ("np.where(x < 2, x, 0)", "np.select([x < 2], [x])", "np.tensordot([x], [1], 1)")
+]
 INTEGERS = [
     "1000 // K",
     "1009 % K",
@@ -137,6 +143,87 @@ def test_a_well_is_in_the_graph_or_the_line_is_refused(body):
         assert_right(f)
     except ho.TracingError as error:
         assert 'File "model.py", line' in str(error)  # noqa: PT017
+
+
+def hidden(v):
+    return -5.0 * (v < 0) if type(v) is float else 0.0
+
+
+class Mode(enum.Enum):
+    ONLY = (hidden,)
+
+    def method(self, v):
+        return hidden(v) if self is Mode.ONLY else 0.0
+
+
+class Failure(Exception):
+    method = staticmethod(hidden)
+
+
+class Label(str):
+    def method(self, v):
+        return hidden(v)
+
+
+class Factory(type):
+    def __call__(cls, v):
+        return hidden(v)
+
+
+class Made(metaclass=Factory):
+    pass
+
+
+class Base:
+    depth = 0
+
+    def __init_subclass__(cls):
+        cls.depth = -5
+
+
+class Scale(float):
+    def __rmul__(self, v):
+        return hidden(v)
+
+
+OBJECTS = {kind.__name__: kind for kind in (Mode, Failure, Made, Base)}
+OBJECTS |= {"LABEL": Label(), "SCALE": Scale(1), "SET": {hidden}, "KEYS": {hidden: 1}}
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "Mode.ONLY.method(N)",
+        "Mode.ONLY.value[0](N)",
+        "Failure.method(N)",
+        "LABEL.method(N)",
+        "Made(N)",
+        "sum(g(N) for g in [*SET, *KEYS])",
+        "class New(Base): pass\nreturn New.depth * (N < 0)",
+        "eval('-5 * (N < 0) if type(N) is float else 0', {'N': N})",
+    ],
+)
+def test_code_is_followed_wherever_it_is_kept(body):
+    f = program(body)
+    f.__globals__.update(OBJECTS)
+    assert f(WELL) <= -5
+    assert_right(f)
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "N * SCALE",
+        "d = {'math': math, 'N': N}\n"
+        "exec('try: r = math.sqrt(N)\\nexcept ValueError: r = -5', d)\nreturn d['r']",
+    ],
+)
+def test_a_float_with_its_own_arithmetic_and_a_handler_in_exec_are_refused(body):
+    f = program(body)
+    f.__globals__.update(OBJECTS)
+    assert f(WELL) == -5
+    with pytest.raises(ho.TracingError, match=r"model\.py"):
+        assert_right(f)
 
 
 @pytest.mark.parametrize(

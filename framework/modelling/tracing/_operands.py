@@ -5,6 +5,7 @@ import itertools
 import math
 import numbers
 import operator
+from types import FunctionType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,6 +32,7 @@ _NEGATIVE_POWER = (
     "numpy's integers have no negative powers, and the exponent may be negative within the "
     "bounds. Make the base a float, as in 2.0 ** k."
 )
+_NOT_ARITHMETIC = {"__new__", "__repr__", "__format__", "__hash__"}
 #: Beyond this, not every whole number is a float.
 _EXACT = 2.0**53
 _LIMITS: dict[type, float] = {np.int64: 2.0**63, np.int32: 2.0**31}
@@ -59,7 +61,7 @@ def read(value: Any, *, keep_complex: bool = False) -> Operand:
         return Operand(float(value) if abs(int(value)) <= _EXACT else _exactly(value), type(value))
     if type(value) in _PYTHON_KINDS or isinstance(value, np.bool_ | np.floating):
         return Operand(float(value), type(value))
-    if isinstance(value, numbers.Real):
+    if isinstance(value, numbers.Real) and not _has_own_arithmetic(type(value)):
         return Operand(float(value), float)
     if type(value) is np.ndarray and value.dtype.kind in "biuf":
         check_size(value.shape)
@@ -81,6 +83,16 @@ def read(value: Any, *, keep_complex: bool = False) -> Operand:
     rows = [boxed(item.terms).tolist() for item in items]
     kinds = [kinds_of(given, item.kind) for given, item in zip(value, items, strict=True)]
     return Operand(boxed(rows), array_kind(*kinds))
+
+
+def _has_own_arithmetic(kind: type) -> bool:
+    """Python asks a subclass of float first, even if it stands on the right of an operator."""
+    owns = [vars(base) for base in kind.__mro__ if base not in (float, int, object)]
+    return issubclass(kind, float | int) and any(
+        type(member) is FunctionType and name in vars(float) and name not in _NOT_ARITHMETIC
+        for own in owns
+        for name, member in own.items()
+    )
 
 
 def array_kind(*choices: tuple[type, ...]) -> type:

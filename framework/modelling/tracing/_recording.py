@@ -55,6 +55,9 @@ class Recorder:
 
     Attributes:
         call: Does on traced values what a function of Python, math or numpy does on numbers.
+        watched: What the copied code must show besides its tests, since f has been seen to need
+            it: "text" for its strings, and "attributes".
+        copier: Gives the copy of an object, for this call.
         exceptions: The classes of exception that f has named, on any path.
         script: The forks that are to go another way, by their number, with the outcome.
         quiet: The nodes that give infinity at a pole, as numpy does, where Python would raise.
@@ -65,7 +68,6 @@ class Recorder:
         handled: How many handlers have run.
         has_exported: A library has been given a traced value.
         has_other_layouts: An array has been met that is not laid out by rows.
-        has_text: f has asked for the text of a stand-in, so its strings must be watched.
         as_whole: Arrays whose type depends on x are taken as whole. None until one is made.
         has_escaped: An exception of the script has left f.
     """
@@ -73,6 +75,7 @@ class Recorder:
     graph: Graph
     box: NDArray[Any]
     call: Callable[..., Any]
+    watched: set[str] = attrs.field(factory=set)
     exceptions: list[type[BaseException]] = attrs.field(factory=lambda: [Exception])
     script: dict[int, Any] = attrs.field(factory=dict)
     quiet: set[int] = attrs.field(factory=set)
@@ -81,21 +84,21 @@ class Recorder:
     requirements: dict[tuple[int, float | None], Requirement] = attrs.field(factory=dict)
     met: list[int] = attrs.field(factory=list)
     loans: dict[int, list[Any]] = attrs.field(factory=dict)
+    copier: Any = None
     abroad: str = ""
     exposed: Place = ()
     handled: int = 0
     has_exported: bool = False
     has_other_layouts: bool = False
     has_formula: bool = False
-    has_text: bool = False
     as_whole: bool | None = None
     has_escaped: bool = False
     _faults: list[BaseException] = attrs.field(factory=list)
 
     def again(self, script: dict[int, Any]) -> "Recorder":
         """For another call, in which some forks go other ways."""
-        shared = self.graph, self.box, self.call, self.exceptions
-        return Recorder(*shared, script, self.quiet, self.ranges, has_text=self.has_text)
+        shared = self.graph, self.box, self.call, self.watched, self.exceptions
+        return Recorder(*shared, script, self.quiet, self.ranges)
 
     def node(self, term: Term) -> int:
         return term if isinstance(term, int) else self.graph.constant(term)

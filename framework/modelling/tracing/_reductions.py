@@ -204,7 +204,7 @@ def _by_arithmetic(function: Any, most_arguments: float) -> Callable[..., Any]:
                     # It computed nothing and gave a view, as np.einsum("ii->i", a) does.
                     operands[at] = given.terms
                     return wrap(on(operands), given.kind)
-        return as_array(result)[()]
+        return as_array(result) if function is np.tensordot else as_array(result)[()]
 
     return compute
 
@@ -231,8 +231,9 @@ FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.var: _var,
     np.std: lambda *args, **options: np.sqrt(_var(*args, **options)),
     np.linalg.norm: _norm,
-    np.where: _where,
-    np.select: _select,
+    # These give an array even of single numbers, and `+=` then changes it in place.
+    np.where: lambda *args: as_array(_where(*args)),
+    np.select: lambda *args, **options: as_array(_select(*args, **options)),
     np.clip: _clip,
     **dict.fromkeys((np.round, np.around), rounded),
     np.modf: lambda x: (as_array(x) - np.trunc(x), np.trunc(x) * 1.0),

@@ -13,7 +13,7 @@ from ..._errors import TracingError
 #: Files and lines in the user's code, the innermost first.
 Place: TypeAlias = tuple[tuple[str, int], ...]
 
-#: A name that only the globals of copied functions hold.
+#: A name that only the builtins of copied code hold.
 MARK = "__holderopt_copy__"
 
 #: The refusals of the call being traced. They count even if f catches them.
@@ -37,7 +37,7 @@ def refuse(reason: str, at: Place = ()) -> NoReturn:
 def users_frames() -> Iterator[FrameType]:
     frame: FrameType | None = sys._getframe()
     while frame is not None:
-        if MARK in frame.f_globals:
+        if MARK in frame.f_builtins:
             yield frame
         frame = frame.f_back
 
@@ -56,7 +56,7 @@ def here() -> Place:
 
 def place_of(error: BaseException) -> Place:
     steps = list(traceback.walk_tb(error.__traceback__))[::-1]
-    return tuple((f.f_code.co_filename, line) for f, line in steps if MARK in f.f_globals)
+    return tuple((f.f_code.co_filename, line) for f, line in steps if MARK in f.f_builtins)
 
 
 def place_of_function(function: Any) -> Place:

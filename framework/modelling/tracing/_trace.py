@@ -72,10 +72,9 @@ class _Tracer:
     box: NDArray[np.float64]
 
     def outputs(self) -> tuple[int, ...]:
-        recording, copier = Recorder(self.graph, self.box, call), Copier()
-        outputs = self._follow(recording, copier)
-        if recording.has_text:
-            recording, copier = recording.again({}), Copier()
+        recording, watched = Recorder(self.graph, self.box, call), None
+        while watched != recording.watched:
+            recording, copier, watched = recording.again({}), Copier(), set(recording.watched)
             outputs = self._follow(recording, copier)
         forks = list(recording.forks)
         # If f remembers anything, it must give the same graph when it cannot read what changes.
@@ -113,6 +112,7 @@ class _Tracer:
     def _call(self, recording: Recorder, copier: Copier) -> tuple[int, ...]:
         """Call the copy of f once. A refusal or a lack of time is raised whatever f did."""
         noted: list[TracingError] = []
+        recording.copier = copier
         tokens = current.set(recording), refusals.set(noted)
         try:
             with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):

@@ -125,7 +125,7 @@ class Text(str):
 
 def placeholder() -> Text:
     if (r := current.get(None)) is not None:
-        r.has_text = True
+        r.watched.add("text")
     return Text(_PLACEHOLDER)
 
 

@@ -9,6 +9,7 @@ import contextlib
 import enum
 import functools
 import importlib
+import numbers
 import types
 from abc import ABC
 from collections import deque
@@ -19,6 +20,7 @@ import numpy as np
 from ...._deadline import check_time
 from .._calls import LARGEST_BUFFER
 from .._operands import as_array
+from .._recording import recording
 from .._unknown import Unknown
 from . import _libraries
 from ._inspection import with_tests_seen
@@ -30,6 +32,7 @@ _CONTAINERS = (tuple, list, dict)
 _HEAP_TYPE, _IMMUTABLE_TYPE = 1 << 9, 1 << 8
 #: Members that would act on the world, or on how the rebuilt class is laid out.
 _LEFT_OUT = {"__del__", "__init_subclass__", "__slots__", "__dict__", "__weakref__", "_abc_impl"}
+_LEFT_AS_THEY_ARE = (enum.Enum, BaseException, str, numbers.Number)
 _CACHED = type(functools.cache(abs))
 
 
@@ -40,6 +43,7 @@ class Copier:
         self.state = State()
         self._copies: dict[int, tuple[Any, Any]] = {}
         self._unfilled: dict[int, Any] = {}
+        self._left: set[int] = set()
 
         def read_attribute(copy: Any, name: str) -> Any:
             if id(copy) in self._unfilled:
@@ -66,7 +70,7 @@ class Copier:
         if (stand_in := _libraries.stand_in(value)) is not None:
             return stand_in
         is_collection = kind.__module__ == "collections" and isinstance(value, dict | deque)
-        if kind in (*_CONTAINERS, set) or is_collection:
+        if kind in (*_CONTAINERS, set, frozenset) or is_collection:
             return self._container(value)
         if isinstance(value, np.ndarray):
             return _read_only(value)
@@ -92,7 +96,15 @@ class Copier:
             return self._class(value)
         if _can_rebuild(kind) and all(map(_can_subclass, kind.__mro__)):
             return self._instance(value)
+        left = value if isinstance(value, type) else kind
+        if _libraries.is_copied(left) and issubclass(left, _LEFT_AS_THEY_ARE):
+            self._left.add(id(left))
+            recording().watched.add("attributes")
         return _libraries.from_library(value)
+
+    def is_left_as_it_is(self, kind: type) -> bool:
+        """Whether this class of the user's has no copy, so that its methods need their own."""
+        return id(kind) in self._left
 
     def namespace(self, scope: dict[str, Any]) -> Namespace:
         key = id(scope)
@@ -104,6 +116,8 @@ class Copier:
     def _container(self, value: Any) -> Any:
         if type(value) is tuple:
             return tuple(map(self, value))
+        if type(value) is frozenset:
+            return frozenset(map(self._key, value)) if any(map(callable, value)) else value
         copy = self._remember(value, value.copy())
         if isinstance(value, dict):
             copy.clear()
@@ -113,11 +127,17 @@ class Copier:
     def _copy_items(self, original: Any, copy: Any) -> None:
         if isinstance(original, dict):
             for key, item in original.items():
-                copy[self(key) if isinstance(key, type) else key] = self(item)
+                copy[self._key(key)] = self(item)
         elif not isinstance(original, set):
             copy.clear()
             copy.extend(map(self, original))
+        elif any(map(callable, original)):
+            copy.clear()
+            copy.update(map(self._key, original))
         self.state.watch(copy)
+
+    def _key(self, key: Any) -> Any:
+        return self(key) if isinstance(key, type | types.FunctionType) else key
 
     def _wrapper(self, value: Any) -> Any:
         """Rebuild what the standard library and numpy wrap around a function."""
@@ -176,17 +196,32 @@ class Copier:
         ]
         if id(original) in self._copies:  # A member of a base referred to it.
             return self(original)  # type: ignore[no-any-return]
-        if not any(issubclass(base, self._root) for base in bases):
+        if issubclass(original, type):
+            bases = [base for base in bases if base.__module__ == __name__] or [type]
+        elif not any(issubclass(base, self._root) for base in bases):
             bases.insert(0, self._root)
-        copy: type = self._remember(original, type(original.__name__, tuple(bases), {}))
+        meta = self(type(original)) if _can_rebuild(type(original)) else type
+        copy: type = type.__new__(meta, original.__name__, tuple(bases), {})
+        self._remember(original, copy)
         # From Python 3.14 on, reading a class's annotations adds to its members.
         for name, member in list(vars(original).items()):
             if name in _LEFT_OUT or isinstance(member, types.MemberDescriptorType):
                 continue
             is_data = name.startswith("__") and not callable(getattr(original, name, None))
-            setattr(copy, name, member if is_data else self(member))
+            type.__setattr__(copy, name, member if is_data else self(member))
+        if hook := vars(original).get("__init_subclass__"):
+            type.__setattr__(copy, "__init_subclass__", self._for_new_subclasses(hook))
         self.state.watch(copy)
         return copy
+
+    def _for_new_subclasses(self, hook: Any) -> Any:
+        """The hook has already run for the original of a subclass that is rebuilt."""
+
+        def run(cls: type, /, **options: Any) -> None:
+            if cls.__module__ != __name__:
+                self(hook).__get__(None, cls)(**options)
+
+        return classmethod(run)
 
     def _instance(self, original: Any) -> Any:
         kind = self(type(original))
@@ -216,7 +251,7 @@ class Copier:
 
 def _can_rebuild(kind: type) -> bool:
     written_in_python = kind.__flags__ & _HEAP_TYPE and not kind.__flags__ & _IMMUTABLE_TYPE
-    special = issubclass(kind, enum.Enum | BaseException | type)
+    special = issubclass(kind, enum.Enum | BaseException | enum.EnumType)
     return bool(written_in_python) and not special and _libraries.is_copied(kind)
 
 

@@ -3,23 +3,26 @@
 They would be answered for the stand-in, and not for what it stands for. So each is sent here.
 """
 
+import builtins
 import dis
 import functools
+import inspect
 import operator
 import re
 import sys
 from collections.abc import Callable
-from types import CodeType
+from types import CodeType, MethodType
 from typing import Any
 
 import numpy as np
+from typing_extensions import override
 
 from ...._deadline import check_time
 from .._branches import decide
 from .._calls import OUTLIVES
-from .._foreign import real
+from .._foreign import StandIn, real
 from .._recording import recording
-from .._refusal import Refusal, place_of, refusals, refuse
+from .._refusal import MARK, Refusal, place_of, refusals, refuse
 from .._unknown import Text, Unknown, as_text
 from .._values import Symbolic, Traced, TracedArray
 from ._rewriting import Instruction, rewritten, shown_to, through
@@ -107,6 +110,11 @@ def _running(function: Callable[..., Any]) -> Callable[..., Any]:
         if globals is None:
             caller = sys._getframe(1)
             globals, locals = caller.f_globals, caller.f_locals if locals is None else locals
+        given = globals.get("__builtins__", builtins)
+        if not isinstance(given, dict):
+            globals["__builtins__"] = recording().copier.namespace(vars(real(given)))
+        elif MARK not in given:
+            globals["__builtins__"] = {**given, MARK: True}
         if type(source) is not CodeType:
             text = source.strip() if function is eval else source
             source = compile(text, "<string>", function.__name__, dont_inherit=True)
@@ -150,6 +158,28 @@ def _caught(error: BaseException) -> None:
             raise Refusal
 
 
+class _Attributes(StandIn):
+    """Those of an object that cannot be copied, such as a member of an Enum, as copies."""
+
+    @override
+    def __getattribute__(self, name: str) -> Any:
+        owner, copier = object.__getattribute__(self, "_original"), recording().copier
+        found = inspect.getattr_static(owner, name, None)
+        if type(found) is property and not isinstance(owner, type):
+            return copier(found).__get__(owner)
+        found = getattr(owner, name)
+        return MethodType(copier(found.__func__), owner) if _is_on(found, owner) else copier(found)
+
+
+def _is_on(method: Any, owner: Any) -> bool:
+    return type(method) is MethodType and method.__self__ is owner
+
+
+def _with_copied_attributes(owner: Any) -> Any:
+    kind = owner if issubclass(type(owner), type) else type(owner)
+    return _Attributes(owner) if recording().copier.is_left_as_it_is(kind) else owner
+
+
 def _identity_test(step: Instruction) -> list[Instruction]:
     test = _is_not if step.argument else _is
     return [Instruction("BUILD_TUPLE", 2), *through(lambda pair: test(*pair))]
@@ -169,22 +199,28 @@ _EDITS: dict[str, Callable[[Instruction], list[Instruction]]] = {
     **dict.fromkeys(("MATCH_SEQUENCE", "MATCH_MAPPING"), lambda step: [*shown_to(_matched), step]),
     "PUSH_EXC_INFO": lambda step: [step, *shown_to(_caught)],
 }
-#: Any of these may make a plain string out of the text of a stand-in.
-_EDITS_FOR_TEXT = _EDITS | dict.fromkeys(
-    ("BUILD_STRING", "BINARY_OP", "CALL", "CALL_KW", "CALL_FUNCTION_EX"),
-    lambda step: [step, *through(as_text)],
-)
+#: These cost time, so they are made only once f has been seen to need them.
+_FURTHER_EDITS: dict[str, dict[str, Callable[[Instruction], list[Instruction]]]] = {
+    # Any of these may make a plain string out of the text of a stand-in.
+    "text": dict.fromkeys(
+        ("BUILD_STRING", "BINARY_OP", "CALL", "CALL_KW", "CALL_FUNCTION_EX"),
+        lambda step: [step, *through(as_text)],
+    ),
+    "attributes": dict.fromkeys(
+        ("LOAD_ATTR", "LOAD_METHOD"), lambda step: [*through(_with_copied_attributes), step]
+    ),
+}
 
 
 def with_tests_seen(code: CodeType) -> CodeType:
     """The code, and all code within it, rewritten."""
     # Code from two files can be equal.
-    return _edited(code, code.co_filename, recording().has_text)
+    return _edited(code, code.co_filename, frozenset(recording().watched))
 
 
 @functools.lru_cache(maxsize=1024)
-def _edited(code: CodeType, _: str, has_text: bool) -> CodeType:
-    edits = _EDITS_FOR_TEXT if has_text else _EDITS
+def _edited(code: CodeType, _: str, watched: frozenset[str]) -> CodeType:
+    edits = _EDITS | {name: edit for key in watched for name, edit in _FURTHER_EDITS[key].items()}
     inner = (with_tests_seen(c) if type(c) is CodeType else c for c in code.co_consts)
     code = code.replace(co_consts=tuple(inner))
     if not any(dis.opname[opcode] in edits for opcode in set(code.co_code[::2])):
