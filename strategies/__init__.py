@@ -1,6 +1,13 @@
 """Bounding rules, selection rules, refiners, constraint handlers, the prover and stop criteria."""
 
-from holderopt.framework.contracts import BoxBatch, Contractor, Cut, EnclosureForm, Goal
+from holderopt.framework.contracts import (
+    BoxBatch,
+    Contractor,
+    Cut,
+    Decomposition,
+    EnclosureForm,
+    Goal,
+)
 
 from ._stops import Gap, MaxBoxes, MaxEvals, Stagnation, Target, TimeLimit, Width
 from .bounding._birect_boxes import BirectBoxes
@@ -31,6 +38,7 @@ from .proving._prover import Prover
 from .proving.relaxation._affine import AffineRelaxer
 from .proving.relaxation._simplex import DualSimplex
 from .proving.relaxation._techniques import LargestError, LinearRelaxation, RelaxedBound
+from .proving.trees._dynamic_programming import DynamicProgramming
 from .refiners._axis_search import AxisDescent, AxisScan
 from .refiners._evolution import Evolution
 from .refiners._hop import Hop
@@ -62,11 +70,13 @@ __all__ = [
     "Covering",
     "Curvature",
     "Cut",
+    "Decomposition",
     "DepthFirst",
     "Descent",
     "Diagonal",
     "DirectBoxes",
     "DualSimplex",
+    "DynamicProgramming",
     "EnclosureForm",
     "Escape",
     "Evolution",

@@ -17,6 +17,7 @@ from ._checks import (
 )
 from ._component import Component
 from ._context import Context, Outcome
+from ._decomposition import Advance, Decomposition, Standing
 from ._estimator import ConstantEstimator, Estimate
 from ._handler import ConstraintHandler, Handling
 from ._interval import Interval, IntervalRule
@@ -55,6 +56,7 @@ from ._techniques import Contractor, Cut, EnclosureForm, Goal, PavingRule, Techn
 __all__ = [
     "EPS",
     "ROUND_UP",
+    "Advance",
     "AllOf",
     "AnyOf",
     "Array",
@@ -72,6 +74,7 @@ __all__ = [
     "Contractor",
     "Curve",
     "Cut",
+    "Decomposition",
     "EnclosureForm",
     "Estimate",
     "Flags",
@@ -99,6 +102,7 @@ __all__ = [
     "SelectionRule",
     "Settled",
     "Site",
+    "Standing",
     "Steps",
     "Stop",
     "StopCriterion",

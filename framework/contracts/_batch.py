@@ -98,9 +98,7 @@ class BoxBatch:
 
     def propose(self, point: Array) -> None:
         """Have the run try a point of shape `(n,)`, feasible or not, and descend from it."""
-        point = np.nan_to_num(np.reshape(point, (-1, 1)))
-        point = np.where(self.integer, point.round(), point).clip(*self.model.domain)
-        self._round.starts.append(point[:, 0])
+        self._round.starts.append(self.model.nearest(point))
 
     # The boxes
 

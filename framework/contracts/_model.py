@@ -131,6 +131,11 @@ class Model:
         prepared: _T = self._prepared[prepare]
         return prepared
 
+    def nearest(self, point: Array) -> Array:
+        """The point of the domain, in the shape `(n,)`, that stands for any other."""
+        point = np.nan_to_num(np.reshape(point, (-1, 1)))
+        return np.asarray(np.where(self.integer, point.round(), point).clip(*self.domain)[:, 0])
+
     def middles(self, sides: Array) -> Array:
         """The middle of each side on its own scale, rounded down if the variable is whole."""
         low, high = sides

@@ -8,6 +8,7 @@ from typing_extensions import override
 
 from ._batch import BoxBatch
 from ._component import Component, promise_holds
+from ._decomposition import Decomposition
 from ._numeric import Array, Flags
 
 
@@ -81,12 +82,14 @@ class PavingRule(Component):
         contractors, forms: Applied in this order. Each sees the boxes that the others have left.
         cut: Chooses the side to cut, and the place.
         second_order_after: The boxes to bound before the techniques are given second derivatives.
+        decompositions: For a minimum, the first that applies takes turns with the boxes.
     """
 
     contractors: Sequence[Contractor]
     forms: Sequence[EnclosureForm]
     cut: Cut
     second_order_after: int
+    decompositions: Sequence[Decomposition] = ()
 
     @property
     def separates(self) -> bool:

@@ -7,12 +7,15 @@ import attrs
 import numpy as np
 
 from .._errors import warn
+from .._problem import Problem
 from ..contracts import EPS, Array, Model
 from ..modelling._building import model_of, runs_users_code
 from .trials._archive import Archive
 
 #: The tolerance is large if an equality's values, or its constant term, are below these multiples.
 _LEAST_VALUES, _LEAST_CONSTANT = 1e3, 1e2
+#: One that the user has made looser than the default is meant, and gets this much more room.
+_DEFAULT, _LENIENCE = attrs.fields(Problem).equality_tol.default, 100
 #: A constant term below this share of the values, and below this number, is rounding.
 _ROUNDING = 8 * EPS
 _LARGE = "large beside its terms, so a point that misses it by far may count as feasible"
@@ -41,15 +44,19 @@ def warn_of_equality_scale(archive: Archive) -> None:
             return
 
 
+def _unit(tol: float) -> float:
+    return tol / _LENIENCE if tol > _DEFAULT else tol
+
+
 def _from_model(model: Model, point: Array, tol: float) -> Iterator[tuple[bool, bool]]:
     scattered, special = model.sizes()[0], model.sizes(np.c_[0 * point, point])
     for at, condition in enumerate(model.conditions, 1):
         if condition.is_equality:
             largest = np.fmax.reduce(scattered[at], initial=0.0)
             constant, rounding = special[0, at, 0], np.ptp(special[:, at, 1])
-            small_constant = _ROUNDING * min(largest, 1) < constant < _LEAST_CONSTANT * tol
+            small_constant = _ROUNDING * min(largest, 1) < constant < _LEAST_CONSTANT * _unit(tol)
             is_tiny = bool(tol < EPS * constant or 4 * tol < rounding < math.inf)
-            yield small_constant or 0 < largest < _LEAST_VALUES * tol, is_tiny
+            yield small_constant or 0 < largest < _LEAST_VALUES * _unit(tol), is_tiny
 
 
 def _from_trials(archive: Archive, tol: float) -> Iterator[tuple[bool, bool]]:
@@ -61,4 +68,4 @@ def _from_trials(archive: Archive, tol: float) -> Iterator[tuple[bool, bool]]:
         if slack and sign > 0:
             misses = np.abs(values[np.isfinite(values)] + tol)
             largest, least = misses.max(initial=0), misses[misses > 0].min(initial=math.inf)
-            yield 0 < largest < _LEAST_VALUES * tol, tol < min(least, EPS * largest)
+            yield 0 < largest < _LEAST_VALUES * _unit(tol), tol < min(least, EPS * largest)

@@ -17,7 +17,7 @@ from ._encloser import Encloser, Enclosure
 from ._evaluator import Evaluator
 from ._graph import Graph, GraphSizeError
 from ._holder import HolderBounds
-from ._separation import separate
+from ._separation import separate, terms_of
 from .operations import OPERATIONS, Operation, Regularity
 
 __all__ = [
@@ -37,4 +37,5 @@ __all__ = [
     "intervals",
     "jacobian",
     "separate",
+    "terms_of",
 ]

@@ -1,4 +1,4 @@
-"""The independent parts of a sum."""
+"""The terms of a sum, and its independent parts."""
 
 from collections import defaultdict
 
@@ -18,15 +18,22 @@ def separate(graph: Graph, node: int) -> list[int]:
     """
     with graph.all_or_nothing():
         build = Simplifier(graph)
-        weights = _weighted_terms(build, *simplify(graph, [node]))
-        # A weight of zero may leave a term without its variable.
-        terms = [build("multiply", weight, term) for term, weight in timed(weights.items())]
+        terms = terms_of(graph, node)
         groups = _first_linked_variables(graph, terms)
         first = min(groups.values(), default=0)
         parts: defaultdict[int, list[Term]] = defaultdict(list)
         for term in terms:
             parts[groups.get(term, first)].append((1.0, term))
         return [build.sum(*parts[group]) for group in sorted(parts)] if len(parts) > 1 else [node]
+
+
+def terms_of(graph: Graph, node: int) -> list[int]:
+    """Nodes whose sum is exactly `node`, with the same domain. Sums are opened as by `separate`."""
+    with graph.all_or_nothing():
+        build = Simplifier(graph)
+        weights = _weighted_terms(build, *simplify(graph, [node]))
+        # A weight of zero may leave a term without its variable.
+        return [build("multiply", weight, term) for term, weight in timed(weights.items())]
 
 
 def _weighted_terms(build: Simplifier, output: int) -> dict[int, int]:

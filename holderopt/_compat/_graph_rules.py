@@ -193,7 +193,7 @@ def _no_root(self: PavingRule, context: Context) -> None:
 
 _FORMER_MEMBERS: dict[Any, dict[str, Any]] = {
     contracts: {"GraphForm": GraphForm},
-    BoundingRule: {"needs_graph": False, "separates": False},
+    BoundingRule: {"needs_graph": False, "separates": False, "decompositions": ()},
     PavingRule: {
         **{name: value for name, value in vars(BoundingRule).items() if name[0] != "_"},
         **{"geometry": "box", "needs_graph": True},

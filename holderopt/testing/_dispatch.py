@@ -16,9 +16,10 @@ from holderopt.framework import (
 from holderopt.framework._errors import InputTypeError
 from holderopt.framework.contracts._checks import brief
 from holderopt.framework.expressions import Operation
-from holderopt.strategies import Contractor, Cut, Descent, EnclosureForm, Escape
+from holderopt.strategies import Contractor, Cut, Decomposition, Descent, EnclosureForm, Escape
 
 from ._bounding import check_bounding_rule
+from ._decomposition import check_decomposition
 from ._estimator import check_estimator
 from ._handler import check_handler
 from ._harness._functions import GivenProblem
@@ -43,6 +44,7 @@ _CHECKS: dict[type, Callable[..., None]] = {
     Contractor: check_contractor,
     EnclosureForm: check_enclosure_form,
     Cut: check_cut,
+    Decomposition: check_decomposition,
     Operation: check_operation,
 }
 

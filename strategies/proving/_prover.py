@@ -7,6 +7,7 @@ from holderopt.framework import InputError
 from holderopt.framework.contracts import (
     Contractor,
     Cut,
+    Decomposition,
     EnclosureForm,
     PavingRule,
     check_count,
@@ -19,6 +20,7 @@ from holderopt.framework.contracts import (
 from ._contractors import ForwardBackward, Linearization, Monotonicity, Stationarity
 from ._forms import Lagrangian, MeanValue, Natural, SecondOrder
 from .relaxation._techniques import LargestError, LinearRelaxation, RelaxedBound
+from .trees._dynamic_programming import DynamicProgramming
 
 
 @attrs.frozen
@@ -30,6 +32,7 @@ class Prover(PavingRule):
         cut: Chooses the side to cut, and the place.
         separate: Prove each independent part of a sum on its own.
         second_order_after: The boxes to bound before the techniques are given second derivatives.
+        decompositions: The first that applies to the model takes turns with the boxes.
     """
 
     contractors: tuple[Contractor, ...] = attrs.field(
@@ -49,6 +52,11 @@ class Prover(PavingRule):
     cut: Cut = attrs.field(default=LargestError(), validator=checked(check_part, kind=Cut))
     separate: bool = attrs.field(default=True, validator=checked(check_flag))
     second_order_after: int = attrs.field(default=1000, validator=checked(check_count, least=0))
+    decompositions: tuple[Decomposition, ...] = attrs.field(
+        default=(DynamicProgramming(),),
+        validator=checked(check_parts, kind=Decomposition),
+        kw_only=True,
+    )
 
     def __attrs_post_init__(self) -> None:
         if not self.forms:

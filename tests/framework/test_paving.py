@@ -125,10 +125,6 @@ def test_a_fixed_point_solves_what_one_pass_cannot():
     assert list(once.boxes) == ["unfinished"]
 
 
-def test_a_fixed_point_passes_the_check():
-    assert check(ho.FixedPoint(ho.Prover().contractors[:2]), cases=4) is None
-
-
 def test_the_check_catches_a_false_claim_to_keep_feasible_points():
     class Boastful(ho.Monotonicity):
         keeps_feasible_points = True

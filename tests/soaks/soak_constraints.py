@@ -36,7 +36,8 @@ def faults(seed):
         warnings.simplefilter("error")
         warnings.simplefilter("ignore", ho.FailedTrialWarning)
         # On other threads, numpy warns of the random functions.
-        warnings.filterwarnings("ignore", module="benchmarks")
+        warnings.filterwarnings("ignore", module="tests")
+        warnings.filterwarnings("ignore", "for equality")
         case = _Cones(rng) if hunt is _from_a_constant else Case(rng)
         try:
             found = list(hunt(case, rng))

@@ -12,6 +12,7 @@ from holderopt import testing
 ARGUMENTS = {
     ho.AllOf: [(ho.Gap(0.1), ho.MaxEvals(5))],
     ho.AnyOf: [(ho.Gap(0.1), ho.Width(0.1) & ho.MaxEvals(5), ho.MaxEvals(50))],
+    ho.FixedPoint: [[ho.ForwardBackward(), ho.Monotonicity()]],
     ho.Gap: [1e-3],
     ho.MaxBoxes: [20],
     ho.MaxEvals: [20],

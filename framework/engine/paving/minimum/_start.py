@@ -8,6 +8,7 @@ from ..._blocks import affordable_open_cells
 from .._loop import Paving, Setting
 from .._paver import Paver
 from ._archive import ProofArchive
+from ._decomposed import BoxesAndDecomposition
 from ._goal import Minimum
 from ._parts import SumOfParts, on_the_graph, setups_of_parts
 from ._run import Evaluate, MinimumRun, ProofContext
@@ -33,7 +34,9 @@ def start_minimum(
         paving = paving_of(paver, attrs.evolve(setting, max_cells=max_cells), axes, context)
         # Listeners see the boxes of a part, but not its trials, which are not those of f.
         own = setting if archive.setup is setup else Setting()
-        return MinimumRun(archive, WholeModel(paving, archive), own, evaluate, context)
+        decompositions = solver.bounding.decompositions
+        work = BoxesAndDecomposition(WholeModel(paving, archive), archive, decompositions)
+        return MinimumRun(archive, work, own, evaluate, context)
 
     dimension = setup.space.dimension
     if not (solver.bounding.separates and (parts := setups_of_parts(setup))):

@@ -1,0 +1,1 @@
+"""Sums whose terms form a chain or a tree."""
