@@ -235,6 +235,28 @@ def surface(rng, n):
     return f"(x1 + 1)**2 + {total(links)}", [(-FAR, FAR)] * n, rows
 
 
+def resonance(rng, points):
+    """A rational curve through measurements. Its denominator can vanish within the bounds."""
+    u = np.linspace(0.2, 2, points).round(2)
+    v = (2 + u) / (u * u + 0.5 * u + 0.8) + rng.normal(0, 0.03, points)
+    fitted = names(points, 3)
+    pairs = zip(u, fitted, strict=True)
+    rows = [f"(x1 + {a})/({a * a:.4f} + {a}*x2 + x3) == {y}" for a, y in pairs]
+    f = total(f"({y} - {value:.3f})**2" for y, value in zip(fitted, v, strict=True))
+    return f, [(-4, 4)] * 3 + [(-FAR, FAR)] * points, rows
+
+
+def bearings(rng, stations):
+    """A position on a circle, from the angles at which it is seen. No rewriting opens atan2."""
+    places, errors = rng.uniform(-4, 0, (stations, 2)).round(2), names(stations, 2)
+    rows = [
+        f"atan2(x2 - {b}, x1 - {a}) + {e} == {np.arctan2(2 - b, 2 - a) + rng.normal(0, 0.05):.3f}"
+        for (a, b), e in zip(places, errors, strict=True)
+    ]
+    f = total(f"{e}**2" for e in errors)
+    return f, [(0.5, 5)] * 2 + [(-1, 1)] * stations, [*rows, "x1**2 + x2**2 <= 7"]
+
+
 #: The sizes of each family.
 FAMILIES = {
     squares: (20,),
@@ -256,6 +278,8 @@ FAMILIES = {
     growth: (5, 10),
     power_flow: (4, 7),
     surface: (5, 8),
+    resonance: (4, 7),
+    bearings: (3, 6),
 }
 
 

@@ -19,7 +19,7 @@ from holderopt.framework.contracts import Condition, LinearSolution, LinearSolve
 from holderopt.framework.contracts._round import Round
 from holderopt.framework.expressions import Graph
 from holderopt.strategies.proving.relaxation import _curves
-from tests.expressions.oracle import add_to, tree_of, true_value
+from tests.expressions.oracle import TooLarge, add_to, tree_of, true_value
 from tests.soaks.soak_proofs import record_held_high
 
 TALLY = Counter()
@@ -144,7 +144,7 @@ def faults(seed):
         warnings.filterwarnings("ignore", "for equality")
         try:
             found = list((_one_batch if seed % 10 else _whole_proof)(case, relaxation, rng))
-        except ho.TracingError:
+        except (ho.TracingError, TooLarge):
             TALLY["refused"] += 1
             return []
         except Exception as error:
@@ -197,7 +197,9 @@ def _whole_proof(case, relaxation, rng):
             yield f"false bound {lower}: the value is {float(case.least)}"
     if upper < math.inf and sign * case.exact(case.f, result.x) > upper:
         yield f"false record {upper} at {result.x.tolist()}"
-    if case.least <= upper and not ((low <= case.point) & (case.point <= high)).all(axis=1).any():
+    # The regions may be tightened with a lower record, which a tilted point can be above.
+    kept = case.least <= upper and (held or not case.tilted)
+    if kept and not ((low <= case.point) & (case.point <= high)).all(axis=1).any():
         yield "the point is in no region"
 
 

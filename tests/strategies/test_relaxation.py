@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import random
 from fractions import Fraction
 
 import attrs
@@ -14,11 +15,15 @@ from holderopt.framework.contracts import (
     LinearProgram,
     LinearSolution,
     LinearSolver,
+    Model,
     Relaxation,
     Relaxer,
 )
-from holderopt.framework.expressions import Operation, Regularity, intervals
-from holderopt.strategies.proving.relaxation import _curves, _layers
+from holderopt.framework.contracts._round import Round
+from holderopt.framework.expressions import Evaluator, Operation, Regularity, intervals
+from holderopt.strategies.proving.local._jets import Jets
+from holderopt.strategies.proving.relaxation import _affine, _curves, _layers, _lifting
+from tests.expressions.oracle import MEANINGS, graph_of, mp
 from tests.soaks import soak_planted
 
 #: Haverly's (1978) first pooling problem, whose best profit is 400.
@@ -95,6 +100,43 @@ def test_a_bound_from_any_multipliers_is_below_its_value_in_exact_arithmetic():
     assert (exact(least) <= (exact(multipliers[:, 0]) * exact(low)).sum(axis=1) - residuals).all()
 
 
+def rows_that_fail(case, rng):
+    """Find the z of the planted point in exact arithmetic, and hold every row to it."""
+    model, x = case.model(), case.point[:, None]
+    reach = np.abs(x) * 10.0 ** rng.integers(-16, 1, 6) * rng.choice([0, 0.3, 1], (2, len(x), 6))
+    sides = np.stack([x - reach[0], x + reach[1]]).clip(*model.domain)
+    boxes = ho.BoxBatch(model, sides, np.full(6, -math.inf), Round(True, record=case.point))
+    forms, layers = ho.AffineRelaxer().relax(boxes), model.once(_layers.Layers)
+    planes = forms.cutting_planes(np.arange(6), rng.uniform(-1, 1, (6, layers.size)))
+    program = forms.program.joined(planes) if planes else forms.program
+    values = dict(enumerate(map(mp.mpf, case.point.tolist())))
+    for node in layers.graph.needed_by(layers.atoms, values):
+        operation, arguments, constant = layers.graph.nodes[node]
+        known = [values[argument] for argument in arguments]
+        values[node] = mp.mpf(MEANINGS[operation.name](*known) if operation else constant)
+    for box in range(6):
+        z = [1]
+        for at, atom in enumerate(layers.atoms[1:], 1):
+            *row, own = forms._atoms[at, box, : at + 1].tolist()
+            z.append((values[atom] - mp.fdot(row, z)) / own if own else 0)
+        rows = [mp.fdot(row, z[1:]) for row in program.rows[box].tolist()]
+        low, high = program.limits[:, box].tolist()
+        within = all(a <= row <= b for a, row, b in zip(low, rows, high, strict=True))
+        yield not (within and max(map(abs, z)) <= 1 and forms.offsets[box] + rows[0] <= case.least)
+
+
+@np.errstate(all="ignore")
+def test_every_row_holds_in_exact_arithmetic(monkeypatch):
+    def failures(seed):
+        case = soak_planted.Planted(random.Random(seed))
+        return sum(rows_that_fail(case, np.random.default_rng(seed)))
+
+    assert [seed for seed in range(25) if failures(seed)] == []
+    for module in (_affine, _curves, _layers):
+        monkeypatch.setattr(module, "EPS", 0.0)
+    assert any(map(failures, range(25)))
+
+
 def test_a_share_of_the_soak():
     assert [fault for seed in range(30) for fault in soak_planted.faults(seed)] == []
 
@@ -151,6 +193,7 @@ def test_a_free_energy_is_seen_to_be_nearly_convex():
     assert result.lower_bound <= -math.log(np.exp(-costs).sum()) <= result.upper_bound + 1e-7
 
 
+@pytest.mark.filterwarnings("ignore:for equality")
 def test_equalities_that_contradict_each_other_only_together():
     ring = [f"x{i} - x{i % 12 + 1} == {1e-6 * (i == 1)}" for i in range(1, 13)]
     result = ho.minimize("x1*x7", [(1, 999)] * 12, constraints=ring, prove=True)
@@ -189,6 +232,34 @@ def test_a_feasible_point_of_many_equalities_in_a_huge_box_comes_first():
     assert ho.minimize(f, [(-1e8, 1e8)] * 14, constraints=chain, prove=True, max_boxes=2).feasible
 
 
+def test_an_equality_across_a_pole_is_multiplied_out():
+    rows, bounds = ["1/x == y", "2/(x - 1) == z"], [(-3, 3), (-1e8, 1e8), (-1e8, 1e8)]
+    result = ho.minimize("(y - 2)^2 + (z + 4)^2", bounds, constraints=rows, tol=1e-6)
+    assert result.certified
+    assert result.x == pytest.approx([0.5, 2, -4], abs=1e-3)
+
+
+def test_a_flow_that_must_be_exactly_zero():
+    """Nothing is clean enough to go into the product, so its constraint leaves no room."""
+    rows = ["q*a + 2*b <= 1.2*(a + b)", "q*(a + c) == 3*d + 1.5*e", "a + c == d + e", "c <= 50"]
+    bounds = dict.fromkeys("abcde", (0, 300)) | {"q": (1.5, 3)}
+    result = ho.maximize("9*(a + b + c) - 6*d - 8*e", bounds, constraints=rows, tol=1e-4)
+    assert result.certified
+    assert result.fun == pytest.approx(150, abs=1e-4)
+
+
+@np.errstate(all="ignore")
+def test_the_derivatives_of_the_descent_agree_with_differences():
+    graph, node = graph_of("x*y*log(x/z) + atan2(x*z, y)**2 + exp(x*y)/z + max(x, y*y) + x**y", 3)
+    model = Model(graph, np.array([[0.1] * 3, [3] * 3])[..., None], node)
+    x, steps = np.array([[0.7, 1.3, 0.4]]), 1e-6 * np.eye(3)
+    here, ahead, behind = (Jets(model, points) for points in (x, x + steps, x - steps))
+    assert here.values[0] == pytest.approx(Evaluator(graph, [node]).at(x[0]))
+    assert here.slopes[0, 0] == pytest.approx((ahead.values - behind.values)[:, 0] / 2e-6)
+    bends = (ahead.slopes - behind.slopes)[:, 0] / 2e-6
+    assert here.hessian(np.ones((1, 1)))[0] == pytest.approx(bends, rel=1e-4)
+
+
 class Valley(Operation):
     """A convex function that bears the name of a concave one."""
 
@@ -215,8 +286,11 @@ def test_an_operation_of_a_users_is_not_taken_for_a_built_in_one():
     assert result.lower_bound <= -0.25 == pytest.approx(result.fun, abs=2e-6)
 
 
-def test_a_function_too_large_to_open_is_left_whole(monkeypatch):
-    monkeypatch.setattr(_layers, "_MOST_ATOMS", 1)
+@pytest.mark.parametrize(
+    "limit", [(_layers, "_MOST_ATOMS"), (_lifting, "_MOST_NODES")], ids=["atoms", "nodes"]
+)
+def test_a_function_too_large_to_open_is_left_whole(limit, monkeypatch):
+    monkeypatch.setattr(*limit, 1)
     result = ho.minimize("exp(x) + exp(y)", [(-3, 3)] * 2, constraints="x + y == 0", tol=1e-6)
     assert result.certified
     assert result.lower_bound <= 2 == pytest.approx(result.fun, abs=1e-7)

@@ -12,11 +12,11 @@ from ._jets import Jets
 from ._projection import solved
 
 #: The barrier at each start in turn. A high one is robust, and a low one stays near its start.
-_FIRST_BARRIERS = 0.1, 1e-3, 1e-2, 1e-4
+_FIRST_BARRIERS = 1e-3, 0.1, 1e-2, 1e-4
 #: The shares of a step that are tried, all at once. The last is taken if none is good.
 _SHARES = np.array([1, 0.5, 0.2, 0.05, 0.005])[:, None, None]
 #: After the first number of steps, a growing share of slow starts is given up; at the second, all.
-_PATIENCE, _MOST_STEPS = 15, 45
+_PATIENCE, _MOST_STEPS = 12, 40
 #: An equality is aimed at this share of `equality_tol`, on the side where f is lower.
 _LEEWAY = 0.99
 #: In the test for convexity no stiffness is higher, or it would drown the eigenvalue that matters.
@@ -38,6 +38,7 @@ class InteriorPoints:
 
     Attributes:
         x: Shape `(K, n)`. The points so far.
+        busy: Whether each has neither converged nor failed.
     """
 
     def __init__(self, model: Model, x: Array, sides: Array) -> None:
@@ -58,17 +59,18 @@ class InteriorPoints:
         self._slacks = slice(2 * x.shape[1], None)
         self._multipliers = self._duals[:, self._slacks]
         self._damping = np.full((len(x), 1), 1e-4)
-        self._busy: Flags = (low < high).any(axis=1)
+        self.busy: Flags = (low < high).any(axis=1)
 
-    def descend(self, accuracy: float, relative: float) -> None:
-        """Go on until f is about so near a local minimum, absolutely or relatively."""
+    def descend(self, accuracy: float) -> None:
+        """Go on until f is about so near a local minimum, or to eight digits if nearer."""
         for turn in range(_MOST_STEPS):
             check_time()
             given_up = len(self.x) * (turn - _PATIENCE) / (_MOST_STEPS - _PATIENCE)
-            if self._busy.sum() <= max(given_up, 0):
+            if self.busy.sum() <= max(given_up, 0):
                 return
-            wanted = np.maximum(accuracy, relative * np.abs(self._jets.values[:, :1]))
-            self._advance(np.maximum(wanted * self._units[:, :1] / self._gaps.shape[1], 1e-15))
+            value, unit = self._jets.values[:, :1], self._units[:, :1]
+            wanted = np.fmin(accuracy * unit, 1e-8 * (np.abs(value) * unit + 1))
+            self._advance(np.maximum(wanted / self._gaps.shape[1], 1e-15))
 
     def _advance(self, least_barrier: Array) -> None:
         values, gaps, barrier = self._jets.values * self._units, self._gaps, self._barrier
@@ -86,7 +88,7 @@ class InteriorPoints:
         moved = self._multipliers + primal * step.multipliers
         self._multipliers = np.where(self._equal, moved, self._duals[:, self._slacks])
         flat = np.abs(slope) < 10 * least_barrier * gaps.shape[1]
-        self._busy &= ~((barrier <= 2 * least_barrier) & flat & (violation < 1e-8))[:, 0]
+        self.busy &= ~((barrier <= 2 * least_barrier) & flat & (violation < 1e-8))[:, 0]
         # The barrier falls fast after a step that was short, and not cut back.
         mean = (self._gaps * self._duals).sum(axis=1) / self._barred.sum(axis=1)
         rate = np.abs(step.x).max(axis=1, keepdims=True).clip(0.01, 0.2)
@@ -102,8 +104,8 @@ class InteriorPoints:
         hessian *= scales[:, None] * scales[..., None]
         stiffness, push = self._duals / self._gaps, self._barred * self._barrier / self._gaps
         size = np.abs(hessian).sum(axis=(1, 2)) + np.abs(slopes).sum(axis=(1, 2))
-        self._busy &= size + np.abs(residuals).sum(axis=1) + np.abs(stiffness).sum(axis=1) < 1e50
-        hessian[~self._busy], slopes[~self._busy], stiffness[~self._busy] = 0, 0, 1
+        self.busy &= size + np.abs(residuals).sum(axis=1) + np.abs(stiffness).sum(axis=1) < 1e50
+        hessian[~self.busy], slopes[~self.busy], stiffness[~self.busy] = 0, 0, 1
         rows, walls = slopes[:, 1:], stiffness[:, :n] + stiffness[:, n : 2 * n] + (scales == 0)
         # A little give in each row allows for redundant equalities.
         yielding = np.where(self._equal, 0, 1 / stiffness[:, slacks])
@@ -140,8 +142,8 @@ class InteriorPoints:
         good = (np.isfinite(fall + after) & (nearer | lower))[..., 0]
         good[-1] = True
         chosen = good.argmax(axis=0), np.arange(count)
-        self._busy &= np.isfinite(points[chosen]).all(axis=1)
-        self.x = np.where(self._busy[:, None], points[chosen], self.x).clip(*self._sides)
+        self.busy &= np.isfinite(points[chosen]).all(axis=1)
+        self.x = np.where(self.busy[:, None], points[chosen], self.x).clip(*self._sides)
         self._gaps = gaps[chosen]
         raised, eased = np.maximum(10 * self._damping, 1e-4), self._damping / 10 + 1e-13
         self._damping = np.where(chosen[0][:, None] > 1, raised, eased)

@@ -25,6 +25,7 @@ class FeasibleDescents(Refinement):
         self._context, self._model = context, context.model
         self._starts: list[Point] = []
         self._drawn = 0
+        self._resumed: Point = None
         self._polished = math.inf
         unknowns = self._model.graph.dimension + len(self._model.conditions)
         self._count = min(_MOST_ENTRIES // unknowns**2 or unknowns < 2000, _MOST_STARTS)
@@ -41,27 +42,30 @@ class FeasibleDescents(Refinement):
         while self._starts:
             given, self._starts = self._starts[: self._count], self._starts[self._count :]
             with np.errstate(all="ignore"):
-                points = self._descended(np.array(given))
+                descents, sides = self._begun(np.array(given))
+                descents.descend(_FINE * (self._context.tol or 0))
+                points = projected(self._model, descents.x, sides, turns=8)
                 values = self._proved_values(points)
-            self._polished = min(self._context.best, values.min())
-            if values.min() < self._context.best:
-                return tuple(points[values.argmin()].tolist())
+            best, point = values.argmin(), tuple(points[values.argmin()].tolist())
+            self._polished = min(self._context.best, values[best])
+            if values[best] < self._context.best:
+                # A descent that was given up goes on, once.
+                if descents.busy[best % len(descents.x)] and self._resumed not in given:
+                    self._starts, self._resumed = [point, *self._starts], point
+                return point
         return None
 
     @override
     def tell(self, point: Point, value: float) -> None:
         """The engine has taken the record."""
 
-    def _descended(self, given: Array) -> Array:
+    def _begun(self, given: Array) -> tuple[InteriorPoints, Array]:
         low, high = self._plausible_sides()
         starts = [*given.clip(low, high)]
         while len(starts) < self._count:
             starts.append(self._draw(low, high))
         x, sides = movable(self._model, np.array(starts))
-        descents = InteriorPoints(self._model, x, sides)
-        tol = self._context.tol or 0
-        descents.descend(_FINE * tol, 1e-8 if tol == 0 or self._context.best == math.inf else 0)
-        return projected(self._model, descents.x, sides, turns=8)
+        return InteriorPoints(self._model, x, sides), sides
 
     def _plausible_sides(self) -> Array:
         """The domain, less what the constraints plainly rule out."""

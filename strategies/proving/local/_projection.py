@@ -13,16 +13,32 @@ from ._jets import Jets
 _MARGIN = 32 * EPS
 #: A variable at a bound takes this share of its part in a step, which matters only if it must.
 _RELUCTANCE = 1e-4
+#: A bound is nearly reached within this share of the variable's size.
+_NEAR = 1e-5
+#: An infinite bound is taken to be so many times as far from 0 as the point.
+_FAR = 1e20
 
 
 def movable(model: Model, points: Array) -> tuple[Array, Array]:
     """The `(K, n)` points with whole variables rounded, and `(2, K, n)` sides that fix those."""
     domain, whole = model.domain.transpose(0, 2, 1), model.integer.T
     points = np.where(whole, points.round(), points).clip(*domain)
+    domain = np.where(np.isinf(domain), np.sign(domain) * _FAR * (np.abs(points) + 1), domain)
     return points, np.where(whole, points, domain)
 
 
 def projected(model: Model, x: Array, sides: Array, turns: int = 5) -> Array:
+    """Twice as many points: each moved freely, and each with its nearly reached bounds held.
+
+    Only the second can be feasible where a constraint needs some flows to be exactly 0.
+    """
+    near = np.abs(x - sides) <= _NEAR * np.minimum(sides[1] - sides[0], np.abs(x) + 1)
+    ends, held = np.where(near[0], *sides), near.any(axis=0)
+    both = np.vstack([x, np.where(held, ends, x)]), np.hstack([sides, np.where(held, ends, sides)])
+    return _newton(model, *both, turns)
+
+
+def _newton(model: Model, x: Array, sides: Array, turns: int) -> Array:
     """Newton's method with the shortest steps. An inequality, once violated, is held."""
     (least, most), (low, high) = model.limits[:, 1:, 0], sides
     held = np.tile(least > -math.inf, (len(x), 1))

@@ -109,9 +109,10 @@ class _AffineForms(Relaxation):
             split = _Forms(*(a.reshape(len(slopes), -1, *a.shape[1:]) for a in operands))
             linear, error = split.weighted(slopes)
             self._define(atoms, linear, intervals.add(offsets, _OUTWARDS * error))
-        limits = boxes.model.limits.copy()
+        limits = np.zeros((2, len(layers.rows.matrix), 1))
+        limits[:, : len(boxes.model.outputs)] = boxes.model.limits
         limits[1, 0] = 0
-        program, own = self._combined(layers.outputs).within(limits), np.arange(1, 1 + n)
+        program, own = self._combined(layers.rows).within(limits), np.arange(1, 1 + n)
         # Row 0 was made as if for f <= 0, to learn its constant.
         offsets, program.limits[1, :, 0] = -program.limits[1, :, 0], math.inf
         radii = np.where(self._sizes[own] < HUGE, self._atoms[own, :, own], math.inf)
@@ -216,6 +217,8 @@ class _AffineForms(Relaxation):
         violations = np.abs(values - values.clip(*limits)) / (effects.sum(axis=2) + 1e-300)
         effects = effects * violations[..., None] + _ANY_ROW * np.abs(rows)
         blame = ((blame + (1 / lengths[:, None] @ effects)[:, 0]) * say).T
+        # An unbounded atom, as at a pole, is as bad as all the others together.
+        blame += (self._sizes[1:] >= HUGE) * (blame.sum(axis=0) + 1e-100)
         # It is passed on to the operands, and from each to the sides that widen it.
         passed = np.zeros_like(self._operands.error)
         passed[layers.factors] = blame[layers.products - 1] / 2
@@ -223,8 +226,7 @@ class _AffineForms(Relaxation):
         shares = np.abs(self._operands.coefficients[..., 1 : 1 + layers.dimension])
         errors = np.einsum("qs,qsn->ns", passed / (shares.sum(axis=2) + 1e-300), shares)
         opaque = blame[layers.dimension : layers.dimension + len(layers.opaque)].sum(axis=0)
-        unknown = (self._sizes >= HUGE).any(axis=0) | (opaque > errors.sum(axis=0))
-        return np.where(unknown, math.nan, errors)
+        return np.where(opaque > errors.sum(axis=0), math.nan, errors)
 
     def _misses(self, points: Array) -> tuple[Array, Array]:
         """How far each z is from making its atom true, and whether it takes a cut to mend that."""

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from holderopt.framework.contracts import EPS, Indices, Model
-from holderopt.framework.expressions import Encloser, Evaluator
+from holderopt.framework.expressions import Encloser, Evaluator, GraphSizeError
 
 from ._curves import CurveFunction, Curves
 from ._lifting import Lifting
-from ._regrouping import collect_logarithms, complete_squares
+from ._regrouping import clear_pole, collect_logarithms, complete_squares
 from ._terms import ONE, Terms
 
 #: The matrices are dense, so a function with more atoms than fit, or deeper ones, is left whole.
@@ -65,20 +65,24 @@ class Layers:
     Attributes:
         size: The number of atoms, apart from the first.
         outputs: The objective and each constraint.
-        opaque, operands: Their nodes in `graph`.
+        rows: Those, and then functions that are 0 at every feasible point.
+        atoms, opaque, operands: Their nodes in `graph`.
         products, factors: The places of the products of all layers, and of their operands.
         curved, arguments, curves: The same for the curves, and their functions.
     """
 
     def __init__(self, model: Model) -> None:
         with np.errstate(all="ignore"):
-            self._lifting = lifting = Lifting(model)
-            self.graph, self.dimension = lifting.graph, model.graph.dimension
-            self._depths = dict.fromkeys([lifting.one, *range(self.dimension)], 0)
-            outputs = self._open_outputs(model)
-            atoms = sorted(self._depths, key=self._kind)
+            self.dimension = model.graph.dimension
+            try:
+                outputs = self._open_outputs(model)
+            except GraphSizeError:
+                outputs = self._leave_outputs_whole(model)
+            self.graph = self._lifting.graph
+            self.atoms = atoms = sorted(self._depths, key=self._kind)
             places = {atom: place for place, atom in enumerate(atoms)}
-            self.size, self.outputs = len(atoms) - 1, Combinations(outputs, places)
+            self.size, self.rows = len(atoms) - 1, Combinations(outputs, places)
+            self.outputs = Combinations(outputs[: len(model.outputs)], places)
             self.opaque = [a for a in atoms[1 + self.dimension :] if not self._depths[a]]
             self.operands: list[int] = []
             self._curves: dict[object, CurveFunction] = {}
@@ -98,19 +102,41 @@ class Layers:
         """Of the operands."""
         return Evaluator(self.graph, self.operands)
 
+    def _begin(self, model: Model) -> Lifting:
+        self._lifting = Lifting(model)
+        self._depths = dict.fromkeys([self._lifting.one, *range(self.dimension)], 0)
+        return self._lifting
+
+    def _leave_outputs_whole(self, model: Model) -> list[Terms]:
+        nodes = self._begin(model).outputs
+        self._depths |= dict.fromkeys(nodes, 0)
+        return [{node: ONE} for node in nodes]
+
     def _open_outputs(self, model: Model) -> list[Terms]:
-        lifting, outputs = self._lifting, []
+        lifting, outputs = self._begin(model), []
+        lifting.read()
         for node, low in zip(lifting.outputs, model.limits[0, :, 0], strict=True):
             terms = collect_logarithms(lifting, lifting.terms(node))
             outputs.append(terms if low > -math.inf else complete_squares(lifting, terms))
         for at in sorted(range(len(outputs)), key=lambda at: len(outputs[at])):
-            before = dict(self._depths)
-            for atom in outputs[at]:
-                self._depth(atom, 0)
-            if len(self._depths) > self.dimension + _MOST_ATOMS:
-                self._depths = {lifting.outputs[at]: 0} | before
+            if not self._fits(outputs[at]):
+                self._depths.setdefault(lifting.outputs[at], 0)
                 outputs[at] = {lifting.outputs[at]: ONE}
+        for at in np.flatnonzero(model.limits[0, :, 0] > -math.inf).tolist():
+            cleared = clear_pole(lifting, outputs[at], model.equality_tol)
+            if cleared and self._fits(cleared):
+                outputs.append(cleared)
+        lifting.check_size()
         return outputs
+
+    def _fits(self, terms: Terms) -> bool:
+        """Take in their atoms, if there is room for them."""
+        before = dict(self._depths)
+        for atom in terms:
+            self._depth(atom, 0)
+        if not (fits := len(self._depths) <= self.dimension + _MOST_ATOMS):
+            self._depths = before
+        return fits
 
     def _depth(self, atom: int, above: int) -> int:
         if atom not in self._depths:

@@ -9,13 +9,15 @@ import math
 from collections.abc import Iterable
 
 from holderopt.framework.contracts import Model
-from holderopt.framework.expressions import OPERATIONS, Encloser, check_time
+from holderopt.framework.expressions import OPERATIONS, Encloser, GraphSizeError, check_time
 
 from ._terms import MINUS_ONE, ONE, Factor, Terms, add, exactly
 
 #: A user's operation may bear a built-in name, but not its type.
 _NAMES = {(type(operation), operation.key): name for name, operation in OPERATIONS.items()}
 _HIGHEST_POWER = 64
+#: This leaves room in the graph for its simplified form.
+_MOST_NODES = 50_000
 
 #: The whole exponent of each base.
 Powers = dict[int, int]
@@ -37,15 +39,24 @@ class Lifting:
         self._sums: dict[int, list[tuple[Factor, int]]] = {}
         self._monomials: dict[int, tuple[Factor, Powers]] = {}
         self._terms: dict[int, Terms] = {}
+
+    def check_size(self) -> None:
+        if len(self.graph) > _MOST_NODES:
+            raise GraphSizeError(f"a model of more than {_MOST_NODES:,} operations is left whole")
+
+    def read(self) -> None:
+        """Find the sums and the monomials, for `terms`."""
+        self.check_size()
         order = self.graph.needed_by(self.outputs)
         order = [node for node in order if node not in self.graph.constant_expressions]
         used = {*self.outputs, *(a for node in order for a in self.graph.nodes[node].arguments)}
         compound = sorted(used & self.graph.constant_expressions)
-        for node, ends in zip(compound, self._ranges(compound), strict=True):
+        for node, ends in zip(compound, self.ranges(compound), strict=True):
             self._monomials[node] = ends, {}
         for node in order:
             self._read(node)
         self._split_logarithms([node for node in order if self.name(node) == "log"])
+        self._open_powers([n for n in order if self.name(n) == "power" and not self.operands(n)])
 
     def name(self, node: int) -> str | None:
         """That of its operation, if it is a built-in one."""
@@ -90,6 +101,10 @@ class Lifting:
                 add(weights, weight, {part: factor})
         return found
 
+    def denominator(self, atom: int) -> int:
+        """The node of all that it divides by, which is `one` if that is nothing."""
+        return self._atom({base: -p for base, p in self._monomial(atom)[1].items() if p < 0})
+
     def product(self, a: int, b: int) -> int:
         return self._made("multiply", a, b)
 
@@ -121,7 +136,8 @@ class Lifting:
             self.graph.constant_value(node) is not None or node in self.graph.constant_expressions
         )
 
-    def _ranges(self, nodes: list[int]) -> list[Factor]:
+    def ranges(self, nodes: list[int]) -> list[Factor]:
+        """Over the whole domain."""
         if not nodes:
             return []
         ranges = Encloser(self.graph, nodes).enclose(self._domain).ranges
@@ -174,10 +190,18 @@ class Lifting:
         inner = {node: self._monomial(self.graph.nodes[node].arguments[0]) for node in logarithms}
         products = {node: p for node, (c, p) in inner.items() if c == ONE and len(p) > 1}
         bases = sorted({base for powers in products.values() for base in powers})
-        signed = {b for b, ends in zip(bases, self._ranges(bases), strict=True) if ends.low < 0}
+        signed = {b for b, ends in zip(bases, self.ranges(bases), strict=True) if ends.low < 0}
         for node, powers in products.items():
             if signed.isdisjoint(powers):
                 self._sums[node] = [(exactly(p), self._made("log", b)) for b, p in powers.items()]
+
+    def _open_powers(self, powers: list[int]) -> None:
+        """a^b is exp(b*log(a)), if a is positive."""
+        pairs = [self.graph.nodes[node].arguments for node in powers]
+        bases = self.ranges([a for a, _ in pairs])
+        for node, (a, b), base in zip(powers, pairs, bases, strict=True):
+            if base.low > 0:
+                self._sums[node] = [(ONE, self._made("exp", self.product(b, self._made("log", a))))]
 
     def _atom(self, powers: Powers) -> int:
         ordered = sorted(powers.items(), key=lambda item: (item[1] < 0, item[0]))

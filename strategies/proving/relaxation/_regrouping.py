@@ -1,4 +1,4 @@
-"""Regroup the terms of a function, so that a convex part of it is seen to be convex."""
+"""Regroup the terms of a function, so that its relaxation is tighter."""
 
 from collections import defaultdict
 
@@ -53,6 +53,20 @@ def _times_logarithm(lifting: Lifting, cofactor: Terms, logarithm: int) -> Terms
         missed = [c.distance(c.middle) for c in cofactor.values()]
     products = (graph.apply("multiply", atom, logarithm) for atom in cofactor)
     add(found, ONE, lifting.remainder(sum(missed), products))
+    return found
+
+
+def clear_pole(lifting: Lifting, terms: Terms, tol: float) -> Terms | None:
+    """An equality times its one denominator, if that may vanish. The result must be exactly 0."""
+    denominators = {lifting.denominator(atom) for atom in terms} - {lifting.one}
+    if len(denominators) != 1:
+        return None
+    ((low, high),), (denominator,) = lifting.ranges([*denominators]), denominators
+    if not low <= 0 <= high:
+        return None
+    found = lifting.remainder(tol, [denominator])
+    for atom, factor in terms.items():
+        add(found, factor, lifting.terms(lifting.product(atom, denominator)))
     return found
 
 

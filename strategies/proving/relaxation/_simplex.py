@@ -32,10 +32,11 @@ class DualSimplex(LinearSolver):
         count, height, size = program.rows.shape
         start = earlier if isinstance(earlier, _Vertex) else _best_corner(program.rows[:, 0])
         vertex = attrs.evolve(start, multipliers=np.zeros((count, height)))
-        lengths, cube = np.abs(program.rows).sum(axis=2), np.ones((count, size))
-        low = np.hstack([-cube, np.maximum(program.limits[0], -2 * lengths)])
-        high = np.hstack([cube, np.minimum(program.limits[1], 2 * lengths)])
-        scales = np.hstack([cube, 1 / (lengths + 1e-300)])
+        lengths, cube = np.linalg.norm(program.rows, axis=2), np.ones((count, size))
+        reach = 2 * size**0.5 * lengths
+        low = np.hstack([-cube, np.maximum(program.limits[0], -reach)])
+        high = np.hstack([cube, np.minimum(program.limits[1], reach)])
+        scales = np.hstack([cube / 2, 1 / (lengths + 1e-300)])
         # Once the objective is past its limit, nothing else matters.
         scales[:, size] *= 1e3
         _pivot(vertex, program.rows, np.stack([low, high, scales]), 20 + 2 * (height + size))

@@ -34,9 +34,12 @@ _NOTHING = np.array([math.inf, -math.inf])[:, None, None]
 _LEAST_GAIN = 0.1
 #: The solutions of so many boxes, those with the lowest bounds, are moved onto the constraints.
 _POINTS = 8
+#: In these rounds, and more often while there is no record, a refiner gets some of them too.
+_RESTARTS = 12, 32, 96, 256
 #: A side's weight grows with this power of its width too, so that none stays wide for ever.
 _WIDTH_SAY = 0.1
-_TOWARDS = 0.0
+#: A side is cut this share of the way from its middle to the solution.
+_TOWARDS = 0.5
 
 
 class _Solved(NamedTuple):
@@ -114,15 +117,14 @@ class LinearRelaxation(Contractor):
             if planes is None:
                 break
             at, program, solution = at[more], program.take(more).joined(planes), solution.take(more)
+        x = relaxation.centres + relaxation.radii * points[:, :n].T
         return _Solved(
             np.where(
                 (bound > boxes.cutoff) | (bound == math.inf), _NOTHING, _sides(relaxation, unit)
             ),
             # The program left out the points above the cutoff, so it proves no more.
             np.minimum(bound, boxes.cutoff),
-            np.nan_to_num(relaxation.centres + relaxation.radii * points[:, :n].T).clip(
-                *boxes.sides
-            ),
+            np.where(np.isfinite(x), x, 0.0).clip(*boxes.sides),
             relaxation.errors(points, multipliers, boxes.cutoff - bound),
         )
 
@@ -177,7 +179,7 @@ class RelaxedBound(EnclosureForm):
         points, sides = movable(boxes.model, boxes.inherited["relaxed point"][:, lowest].T)
         boxes.ranges_at(projected(boxes.model, points, sides).T)
         rounds = boxes.state["relaxed rounds"] = boxes.state.get("relaxed rounds", 0) + 1
-        if rounds in (4, 16, 64, 256) or (boxes.cutoff == math.inf and rounds.bit_count() == 1):
+        if rounds in _RESTARTS or (boxes.cutoff == math.inf and rounds.bit_count() == 1):
             for point in points[:4]:
                 boxes.propose(point)
         return bound

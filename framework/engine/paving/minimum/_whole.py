@@ -20,8 +20,11 @@ from ._multipliers import multipliers_at
 
 #: The boxes bounded before the first dive. Each later one waits four times as long.
 _FIRST_DIVE = 4000
-#: Under constraints a box is costly, so a round has only so many, or this share of all so far.
-_LEAST_ROUND, _GROWTH = 32, 0.25
+#: Under constraints a box is costly. So the domain is assessed so many times before it is cut, and
+#: a round has at most so many boxes, or else this share of all so far.
+_UNCUT, _SMALL_ROUND, _GROWTH = 3, 32, 0.25
+#: It has fewer if its linear programs would have more than about so many entries.
+_ROUND_ENTRIES = 80_000
 #: There, a refiner is given the middle of the lowest box whenever the run has grown so many times.
 _NEXT_START = 256
 
@@ -45,6 +48,8 @@ class WholeModel:
         self._archive, self._setup = archive, archive.setup
         self._closed = ClosedCells(self._model.graph.dimension)
         self._notes = _Notes()
+        size = self._model.graph.dimension + len(self._model.conditions)
+        self._affordable = max(2, _ROUND_ENTRIES // max(size, 1) ** 2)
         self._points: list[Array] = []
 
     @property
@@ -72,7 +77,8 @@ class WholeModel:
     def step(self, room: float) -> None:
         paving, notes, end = self._paving, self._notes, self.ncells + room
         if self._model.conditions:
-            room = min(room, max(_LEAST_ROUND, self.ncells * _GROWTH))
+            most = max(min(self._affordable, _SMALL_ROUND), _GROWTH * self.ncells)
+            room = min(room, most if self.ncells >= _UNCUT else 1)
         children = paving.step(room, **self._news())
         self._take(paving.state.found, paving.state.settled)
         paving.state = attrs.evolve(paving.state, settled=())
@@ -99,6 +105,8 @@ class WholeModel:
         corners = side_by_side([self._closed.corners(ceiling), *((s[0], s[1]) for s in near)])
         if not tighten:
             return lambda: corners
+        if self._model.conditions and self._affordable < self._paving.batch_size:
+            return functools.partial(self._paving.paver.tightened, self._affordable, best, *corners)
         return functools.partial(self._paving.tightener(best), *corners)
 
     def snapshot(self) -> dict[str, Any]:
