@@ -15,7 +15,7 @@ from .trials._archive import Archive
 #: The tolerance is large if an equality's values, or its constant term, are below these multiples.
 _LEAST_VALUES, _LEAST_CONSTANT = 1e3, 1e2
 #: One that the user has made looser than the default is meant, and gets this much more room.
-_DEFAULT, _LENIENCE = attrs.fields(Problem).equality_tol.default, 100
+_DEFAULT, _LENIENCE = Problem(None, (0, 1)).equality_tol, 100
 #: A constant term below this share of the values, and below this number, is rounding.
 _ROUNDING = 8 * EPS
 _LARGE = "large beside its terms, so a point that misses it by far may count as feasible"

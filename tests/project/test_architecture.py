@@ -18,7 +18,7 @@ ROOT = Path(__file__).parents[2]
 CORE = {"numpy", "attrs", "typing_extensions"}
 LAYERS = ["framework", "strategies", "estimators", "reducers"]
 OF_GRAPHS = {"expressions", "modelling"}
-STANDARD_LIBRARY_FIELDS = {"_exit", "_getframe", "_option_string_actions", "_replace"}
+STANDARD_LIBRARY_FIELDS = {"_exit", "_getframe", "_make", "_option_string_actions", "_replace"}
 
 
 def module_of(file):

@@ -41,7 +41,7 @@ def copy_out(file, folder):
             return f"from holderopt import {names}"
         return f"from {copy_out(file.with_name(f'{module}.py'), folder)} import {names}"
 
-    text = re.sub(r"from \.+(\w+) import (.+)", public, file.read_text(encoding="utf-8"))
+    text = re.sub(r"from \.+([\w.]+) import (.+)", public, file.read_text(encoding="utf-8"))
     assert not re.search(r"from (\.|holderopt\S*\._)", text)
     (folder / f"copy{file.name}").write_text(text, encoding="utf-8")
     return f"copy{file.stem}"

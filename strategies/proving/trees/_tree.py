@@ -42,7 +42,7 @@ class Kernel:
 
 
 @attrs.frozen(eq=False)
-class Factor:
+class TreeFactor:
     """A sum of terms. The first of its `axes` is the one that is nearest to the tree's root."""
 
     axes: list[int]
@@ -55,7 +55,7 @@ class Factor:
 class Tree:
     """A factor comes after the one that holds its first variable among its others."""
 
-    factors: list[Factor]
+    factors: list[TreeFactor]
 
     @cached_property
     def by_kernel(self) -> list[list[int]]:
@@ -83,7 +83,7 @@ def tree_of(model: Model) -> Tree | None:
             key = *map(_identity, part.nodes), node
             flags = model.integer[axes], model.logarithmic[axes]
             scales = Model(part, model.domain[:, axes], node, (), 0.0, *flags)
-            factors.append(Factor(axes, kernels.setdefault(key, Kernel(part, node)), scales))
+            factors.append(TreeFactor(axes, kernels.setdefault(key, Kernel(part, node)), scales))
     except GraphSizeError:
         return None
     return Tree(factors)
