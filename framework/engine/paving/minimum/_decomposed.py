@@ -13,7 +13,7 @@ from ._archive import ProofArchive
 from ._whole import WholeModel
 
 #: The boxes alone get so many, which is enough for an easy proof.
-_HEAD_START = 300
+_HEAD_START = 2000
 #: After that, whichever has the lower bound does this share of the work of the other.
 _SHARE_OF_THE_WEAKER = 0.125
 
