@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._errors import ContractError
-from ..expressions import Encloser, Enclosure, Regularity, intervals
+from ..expressions import Encloser, Enclosure, intervals
+from ..expressions.intervals import any_true
+from ..expressions.operations._base import CONTINUOUS, DEFINED, EMPTY, SMOOTH
 from ._enclosers import Enclosers
 from ._model import Model
 from ._numeric import Array, Flags, Indices
@@ -125,7 +127,7 @@ class BoxBatch:
         there is no point just beyond them to move to.
         """
         integer, domain = self.model.integer, self.model.domain
-        return np.where(integer, self.sides, domain) if integer.any() else domain
+        return np.where(integer, self.sides, domain) if self.model.has_integer else domain
 
     @property
     def integer(self) -> Flags:
@@ -144,7 +146,7 @@ class BoxBatch:
     def regularity(self) -> Any:
         """Shape `(k, S)`. The `Regularity` of each output."""
         found, at = self._latest()
-        return np.where(self._empty, Regularity.EMPTY, found.regularity[:, at])
+        return np.where(self._empty, EMPTY, found.regularity[:, at])
 
     @property
     def jacobian(self) -> Array:
@@ -157,8 +159,8 @@ class BoxBatch:
         A point that is feasible and low enough lowers `cutoff`.
         """
         self.sampled = True
-        found = self.model.encloser.enclose(np.stack([points, points]))
-        ranges = _where(found.regularity >= Regularity.DEFINED, found.ranges)
+        found = self.model.encloser.enclose(np.array([points, points]))
+        ranges = _where(found.regularity >= DEFINED, found.ranges)
         self._offer(points, ranges)
         return ranges
 
@@ -169,13 +171,13 @@ class BoxBatch:
         """
         ranges, regularity = self.model.encloser.enclose_exactly(point)
         ranges, regularity = ranges[..., None], regularity[..., None]
-        self._offer(point[:, None], _where(regularity >= Regularity.DEFINED, ranges))
+        self._offer(point[:, None], _where(regularity >= DEFINED, ranges))
         return math.inf if self._misses(ranges, regularity).any() else float(ranges[0, 0, 0])
 
     @property
     def feasible(self) -> Flags:
         """Shape `(S,)`. Whether every constraint is proved to hold all over the box."""
-        ranges = _where(self.regularity >= Regularity.DEFINED, self.ranges)
+        ranges = _where(self.regularity >= DEFINED, self.ranges)
         return self._within_limits(ranges)
 
     @property
@@ -190,7 +192,7 @@ class BoxBatch:
     @property
     def range(self) -> Array:
         """Shape `(2, S)`. It holds f wherever that is defined, and starts at `inf` if nowhere."""
-        return np.where(self.regularity[0] > Regularity.EMPTY, self.ranges[:, 0], math.inf)
+        return np.where(self.regularity[0] > EMPTY, self.ranges[:, 0], math.inf)
 
     @property
     def gradient(self) -> Array:
@@ -215,7 +217,7 @@ class BoxBatch:
             return _where(np.False_, np.empty((2, n, n, count)))
         found, at = self._enclosed(self._enclosers.with_hessian)
         ends = found.derivatives[:, :, at].reshape(2, n, n, count)
-        return _where(found.regularity[0, at] == Regularity.SMOOTH, ends)
+        return _where(found.regularity[0, at] == SMOOTH, ends)
 
     def value_at(self, points: Array) -> Array:
         """`ranges_at` for f alone, in the shape `(2, S)`."""
@@ -241,7 +243,7 @@ class BoxBatch:
         """Shape `(m, S)`. Whether a row is proved to hold on the box and just around it."""
         if not self.model.conditions:
             return np.empty((0, len(self.bound)), dtype=bool)
-        continuous = self.regularity[self.model.rows[0]] >= Regularity.CONTINUOUS
+        continuous = self.regularity[self.model.rows[0]] >= CONTINUOUS
         return np.asarray(continuous & (self._row_values(self.ranges)[1, 1:] < 0))
 
     @property
@@ -268,7 +270,7 @@ class BoxBatch:
             return self.sides
         found, at = self._enclosed(encloser)
         result = self.sides.copy()
-        smooth = found.regularity[0, at] == Regularity.SMOOTH
+        smooth = found.regularity[0, at] == SMOOTH
         chosen = np.flatnonzero(smooth & axes.any(axis=0) & self.slack.all(axis=0))
         if chosen.size:
             zero = axes[:, chosen][entries.variables] & (entries.outputs == 0)[:, None]
@@ -316,12 +318,12 @@ class BoxBatch:
             sides = shaped(contractor, contractor.contract(self), sides.shape)
             if self.model.conditions and not contractor.handles_constraints:
                 sides = np.where(self.slack.all(axis=0), sides, self.sides)
-            sides = np.stack([np.fmax(self.sides[0], sides[0]), np.fmin(self.sides[1], sides[1])])
-            if self.integer.any():
+            sides = np.array([np.fmax(self.sides[0], sides[0]), np.fmin(self.sides[1], sides[1])])
+            if self.model.has_integer:
                 sides = np.where(self.integer, [np.ceil(sides[0]), np.floor(sides[1])], sides)
             if contractor.rests_below:
                 self._tally(contractor, (2 * (sides[1] - sides[0]) < self.widths).any(axis=0))
-        return np.where(self._empty, _NOTHING, sides)
+        return np.where(self._empty, _NOTHING, sides) if any_true(self._empty) else sides
 
     def narrow(self, contractors: Iterable["Contractor"]) -> Indices:
         """Apply each in turn to the batch itself, and return the indices of the boxes left in it.
@@ -358,8 +360,8 @@ class BoxBatch:
 
     def keep(self, which: Flags) -> None:
         """For the loop: drop all boxes but these."""
-        if not which.all():
-            self.sides, self.bound = self.sides[:, :, which], self.bound[which]
+        if any_true(~which):
+            self.sides, self.bound = self.sides.compress(which, axis=2), self.bound[which]
             self._empty = self._empty[which]
             self.inherited = {name: values[..., which] for name, values in self.inherited.items()}
             self._computed = {key: values[..., which] for key, values in self._computed.items()}
@@ -390,7 +392,7 @@ class BoxBatch:
 
     def _misses(self, ranges: Array, regularity: Any) -> Flags:
         low, high = self.model.limits
-        return np.asarray((regularity == Regularity.EMPTY) | (ranges[0] > high) | (ranges[1] < low))
+        return np.asarray((regularity == EMPTY) | (ranges[0] > high) | (ranges[1] < low))
 
     def _limits(self, level: float) -> Array:
         limits = self.model.limits.copy()
@@ -415,8 +417,8 @@ class BoxBatch:
         if encloser is None or entries is None:
             return _where(np.False_, ends)
         found, at = self._enclosed(encloser)
-        ends[:, entries.outputs, entries.variables] = found.derivatives[:, :, at]
-        return _where(found.regularity[:, None, at] >= Regularity.CONTINUOUS, ends)
+        ends[:, entries.outputs, entries.variables] = found.derivatives.take(at, axis=2)
+        return _where(found.regularity[:, None, at] >= CONTINUOUS, ends)
 
     def _by_rows(self, ends: Array) -> Array:
         """A copy with f and the rows along its second axis, in place of the outputs."""
@@ -443,6 +445,6 @@ def shaped(part: object, answer: Any, shape: tuple[int, ...]) -> Any:
 
 
 def _where(holds: Any, ends: Array) -> Array:
-    if holds.all():
+    if not any_true(~np.asarray(holds)):
         return ends
     return np.where(holds, ends, _UNBOUNDED.reshape(2, *[1] * (ends.ndim - 1)))

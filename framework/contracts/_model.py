@@ -9,7 +9,8 @@ import attrs
 import numpy as np
 from typing_extensions import override
 
-from ..expressions import Encloser, Graph, Regularity, intervals
+from ..expressions import Encloser, Graph, intervals
+from ..expressions.operations._base import DEFINED
 from ._numeric import Array, Flags, Indices
 
 _T = TypeVar("_T")
@@ -99,6 +100,10 @@ class Model:
         return depends
 
     @cached_property
+    def has_integer(self) -> bool:
+        return bool(self.integer.any())
+
+    @cached_property
     def used(self) -> Flags:
         """Shape `(n, 1)`. Whether any output is computed from a variable."""
         return np.asarray(self.depends.T.any(axis=1, keepdims=True))
@@ -117,12 +122,12 @@ class Model:
             low, high = self.domain
             units = np.random.default_rng(0).random((len(low), _SAMPLES))
             points = low + (high - low) * units
-            if self.logarithmic.any():
+            if self._has_logarithmic:
                 with np.errstate(all="ignore"):
                     points = np.where(self.logarithmic, low * (high / low) ** units, points)
         found = self.encloser.enclose(np.stack([points, points]))
         sizes = intervals.magnitude(found.ranges)
-        return np.where(found.regularity >= Regularity.DEFINED, sizes, math.nan)
+        return np.where(found.regularity >= DEFINED, sizes, math.nan)
 
     def once(self, prepare: Callable[["Model"], _T]) -> _T:
         """Return `prepare(model)`, which is worked out once in each process of a run."""
@@ -139,19 +144,23 @@ class Model:
     def middles(self, sides: Array) -> Array:
         """The middle of each side on its own scale, rounded down if the variable is whole."""
         low, high = sides
-        middles = low + (high - low) / 2
-        if self.logarithmic.any():
+        middles: Array = low + (high - low) / 2
+        if self._has_logarithmic:
             middles = np.where(self.logarithmic, (low**0.5 * high**0.5).clip(low, high), middles)
-        return np.asarray(np.where(self.integer, np.floor(middles), middles))
+        return np.where(self.integer, np.floor(middles), middles) if self.has_integer else middles
 
     def shares(self, sides: Array) -> Array:
         """The width of each side, as a share of the domain's on its own scale."""
         domain = self.domain
-        if self.logarithmic.any():
+        if self._has_logarithmic:
             sides, domain = (
                 np.where(self.logarithmic, np.log(np.abs(s)), s) for s in (sides, domain)
             )
         return np.asarray((sides[1] - sides[0]) / (domain[1] - domain[0]))
+
+    @cached_property
+    def _has_logarithmic(self) -> bool:
+        return bool(self.logarithmic.any())
 
     @cached_property
     def _prepared(self) -> dict[Any, Any]:

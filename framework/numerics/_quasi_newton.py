@@ -47,7 +47,8 @@ def inverse_bfgs(inverse: Array | None, step: Array, change: Array) -> Array | N
         inverse = np.eye(len(step)) * (curvature / (change @ change))
     pull = inverse @ change
     lift = (1 + change @ pull / curvature) * step / 2 - pull
-    return np.asarray(inverse + (np.outer(lift, step) + np.outer(step, lift)) / curvature)
+    outer = lift[:, None] * step
+    return np.asarray(inverse + (outer + outer.T) / curvature)
 
 
 def backtrack(rise: float, promised: float) -> float:

@@ -85,11 +85,12 @@ class _Descents(Refinement):
         for _ in range(30 + 20 * len(x)):
             free = np.where(slope > 0, x > low, x < high) & ~self._integer
             down = -slope * free
-            if not down.any():
+            if inverse is not None:
+                move = free * (inverse @ down)
+            elif steepest := np.abs(down).max():
+                move = down * (0.05 / steepest)
+            else:
                 return x, value
-            move = (
-                down * (0.05 / np.abs(down).max()) if inverse is None else free * (inverse @ down)
-            )
             gain = float(down @ move)
             if gain <= max(_FINE * (self._context.tol or 0), 4 * EPS * abs(value)):
                 return x, value
@@ -105,9 +106,9 @@ class _Descents(Refinement):
         self, x: Array, value: float, move: Array, gain: float
     ) -> tuple[Array, float] | None:
         """Shorten the move until f falls, each time to the lowest point of a parabola."""
-        share = 1.0
+        share, step = 1.0, move * (self._high - self._low)
         for _ in range(_MOST_HALVINGS):
-            point = (x + share * move * (self._high - self._low)).clip(self._low, self._high)
+            point = np.minimum(np.maximum(x + share * step, self._low), self._high)
             if (found := self._value.at(point)[0]) < value and found > -math.inf:
                 return point, found
             share *= backtrack(found - value, gain * share)

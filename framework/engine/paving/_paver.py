@@ -12,6 +12,7 @@ from ...contracts import Array, BoxBatch, Flags, Goal, Model, PavingRule, Select
 from ...contracts._batch import shaped
 from ...contracts._checks import brief
 from ...contracts._round import Round
+from ...expressions.intervals import any_true
 from .._events import Pieces
 from ._table import BoxTable, joined
 
@@ -122,7 +123,7 @@ class Paver:
         (low, high), whole = table.sides[:, axis, box], model.integer[axis, 0]
         place = shaped(cut, cut.places(self._batch(table, round_)), table.weights.shape)[axis, box]
         place = np.where(whole, np.floor(place), place)
-        if not (inside := _is_inside(low, place, high, whole)).all():
+        if any_true(~(inside := _is_inside(low, place, high, whole))):
             place = np.where(inside, place, model.middles(table.sides)[axis, box])
             inside = _is_inside(low, place, high, whole)
         halves = table.take(np.concatenate([box, box[inside]]))

@@ -7,7 +7,7 @@ import numpy as np
 from ..._errors import TracingError
 from ...contracts import Array, BoxBatch, Model, Site
 from ...contracts._round import Round
-from ...expressions import Regularity
+from ...expressions.operations._base import DEFINED
 from ...modelling.tracing import check_value
 
 #: A value this many widths of its enclosure outside that is checked more closely.
@@ -22,14 +22,14 @@ def enclose_trials(model: Model, sites: Array, values: Array) -> Array:
     ends, step = np.empty((2, len(values))), model.encloser.capacity
     for start in range(0, len(values), step):
         some = sites[:, start : start + step]
-        found = model.encloser.enclose(np.stack([some, some]))
-        defined = found.regularity[0] >= Regularity.DEFINED
+        found = model.encloser.enclose(np.array([some, some]))
+        defined = found.regularity[0] >= DEFINED
         ends[:, start : start + step] = np.where(defined, found.ranges[:, 0], math.inf)
     failed = values == math.inf
     for at in np.flatnonzero((ends[1] == math.inf) & ~failed):
         # Rounding outwards hides that a point on the edge of f's domain is within it.
         ranges, regularity = model.encloser.enclose_exactly(sites[:, at])
-        ends[:, at] = ranges[:, 0] if regularity[0] >= Regularity.DEFINED else math.inf
+        ends[:, at] = ranges[:, 0] if regularity[0] >= DEFINED else math.inf
     ends[:, failed | ~np.isfinite(ends).all(axis=0)] = math.inf
     return ends
 
