@@ -11,11 +11,14 @@ import math
 import statistics
 import sys
 import time
+from functools import partial
 from pathlib import Path
+from timeit import timeit
 
 # The cases are those of the tests.
 sys.path.append(str(Path(__file__).parents[1]))
 
+import numpy as np
 from speed import peak
 
 import holderopt as ho
@@ -66,14 +69,38 @@ def hard(options):
     table(HARD_CASES, 60, 1, options)
 
 
+class _Set(ho.Goal):
+    def settle(self, boxes):
+        return {"inside": boxes.feasible, "edge": boxes.widths.max(axis=0) < 0.004}
+
+
+def _ring(x):
+    """The eggholder closed into a ring, so that it is no tree."""
+    a, b = x, np.roll(x, 1) + 47
+    return -np.sum(b * np.sin(np.sqrt(abs(b + a / 2))) + a * np.sin(np.sqrt(abs(a - b))))
+
+
+def _too_near(x):
+    points, (i, j) = x[1:].reshape(2, -1), np.triu_indices(len(x) // 2, 1)
+    return x[0] - ((points[:, i] - points[:, j]) ** 2).sum(axis=0)
+
+
 def workers(_options):
-    """Wall time, the start of the processes included."""
-    least = {1: math.inf, 2: math.inf}
-    for count in [1, 2] * 3:
-        _, taken = prove(HARD_CASES["Eggholder 7"], 60, time.perf_counter, workers=count)
-        least[count] = min(least[count], taken)
-    print(f"Eggholder 7: {least[1]:.2f} s on one worker, {least[2]:.2f} s on two")
-    print(f"  {least[1] / least[2]:.2f} times as fast")
+    """Wall time, the start of the processes included. Each budget takes about 20 s alone."""
+    from dask.distributed import Client
+
+    ball = ["x^2 + y^2 + z^2 <= 3", "sin(x*y) <= z"]
+    spread = {"constraints": _too_near, "prove": True, "max_boxes": 30_000}
+    calls = {
+        "minimum": partial(ho.minimize, _ring, [(-512, 512)] * 7, prove=True, max_boxes=1_400_000),
+        "constrained": partial(ho.maximize, lambda x: x[0], [(0, 1)] * 15, **spread),
+        "set": partial(ho.pave, _Set(), [(-2, 2)] * 3, constraints=ball, max_boxes=4_000_000),
+    }
+    with Client(n_workers=2, threads_per_worker=1, dashboard_address=None) as client:
+        for name, call in calls.items():
+            alone, *shared = (timeit(partial(call, workers=w), number=1) for w in (1, 2, client))
+            gains = "{:.2f} on two processes, {:.2f} on Dask".format(*(alone / t for t in shared))
+            print(f"{name}: {alone:.1f} s alone; times as fast: {gains}", flush=True)
 
 
 def memory(_options):

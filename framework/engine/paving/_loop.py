@@ -26,6 +26,8 @@ _LEAST_FREE, _MOST_FREE = 16, 256
 #: A round bounds at most this many batches, so that the stop criteria are heard often.
 _MOST_BATCHES = 8
 _LARGEST_BATCH = 2048
+#: Under constraints a box is costly, so even a round of so many is worth sharing between workers.
+_LEAST_SHARED = 128
 #: A technique that helps too few boxes rests until the run has grown by this factor.
 _REST = 2
 #: The fields of `Round` that one round hands on to the next.
@@ -70,6 +72,10 @@ class Paving:
     def __init__(self, paver: Paver, setting: Setting, axes: list[int] | None = None) -> None:
         self.paver, self.model = paver, paver.model
         self._setting = setting
+        self._onlookers = [
+            one for one in setting.listeners if type(one).paved is not Listener.paved
+        ]
+        self._task = paver if self._onlookers else paver.without_halves
         dimension = self.model.graph.dimension
         self._axes = list(range(dimension)) if axes is None else axes
         boxes = OpenBoxes(setting.max_cells or affordable_open_cells(dimension))
@@ -173,10 +179,12 @@ class Paving:
         cuts = int(min(cuts, math.log2(room / len(table))))
         # A power of two shares out evenly, and leaves the result independent of the workers.
         batches = 2 ** math.ceil(math.log2(max(1, len(table) * 2**cuts / self.batch_size)))
+        if self.model.conditions and len(table) * 2**cuts >= max(self._free, _LEAST_SHARED):
+            batches = max(batches, 2)
         if (batches := min(batches, len(table))) == 1:
             return self.paver(table, cuts, round_)
         parts = np.array_split(np.arange(len(table)), batches)
-        outcomes = self._setting.mapper(self.paver, [(table.take(p), cuts, round_) for p in parts])
+        outcomes = self._setting.mapper(self._task, [(table.take(p), cuts, round_) for p in parts])
         tables, settled, halves, counts, rounds = zip(*outcomes, strict=True)
         for other in rounds[1:]:
             rounds[0].add(other)
@@ -190,11 +198,10 @@ class Paving:
         return self.state.found.fresh(**news, resting=resting, second_order=second_order)
 
     def _announce(self, parents: BoxTable, outcome: Assessment) -> None:
-        for listener in self._setting.listeners:
-            if type(listener).paved is not Listener.paved:
-                tables = parents, joined(outcome.tables())
-                before, after = (Pieces(table.sides, table.bound) for table in tables)
-                listener.paved(Paved(self.model, self._axes, before, outcome.halves, after))
+        for listener in self._onlookers:
+            tables = parents, joined(outcome.tables())
+            before, after = (Pieces(table.sides, table.bound) for table in tables)
+            listener.paved(Paved(self.model, self._axes, before, outcome.halves, after))
 
 
 def _counted(state: PavingState, outcome: Assessment) -> PavingState:

@@ -66,6 +66,11 @@ class Paver:
             left, settled = self._settle(boxes, quick)
         return Assessment(left, settled, Pieces(table.sides, table.bound), len(table), round_)
 
+    def without_halves(self, table: BoxTable, cuts: int, round_: Round) -> Assessment:
+        """The same, with less for a worker to send back."""
+        nothing = Pieces(table.sides[..., :0], table.bound[:0])
+        return self(table, cuts, round_)._replace(halves=nothing)
+
     def table_of(self, sides: Array) -> BoxTable:
         """The table of boxes about which nothing is known."""
         with np.errstate(all="ignore"):
