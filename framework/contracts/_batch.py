@@ -315,7 +315,7 @@ class BoxBatch:
         sound = contractor.keeps_feasible_points or self._round.minimises
         sides = self.sides
         if sound and self._is_awake(contractor):
-            sides = shaped(contractor, contractor.contract(self), sides.shape)
+            sides = shaped(contractor, self._asked(contractor), sides.shape)
             if self.model.conditions and not contractor.handles_constraints:
                 sides = np.where(self.slack.all(axis=0), sides, self.sides)
             sides = np.array([np.fmax(self.sides[0], sides[0]), np.fmin(self.sides[1], sides[1])])
@@ -366,6 +366,16 @@ class BoxBatch:
             self.inherited = {name: values[..., which] for name, values in self.inherited.items()}
             self._computed = {key: values[..., which] for key, values in self._computed.items()}
             self._enclosures = {k: (e, at[which]) for k, (e, at) in self._enclosures.items()}
+
+    def _asked(self, contractor: "Contractor") -> Array:
+        """It works on a copy of the sides, so that it cannot evade `apply` by writing on them."""
+        sides, self.sides = self.sides, self.sides.copy()
+        try:
+            return contractor.contract(self)
+        finally:
+            if self.sides.tobytes() != sides.tobytes():
+                self._enclosures, self._computed = {}, {}
+            self.sides = sides
 
     def _is_awake(self, technique: "Technique") -> bool:
         if not len(self.bound) or (technique.needs_hessian and not self._round.second_order):

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, Unpack
 
 from holderopt._evaluation import Execution
-from holderopt.framework import CompositionError, PavingResult
+from holderopt.framework import CompositionError, InputError, PavingResult
 from holderopt.framework.contracts import Goal, PavingRule, check_part
 from holderopt.strategies import Prover, WidestSide
 
@@ -31,6 +31,8 @@ def pave(
     limits, others = split(others, BoxBudgets)
     method = others.pop("method", None) or Prover(cut=WidestSide())
     problem = read_problem(f, bounds, prove=True, **others)
+    if not problem.dimension:
+        raise InputError("every variable is fixed, so there is nothing to pave")
     solver = solver_for(problem, method, **limits)
     if not isinstance(solver.bounding, PavingRule):
         raise CompositionError(f"{type(solver.bounding).__name__} cannot pave: give a Prover")

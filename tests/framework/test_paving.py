@@ -60,6 +60,11 @@ def test_boxes_are_written_like_the_bounds():
     assert ho.pave(Set(), SQUARE, constraints="x^2 <= -1").boxes == {}
 
 
+def test_a_single_point_is_refused():
+    with pytest.raises(ho.InputError, match="every variable is fixed"):
+        ho.pave(Set(), [(0.5, 0.5), (0, 0)], constraints="x^2 + y^2 <= 1")
+
+
 def test_whole_points_are_enumerated():
     class Points(ho.Goal):
         def settle(self, boxes):
@@ -110,6 +115,18 @@ def test_a_nested_contractor_is_not_heeded_on_the_edge_of_the_feasible_set():
     solver = ho.preset("prover", bounding=prover, refiner=None)
     result = ho.minimize("-x^2 - y^2 - x", SQUARE, constraints="x^2 + 2*y^2 <= 1", method=solver)
     assert result.lower_bound <= -2 <= result.fun <= -2 + 1e-5
+
+
+def test_nor_is_one_that_writes_on_the_sides():
+    class InPlace(ho.Contractor):
+        def contract(self, boxes):
+            boxes.sides[1] = np.where(boxes.gradient[0] > 0, boxes.domain[0], boxes.sides[1])
+            return boxes.sides
+
+    call = {"constraints": "x^2 + y^2 <= 1", "method": ho.Prover([InPlace()])}
+    result = ho.minimize("x + y", SQUARE, **call, tol=1e-3)
+    assert result.certified
+    assert result.lower_bound <= -math.sqrt(2) <= result.fun
 
 
 def test_a_fixed_point_solves_what_one_pass_cannot():
