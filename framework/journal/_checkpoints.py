@@ -1,5 +1,6 @@
 """The journal of the paving loop: its state after a round, saved from time to time."""
 
+import functools
 import os
 import time
 from collections.abc import Iterator
@@ -13,9 +14,11 @@ from .._errors import JournalError
 from ..contracts import Goal, Model
 from ..engine._events import Listener, Watched
 from ..engine.paving._run import PavingRun
+from ..expressions import Operation
 from ._checkpoint_file import CheckpointFile
 from ._code_digest import own_digest
-from ._identity import describe, digest, fields, problem_of
+from ._contents import contents_digest
+from ._identity import describe, digest, problem_of
 
 #: Checkpoints are at least so many seconds apart, and take at most this share of the time.
 _INTERVAL, _MOST_SHARE = 1.0, 0.05
@@ -84,19 +87,23 @@ def _identity(run: PavingRun, goal: Goal | None) -> dict[str, Any]:
 
 
 def _own(part: object) -> list[str | None]:
-    """A user's goal or operation: its class, all its attributes, and its code."""
-    return [type(part).__name__, digest(repr(describe([*fields(part).items()]))), own_digest(part)]
+    """A user's goal or operation: its code, and all that this can read."""
+    return [own_digest(part), contents_digest(part)]
+
+
+def _own_operation(operation: Operation) -> list[str | None]:
+    return _own(getattr(operation, "operation", operation))
 
 
 def _model_digest(model: Model) -> str:
     """Of the graph's structure. No sample of values could show that a narrow well has moved."""
-    graph, names = model.graph, {}
+    graph, names, own_once = model.graph, {}, functools.cache(_own_operation)
     for node in graph.needed_by(model.outputs):
         operation, arguments, constant = graph.nodes[node]
         if operation is None:
             names[node] = f"x{node}" if constant is None else repr(constant)
         else:
-            own = _own(getattr(operation, "operation", operation)) if operation.foreign else ()
+            own = own_once(operation) if operation.foreign else ()
             text = repr((operation.name, *own, [names[argument] for argument in arguments]))
             names[node] = digest(text)
     return digest(repr(([names[node] for node in model.outputs], model.limits.tolist())))

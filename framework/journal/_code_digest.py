@@ -29,8 +29,10 @@ def code_digest(problem: Problem) -> str | None:
         return None
     texts, level = [], [problem.objective, problem.jac, *(c.function for c in problem.constraints)]
     for _ in range(_DEPTH):
-        texts += [_text(item) for item in level if isinstance(item, _WRITTEN)]
-        level = [held for item in level for held in _held(item) if callable(held)][:_MOST_PER_LEVEL]
+        texts += [text_of(item) for item in level if isinstance(item, _WRITTEN)]
+        level = [held for item in level for held in held_by(item) if callable(held)][
+            :_MOST_PER_LEVEL
+        ]
     return digest(repr(texts))
 
 
@@ -56,19 +58,19 @@ def _own_texts(part: Any) -> list[Any]:
         if id(item) in seen or len(seen) > _DEPTH * _MOST_PER_LEVEL:
             continue
         seen.add(id(item))
-        if isinstance(item, FunctionType) and _is_own(item):
+        if isinstance(item, FunctionType) and is_own(item.__module__):
             defaults = [*(item.__defaults__ or ()), *(item.__kwdefaults__ or {}).values()]
-            texts.append([_text(item), describe([d for d in defaults if isinstance(d, _PLAIN)])])
+            texts.append([text_of(item), describe([d for d in defaults if isinstance(d, _PLAIN)])])
             # A library's functions are not the user's to edit, and reach far.
-            items += [h for h in _held(item) if getattr(h, "__module__", "") == item.__module__]
-        elif isinstance(item, type) and _is_own(item):
+            items += [h for h in held_by(item) if getattr(h, "__module__", "") == item.__module__]
+        elif isinstance(item, type) and is_own(item.__module__):
             # Of the methods that attrs and dataclasses write, some differ from process to process.
             members = {k: v for k, v in vars(item).items() if k in _CALLED or k[:2] != "__"}
             texts.append([(k, describe(v)) for k, v in members.items() if isinstance(v, _PLAIN)])
             items += [*item.__bases__, *filter(None, map(_function_in, members.values()))]
         elif isinstance(item, Component | Operation):
             settings = {k: v for k, v in fields(item).items() if k[0] != "_"}
-            if _is_own(type(item)):
+            if is_own(type(item).__module__):
                 texts.append(describe([*settings.items()]))
             items += [type(item), *settings.values()]
         elif isinstance(item, tuple | list):
@@ -76,8 +78,8 @@ def _own_texts(part: Any) -> list[Any]:
     return texts
 
 
-def _is_own(item: type | FunctionType) -> bool:
-    package = str(item.__module__).partition(".")[0]
+def is_own(module: str | None) -> bool:
+    package = str(module).partition(".")[0]
     return package not in {"holderopt", "numpy", *sys.stdlib_module_names}
 
 
@@ -86,12 +88,12 @@ def _function_in(member: Any) -> FunctionType | None:
     return function if isinstance(function, FunctionType) else None
 
 
-def _text(item: Any) -> Any:
+def text_of(item: Any) -> Any:
     match item:
         case FunctionType():
-            return _text(item.__code__)
+            return text_of(item.__code__)
         case CodeType():
-            return item.co_code, item.co_names, [*map(_text, item.co_consts)]
+            return item.co_code, item.co_names, [*map(text_of, item.co_consts)]
         case Formula():
             return "".join(item.text.split()), item.names
         case Linear():
@@ -101,14 +103,14 @@ def _text(item: Any) -> Any:
     return item
 
 
-def _held(item: Any) -> Iterable[Any]:
+def held_by(item: Any) -> Iterable[Any]:
     if isinstance(item, FunctionType):
-        yield from map(item.__globals__.get, _names(item.__code__))
+        yield from map(item.__globals__.get, names_in(item.__code__))
         for cell in item.__closure__ or ():
             with suppress(ValueError):
                 yield cell.cell_contents
     elif isinstance(item, MethodType):
-        yield from (item.__func__, *_held(item.__self__))
+        yield from (item.__func__, *held_by(item.__self__))
     elif isinstance(item, functools.partial):
         yield item.func
     elif not isinstance(item, _WRITTEN):
@@ -116,6 +118,6 @@ def _held(item: Any) -> Iterable[Any]:
         yield from (type(item), *(v for name, v in fields(item).items() if name != "__hash__"))
 
 
-def _names(code: CodeType) -> list[str]:
+def names_in(code: CodeType) -> list[str]:
     inner = [item for item in code.co_consts if isinstance(item, CodeType)]
-    return [*code.co_names, *(name for nested in inner for name in _names(nested))]
+    return [*code.co_names, *(name for nested in inner for name in names_in(nested))]

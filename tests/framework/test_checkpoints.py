@@ -10,6 +10,7 @@ import pytest
 from test_paving import Set
 
 import holderopt as ho
+from holderopt.framework import expressions
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "checkpoint-1.bin"
 WAVES = {"f": "sin(9*x*y) + (x - y)^2 + x^2 - x^2/2 + cos(7*x)", "bounds": [(-9, 9)] * 2}
@@ -103,6 +104,38 @@ def test_the_checkpoint_of_another_proof_is_refused_and_kept(change, what, tmp_p
     with pytest.raises(ho.JournalError, match=f"differs in: {what}"):
         ho.minimize(**call | change)
     assert path.read_bytes() == before
+
+
+HIDING_PLACES = {
+    "a global": ("", "SHIFT"),
+    "a dict": ("def __init__(self): self.settings = dict(shift={})", "self.settings['shift']"),
+    "an array of the class": ("table = np.array([{}])", "self.table[0]"),
+    "a slot": ("__slots__ = 'a',\n    def __init__(self): self.a = {}", "self.a"),
+    "a closure": ("get = staticmethod((lambda a: lambda: a)(SHIFT))", "self.get()"),
+}
+SHIFTED = """
+SHIFT = {shift}
+class Shifted(Operation):
+    name, domain, smoothness = "shifted", (-np.inf, np.inf), Regularity.SMOOTH
+    {member}
+    def on_arrays(self, x): return x + {value}
+    def enclose(self, x): return intervals.outward(x + {value})
+    def partials(self, build, node, x): return [build.constant(1.0)]
+"""
+
+
+@pytest.mark.parametrize("place", HIDING_PLACES)
+def test_so_is_that_of_an_operation_with_other_data(place, tmp_path):
+    def prove(shift):
+        member, value = HIDING_PLACES[place]
+        names = vars(expressions) | {"__name__": "mine", "np": np}
+        exec(SHIFTED.format(shift=shift, member=member.format(shift), value=value), names)
+        shifted, path = names["Shifted"](), tmp_path / "proof"
+        return ho.minimize(lambda x: np.sin(shifted(x)), (0, 1), prove=True, journal=path)
+
+    assert prove(1.0) == prove(1.0)
+    with pytest.raises(ho.JournalError, match="differs in: model"):
+        prove(2.0)
 
 
 def test_a_file_of_another_kind_or_a_damaged_one_is_refused(tmp_path):
