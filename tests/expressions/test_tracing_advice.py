@@ -19,17 +19,21 @@ CASES = [
     ("np.less(N, 0) + np.less(x, 0.5)", "a | b", "np.less(N, 0) | np.less(x, 0.5)"),
     ("np.less(N, 0) + np.less(x, 0.5)", "1.0 * a + b", "1.0 * np.less(N, 0) + np.less(x, 0.5)"),
     ("~(N < 0)", "np.logical_not", "np.logical_not(N < 0)"),
-    ("[1, 2][int(N < 0)]", "np.where", "np.where(N < 0, 2, 1)"),
+    ("[1, 2][int(1e9 * x)]", "min(max(k, 0)", "[1, 2][min(int(1e9 * x), 1)]"),
     ("np.array([x * 1e30]).astype(int)[0]", "np.trunc", "np.trunc(np.array([x * 1e30]))[0]"),
     ("2 ** (K - 1)", "2.0 ** k", "2.0 ** (K - 1)"),
-    ("-5.0 if (N < 0) is True else x", "np.where(c, a, b)", "np.where(N < 0, -5.0, x)"),
+    (
+        "while x > 0.1 * N:\n x = math.sin(x)\nreturn x",
+        "`for _ in range(20)`",
+        "for _ in range(20):\n if x <= 0.1 * N:\n  break\n x = math.sin(x)\nreturn x",
+    ),
     ("isinstance(max(0, N), int) + x", "max(0.0, ", "isinstance(max(0.0, float(N)), int) + x"),
     ("np.array([x], dtype='f4')[0]", "float64", "np.array([x], dtype=np.float64)[0]"),
     ("functools.cache(math.sin)(x)", "without its cache", "math.sin(x)"),
     (
-        "v = np.array([x, N])\nreturn v[v > 0].max()",
+        "v = np.array([x, N])\nreturn v[v > 0].std()",
         "np.where(mask, a, b)",
-        "v = np.array([x, N])\nreturn np.where(v > 0, v, 0).max()",
+        "v = np.array([x, N])\nreturn np.where(v > 0, v, 0).std()",
     ),
     (
         "try:\n return math.sqrt(N)\nexcept ValueError:\n return -5.0",
@@ -41,8 +45,6 @@ CASES = [
         "np.where(x == 0, 0, np.exp(-1 / np.square(x)))",
         "np.where(x == 0, 0, np.exp(-1 / np.square(x)))",
     ),
-    ("math.sqrt(N) if N > 0 else -5.0", "np.sqrt for", "np.where(N > 0, np.sqrt(N), -5.0)"),
-    ("1 / x if x > 0 else 9.0", "np.divide(a, b)", "np.where(x > 0, np.divide(1, x), 9.0)"),
     (
         "pd.Series([np.sqrt(N), 1.0]).sum()",
         "np.sqrt(np.maximum(v, 0))",
@@ -85,21 +87,6 @@ def test_following_the_advice_gives_the_right_graph(refused, advice, mended):
     assert_right(program(mended))
     with np.errstate(all="ignore"):
         assert ho.minimize(program(mended), (0, 1), prove=True, max_boxes=5).lower_bound is not None
-
-
-@pytest.mark.parametrize(
-    "f",
-    [
-        lambda x: -x if x > 0.5 else x,
-        lambda x: -x if 0.3 < x < 0.7 else x,
-        lambda x: -x if not x > 0.5 or (x > 0.7 and x != 0.9) else x,
-    ],
-)
-def test_the_where_that_is_offered_for_a_branch_is_the_same_function(f):
-    offered = re.search(r"Write (.*) instead", refusal(f, (0, 1)))[1]
-    mended = eval(f"lambda x: {offered}")
-    assert_right(mended)
-    assert all(mended(x) == f(x) for x in np.linspace(0, 1, 11).tolist())
 
 
 def test_the_advice_for_a_formula_is_a_formula():

@@ -79,8 +79,7 @@ def test_a_function_with_no_source_is_traced_and_its_tests_are_seen():
     scope = {name: getattr(np, name) for name in ("sin", "select", "less", "nan")}
     exec("def f(x):\n return select([less(x, 0.5), True], [sin(x), x**2], default=nan)", scope)
     assert_right(scope["f"])
-    with pytest.raises(ho.TracingError, match="branches"):
-        trace(eval("lambda x: -5.0 if (x < 1e-9) is True else x"), [(0, 1)], scalar=True)
+    assert_right(eval("lambda x: -5.0 if (abs(x - 0.61) < 1e-9) is True else x"))
 
 
 def test_a_dataclass_with_slots_whose_annotations_have_not_been_read():

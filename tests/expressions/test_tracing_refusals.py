@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import holderopt as ho
-from holderopt import TracingError
+from holderopt import TracingError, problems
 from holderopt.framework.expressions import Evaluator
 from holderopt.framework.modelling.formula import parse_formula
 from holderopt.framework.modelling.tracing import check_value, trace
@@ -41,27 +41,24 @@ def value_at(f, x):
     return Evaluator(*trace(f, [(0, 1)], scalar=True)).at([x])[0]
 
 
-def test_a_branch_is_refused_at_its_line_with_the_where_to_write():
+def test_a_refusal_quotes_its_line():
     def f(x):
-        if x > 0.5:
-            return x**2
-        return x
+        return np.float32(x)
 
     message = refusal(lambda x: f(x))
-    assert f'File "{__file__}", line {f.__code__.co_firstlineno + 1}\n    if x > 0.5:' in message
-    assert "np.where(x > 0.5, x ** 2, b)" in message
-    assert "np.where(dip(x) < 0, -9, x)" in refusal(lambda x: -9 if dip(x) < 0 else x)
+    assert f'File "{__file__}", line {f.__code__.co_firstlineno + 1}\n    return np.fl' in message
     assert issubclass(TracingError, ho.InputError)
 
 
-def test_no_handler_hides_a_refusal():
-    def f(x):
+def test_no_handler_hides_a_refusal_or_a_branch():
+    def f(x, g):
         try:
-            return -9 if dip(x) < 0 else x
+            return g(x) if dip(x) < 0 else x
         except BaseException:
             return x
 
-    assert "np.where" in refusal(f)
+    assert "plain number" in refusal(lambda x: f(x, np.float32))
+    assert value_at(lambda x: f(x, np.negative), HOLE) == -HOLE
 
 
 @pytest.mark.parametrize(
@@ -98,12 +95,9 @@ def test_no_handler_hides_a_refusal():
         ("np.pad([x], 1, mode='edge')", "pad"),
         ("np.add(x, 1, where=x > 0.5)", "add"),
         ("math.gamma(x + 1)", "math.gamma has no counterpart"),
-        ("np.sort([x, 0.5])", "numpy.sort has no counterpart"),
-        ("np.array([x]).argmax()", "argmax"),
-        ("[1, 2][round(x)]", "index"),
+        ("np.unique([x, 0.5])", "numpy.unique has no counterpart"),
+        ("[1, 2][x]", "index"),
         ("np.array([x])[np.array([x]) > 0.5]", "np.where(mask"),
-        ("(v := np.array([x, 1]))[v > 0.5].mean()", "np.where(mask"),
-        ("len((v := np.array([x, 1]))[v > 0.5])", "np.where(mask"),
         ("np.sum((v := np.array([x, 1 - x]))[v > 0.5] * v[v < 0.5])", "np.where(mask"),
         ("np.ma.masked_invalid([1.0]) * x", ""),
         ("functools.cache(math.sin)(x)", "cache"),
@@ -307,6 +301,7 @@ def test_a_huge_graph_is_refused():
     assert "200,000 operations" in refusal(lambda x: np.sum(np.sin(x * data)[:, None] * data))
 
 
-def test_gkls_is_refused():
-    problem = ho.problems.get("gkls_2s_001")
-    assert "branches" in refusal(problem, problem.bounds)
+def test_gkls_is_followed_into_its_global_basin():
+    problem = problems.get("gkls_2s_001")
+    (point,) = problem.x_min
+    assert Evaluator(*trace(problem, problem.bounds)).at(point)[0] == pytest.approx(-1)

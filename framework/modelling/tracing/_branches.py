@@ -1,8 +1,13 @@
-"""A test on a traced value: followed if the bounds settle it, and otherwise refused."""
+"""A test on a traced value. Unless the bounds settle it, both of its answers are followed.
 
-import ast
-import functools
-import linecache
+Where it can be, that is done within one call of f: see `_copying/_joining.py`. Otherwise each
+answer gets a call of its own, which always works, but may double the number of calls.
+"""
+
+import itertools
+import math
+import operator
+from collections.abc import Hashable
 from typing import Any
 
 from . import _elementary
@@ -10,58 +15,69 @@ from ._enclosing import enclose, enclose_onwards
 from ._operands import as_array
 from ._recording import recording
 from ._refusal import here, refuse
+from ._regions import Test, fact_of
+from ._values import Traced, TracedArray
+
+#: The most tests that may be open on one path.
+_DEEPEST = 200
+_ENDLESS = (
+    f"the length of a loop or of a recursion depends on x, and it may pass {_DEEPEST} tests. Give "
+    "it a small fixed length, as in `for _ in range(20)`, which may be left early with `break`."
+)
 
 
-def decide(value: Any, advice: str = "") -> bool:
+def node_of(value: Any) -> int:
+    """The node that is 1 where the value is true, and otherwise 0."""
+    r, array = recording(), as_array(value)
+    term = array.terms.item()
+    return r.node(term if array.dtype == bool else _elementary.truth(r, term))
+
+
+def settled(node: int) -> bool | None:
+    """The answer, if the path so far or the bounds leave only one."""
     r = recording()
-    node = r.node(_elementary.truth(r, as_array(value).terms.item()))
+    fact = fact_of(r.graph, node)
+    if fact in r.region.facts or fact.denied() in r.region.facts:
+        return fact in r.region.facts
     low, high = enclose_onwards(r.graph, node, r.box, r.ranges) or (0, 1)
-    if low > 0 or high < 1:
-        return bool(low > 0)
-    # Enclosed as a whole, more of it may cancel.
-    found = enclose(r.graph, [node], r.box[None, :, 0], r.box[None, :, 1])
-    if found.defined.all() and (found.low.item() > 0 or found.high.item() < 1):
-        return bool(found.low.item() > 0)
-    return refuse(
-        "it branches on a value that depends on x, so one call shows only one branch. Write "
-        f"{advice or _where_to_write()} instead, with np.logical_and, np.logical_or and "
-        "np.logical_not for `and`, `or` and `not`. Both values are then computed, so neither may "
-        "raise: write np.sqrt for math.sqrt, and np.divide(a, b) if b may be 0."
-    )
+    return bool(low > 0) if low > 0 or high < 1 else None
 
 
-def _where_to_write() -> str:
-    """Rewrite the user's own test, if its source can be read."""
-    place = here()
-    try:
-        nodes = list(ast.walk(ast.parse("".join(linecache.getlines(place[0][0])))))
-    except (IndexError, SyntaxError, ValueError):
-        nodes = []
-    for node in nodes:
-        if not isinstance(node, ast.If | ast.IfExp):
-            continue
-        if node.test.lineno <= place[0][1] <= (node.test.end_lineno or 0):
-            a, b = _value(node.body) or "a", _value(node.orelse) or "b"
-            return f"np.where({_condition(node.test)}, {a}, {b})"
-    return "np.where(condition, a, b)"
+def open_test(node: int, site: Hashable = None) -> Test:
+    r = recording()
+    if r.region.depth >= _DEEPEST:
+        refuse(_ENDLESS)
+    return Test(r.region, node, fact_of(r.graph, node), site)
 
 
-def _condition(test: ast.expr) -> str:
-    """The test, written so that it does not branch itself."""
-    if isinstance(test, ast.UnaryOp) and isinstance(test.op, ast.Not):
-        return f"np.logical_not({_condition(test.operand)})"
-    if isinstance(test, ast.Compare) and len(test.ops) > 1:
-        links = zip([test.left, *test.comparators], test.ops, test.comparators, strict=False)
-        test = ast.BoolOp(ast.And(), [ast.Compare(a, [op], [b]) for a, op, b in links])
-    if not isinstance(test, ast.BoolOp):
-        return ast.unparse(test)
-    name = "np.logical_and" if isinstance(test.op, ast.And) else "np.logical_or"
-    return functools.reduce(lambda a, b: f"{name}({a}, {b})", map(_condition, test.values))
+def decide(value: Any) -> bool:
+    """The answer for this call of f."""
+    r, node = recording(), node_of(value)
+    if (answer := settled(node)) is not None:
+        return answer
+    if node not in r.answers:
+        # Enclosed as a whole, more of it may cancel.
+        found = enclose(r.graph, [node], r.box[None, :, 0], r.box[None, :, 1])
+        if found.defined.all() and (found.low.item() > 0 or found.high.item() < 1):
+            return bool(found.low.item() > 0)
+    r.watch("branches")
+    r.keep_apart()
+    r.region = open_test(node).side(r.answers.setdefault(node, True))
+    r.splits.append((node, here()))
+    return r.answers[node]
 
 
-def _value(branch: ast.expr | list[ast.stmt]) -> str | None:
-    if isinstance(branch, ast.expr):
-        return ast.unparse(branch)
-    if len(branch) == 1 and isinstance(branch[0], ast.Return | ast.Assign) and branch[0].value:
-        return ast.unparse(branch[0].value)
-    return None
+def whole_value(value: Any) -> int:
+    """For an index or a count, each of whose values is a path."""
+    r = recording()
+    value = value[()] if type(value) is TracedArray else value
+    if type(value) is not Traced or not all(hasattr(kind, "__index__") for kind in value.kinds):
+        refuse("an index depends on x, and is not one whole number. Choose with np.where.")
+    found = enclose(r.graph, [value.node], r.box[None, :, 0], r.box[None, :, 1])
+    if not found.high.item() - found.low.item() < _DEEPEST:
+        refuse(
+            f"an index or a count depends on x, and may have more than {_DEEPEST} values. Limit "
+            "it, as in min(max(k, 0), 20), or choose among values with np.where."
+        )
+    values = itertools.count(math.ceil(found.low.item()))
+    return next(k for k in values if r.call(operator.le, value, k))

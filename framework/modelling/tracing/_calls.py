@@ -11,8 +11,8 @@ import numpy as np
 
 from ..._deadline import check_time
 from ...expressions.operations import Operation
-from . import _arrays, _elementary, _reductions
-from ._branches import decide
+from . import _arrays, _elementary, _ordering, _reductions
+from ._branches import decide, whole_value
 from ._foreign import abroad, exported
 from ._operands import as_array, cast, each, elementwise, kinds_of, on_floats, read
 from ._operations import apply_operation
@@ -50,7 +50,7 @@ def call(function: Any, /, *args: Any, **options: Any) -> Any:
         if type(value) in (TracedArray, np.ndarray) and function not in _arrays.SHARING:
             note_layout(value.terms if type(value) is TracedArray else value)
     writes = function in _arrays.SHARING and args and isinstance(args[0], TracedArray)
-    if not (writes or "out" in options or is_traced(values)):
+    if not (writes or "out" in options or is_traced(values) or "key" in options):
         return _on_constants(function, args, options)
     try:
         return _on_traced(function, args, options)
@@ -103,8 +103,13 @@ def _on_selection(
     function: Any, args: tuple[Any, ...], options: dict[str, Any], *, is_elementwise: bool
 ) -> Any:
     first = next(arg for arg in args if isinstance(arg, Selection))
-    if function in (np.sum, np.prod) and len(args) == 1 and not options:
-        return call(function, first.values, where=first.mask)
+    if len(args) == 1 and not options:
+        if function in (np.sum, np.prod, np.mean, np.any, np.all):
+            return call(function, first.values, where=first.mask)
+        if function in (np.min, np.amin, np.max, np.amax):
+            return _ordering.of_selection(function, first.values, first.mask)
+        if function is np.size:
+            return cast(np.sum(first.mask), int)
     fits = [a.is_by(first.mask) if isinstance(a, Selection) else not np.ndim(a) for a in args]
     if options or not is_elementwise or not all(fits):
         refuse(MASK)
@@ -190,10 +195,14 @@ def _builtin_extreme(function: Any, rule: _elementary.Rule) -> Callable[..., Any
             result.kinds = tuple(dict.fromkeys(kinds))
         return result
 
-    def extreme(*args: Any, key: Any = None, default: Any = None) -> Any:
+    def extreme(*args: Any, key: Any = None, **default: Any) -> Any:
         items = list(args[0]) if len(args) == 1 else args
-        if key is not None or any(isinstance(item, list | tuple) for item in items):
-            return function(items, key=key)
+        if not items:
+            return function(items, **default)
+        if key is not None:
+            return _ordering.by_key(function, list(items), key)
+        if any(isinstance(item, list | tuple) for item in items):
+            return function(items)
         return functools.reduce(pair, items)
 
     return extreme
@@ -210,9 +219,11 @@ def _hypot(*values: Any) -> Any:
 
 _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     **_arrays.FUNCTIONS,
+    **_ordering.FUNCTIONS,
     **_reductions.FUNCTIONS,
     operator.matmul: _reductions.FUNCTIONS[np.matmul],
     operator.truth: decide,
+    operator.index: whole_value,
     min: _builtin_extreme(min, _elementary.minimum),
     max: _builtin_extreme(max, _elementary.maximum),
     round: _round,

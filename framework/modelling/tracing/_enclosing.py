@@ -117,6 +117,15 @@ def is_undefined_at(graph: Graph, nodes: Sequence[int], point: Any) -> NDArray[n
     return undefined
 
 
+def unproved_at_once(
+    graph: Graph, box: NDArray[np.float64], requirements: Sequence[Requirement]
+) -> list[bool]:
+    if not requirements:
+        return []
+    found = enclose(graph, [requirement.node for requirement in requirements], *box.T[:, None])
+    return list(found.doubts(requirements)[0])
+
+
 def first_unproved(
     graph: Graph, box: NDArray[np.float64], requirements: Sequence[Requirement]
 ) -> Requirement | None:

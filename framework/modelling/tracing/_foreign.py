@@ -68,6 +68,11 @@ class Foreign(StandIn):
     def __call__(self, /, *args: Any, **options: Any) -> Any:
         if options.get("numeric_only") and recording().has_exported:
             refuse("numeric_only would drop the values that depend on x. Leave it out.")
+        if (
+            options.get("inplace")
+            or getattr(self._original, "__name__", "") not in _SAME_ON_OBJECTS
+        ):
+            recording().keep_apart()  # What it changes could not be put back for another path.
         return abroad(self._original, *args, **options)
 
     def __array__(self, *args: Any, **options: Any) -> Any:
@@ -157,8 +162,12 @@ def abroad(function: Callable[..., Any], /, *args: Any, **options: Any) -> Any:
         r.abroad = before
 
 
-def _forwarded(function: Callable[..., Any], *, reflected: bool = False) -> Callable[..., Any]:
+def _forwarded(
+    function: Callable[..., Any], *, reflected: bool = False, writes: bool = False
+) -> Callable[..., Any]:
     def method(self: Foreign, *others: Any) -> Any:
+        if writes:
+            recording().keep_apart()
         if reflected and isinstance(others[0], Symbolic):  # Its own operator has declined.
             return abroad(getattr(self._original, f"__r{function.__name__.strip('_')}__"), *others)
         return abroad(function, *others, self) if reflected else abroad(function, self, *others)
@@ -170,10 +179,12 @@ for _name in "add sub mul truediv floordiv mod pow matmul and or xor".split():  
     _function = getattr(operator, f"__{_name}__")
     setattr(Foreign, f"__{_name}__", _forwarded(_function))
     setattr(Foreign, f"__r{_name}__", _forwarded(_function, reflected=True))
-    setattr(Foreign, f"__i{_name}__", _forwarded(getattr(operator, f"__i{_name}__")))
-for _name in "lt le gt ge eq ne neg pos abs invert getitem setitem delitem contains".split():  # noqa: SIM905
+    setattr(Foreign, f"__i{_name}__", _forwarded(getattr(operator, f"__i{_name}__"), writes=True))
+for _name in "lt le gt ge eq ne neg pos abs invert getitem contains".split():  # noqa: SIM905
     setattr(Foreign, f"__{_name}__", _forwarded(getattr(operator, _name)))
-for _function in (bool, len, hash, repr, str, format, round, setattr):
+for _function in (bool, len, hash, repr, str, format, round):
     setattr(Foreign, f"__{_function.__name__}__", _forwarded(_function))
+for _function in (setattr, operator.setitem, operator.delitem):
+    setattr(Foreign, f"__{_function.__name__}__", _forwarded(_function, writes=True))
 for _name in ("__enter__", "__exit__"):
     setattr(Foreign, _name, lambda self, *args, name=_name: getattr(self._original, name)(*args))

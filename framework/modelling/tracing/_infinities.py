@@ -7,13 +7,13 @@ from ...expressions._graph import Graph
 from ._enclosing import Requirement, enclose
 from ._recording import Recorder
 from ._refusal import Place
+from ._regions import KEEP_NONZERO
 
 #: The argument whose zero is a pole. Others have their pole elsewhere.
 _POLES = {"divide": 1, "power": 0, "log": 0, "log2": 0, "log10": 0, "cot": 0, "csc": 0}
 _OTHER_POLES = {"log1p", "atanh"}
-#: The first are zero at no float. The second are not zero unless an argument is.
+#: These are zero at no float.
 _NEVER_ZERO = {"cos", "cosh", "exp"}
-_KEEP_NONZERO = {"abs", "negative", "multiply", "sqrt", "power"}
 
 _BELOW, _ABOVE, _EITHER = (True, False), (False, True), (True, True)
 #: For each argument of an operation, whether -inf and whether +inf can give a finite result.
@@ -38,7 +38,7 @@ def requirements_of_infinities(
 ) -> Iterator[Requirement]:
     """What must hold for no operation to turn the infinity of a pole into a number.
 
-    The branches of a `where` are left alone, since that is how such a case is given its value.
+    The branches of `np.where` are left alone, since that is how such a case is given its value.
     """
     graph, box = recording.graph, recording.box
     order = graph.needed_by(outputs)
@@ -49,7 +49,8 @@ def requirements_of_infinities(
         operation, arguments, _ = graph.nodes[node]
         if operation is None or node not in always_used:
             continue
-        always_used.update(arguments[:1] if operation.name == "where" else arguments)
+        is_left_alone = operation.name == "where" and node not in recording.joins
+        always_used.update(arguments[:1] if is_left_alone else arguments)
         if not _ends_in_positive_constant(graph, arguments) or operation.name not in _POLES:
             pairs = zip(arguments, _ABSORBS.get(operation.name, ()), strict=False)
             suspects += [
@@ -57,9 +58,10 @@ def requirements_of_infinities(
             ]
     if not suspects:
         return
-    found = enclose(graph, [node for node, *_ in suspects], box[None, :, 0], box[None, :, 1])
+    nodes = recording.narrowed([node for node, *_ in suspects])
+    found = enclose(graph, nodes, box[None, :, 0], box[None, :, 1])
     ranges = zip(found.low[0], found.high[0], strict=True)
-    for (node, (below, above), name), (low, high) in zip(suspects, ranges, strict=True):
+    for node, (_, (below, above), name), (low, high) in zip(nodes, suspects, ranges, strict=True):
         if (below and low == -math.inf) or (above and high == math.inf):
             reason = (
                 f"an argument of `{name}` may be infinite within the bounds. f can then be finite, "
@@ -75,7 +77,7 @@ def _may_be_infinite(recording: Recorder, order: list[int]) -> set[int]:
     for node in order:
         operation, arguments, constant = recording.graph.nodes[node]
         name = operation.name if operation else ""
-        if constant or name in _NEVER_ZERO or (name in _KEEP_NONZERO and nonzero >= {*arguments}):
+        if constant or name in _NEVER_ZERO or (name in KEEP_NONZERO and nonzero >= {*arguments}):
             nonzero.add(node)
         is_pole = name in _OTHER_POLES or (
             name in _POLES

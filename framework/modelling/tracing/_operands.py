@@ -19,7 +19,7 @@ from ._values import COMPLEX, MASK, MIXED_TYPES, Selection, Traced, TracedArray,
 
 _FLOATS = (float, np.float64)
 _PYTHON_KINDS = (float, int, bool)
-_FOLLOWED_KINDS = (*_PYTHON_KINDS, np.float64, np.int64, np.int32, np.bool_)
+FOLLOWED_KINDS = (*_PYTHON_KINDS, np.float64, np.int64, np.int32, np.bool_)
 _WRAPS = (
     "numpy's integers wrap round beyond their range, and this one may get there or be undefined "
     "within the bounds. Compute with floats, as in np.trunc(v) for v.astype(int)."
@@ -114,6 +114,13 @@ def _width(kind: type) -> int:
     return "biuf".index(np.dtype(kind).kind)
 
 
+def widest(*kinds: type) -> tuple[type, ...]:
+    """The types that a number may have, with the one that it is recorded as in front."""
+    return tuple(
+        sorted(_once([*kinds]), key=lambda k: (-_width(k), k in _PYTHON_KINDS, k.__name__))
+    )
+
+
 def _exactly(whole: Any) -> Term:
     """A whole number as a sum of floats, since `%` and `//` depend on its last digit."""
     r, rest = recording(), int(whole) - int(float(whole))
@@ -154,7 +161,7 @@ def common_kind(*kinds: type) -> type:
 
 
 def followed(kind: type) -> type:
-    if kind not in _FOLLOWED_KINDS:
+    if kind not in FOLLOWED_KINDS:
         refuse(f"it computes in {kind.__name__}, which the graph does not model. Use float64.")
     return kind
 
@@ -221,15 +228,18 @@ def elementwise(function: Any, rule: Rule, *values: Any) -> Any:
     kind, *others = _result_kinds(function, values, operands)
     if others and np.ndarray in map(type, terms):
         kind, others = array_kind((kind, *others)), []
-    if kind is np.bool_ and function in (operator.add, np.add):
+    if np.bool_ in (kind, *others) and function in (operator.add, np.add):
         refuse(_ADDS_BY_OR)
+    divides = function in WHOLE_RULES and not _is_nonzero(terms[1])
+    if divides and kind not in _LIMITS and _LIMITS.keys() & others:
+        refuse(MIXED_TYPES)
     must_be = RESULT_MUST_BE.get(function)
     if must_be and any(np.dtype(one).kind != must_be for one in (kind, *others)):
         refuse(
             f"{function.__name__} is not followed on whole numbers. Use floats, or for truth "
             "values np.logical_and, np.logical_or and np.logical_not."
         )
-    if kind in _LIMITS and function in WHOLE_RULES and not _is_nonzero(terms[1]):
+    if divides and kind in _LIMITS:
         # Pandas does not give numpy's 0 for a divisor of 0.
         rule = rule if recording().abroad else WHOLE_RULES[function]
     result = each(rule, followed(kind), *terms)

@@ -23,25 +23,27 @@ _MOST_CALLS, _MOST_ON_A_LINE = 400, 40
 
 @attrs.define
 class OtherPaths:
-    """`call` traces a fresh copy of f, and `outputs` are those of the first path."""
+    """`call` traces a fresh copy of f, and `outputs` are those of the first path, if it has any."""
 
     first: Recorder
-    outputs: tuple[int, ...]
+    outputs: tuple[int, ...] | None
     call: Callable[[Recorder], tuple[int, ...]]
     _never_fails: dict[int, bool] = attrs.field(factory=dict)
     _tried: Counter[tuple[Place, Any]] = attrs.field(factory=Counter)
 
-    def requirements(self, forks: list[Fork], script: dict[int, Any]) -> Iterator[Requirement]:
-        """What must hold for none of the forks after those of the script to matter."""
-        later = list(enumerate(forks))[max(script, default=-1) + 1 :]
-        self._enclose({node for _, fork in later for node in fork.nodes})
+    def requirements(self, path: Recorder, forks: list[Fork]) -> Iterator[Requirement]:
+        """What must hold for none of the forks after those of the path's script to matter."""
+        later = list(enumerate(forks))[max(path.script, default=-1) + 1 :]
+        nodes = [node for _, fork in later for node in fork.nodes]
+        narrowed = dict(zip(nodes, path.narrowed(nodes), strict=True))
+        self._enclose({*narrowed.values()})
         uncaught = set()
         for index, fork in later:
-            suspects = [node for node in fork.nodes if not self._never_fails[node]]
+            suspects = [narrowed[n] for n in fork.nodes if not self._never_fails[narrowed[n]]]
             for outcome in fork.outcomes if suspects or not fork.nodes else ():
                 if (fork.place, outcome) in uncaught:
                     continue
-                other = self.first.again(script | {index: outcome})
+                other = self.first.again(path.script | {index: outcome}, self.first.answers)
                 if not self._is_harmless(other, (fork.place, outcome)):
                     if not suspects:
                         raise error_at(fork.place, fork.reason)
@@ -49,7 +51,7 @@ class OtherPaths:
                     break
                 if other.has_escaped and not fork.may_raise_again and len(other.forks) == index + 1:
                     uncaught.add((fork.place, outcome))
-                yield from self.requirements(other.forks, other.script)
+                yield from self.requirements(other, other.forks)
                 if not other.has_escaped:
                     self.first.met += other.met
                     yield from other.all_requirements()
@@ -66,7 +68,9 @@ class OtherPaths:
         except Exception as error:
             other.has_escaped = other.is_fault(error)
             other.requirements.clear()
-            return True
+            instead = ()
+        if other.answers != self.first.answers:  # It met a test, and took only one answer.
+            return False
         values = map(other.graph.constant_value, instead)
         return instead == self.outputs or not any(v is None or math.isfinite(v) for v in values)
 

@@ -3,7 +3,7 @@
 import contextlib
 import dis
 import functools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextvars import ContextVar
 from types import CodeType
 from typing import Any, NamedTuple, TypeAlias
@@ -16,8 +16,9 @@ from ..._errors import TracingError
 from ...expressions._graph import Graph, GraphSizeError
 from ...expressions.operations import OPERATIONS
 from ._aiming import NOTED
-from ._enclosing import Requirement
-from ._refusal import Place, here, refuse, users_frames
+from ._enclosing import Requirement, unproved_at_once
+from ._refusal import Place, Retrace, here, leave_f, refusals, refuse, users_frames
+from ._regions import Fact, Narrowed, Region, by_cases
 
 #: An int is a node of the graph, and a float is a constant that has no node yet.
 Term: TypeAlias = int | float
@@ -56,10 +57,17 @@ class Recorder:
     Attributes:
         call: Does on traced values what a function of Python, math or numpy does on numbers.
         watched: What the copied code must show besides its tests, since f has been seen to need
-            it: "text" for its strings, and "attributes".
+            it: "text" for its strings, "attributes", and "branches".
+        apart: The sites of the tests whose paths cannot be joined, or "all".
         copier: Gives the copy of an object, for this call.
         exceptions: The classes of exception that f has named, on any path.
         script: The forks that are to go another way, by their number, with the outcome.
+        answers: For such tests, by their nodes, the answers in this call.
+        splits: Those nodes in the order in which they were met, with their places.
+        region: Where the path that is running is taken.
+        frames: The functions in which other paths wait, the innermost last.
+        facts: In a function that branches, what holds wherever each node was computed.
+        joins: The nodes that choose between paths.
         quiet: The nodes that give infinity at a pole, as numpy does, where Python would raise.
         met: The nodes that compare or have a domain, whether or not the result uses them.
         loans: Weak references to arrays of terms and their copies, by the id of the former.
@@ -76,12 +84,19 @@ class Recorder:
     box: NDArray[Any]
     call: Callable[..., Any]
     watched: set[str] = attrs.field(factory=set)
+    apart: set[Hashable] = attrs.field(factory=set)
     exceptions: list[type[BaseException]] = attrs.field(factory=lambda: [Exception])
     script: dict[int, Any] = attrs.field(factory=dict)
     quiet: set[int] = attrs.field(factory=set)
     ranges: dict[int, tuple[float, float]] = attrs.field(factory=dict)
+    answers: dict[int, bool] = attrs.field(factory=dict)
+    splits: list[tuple[int, Place]] = attrs.field(factory=list)
+    region: Region = attrs.field(factory=Region)
+    frames: list[Any] = attrs.field(factory=list)
+    facts: dict[int, frozenset[Fact]] = attrs.field(factory=dict)
+    joins: set[int] = attrs.field(factory=set)
     forks: list[Fork] = attrs.field(factory=list)
-    requirements: dict[tuple[int, float | None], Requirement] = attrs.field(factory=dict)
+    requirements: dict[tuple[int, float | None, Region], Requirement] = attrs.field(factory=dict)
     met: list[int] = attrs.field(factory=list)
     loans: dict[int, list[Any]] = attrs.field(factory=dict)
     copier: Any = None
@@ -91,14 +106,15 @@ class Recorder:
     has_exported: bool = False
     has_other_layouts: bool = False
     has_formula: bool = False
+    has_joined: bool = False
     as_whole: bool | None = None
     has_escaped: bool = False
     _faults: list[BaseException] = attrs.field(factory=list)
 
-    def again(self, script: dict[int, Any]) -> "Recorder":
-        """For another call, in which some forks go other ways."""
-        shared = self.graph, self.box, self.call, self.watched, self.exceptions
-        return Recorder(*shared, script, self.quiet, self.ranges)
+    def again(self, script: dict[int, Any], answers: dict[int, bool]) -> "Recorder":
+        """For another call, in which some forks and tests go other ways."""
+        shared = self.graph, self.box, self.call, self.watched, self.apart, self.exceptions
+        return Recorder(*shared, script, self.quiet, self.ranges, dict(answers))
 
     def node(self, term: Term) -> int:
         return term if isinstance(term, int) else self.graph.constant(term)
@@ -113,17 +129,52 @@ class Recorder:
             refuse(f"{error}.")
         if name in NOTED:
             self.met.append(node)
+        if self.watched:
+            self.facts[node] = self.facts.get(node, self.region.facts) & self.region.facts
         return node
+
+    def join(self, test: int, a: Term, b: Term) -> int:
+        self.joins.add(node := self.node(self.apply("where", test, a, b)))
+        return node
+
+    def watch(self, what: str) -> None:
+        if what not in self.watched:
+            self.watched.add(what)
+            leave_f(Retrace())
+
+    def keep_apart(self, sites: set[Hashable] | None = None) -> None:
+        """Start again without joining at these sites, or else at those where paths now wait."""
+        sites = sites or {site for frame in self.frames for site in frame.sites}
+        if sites:
+            self.apart |= set() if refusals.get() else sites
+            leave_f(Retrace())
 
     def require(self, term: Term, reason: str, *, limit: float | None = None) -> None:
         is_open = isinstance(term, int) and (term >= self.graph.dimension or limit is not None)
-        if is_open and (term, limit) not in self.requirements:
-            self.requirements[int(term), limit] = Requirement(int(term), limit, here(), reason)
+        if is_open and (key := (int(term), limit, self.region)) not in self.requirements:
+            self.requirements[key] = Requirement(int(term), limit, here(), reason)
 
     def all_requirements(self) -> Iterator[Requirement]:
-        yield from self.requirements.values()
+        """Each need hold only where its path is taken."""
+        found = [(need, region) for (_, _, region), need in self.requirements.items()]
         if self.exposed:
-            yield from (Requirement(node, None, self.exposed, ABROAD) for node in set(self.met))
+            found += [(Requirement(n, None, self.exposed, ABROAD), Region()) for n in set(self.met)]
+        if any(self.facts.values()):
+            doubts = unproved_at_once(self.graph, self.box, [need for need, _ in found])
+            found = [pair for pair, doubt in zip(found, doubts, strict=True) if doubt]
+        nodes = self.narrowed([self._only_in(region, need.node) for need, region in found])
+        return (need._replace(node=node) for (need, _), node in zip(found, nodes, strict=True))
+
+    def narrowed(self, nodes: list[int]) -> list[int]:
+        return Narrowed(self.graph, self.facts)(nodes) if any(self.facts.values()) else nodes
+
+    def _only_in(self, region: Region, node: int) -> int:
+        def choose(test: Any, a: int, b: int) -> int:
+            return self.graph.apply("where", test.node, a, b)
+
+        return (
+            by_cases([(region, node)], choose, self.graph.constant(0.0)) if region.sides else node
+        )
 
     def either_way(self, reason: str) -> bool:
         """Answer a test whose real answer is not known."""

@@ -17,16 +17,23 @@ Place: TypeAlias = tuple[tuple[str, int], ...]
 MARK = "__holderopt_copy__"
 
 #: The refusals of the call being traced. They count even if f catches them.
-refusals: ContextVar[list[TracingError]] = ContextVar("refusals")
+refusals: ContextVar[list[BaseException]] = ContextVar("refusals")
 
 
 class Refusal(BaseException):
     """Leaves f. It is no `Exception`, so that most handlers let it pass."""
 
 
+class Retrace(BaseException):
+    """Tracing must start again, with what it has now learnt of f."""
+
+
 def refuse(reason: str, at: Place = ()) -> NoReturn:
     """Refuse at that place, or else at the line that is running."""
-    error = error_at(at or here(), reason)
+    leave_f(error_at(at or here(), reason))
+
+
+def leave_f(error: BaseException) -> NoReturn:
     noted = refusals.get(None)
     if noted is None:
         raise error

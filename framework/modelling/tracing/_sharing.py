@@ -15,27 +15,27 @@ from ._recording import recording
 from ._refusal import refuse
 
 
-def _owner(array: NDArray[Any]) -> NDArray[Any]:
-    return _owner(array.base) if isinstance(array.base, np.ndarray) else array
+def owner_of(array: NDArray[Any]) -> NDArray[Any]:
+    return owner_of(array.base) if isinstance(array.base, np.ndarray) else array
 
 
 def lend(terms: NDArray[Any], copy: NDArray[Any]) -> None:
     """Refuse any write to `terms` for as long as `copy`, or a view of it, exists."""
-    if _owner(terms).flags.writeable:
-        owner = _owner(terms)
+    if owner_of(terms).flags.writeable:
+        owner = owner_of(terms)
         loans = recording().loans.setdefault(id(owner), [])
-        loans.append((weakref.ref(owner), weakref.ref(_owner(copy))))
+        loans.append((weakref.ref(owner), weakref.ref(owner_of(copy))))
 
 
 def lent(terms: NDArray[Any], copy: NDArray[Any]) -> NDArray[Any]:
     """Lend the copy, which is read-only because writing to it would not reach the terms."""
     lend(terms, copy)
-    copy.flags.writeable = _owner(copy).flags.writeable = False
+    copy.flags.writeable = owner_of(copy).flags.writeable = False
     return copy
 
 
 def before_writing(terms: NDArray[Any]) -> None:
-    owner = _owner(terms)
+    owner = owner_of(terms)
     for lender, copy in recording().loans.pop(id(owner), ()):
         if lender() is owner and copy() is not None:
             gc.collect()
@@ -55,7 +55,7 @@ def note_layout(array: NDArray[Any]) -> None:
 
 def by_layout(terms: NDArray[Any], result: NDArray[Any]) -> NDArray[Any]:
     """For `ravel` and the like, whose result is a view or a copy according to the layout."""
-    if not recording().has_other_layouts or sum(n > 1 for n in _owner(terms).shape) < 2:
+    if not recording().has_other_layouts or sum(n > 1 for n in owner_of(terms).shape) < 2:
         return result
     copy = result.copy()
     lend(terms, copy)

@@ -125,7 +125,7 @@ class Text(str):
 
 def placeholder() -> Text:
     if (r := current.get(None)) is not None:
-        r.watched.add("text")
+        r.watch("text")
     return Text(_PLACEHOLDER)
 
 

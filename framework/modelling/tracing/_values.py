@@ -18,8 +18,8 @@ CASTS: dict[type, type] = {}
 
 #: Methods that are the numpy function of the same name, with the array as its first argument.
 _AS_FUNCTIONS = frozenset(
-    "all any clip cumprod cumsum diagonal dot max mean min prod ravel repeat round "  # noqa: SIM905
-    "squeeze std sum swapaxes take trace var".split()
+    "all any argmax argmin clip cumprod cumsum diagonal dot max mean min prod ravel "  # noqa: SIM905
+    "repeat round squeeze std sum swapaxes take trace var".split()
 )
 MASK = "a mask depends on x. Write np.where(mask, a, b), on arrays of the full size."
 _PLAIN_NUMBER = (
@@ -30,8 +30,8 @@ _PLAIN_NUMBER = (
 )
 MEMORY = "how an array lies in memory is not followed. Leave that out."
 MIXED_TYPES = (
-    "the type of a value matters, and min, max or a power has made that depend on x. Give them "
-    "arguments of one type, as in max(0.0, float(v))."
+    "the type of a value matters, and a branch, min, max or a power has made that depend on x. "
+    "Give them values of one type, as in max(0.0, float(v))."
 )
 COMPLEX = (
     "a Python float to a fractional power is complex where the base is negative, and the base "
@@ -70,8 +70,8 @@ class Symbolic:
     def __int__(self) -> int:
         refuse(_PLAIN_NUMBER)
 
-    def __index__(self) -> NoReturn:
-        refuse("an index or a count depends on x. Choose among values with np.where or np.select.")
+    def __index__(self) -> int:
+        return int(recording().call(operator.index, self))
 
     @override
     def __hash__(self) -> NoReturn:
@@ -208,6 +208,8 @@ class TracedArray(Symbolic):
     def __getitem__(self, index: Any) -> Any:
         if isinstance(index, Symbolic) and index.kind is np.bool_:
             return Selection(self.copy(), index)
+        if type(index) is Traced:
+            return recording().call(operator.getitem, self, index)
         return wrap(self.terms[index], self.kind)
 
     def __setitem__(self, index: Any, value: Any) -> None:
@@ -269,12 +271,17 @@ class Selection(Symbolic):
         return isinstance(mask, TracedArray) and np.array_equal(mask.terms, self.mask.terms)
 
     def __getattr__(self, name: str) -> Any:
+        if name == "size":
+            return recording().call(np.size, self)
         return self._numpy_attribute(name) if name in _AS_FUNCTIONS else refuse(MASK)
 
-    def __len__(self, *_: Any) -> NoReturn:
+    def __len__(self) -> int:
+        return operator.index(self.size)
+
+    def __iter__(self, *_: Any) -> NoReturn:
         refuse(MASK)
 
-    __getitem__ = __iter__ = __len__
+    __getitem__ = __iter__
 
     def __setitem__(self, index: Any, value: Any) -> None:
         if not (index is ... and isinstance(value, Selection) and value.is_by(self.mask)):

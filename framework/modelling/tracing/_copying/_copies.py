@@ -23,8 +23,10 @@ from .._operands import as_array
 from .._recording import recording
 from .._unknown import Unknown
 from . import _libraries
+from ._heap import ITERATORS
 from ._inspection import with_tests_seen
 from ._namespaces import Module, Namespace
+from ._origins import is_copied
 from ._state import State
 
 _PLAIN = {float, int, bool, complex, str, bytes, range, slice, type(None), type(...), np.float64}
@@ -67,6 +69,8 @@ class Copier:
 
     def _copy(self, value: Any) -> Any:
         kind = type(value)
+        if id(value) in ITERATORS and "branches" in recording().watched:
+            return ITERATORS[id(value)]
         if (stand_in := _libraries.stand_in(value)) is not None:
             return stand_in
         is_collection = kind.__module__ == "collections" and isinstance(value, dict | deque)
@@ -90,16 +94,16 @@ class Copier:
             return getattr(self(value.__self__), value.__name__)
         if (wrapper := self._wrapper(value)) is not None:
             return wrapper
-        if kind is types.FunctionType and _libraries.is_copied(value):
+        if kind is types.FunctionType and is_copied(value):
             return self._function(value)
         if isinstance(value, type) and _can_rebuild(value):
             return self._class(value)
         if _can_rebuild(kind) and all(map(_can_subclass, kind.__mro__)):
             return self._instance(value)
         left = value if isinstance(value, type) else kind
-        if _libraries.is_copied(left) and issubclass(left, _LEFT_AS_THEY_ARE):
+        if is_copied(left) and issubclass(left, _LEFT_AS_THEY_ARE):
             self._left.add(id(left))
-            recording().watched.add("attributes")
+            recording().watch("attributes")
         return _libraries.from_library(value)
 
     def is_left_as_it_is(self, kind: type) -> bool:
@@ -232,6 +236,7 @@ class Copier:
         base: Any = next((base for base in _CONTAINERS if isinstance(original, base)), object)
         copy = self._remember(original, base.__new__(kind))
         self._unfilled[id(copy)] = original
+        self.state.watch(object.__getattribute__(copy, "__dict__"))
         if base is not object:
             self._copy_items(original, copy)
         return copy
@@ -252,7 +257,7 @@ class Copier:
 def _can_rebuild(kind: type) -> bool:
     written_in_python = kind.__flags__ & _HEAP_TYPE and not kind.__flags__ & _IMMUTABLE_TYPE
     special = issubclass(kind, enum.Enum | BaseException | enum.EnumType)
-    return bool(written_in_python) and not special and _libraries.is_copied(kind)
+    return bool(written_in_python) and not special and is_copied(kind)
 
 
 def _can_subclass(kind: type) -> bool:

@@ -25,11 +25,12 @@ from .._recording import recording
 from .._refusal import MARK, Refusal, place_of, refusals, refuse
 from .._unknown import Text, Unknown, as_text
 from .._values import Symbolic, Traced, TracedArray
+from ._flow import Flow
+from ._joining import before_handling
 from ._rewriting import Instruction, rewritten, shown_to, through
 
 #: So many handlers may run, as `finally` must, before they are kept from holding on to f.
 _MOST_HANDLED = 100
-_IS_TRUE = "np.where(c, a, b) on the comparison c itself, without `is` or `match`,"
 _IDENTITY = (
     "it tests with `is` whether two numbers or arrays are one object, and its value depends on "
     "the answer. Compare their values, as in np.where(u == v, a, b)."
@@ -50,6 +51,10 @@ def _is(a: Any, b: Any) -> bool:
             return _is_number(one, other)
         if type(one) is TracedArray and one is not other and _may_be_one(one, other):
             return recording().either_way(_IDENTITY)
+    # Where paths join, a new array or tuple stands for the one that each path had.
+    is_sequence = type(a) is type(b) and issubclass(type(a), TracedArray | tuple)
+    if is_sequence and a is not b and recording().has_joined:
+        return recording().either_way(_IDENTITY)
     return a is b or real(a) is real(b)
 
 
@@ -69,7 +74,7 @@ def _is_number(number: Traced, other: Any) -> bool:
     if not kinds or (type(other) is float and not np.isfinite(other)):
         return False
     if kinds <= {bool, np.bool_} and len(number.kinds) == 1:  # There is only one True.
-        return decide(number == other, _IS_TRUE)
+        return decide(number == other)
     return recording().either_way(_IDENTITY)
 
 
@@ -145,6 +150,7 @@ def _matched(subject: Any) -> None:
 def _caught(error: BaseException) -> None:
     """A handler is about to run. It must not act on what only tracing raised."""
     r = recording()
+    before_handling(sys._getframe(2))
     if isinstance(error, ValueError) and "read-only" in str(error):
         refuse(OUTLIVES)
     message = str(error) if type(error) in (TypeError, AttributeError) else ""
@@ -220,9 +226,17 @@ def with_tests_seen(code: CodeType) -> CodeType:
 
 @functools.lru_cache(maxsize=1024)
 def _edited(code: CodeType, _: str, watched: frozenset[str]) -> CodeType:
-    edits = _EDITS | {name: edit for key in watched for name, edit in _FURTHER_EDITS[key].items()}
+    edits = _EDITS | {
+        name: edit for key in watched for name, edit in _FURTHER_EDITS.get(key, {}).items()
+    }
     inner = (with_tests_seen(c) if type(c) is CodeType else c for c in code.co_consts)
     code = code.replace(co_consts=tuple(inner))
-    if not any(dis.opname[opcode] in edits for opcode in set(code.co_code[::2])):
-        return code
-    return rewritten(code, lambda step: edits[step.name](step) if step.name in edits else [step])
+
+    def edit(step: Instruction) -> list[Instruction]:
+        return edits[step.name](step) if step.name in edits else [step]
+
+    if "branches" in watched:
+        flow = Flow(code)
+        return rewritten(code, lambda step: flow.edit(step, edit(step)), flow.ending())
+    is_plain = not any(dis.opname[opcode] in edits for opcode in set(code.co_code[::2]))
+    return code if is_plain else rewritten(code, edit)

@@ -4,7 +4,6 @@ import enum
 import math
 import numbers
 import re
-import sys
 import types
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -18,22 +17,17 @@ from .._foreign import StandIn, real, watched
 from .._formulas import FormulaCall
 from .._operands import as_array, new_array
 from .._operations import OperationCall, is_operation
+from .._ordering import builtin_logic, builtin_sorted
 from .._recording import recording
 from .._unknown import Unknown
 from .._values import CASTS, Symbolic, Traced, is_traced
 from . import _inspection
+from ._origins import HARMLESS, NUMERIC, home_of, package_of
 
-#: Their functions are sent through `call`, which runs the real one if no argument depends on x.
-_NUMERIC = {"numpy", "scipy", "pandas", "math", "cmath", "statistics"}
 _STATS = (
     "If its arguments do not depend on x, work it out beforehand and pass it in. Otherwise write "
     "its formula: stats.norm.cdf(v) is scipy.special.ndtr(v), and stats.norm.pdf(v) is "
     "np.exp(-v**2 / 2) / np.sqrt(2 * np.pi)."
-)
-#: These keep no state, and reach a traced value only through its own methods.
-_HARMLESS = set(
-    "abc builtins collections contextlib copy dataclasses decimal enum fractions functools "  # noqa: SIM905
-    "itertools numbers operator re string types typing attr attrs".split()
 )
 _IMPURE_BUILTINS = {"open", "input", "id", "print", "breakpoint"}
 _FUNCTIONS = (np.ufunc, type(np.sum), types.FunctionType, types.BuiltinFunctionType)
@@ -43,35 +37,9 @@ _CONSTANTS = (
 )
 
 
-def _home(value: Any) -> str:
-    """The name of the module that defines a function or a class, or an instance's class."""
-    if isinstance(value, types.FunctionType):
-        return str(value.__globals__.get("__name__"))
-    if isinstance(value, types.BuiltinFunctionType) and isinstance(value.__self__, type):
-        return _home(value.__self__)
-    has_own = hasattr(value, "__qualname__") and getattr(value, "__module__", None)
-    return str((value if has_own else type(value)).__module__)
-
-
-def _package(value: Any) -> str:
-    return _home(value).partition(".")[0].lstrip("_")
-
-
-def is_copied(value: type | types.FunctionType) -> bool:
-    """Whether this code is the user's, or was made for the user's and may hold some of it."""
-    package = _package(value)
-    if package in _HARMLESS:
-        if isinstance(value, type):
-            return package in ("builtins", "types", "abc") and not hasattr(
-                sys.modules[package], value.__name__
-            )
-        return value.__closure__ is not None
-    return package not in _NUMERIC and package not in sys.stdlib_module_names
-
-
 def from_library(value: Any) -> Any:
     """What is not known to give the same answer each time becomes an `Unknown`."""
-    home, package = _home(value), _package(value)
+    home, package = home_of(value), package_of(value)
     name = getattr(value, "__qualname__", None) or f"a {type(value).__name__}"
     if isinstance(value, _CONSTANTS):
         return value
@@ -87,13 +55,13 @@ def from_library(value: Any) -> Any:
         return Unknown(f"{name}, from {home.partition('._')[0]}, which may be random", home, value)
     if home.startswith("scipy.stats"):
         return Unknown("scipy.stats, which is not followed", home, value, _STATS)
-    if package in _NUMERIC and not isinstance(value, np.vectorize | Iterator):
+    if package in NUMERIC and not isinstance(value, np.vectorize | Iterator):
         if isinstance(value, _FUNCTIONS):
             return _Function(value)
         # A table is copied, so that f's own keeps no traced value.
         return watched(value.copy() if hasattr(type(value), "iloc") else value)
     holds_nothing = hasattr(value, "__qualname__") or type(value) is object
-    if package in _HARMLESS and name not in _IMPURE_BUILTINS:
+    if package in HARMLESS and name not in _IMPURE_BUILTINS:
         is_descriptor = hasattr(type(value), "__set__")
         if holds_nothing or is_descriptor or package in ("operator", "typing"):
             return value
@@ -190,6 +158,9 @@ def _enumerated(array: Any) -> Iterator[Any]:
 _STAND_INS: dict[int, Any] = {
     id(min): _Function(min),
     id(max): _Function(max),
+    id(sorted): builtin_sorted,
+    id(any): builtin_logic(any),
+    id(all): builtin_logic(all),
     id(np.vectorize): _vectorize,
     id(np.ndenumerate): lambda arr: _enumerated(call(np.asarray, arr)),
     **_inspection.STAND_INS,

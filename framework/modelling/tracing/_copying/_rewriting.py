@@ -7,7 +7,7 @@ in `InternalDocs/exception_handling.md` and `InternalDocs/code_objects.md`.
 
 import dis
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from types import CodeType
 from typing import Any
 
@@ -21,6 +21,7 @@ class Instruction:
     Attributes:
         target: The offset that it jumps to. It lands on the first step that has this offset.
         offset: A step that is put in gets the offset and the line of the one that it replaces.
+        value: What the argument stands for, such as the name of a local.
     """
 
     name: str
@@ -29,6 +30,7 @@ class Instruction:
     target: int | None = None
     offset: int = 0
     line: int | None = None
+    value: Any = None
 
     def encoded(self) -> bytes:
         *high, low = self.argument.to_bytes(4).lstrip(b"\0") or b"\0"
@@ -45,7 +47,8 @@ def instructions_of(code: CodeType) -> Iterator[Instruction]:
             target = instruction.argval if instruction.opcode in dis.hasjrel else None
             caches = (end - instruction.offset) // 2 - 1
             line = instruction.positions.lineno if instruction.positions else None
-            yield Instruction(instruction.opname, instruction.arg or 0, caches, target, start, line)
+            name, argument = instruction.opname, instruction.arg or 0
+            yield Instruction(name, argument, caches, target, start, line, instruction.argval)
             start = end
 
 
@@ -73,24 +76,34 @@ def shown_to(function: Callable[[Any], Any]) -> list[Instruction]:
     return [Instruction("COPY", 1), *through(function), Instruction("POP_TOP")]
 
 
-def rewritten(code: CodeType, edit: Callable[[Instruction], list[Instruction]]) -> CodeType:
-    """The code with each step replaced by those that `edit` gives for it.
+def rewritten(
+    code: CodeType,
+    edit: Callable[[Instruction], list[Instruction]],
+    ending: Sequence[Instruction] = (),
+) -> CodeType:
+    """The code with each step replaced by those that `edit` gives for it, and then `ending`.
 
-    They may jump to any offset, and may put two more values on the stack.
+    They may jump to any offset, and may put the locals and three more values on the stack.
     """
     constants, steps = list(code.co_consts), []
     for original in instructions_of(code):
         for step in edit(original):
             step.offset, step.line = original.offset, original.line
-            if isinstance(step.argument, _Hook):
-                constants.append(step.argument)
-                step.argument = len(constants) - 1
             steps.append(step)
+    for step in ending:
+        step.line = code.co_firstlineno
+        steps.append(step)
+    for step in steps:
+        if isinstance(step.argument, _Hook):
+            constants.append(step.argument)
+            step.argument = len(constants) - 1
     moved = _aim_jumps(steps, len(code.co_code))
     return code.replace(
         co_code=b"".join(step.encoded() for step in steps),
         co_consts=tuple(constants),
-        co_stacksize=code.co_stacksize + 2,
+        co_stacksize=code.co_stacksize
+        + len(code.co_varnames + code.co_cellvars + code.co_freevars)
+        + 3,
         co_linetable=bytes(_line_table(steps, code.co_firstlineno)),
         co_exceptiontable=bytes(_exception_table(code, moved)),
     )
@@ -101,9 +114,10 @@ def _aim_jumps(steps: list[Instruction], length: int) -> dict[int, int]:
     ends: list[int] = []
     while True:
         before, ends = ends, list(itertools.accumulate(len(s.encoded()) // 2 for s in steps))
-        moved = {length: ends[-1]}
+        moved: dict[int, int] = {}
         for step, start in zip(steps, [0, *ends], strict=False):
             moved.setdefault(step.offset, start)
+        moved.setdefault(length, ends[-1])
         if ends == before:
             return moved
         for step, end in zip(steps, ends, strict=True):

@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import numbers
+import operator
 import types
 from typing import Any
 
@@ -66,6 +67,22 @@ class State:
         store.before = store.read() if before is None else before
         return store.before
 
+    def is_watched(self, holder: Any) -> bool:
+        return id(holder) in self._stores
+
+    def changes(self) -> list[Any]:
+        """A list that stays the same for as long as nothing more is stored, and holds what was."""
+        found: list[Any] = []
+        for number, store in self._stores.items():
+            now, before = store.read(), store.before
+            if list(now) != list(before) or any(
+                map(operator.is_not, now.values(), before.values())
+            ):
+                for key in now | before:
+                    if not same(value := now.get(key, _ABSENT), before.get(key, _ABSENT)):
+                        found += number, key, value
+        return found
+
     def hide_changes(self, *, first_call: bool) -> bool:
         """Put an `Unknown` wherever the last call changed something; say if any of that is new.
 
@@ -76,7 +93,7 @@ class State:
         is_new = bool(resized)
         for store, now in contents:
             for key, value in now.items():
-                if not _same(value, store.before.get(key, _ABSENT)):
+                if not same(value, store.before.get(key, _ABSENT)):
                     is_new |= key not in store.hidden
                     if not (first_call and self._keep(value)):
                         store.hide(key)
@@ -107,8 +124,8 @@ class State:
         return isinstance(value, numbers.Number | np.generic | str | None)
 
 
-def _same(a: Any, b: Any) -> bool:
-    return a is b or (type(a) is type(b) and type(a) in (int, float, str) and a == b)
+def same(a: Any, b: Any) -> bool:
+    return a is b or (type(a) is type(b) and type(a) in (int, float, str, bytes) and a == b)
 
 
 def _leads_to(value: Any, holders: set[int]) -> bool:
