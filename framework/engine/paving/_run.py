@@ -22,7 +22,11 @@ class PavingSetup(Setup):
     def __init__(self, solver: Parts, problem: Problem, model: Model | None = None) -> None:
         super().__init__(solver, problem)
         self._take_model(model or self._traced())
-        self._set_budgets(True, affordable_boxes(len(self.model.graph)))
+        self.afford_boxes_of(len(self.model.graph))
+
+    def afford_boxes_of(self, nodes: int) -> None:
+        """Set the default budget for boxes that are enclosed on a graph of this size."""
+        self._set_budgets(True, affordable_boxes(nodes))
 
     @override
     def _unused_promises(self) -> dict[str, str]:

@@ -41,6 +41,8 @@ def start_minimum(
     dimension = setup.space.dimension
     if not (solver.bounding.separates and (parts := setups_of_parts(setup))):
         return run_of(archive, evaluate, list(range(dimension)), setting.max_cells)
+    # A box of a part costs only as much as that part's graph.
+    setup.afford_boxes_of(max(len(part.model.graph) for _, part in parts))
     each = max(1, (setting.max_cells or affordable_open_cells(dimension)) // len(parts))
     runs = [
         (axes, run_of(ProofArchive(part, history=False), on_the_graph(part.model), axes, each))
