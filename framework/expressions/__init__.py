@@ -17,6 +17,9 @@ from ._encloser import Encloser, Enclosure
 from ._evaluator import Evaluator
 from ._graph import Graph, GraphSizeError
 from ._holder import HolderBounds
+from ._rolling import like_terms
+from ._row_sums import RowSum
+from ._rows import Rows
 from ._separation import separate, terms_of
 from .operations import OPERATIONS, Operation, Regularity
 
@@ -31,11 +34,14 @@ __all__ = [
     "Operation",
     "OutOfTime",
     "Regularity",
+    "RowSum",
+    "Rows",
     "check_time",
     "gradient",
     "hessian",
     "intervals",
     "jacobian",
+    "like_terms",
     "separate",
     "terms_of",
 ]

@@ -42,7 +42,8 @@ class Tape:
         self.dimension, self.output_count = graph.dimension, output_count
         self.result_rows = np.array([rows[node] for node in results], dtype=np.intp)
         widest = max((step.size for step in timed(steps)), default=0)
-        self.bytes_per_box = 16 * (2 * len(rows) + 2 * len(results) + 6 * widest)
+        hidden = sum(task.operation.hidden_nodes for task in tasks)
+        self.bytes_per_box = 16 * (2 * (len(rows) + hidden) + 2 * len(results) + 6 * widest)
         self._steps = steps[len(fixed) :]
         self._distinct_results = len(set(results)) == len(results)
         self._constant_rows = slice(constants.start, constants.stop)

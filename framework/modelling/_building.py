@@ -18,8 +18,10 @@ from .._hypotheses import (
 from .._problem import Problem
 from ..contracts import Condition, Model
 from ..expressions import Graph
+from ..expressions._rolling import rolled
 from .formula import Formula
 from .tracing import trace
+from .tracing._columns import DROP_ROWS
 
 
 def model_of(problem: Problem) -> Model:
@@ -62,7 +64,21 @@ def _objective(problem: Problem, graph: Graph) -> int:
     outputs = _traced(function, problem.args, problem, graph)
     if len(outputs) != 1:
         raise TracingError(f"the objective must return one real number, not {len(outputs)}")
-    return graph.apply("negative", *outputs) if problem.maximize else outputs[0]
+    if not isinstance(f, Formula) and _is_spoilt(graph, outputs[0]):
+        raise InputError(f"f is NaN everywhere, since its data hold a NaN. {DROP_ROWS}")
+    node = rolled(graph, outputs[0])
+    return graph.apply("negative", node) if problem.maximize else node
+
+
+def _is_spoilt(graph: Graph, output: int) -> bool:
+    """Whether a NaN meets a value that depends on x, and reaches the output through no branch."""
+    spoilt = {at for at, node in enumerate(graph.nodes) if math.isnan(node.constant or 0)}
+    for node in graph.needed_by([output]) if spoilt else ():
+        operation, arguments, _ = graph.nodes[node]
+        may_skip = operation and (operation.name == "where" or operation.foreign)
+        if not may_skip and not spoilt.isdisjoint(arguments):
+            spoilt.add(node)
+    return output in spoilt and bool(graph.nodes[output].arguments)
 
 
 def _conditions(problem: Problem, graph: Graph) -> Iterator[Condition]:

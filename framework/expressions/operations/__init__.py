@@ -21,7 +21,7 @@ _NAMES = {*OPERATIONS, *(operation.name for operation in _INNER)}
 
 def is_built_in_name(name: str) -> bool:
     """Whether a built-in operation has this name, in the table or in simplified nodes."""
-    return name in _NAMES or name.startswith("power ")
+    return name in _NAMES or name.startswith(("power ", "rows: "))
 
 
 __all__ = [

@@ -95,6 +95,8 @@ class Operation:
     """Whether its only values are 0 and 1."""
     branches = False
     """Whether its first argument chooses which of the other two is its value."""
+    hidden_nodes = 0
+    """About how many plain operations it costs, if those are many. Batches are made smaller."""
     modulus: Modulus | None = None
     """A Hölder condition on its whole domain, for where its slopes are unbounded."""
 

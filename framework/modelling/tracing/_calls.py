@@ -13,6 +13,7 @@ from ..._deadline import check_time
 from ...expressions.operations import Operation
 from . import _arrays, _elementary, _ordering, _reductions
 from ._branches import decide, whole_value
+from ._columns import on_columns
 from ._foreign import abroad, exported
 from ._operands import as_array, cast, each, elementwise, kinds_of, on_floats, read
 from ._operations import apply_operation
@@ -73,6 +74,8 @@ def _may_write(function: Any, args: tuple[Any, ...], options: dict[str, Any]) ->
 
 def _on_traced(function: Any, args: tuple[Any, ...], options: dict[str, Any]) -> Any:
     rule = _elementary.RULES.get(function) or _special(function)
+    if (result := on_columns(function, args, options, is_elementwise=bool(rule))) is not None:
+        return result
     if args and function is not operator.setitem and Selection in map(type, args):
         return _on_selection(function, args, options, is_elementwise=rule is not None)
     if rule is not None and not options and len(args) == getattr(function, "nin", len(args)):

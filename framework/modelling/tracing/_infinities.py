@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from ...expressions._graph import Graph
+from ._columns import summed_terms
 from ._enclosing import Requirement, enclose
 from ._recording import Recorder
 from ._refusal import Place
@@ -41,6 +42,7 @@ def requirements_of_infinities(
     The branches of `np.where` are left alone, since that is how such a case is given its value.
     """
     graph, box = recording.graph, recording.box
+    outputs = [*outputs, *summed_terms().values()]
     order = graph.needed_by(outputs)
     infinite = _may_be_infinite(recording, order)
     always_used = set(outputs)
@@ -74,6 +76,7 @@ def _may_be_infinite(recording: Recorder, order: list[int]) -> set[int]:
     """The nodes computed from an infinite constant, or from a pole that raises no exception."""
     nonzero: set[int] = set()
     infinite: set[int] = set()
+    terms = summed_terms()
     for node in order:
         operation, arguments, constant = recording.graph.nodes[node]
         name = operation.name if operation else ""
@@ -85,7 +88,7 @@ def _may_be_infinite(recording: Recorder, order: list[int]) -> set[int]:
             and not _ends_in_positive_constant(recording.graph, arguments)
         )
         is_source = math.isinf(constant or 0) or (is_pole and node in recording.quiet)
-        if is_source or not infinite.isdisjoint(arguments):
+        if is_source or not infinite.isdisjoint(arguments) or terms.get(node) in infinite:
             infinite.add(node)
     return infinite
 

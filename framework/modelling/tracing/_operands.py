@@ -171,11 +171,23 @@ def check_size(shape: tuple[int, ...]) -> None:
         refuse(f"an array of shape {shape} needs more than {MAX_NODES:,} operations.")
 
 
+def broadcast(*shapes: tuple[int, ...]) -> tuple[int, ...]:
+    try:
+        return np.broadcast_shapes(*shapes)
+    except ValueError:
+        refuse(unequal(*shapes))
+
+
+def unequal(*shapes: tuple[int, ...]) -> str:
+    listed = " and ".join(str(shape) for shape in shapes if shape)
+    return f"it combines arrays of unequal length, whose shapes are {listed}."
+
+
 def each(rule: Rule, kind: type, *terms: Any) -> Any:
     """Apply a rule to broadcast terms, for a result of the given kind."""
     if np.ndarray not in map(type, terms):
         return wrap(rule(recording(), *terms), kind)
-    shape = np.broadcast_shapes(*map(np.shape, terms))
+    shape = broadcast(*map(np.shape, terms))
     check_size(shape)
     columns = [np.broadcast_to(boxed(term), shape).ravel().tolist() for term in terms]
     results = boxed(list(map(functools.partial(rule, recording()), *columns)))

@@ -18,6 +18,7 @@ from ...expressions._graph import Graph, GraphSizeError
 from ._aiming import aimed_points
 from ._calls import OUTLIVES, call
 from ._check import RealFunction, sample_points
+from ._columns import columns_first
 from ._copying._copies import Copier
 from ._enclosing import Requirement, first_unproved
 from ._infinities import requirements_of_infinities
@@ -73,7 +74,7 @@ def trace(
         raise InputError(f"a box of {len(pairs)} variables does not fit this function or graph")
     f = RealFunction(function, tuple(args), scalar, vectorized)
     try:
-        outputs = _outputs(f, Recorder(graph, pairs, call))
+        outputs = columns_first(lambda: _outputs(f, Recorder(graph, pairs, call)))
     except GraphSizeError as error:
         raise error_at(place_of_function(function), f"{error}.") from None
     return Trace(graph, outputs)
