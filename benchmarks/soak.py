@@ -18,6 +18,7 @@ from tests.soaks import (
     soak_bounds,
     soak_constraints,
     soak_derived,
+    soak_fits,
     soak_journals,
     soak_planted,
     soak_proofs,
@@ -40,6 +41,7 @@ PARTS = {
     "planted": (20_000, soak_planted.faults, soak_planted.break_on_purpose),
     "proved-roots": (3000, soak_proved_roots.faults, soak_proved_roots.break_on_purpose),
     "trees": (5000, soak_trees.faults, soak_trees.break_on_purpose),
+    "fits": (5000, soak_fits.faults, soak_fits.break_on_purpose),
     "derived": (2000, soak_derived.faults, soak_derived.break_on_purpose),
 }
 

@@ -35,6 +35,8 @@ from .proving._fixed_point import FixedPoint
 from .proving._forms import Lagrangian, MeanValue, Natural, SecondOrder
 from .proving._newton import IntervalNewton
 from .proving._prover import Prover
+from .proving.fits._dual import DualBound, LeastSquares, NonlinearSide
+from .proving.fits._gauss_newton import GaussNewton
 from .proving.relaxation._affine import AffineRelaxer
 from .proving.relaxation._simplex import DualSimplex
 from .proving.relaxation._techniques import LargestError, LinearRelaxation, RelaxedBound
@@ -75,6 +77,7 @@ __all__ = [
     "Descent",
     "Diagonal",
     "DirectBoxes",
+    "DualBound",
     "DualSimplex",
     "DynamicProgramming",
     "EnclosureForm",
@@ -84,6 +87,7 @@ __all__ = [
     "FixedPoint",
     "ForwardBackward",
     "Gap",
+    "GaussNewton",
     "Goal",
     "GradientBoxes",
     "GraphDescent",
@@ -96,6 +100,7 @@ __all__ = [
     "Lagrangian",
     "LargestError",
     "LargestSmear",
+    "LeastSquares",
     "Leftmost",
     "LevelBisection",
     "LinearRelaxation",
@@ -110,6 +115,7 @@ __all__ = [
     "Monotonicity",
     "Natural",
     "Nested",
+    "NonlinearSide",
     "Overestimator",
     "Parabolic",
     "Penalty",

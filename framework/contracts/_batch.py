@@ -42,6 +42,8 @@ class BoxBatch:
             box get too. Assign a new array to a name of your own; a box that lacks it has NaN.
             "depth" is the number of cuts that made each box.
         sampled: Whether `value_at` has been called.
+        covered: A contractor sets this if the problem's structure has let it do better than the
+            general ones. Later contractors with `gives_way` are then skipped. Likewise for forms.
     """
 
     def __init__(
@@ -54,7 +56,7 @@ class BoxBatch:
     ) -> None:
         self.model, self.sides, self.bound = model, sides, bound
         self.inherited = dict(inherited or {})
-        self.sampled = False
+        self.sampled = self.covered = False
         self._round = round_
         self._enclosers = model.once(Enclosers)
         self._empty: Flags = np.zeros(len(bound), dtype=bool)
@@ -335,6 +337,7 @@ class BoxBatch:
             self.sides = self.apply(contractor)
             self.keep(kept := (self.sides[0] <= self.sides[1]).all(axis=0))
             left = left[kept]
+        self.covered = False
         return left
 
     def lower(self, form: "EnclosureForm") -> Array:
@@ -380,6 +383,8 @@ class BoxBatch:
     def _is_awake(self, technique: "Technique") -> bool:
         if not len(self.bound) or (technique.needs_hessian and not self._round.second_order):
             return False
+        if technique.gives_way and self.covered:
+            return False
         return not technique.rests_below or type(technique).__name__ not in self._round.resting
 
     def _tally(self, technique: "Technique", helped: Flags) -> None:
@@ -417,7 +422,8 @@ class BoxBatch:
 
     def _latest(self) -> tuple[Enclosure, Indices]:
         """The newest enclosure of all the outputs, which is on the smallest boxes."""
-        hessians = self._enclosers.with_hessian if self.second_order else None
+        may_have = self.second_order if self._enclosures.keys() - {self.model.encloser} else False
+        hessians = self._enclosers.with_hessian if may_have else None
         whole = (encloser for encloser in reversed(self._enclosures) if encloser is not hessians)
         return self._enclosed(next(whole, None) or self.model.encloser)
 

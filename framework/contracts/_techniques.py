@@ -20,6 +20,8 @@ class Technique(Component):
     rests_below: ClassVar[float] = 0.0
     #: It is skipped until the run gives second derivatives.
     needs_hessian: ClassVar[bool] = False
+    #: It is skipped for a batch that another technique has `covered`.
+    gives_way: ClassVar[bool] = False
 
 
 class Contractor(Technique):

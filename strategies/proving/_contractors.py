@@ -30,7 +30,7 @@ class Monotonicity(Contractor):
     Under constraints, each must have slack, rise along that side too, or not depend on it.
     """
 
-    handles_constraints = True
+    handles_constraints = gives_way = True
 
     @override
     def contract(self, boxes: BoxBatch) -> Array:
@@ -44,6 +44,8 @@ class Monotonicity(Contractor):
 @attrs.frozen
 class Stationarity(Contractor):
     """Works back through the gradient from the slope 0, which a minimiser has off the faces."""
+
+    gives_way = True
 
     @override
     def contract(self, boxes: BoxBatch) -> Array:

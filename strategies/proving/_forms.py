@@ -27,6 +27,8 @@ class MeanValue(EnclosureForm):
     The point c is the one that gives the highest bound (Baumann 1988).
     """
 
+    gives_way = True
+
     @override
     def lower(self, boxes: BoxBatch) -> Array:
         return _mean_value(boxes, boxes.gradient, boxes.value_at)
@@ -72,7 +74,7 @@ class SecondOrder(EnclosureForm):
     It tells most in the narrow valleys of fits. It waits until a proof drags on.
     """
 
-    needs_hessian = True
+    needs_hessian = gives_way = True
     rests_below = 0.05
 
     @override

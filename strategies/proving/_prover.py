@@ -19,6 +19,8 @@ from holderopt.framework.contracts import (
 
 from ._contractors import ForwardBackward, Linearization, Monotonicity, Stationarity
 from ._forms import Lagrangian, MeanValue, Natural, SecondOrder
+from .fits._dual import DualBound, LeastSquares, NonlinearSide
+from .fits._gauss_newton import GaussNewton
 from .relaxation._techniques import LargestError, LinearRelaxation, RelaxedBound
 from .trees._dynamic_programming import DynamicProgramming
 
@@ -38,6 +40,8 @@ class Prover(PavingRule):
     contractors: tuple[Contractor, ...] = attrs.field(
         default=(
             ForwardBackward(),
+            LeastSquares(),
+            GaussNewton(),
             LinearRelaxation(),
             Monotonicity(),
             Linearization(),
@@ -46,10 +50,12 @@ class Prover(PavingRule):
         validator=checked(check_parts, kind=Contractor),
     )
     forms: tuple[EnclosureForm, ...] = attrs.field(
-        default=(Natural(), RelaxedBound(), MeanValue(), Lagrangian(), SecondOrder()),
+        default=(Natural(), DualBound(), RelaxedBound(), MeanValue(), Lagrangian(), SecondOrder()),
         validator=checked(check_parts, kind=EnclosureForm),
     )
-    cut: Cut = attrs.field(default=LargestError(), validator=checked(check_part, kind=Cut))
+    cut: Cut = attrs.field(
+        default=NonlinearSide(LargestError()), validator=checked(check_part, kind=Cut)
+    )
     separate: bool = attrs.field(default=True, validator=checked(check_flag))
     second_order_after: int = attrs.field(default=1000, validator=checked(check_count, least=0))
     decompositions: tuple[Decomposition, ...] = attrs.field(

@@ -1,0 +1,1 @@
+"""Least squares: bounds, contraction, cuts and records for fits to data."""
