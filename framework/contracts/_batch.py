@@ -96,7 +96,7 @@ class BoxBatch:
     def state(self) -> dict[str, Any]:
         """Numbers and arrays that last for the run. Assign a new value to a name of your own.
 
-        Later rounds see it. If several batches of a round assign to one name, the last counts.
+        Later rounds see it. If several batches of a round change one value, the last counts.
         """
         return self._round.state
 
@@ -125,11 +125,13 @@ class BoxBatch:
     def domain(self) -> Array:
         """The faces on which a minimiser need not be stationary. It broadcasts like `sides`.
 
-        They are those of the whole domain. For a whole variable they are each box's own, since
-        there is no point just beyond them to move to.
+        They are those of the whole domain. For a whole variable they are the first and the last
+        whole number of each box, since there is no point just beyond them to move to.
         """
-        integer, domain = self.model.integer, self.model.domain
-        return np.where(integer, self.sides, domain) if self.model.has_integer else domain
+        domain = self.model.domain
+        return (
+            np.where(self.integer, _whole(self.sides), domain) if self.model.has_integer else domain
+        )
 
     @property
     def integer(self) -> Flags:
@@ -322,7 +324,7 @@ class BoxBatch:
                 sides = np.where(self.slack.all(axis=0), sides, self.sides)
             sides = np.array([np.fmax(self.sides[0], sides[0]), np.fmin(self.sides[1], sides[1])])
             if self.model.has_integer:
-                sides = np.where(self.integer, [np.ceil(sides[0]), np.floor(sides[1])], sides)
+                sides = np.where(self.integer, _whole(sides), sides)
             if contractor.rests_below:
                 self._tally(contractor, (2 * (sides[1] - sides[0]) < self.widths).any(axis=0))
         return np.where(self._empty, _NOTHING, sides) if any_true(self._empty) else sides
@@ -458,6 +460,10 @@ def shaped(part: object, answer: Any, shape: tuple[int, ...]) -> Any:
         name = type(part).__name__
         raise ContractError(f"{name} must give an array of shape {shape}, not {np.shape(answer)}")
     return answer
+
+
+def _whole(sides: Array) -> Array:
+    return np.array([np.ceil(sides[0]), np.floor(sides[1])])
 
 
 def _where(holds: Any, ends: Array) -> Array:

@@ -147,7 +147,10 @@ class Model:
         middles: Array = low + (high - low) / 2
         if self._has_logarithmic:
             middles = np.where(self.logarithmic, (low**0.5 * high**0.5).clip(low, high), middles)
-        return np.where(self.integer, np.floor(middles), middles) if self.has_integer else middles
+        if self.has_integer:
+            # A technique's own boxes need not have whole ends.
+            middles = np.where(self.integer, np.maximum(np.floor(middles), low), middles)
+        return middles
 
     def shares(self, sides: Array) -> Array:
         """The width of each side, as a share of the domain's on its own scale."""

@@ -4,6 +4,7 @@ import math
 from typing import Any, Self
 
 import attrs
+import numpy as np
 
 from ._numeric import Array
 
@@ -38,14 +39,21 @@ class Round:
         empty: dict[str, Any] = {"candidate": None, "starts": [], "tallies": {}}
         return attrs.evolve(self, state=dict(self.state), **empty | changes)
 
-    def add(self, other: Self) -> None:
-        """Take in what another batch has found."""
+    def add(self, other: Self, told: Self) -> None:
+        """Take in what another batch has found, beyond what both were told."""
         if other.cutoff < self.cutoff:
             self.cutoff, self.candidate = other.cutoff, other.candidate
-        self.state |= other.state
+        for name, value in other.state.items():
+            if name not in told.state or not _same(value, told.state[name]):
+                self.state[name] = value
         self.starts += other.starts
         for name, surplus in other.tallies.items():
             self.tally(name, surplus)
 
     def tally(self, name: str, surplus: float) -> None:
         self.tallies[name] = self.tallies.get(name, 0) + surplus
+
+
+def _same(a: Any, b: Any) -> bool:
+    """Also for NaN, and for a copy that has come back from a worker."""
+    return a is b or np.asarray(a).tobytes() == np.asarray(b).tobytes()

@@ -129,6 +129,21 @@ def test_nor_is_one_that_writes_on_the_sides():
     assert result.lower_bound <= -math.sqrt(2) <= result.fun
 
 
+def test_a_slice_of_a_whole_variable_may_have_any_ends():
+    class Sliced(ho.Contractor):
+        def contract(self, boxes):
+            wider = boxes.sides + np.array([-0.9, 0.0])[:, None, None]
+            sliced = boxes.with_sides(wider.clip(*boxes.model.domain))
+            assert (sliced.middles >= sliced.sides[0]).all()
+            return sliced.apply(ho.Monotonicity())
+
+    whole = {"integrality": True, "method": ho.preset("prover", refiner=None)}
+    whole["method"] = whole["method"].replace(bounding=ho.Prover([Sliced()]))
+    # Its real minimiser is 700.05, and 700 is so high up a cliff that 701 is the whole one.
+    result = ho.minimize("max(9000*(700.05 - x), x - 700.05) + x - x", (0, 2000), **whole)
+    assert (result.certified, result.x) == (True, 701)
+
+
 def test_a_fixed_point_solves_what_one_pass_cannot():
     class Tiny(ho.Goal):
         def settle(self, boxes):
@@ -205,6 +220,23 @@ def test_state_lasts_for_the_run_and_children_inherit():
 
     ho.minimize(**CAMEL, method=ho.Prover([Remembering()]), max_boxes=2000)
     assert seen == list(range(2, len(seen) + 2)) != []
+
+
+def test_what_one_batch_of_a_round_assigns_outlives_the_others(monkeypatch):
+    monkeypatch.setattr("holderopt.framework.engine.paving._loop._LARGEST_BATCH", 8)
+    seen = []
+
+    class Corner(Set):
+        def settle(self, boxes):
+            if (boxes.sides[0] == -2).all(axis=0).any():
+                seen.append(boxes.state.get("visits", 0))
+                boxes.state["visits"] = seen[-1] + 1
+            return {"small": boxes.widths.max(axis=0) < 0.1}
+
+    ho.pave(
+        Corner(), SQUARE, method=ho.preset("prover", cut=ho.WidestSide(), selection=ho.Leftmost())
+    )
+    assert seen == list(range(len(seen))) != [0, 1]
 
 
 def test_any_technique_rests_while_it_gains_nothing():

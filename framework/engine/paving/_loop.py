@@ -187,7 +187,7 @@ class Paving:
         outcomes = self._setting.mapper(self._task, [(table.take(p), cuts, round_) for p in parts])
         tables, settled, halves, counts, rounds = zip(*outcomes, strict=True)
         for other in rounds[1:]:
-            rounds[0].add(other)
+            rounds[0].add(other, round_)
         cut = _side_by_side(halves)
         return Assessment(joined(tables), sum(settled, ()), cut, sum(counts), rounds[0])
 
