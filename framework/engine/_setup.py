@@ -47,6 +47,17 @@ class Parts(Protocol):
     def replace(self, **parts: Any) -> "Parts": ...
 
 
+def unused_in(solver: Parts) -> tuple[str, ...]:
+    """What in the solver's parts has no effect, and why."""
+    criteria = solver.stop.alternatives() if solver.stop else ()
+    roles = solver.bounding, solver.estimator, solver.selection, solver.reducer, solver.refiner
+    return tuple(
+        f"{type(part).__name__}'s {name} has no effect: {reason}"
+        for part in filter(None, (*roles, solver.handler, *criteria))
+        for name, reason in part.unused(solver).items()
+    )
+
+
 def uses_gradients(solver: Parts) -> bool:
     rule_does = not solver.paves and solver.bounding.needs_gradient
     return rule_does or bool(solver.refiner and solver.refiner.uses_gradient)
@@ -81,11 +92,8 @@ class Setup:
     def warn_of_unused(self) -> None:
         """Warn of the settings that have no effect."""
         solver, problem = self.solver, self.problem
-        criteria = solver.stop.alternatives() if solver.stop else ()
-        roles = solver.bounding, solver.estimator, solver.selection, solver.reducer, solver.refiner
-        for part in filter(None, (*roles, solver.handler, *criteria)):
-            for name, reason in part.unused(solver).items():
-                warn(f"{type(part).__name__}'s {name} has no effect: {reason}")
+        for note in unused_in(solver):
+            warn(note)
         if problem.jac and not uses_gradients(solver):
             warn(
                 "jac has no effect: neither the rule nor the refiner of this method uses gradients"

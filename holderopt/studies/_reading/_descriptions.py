@@ -8,6 +8,7 @@ import attrs
 from holderopt._loading import Snapshot
 from holderopt.framework import Problem, Solver
 from holderopt.framework.engine._budgets import budget_without_goal
+from holderopt.framework.engine._setup import unused_in
 from holderopt.strategies import TimeLimit
 
 from ._baselines import Baseline
@@ -51,7 +52,7 @@ def _describe(variant: Variant, problem: StudyProblem, code: Snapshot) -> Solver
             return SolverDescription(reader.meaning_of(built), repr(built), budgets=budgets)
         parts = [part for role in ROLES if (part := getattr(built, role)) is not None]
         composition = ", ".join(map(repr, parts))
-        return SolverDescription(reader.meaning_of(built), composition, _unused(built), budgets)
+        return SolverDescription(reader.meaning_of(built), composition, unused_in(built), budgets)
     except (Exception, SystemExit):
         # The user's parts may raise anything. The run then fails too, and gives the reason.
         return SolverDescription([variant.table, variant.limits])
@@ -69,14 +70,3 @@ def _budgets(built: Solver | Baseline, shape: Problem) -> dict[str, Any]:
         "max_boxes": built.stop.max_boxes,
         "max_time": min(times, default=None),
     }
-
-
-def _unused(solver: Solver) -> tuple[str, ...]:
-    parts = [getattr(solver, role) for role in ROLES if role != "stop"]
-    parts += solver.stop.alternatives() if solver.stop else ()
-    return tuple(
-        f"{type(part).__name__}'s {name} has no effect: {reason}"
-        for part in parts
-        if part is not None
-        for name, reason in part.unused(solver).items()
-    )
