@@ -1,6 +1,7 @@
 """Set up a run: its plan, the trials it already has, and its journal."""
 
 import os
+from collections.abc import Sequence
 from typing import Any
 
 from ._answers import constraints_at, with_constraints
@@ -8,6 +9,7 @@ from ._deadline import time_limit
 from ._initial import read_initial
 from ._problem import Problem
 from .contracts import Array, Site, check_flag
+from .engine._events import Listener
 from .engine._setup import Parts, Setup
 from .engine.paving._run import PavingSetup
 from .engine.paving.minimum._archive import ProofArchive
@@ -26,6 +28,7 @@ def start_cell_run(
     journal: str | os.PathLike[str] | None = None,
     history: bool = True,
     *,
+    listeners: Sequence[Listener] = (),
     evaluate: Evaluate | None = None,
     serial: bool = False,
 ) -> CellRun:
@@ -34,7 +37,7 @@ def start_cell_run(
     # A deadline is for the graph. It must not break off the reading of stored trials.
     with time_limit(None):
         _prepare(archive := AuditedArchive(plan, check_flag("history", history)), initial)
-        run = CellRun(plan, archive)
+        run = CellRun(plan, archive, listeners)
         if journal is not None:
             resume(run, journal, evaluate, serial)
     return run

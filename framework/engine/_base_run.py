@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 import attrs
 import numpy as np
@@ -11,6 +11,7 @@ from .._problem import Problem
 from .._regions import Regions, join_near
 from .._result import Progress, Result, Trials
 from ..contracts import Array, Stop
+from ._events import Listener
 from ._monitor import Cells, Monitor
 from ._setup import Setup
 from ._space import Space
@@ -26,6 +27,15 @@ class BaseRun(ABC):
         self.archive = archive
         self.monitor = Monitor(setup, archive, cells)
         self.max_evals = setup.max_evals
+        self.listeners: Sequence[Listener] = ()
+
+    def end_step(self) -> None:
+        for listener in self.listeners:
+            listener.stepped(self)
+
+    def close(self) -> None:
+        for listener in self.listeners:
+            listener.ended(self)
 
     def stop(self, status: str, message: str) -> None:
         """End the run for a reason of the caller's."""

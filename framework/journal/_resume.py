@@ -6,9 +6,12 @@ from collections.abc import Callable
 from contextlib import suppress
 from operator import le
 
+from typing_extensions import override
+
 from .._errors import JournalError, warn
 from ..contracts import Site, Stop
 from ..engine._base_run import INTERRUPTED
+from ..engine._events import Listener, Watched
 from ..engine._setup import Parts
 from ..engine.sampling._plan import Plan
 from ..engine.sampling.cells._cell_run import CellRun
@@ -43,6 +46,8 @@ def resume(
         evaluate: Calls the objective where its trials run; None for this process.
         serial: Each trial is told before the next is asked for, so the trials imply the asks.
     """
+    # The replayed trials are no news.
+    listeners, run.listeners = run.listeners, ()
     try:
         file = JournalFile(path, FORMAT, VERSION)
         try:
@@ -55,19 +60,19 @@ def resume(
         run.stop(INTERRUPTED.status, INTERRUPTED.message)
         run.attach_result(error)
         raise
-    run.journal = _Recorder(file, version, run.plan, serial)
+    run.listeners = [*listeners, _Recorder(file, version, run.plan, serial)]
 
 
-class _Recorder:
-    """The run's `Journal`. A file keeps its version, so that its own release can still read it."""
+class _Recorder(Listener):
+    """A file keeps its version, so that its own release can still read it."""
 
     def __init__(self, file: JournalFile, version: int, plan: Plan, serial: bool) -> None:
         self._file = file
         self._version = version
         self._x = plan.space.x
         self._serial = serial
-        self.flush, self.close = file.flush, file.close
 
+    @override
     def asked(self, count: int, together: bool, trials: dict[int, Site], held: int) -> None:
         if self._serial:
             return
@@ -79,8 +84,17 @@ class _Recorder:
             entry |= {"first": min(trials), "at": points}
         self._file.write(entry, sync=False)
 
+    @override
     def told(self, number: int, site: Site, value: float) -> None:
         self._file.write(trial_line(number, self._x(site), value))
+
+    @override
+    def flush(self) -> None:
+        self._file.flush()
+
+    @override
+    def ended(self, run: Watched) -> None:
+        self._file.close()
 
 
 class _Timer:

@@ -10,9 +10,10 @@ from typing import Any, Self
 import numpy as np
 from typing_extensions import override
 
-from holderopt.framework import FailedTrialWarning, InputError, Problem, Run, Stop, Trial
+from holderopt.framework import FailedTrialWarning, InputError, Run, Stop, Trial
 from holderopt.framework._answers import LOST, call_of, one_by_one
 from holderopt.framework._errors import warn
+from holderopt.framework.engine.sampling.cells._cell_run import CellRun
 from holderopt.framework.engine.sampling.cells._clock import Clock
 
 from ._calls import NOT_PICKLABLE, POLL_SECONDS, Remote
@@ -34,12 +35,12 @@ class Dispatcher:
 
     count = 1
 
-    def __init__(self, run: Run, problem: Problem, clock: Clock) -> None:
-        self._run = run
-        self._problem = problem
+    def __init__(self, engine: CellRun) -> None:
+        self.run = Run(engine)
+        self._problem = problem = engine.plan.problem
         self._vectorized = problem.vectorized
         self._call = call_of(problem)
-        self._clock = clock
+        self._clock = Clock(engine.monitor, engine.plan.stop)
         self.queue: deque[Chunk] = deque()
         self.out_of_time = False
 
@@ -64,7 +65,7 @@ class Dispatcher:
     def _abandon(self, stop: Stop) -> None:
         self.out_of_time = True
         self.queue.clear()
-        self._run.stop(stop.status, stop.message)
+        self.run.stop(stop.status, stop.message)
 
     def _argument(self, chunk: Chunk) -> Any:
         return np.stack([trial.x for trial in chunk], axis=-1) if self._vectorized else chunk[0].x
@@ -77,7 +78,7 @@ class Dispatcher:
         for trial, value in zip(chunk, values, strict=True):
             # A journal that cannot be written must not cost the other values of the chunk.
             try:
-                self._run.tell(trial, value)
+                self.run.tell(trial, value)
             except OSError as error:
                 unsaved = error
         if unsaved is not None:
@@ -87,8 +88,8 @@ class Dispatcher:
 class WorkerDispatcher(Dispatcher):
     """Hands the chunks to workers, and tells each as it finishes."""
 
-    def __init__(self, run: Run, problem: Problem, clock: Clock, remote: Remote) -> None:
-        super().__init__(run, problem, clock)
+    def __init__(self, engine: CellRun, remote: Remote) -> None:
+        super().__init__(engine)
         self._remote = remote
         self._workers = remote.workers
         self.count = remote.workers.count
@@ -159,7 +160,7 @@ class WorkerDispatcher(Dispatcher):
             self._tell(chunk, unpacked(future.result()))
             return
         for trial in chunk:
-            self._run.tell(trial, LOST)
+            self.run.tell(trial, LOST)
         if isinstance(error, OverdueError) and not self._warned:
             self._warned = True
             warn(

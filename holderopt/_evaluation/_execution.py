@@ -2,13 +2,13 @@
 
 import os
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from typing import Any
 
 import attrs
 import numpy as np
 
-from holderopt.framework import InputError, Problem, Result, Run, Solver
+from holderopt.framework import InputError, Problem, Result, Solver
 from holderopt.framework._deadline import OutOfTime, time_limit
 from holderopt.framework._errors import InputTypeError
 from holderopt.framework._paving_result import UNFINISHED, PavingResult
@@ -21,8 +21,7 @@ from holderopt.framework.engine.paving._any_goal import GoalRun
 from holderopt.framework.engine.paving._loop import Setting, map_here
 from holderopt.framework.engine.paving._run import PavingRun, PavingSetup
 from holderopt.framework.engine.sampling.cells._cell_run import CellRun
-from holderopt.framework.engine.sampling.cells._clock import Clock
-from holderopt.framework.engine.sampling.tables._array_run import ArrayRun, start_array_run
+from holderopt.framework.engine.sampling.tables._array_run import start_array_run
 from holderopt.framework.journal._checkpoints import checkpointed
 
 from ._calls import Remote
@@ -30,7 +29,7 @@ from ._dispatchers import Dispatcher, WorkerDispatcher
 from ._drivers import drive_arrays, drive_asynchronously, drive_in_rounds, drive_serially
 from ._opening import open_workers
 from ._proofs import WorkerMap, start_proof
-from ._watch import Watch
+from ._watch import watchers
 
 #: Large enough to spread the cost of a numpy call, small enough for the search to stay adaptive.
 _VECTORIZED_BATCH = 8
@@ -69,13 +68,15 @@ class Execution:
         with open_workers(self.workers, killable=self.trial_timeout is not None) as workers:
             if self.asynchronous and workers is None:
                 raise InputError("asynchronous=True needs workers")
-            watch = Watch(self.callback, self.progress)
+            listeners = [*listeners, *watchers(self.callback, self.progress, in_boxes=False)]
             remote = None if workers is None else Remote(workers, problem, self.trial_timeout)
-            # Array rounds have no events for single trials.
-            arrays = None if workers or listeners else self._start_arrays(solver, problem)
+            by_trial = workers, self.batch, self.initial, self.journal
+            arrays = None
+            if problem.vectorized and all(option is None for option in by_trial):
+                arrays = start_array_run(solver, problem, self.history, self.max_cells, listeners)
             if arrays is not None:
-                with _watched(arrays, [watch]):
-                    drive_arrays(arrays, problem, watch)
+                with _watched(arrays):
+                    drive_arrays(arrays)
                     if not arrays.failed:
                         return arrays.result()
                     run = arrays.cell_by_cell()
@@ -92,12 +93,12 @@ class Execution:
                     self.initial,
                     self.journal,
                     self.history,
+                    listeners=listeners,
                     evaluate=None if remote is None else remote.evaluate,
                     serial=self._is_serial(problem, remote),
                 )
-            run.listeners += listeners
-            with closing(run), _watched(run, [watch]):
-                self._drive(run, watch, remote)
+            with _watched(run):
+                self._drive(run, remote)
                 return _final_result(run)
 
     def pave(
@@ -108,8 +109,9 @@ class Execution:
         try:
             with time_limit(seconds), self._setting(solver, ()) as setting:
                 run = GoalRun(PavingSetup(solver, problem, model), goal, setting)
-                self._finish(run, goal, run.paved)
-                return run.paved()
+                with _watched(run, run.paved):
+                    self._finish(run, goal)
+                    return run.paved()
         except OutOfTime:
             if seconds is None:
                 raise
@@ -119,9 +121,9 @@ class Execution:
     def _prove(self, solver: Solver, problem: Problem, listeners: Sequence[Listener]) -> Result:
         with self._setting(solver, listeners) as setting:
             run = start_proof(solver, problem, setting, initial=self.initial, history=self.history)
-            self._finish(run, None, run.result)
-        with _watched(run, ()):
-            return _final_result(run)
+            with _watched(run):
+                self._finish(run, None)
+                return _final_result(run)
 
     @contextmanager
     def _setting(self, solver: Solver, listeners: Sequence[Listener]) -> Iterator[Setting]:
@@ -132,44 +134,27 @@ class Execution:
                     "the graph of f and makes few trials. It does for a method such as a1 or "
                     "boxes, which take prove=True too"
                 )
-        watch = Watch(self.callback, self.progress, in_boxes=True)
+        listeners = [*listeners, *watchers(self.callback, self.progress, in_boxes=True)]
         with open_workers(self.workers) as workers:
             mapper = map_here if workers is None else WorkerMap(workers)
-            yield Setting(self.max_cells, mapper, [*listeners, watch])
+            yield Setting(self.max_cells, mapper, listeners)
 
-    def _finish(self, run: PavingRun, goal: Goal | None, result: Callable[[], object]) -> None:
-        with ExitStack() as stack:
-            stack.enter_context(_watched(run, run.listeners, result))
-            if self.journal is not None:
-                stack.enter_context(checkpointed(run, self.journal, goal))
+    def _finish(self, run: PavingRun, goal: Goal | None) -> None:
+        with nullcontext() if self.journal is None else checkpointed(run, self.journal, goal):
             run.finish()
 
     def _is_serial(self, problem: Problem, remote: Remote | None) -> bool:
         return remote is None and self.batch in (None, 1) and not problem.vectorized
 
-    def _start_arrays(self, solver: Solver, problem: Problem) -> ArrayRun | None:
-        by_trial = (self.batch, self.initial, self.journal)
-        if not problem.vectorized or any(option is not None for option in by_trial):
-            return None
-        return start_array_run(solver, problem, self.history, self.max_cells)
-
-    def _drive(self, engine: CellRun, watch: Watch, remote: Remote | None) -> None:
-        problem = engine.plan.problem
+    def _drive(self, run: CellRun, remote: Remote | None) -> None:
+        problem = run.plan.problem
         if self._is_serial(problem, remote):
-            drive_serially(engine, watch)
+            drive_serially(run)
             return
         per_worker = _VECTORIZED_BATCH if problem.vectorized and not self.asynchronous else 1
-        batch = self.batch or per_worker * (1 if remote is None else remote.workers.count)
-        run, clock = Run(engine), Clock(engine.monitor, engine.plan.stop)
-        with (
-            Dispatcher(run, problem, clock)
-            if remote is None
-            else WorkerDispatcher(run, problem, clock, remote)
-        ) as dispatcher:
-            if self.asynchronous:
-                drive_asynchronously(run, watch, batch, dispatcher)
-            else:
-                drive_in_rounds(run, problem, watch, batch, dispatcher)
+        drive = drive_asynchronously if self.asynchronous else drive_in_rounds
+        with Dispatcher(run) if remote is None else WorkerDispatcher(run, remote) as dispatcher:
+            drive(run, self.batch or per_worker * dispatcher.count, dispatcher)
 
 
 def _final_result(run: BaseRun) -> Result:
@@ -179,11 +164,11 @@ def _final_result(run: BaseRun) -> Result:
 
 
 @contextmanager
-def _watched(
-    run: BaseRun, listeners: Sequence[Listener], result: Callable[[], object] | None = None
-) -> Iterator[None]:
-    """Tell the listeners of the end, and let an exception carry the finished trials out with it."""
+def _watched(run: BaseRun, result: Callable[[], object] | None = None) -> Iterator[None]:
+    """Announce the start and the end, and let an exception carry the finished trials out."""
     try:
+        for listener in run.listeners:
+            listener.began(run)
         # Once a run has started, it hears the clock itself.
         with time_limit(None):
             yield
@@ -204,5 +189,4 @@ def _watched(
                 )
         raise
     finally:
-        for listener in listeners:
-            listener.ended(run)
+        run.close()

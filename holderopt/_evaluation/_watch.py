@@ -8,7 +8,6 @@ from typing import Any
 
 from typing_extensions import override
 
-from holderopt.framework import Progress
 from holderopt.framework._errors import InputTypeError
 from holderopt.framework._extras import require
 from holderopt.framework.contracts import check_flag
@@ -18,30 +17,22 @@ from holderopt.framework.engine._events import Listener, Watched
 _REDRAW_SECONDS = 0.1
 
 
-class Watch(Listener):
-    """It is false if nobody is watching."""
+def watchers(
+    callback: Callable[..., object] | None, progress: bool, in_boxes: bool
+) -> list[Listener]:
+    bar = [_ProgressBar(in_boxes)] if check_flag("progress", progress) else []
+    return [*bar] if callback is None else [*bar, _Callback(callback)]
 
-    def __init__(
-        self, callback: Callable[..., object] | None, progress: bool, in_boxes: bool = False
-    ) -> None:
-        if callback is not None and not callable(callback):
+
+class _Callback(Listener):
+    def __init__(self, callback: Callable[..., object]) -> None:
+        if not callable(callback):
             raise InputTypeError(f"callback must be callable, not {brief(callback)}")
         self._callback = callback
-        self._by_keyword = callback is not None and wants_intermediate_result(callback)
-        self._tqdm = require("tqdm", "progress").tqdm if check_flag("progress", progress) else None
-        self._in_boxes = in_boxes
-        self._bar: Any = None
-        self._drawn = -math.inf
-
-    def __bool__(self) -> bool:
-        return self._callback is not None or self._tqdm is not None
+        self._by_keyword = wants_intermediate_result(callback)
 
     @override
     def stepped(self, run: Watched) -> None:
-        if self._tqdm is not None and time.monotonic() - self._drawn > _REDRAW_SECONDS:
-            self._draw(run.progress(), run.max_evals)
-        if self._callback is None:
-            return
         try:
             if self._by_keyword:
                 self._callback(intermediate_result=run.progress())
@@ -50,19 +41,30 @@ class Watch(Listener):
         except StopIteration:
             run.stop("callback", "The callback raised StopIteration.")
 
+
+class _ProgressBar(Listener):
+    def __init__(self, in_boxes: bool) -> None:
+        self._tqdm = require("tqdm", "progress").tqdm
+        self._in_boxes = in_boxes
+        self._bar: Any = None
+        self._drawn = -math.inf
+
+    @override
+    def stepped(self, run: Watched) -> None:
+        if time.monotonic() - self._drawn > _REDRAW_SECONDS:
+            self._draw(run)
+
     @override
     def ended(self, run: Watched) -> None:
-        if self._tqdm is not None:
-            self._draw(run.progress(), run.max_evals)
-            self._bar.close()
+        self._draw(run)
+        self._bar.close()
 
-    def _draw(self, now: Progress, total: int) -> None:
-        assert self._tqdm is not None
+    def _draw(self, run: Watched) -> None:
+        now = run.progress()
         count, unit = (now.ncells, "box") if self._in_boxes else (now.nfev, "trial")
         if self._bar is None:
-            self._bar = self._tqdm(
-                total=None if self._in_boxes else total, initial=count, unit=unit
-            )
+            total = None if self._in_boxes else run.max_evals
+            self._bar = self._tqdm(total=total, initial=count, unit=unit)
         self._bar.n = count
         self._bar.set_postfix_str(f"best={now.fun:.8g}, gap={now.gap:.3g}")
         self._drawn = time.monotonic()

@@ -5,9 +5,15 @@ import statistics
 from collections.abc import Iterator
 from operator import sub
 
+import attrs
+from typing_extensions import override
+
 from holderopt import problems
 from holderopt._api._configure import preset
+from holderopt._evaluation import Execution
 from holderopt.framework import Problem, Solver
+from holderopt.framework.contracts import Site
+from holderopt.framework.engine._events import Listener, Watched
 from holderopt.problems import CatalogueProblem
 
 from ._rows import Figure
@@ -62,10 +68,23 @@ def first_trial_near(problem: CatalogueProblem, solver: Solver, distance: float)
     """The same for any solver and any distance, which counts in each coordinate."""
     (minimiser,) = problem.x_min
     assert isinstance(minimiser, tuple)
-    run = solver.start(Problem(None, problem.bounds), history=False)
-    while trials := run.ask():
-        (trial,) = trials
-        if max(map(abs, map(sub, trial.x, minimiser))) <= distance:
-            return trial.id + 1
-        run.tell(trial, problem(trial.x))
-    return None
+    arrival = _Arrival(minimiser, distance)
+    Execution(history=False).solve(solver, Problem(problem.objective, problem.bounds), [arrival])
+    return arrival.trials
+
+
+@attrs.define
+class _Arrival(Listener):
+    minimiser: Site
+    distance: float
+    trials: int | None = None
+
+    @override
+    def told(self, number: int, site: Site, value: float) -> None:
+        if max(map(abs, map(sub, site, self.minimiser))) <= self.distance:
+            self.trials = number + 1
+
+    @override
+    def stepped(self, run: Watched) -> None:
+        if self.trials:
+            run.stop("target", "A trial is near the minimiser.")

@@ -11,10 +11,9 @@ import attrs
 import numpy as np
 from typing_extensions import override
 
-from holderopt._observed import Observer
-from holderopt.framework import ArrayForm, Cell
+from holderopt.framework import Cell
 from holderopt.framework.contracts import Array
-from holderopt.framework.engine._events import Pieces
+from holderopt.framework.engine._events import Listener, Pieces
 
 #: More cells than this cannot be told apart in a picture, so they are not kept.
 MAX_CELLS = 50_000
@@ -66,29 +65,24 @@ class Timeline:
         return float(known[-1]) if known.size and math.isfinite(known[-1]) else math.nan
 
 
-class Leaves(Observer):
+class Leaves(Listener):
     """The cells that have not been split, for as long as they are few enough to draw."""
 
     def __init__(self) -> None:
-        super().__init__()
+        self._cells: dict[Cell, None] = {}
         self._columns: dict[tuple[float, ...], float] = {}
         self._too_many = False
 
     @override
-    def update(self, parent: Cell | None, children: Sequence[Cell]) -> None:
-        super().update(parent, children)
-        if len(self.cells) > MAX_CELLS:
-            self._too_many = True
-            self.cells.clear()
+    def split(self, parent: Cell | None, children: Sequence[Cell]) -> None:
+        if not self._too_many:
+            if parent is not None:
+                self._cells.pop(parent, None)
+            self._cells.update(dict.fromkeys(children))
+            self._too_many = len(self._cells) > MAX_CELLS
 
-    def replace_columns(self, form: ArrayForm, parents: Array | None, children: Array) -> None:
-        """`update` for tables."""
-        tables = children[:, :0] if parents is None else parents, children
-        self.replace(*(Pieces(np.array(form.extent(table)), table[0]) for table in tables))
-
-    def replace(self, parents: Pieces, children: Pieces) -> None:
-        """`update` for cells that are known by their corners."""
-
+    @override
+    def replaced(self, parents: Pieces, children: Pieces) -> None:
         def corners(pieces: Pieces) -> Iterable[tuple[float, ...]]:
             return map(tuple, np.vstack(tuple(pieces.sides)).T.tolist())
 
@@ -99,14 +93,14 @@ class Leaves(Observer):
             self._too_many = len(self._columns) > MAX_CELLS
 
     def snapshot(self) -> DrawnCells | None:
-        if self._too_many or not (self.cells or self._columns):
+        if self._too_many or not (self._cells or self._columns):
             return None
         if self._columns:
             corners = np.array(list(self._columns))
             bounds = np.array(list(self._columns.values()))
             constants = np.full(len(bounds), math.nan)
         else:
-            corners = np.array([cell.extent() for cell in self.cells], dtype=float)
-            bounds, constants = np.array([(cell.bound, cell.constant) for cell in self.cells]).T
+            corners = np.array([cell.extent() for cell in self._cells], dtype=float)
+            bounds, constants = np.array([(cell.bound, cell.constant) for cell in self._cells]).T
         corners = corners.reshape(len(bounds), 2, -1)
         return DrawnCells(corners[:, 0], corners[:, 1], bounds, constants)

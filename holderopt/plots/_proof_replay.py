@@ -9,14 +9,14 @@ import numpy as np
 from typing_extensions import override
 
 from holderopt._evaluation._proofs import start_proof
-from holderopt.framework import Trials
 from holderopt.framework.contracts import Array, Model, Site
 from holderopt.framework.engine._events import Listener, Paved, Pieces
 from holderopt.framework.engine.paving._loop import Setting
 from holderopt.framework.expressions import Regularity
 
 from ._history import MAX_CELLS, DrawnCells, Leaves, Moment, Reading, Timeline
-from ._recording import Recording, answers
+from ._playback import OtherPathError, Playback
+from ._recording import Recording
 from ._replay import proved_side, stop_clock
 
 
@@ -29,30 +29,24 @@ def replay_proof(recording: Recording, times: Sequence[int]) -> Timeline:
 
 
 def _repeated(recording: Recording, times: Sequence[int], last: Reading) -> Timeline | None:
-    trials = recording.result.trials
-    told = trials.initial
+    playback = Playback(recording.result.trials)
 
     def evaluate(site: Site) -> float:
-        nonlocal told
-        if told == len(trials) or not np.array_equal(run.setup.space.x(site), trials.x[told]):
-            raise _OtherPathError
-        told += 1
-        return answers(trials, slice(told - 1, told))[0]
+        return playback.answers([run.setup.space.x(site)])[0]
 
     parts = _Parts()
     setting = Setting(listeners=[parts] if recording.problem.dimension <= 2 else [])
-    given = Trials(trials.x[:told], trials.fun[:told])
     run = start_proof(
-        recording.solver, recording.problem, setting, initial=given, evaluate=evaluate
+        recording.solver, recording.problem, setting, initial=playback.given, evaluate=evaluate
     )
     stop_clock(run)
     moments: list[Moment] = []
     readings: list[Reading] = []
     wanted = list(times)
-    with suppress(_OtherPathError):
-        while (run.monitor.ncells, told) < last[:2] and run.step():
+    with suppress(OtherPathError):
+        while (run.monitor.ncells, playback.told) < last[:2] and run.step():
             # Under constraints, many boxes may be bounded before the first trial.
-            if told or recording.problem.constraints:
+            if (told := playback.told) or recording.problem.constraints:
                 now = run.progress()
                 readings.append(Reading(now.ncells, told, proved_side(recording, now)))
                 if wanted[0] <= now.ncells < last.time:
@@ -60,14 +54,10 @@ def _repeated(recording: Recording, times: Sequence[int], last: Reading) -> Time
                     wanted = [time for time in wanted if time > now.ncells]
     # A time limit may have broken off the last round, or its trials.
     cut_short = recording.result.status == "time" and run.monitor.ncells >= last.time
-    if (run.monitor.ncells, told) != last[:2] and not cut_short:
+    if (run.monitor.ncells, playback.told) != last[:2] and not cut_short:
         return None
     readings = [reading for reading in readings if reading.time <= last.time]
     return Timeline([*moments, Moment(*last[:2], *parts.cells(run.setup.model))], [*readings, last])
-
-
-class _OtherPathError(Exception):
-    """The replay asks for a trial that the run did not make."""
 
 
 class _Part:
@@ -82,7 +72,7 @@ class _Part:
     def note(self, round_: Paved) -> None:
         self._room -= len(round_.halves.bound)
         if self._room >= 0:
-            self._leaves.replace(round_.parents, round_.children)
+            self._leaves.replaced(round_.parents, round_.children)
             self._bounded.append(_enclosed(round_.model, round_.halves))
 
     def leaves(self) -> DrawnCells | None:

@@ -1,6 +1,5 @@
 """A finished run, with all that it takes to draw it."""
 
-import math
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
@@ -12,7 +11,6 @@ import holderopt
 from holderopt._api._configure import pose
 from holderopt._evaluation import Execution
 from holderopt.framework import InputError, Problem, Result, Solver, Trials
-from holderopt.framework._answers import Answer
 from holderopt.framework._errors import InputTypeError
 from holderopt.framework.contracts import check_flag
 from holderopt.framework.contracts._checks import brief
@@ -64,22 +62,6 @@ def feasible(trials: Trials) -> NDArray[np.bool_]:
     if trials.constraints is None:
         return np.ones(len(trials), bool)
     return np.asarray((trials.constraints <= 0).all(axis=1))
-
-
-def answers(trials: Trials, rows: slice) -> list[float]:
-    """These trials as the engine was told them."""
-    values: list[float] = trials.fun[rows].tolist()
-    jac, constraints = trials.jac, trials.constraints
-    if jac is None and constraints is None:
-        return values
-    return [
-        Answer(
-            value,
-            np.ravel(jac[row]) if jac is not None and math.isfinite(value) else None,
-            None if constraints is None else constraints[row],
-        )
-        for row, value in enumerate(values, rows.start)
-    ]
 
 
 def record(

@@ -101,17 +101,16 @@ class _RuleWatch(_PointWatch):
         self._pieces: dict[Cell, Piece] = {}
 
     @override
-    def update(self, parent: Cell | None, children: Sequence[Cell]) -> None:
-        super().update(parent, children)
+    def split(self, parent: Cell | None, children: Sequence[Cell]) -> None:
+        super().split(parent, children)
         whole = None if parent is None else self._pieces[parent]
         pieces = [Piece(extent_of(*child.extent())) for child in children]
         self._pieces.update(zip(children, pieces, strict=True))
         self.claims.note_split(whole, pieces)
 
     @override
-    def push(self, cell: Cell) -> None:
+    def queued(self, cell: Cell) -> None:
         self._note(cell)
-        super().push(cell)
 
     @override
     def after_trial(self) -> None:

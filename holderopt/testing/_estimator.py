@@ -1,7 +1,6 @@
 """The conformance check of a constant estimator."""
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import attrs
@@ -10,8 +9,9 @@ from typing_extensions import override
 
 from holderopt.framework import Cell, ConstantEstimator, Problem
 from holderopt.framework._answers import value_of
-from holderopt.framework.contracts import EPS, Point, Site
+from holderopt.framework.contracts import EPS
 from holderopt.framework.contracts._checks import brief, is_real
+from holderopt.framework.engine.sampling.cells._openings import Probing
 from holderopt.reducers import Hilbert
 from holderopt.strategies import Boxes, LowestBound, Secant
 
@@ -102,28 +102,15 @@ class _EstimatorWatch(CellWatch):
         self._given = estimator.given(problem.constant)
         self._first: float | None = None
         self._judged: set[tuple[Cell, float]] = set()
-        self._probing = False
         self.probe_count = 0
 
     @override
-    def probes(self) -> Sequence[Site]:
-        probes = super().probes()
-        self.probe_count = len(probes)
-        self._probing = bool(self.probe_count)
-        return probes
-
-    @override
-    def calibrate(self, probes: Sequence[Point], values: Sequence[float]) -> None:
-        super().calibrate(probes, values)
-        self._probing = False
-
-    @override
-    def constant(self, cell: Cell) -> float:
-        constant = super().constant(cell)
+    def estimated(self, cell: Cell, constant: float) -> None:
         if not (is_real(constant) and constant >= 0):
             raise Fault("bad-answer", f"It gave {_name(cell)} the constant {brief(constant)}.")
-        if self._probing:
-            return constant
+        if isinstance(cell, Probing):
+            self.probe_count = len(cell.points(1))
+            return
         if self._first is None:
             self._first = constant
         if self._estimator.fixed and constant != self._first:
@@ -135,12 +122,13 @@ class _EstimatorWatch(CellWatch):
         if self._estimator.proves and (cell, constant) not in self._judged:
             self._judged.add((cell, constant))
             (self._judge_on_cones if self._on_cones else self._judge_by_samples)(cell, constant)
-        return constant
 
     @override
     def after_trial(self) -> None:
         for cell in self.cells:
-            if cell.waiting and not math.isclose(now := self.constant(cell), cell.constant):
+            if cell.waiting and not math.isclose(
+                now := self.estimate.constant(cell), cell.constant
+            ):
                 raise Fault(
                     "stale-constant",
                     f"The constant of {_name(cell)} has moved from {cell.constant:.10g} to "

@@ -115,8 +115,8 @@ class _CellWatch(CellWatch):
     """A handler may bring cells of its own. Their bounds prove nothing, so any will do."""
 
     @override
-    def update(self, parent: Cell | None, children: Sequence[Cell]) -> None:
-        super().update(parent, children)
+    def split(self, parent: Cell | None, children: Sequence[Cell]) -> None:
+        super().split(parent, children)
         whole = (self.context.low, self.context.high) if parent is None else parent.extent()
         check_cover(extent_of(*whole), [extent_of(*child.extent()) for child in children])
 

@@ -10,7 +10,6 @@ import numpy as np
 from typing_extensions import override
 
 from holderopt._evaluation import Execution
-from holderopt._observed import Observer, observed
 from holderopt.estimators import Derived
 from holderopt.framework import (
     Cell,
@@ -118,7 +117,7 @@ class _BoundWatch(Listener):
 
 
 def _examine_proof(case: _Case) -> None:
-    _run(case, case.solver, _BoundWatch())
+    _run(case, _BoundWatch())
 
 
 def _examine_estimator(case: _Case) -> None:
@@ -128,23 +127,20 @@ def _examine_estimator(case: _Case) -> None:
         raise Refused(error) from error
     watch = _ConstantWatch(plan, case.function.minimisers)
     watch.judge(np.array([plan.space.low, plan.space.high]), plan.constant or 0.0)
-    _run(case, observed(case.solver, watch))
+    _run(case, watch)
 
 
-class _ConstantWatch(Observer):
+class _ConstantWatch(Listener):
     def __init__(self, plan: Plan, special: Array) -> None:
-        super().__init__()
         self._plan = plan
         self._special = special
         self._judged: set[tuple[Cell, float]] = set()
 
     @override
-    def constant(self, cell: Cell) -> float:
-        constant = super().constant(cell)
+    def estimated(self, cell: Cell, constant: float) -> None:
         if (cell, constant) not in self._judged:
             self._judged.add((cell, constant))
             self.judge(np.reshape(cell.extent(), (2, -1)), constant)
-        return constant
 
     def judge(self, box: Array, constant: float) -> None:
         assert self._plan.model is not None
@@ -167,7 +163,7 @@ class _ConstantWatch(Observer):
             )
 
 
-def _run(case: _Case, solver: Solver, *listeners: Listener) -> None:
+def _run(case: _Case, listener: Listener) -> None:
     """Hold the bound of every round, and the regions, against what is known of the minimum."""
     problem, before = case.function.problem(), repr(case.solver)
     minimum = _minimum_at_most(case.function)
@@ -181,7 +177,7 @@ def _run(case: _Case, solver: Solver, *listeners: Listener) -> None:
 
     try:
         with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-            result = Execution(callback=judge).solve(solver, problem, listeners)
+            result = Execution(callback=judge).solve(case.solver, problem, [listener])
     except CompositionError as error:
         raise Refused(error) from error
     judge(result)

@@ -127,8 +127,8 @@ class _TurnWatch(CellWatch):
     _last_split = 0
 
     @override
-    def update(self, parent: Cell | None, children: Sequence[Cell]) -> None:
-        super().update(parent, children)
+    def split(self, parent: Cell | None, children: Sequence[Cell]) -> None:
+        super().split(parent, children)
         self._last_split = len(self.values)
 
     @override

@@ -55,15 +55,20 @@ class _QueueWatch(CellWatch):
         self._pushed: dict[Cell, tuple[float, float]] = {}
 
     @override
-    def push(self, cell: Cell) -> None:
+    def queued(self, cell: Cell) -> None:
         self._pushed[cell] = cell.bound, cell.score
-        super().push(cell)
-        self._check_untouched(cell)
 
     @override
-    def pop(self) -> Cell | None:
-        waiting = self._waiting()
-        cell = super().pop()
+    def selecting(self) -> None:
+        if not self.stale:
+            self._waited = self._waiting()
+
+    @override
+    def selected(self, cell: Cell | None) -> None:
+        super().selected(cell)
+        if self.stale:
+            return
+        waiting = self._waited
         if cell is not None and not (isinstance(cell, Cell) and cell in self._pushed):
             raise Fault("bad-answer", f"pop gave {brief(cell)}, which was never pushed.")
         for other in waiting:
@@ -75,7 +80,7 @@ class _QueueWatch(CellWatch):
                     f"pop has no cell to give, though {show_cell(*waiting[0].extent())} was pushed "
                     "and is still waiting.",
                 )
-            return None
+            return
         least = min(other.score for other in waiting)
         if self._rule.lowest_first and cell.score > least:
             raise Fault(
@@ -83,22 +88,16 @@ class _QueueWatch(CellWatch):
                 f"It claims `lowest_first`, but took the score {cell.score:.10g} while "
                 f"{least:.10g} was waiting.",
             )
-        return cell
 
     @override
     def after_trial(self) -> None:
-        self.least_bound()
-
-    @override
-    def least_bound(self) -> float | None:
-        claimed = super().least_bound()
+        claimed = self.queue.least_bound()
         least = min((cell.bound for cell in self._waiting()), default=math.inf)
         if claimed is not None and not claimed <= least:
             raise Fault(
                 "unsound-bound",
                 f"least_bound gave {claimed:.10g}, but a waiting cell has the bound {least:.10g}.",
             )
-        return claimed
 
     def revise_one(self) -> None:
         """Revise the least promising cell from two different scores, and compare its turns.
@@ -141,9 +140,10 @@ class _QueueWatch(CellWatch):
 
     def drain(self) -> None:
         """Select all that is left, which shows a lost cell however long a run would hide it."""
-        while self._waiting() and (cell := self.pop()) is not None:
-            cell.waiting = False
-            self.least_bound()
+        while self._waiting() and (cell := self.queue.pop()) is not None:
+            if cell.waiting:
+                cell.waiting = False
+                self.after_trial()
 
     def _waiting(self) -> list[Cell]:
         return [cell for cell in self._pushed if cell.waiting]

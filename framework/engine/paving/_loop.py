@@ -11,7 +11,7 @@ import numpy as np
 from ...contracts import Array
 from ...contracts._round import Round
 from .._blocks import affordable_open_cells
-from .._events import Listener, Paved, Pieces
+from .._events import Listener, Paved, Pieces, hearing
 from ._paver import Assessment, Paver, Settled
 from ._table import BoxTable, OpenBoxes, joined
 
@@ -72,9 +72,7 @@ class Paving:
     def __init__(self, paver: Paver, setting: Setting, axes: list[int] | None = None) -> None:
         self.paver, self.model = paver, paver.model
         self._setting = setting
-        self._onlookers = [
-            one for one in setting.listeners if type(one).paved is not Listener.paved
-        ]
+        self._onlookers = hearing(setting.listeners, "paved")
         self._task = paver if self._onlookers else paver.without_halves
         dimension = self.model.graph.dimension
         self._axes = list(range(dimension)) if axes is None else axes

@@ -69,8 +69,7 @@ class PavingRun(BaseRun):
         try:
             with time_limit(self.setup.seconds_left()):
                 while self.step():
-                    for listener in self.listeners:
-                        listener.stepped(self)
+                    self.end_step()
         except OutOfTime:
             assert self.setup.stop is not None
             self.monitor.stop = self.monitor.stop or out_of_time(self.setup.stop.most_seconds or 0)

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from holderopt.framework import Problem
-from holderopt.framework._answers import Answer, worst_violation
+from holderopt.framework._answers import Answer, call_of, read_answer, worst_violation
 from holderopt.framework.contracts import Array, budget_spent
 from holderopt.framework.engine._budgets import budget_without_goal
 
@@ -87,7 +87,7 @@ class _BaselineProblem:
         """This makes the trials at `x0`, the best of which is the start."""
         ends = self._chosen(self._low).tolist(), self._chosen(self._high).tolist()
         starts = [np.array(x) for x in self._problem.x0 or ()]
-        answers = [self._known.setdefault(x.tobytes(), self._trial(x.copy())) for x in starts]
+        answers = [self._known.setdefault(x.tobytes(), self._trial(x)) for x in starts]
         ranks = [(worst_violation(self._values(a)), self._lowered(a)) for a in answers]
         return BaselineTask(
             lambda chosen: self._lowered(self._answer(chosen)),
@@ -129,12 +129,17 @@ class _BaselineProblem:
         is_over = self._counter.nfev >= self._budget or self._counter.should_stop or self.is_late
         if is_over or self.has_halted:
             raise self._halt()
+        problem = self._problem
         try:
             with np.errstate(**self._users_errors):
-                return self._counter.trial(float(x[0]) if self._problem.scalar else x)[1]
+                # The objective may write into x.
+                returned = call_of(problem)(float(x[0]) if problem.scalar else x.copy())
+                answer = read_answer(problem, returned, x.tolist())
         except BaseException as error:
             self.error = error
             raise self._halt() from None
+        self._counter.count(x, answer)
+        return answer
 
     def _halt(self) -> _Halt:
         self.has_halted = True

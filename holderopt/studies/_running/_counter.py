@@ -4,8 +4,7 @@ import math
 import time
 from typing import Any
 
-from holderopt.framework import Problem
-from holderopt.framework._answers import call_of, read_answer, worst_violation
+from holderopt.framework._answers import worst_violation
 
 from .._judging._outcome import INFEASIBLE, RunOutcome
 from .._reading._problems import StudyProblem
@@ -37,19 +36,11 @@ class TrialCounter:
         self._failed_trials = 0
         self._near_at: int | None = None
 
-    def start(self, problem: Problem) -> None:
-        """`problem` has the functions to call."""
-        self._filled, self._call = problem, call_of(problem)
+    def start(self) -> None:
         self._started = time.perf_counter()
 
-    def trial(self, x: Any) -> tuple[Any, float]:
-        """Call the functions. Return what they gave, and that as `read_answer` reads it."""
-        # Copied first, since the objective may write into x.
+    def count(self, x: Any, answer: float) -> None:
         point = (x,) if isinstance(x, float) else tuple(x.tolist())
-        returned = self._call(x)
-        return returned, self.count(point, read_answer(self._filled, returned, list(point)))
-
-    def count(self, point: tuple[float, ...], answer: float) -> float:
         value, miss = float(answer), 0.0
         if self._constrained:
             miss = worst_violation(getattr(answer, "constraints", None))
@@ -57,16 +48,15 @@ class TrialCounter:
         self._maxcv = min(self._maxcv, miss)
         if not math.isfinite(value):
             self._failed_trials += 1
-            return answer
+            return
         self._lowest, self._highest = min(self._lowest, value), max(self._highest, value)
         if miss:
-            return answer
+            return
         if self._sign * value < self._best:
             self._improve(point, value)
         if self._success.measure == "distance" and self._near_at is None and self._is_near(point):
             self._near_at = self.nfev
             self.should_stop = self._success.stop
-        return answer
 
     def outcome(self, ending: dict[str, Any]) -> RunOutcome:
         """`ending` has the fields that the solver knows, such as its status."""

@@ -8,13 +8,14 @@ from contextlib import contextmanager
 from typing import Any
 
 import attrs
-import numpy as np
+from typing_extensions import override
 
-from holderopt._evaluation._proofs import answer_or_nan, start_proof
+from holderopt._evaluation import Execution
 from holderopt._loading import Snapshot, describe_error
-from holderopt.framework import FailedTrialWarning, HolderoptError, Problem, Result, Solver
+from holderopt.framework import FailedTrialWarning, HolderoptError, Problem, Solver
 from holderopt.framework.contracts import Site
-from holderopt.framework.engine.paving._loop import Setting
+from holderopt.framework.engine._events import Listener, Watched
+from holderopt.framework.engine._space import Space
 
 from .._judging._outcome import RunOutcome
 from .._reading._problems import StudyProblem
@@ -48,7 +49,7 @@ class RunJob:
     def __call__(self) -> RunOutcome:
         """Run to the end. Whatever goes wrong, short of Ctrl-C, becomes a failed outcome."""
         counter = TrialCounter(self.problem, self.success)
-        with self.code.in_use(), quiet_about_failed_trials():
+        with self.code.in_use(), without_needless_warnings():
             try:
                 ending = self._run(counter)
             except (Exception, SystemExit) as error:
@@ -61,10 +62,11 @@ class RunJob:
         shape, solver = self.variant.build(self.problem, self.code)
         # Tracing gets the function itself, so that its calls are not counted as trials.
         problem = self.problem.filled(shape, self.code)
-        counter.start(problem)
+        counter.start()
         if not isinstance(solver, Solver):
             return run_baseline(solver, problem, counter)
-        result = (_run_prover if solver.paves else _run_solver)(solver, problem, counter)
+        execution = Execution(history=False) if solver.paves else Execution(batch=1)
+        result = execution.solve(solver, problem, [_Counting(counter, problem, solver.paves)])
         kept = ("status", "message", "lower_bound", "upper_bound", "certified", "ncells")
         tol = solver.stop.tol if solver.stop else None
         rtol = (solver.stop.rtol if solver.stop else 0) or None
@@ -75,45 +77,35 @@ class RunJob:
 
 def failure(error: BaseException) -> dict[str, Any]:
     """The fields of the outcome of a run that raised."""
-    lines = "".join(traceback.format_exception(error))[-_MAX_TRACEBACK_LENGTH:]
+    # A note points to an attribute of the exception, which a report cannot offer.
+    kept = (line for line in traceback.format_exception(error) if "holderopt_result" not in line)
+    lines = "".join(kept)[-_MAX_TRACEBACK_LENGTH:]
     return {"status": "error", "message": describe_error(error), "traceback": lines, "failed": True}
 
 
 @contextmanager
-def quiet_about_failed_trials() -> Iterator[None]:
-    """Each row counts its failed trials, which serves better than a warning for each run."""
+def without_needless_warnings() -> Iterator[None]:
+    # Each row counts its failed trials, which serves better than a warning for each run.
     with warnings.catch_warnings(action="ignore", category=FailedTrialWarning):
-        yield
-
-
-@contextmanager
-def _unused_hints_ignored() -> Iterator[None]:
-    """A study offers what it knows of a problem to every solver, and each takes what it can use."""
-    with warnings.catch_warnings():
+        # A study offers all it knows of a problem to every solver, and each takes what it can use.
         warnings.filterwarnings("ignore", "(exponent|(gradient_)?constant) has no effect")
+        # This hint names no problem, and would come for each run.
+        warnings.filterwarnings("ignore", r"for equality \d+, equality_tol")
         yield
 
 
-def _run_solver(solver: Solver, problem: Problem, counter: TrialCounter) -> Result:
-    with _unused_hints_ignored():
-        run = solver.start(problem)
-    while trials := run.ask(1, together=True):
-        run.tell(trials[0], counter.trial(trials[0].x)[0])
-        if counter.should_stop:
-            run.stop(**SOLVED)
-    return run.result()
+class _Counting(Listener):
+    def __init__(self, counter: TrialCounter, problem: Problem, in_boxes: bool) -> None:
+        self._counter, self._x, self._in_boxes = counter, Space(problem).x, in_boxes
 
+    @override
+    def began(self, run: Watched) -> None:
+        self._run = run
 
-def _run_prover(solver: Solver, problem: Problem, counter: TrialCounter) -> Result:
-    def evaluate(site: Site) -> float:
-        x = run.setup.space.x(site)
-        value = counter.count(tuple(np.ravel(x).tolist()), answer_or_nan(problem, x))
-        counter.boxes_at.append(run.monitor.ncells)
-        if counter.should_stop:
-            run.stop(**SOLVED)
-        return value
-
-    with _unused_hints_ignored():
-        run = start_proof(solver, problem, Setting(), history=False, evaluate=evaluate)
-    run.finish()
-    return run.result()
+    @override
+    def told(self, number: int, site: Site, value: float) -> None:
+        self._counter.count(self._x(site), value)
+        if self._in_boxes:
+            self._counter.boxes_at.append(self._run.progress().ncells)
+        if self._counter.should_stop:
+            self._run.stop(**SOLVED)

@@ -20,7 +20,7 @@ from .._reading._study import Study, check_path, contents_of, load_study
 from .._reporting._files import report_files
 from ._folder import Folder, open_folder
 from ._identity import own_code, run_keys
-from ._job import RunJob, failure, quiet_about_failed_trials
+from ._job import RunJob, failure, without_needless_warnings
 
 Keep = Callable[[str, RunOutcome], None]
 
@@ -63,8 +63,8 @@ def run_study(
     with open_workers(workers) as opened, open_folder(path) as folder, code.in_use():
         done = {key for key, outcome in folder.outcomes.items() if not outcome.failed}
         due = {key: job for key, job in jobs.items() if key not in done}
-        # Each job sets this filter too, but jobs on threads may restore each other's filters.
-        with _keeper(folder, bar, len(jobs), len(due)) as keep, quiet_about_failed_trials():
+        # Each job sets these filters too, but jobs on threads may restore each other's.
+        with _keeper(folder, bar, len(jobs), len(due)) as keep, without_needless_warnings():
             if opened is None:
                 for key, job in due.items():
                     keep(key, job())

@@ -7,14 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from holderopt.framework import CompositionError, Run, Trial
+from holderopt._evaluation._drivers import drive_one_round
+from holderopt.framework import CompositionError
 from holderopt.framework._answers import call_of, read_answer
 from holderopt.framework._start import start_cell_run
 from holderopt.framework.contracts import Array, Site
 
 from ._cases import Case
 from ._faults import Fault, Refused
-from ._watch import CellWatch, watched
+from ._watch import CellWatch
 
 
 class Drive:
@@ -22,6 +23,7 @@ class Drive:
 
     def __init__(self, case: Case, watch: CellWatch | None = None) -> None:
         self.watch = watch = watch or CellWatch()
+        watch.limits_splits = not case.parts.estimator.needs_graph
         self._case = case
         self._problem = problem = case.function.problem()
         initial = None
@@ -32,10 +34,9 @@ class Drive:
         try:
             with warnings.catch_warnings():
                 _ignore_the_engines_warnings()
-                self._engine = start_cell_run(watched(case.solver, watch), problem, initial)
+                self._run = start_cell_run(case.solver, problem, initial, listeners=[watch])
         except CompositionError as error:
             raise Refused(error) from error
-        self._run = Run(self._engine)
         self._facts = self._read_facts()
         self._highest_bound = -math.inf
 
@@ -43,18 +44,7 @@ class Drive:
         """Make one round of trials. Return whether there was one."""
         with warnings.catch_warnings():
             _ignore_the_engines_warnings()
-            trials = self._run.ask(self._case.batch)
-            for trial in trials:
-                job = self._engine.request_of(trial.id)[1]
-                if job.cell is not None:
-                    self.watch.before_trial(job.cell, job.points)
-            for trial in reversed(trials):
-                self._tell(trial)
-                self._check_context()
-                self.watch.after_trial()
-                if not self._problem.maximize:
-                    self._highest_bound = max(self._highest_bound, self._run.progress().lower_bound)
-        return bool(trials)
+            return drive_one_round(self._run, self._case.batch, self._last_first, together=False)
 
     def to_the_end(self) -> None:
         while self.step():
@@ -83,13 +73,19 @@ class Drive:
         trials = self._run.result().trials
         assert trials.constraints is not None
         for x, told in zip(trials.x.tolist(), trials.constraints, strict=True):
-            kept = self._engine.archive.feasibility.at[site := tuple(x)][1]
+            kept = self._run.archive.feasibility.at[site := tuple(x)][1]
             yield site, np.where(np.isnan(told), math.inf, told), kept
 
-    def _tell(self, trial: Trial) -> None:
-        value = self._evaluate(trial.x)
-        gradient = getattr(value, "gradient", None)
-        self._run.tell(trial, float(value) if gradient is None else (float(value), gradient))
+    def _last_first(self, trials: dict[int, Site]) -> Iterator[tuple[int, float]]:
+        for _, job, _ in map(self._run.request_of, trials):
+            if job.cell is not None:
+                self.watch.before_trial(job.cell, job.points)
+        for number, site in reversed(trials.items()):
+            yield number, self._evaluate(self._run.plan.space.x(site))
+            self._check_context()
+            self.watch.after_trial()
+            if not self._problem.maximize:
+                self._highest_bound = max(self._highest_bound, self._run.progress().lower_bound)
 
     def _evaluate(self, x: Any) -> float:
         value = read_answer(self._problem, call_of(self._problem)(x), x)

@@ -2,8 +2,8 @@
 
 import math
 from collections import deque
-from collections.abc import Callable, Iterable
-from typing import Protocol
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 
 from typing_extensions import override
 
@@ -26,22 +26,6 @@ _MOST_IN_ORDER = 64
 _SPARE_DRAWS = 20
 
 
-class Journal(Protocol):
-    """All that a journal hears of a run. If it raises `OSError`, it keeps the news for `flush`."""
-
-    def asked(self, count: int, together: bool, trials: dict[int, Site], held: int) -> None:
-        """These trials are handed out, and the budget holds back `held` more."""
-
-    def told(self, number: int, site: Site, value: float) -> None:
-        """A value is about to be taken in."""
-
-    def flush(self) -> None:
-        """Try again to store what it has heard."""
-
-    def close(self) -> None:
-        """The run is over."""
-
-
 class CellRun(SamplingRun):
     """Trials are known by their numbers. `Run` checks what users pass, and this class trusts it.
 
@@ -61,18 +45,18 @@ class CellRun(SamplingRun):
         self,
         plan: Plan,
         archive: AuditedArchive,
+        listeners: Sequence[Listener] = (),
         known: dict[Site, float] | None = None,
         former: bool = False,
     ) -> None:
         known = archive.known_values() | (known or {})
-        self._search = CellSearch(plan, archive, known, former)
+        self._search = CellSearch(plan, archive, known, former, listeners)
         super().__init__(plan, archive, self._search)
         self._known = KnownPoints(plan, known, self._search, self.monitor)
         # Sweeps and descents that run side by side can meet, and a piece with a failed trial is
         # sampled afresh. A plain partition never repeats a point, and is spared the looking up.
         self._may_repeat = bool(plan.solver.bounding.discards or plan.solver.refiner) and not former
-        self.journal: Journal | None = None
-        self.listeners: list[Listener] = []
+        self.listeners = listeners
         self.issued = 0
         self._pending: dict[int, Request] = {}
         self._held: deque[Request] = deque()
@@ -99,9 +83,10 @@ class CellRun(SamplingRun):
         issued = self._issue(count if count < room else room, together)
         if not (issued or self._pending):
             self.conclude()
-        if issued and self.journal is not None:
+        if issued and self.listeners:
             try:
-                self.journal.asked(count, together, issued, len(self._held))
+                for listener in self.listeners:
+                    listener.asked(count, together, issued, len(self._held))
             except OSError as error:
                 self._to_reissue += issued
                 self.attach_result(error)
@@ -115,10 +100,8 @@ class CellRun(SamplingRun):
         for listener in self.listeners:
             site, job, _ = self._pending[number]
             listener.chosen(number, job.chooser)
-            listener.told(number, site, value)
-        if self.journal is not None:
             try:
-                self.journal.told(number, self._pending[number][0], value)
+                listener.told(number, site, value)
             except OSError as error:
                 # The value may be an hour's work, so it counts at once, even within a round.
                 self._round[number] = value
@@ -138,7 +121,7 @@ class CellRun(SamplingRun):
 
     def evaluate_alone(self, evaluate: Callable[[Site], float], most: int) -> None:
         """Make up to `most` trials without ask and tell, if nothing needs their bookkeeping."""
-        if self._pending or self._held or self._known.in_use or self.journal or self.listeners:
+        if self._pending or self._held or self._known.in_use or self.listeners:
             return
         before = self.archive.nfev
         try:
@@ -189,12 +172,14 @@ class CellRun(SamplingRun):
         return super().result()
 
     def flush(self) -> None:
-        if self.journal is not None:
-            self._hear(self.journal.flush)
+        with self._storing():
+            for listener in self.listeners:
+                listener.flush()
 
+    @override
     def close(self) -> None:
-        if self.journal is not None:
-            self._hear(self.journal.close)
+        with self._storing():
+            super().close()
 
     def attach_result(self, error: BaseException) -> None:
         """Let an error carry the finished trials out with it."""
@@ -207,7 +192,7 @@ class CellRun(SamplingRun):
     ) -> None:
         """Begin the search again, with all trials so far as initial ones. The clock runs on."""
         plan.started = self.plan.started
-        CellRun.__init__(self, plan, self.archive, known, former)
+        CellRun.__init__(self, plan, self.archive, self.listeners, known, former)
 
     def take_over(
         self,
@@ -271,9 +256,10 @@ class CellRun(SamplingRun):
         if stop := Clock(self.monitor, self.plan.stop).time_is_up():
             self.stop(stop.status, stop.message)
 
-    def _hear(self, call: Callable[[], None]) -> None:
+    @contextmanager
+    def _storing(self) -> Iterator[None]:
         try:
-            call()
+            yield
         except OSError as error:
             self.attach_result(error)
             raise

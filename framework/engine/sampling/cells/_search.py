@@ -6,14 +6,27 @@ from collections.abc import Callable, Iterable, Sequence
 from operator import attrgetter
 
 from ...._errors import ContractError
-from ....contracts import Array, Cell, Handling, Point, Refinement, Site, scattered
+from ....contracts import (
+    Array,
+    Cell,
+    CellQueue,
+    Context,
+    Estimate,
+    Handling,
+    Point,
+    Refinement,
+    Site,
+    scattered,
+)
 from ....contracts._bounding import judged_by_trials
 from ....contracts._numeric import GOLDEN
+from ..._events import Listener
 from ..._space import View
 from .._plan import Plan
 from .._run_context import RunContext
 from .._warp import LocallyStretched
 from ..audits._audited import AuditedArchive
+from ._announcing import announced_estimate, announced_queue
 from ._assessor import Assessor
 from ._frontier import Frontier
 from ._openings import OnlyPoint, Probing
@@ -78,17 +91,23 @@ class CellSearch:
     """Knows the parts only through their contracts."""
 
     def __init__(
-        self, plan: Plan, archive: AuditedArchive, known: dict[Site, float], former: bool
+        self,
+        plan: Plan,
+        archive: AuditedArchive,
+        known: dict[Site, float],
+        former: bool,
+        listeners: Sequence[Listener],
     ) -> None:
         solver = plan.solver
         self._plan = plan
         self._archive = archive
+        self._listeners = listeners
         self._view = plan.view
         self._width = _box_width if len(plan.view.low) > 1 else attrgetter("size")
         kind = _FineCurveContext if _meets_itself(plan) and not former else RunContext
         self.context = context = kind(plan, archive, plan.view)
         self._contexts = [context]
-        queue = solver.selection.start(context)
+        queue = announced_queue(solver.selection.start(context), listeners)
         self._frontier = Frontier(queue, len(plan.view.low), plan.sets_aside)
         self._select = self._frontier.select
         self._chain: TrialChain | None = None
@@ -109,7 +128,7 @@ class CellSearch:
         self._handling = None if plan.handler is None else plan.handler.start(context)
         self._start_refiner()
         self._learn(known)
-        self._open()
+        self._open(queue)
 
     def choose(self, should_stop: Callable[[float], bool]) -> bool:
         """Make sure that the next request is settled. Return whether there is one."""
@@ -331,13 +350,13 @@ class CellSearch:
         log.sites.extend(point) if self._refines_box else log.sites.append(point)
         log.values.append(value)
 
-    def _open(self) -> None:
+    def _open(self, queue: CellQueue) -> None:
         plan, context = self._plan, self.context
         rule = plan.solver.bounding
         root = rule.root(context) if self._handling is None else self._handling.root(rule, context)
         if plan.sets_aside and judged_by_trials(rule):
-            self._chain = TrialChain(plan.solver.estimator, context)
-        estimate = self._chain or plan.solver.estimator.start(context)
+            self._chain = TrialChain(self._start_estimate, context)
+        estimate = self._chain or self._start_estimate(context)
         assessing = estimate
         if plan.warp and plan.constant and not plan.one_constant:
             assessing = LocallyStretched(estimate, plan.warp, context.exponent)
@@ -345,8 +364,13 @@ class CellSearch:
         self._admit = self._assessor.admit
         if plan.sets_aside:
             self._select = self._set_aside().select
+        for listener in self._listeners:
+            listener.opened(context, estimate, queue)
         probes = estimate.probes()
         self._admit(None, (Probing(root, estimate, probes, plan.view) if probes else root,))
+
+    def _start_estimate(self, context: Context) -> Estimate:
+        return announced_estimate(self._plan.solver.estimator.start(context), self._listeners)
 
     def _set_aside(self) -> SetAside:
         frontier, assessor, rule = self._frontier, self._assessor, self._plan.solver.bounding

@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from operator import attrgetter
 from typing import Any, cast
 
@@ -11,7 +11,6 @@ from typing_extensions import override
 from ....contracts import (
     BoundingRule,
     Cell,
-    ConstantEstimator,
     Context,
     Estimate,
     Interval,
@@ -33,11 +32,11 @@ class TrialChain(Estimate):
     A cell of the rule gets the largest constant of the intervals that it meets.
     """
 
-    def __init__(self, estimator: ConstantEstimator, context: Context) -> None:
+    def __init__(self, start: Callable[[Context], Estimate], context: Context) -> None:
         self._context = context
         self._intervals: list[Interval] = []
         self._handed_over: set[Interval] = set()
-        self._estimate = estimator.start(_changed(context, cells=lambda: self._intervals))
+        self._estimate = start(_changed(context, cells=lambda: self._intervals))
         self._own_probes = self._estimate.probes()
         self._whole = _Halving().root(context)
         self._estimate.update(None, [self._whole])

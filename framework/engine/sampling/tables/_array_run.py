@@ -1,7 +1,10 @@
 """A run whose trials come and go as arrays."""
 
+from collections.abc import Sequence
+
 from ...._problem import Problem
 from ....contracts import Array
+from ..._events import Listener, hearing
 from ..._setup import Parts
 from .._plan import Plan
 from .._run import SamplingRun
@@ -12,9 +15,12 @@ from ._rounds import Rounds
 
 
 class ArrayRun(SamplingRun):
-    def __init__(self, plan: Plan, archive: AuditedArchive, rounds: Rounds) -> None:
+    def __init__(
+        self, plan: Plan, archive: AuditedArchive, rounds: Rounds, listeners: Sequence[Listener]
+    ) -> None:
         self.rounds = rounds
         super().__init__(plan, archive, rounds)
+        self.listeners = listeners
 
     def ask(self) -> Array | None:
         """Return the next round as the objective takes it, or None if the run is over."""
@@ -32,7 +38,7 @@ class ArrayRun(SamplingRun):
     def tell(self, values: Array, gradients: Array | None = None) -> None:
         lowered = self.archive.record_many(self._sites, values, gradients)
         if not self.failed:
-            self.rounds.deliver(lowered)
+            self.rounds.deliver(lowered, hearing(self.listeners, "replaced"))
         self.archive.warn_of_failure()
 
     @property
@@ -42,16 +48,20 @@ class ArrayRun(SamplingRun):
 
     def cell_by_cell(self) -> CellRun:
         """A run that continues this one, using its trials again where it meets them."""
-        run = CellRun(self.plan, self.archive)
+        run = CellRun(self.plan, self.archive, self.listeners)
         run.monitor.stop = self.monitor.stop
         return run
 
 
 def start_array_run(
-    solver: Parts, problem: Problem, history: bool = True, max_cells: int | None = None
+    solver: Parts,
+    problem: Problem,
+    history: bool = True,
+    max_cells: int | None = None,
+    listeners: Sequence[Listener] = (),
 ) -> ArrayRun | None:
     """Start array rounds, or return None if the composition has to go cell by cell."""
-    if solver.paves:
+    if solver.paves or hearing(listeners, "told"):
         return None
     estimator = solver.estimator
     in_order = solver.selection.lowest_first and solver.refiner is None
@@ -70,4 +80,4 @@ def start_array_run(
     if form is None:
         return None
     plan.warn_of_unused()
-    return ArrayRun(plan, archive, Rounds(plan, archive, context, form, max_cells))
+    return ArrayRun(plan, archive, Rounds(plan, archive, context, form, max_cells), listeners)

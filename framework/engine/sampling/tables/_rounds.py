@@ -1,7 +1,7 @@
 """Array rounds: the engine's loop with the cells kept in tables."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from typing_extensions import override
@@ -9,6 +9,7 @@ from typing_extensions import override
 from ....contracts import Array, ArrayForm, Context, Flags, Indices
 from ..._blocks import Blocks, affordable_open_cells
 from ..._closed_cells import ClosedCells
+from ..._events import Listener, Pieces
 from ...trials._archive import Archive
 from .._plan import Plan
 
@@ -67,16 +68,21 @@ class Rounds:
         self._points = self.form.points(table)
         return self._points[..., :room]
 
-    def deliver(self, values: Array) -> None:
+    def deliver(self, values: Array, listeners: Sequence[Listener]) -> None:
         """Take the finite values of the last request, which the archive has already seen."""
         if len(values) < self._points.shape[-1]:
             return
         self.context.best = self._archive.best
+        # A form may write into the table that it splits.
+        parents = self._in_flight.copy() if listeners and self._in_flight is not None else None
         with np.errstate(all="ignore"):
             if self._in_flight is None:
                 children = self.form.first(self._points, values)
             else:
                 children = self.form.split(self._in_flight, self._points, values)
+        for listener in listeners:
+            tables = children[:, :0] if parents is None else parents, children
+            listener.replaced(*(Pieces(np.array(self.form.extent(t)), t[0]) for t in tables))
         self.ncells += children.shape[1]
         self._open.park(self._still_open(children))
         self._in_flight, self._bound_before, self._opened = None, None, True
