@@ -2,8 +2,10 @@
 
 import math
 import numbers
+import os
 import sys
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -70,6 +72,12 @@ def check_count(name: str, value: Any, *, least: int = 1, most: float = math.inf
     if number > most:
         raise InputError(f"{name} can be at most {most}, not {brief(value)}")
     return int(value)
+
+
+def check_path(name: str, path: Any) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise InputTypeError(f"{name} must be a path, not {brief(path)}")
+    return Path(path)
 
 
 def check_flag(name: str, value: object) -> bool:

@@ -5,16 +5,16 @@ import io
 import json
 import os
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import attrs
 import numpy as np
 
-from .._errors import InputTypeError, JournalError
+from .._errors import JournalError
 from ..contracts._checks import brief
-from ._file import CHECKPOINT, JournalOSError
+from ._file import CHECKPOINT, journal_path, os_error
+from ._locking import replace_whole
 
 _VERSION = 1
 _MOST_HEADER_BYTES = 1 << 24
@@ -24,11 +24,7 @@ class CheckpointFile:
     """A line of JSON that names the run, a line with its state, and then the state's arrays."""
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
-        if not isinstance(path, str | os.PathLike):
-            raise InputTypeError(f"journal must be a path, not {brief(path)}")
-        self.path = Path(path).resolve()
-        if self.path.exists() and not self.path.is_file():
-            raise JournalError(f"the journal {path} is not a regular file")
+        self.path = Path(journal_path(path)).resolve()
 
     def read(self) -> tuple[dict[str, Any], Any] | None:
         """The header and the state, or None if there is no checkpoint yet."""
@@ -40,7 +36,7 @@ class CheckpointFile:
         except FileNotFoundError:
             return None
         except OSError as error:
-            raise self._os_error("read", error) from error
+            raise os_error("read", self.path, error) from error
         # A damaged box or bound would make the certificate false.
         if hashlib.sha256(body).hexdigest() != header.get("sha256"):
             raise JournalError(f"the journal {self.path} is damaged. Delete it to start again")
@@ -69,18 +65,10 @@ class CheckpointFile:
         body = json.dumps(state, default=plain).encode() + b"\n" + arrays.getvalue()
         checked = {"sha256": hashlib.sha256(body).hexdigest()}
         first = json.dumps({"format": CHECKPOINT, "version": _VERSION, **header, **checked})
-        draft = self.path.with_name(f"{self.path.name}.{os.getpid()}.tmp")
         try:
-            with draft.open("wb") as file:
-                file.writelines([first.encode(), b"\n", body])
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(self.path)
+            replace_whole(self.path, b"\n".join([first.encode(), body]))
         except OSError as error:
-            raise self._os_error("write", error) from error
-        finally:
-            with suppress(OSError):
-                draft.unlink()
+            raise os_error("write", self.path, error) from error
 
     def _header(self, line: bytes) -> dict[str, Any]:
         try:
@@ -95,7 +83,3 @@ class CheckpointFile:
                 f"reads {_VERSION}: upgrade holderopt"
             )
         return header
-
-    def _os_error(self, verb: str, error: OSError) -> JournalOSError:
-        reason = f"cannot {verb} the journal {self.path}: {error.strerror or error}"
-        return JournalOSError(error.errno, reason, str(self.path))

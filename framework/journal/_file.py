@@ -10,12 +10,13 @@ import time
 import weakref
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from pathlib import Path
 from typing import IO, Any
 
 from typing_extensions import override
 
-from .._errors import InputTypeError, JournalError
-from ..contracts._checks import brief
+from .._errors import JournalError
+from ..contracts._checks import brief, check_path
 from ._locking import open_exclusively
 
 Entry = dict[str, Any]
@@ -47,18 +48,14 @@ class JournalFile:
     """
 
     def __init__(self, path: str | os.PathLike[str], kind: str, version: int) -> None:
-        if not isinstance(path, str | os.PathLike):
-            raise InputTypeError(f"journal must be a path, not {brief(path)}")
-        self.path = os.fspath(path)
+        self.path = journal_path(path)
         self._kind, self._version = kind, version
-        if os.path.exists(self.path) and not os.path.isfile(self.path):
-            raise JournalError(f"the journal {self.path} is not a regular file")
         try:
             self._file = open_exclusively(self.path)
         except BlockingIOError:
             raise JournalError(f"the journal {self.path} is in use by another run") from None
         except OSError as error:
-            raise self._os_error("open", error) from error
+            raise os_error("open", self.path, error) from error
         self._release = weakref.finalize(self, _release, self._file)
         self._synced = -math.inf
         #: Where a torn last line begins, until that is cut off.
@@ -123,7 +120,7 @@ class JournalFile:
                 self._synced = time.monotonic()
         except OSError as error:
             self._failing = True
-            raise self._os_error("write to", error) from error
+            raise os_error("write to", self.path, error) from error
         self._failing = False
 
     def close(self) -> None:
@@ -161,9 +158,17 @@ class JournalFile:
             )
         return header
 
-    def _os_error(self, verb: str, error: OSError) -> JournalOSError:
-        message = f"cannot {verb} the journal {self.path}: {error.strerror or error}"
-        return JournalOSError(error.errno, message, self.path)
+
+def journal_path(path: str | os.PathLike[str]) -> str:
+    check_path("journal", path)
+    if os.path.exists(path) and not os.path.isfile(path):
+        raise JournalError(f"the journal {os.fspath(path)} is not a regular file")
+    return os.fspath(path)
+
+
+def os_error(verb: str, path: str | Path, error: OSError) -> JournalOSError:
+    message = f"cannot {verb} the journal {path}: {error.strerror or error}"
+    return JournalOSError(error.errno, message, str(path))
 
 
 def _load(line: bytes) -> Entry | None:

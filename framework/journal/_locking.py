@@ -1,11 +1,27 @@
-"""Open a file for one writer at a time, with a lock that no kind of exit leaves behind."""
+"""Write files so that no kind of exit leaves a lock behind, or half a file."""
 
 import os
 import sys
+import uuid
 import weakref
+from contextlib import suppress
+from pathlib import Path
 from typing import IO
 
 _OPEN: "weakref.WeakSet[IO[bytes]]" = weakref.WeakSet()
+
+
+def replace_whole(path: Path, data: bytes) -> None:
+    draft = path.with_name(f".{path.name}.{uuid.uuid4().hex}")
+    try:
+        with draft.open("wb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    finally:
+        with suppress(OSError):
+            draft.unlink()
 
 
 def open_exclusively(path: str | os.PathLike[str]) -> IO[bytes]:

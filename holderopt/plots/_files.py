@@ -4,9 +4,8 @@ import os
 from pathlib import Path
 
 from holderopt.framework import InputError, Problem, Result, Solver
-from holderopt.framework._errors import InputTypeError
 from holderopt.framework._extras import require
-from holderopt.framework.contracts._checks import brief
+from holderopt.framework.contracts import _checks
 
 from ._animation import animate
 from ._figures import overview
@@ -30,9 +29,7 @@ def save(path: str | os.PathLike[str], problem: Problem, solver: Solver, result:
 
 def check_path(path: str | os.PathLike[str]) -> Path:
     """Raise now, before a run is spent, whatever would keep `save` from writing to `path`."""
-    if not isinstance(path, str | os.PathLike):
-        raise InputTypeError(f"the file for a plot must be a path, not {brief(path)}")
-    file = Path(path)
+    file = _checks.check_path("the file for a plot", path)
     refusal = f"cannot write a plot to {os.fspath(path)!r}"
     if file.suffix.lower() not in _SUFFIXES:
         raise InputError(f"{refusal}: its suffix must be one of {', '.join(_SUFFIXES)}")

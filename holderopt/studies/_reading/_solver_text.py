@@ -12,14 +12,14 @@ import numpy as np
 from holderopt._loading import load_object
 from holderopt.framework import AllOf, AnyOf, Component, InputError, Solver
 from holderopt.framework._errors import InputTypeError
-from holderopt.framework.contracts._checks import brief
+from holderopt.framework.contracts._checks import brief, check_path
 
 from ._document import parse_document
 from ._faults import Faults
 from ._keys import Table, check_name, subkey
 from ._parts import COMBINATIONS, NONE, ROLES, Reader, built_in_parts, lists_techniques, settings_of
 from ._solvers import depends_on_problem, option_defaults, read_solver
-from ._study import check_path, read_top_level
+from ._study import read_top_level
 from ._sweeps import count_variants, expand
 from ._toml import toml_key, toml_table
 from ._variants import ANY_PROBLEM, named_tables

@@ -11,7 +11,7 @@ from holderopt._loading import Snapshot
 from holderopt.framework import InputError
 from holderopt.framework._errors import InputTypeError
 from holderopt.framework.contracts import check_flag
-from holderopt.framework.contracts._checks import brief
+from holderopt.framework.contracts._checks import brief, check_path
 
 from ._baselines import BUDGETS
 from ._document import parse_document, read_text
@@ -89,12 +89,6 @@ def _text_of(file: Path, faults: Faults) -> str:
 def parse_study(text: str, beside: str | os.PathLike[str] = ".") -> Study:
     """Like `load_study`, from the text of a study whose modules are in the folder `beside`."""
     return _read(text, check_path("beside", beside).absolute(), Faults())
-
-
-def check_path(name: str, path: Any) -> Path:
-    if not isinstance(path, str | os.PathLike):
-        raise InputTypeError(f"{name} must be a path, not {brief(path)}")
-    return Path(path)
 
 
 def read_top_level(text: str, valid: tuple[str, ...], faults: Faults) -> Table:

@@ -4,7 +4,6 @@ import itertools
 import json
 import os
 import time
-import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,13 +13,12 @@ import attrs
 
 from holderopt._compat._studies import FILES_OF_VERSION
 from holderopt.framework import InputError
-from holderopt.framework.contracts._checks import brief
-from holderopt.framework.journal._locking import open_exclusively
+from holderopt.framework.contracts._checks import brief, check_path
+from holderopt.framework.journal._locking import open_exclusively, replace_whole
 
 from .._judging._outcome import RunOutcome
 from .._judging._record import Record
 from .._judging._results import StudyResults, tabulate
-from .._reading._study import check_path
 from .._reporting._files import USUAL_FILES, is_report_file
 
 VERSION = 3
@@ -94,15 +92,9 @@ class Folder:
             self._write(name, content)
 
     def _write(self, name: str, content: str | bytes) -> None:
-        """Replace a file in one step, so that an interruption never leaves half of it."""
         data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
-        draft = self.path / f".{name}.{uuid.uuid4().hex}"
         with _explained(f"cannot write {self.path / name}"):
-            try:
-                draft.write_bytes(data)
-                draft.replace(self.path / name)
-            finally:
-                draft.unlink(missing_ok=True)
+            replace_whole(self.path / name, data)
 
     def _append(self, entry: dict[str, Any]) -> None:
         with _explained(f"cannot write {self.path / LOG}"):

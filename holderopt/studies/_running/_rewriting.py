@@ -6,10 +6,12 @@ from typing import Any
 
 import attrs
 
+from holderopt.framework.contracts._checks import check_path
+
 from .._judging._results import StudyResults, record_of
 from .._reading._faults import Faults
 from .._reading._report_settings import read_report_settings
-from .._reading._study import check_path, report_table_of
+from .._reading._study import report_table_of
 from .._reporting._files import report_files
 from ._folder import load_results, open_folder
 

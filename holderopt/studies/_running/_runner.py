@@ -11,12 +11,13 @@ from holderopt._loading import Snapshot
 from holderopt.framework import HolderoptError
 from holderopt.framework._extras import require
 from holderopt.framework.contracts import check_flag
+from holderopt.framework.contracts._checks import check_path
 
 from .._judging._outcome import RunOutcome
 from .._judging._record import make_record
 from .._judging._results import StudyResults, tabulate
 from .._reading._descriptions import describe_on_each
-from .._reading._study import Study, check_path, contents_of, load_study
+from .._reading._study import Study, contents_of, load_study
 from .._reporting._files import report_files
 from ._folder import Folder, open_folder
 from ._identity import own_code, run_keys
