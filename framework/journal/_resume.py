@@ -15,7 +15,7 @@ from ..engine._events import Listener, Watched
 from ..engine._setup import Parts
 from ..engine.sampling._plan import Plan
 from ..engine.sampling.cells._cell_run import CellRun
-from ..engine.sampling.cells._clock import Clock
+from ..engine.sampling.cells._clock import time_is_up
 from ._code_digest import code_digest, own_parts
 from ._file import Entry, JournalFile, JournalOSError
 from ._identity import method_of, problem_of, release_digest, sites_digest
@@ -108,7 +108,7 @@ class _Timer:
     def __call__(self) -> bool:
         if not self._late and (now := time.monotonic()) > self._next_look:
             self._next_look, monitor = now + _SECONDS_PER_LOOK, self._run.monitor
-            if stop := Clock(monitor, monitor.setup.stop).time_is_up():
+            if stop := time_is_up(monitor):
                 message = f"{stop.message} It was too short to resume the journal's search."
                 monitor.stop, self._late = Stop(stop.status, message), True
         return self._late

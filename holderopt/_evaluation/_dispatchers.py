@@ -14,7 +14,7 @@ from holderopt.framework import FailedTrialWarning, InputError, Run, Stop, Trial
 from holderopt.framework._answers import LOST, call_of, one_by_one
 from holderopt.framework._errors import warn
 from holderopt.framework.engine.sampling.cells._cell_run import CellRun
-from holderopt.framework.engine.sampling.cells._clock import Clock
+from holderopt.framework.engine.sampling.cells._clock import time_is_up
 
 from ._calls import NOT_PICKLABLE, POLL_SECONDS, Remote
 from ._processes import OverdueError
@@ -40,7 +40,7 @@ class Dispatcher:
         self._problem = problem = engine.plan.problem
         self._vectorized = problem.vectorized
         self._call = call_of(problem)
-        self._clock = Clock(engine.monitor, engine.plan.stop)
+        self._monitor = engine.monitor
         self.queue: deque[Chunk] = deque()
         self.out_of_time = False
 
@@ -52,7 +52,7 @@ class Dispatcher:
         """Go on until a chunk is told, or the time is up. Return whether one was told."""
         chunk = self.queue.popleft()
         self._tell(chunk, self._call(self._argument(chunk)))
-        if self.queue and (stop := self._clock.time_is_up()):
+        if self.queue and (stop := time_is_up(self._monitor)):
             self._abandon(stop)
         return True
 
@@ -110,7 +110,7 @@ class WorkerDispatcher(Dispatcher):
         while self.busy and not told:
             wait(self._running, POLL_SECONDS, FIRST_COMPLETED)
             told = self._collect_finished()
-            if self.busy and (stop := self._clock.time_is_up()):
+            if self.busy and (stop := time_is_up(self._monitor)):
                 self._withdraw()
                 self._abandon(stop)
         return told
@@ -135,7 +135,7 @@ class WorkerDispatcher(Dispatcher):
         # The error may be that of a criterion, which would raise it again.
         with suppress(Exception):
             while wait(self._running, POLL_SECONDS).not_done:
-                if self._clock.time_is_up():
+                if time_is_up(self._monitor):
                     return
         wait(self._running)
 

@@ -15,7 +15,7 @@ from ..._events import Listener
 from .._plan import Plan
 from .._run import SamplingRun
 from ..audits._audited import AuditedArchive
-from ._clock import Clock
+from ._clock import time_is_up
 from ._known_points import KnownPoints
 from ._search import CellSearch, Request
 
@@ -253,7 +253,7 @@ class CellRun(SamplingRun):
 
     def _stop_if_late(self) -> None:
         """Trials that an earlier call left over are made whatever else stops the run."""
-        if stop := Clock(self.monitor, self.plan.stop).time_is_up():
+        if stop := time_is_up(self.monitor):
             self.stop(stop.status, stop.message)
 
     @contextmanager

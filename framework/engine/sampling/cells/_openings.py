@@ -1,15 +1,27 @@
-"""Cells that the engine itself puts in front of a rule's root."""
+"""Cells that the engine itself makes, in front of a rule's cells or beside them."""
 
 import math
 from collections.abc import Sequence
 
 from typing_extensions import override
 
-from ....contracts import Cell, Estimate, Point, Site
+from ....contracts import Cell, Estimate, Point, Site, evenly_between
 from ..._space import View
 
 
-class Probing(Cell):
+class EnginesCell(Cell):
+    """It is there for its trials alone."""
+
+    @override
+    def assess(self, constant: float) -> None:
+        """Nothing is known yet, so the bound stays at minus infinity."""
+
+    @override
+    def split(self, points: Sequence[Point], values: Sequence[float]) -> Sequence[Cell]:
+        return ()
+
+
+class Probing(EnginesCell):
     """The estimator's probes. The root takes over once their values are in."""
 
     def __init__(self, root: Cell, estimate: Estimate, probes: Sequence[Site], view: View) -> None:
@@ -18,10 +30,6 @@ class Probing(Cell):
         self._estimate = estimate
         self._probes = probes
         self._view = view
-
-    @override
-    def assess(self, constant: float) -> None:
-        """Nothing is known yet, so the bound stays at minus infinity."""
 
     @override
     def points(self, count: int) -> Sequence[Point]:
@@ -37,24 +45,32 @@ class Probing(Cell):
         return self._root.extent()
 
 
-class OnlyPoint(Cell):
+class OnlyPoint(EnginesCell):
     """The whole domain, when every variable is fixed."""
 
     def __init__(self) -> None:
         super().__init__(math.inf, 0.0)
 
     @override
-    def assess(self, constant: float) -> None:
-        """Nothing is known yet, so the bound stays at minus infinity."""
-
-    @override
     def points(self, count: int) -> Sequence[Point]:
         return ((),)
 
     @override
-    def split(self, points: Sequence[Point], values: Sequence[float]) -> Sequence[Cell]:
-        return ()
-
-    @override
     def extent(self) -> tuple[Point, Point]:
         return (), ()
+
+
+class Spot(EnginesCell):
+    """A stretch to sample once. The `TrialChain` keeps what that shows."""
+
+    def __init__(self, left: float, right: float) -> None:
+        super().__init__(right - left, left)
+        self._extent = left, right
+
+    @override
+    def points(self, count: int) -> Sequence[float]:
+        return evenly_between(*self._extent, count)
+
+    @override
+    def extent(self) -> tuple[float, float]:
+        return self._extent

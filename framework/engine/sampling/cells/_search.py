@@ -29,9 +29,9 @@ from ..audits._audited import AuditedArchive
 from ._announcing import announced_estimate, announced_queue
 from ._assessor import Assessor
 from ._frontier import Frontier
-from ._openings import OnlyPoint, Probing
+from ._openings import EnginesCell, OnlyPoint, Probing
 from ._set_aside import SetAside, SetAsideBetweenTrials, SetAsideWithRestarts
-from ._trial_chain import Spot, TrialChain
+from ._trial_chain import TrialChain
 
 _INF = math.inf
 
@@ -55,7 +55,7 @@ class Job:
             return "refiner"
         if isinstance(self.cell, Probing):
             return "estimator"
-        if self.cell is None or isinstance(self.cell, OnlyPoint | Spot):
+        if self.cell is None or isinstance(self.cell, EnginesCell):
             return "engine"
         return self.cell
 

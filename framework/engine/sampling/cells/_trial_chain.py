@@ -4,7 +4,7 @@ import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Sequence
 from operator import attrgetter
-from typing import Any, cast
+from typing import Any
 
 from typing_extensions import override
 
@@ -20,6 +20,8 @@ from ....contracts import (
     evenly_between,
     reach,
 )
+from ._openings import Spot
+from ._overlay import overlay
 
 #: A cell that spans more intervals takes its constant from about this many of them.
 _MOST_READ = 8
@@ -36,7 +38,7 @@ class TrialChain(Estimate):
         self._context = context
         self._intervals: list[Interval] = []
         self._handed_over: set[Interval] = set()
-        self._estimate = start(_changed(context, cells=lambda: self._intervals))
+        self._estimate = start(overlay(context, cells=lambda: self._intervals))
         self._own_probes = self._estimate.probes()
         self._whole = _Halving().root(context)
         self._estimate.update(None, [self._whole])
@@ -76,7 +78,7 @@ class TrialChain(Estimate):
                 continue
             if interval not in self._handed_over:
                 self._handed_over.add(interval)
-                part = _changed(self._context, low=room[:1], high=room[1:], known=(), starts=())
+                part = overlay(self._context, low=room[:1], high=room[1:], known=(), starts=())
                 cells.append(rule.root(part))
             elif evenly_between(*room, 1):
                 # The rule gave it up without a trial, and would do so again.
@@ -116,40 +118,3 @@ class _Halving(IntervalRule):
     @override
     def point(self, cell: Interval, constant: float, exponent: float) -> float:
         return cell.left + cell.size / 2
-
-
-class Spot(Cell):
-    """A stretch to sample once. The chain keeps what that shows."""
-
-    def __init__(self, left: float, right: float) -> None:
-        super().__init__(right - left, left)
-        self._extent = left, right
-
-    @override
-    def assess(self, constant: float) -> None:
-        """The bound stays at minus infinity."""
-
-    @override
-    def points(self, count: int) -> Sequence[float]:
-        return evenly_between(*self._extent, count)
-
-    @override
-    def split(self, points: Sequence[Point], values: Sequence[float]) -> Sequence[Cell]:
-        return ()
-
-    @override
-    def extent(self) -> tuple[float, float]:
-        return self._extent
-
-
-class _Overlay:
-    def __init__(self, context: Context, changes: dict[str, Any]) -> None:
-        vars(self).update(changes, _context=context)
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._context, name)
-
-
-def _changed(context: Context, **changes: Any) -> Context:
-    """A context that follows the run's, but for these attributes."""
-    return cast(Context, _Overlay(context, changes))
