@@ -6,11 +6,14 @@ from typing import Any
 
 import attrs
 import numpy as np
-from typing_extensions import override
 
-from holderopt.framework import ArrayForm, BoundingRule, Cell, CompositionError, Context, Problem
+from holderopt.estimators import Given
+from holderopt.framework import ArrayForm, BoundingRule, Cell, CompositionError
 from holderopt.framework._answers import call_of, read_answer
-from holderopt.framework.contracts import Array, Point, Site
+from holderopt.framework.contracts import Array, Site
+from holderopt.framework.engine.sampling._plan import Plan
+from holderopt.framework.engine.sampling._run_context import RunContext
+from holderopt.framework.engine.sampling.audits._audited import AuditedArchive
 
 from ._harness._cases import Case
 from ._harness._claims import Claims, Piece, check_points, extent_of
@@ -26,9 +29,9 @@ def examine_array_form(case: Case) -> None:
     rule, function = case.parts.bounding, case.function
     if isinstance(function, Cones):
         function = attrs.evolve(function, hole=None)
-    tables, cells = _CheckedTrials(case, function), _CheckedTrials(case, function)
-    assert tables.context.constant is not None
     try:
+        tables, cells = _CheckedTrials(case, function), _CheckedTrials(case, function)
+        assert tables.context.constant is not None
         form = rule.array_form(tables.context, tables.context.constant)
     except CompositionError as error:
         raise Refused(error) from error
@@ -43,6 +46,7 @@ def examine_array_form(case: Case) -> None:
                 generations.append(generation)
                 if len(tables.values) >= case.trials or len(generations) == case.trials:
                     break
+        claims.judge(constant_holds=True, discards=rule.discards)
     except _FailedTrial:
         return
     except Fault as fault:
@@ -50,10 +54,6 @@ def examine_array_form(case: Case) -> None:
     except Exception as error:
         detail = f"The array form raised {type(error).__name__}: {error}"
         raise Fault("array-form", detail) from error
-    try:
-        claims.judge(constant_holds=True, discards=rule.discards)
-    except Fault as fault:
-        raise Fault(fault.name, f"In the array form: {fault}") from None
     # With a sharp constant, rounding alone decides whether a cell is kept or where it is cut.
     if isinstance(function, Cones) and function.steepness < 1:
         for number, pair in enumerate(zip(generations, _one_by_one(rule, cells), strict=False)):
@@ -64,52 +64,28 @@ class _FailedTrial(Exception):
     """The engine would leave the tables here."""
 
 
-class _KnowingContext(Context):
-    """Works out a gradient when it is asked for one."""
-
-    def __init__(self, problem: Problem, smooth: bool, tol: float | None) -> None:
-        low, high = zip(*problem.box, strict=True)
-        constant = problem.gradient_constant if smooth else problem.constant
-        exponent = 1.0 if smooth else problem.exponent
-        super().__init__(low, high, exponent=exponent, constant=constant, tol=tol)
-        self.smooth, self._problem = smooth, problem
-
-    def trial(self, x: Array) -> tuple[float, Any]:
-        """The value and any gradient, for minimising."""
-        sign = -1 if self._problem.maximize else 1
-        answer = read_answer(self._problem, call_of(self._problem)(x), x)
-        if not math.isfinite(answer):
-            raise _FailedTrial
-        gradient = getattr(answer, "gradient", None)
-        return sign * answer, None if gradient is None else sign * gradient
-
-    @override
-    def gradient(self, point: Point) -> Point | None:
-        if not self._problem.jac:
-            return None
-        columns = np.reshape(point, (len(self.low), -1))
-        found = np.transpose([self.trial(x)[1] for x in columns.T]).reshape(np.shape(point))
-        if isinstance(point, np.ndarray):
-            return found
-        return tuple(found.tolist()) if found.ndim else float(found)
-
-
 class _CheckedTrials:
-    """Evaluates points and keeps a context up to date, as the engine would."""
+    """Evaluates points, and keeps the engine's own context up to date."""
 
     def __init__(self, case: Case, function: Cones | UsersFunction) -> None:
-        problem, tol = function.problem(), case.tol and case.tol * function.depth
-        self._sign = -1 if problem.maximize else 1
+        self._problem = attrs.evolve(function.problem(), x0=None, scale=None)
+        plan = Plan(case.solver.replace(estimator=Given()), self._problem)
+        self._archive = AuditedArchive(plan, history=False)
+        self.context = RunContext(plan, self._archive, plan.view)
         self.sites: list[Site] = []
         self.values: list[float] = []
-        self.context = _KnowingContext(problem, case.parts.bounding.smooth, tol)
 
     def evaluate(self, points: Any) -> list[float]:
-        rows = np.array(points, dtype=float).reshape(-1, len(self.context.low))
-        values = [self.context.trial(row)[0] for row in rows]
-        self.sites += map(tuple, rows.tolist())
-        self.values += [self._sign * value for value in values]
-        self.context.best = min([self.context.best, *values])
+        problem, rows = self._problem, np.array(points, float).reshape(-1, len(self.context.low))
+        answers: list[Any] = [read_answer(problem, call_of(problem)(x), x) for x in rows]
+        sites = [*map(tuple, rows.tolist())]
+        if math.inf in (values := [*map(self._archive.record, sites, answers)]):
+            raise _FailedTrial
+        if problem.jac and answers:
+            self._archive.gradients.note_round(np.transpose([one.gradient for one in answers]))
+        self.sites += sites
+        self.values += map(float, answers)
+        self.context.best = self._archive.best
         return values
 
 

@@ -7,9 +7,8 @@ from typing import Any, Protocol, Self, TypeVar
 import attrs
 
 from holderopt.framework import Component, CompositionError, ContractError
-from holderopt.framework._errors import InputTypeError
 from holderopt.framework.contracts import check_count
-from holderopt.framework.contracts._checks import brief
+from holderopt.framework.contracts._checks import check_part
 
 from ._faults import ConformanceError, Fault, Refused
 
@@ -33,11 +32,7 @@ def variations(case: AnyCase, changes: Iterable[dict[str, Any]]) -> Iterator[Any
 
 def begin(component: object, kind: type, seed: int, cases: int) -> tuple[random.Random, int]:
     """Check the arguments that all checks share."""
-    if not isinstance(component, kind):
-        message = f"this check takes a {kind.__name__}, not {brief(component)}"
-        if isinstance(component, type) and issubclass(component, kind):
-            message += f". Pass an instance: {component.__name__}()"
-        raise InputTypeError(message)
+    check_part("this check", component, kind)
     return random.Random(check_count("seed", seed, least=0)), check_count("cases", cases)
 
 
