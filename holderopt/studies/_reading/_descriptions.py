@@ -9,7 +9,6 @@ from holderopt._loading import Snapshot
 from holderopt.framework import Problem, Solver
 from holderopt.framework.engine._budgets import budget_without_goal
 from holderopt.framework.engine._setup import unused_in
-from holderopt.strategies import TimeLimit
 
 from ._baselines import Baseline
 from ._faults import Faults
@@ -64,9 +63,8 @@ def _budgets(built: Solver | Baseline, shape: Problem) -> dict[str, Any]:
         return {"max_evals": trials, "max_time": built.max_time}
     if built.stop is None:
         return {"max_evals": budget_without_goal(shape)}
-    times = [c.seconds for c in built.stop.alternatives() if isinstance(c, TimeLimit)]
     return {
         "max_evals": built.stop.max_evals,
         "max_boxes": built.stop.max_boxes,
-        "max_time": min(times, default=None),
+        "max_time": built.stop.most_seconds,
     }

@@ -9,7 +9,7 @@ import numpy as np
 
 from holderopt.framework import Problem
 from holderopt.framework._answers import Answer, call_of, read_answer, worst_violation
-from holderopt.framework.contracts import Array, budget_spent
+from holderopt.framework.contracts import Array, budget_spent, out_of_time
 from holderopt.framework.engine._budgets import budget_without_goal
 
 from .._reading._baselines import HUGE, Baseline, BaselineTask
@@ -46,8 +46,7 @@ def run_baseline(baseline: Baseline, problem: Problem, counter: TrialCounter) ->
     if counter.nfev >= budget:
         return attrs.asdict(budget_spent(budget))
     if shown.is_late:
-        message = f"The time limit of {baseline.max_time:g} s is reached."
-        return {"status": "time", "message": message}
+        return attrs.asdict(out_of_time(baseline.max_time or 0))
     how = "kept asking for points that it had tried" if shown.is_stuck else "ended by itself"
     return {"status": "finished", "message": f"The baseline {how}."}
 

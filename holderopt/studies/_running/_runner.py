@@ -1,9 +1,9 @@
 """Run the jobs of a study that its folder does not hold yet, and write the results."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
-from contextlib import contextmanager, nullcontext
+from contextlib import nullcontext
 from typing import Any
 
 from holderopt._evaluation import Workers, open_workers
@@ -19,7 +19,7 @@ from .._judging._results import StudyResults, tabulate
 from .._reading._descriptions import describe_on_each
 from .._reading._study import Study, contents_of, load_study
 from .._reporting._files import report_files
-from ._folder import Folder, open_folder
+from ._folder import open_folder
 from ._identity import own_code, run_keys
 from ._job import RunJob, failure, without_needless_warnings
 
@@ -64,8 +64,15 @@ def run_study(
     with open_workers(workers) as opened, open_folder(path) as folder, code.in_use():
         done = {key for key, outcome in folder.outcomes.items() if not outcome.failed}
         due = {key: job for key, job in jobs.items() if key not in done}
+        shown = bar and bar(total=len(jobs), initial=len(jobs) - len(due), unit="run")
         # Each job sets these filters too, but jobs on threads may restore each other's.
-        with _keeper(folder, bar, len(jobs), len(due)) as keep, without_needless_warnings():
+        with nullcontext() if shown is None else shown, without_needless_warnings():
+
+            def keep(key: str, outcome: RunOutcome) -> None:
+                folder.add(key, outcome)
+                if shown is not None:
+                    shown.update()
+
             if opened is None:
                 for key, job in due.items():
                     keep(key, job())
@@ -82,19 +89,6 @@ def run_study(
         folder.write_record(record)
         folder.write_report(report_files(results))
     return results
-
-
-@contextmanager
-def _keeper(folder: Folder, bar: Any, total: int, due: int) -> Iterator[Keep]:
-    """Yield the function that saves a finished run and advances the progress bar."""
-    with bar(total=total, initial=total - due, unit="run") if bar else nullcontext() as shown:
-
-        def keep(key: str, outcome: RunOutcome) -> None:
-            folder.add(key, outcome)
-            if shown is not None:
-                shown.update()
-
-        yield keep
 
 
 def _run_on(workers: Workers, jobs: dict[str, RunJob], keep: Keep) -> None:

@@ -119,10 +119,6 @@ class Baseline(ABC):
         if problem.integrality and not self.honours("integrality"):
             raise CompositionError("this baseline cannot keep variables whole")
 
-    def minimize(self, f: Objective, box: Box, budget: int) -> None:
-        """`run` for a function on a box, and nothing else."""
-        self.run(BaselineTask(f, box, budget))
-
     def run(self, task: BaselineTask) -> None:
         """`solve`, and if the solver is a random one, start it anew whenever it ends by itself.
 
