@@ -12,7 +12,6 @@ from typing import Any
 import attrs
 import numpy as np
 
-from ..contracts import Site
 from ..engine._setup import Setup
 from ..engine.sampling._plan import Plan
 from ..engine.trials._archive import Archive
@@ -62,11 +61,6 @@ def release_digest() -> str:
 
 def digest(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:16]
-
-
-def sites_digest(sites: list[Site]) -> str:
-    """What an ask of version 1 or 2 holds of its points, so that no id can reach another."""
-    return digest(repr(sites))
 
 
 def describe(part: Any) -> Any:

@@ -8,6 +8,7 @@ import numpy as np
 from .._answers import Answer
 from ..contracts._checks import to_float
 from ._file import Entry
+from ._former import FORMER
 
 FORMAT = "holderopt-journal"
 VERSION = 3
@@ -33,24 +34,13 @@ def parse(entry: Entry, version: int) -> Entry | None:
     if type(number := entry.get("trial")) is int:
         return _trial(number, _point(entry.get("x")), _floats([entry.get("value")]), entry)
     if version < 3:
-        return _former(entry)
+        return FORMER.parse(entry)
     match entry:
         case {"ask": int(count), "together": bool(), "held": int(), "first": int(), "at": list(at)}:
             points = list(map(_point, at))
             is_sound = len(entry) == 5 and 0 < len(at) <= count and None not in points
             return {**entry, "got": len(at), "at": points} if is_sound else None
         case {"restart": int()} | {"method": dict()} if len(entry) == 1:
-            return entry
-    return None
-
-
-def _former(entry: Entry) -> Entry | None:
-    match entry:
-        case {"ask": int(count), "together": bool(), "got": int(got), "points": str()}:
-            known = entry.keys() <= {"ask", "together", "got", "held", "points"}
-            is_sound = known and 0 < got <= count and type(entry.get("held", 0)) is int
-            return entry if is_sound else None
-        case {"objective": dict()} | {"widen": int()} | {"renumber": int()} if len(entry) == 1:
             return entry
     return None
 

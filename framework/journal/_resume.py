@@ -2,7 +2,6 @@
 
 import os
 import time
-from collections.abc import Callable
 from contextlib import suppress
 from operator import le
 
@@ -12,29 +11,19 @@ from .._errors import JournalError, warn
 from ..contracts import Site, Stop
 from ..engine._base_run import INTERRUPTED
 from ..engine._events import Listener, Watched
-from ..engine._setup import Parts
 from ..engine.sampling._plan import Plan
 from ..engine.sampling.cells._cell_run import CellRun
 from ..engine.sampling.cells._clock import time_is_up
 from ._code_digest import code_digest, own_parts
 from ._file import Entry, JournalFile, JournalOSError
-from ._identity import method_of, problem_of, release_digest, sites_digest
+from ._former import FORMER
+from ._identity import method_of, problem_of, release_digest
 from ._lines import FORMAT, VERSION, parse, trial_line, written_point
 from ._recheck import Evaluate, recheck
 from ._replay import replay
 
 #: How often the stop criteria are asked for the time. A shorter replay is always finished.
 _SECONDS_PER_LOOK = 0.1
-
-
-class _FormerVersions:
-    """What the journals of versions 1 and 2 need. `holderopt._compat` supplies it."""
-
-    solver_of: Callable[[Entry, Parts], Parts]
-    replay: Callable[[CellRun, list[Entry], Callable[[], bool]], list[Entry]]
-
-
-FORMER = _FormerVersions()
 
 
 def resume(
@@ -78,7 +67,7 @@ class _Recorder(Listener):
             return
         entry: Entry = {"ask": count, "together": bool(together), "held": held}
         if self._version < 3:
-            entry |= {"got": len(trials), "points": sites_digest([*trials.values()])}
+            entry |= FORMER.asked(trials)
         else:
             points = [written_point(self._x(site)) for site in trials.values()]
             entry |= {"first": min(trials), "at": points}

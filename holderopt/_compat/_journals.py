@@ -11,12 +11,12 @@ from holderopt.estimators import GlobalAdaptive
 from holderopt.framework import Solver
 from holderopt.framework.engine._setup import Parts
 from holderopt.framework.journal._file import Entry
+from holderopt.framework.journal._former import FORMER
 from holderopt.framework.journal._identity import PARTS, describe, fields
-from holderopt.framework.journal._resume import FORMER
 from holderopt.strategies import AllConstants, Boxes, BoxRefiner
 
 from . import _refiners
-from ._replay import former_replay
+from ._replay import former_ask, former_line, former_replay
 
 _SLOPES = GlobalAdaptive(floor=0)
 _STRONGIN = GlobalAdaptive(reliability=2, estimate="printed")
@@ -77,3 +77,4 @@ def _undone(part: Any, now: Any, before: Any) -> Any:
 
 
 FORMER.solver_of, FORMER.replay = solver_of, former_replay
+FORMER.parse, FORMER.asked = former_line, former_ask

@@ -6,8 +6,24 @@ from holderopt.framework.contracts import Site
 from holderopt.framework.engine._budgets import MAX_BATCH
 from holderopt.framework.engine.sampling.cells._cell_run import CellRun
 from holderopt.framework.journal._file import Entry
-from holderopt.framework.journal._identity import sites_digest
+from holderopt.framework.journal._identity import digest
 from holderopt.framework.journal._replay import repeat_ask, repeated_trial
+
+
+def former_line(entry: Entry) -> Entry | None:
+    match entry:
+        case {"ask": int(count), "together": bool(), "got": int(got), "points": str()}:
+            known = entry.keys() <= {"ask", "together", "got", "held", "points"}
+            is_sound = known and 0 < got <= count and type(entry.get("held", 0)) is int
+            return entry if is_sound else None
+        case {"objective": dict()} | {"widen": int()} | {"renumber": int()} if len(entry) == 1:
+            return entry
+    return None
+
+
+def former_ask(trials: dict[int, Site]) -> Entry:
+    """The digest of the points keeps an id from reaching another point."""
+    return {"got": len(trials), "points": digest(repr([*trials.values()]))}
 
 
 def former_replay(
@@ -53,7 +69,7 @@ def _repeated(run: CellRun, entry: Entry) -> bool:
         # In version 1 the search was asked for no more trials than the budget had room for.
         count = min(entry.get("widen") or got, MAX_BATCH)
         issued = run.repeat_ask(count, count, together, as_made=True)
-    return bool(sites_digest([*issued.values()][:got]) == entry["points"])
+    return bool(digest(repr([*issued.values()][:got])) == entry["points"])
 
 
 def _without_old_lines(entries: list[Entry]) -> list[Entry]:
