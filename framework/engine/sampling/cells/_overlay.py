@@ -1,4 +1,4 @@
-"""Show a part the run's context or state, with a few attributes changed."""
+"""Show an object, such as the context of a run, with a few attributes changed."""
 
 from typing import Any, TypeVar, cast
 
