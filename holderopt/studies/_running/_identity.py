@@ -11,7 +11,7 @@ from pathlib import Path
 import attrs
 
 import holderopt
-from holderopt import problems
+from holderopt import _api, _evaluation, problems
 from holderopt._loading import LAYERS, Snapshot, files_digest
 
 from .. import _reading
@@ -68,7 +68,7 @@ def run_keys(
 def own_code() -> str | None:
     """A digest of the code that decides trials, which a researcher may edit in a clone."""
     files = sorted(Path(holderopt.__file__).parent.glob("*.py"))
-    for package in (*LAYERS, problems, _reading, sys.modules[__package__]):
+    for package in (*LAYERS, _api, _evaluation, problems, _reading, sys.modules[__package__]):
         found = Path(package.__path__[0]).rglob("[!.]*")
         files += sorted(f for f in found if f.suffix in (".py", ".npz", ".txt") and f.is_file())
     return files_digest(files)
