@@ -168,3 +168,9 @@ def test_a_function_that_is_defined_nowhere_fails_with_that_proof(run):
     (row,) = run(f'problems = [{{ formula = "sqrt(-1 - x^2)", bounds = [0, 1] }}]\n{PROVER}').rows
     assert (row.failed, row.status) == (True, "no-finite-value")
     assert "defined nowhere" in row.message
+
+
+def test_max_time_holds_while_a_constant_is_derived(run):
+    (row,) = run(f'{WAVE}max_time = 1e-9\n[solvers.p]\npreset = "a1"\nprove = true').rows
+    assert row.nfev == 0
+    assert "The graph of f was not ready" in row.message
