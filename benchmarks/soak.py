@@ -24,6 +24,7 @@ from tests.soaks import (
     soak_proofs,
     soak_proved_roots,
     soak_smooth,
+    soak_special,
     soak_trees,
     soak_verdicts,
 )
@@ -40,6 +41,7 @@ PARTS = {
     "constraints": (6000, soak_constraints.faults, soak_constraints.break_on_purpose),
     "planted": (20_000, soak_planted.faults, soak_planted.break_on_purpose),
     "proved-roots": (3000, soak_proved_roots.faults, soak_proved_roots.break_on_purpose),
+    "special": (5000, soak_special.faults, soak_special.break_on_purpose),
     "trees": (5000, soak_trees.faults, soak_trees.break_on_purpose),
     "fits": (5000, soak_fits.faults, soak_fits.break_on_purpose),
     "derived": (2000, soak_derived.faults, soak_derived.break_on_purpose),

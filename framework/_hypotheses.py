@@ -40,6 +40,8 @@ def given_gradient_constant(constant: float) -> Hypothesis:
 
 
 def users_operation(operation: object) -> Hypothesis:
+    if isinstance(own := getattr(operation, "hypothesis", None), Hypothesis):
+        return own
     claims = "domain, regularity, enclosure, derivative and contraction"
     return Hypothesis("operation", f"{type(operation).__qualname__} has the {claims} it states.")
 

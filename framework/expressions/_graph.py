@@ -220,17 +220,28 @@ class Graph:
         """
         graph = Graph(len(variables))
         copies = {self.variable(old): new for new, old in enumerate(variables)}
-        for node in timed(self.needed_by(outputs, copies)):
-            operation, arguments, constant = self.nodes[node]
+        return graph, graph.copy_from(self, outputs, copies, fixed)
+
+    def copy_from(
+        self,
+        source: "Graph",
+        outputs: Sequence[int],
+        copies: Mapping[int, int],
+        fixed: Mapping[int, float] | None = None,
+    ) -> list[int]:
+        """Make the outputs of another graph in this one, with `copies` for some of its nodes."""
+        copies = dict(copies)
+        for node in timed(source.needed_by(outputs, copies)):
+            operation, arguments, constant = source.nodes[node]
             if fixed and node in fixed:
-                copies[node] = graph.constant(fixed[node])
+                copies[node] = self.constant(fixed[node])
             elif operation is not None:
-                copies[node] = graph.make(operation, tuple([copies[a] for a in arguments]))
+                copies[node] = self.make(operation, tuple([copies[a] for a in arguments]))
             elif constant is not None:
-                copies[node] = graph.constant(constant)
+                copies[node] = self.constant(constant)
             else:
                 raise InputError(f"variable {node} is needed, but is neither kept nor fixed")
-        return graph, [copies[node] for node in outputs]
+        return [copies[node] for node in outputs]
 
     def remembered(self, key: Hashable, make: Callable[[], _Item]) -> _Item:
         """What `make` derives from these nodes, or what it gave lately for the same key."""

@@ -14,6 +14,7 @@ SLOPES = {"sin": mp.cos, "cos": lambda x: -mp.sin(x), "tan": lambda x: mp.sec(x)
 WAVES = ["sin", "cos", "tan", "cot", "sec", "csc"]
 OTHERS = ["exp", "expm1", "log", "log2", "log10", "log1p", "sinh", "cosh", "tanh", "erf", "sqrt"]
 OTHERS += ["cbrt", "asin", "acos", "atan", "asinh", "acosh", "atanh", "power", "hypot", "atan2"]
+OTHERS += ["erfc"]
 
 # Zeros, poles, the ends of domains, overflow and underflow, and where libraries change methods.
 _PLACES = [0.0, sys.float_info.min, 2**-54, 2**-27, math.log(2) / 2, 0.5, 0.5**0.5, 0.84375, 1.0]

@@ -83,6 +83,7 @@ MEANINGS = {
     "expm1": moderate(mp.expm1, 800),
     "tanh": moderate(mp.tanh, 400),
     "erf": moderate(mp.erf, 25),
+    "erfc": moderate(mp.erfc, 28),
     "log": where_(lambda x: x > 0, mp.log),
     "log2": where_(lambda x: x > 0, lambda x: mp.log(x, 2)),
     "log10": where_(lambda x: x > 0, mp.log10),

@@ -203,7 +203,7 @@ def test_names_that_do_not_fit_on_the_command_line(words, reason, capsys):
         ("sin x", 1, 4, "as in sin(x)"),
         ("sin²(x)", 1, 3, "as in sin(x)^2"),
         ("x² − sqr(x)", 1, 5, "x^2 for the square, or sqrt(x)"),
-        ("gamma(x)", 1, 0, "The functions are abs,"),
+        ("zeta(x)", 1, 0, "The functions are abs,"),
         ("2*t", 1, 2, "one variable: x"),
         ("np.sin(x)", 1, 0, "without a module"),
         ("x + y", 1, 4, "no variable y"),

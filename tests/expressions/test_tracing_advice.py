@@ -94,15 +94,3 @@ def test_the_advice_for_a_formula_is_a_formula():
     result = ho.minimize(offered, (-1, 2), prove=True)
     assert result.certified
     assert result.lower_bound <= 0 <= result.fun < 1e-6
-
-
-@pytest.mark.parametrize("name", ["cdf", "pdf"])
-def test_the_advice_for_a_distribution_is_its_formula(name):
-    scipy = pytest.importorskip("scipy")
-    pytest.importorskip("scipy.stats")
-    message = refusal(lambda x: getattr(scipy.stats.norm, name)(x), (0, 1))
-    assert "random" not in message
-    offered = re.search(rf"norm\.{name}\(v\) is (.*?)(, and|\.\n)", message)[1]
-    mended = eval(f"lambda v: {offered}", {"np": np, "scipy": scipy})
-    assert_right(mended)
-    assert mended(0.3) == pytest.approx(getattr(scipy.stats.norm, name)(0.3))

@@ -94,7 +94,7 @@ def test_no_handler_hides_a_refusal_or_a_branch():
         ("np.cumsum([x], 0, np.float32)", "dtype"),
         ("np.pad([x], 1, mode='edge')", "pad"),
         ("np.add(x, 1, where=x > 0.5)", "add"),
-        ("math.gamma(x + 1)", "math.gamma has no counterpart"),
+        ("math.ulp(x + 1)", "math.ulp has no counterpart"),
         ("np.unique([x, 0.5])", "numpy.unique has no counterpart"),
         ("[1, 2][x]", "index"),
         ("np.array([x])[np.array([x]) > 0.5]", "np.where(mask"),

@@ -77,13 +77,13 @@ def test_a_catalogue_problem_is_proved_without_its_constant(solve, options):
 def test_a_function_is_proved_or_refused_with_its_line(run, solve):
     Path("to_prove.py").write_text(
         "import math\ndef f(x):\n    return x[0] * math.cos(x[1])\n"
-        "def g(x):\n    return math.gamma(x)\n"
+        "def g(x):\n    return math.ulp(x)\n"
     )
     result = solve("to_prove:f --bounds 1 2 --bounds 0 4 --prove")
     assert (result["certified"], result["fun"]) == (True, pytest.approx(-2, abs=3e-6))
     code, out, err = run("solve to_prove:g --bounds 1 2 --prove")
     assert (code, out) == (2, "")
-    assert err.startswith("error: the function cannot be traced: math.gamma")
+    assert err.startswith("error: the function cannot be traced: math.ulp")
     assert "line 5" in err
 
 

@@ -325,7 +325,6 @@ def test_spellings_that_stay_refused(text, reason):
     "name",
     [
         "sinc",
-        "erfc",
         "erfi",
         "ld",
         "lb",
@@ -333,11 +332,8 @@ def test_spellings_that_stay_refused(text, reason):
         "sind",
         "sinpi",
         "acot",
-        "expit",
         "log100",
-        "exp1",
         "cosc",
-        "gamma",
         "sh",
     ],
 )

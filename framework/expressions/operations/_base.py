@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from typing_extensions import override
 
 from ..._errors import InputTypeError
+from ..._hypotheses import Hypothesis
 from ..intervals import Intervals, clip
 from ._building import Builder
 
@@ -99,6 +100,8 @@ class Operation:
     """About how many plain operations it costs, if those are many. Batches are made smaller."""
     modulus: Modulus | None = None
     """A Hölder condition on its whole domain, for where its slopes are unbounded."""
+    hypothesis: Hypothesis | None = None
+    """What a proof that uses it rests on, if that is less than all that it states."""
 
     @override
     def __init_subclass__(cls, **options: Any) -> None:

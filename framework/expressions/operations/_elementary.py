@@ -1,4 +1,4 @@
-"""Exponentials, logarithms, hyperbolic functions, inverse functions and erf."""
+"""Exponentials, logarithms, hyperbolic functions, inverse functions, erf and erfc."""
 
 import math
 from collections.abc import Callable
@@ -38,9 +38,14 @@ def _tangent(angle: Any) -> Any:
     return np.where(np.abs(angle) > math.pi / 2, angle * np.inf, np.tan(angle))
 
 
-def _erf(x: Any) -> Any:
-    values = map(math.erf, np.ravel(x).tolist())
-    return np.fromiter(values, float, np.size(x)).reshape(np.shape(x))
+def one_by_one(function: Callable[[float], float]) -> Callable[[Any], Any]:
+    """On arrays, a function that numpy lacks."""
+
+    def on_arrays(x: Any) -> Any:
+        values = map(function, np.ravel(x).tolist())
+        return np.fromiter(values, float, np.size(x)).reshape(np.shape(x))
+
+    return on_arrays
 
 
 def _erf_slope(build: Builder, x: int, _: int) -> int:
@@ -152,5 +157,16 @@ OPERATIONS = [
         lambda build, x, _: build.power(_quadratic(build, 1, 1, x), -1),
         image=_RIGHT_ANGLES,
     ),
-    Monotone("erf", math.erf, _erf, None, _erf_slope, image=_UNIT),
+    Monotone("erf", math.erf, one_by_one(math.erf), None, _erf_slope, image=_UNIT),
+    Monotone(
+        "erfc",
+        math.erfc,
+        one_by_one(math.erfc),
+        None,
+        lambda build, x, value: build("negative", _erf_slope(build, x, value)),
+        image=(0.0, 2.0),
+        decreasing=True,
+        underflows=True,
+        exact={0.0: 1.0},
+    ),
 ]

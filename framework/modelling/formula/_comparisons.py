@@ -8,6 +8,7 @@ from ..._errors import InputError, warn
 from ._ambiguities import refuse_equation_numbers
 from ._formula import Formula, parse_formula
 from ._messages import error_at
+from ._special import ARITIES
 from ._tokens import (
     Token,
     ends_operand,
@@ -56,15 +57,16 @@ def split_equations(text: str) -> tuple[str, list[Link]]:
     tokens = list(tokenize(text))
     variables, body = split_header(text, tokens)
     name, start = tokens[0], 0
-    if variables and name.text not in FUNCTIONS:
-        is_constant = not any(token.spelling in variables for token in body)
+    is_constant = not any(token.spelling in variables for token in body)
+    # A header may be named like a special function, as in beta(x) = x - 1.
+    if variables and not (name.text in FUNCTIONS or (is_constant and name.text in ARITIES)):
         if is_constant or USUAL_NAMES.fullmatch(name.text):
             raise error_at(
                 text,
                 name.start,
-                f"this is ambiguous: {name.spelling[:80]}(...) = can be a header, or an equation "
-                "with a function that formulas lack. Write that function out. A header needs "
-                "another name, such as f, and a formula in its variables.",
+                f"this is ambiguous: {name.spelling[:80]}(...) = can be a header, or an equation. "
+                "For an equation, swap its sides, and write out a function that formulas lack. A "
+                "header needs another name, such as f, and a formula in its variables.",
             )
         start = tokens[-len(body) - 1].end
     equations = split_comparisons(text[start:])

@@ -45,7 +45,6 @@ _ADVICE_BY_NAME = {
         "acot arccot arcctg": "It has two definitions: write atan(1/x), or pi/2 - atan(x).",
         "sinc": "It has two definitions: write sin(x)/x, or sin(pi*x)/(pi*x).",
         "sqr": "Write x^2 for the square, or sqrt(x) for the root.",
-        "erfc": "Write 1 - erf(x).",
         "power": "Write a^b.",
         "minimum maximum": "Write min(a, b) or max(a, b).",
     }.items()
@@ -150,7 +149,10 @@ def _name_advice(name: str, following: Token) -> str | None:
         return f"Did you mean {meant[0]!r}?"
     shortest = {FUNCTIONS[name]: name for name in sorted(FUNCTIONS, key=len, reverse=True)}
     shortest |= {steps: name for name, steps in FUNCTIONS.items() if steps == (name,)}
-    return f"The functions are {', '.join(sorted(shortest.values()))}."
+    return (
+        f"The functions are {', '.join(sorted(shortest.values()))}, and special ones such as "
+        "gamma, erfc and besselj."
+    )
 
 
 def _is_slip(typed: str, function: str) -> bool:

@@ -11,15 +11,17 @@
 Each rule adds to the graph and returns the node of its value.
 """
 
+import functools
 import math
 from collections.abc import Mapping
 
 from ..._deadline import check_time
 from ..._errors import InputError
+from ...expressions._evaluator import Evaluator
 from ...expressions._graph import Graph
-from ...expressions.operations import OPERATIONS
-from . import _messages
-from ._tokens import Token
+from ...expressions.operations import OPERATIONS, Operation
+from . import _messages, _special
+from ._tokens import Token, tokenize
 from ._variables import Variables
 from ._vocabulary import (
     COMPARISONS,
@@ -126,12 +128,15 @@ class Parser:
             self._take()
             self._take()
             return self._graph.constant(CONSTANTS[token.text])
-        if token.kind == "name" and (is_named or token.text not in FUNCTIONS):
+        is_special = token.text in _special.ARITIES and self._next.text == "("
+        if token.kind == "name" and (is_named or not (token.text in FUNCTIONS or is_special)):
             self._variables_read += 1
             return self._graph.variable(self._variables.index(token, self._rest))
         outer, self._closing = self._closing, "|" if token.text == "|" else ")"
         if token.text in FUNCTIONS:
             value = self._call(token)
+        elif is_special:
+            value = self._special_call(token)
         elif token.text in ("(", "|"):
             value = self._sum()
             self._close(token)
@@ -172,6 +177,27 @@ class Parser:
         for step in outer_steps:
             value = self._step(step, value)
         return value
+
+    def _special_call(self, name: Token) -> int:
+        graph, opening, before = self._graph, self._take(), self._variables_read
+        values = [self._sum()]
+        first_varies = self._variables_read > before
+        while self._next.text == ",":
+            self._take()
+            values.append(self._sum())
+        self._close(opening)
+        if len(values) != (arity := _special.ARITIES[name.text]):
+            raise self._error(name, _messages.wrong_count(name, arity, False, len(values)))
+        order = None if first_varies else Evaluator(*graph.extract(values[:1], [])).at([])[0]
+        try:
+            meaning = _special.meaning(name.text, order)
+        except InputError as error:
+            raise self._error(name, f"{error}.") from None
+        if isinstance(meaning, Operation):
+            return graph.apply(meaning, *values[-meaning.arity :])
+        source, output = definition(*meaning)
+        copies = dict(enumerate([*values, graph.constant(math.inf)]))
+        return graph.copy_from(source, [output], copies)[0]
 
     def _step(self, step: str, *arguments: int) -> int:
         if step not in NUMBER_FIRST:
@@ -228,3 +254,12 @@ class Parser:
 
     def _error(self, token: Token, message: str) -> InputError:
         return _messages.error_at(self._text, token.start, message)
+
+
+@functools.lru_cache(maxsize=256)
+def definition(names: tuple[str, ...], text: str) -> tuple[Graph, int]:
+    """The graph of one of the package's own formulas. Its last variable stands for `inf`."""
+    graph, names = Graph(len(names) + 1), (*names, "inf")
+    return graph, Parser(
+        text, list(tokenize(text)), Variables(text, len(names), names), graph
+    ).parse()

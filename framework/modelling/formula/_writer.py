@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ...expressions._graph import Graph
+from ...expressions.special import FAMILIES
 from ._messages import listed
 from ._vocabulary import COMPARISONS
 
@@ -96,7 +97,8 @@ def _applied(name: str, arguments: list[_Text]) -> _Text:
     if name == "not":
         return _Text(f"{first.at(_SUM)} == 0", _COMPARISON)
     texts = [first.at(_OR if name == "where" else _SUM), *(a.at(_SUM) for a in arguments[1:])]
-    return _Text(f"{name}({', '.join(texts)})")
+    name, *order = name.split(" ", 1) if name.partition(" ")[0] in FAMILIES else [name]
+    return _Text(f"{name}({', '.join([*order, *texts])})")
 
 
 def _summary(graph: Graph, order: list[int], names: Sequence[str]) -> str:

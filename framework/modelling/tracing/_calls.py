@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._deadline import check_time
 from ...expressions.operations import Operation
-from . import _arrays, _elementary, _ordering, _reductions
+from . import _arrays, _elementary, _ordering, _reductions, _special
 from ._branches import decide, whole_value
 from ._columns import on_columns
 from ._foreign import abroad, exported
@@ -73,7 +73,7 @@ def _may_write(function: Any, args: tuple[Any, ...], options: dict[str, Any]) ->
 
 
 def _on_traced(function: Any, args: tuple[Any, ...], options: dict[str, Any]) -> Any:
-    rule = _elementary.RULES.get(function) or _special(function)
+    rule = _elementary.RULES.get(function) or _special.rule_for(function)
     if (result := on_columns(function, args, options, is_elementwise=bool(rule))) is not None:
         return result
     if args and function is not operator.setitem and Selection in map(type, args):
@@ -86,6 +86,8 @@ def _on_traced(function: Any, args: tuple[Any, ...], options: dict[str, Any]) ->
         return _FUNCTIONS[function](*args, **options)
     if getattr(function, "__func__", None) is Operation.__call__:
         return apply_operation(function.__self__, *args, **options)
+    if whole := _special.function_for(function):
+        return whole(*args, **options)
     if _is_from("scipy.optimize", function) and function.__name__ == "rosen":
         return _rosen(*args, **options)
     if _is_from("scipy.linalg", function) and function.__name__ == "norm":
@@ -151,11 +153,6 @@ def _on_constants(function: Any, args: tuple[Any, ...], options: dict[str, Any])
 def _is_from(module: str, function: Any) -> bool:
     """For a module that need not be installed."""
     return getattr(sys.modules.get(module), getattr(function, "__name__", ""), None) is function
-
-
-def _special(function: Any) -> _elementary.Rule | None:
-    is_special = _is_from("scipy.special", function)
-    return _elementary.SPECIAL.get(function.__name__) if is_special else None
 
 
 def _rosen(x: Any) -> Any:

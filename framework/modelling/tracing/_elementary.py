@@ -149,14 +149,6 @@ def _log(r: Recorder, a: Term, base: Term | None = None) -> Term:
     return value if base is None else r.apply("divide", value, r.apply("log", base))
 
 
-def _erfc(r: Recorder, a: Term) -> Term:
-    return r.apply("subtract", 1.0, r.apply("erf", a))
-
-
-def _expit(r: Recorder, a: Term) -> Term:
-    return r.apply("divide", 1.0, add(r, 1.0, r.apply("exp", r.apply("negative", a))))
-
-
 _SAME_NAME = "sqrt cbrt exp expm1 log2 log10 log1p sin cos tan sinh cosh tanh floor ceil trunc"
 _INVERSES = "sin cos tan sinh cosh tanh tan2"
 _COMPARISONS = {"less": "lt", "less_equal": "le", "greater": "gt", "greater_equal": "ge"}
@@ -202,7 +194,7 @@ _MAY_RAISE: dict[tuple[Any, ...], Rule] = {
     (np.deg2rad, np.radians, math.radians): lambda r, a: multiply(r, a, math.pi / 180),
     (np.rad2deg, np.degrees, math.degrees): lambda r, a: multiply(r, a, 180 / math.pi),
     (math.erf,): _plain("erf"),
-    (math.erfc,): _erfc,
+    (math.erfc,): _plain("erfc"),
     **{(getattr(np, n), getattr(math, n)): _plain(n) for n in _SAME_NAME.split()},
     **{
         (getattr(np, f"arc{n}"), getattr(math, f"a{n}")): _plain(f"a{n}") for n in _INVERSES.split()
@@ -211,15 +203,6 @@ _MAY_RAISE: dict[tuple[Any, ...], Rule] = {
 
 RULES = {f: rule for functions, rule in (_NEVER_RAISE | _MAY_RAISE).items() for f in functions}
 SAFE = frozenset(f for functions in _NEVER_RAISE for f in functions)
-
-#: By their names in `scipy.special`, which need not be installed.
-SPECIAL: dict[str, Rule] = {
-    "erf": _plain("erf"),
-    "erfc": _erfc,
-    "expit": _expit,
-    "ndtr": lambda r, a: multiply(r, 0.5, _erfc(r, multiply(r, a, -math.sqrt(0.5)))),
-    **{name: _plain(name) for name in ("cbrt", "expm1", "log1p")},
-}
 
 _WHOLE = {
     (operator.floordiv, np.floor_divide): lambda r, a, s, b: _floor_divide(r, multiply(r, a, s), b),

@@ -43,7 +43,7 @@ class FormulaCall:
             if constant is not None:
                 nodes[node] = r.node(constant)
             elif operation is not None:
-                nodes[node] = r.node(r.apply(operation.name, *(nodes[a] for a in arguments)))
+                nodes[node] = r.node(r.apply(operation, *(nodes[a] for a in arguments)))
         r.has_formula = True
         r.quiet.update(nodes.values())
         return nodes[self._formula.output]

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from ...expressions._graph import Graph
+from ...expressions.special import Special
 from ._columns import summed_terms
 from ._enclosing import Requirement, enclose
 from ._recording import Recorder
@@ -20,7 +21,7 @@ _BELOW, _ABOVE, _EITHER = (True, False), (False, True), (True, True)
 #: For each argument of an operation, whether -inf and whether +inf can give a finite result.
 _ABSORBS = {
     **dict.fromkeys(("exp", "expm1"), (_BELOW,)),
-    **dict.fromkeys(("atan", "tanh", "erf", "sign"), (_EITHER,)),
+    **dict.fromkeys(("atan", "tanh", "erf", "erfc", "sign"), (_EITHER,)),
     **dict.fromkeys(("divide", "mod"), (None, _EITHER)),
     **dict.fromkeys(("atan2", "power"), (_EITHER, _EITHER)),
     "min": (_ABOVE, _ABOVE),
@@ -54,7 +55,8 @@ def requirements_of_infinities(
         is_left_alone = operation.name == "where" and node not in recording.joins
         always_used.update(arguments[:1] if is_left_alone else arguments)
         if not _ends_in_positive_constant(graph, arguments) or operation.name not in _POLES:
-            pairs = zip(arguments, _ABSORBS.get(operation.name, ()), strict=False)
+            absorbs = (_EITHER,) * 2 if isinstance(operation, Special) else ()
+            pairs = zip(arguments, _ABSORBS.get(operation.name, absorbs), strict=False)
             suspects += [
                 (a, sides, operation.name) for a, sides in pairs if sides and a in infinite
             ]
@@ -82,10 +84,15 @@ def _may_be_infinite(recording: Recorder, order: list[int]) -> set[int]:
         name = operation.name if operation else ""
         if constant or name in _NEVER_ZERO or (name in KEEP_NONZERO and nonzero >= {*arguments}):
             nonzero.add(node)
-        is_pole = name in _OTHER_POLES or (
-            name in _POLES
-            and arguments[_POLES[name]] not in nonzero
-            and not _ends_in_positive_constant(recording.graph, arguments)
+        has_edge = isinstance(operation, Special) and operation.domain != (-math.inf, math.inf)
+        is_pole = (
+            has_edge
+            or name in _OTHER_POLES
+            or (
+                name in _POLES
+                and arguments[_POLES[name]] not in nonzero
+                and not _ends_in_positive_constant(recording.graph, arguments)
+            )
         )
         is_source = math.isinf(constant or 0) or (is_pole and node in recording.quiet)
         if is_source or not infinite.isdisjoint(arguments) or terms.get(node) in infinite:

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from ..._errors import TracingError
 from ...expressions._graph import Graph, GraphSizeError
-from ...expressions.operations import OPERATIONS
+from ...expressions.operations import OPERATIONS, Operation
 from ._aiming import NOTED
 from ._enclosing import Requirement, unproved_at_once
 from ._refusal import Place, Retrace, here, leave_f, refusals, refuse, users_frames
@@ -119,15 +119,16 @@ class Recorder:
     def node(self, term: Term) -> int:
         return term if isinstance(term, int) else self.graph.constant(term)
 
-    def apply(self, name: str, *terms: Term) -> Term:
+    def apply(self, name: str | Operation, *terms: Term) -> Term:
+        operation = OPERATIONS[name] if isinstance(name, str) else name
         if int not in map(type, terms):
             with contextlib.suppress(ArithmeticError, ValueError):
-                return float(OPERATIONS[name].on_floats(*terms))
+                return float(operation.on_floats(*terms))
         try:
-            node = self.graph.make(OPERATIONS[name], tuple(map(self.node, terms)))
+            node = self.graph.make(operation, tuple(map(self.node, terms)))
         except GraphSizeError as error:
             refuse(f"{error}.")
-        if name in NOTED:
+        if operation.name in NOTED or operation.foreign:
             self.met.append(node)
         if self.watched:
             self.facts[node] = self.facts.get(node, self.region.facts) & self.region.facts

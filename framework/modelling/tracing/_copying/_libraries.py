@@ -13,6 +13,7 @@ from typing_extensions import override
 
 from ...formula import Formula
 from .._calls import call, convert
+from .._distributions import ADVICE, distribution
 from .._foreign import StandIn, real, watched
 from .._formulas import FormulaCall
 from .._operands import as_array, new_array
@@ -24,11 +25,6 @@ from .._values import CASTS, Symbolic, Traced, is_traced
 from . import _inspection
 from ._origins import HARMLESS, NUMERIC, home_of, package_of
 
-_STATS = (
-    "If its arguments do not depend on x, work it out beforehand and pass it in. Otherwise write "
-    "its formula: stats.norm.cdf(v) is scipy.special.ndtr(v), and stats.norm.pdf(v) is "
-    "np.exp(-v**2 / 2) / np.sqrt(2 * np.pi)."
-)
 _IMPURE_BUILTINS = {"open", "input", "id", "print", "breakpoint"}
 _FUNCTIONS = (np.ufunc, type(np.sum), types.FunctionType, types.BuiltinFunctionType)
 _CONSTANTS = (
@@ -54,7 +50,7 @@ def from_library(value: Any) -> Any:
     if home.startswith("numpy.random") or package == "random":
         return Unknown(f"{name}, from {home.partition('._')[0]}, which may be random", home, value)
     if home.startswith("scipy.stats"):
-        return Unknown("scipy.stats, which is not followed", home, value, _STATS)
+        return Unknown("a part of scipy.stats that is not followed", home, value, ADVICE)
     if package in NUMERIC and not isinstance(value, np.vectorize | Iterator):
         if isinstance(value, _FUNCTIONS):
             return _Function(value)
@@ -172,4 +168,6 @@ def stand_in(value: Any) -> Any:
     """What replaces this very object, or None."""
     if is_operation(value):
         return OperationCall(value)
+    if (law := distribution(value)) is not None:
+        return law
     return FormulaCall(value) if type(value) is Formula else _STAND_INS.get(id(value))

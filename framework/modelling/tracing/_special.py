@@ -1,0 +1,164 @@
+"""The special functions of `math` and `scipy.special`, which need not be installed."""
+
+import functools
+import math
+import operator
+import sys
+from collections.abc import Callable, Sequence
+from typing import Any, NoReturn
+
+import numpy as np
+
+from ..._errors import InputError
+from ...expressions import OPERATIONS, Operation
+from ..formula._parser import definition
+from ..formula._special import ARITIES, meaning
+from ._elementary import Rule
+from ._operands import as_array, each, read
+from ._recording import Recorder, Term, recording
+from ._refusal import refuse
+
+_OF_MATH = {math.gamma: "gamma", math.lgamma: "lgamma"}
+_ELEMENTARY = ("erf", "cbrt", "expm1", "log1p")
+_HIDES = (
+    "{} may give a number where its argument is infinite or NaN, and the argument may be "
+    "undefined within the bounds. Narrow the bounds."
+)
+
+
+def expanded(r: Recorder, names: tuple[str, ...], text: str, terms: Sequence[Term]) -> Term:
+    """One of the package's own formulas, at these terms."""
+    source, output = definition(names, text)
+    found: dict[int, Term] = dict(enumerate([*terms, math.inf]))
+
+    def term_of(node: int) -> Term:
+        if node not in found:
+            operation, arguments, constant = source.nodes[node]
+            found[node] = (constant or 0.0) if operation is None else made(operation, arguments)
+        return found[node]
+
+    def made(operation: Operation, arguments: tuple[int, ...]) -> Term:
+        first = term_of(arguments[0])
+        # What data decides leaves no choice in the graph.
+        if operation.name == "where" and isinstance(first, float) and not math.isnan(first):
+            return term_of(arguments[1 if first else 2])
+        term = r.apply(operation, *map(term_of, arguments))
+        if isinstance(term, int):
+            r.quiet.add(term)
+        return term
+
+    return term_of(output)
+
+
+def _by_name(name: str, r: Recorder, *terms: Term) -> Term:
+    try:
+        found = meaning(name, terms[0] if isinstance(terms[0], float) else None)
+    except InputError as error:
+        refuse(f"{error}.")
+    if isinstance(found, Operation):
+        return r.apply(found, *terms[-found.arity :])
+    source, _ = definition(*found)
+    # The search for values that are reached by way of infinity does not look into branches.
+    if any(node.operation is OPERATIONS["where"] for node in source.nodes):
+        for term in terms:
+            r.require(term, _HIDES.format(name))
+    return expanded(r, *found, terms)
+
+
+def _name_in_scipy(function: Any) -> str:
+    name = getattr(function, "__name__", "")
+    return name if getattr(sys.modules.get("scipy.special"), name, None) is function else ""
+
+
+def rule_for(function: Any) -> Rule | None:
+    """For a function that acts on one element at a time, as a ufunc does."""
+    name = _name_in_scipy(function) if isinstance(function, np.ufunc) else _OF_MATH.get(function)
+    if name in _ELEMENTARY:
+        return lambda r, a: r.apply(name, a)
+    return functools.partial(_by_name, name) if name in ARITIES else None
+
+
+def function_for(function: Any) -> Callable[..., Any] | None:
+    """For any other."""
+    return _FUNCTIONS.get(_name_in_scipy(function))
+
+
+def _on_each(name: str, *values: Any) -> Any:
+    terms = [read(value).terms for value in values]
+    result = each(functools.partial(_by_name, name), np.float64, *terms)
+    recording().may_raise(read(result).terms, in_python=False)
+    return result
+
+
+def _log_sum_exp(a: Any, axis: Any = None, *, keepdims: bool = False) -> Any:
+    a = as_array(a)
+    rows = list(a.ravel() if axis is None else np.moveaxis(a, axis, 0))
+    # In pairs, which keeps the graph shallow.
+    while len(rows) > 1:
+        pairs = zip(rows[::2], rows[1::2], strict=False)
+        rows = [*(_on_each("logaddexp", *pair) for pair in pairs), *rows[len(rows) // 2 * 2 :]]
+    total = np.float64(1) * rows[0]
+    kept = np.sum(np.zeros(a.shape), axis, keepdims=True).shape
+    return as_array(total).reshape(kept) if keepdims else total
+
+
+def _log_softmax(x: Any, axis: Any = None) -> Any:
+    return as_array(x) - _log_sum_exp(x, axis, keepdims=True)
+
+
+class _RealValued:
+    """A complex value whose imaginary part is 0. Arithmetic with real numbers keeps it so."""
+
+    __array_ufunc__ = None
+
+    def __init__(self, real: Any) -> None:
+        self.real = real
+
+    def __neg__(self) -> "_RealValued":
+        return _RealValued(-self.real)
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("__"):
+            raise AttributeError(name)
+        self.refuse_use()
+
+    def refuse_use(self, *_: Any, **__: Any) -> NoReturn:
+        refuse("lambertw gives a complex number. Take its real part first: lambertw(v).real.")
+
+
+def _arithmetic(function: Any, step: int) -> Callable[..., _RealValued]:
+    def method(*operands: Any) -> _RealValued:
+        parts = [a.real if type(a) is _RealValued else a for a in operands[::step]]
+        for part in parts:
+            read(part)  # It refuses what is not real.
+        return _RealValued(function(*parts))
+
+    return method
+
+
+for _name in ("add", "sub", "mul", "truediv"):
+    setattr(_RealValued, f"__{_name}__", _arithmetic(getattr(operator, _name), 1))
+    setattr(_RealValued, f"__r{_name}__", _arithmetic(getattr(operator, _name), -1))
+for _name in ("bool", "eq", "ne", "lt", "le", "gt", "ge", "abs", "pow", "rpow", "array", "getitem"):
+    setattr(_RealValued, f"__{_name}__", _RealValued.refuse_use)
+
+
+def _lambert(z: Any, k: Any = 0) -> _RealValued:
+    if type(k) is not int or k:
+        refuse("of Lambert's W, only the principal branch is followed.")
+    value = _on_each("lambertw", z)
+    for term in as_array(value).terms.flat:
+        recording().require(
+            term, "lambertw is not real below -1/e, where its argument may be. Narrow the bounds."
+        )
+    return _RealValued(value)
+
+
+_FUNCTIONS: dict[str, Callable[..., Any]] = {
+    "logsumexp": _log_sum_exp,
+    "log_softmax": _log_softmax,
+    "softmax": lambda x, axis=None: np.exp(_log_softmax(x, axis)),
+    "lambertw": _lambert,
+    "polygamma": lambda n, x: _on_each("polygamma", n, x),
+    "softplus": lambda x: _on_each("softplus", x),
+}
