@@ -5,6 +5,7 @@ from collections import defaultdict
 import numpy as np
 from typing_extensions import override
 
+from ..._deadline import time_limit
 from ..._paving_result import UNFINISHED, PavingResult
 from ...contracts import Goal, Stop
 from .._blocks import affordable_open_cells
@@ -29,6 +30,7 @@ class GoalRun(PavingRun):
         if self.boxes.finished:
             self.monitor.stop = Stop("exhausted", self._why_stuck())
 
+    @time_limit(None)
     def paved(self) -> PavingResult:
         state, space = self.boxes.state, self.setup.space
         by_verdict = defaultdict(list)
