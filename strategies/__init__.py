@@ -35,6 +35,7 @@ from .proving._fixed_point import FixedPoint
 from .proving._forms import Lagrangian, MeanValue, Natural, SecondOrder
 from .proving._newton import IntervalNewton
 from .proving._prover import Prover
+from .proving._slicing import Slicing
 from .proving.fits._dual import DualBound, LeastSquares, NonlinearSide
 from .proving.fits._gauss_newton import GaussNewton
 from .proving.relaxation._affine import AffineRelaxer
@@ -125,6 +126,7 @@ __all__ = [
     "Secant",
     "SecondOrder",
     "Simplices",
+    "Slicing",
     "Stage",
     "Stagnation",
     "Stationarity",

@@ -64,7 +64,7 @@ class Promise(TypedDict, total=False):
     exponent: Annotated[float, Option("The Hölder exponent of that promise.", _as_in_problem, 1.0)]
 
 
-class FeasibleSet(TypedDict, total=False):
+class Constraints(TypedDict, total=False):
     constraints: Annotated[
         Any,
         Option(
@@ -73,6 +73,9 @@ class FeasibleSet(TypedDict, total=False):
             default=(),
         ),
     ]
+
+
+class FeasibleSet(Constraints, total=False):
     equality_tol: Annotated[
         float, Option("By how much an equality may be missed.", _as_in_problem, 1e-8)
     ]
@@ -214,6 +217,14 @@ class PaveOptions(Args, FeasibleSet, Method, BoxBudgets, BoxExecution):
 
 
 class RootOptions(Args, Promise, Prove, Budgets):
+    pass
+
+
+class ProofOptions(Method, BoxExecution):
+    pass
+
+
+class AllRootsOptions(RootOptions, Constraints, ProofOptions):
     pass
 
 

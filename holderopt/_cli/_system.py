@@ -1,10 +1,11 @@
-"""Solve a system of equations on an interval or a box, or prove that it has no solution."""
+"""Find a solution of a system of equations, or all of them, or prove that it has none."""
 
 import argparse
+from typing import Any
 
 from holderopt._api._describe import describe
 from holderopt._api._options import Budgets
-from holderopt._equations import solve_system
+from holderopt._equations import find_roots, solve_system
 from holderopt.framework import InputError
 from holderopt.framework.modelling.formula import Formula
 
@@ -17,7 +18,7 @@ from ._arguments import (
     number,
     read_system,
 )
-from ._output import print_description, print_verdict, users_code
+from ._output import exit_code, print_description, print_hypotheses, print_verdict, users_code
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,6 +34,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--tol", type=number, help="the norm that counts as a near-root")
     method = "A certifying preset from `holderopt list`."
     add_options(parser, "prove", *Budgets.__annotations__, method=method)
+    parser.add_argument("--all", action="store_true", help="find every solution")
+    parser.add_argument(
+        "--constraint",
+        action="append",
+        default=[],
+        help='with --all, once for each: a formula such as "x <= y" that the solutions must meet',
+    )
     add_output(parser)
 
 
@@ -45,9 +53,25 @@ def execute(options: argparse.Namespace) -> int:
         for values in (options.constants, options.exponents)
     )
     formulas = all(isinstance(g, Formula) for g in equations)
-    if constants is None and not (options.prove or formulas):
-        raise InputError("give --constants, or --prove to derive all from the functions")
-    known = {"constants": constants, "exponents": exponents, "prove": constants is None}
+    prove = constants is None and (formulas or bool(options.prove))
+    if options.all:
+        return _every_solution(equations, bounds, prove, options)
+    if options.constraint:
+        raise InputError("--constraint needs --all")
+    known = {"constants": constants, "exponents": exponents, "prove": prove}
     with users_code(options.json):
         result = solve_system(equations, bounds, tol=options.tol, **known | given_options(options))
     return print_verdict(result, names_in(equations), options.json)
+
+
+def _every_solution(equations: Any, bounds: Any, prove: bool, options: argparse.Namespace) -> int:
+    if options.constants or options.exponents != [1]:
+        raise InputError("--all takes no constants or exponents: it works from the equations")
+    keywords = {"prove": prove, "constraints": options.constraint} | given_options(options)
+    with users_code(options.json):
+        roots = find_roots(equations, bounds, tol=options.tol, **keywords)
+    if options.json:
+        return print_verdict(roots, names_in(equations), as_json=True)
+    print(roots)
+    print_hypotheses(roots.hypotheses)
+    return exit_code(roots.verdict != "unfinished", roots.message)

@@ -1,37 +1,58 @@
 """Read what the solvers of equations are given: functions or formulas, and bounds."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence, Set
 from typing import Any
 
 from holderopt._api._options import RootOptions
 from holderopt._api._read_formula import read_formula
 from holderopt.framework import InputError, Problem
 from holderopt.framework._bounds import read_bounds
+from holderopt.framework._values import read_sequence
+from holderopt.framework.contracts._checks import brief
 from holderopt.framework.modelling.formula._ambiguities import refuse_ambiguities
 from holderopt.framework.modelling.formula._comparisons import split_equations
 
 from ._equation import Equation
-from ._from_graph._proof import TracedEquation
+from ._from_graph._proof import TracedEquations
 from ._limits import Limits
+from ._residuals import Residuals
+from ._tolerances import interval_problem, read_tol
 
 
 def read_equation(
     g: Callable[..., Any] | str, bounds: Any, tol: Any, options: RootOptions
-) -> Equation | TracedEquation:
-    """It is traced with `prove`, which is the default for a formula with no promise."""
+) -> Equation | TracedEquations:
     limits, args = Limits(options), options.get("args", ())
-    constant, exponent = options.get("constant"), options.get("exponent", 1.0)
-    promised = constant is not None or exponent != 1
-    if (prove := options.get("prove")) is None:
-        prove = isinstance(g, str) and not promised
-    if prove and promised:
-        raise InputError("prove=True derives all it needs from g: leave out constant and exponent")
+    prove = is_proved([g], options)
     (function, *others), bounds = read_equations([g], bounds, args)
     if others:
-        raise InputError(f"give one equation, not {len(others) + 1}; solve_system takes several")
+        raise InputError(f"give one equation, not {len(others) + 1}; find_roots takes several")
     if prove:
-        return TracedEquation(function, bounds, tol, args, limits)
+        domain = interval_problem(function, bounds, args=args)
+        return TracedEquations(Residuals((function,), domain), read_tol(tol), limits)
+    constant, exponent = options.get("constant"), options.get("exponent", 1.0)
     return Equation.read(function, bounds, constant, exponent, tol, args, limits)
+
+
+def is_proved(equations: Sequence[object], options: RootOptions) -> bool:
+    """They are traced with `prove`, which is the default for formulas with no promise."""
+    promised = options.get("constant") is not None or options.get("exponent", 1.0) != 1
+    if (prove := options.get("prove")) and promised:
+        raise InputError("prove=True derives all it needs from g: leave out constant and exponent")
+    return all(isinstance(g, str) for g in equations) and not promised if prove is None else prove
+
+
+def listed(equations: Any, any_order: bool = True) -> tuple[Callable[..., Any] | str, ...]:
+    """One function or text, or several, as a tuple."""
+    if callable(equations) or isinstance(equations, str):
+        return (equations,)
+    unordered = isinstance(equations, Set | Mapping) and any_order
+    given = tuple(equations if unordered else read_sequence(equations) or ())
+    if not (given and all(callable(g) or isinstance(g, str) for g in given)):
+        raise InputError(
+            f"equations must be a list of functions or formulas, not {brief(equations)}"
+        )
+    return given
 
 
 def read_equations(

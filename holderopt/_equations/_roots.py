@@ -1,18 +1,27 @@
-"""Roots of one equation on an interval."""
+"""The nearest root of an equation, and all roots of an equation or a system."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, Unpack
 
 import attrs
 
 from holderopt._api._front_door import front_door
-from holderopt._api._options import RootOptions
+from holderopt._api._options import OPTIONS, AllRootsOptions, ProofOptions, RootOptions, split
+from holderopt.framework import InputError, Problem
 from holderopt.framework.contracts import check_choice
+from holderopt.framework.modelling.formula._ambiguities import refuse_ambiguities
+from holderopt.framework.modelling.formula._formula import variable_names
 
-from ._arguments import read_equation
-from ._equation import Equation, RootSearch
-from ._from_graph._proof import RootProof, TracedEquation
+from ._arguments import is_proved, listed, read_equation, read_equations
+from ._equation import Equation
+from ._from_graph._proof import TracedEquations
+from ._limits import Limits
+from ._many_starts import MAY_MISS, ManyStarts
+from ._residuals import Residuals
 from ._results import RANKED, RootResult, Roots, first_answer
+from ._tolerances import read_tol
+
+_NO_CONSTANT = "Without a constant, there may be roots outside the brackets."
 
 
 @front_door
@@ -45,8 +54,8 @@ def find_root(
     """
     equation = read_equation(g, bounds, tol, options)
     side = check_choice("start", start, ("left", "right"))
-    if isinstance(equation, TracedEquation):
-        proof = equation.prove(side)
+    if isinstance(equation, TracedEquations):
+        proof = equation.prove(side, several=False)
         ordered = proof.entries if side == "left" else proof.entries[::-1]
         return first_answer(ordered) if ordered else proof.no_root
     if equation.proves:
@@ -61,45 +70,78 @@ def find_root(
 
 @front_door
 def find_roots(
-    g: Callable[..., Any] | str,
+    g: Callable[..., Any] | str | Sequence[Callable[..., Any] | str],
     bounds: Any,
     *,
     tol: float | None = None,
-    **options: Unpack[RootOptions],
+    **options: Unpack[AllRootsOptions],
 ) -> Roots:
-    """Find the roots of an interval, one entry each. The arguments are those of `find_root`.
+    """Find the roots of an equation on an interval, or of a system in a box, one entry each.
 
     Given a constant or `prove`, the brackets hold every root, even if the budget runs out. Roots
     share an entry if |g| stays within twice `tol` between them, or with `prove`, within rounding.
+    With neither the search is a heuristic. What is not described here is as for `find_root`.
+
+    Args:
+        g: A function or a formula; or for a system a list of them, or a function that returns all
+            the residuals.
+        tol, constant, exponent, prove, max_evals, max_boxes: See `find_root`. A constant is only
+            for one equation on an interval.
+        constraints: Only the roots that meet these are sought. They are given as to `minimize`,
+            but an equality must hold exactly.
+        method: For a proof, a `Prover` or a solver that has one.
     """
-    equation = read_equation(g, bounds, tol, options)
-    found: RootProof | RootSearch
-    if isinstance(equation, TracedEquation):
-        found = equation.prove()
-        none = found.no_root
-    else:
+    given, limits, args = listed(g), Limits(options), options.get("args", ())
+    functions, bounds = read_equations(given, bounds, args)
+    domain = Problem(functions[0], bounds, args=args, constraints=options.get("constraints"))
+    residuals, names = Residuals(functions, domain), variable_names(functions, len(domain.box))
+    names = ("x",) if names == ("x[0]",) else names
+    if domain.constraints:
+        refuse_ambiguities([*functions, *(one.function for one in domain.constraints)])
+    of_proof, _ = split(options, ProofOptions)
+    if is_proved(given, options):
+        traced = TracedEquations(residuals, read_tol(tol), limits, of_proof)
+        proof = traced.prove()
+        return _summary(proof.entries, proof.no_root, proof.cut_short, names)
+    for name in (name for name, value in of_proof.items() if value != OPTIONS[name].default):
+        raise InputError(f"{name} is for a proof from the equations themselves: give prove=True")
+    if len(functions) == len(domain.box) == 1 and not domain.constraints:
+        constant, exponent = options.get("constant"), options.get("exponent", 1.0)
+        equation = Equation.read(functions[0], bounds, constant, exponent, tol, args, limits)
         found, none = equation.settle(Equation.divide)
-    if not (entries := tuple(found.entries)):
-        return Roots(
-            entries=(),
-            verdict=none.verdict,
-            nfev=none.nfev,
-            message=none.message,
-            hypotheses=none.hypotheses,
+        caveat = "" if equation.proves else _NO_CONSTANT
+        return _summary(found.entries, none, limits.reached * found.cut_short, names, caveat)
+    if options.get("constant") is not None or options.get("exponent", 1.0) != 1:
+        raise InputError(
+            "a constant is for one equation on an interval, with no constraints. For a system, "
+            "give prove=True, or give its constants to solve_system"
         )
-    verdicts = [entry.verdict for entry in entries]
-    verdict = next(verdict for verdict in RANKED if verdict in verdicts)
-    message = f"Every root lies in one of the {len(entries)} brackets."
-    if isinstance(equation, Equation) and not equation.proves:
-        message = "Without a constant, there may be roots outside the brackets."
-    if verdict == "unfinished":
-        message = entries[verdicts.index(verdict)].message
-    elif found.cut_short:
-        verdict, message = "unfinished", f"{equation.limits.reached}. {message}"
+    guessed = ManyStarts(residuals, read_tol(tol), limits)
+    entries = guessed.every_solution()
+    return _summary(entries, guessed.nothing(), guessed.cut_short, names, MAY_MISS)
+
+
+def _summary(
+    entries: list[RootResult],
+    none: RootResult,
+    cut_short: str,
+    names: tuple[str, ...],
+    caveat: str = "",
+) -> Roots:
+    """`none` is the result if there are no entries. A heuristic has a `caveat`."""
+    verdict, message = none.verdict, none.message
+    if verdicts := [entry.verdict for entry in entries]:
+        verdict = next(verdict for verdict in RANKED if verdict in verdicts)
+        message = caveat or f"Every root lies in one of the {len(entries)} brackets."
+        if verdict == "unfinished":
+            message = entries[verdicts.index(verdict)].message
+        elif cut_short:
+            verdict, message = "unfinished", f"{cut_short}. {message}"
     return Roots(
-        entries=entries,
+        entries=tuple(entries),
         verdict=verdict,
         nfev=none.nfev,
         message=message,
-        hypotheses=entries[0].hypotheses,
+        hypotheses=(entries or [none])[0].hypotheses,
+        names=names,
     )

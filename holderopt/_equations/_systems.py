@@ -4,7 +4,7 @@ import copy
 import itertools
 import math
 import operator
-from collections.abc import Callable, Mapping, Sequence, Set
+from collections.abc import Callable, Sequence
 from typing import Any, Unpack
 
 import attrs
@@ -28,10 +28,12 @@ from holderopt.framework._values import read_sequence, read_value
 from holderopt.framework.contracts import PavingRule, check_constant
 from holderopt.framework.contracts._checks import brief, check_exponent, is_real
 
-from ._arguments import read_equations
+from ._arguments import listed, read_equations
 from ._artefacts import FADES, fades
 from ._from_graph._system_proof import Decided, prove_system
 from ._limits import Limits
+from ._many_starts import ManyStarts
+from ._residuals import Residuals
 from ._results import SystemResult, Verdict
 from ._rounding import (
     UNPROBED,
@@ -48,7 +50,7 @@ _MOST_WEIGHT = 1e300
 
 @front_door
 def solve_system(
-    equations: Sequence[Callable[..., Any] | str],
+    equations: Callable[..., Any] | str | Sequence[Callable[..., Any] | str],
     bounds: Any,
     *,
     constants: Sequence[float] | float | None = None,
@@ -60,9 +62,10 @@ def solve_system(
 
     The run stops as soon as the norm of the residuals is within `tol`, or proved to be above the
     allowance for rounding: half of `tol`, or more if the equations are seen to round coarsely.
+    With neither constants nor `prove` the search is a heuristic, which never says "no-root".
 
     Args:
-        equations: Functions, or formulas as text.
+        equations: Functions or formulas, or one function that returns all the residuals.
         bounds: An interval or a box, as for `minimize`.
         constants, exponents: One for each equation, or one for all.
         tol: On the Euclidean norm of the residuals. By default each equation is judged in its
@@ -77,25 +80,21 @@ def solve_system(
     limits, method, args = Limits(options), options.get("method"), options.get("args", ())
     # The order of the equations matters only where each has a constant or exponent of its own.
     shared = (constants is None or is_real(constants)) and is_real(exponents)
-    any_order = isinstance(equations, Set | Mapping) and shared
-    given = tuple(equations if any_order else read_sequence(equations) or ())
-    if isinstance(equations, str) or not (
-        given and all(callable(g) or isinstance(g, str) for g in given)
-    ):
-        raise InputError(
-            f"equations must be a list of functions or formulas, not {brief(equations)}"
-        )
+    given = listed(equations, any_order=shared)
     functions, bounds = read_equations(given, bounds, args)
+    tol, domain = read_tol(tol), Problem(functions[0], bounds, args=args)
+    promised = constants is not None or not (is_real(exponents) and exponents == 1)
     if (prove := options.get("prove")) is None:
         prove = constants is None and all(isinstance(g, str) for g in given)
+    if prove and promised:
+        raise InputError("prove=True derives all it needs: leave out constants and exponents")
     if prove:
-        if constants is not None or not (is_real(exponents) and exponents == 1):
-            raise InputError("prove=True derives all it needs: leave out constants and exponents")
-        return prove_system(functions, bounds, read_tol(tol), method, args, limits)
+        return prove_system(Residuals(functions, domain), tol, method, limits)
+    if constants is None and (promised or method is not None):
+        raise InputError("with a method or exponents, solve_system needs constants, or prove=True")
     if constants is None:
-        raise InputError("solve_system needs constants, or prove=True")
+        return ManyStarts(Residuals(functions, domain), tol, limits).first_solution()
     limits.refuse_boxes()
-    tol, domain = read_tol(tol), Problem(functions[0], bounds, args=args)
     constants = _one_each("constants", constants, len(functions), check_constant)
     exponents = _one_each("exponents", exponents, len(functions), check_exponent)
     return _with_constants(functions, domain, constants, exponents, tol, method, limits)

@@ -10,7 +10,7 @@ from holderopt.framework.contracts import check_real
 def interval_problem(g: Any, bounds: Any, **keywords: Any) -> Problem:
     problem = Problem(g, bounds, **keywords)
     if len(problem.box) > 1:
-        raise InputError("roots are sought on an interval; for a box, use solve_system")
+        raise InputError("this takes an interval; for a box, use find_roots or solve_system")
     return problem
 
 

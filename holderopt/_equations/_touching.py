@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, Unpack
 
 import attrs
+import numpy as np
 
 from holderopt._api._front_door import front_door
 from holderopt._api._options import RootOptions
@@ -11,7 +12,7 @@ from holderopt.framework import InputError
 
 from ._arguments import read_equation
 from ._equation import Equation, RootSearch
-from ._from_graph._proof import TracedEquation
+from ._from_graph._proof import TracedEquations
 from ._results import RANKED, RootResult, first_answer, with_bracket_around
 
 
@@ -29,7 +30,7 @@ def find_touching_root(
     close roots or a near miss look the same. The arguments are those of `find_root`.
     """
     equation = read_equation(g, bounds, tol, options)
-    if isinstance(equation, TracedEquation):
+    if isinstance(equation, TracedEquations):
         return _around_all(equation)
     if not equation.proves:
         raise InputError("find_touching_root needs a constant, or prove=True")
@@ -37,10 +38,10 @@ def find_touching_root(
     return found.entries[0] if found.entries else none
 
 
-def _around_all(equation: TracedEquation) -> RootResult:
-    for at_end, side in zip(equation.ends(), ("left", "right"), strict=True):
-        _check_positive(at_end, side)
-    proof = equation.prove()
+def _around_all(equation: TracedEquations) -> RootResult:
+    for end, side in zip(equation.residuals.domain.box[0], ("left", "right"), strict=True):
+        _check_positive(equation.residuals(np.array([end]))[0], side)
+    proof = equation.prove(several=False)
     if not proof.entries:
         return proof.no_root
     best = min(proof.entries, key=lambda entry: (RANKED.index(entry.verdict), entry.residual or 0))

@@ -4,6 +4,7 @@ from ._animation import animate
 from ._figures import contour, convergence, coordinates, envelope, overview
 from ._files import save
 from ._recording import Recording, record
+from ._solutions import solutions
 
 __all__ = [
     "Recording",
@@ -15,4 +16,5 @@ __all__ = [
     "overview",
     "record",
     "save",
+    "solutions",
 ]

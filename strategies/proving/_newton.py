@@ -128,7 +128,7 @@ def _preconditioned(boxes: BoxBatch, tol: float) -> _LinearSystem:
     values, noise = _middle_and_radius(boxes.ranges_at(centre)[:, rows])
     known = np.isfinite(spread).all(axis=(1, 2)) & np.isfinite(noise).all(axis=0)
     inverse = np.zeros(slopes.shape).transpose(0, 2, 1).copy()
-    inverse[known] = _inverse(slopes[known], boxes.widths.T[known])
+    inverse[known] = preconditioner(slopes[known], boxes.widths.T[known])
     # A sum of m products errs by less than this share of the sum of their absolute values.
     size, rounding = abs(inverse), (len(rows) + 4) * EPS
     radius = (size @ spread + size @ abs(slopes) * rounding) * (1 + rounding) + _UNDERFLOW
@@ -147,8 +147,11 @@ def _krawczyk(boxes: BoxBatch) -> tuple[Array, Flags]:
     return intervals.add(np.stack([system.centre] * 2), steps), contracts
 
 
-def _inverse(matrices: Array, widths: Array) -> Array:
-    """Scaling takes the units out. Unless it is square, a side that is a point gets no say."""
+def preconditioner(matrices: Array, widths: Array) -> Array:
+    """Rough inverses of S matrices, for sides of these widths in the shape `(S, n)`.
+
+    Scaling takes the units out. Unless a matrix is square, a side that is a point gets no say.
+    """
     _, m, n = matrices.shape
     columns = np.fmax(widths / widths.max(axis=1, keepdims=True, initial=0), _LEAST_SCALE)
     columns = columns if m == n else columns * (widths > 0)

@@ -8,7 +8,8 @@ import pytest
 
 import holderopt as ho
 
-APART = ["x+y+z - 99", "x+y+z - 90"], [(-1e6, 1e6)] * 3
+#: No enclosure sees that the first is 1e-3 everywhere.
+APART = ["sin(x*y*z)^2 + cos(x*y*z)^2 - 0.999"], [(-1e3, 1e3)] * 3
 
 
 def names(result):
@@ -77,7 +78,7 @@ def test_a_proof_of_a_system_runs_out_of_time():
 
 @pytest.mark.parametrize(
     ("limits", "boxes"),
-    [({"max_evals": 20000}, 20000), ({"max_evals": 500, "max_boxes": 900}, 900)],
+    [({"max_evals": 3000}, 3000), ({"max_evals": 500, "max_boxes": 900}, 900)],
 )
 def test_max_evals_caps_the_boxes_of_a_system_unless_max_boxes_is_given(limits, boxes):
     result = ho.solve_system(*APART, **limits)
@@ -87,7 +88,7 @@ def test_max_evals_caps_the_boxes_of_a_system_unless_max_boxes_is_given(limits, 
 
 
 def test_max_boxes_caps_a_proof_of_roots_in_place_of_max_evals():
-    assert ho.find_roots("sin(x)", (1, 20), max_boxes=20).nfev == 20
+    assert ho.find_roots("sin(x)", (1, 99), max_boxes=20).nfev == 20
     assert ho.find_roots("sin(x)", (1, 20), max_evals=6, max_boxes=999).verdict == "root"
     few = ho.find_roots("sin(x)", (1, 20), max_evals=2, max_boxes=999)
     assert [entry.verdict for entry in few] == ["root", "root", "unfinished"]

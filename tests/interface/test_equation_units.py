@@ -199,8 +199,10 @@ def test_a_given_tol_keeps_its_meaning():
     assert ho.find_root("1e30*sin(x)^2", (3, 4), tol=1e-6).verdict == "unfinished"
 
 
-def test_a_near_miss_that_no_proof_settles_is_a_near_root():
-    found = ho.solve_system(["x^2 + y^2 - 1", "x + y - 1.41421357"], [(-2, 2)] * 2, max_evals=500)
+def test_a_near_miss_is_a_near_root_only_if_no_proof_settles_it():
+    miss = ["x^2 + y^2 - 1", "x + y - 1.41421357"], [(-2, 2)] * 2
+    assert ho.solve_system(*miss, max_evals=500).verdict == "no-root"
+    found = ho.solve_system(*miss, max_evals=500, method="prover")
     assert (found.verdict, found.x) == ("near-root", pytest.approx([1 / ROOT_2] * 2))
 
 

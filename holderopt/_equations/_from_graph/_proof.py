@@ -1,130 +1,84 @@
-"""The roots of one equation, proved from its graph."""
+"""The roots of one equation or of a system, proved from the graph."""
 
-import math
-from collections.abc import Iterable
 from typing import Any
 
 import attrs
-import numpy as np
 
-from holderopt._api._configure import solver_for
-from holderopt._evaluation import Execution
-from holderopt.framework import Hypothesis, PavingResult, SelectionRule, TracingError
-from holderopt.framework._answers import or_nan, value_of
+from holderopt.framework import TracingError
 from holderopt.framework._deadline import OutOfTime, time_limit
-from holderopt.framework._hypotheses import MATHS_LIBRARY, TRACED_CODE
-from holderopt.framework._paving_result import UNFINISHED
-from holderopt.framework._values import read_value
-from holderopt.framework.contracts import Condition, Model
-from holderopt.framework.modelling.formula import Formula
-from holderopt.framework.modelling.tracing import check_value, trace
-from holderopt.strategies import ForwardBackward, Prover
+from holderopt.strategies import DepthFirst
 
 from .._limits import Limits
+from .._residuals import Residuals
 from .._results import RootResult, no_root, resting_on, undecided
-from .._tolerances import interval_problem, read_tol
-from ._goal import BEYOND, EveryRoot, NearestRoot
-from ._numerator import ClearedDenominators
-from ._techniques import AtZero, FromBothEnds, FromOneEnd, InTurns
-from ._terms import Terms
-from ._witnesses import Isolation, Suspect, proved_entries
+from ._goal import EveryRoot, EverySolution, FirstSolution, NearestRoot
+from ._provers import ON_AN_INTERVAL, in_a_box
+from ._search import Enclosed, Search
+from ._solutions import system_entries
+from ._techniques import FromOneEnd, InTurns
+from ._witnesses import interval_entries
 
-_ON_AN_INTERVAL = Prover((ForwardBackward(), ClearedDenominators(), FromBothEnds()), cut=AtZero())
-_BUDGET = 100_000
 #: Seconds after the time limit in which what the search has isolated may still be judged.
 _GRACE = 0.25
 
 
 @attrs.frozen
 class RootProof:
-    """The results from left to right, whose brackets hold every root that was sought."""
+    """The results in order, whose brackets hold every root that was sought."""
 
     entries: list[RootResult]
     #: The result if there are no entries.
     no_root: RootResult
-    cut_short: bool
+    #: The start of a sentence on why the search was cut short, if it was.
+    cut_short: str
 
 
-def hypotheses_of(equations: Iterable[object]) -> tuple[Hypothesis, ...]:
-    if all(isinstance(g, Formula) for g in equations):
-        return (MATHS_LIBRARY,)
-    return MATHS_LIBRARY, TRACED_CODE
+@attrs.frozen
+class TracedEquations:
+    """`options` are the `method` and those of an `Execution`."""
 
+    residuals: Residuals
+    tol: float | None
+    limits: Limits
+    options: dict[str, Any] = attrs.Factory(dict)
 
-class TracedEquation:
-    _g: Terms
+    def prove(self, seek: str = "all", *, several: bool = True) -> RootProof:
+        """Enclose "all" roots, "any" one, or the first of an interval from "left" or "right".
 
-    def __init__(self, g: Any, bounds: Any, tol: Any, args: Any, limits: Limits) -> None:
-        self._function, self.limits = g, limits
-        self._problem = interval_problem(g, bounds, args=args)
-        self._tol = read_tol(tol)
-
-    def prove(self, start: str | None = None) -> RootProof:
-        """Isolate every root, or only as far as the first from the "left" or the "right"."""
-        limits, interval = self.limits, self._problem.box[0]
+        Args:
+            several: Whether a function may give several values.
+        """
+        limits, whole = self.limits, self.residuals.domain.bounds
         try:
             with time_limit(limits.time_left):
-                self._g = self._trace()
+                search = Search(self.residuals)
         except OutOfTime:
-            nothing = undecided(interval, f"{limits.reached} while g is traced.", 0)
-            return RootProof([nothing], nothing, cut_short=True)
-        search = self._isolation(self._pave(start), start)
+            nothing = undecided(whole, f"{limits.reached} while g is traced.", 0)
+            return RootProof([nothing], nothing, limits.reached)
+        if not several and (count := len(search.model.equalities)) != 1:
+            raise TracingError(f"g must return one real number, not {count}")
+        on_interval = search.model.depends.shape == (2, 1) and len(self.residuals.domain.box) == 1
+        on_interval &= seek != "any"
+        enclosed = (self._on_an_interval if on_interval else self._in_a_box)(search, seek)
         with time_limit(limits.time_left and limits.time_left + _GRACE):
-            entries = proved_entries(search, self._residual, limits)
-        none, *entries = (
-            resting_on(hypotheses_of([self._function]), result, interval)
-            for result in (
-                no_root("The interval is proved to hold no root.", search.spent),
-                *entries,
-            )
-        )
-        return RootProof(entries, none, cut_short=any(s.open for s in search.suspects))
+            if on_interval:
+                entries = interval_entries(search, enclosed, self.tol, limits, seek)
+            else:
+                entries = system_entries(search, enclosed, self.tol, limits)
+        place = "interval" if len(self.residuals.domain.box) == 1 else "box"
+        meets = " that meets the constraints" * bool(self.residuals.domain.constraints)
+        none = no_root(f"The {place} is proved to hold no root{meets}.", enclosed.spent)
+        none, *entries = (resting_on(search.hypotheses, one, whole) for one in (none, *entries))
+        return RootProof(entries, none, enclosed.reached * enclosed.cut_short)
 
-    def _trace(self) -> Terms:
-        problem = self._problem
-        graph, outputs = trace(self._function, problem.box, problem.args, scalar=problem.scalar)
-        if len(outputs) != 1:
-            raise TracingError(f"g must return one real number, not {len(outputs)}")
-        return Terms(graph, outputs, np.array(problem.box).T)
+    def _on_an_interval(self, search: Search, seek: str) -> Enclosed:
+        direction = {"left": 1, "right": -1}.get(seek)
+        goal = NearestRoot(self.tol, direction) if direction else EveryRoot(self.tol)
+        order = FromOneEnd(direction) if direction else InTurns()
+        return search.pave(goal, ON_AN_INTERVAL, order, self.limits, **self.options)
 
-    def _pave(self, start: str | None) -> PavingResult:
-        limits, problem, graph = self.limits, self._problem, self._g.graph
-        domain, node, rule = self._g.box[..., None], self._g.outputs[0], _ON_AN_INTERVAL
-        if not problem.diameter:
-            graph, (node,) = graph.extract([node], [], {0: problem.box[0][0]})
-            domain, rule = domain[:, :0], Prover(())
-        model = Model(graph, domain, graph.constant(0.0), [Condition(node, True)])
-        goal = EveryRoot(self._tol)
-        selection: SelectionRule = InTurns()
-        budget = limits.max_boxes or limits.max_evals or _BUDGET
-        solver = solver_for(problem, rule, max_boxes=budget, max_time=limits.time_left)
-        if start and problem.diameter:
-            direction = 1 if start == "left" else -1
-            goal, selection = NearestRoot(self._tol, direction), FromOneEnd(direction)
-        return Execution().pave(solver.replace(selection=selection), problem, goal, model)
-
-    def _isolation(self, paving: PavingResult, start: str | None) -> Isolation:
-        (low, high), boxes = self._problem.box[0], dict(paving.boxes)
-        if (beyond := boxes.pop(BEYOND, None)) is not None:
-            low, high = (low, beyond.min()) if start == "left" else (beyond.max(), high)
-        suspects = sorted(
-            Suspect(a, b, verdict == UNFINISHED)
-            for verdict, stretches in boxes.items()
-            for a, b in stretches.reshape(-1, 2).tolist()
-            if low <= a and b <= high
-        )
-        return Isolation(self._g, low, high, self._tol, paving.ncells, suspects)
-
-    def ends(self) -> list[float]:
-        return [self._value(x) for x in self._problem.box[0]]
-
-    def _residual(self, x: float) -> float:
-        if not math.isfinite(value := self._value(x)):
-            # Python raises on an overflow that the graph gets past.
-            return float(abs(self._g.floats(np.array([[x]])).item()))
-        check_value(self._g.graph, self._g.outputs, [x], value)
-        return abs(value)
-
-    def _value(self, x: float) -> float:
-        argument = x if self._problem.scalar else np.array([x])
-        return read_value(or_nan(value_of, self._problem, argument), x)
+    def _in_a_box(self, search: Search, seek: str) -> Enclosed:
+        goal = FirstSolution(self.tol) if seek == "any" else EverySolution(self.tol)
+        order = DepthFirst() if seek == "any" else InTurns()
+        rule = in_a_box(search.model.graph.dimension)
+        return search.pave(goal, rule, order, self.limits, **self.options)

@@ -14,19 +14,27 @@ from holderopt.framework.expressions import (
     gradient,
     intervals,
 )
-from holderopt.strategies import LowestBound, WidestSide
+from holderopt.strategies import LargestSmear, LowestBound, WidestSide
 
-from .._stretches import COARSEST
+from .._stretches import COARSEST, OFF_CENTRE
+
+#: The weight of a side grows with this power of its width too.
+_WIDTH_SAY = 0.05
+
+
+def equations_in(boxes: BoxBatch) -> slice:
+    """Their place among the outputs of the model."""
+    return slice(1, 1 + len(boxes.model.equalities))
 
 
 def values_at(boxes: BoxBatch, points: Array) -> Array:
     """Enclose each equation at some points. It is unbounded where it may be undefined."""
-    return boxes.ranges_at(points)[:, 1:]
+    return boxes.ranges_at(points)[:, equations_in(boxes)]
 
 
 def slopes_of(boxes: BoxBatch) -> Array:
     """The Jacobian of the equations. That of one in one variable is sharpened by its own slope."""
-    slopes, low = boxes.jacobian[:, 1:].copy(), boxes.sides[[0, 0]]
+    slopes, low = boxes.jacobian[:, equations_in(boxes)].copy(), boxes.sides[[0, 0]]
     if slopes.shape[1:3] == (1, 1) and (encloser := boxes.model.once(_with_two_derivatives)):
         found = encloser.enclose(np.concatenate([boxes.sides, low], axis=2))
         on_box, at_low = np.split(found.derivatives, 2, axis=2)
@@ -74,6 +82,20 @@ class AtZero(WidestSide):
     @override
     def places(self, boxes: BoxBatch) -> Array:
         return np.zeros_like(boxes.widths)
+
+
+@attrs.frozen
+class OffCentre(LargestSmear):
+    """Solutions are often at round numbers, and one on k cuts would lie in `2 ** k` boxes."""
+
+    @override
+    def weights(self, boxes: BoxBatch) -> Array:
+        # Otherwise an equation that is solved already would have its variables cut for ever.
+        return np.asarray(super().weights(boxes) * boxes.shares**_WIDTH_SAY)
+
+    @override
+    def places(self, boxes: BoxBatch) -> Array:
+        return np.asarray(boxes.sides[0] + OFF_CENTRE * boxes.widths)
 
 
 @attrs.frozen

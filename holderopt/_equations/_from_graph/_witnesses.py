@@ -3,19 +3,24 @@
 import contextlib
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import attrs
 import numpy as np
 
 from holderopt.framework._deadline import OutOfTime, check_time
-from holderopt.framework.contracts import Array
+from holderopt.framework._paving_result import UNFINISHED
+from holderopt.framework.contracts import Array, Model
+from holderopt.strategies import ForwardBackward
 
 from .._limits import Limits
 from .._results import MAY_HOLD_SEVERAL, UNDECIDED, RootResult, Verdict, undecided
 from .._stretches import Span
-from ._goal import finest
+from ._goal import BEYOND, finest
+from ._search import Enclosed, Search
+from ._solutions import batch_of
+from ._techniques import slopes_of
 from ._terms import PARTING, Terms, is_noise, signs
 
 _SAMPLES = 65
@@ -39,17 +44,18 @@ class Isolation:
     low: float
     high: float
     tol: float | None
-    spent: int
+    reached: str
     suspects: list[Suspect]
 
 
-def proved_entries(
-    search: Isolation, residual: Callable[[float], float], limits: Limits
+def interval_entries(
+    traced: Search, enclosed: Enclosed, tol: float | None, limits: Limits, seek: str
 ) -> list[RootResult]:
-    """The results from left to right. `residual` is called at the x of each.
+    """The results from left to right. g is called at the x of each.
 
     What the limits leave no room to judge becomes one last, undecided entry.
     """
+    search = _isolation(traced.terms, enclosed, tol, seek)
     g, suspects = search.g, search.suspects
     results: list[RootResult] = []
     judged, before = 0, search.low
@@ -57,21 +63,61 @@ def proved_entries(
         for group in itertools.islice(_groups(g, suspects), limits.max_evals):
             bracket, following = _span(group), judged + len(group)
             after = suspects[following].low if following < len(suspects) else search.high
-            verdict, x, message = _judge(search, group, bracket, (before, after), limits)
+            verdict, x, message = _judge(search, group, bracket, (before, after))
+            if x is None and _is_cleared_by_halves(traced.model, bracket):
+                judged = following
+                continue
             results.append(
                 RootResult(
                     verdict=verdict,
                     x=x,
-                    residual=None if x is None else residual(x),
+                    residual=None if x is None else traced.residual(np.array([x])),
                     bracket=bracket,
-                    nfev=search.spent,
+                    unique=verdict == "root" and _is_monotone(traced.model, bracket),
+                    nfev=enclosed.spent,
                     message=message,
                 )
             )
             judged, before = following, bracket[1]
     if rest := suspects[judged:]:
-        results.append(undecided(_span(rest), f"{limits.reached} {UNDECIDED}", search.spent))
+        results.append(undecided(_span(rest), f"{limits.reached} {UNDECIDED}", enclosed.spent))
     return results
+
+
+def _isolation(g: Terms, enclosed: Enclosed, tol: float | None, seek: str) -> Isolation:
+    (low, high), boxes = g.box[:, 0].tolist(), dict(enclosed.boxes)
+    beyond = boxes.pop(BEYOND, None)
+    suspects = sorted(
+        Suspect(a, b, verdict == UNFINISHED)
+        for verdict, sides in boxes.items()
+        for a, b in sides[:, 0].T.tolist()
+    )
+    if beyond is not None:
+        low, high = (low, beyond.min()) if seek == "left" else (beyond.max(), high)
+    suspects = [one for one in suspects if low <= one.low and one.high <= high]
+    return Isolation(g, low, high, tol, enclosed.reached, suspects)
+
+
+def _is_cleared_by_halves(model: Model, bracket: Span) -> bool:
+    """A jump is often at a round number, and enclosures that end there see only one side of it."""
+    place = _round_numbers(bracket)[0]
+    halves = batch_of(model, np.array([[[bracket[0], place]], [[place, bracket[1]]]]))
+    with np.errstate(all="ignore"):
+        return not halves.narrow([ForwardBackward()]).size
+
+
+def _round_numbers(bracket: Span) -> list[float]:
+    """Some floats of the bracket, with those of fewest digits first."""
+    low, high = bracket
+    middle = low + (high - low) / 2
+    short = [0.0, *(float(f"{middle:.{digits}g}") for digits in range(1, 17))]
+    return [x for x in short if low <= x <= high] + [low, high]
+
+
+def _is_monotone(model: Model, bracket: Span) -> bool:
+    with np.errstate(all="ignore"):
+        slopes = slopes_of(batch_of(model, np.reshape(bracket, (2, 1, 1))))
+    return bracket[0] == bracket[1] or bool(signs(slopes).all())
 
 
 def _span(suspects: list[Suspect]) -> Span:
@@ -100,7 +146,7 @@ def _are_joined(g: Terms, first: Suspect, second: Suspect) -> bool:
 
 
 def _judge(
-    search: Isolation, group: list[Suspect], bracket: Span, room: Span, limits: Limits
+    search: Isolation, group: list[Suspect], bracket: Span, room: Span
 ) -> tuple[Verdict, float | None, str]:
     g, cut_short = search.g, any(suspect.open for suspect in group)
     several = f" {MAY_HOLD_SEVERAL}" if cut_short else ""
@@ -123,7 +169,7 @@ def _judge(
         if not cut_short and g.underflow(np.array([x])).any():
             return "unfinished", None, "g underflows here, which hides whether it has a root."
     if cut_short:
-        return "unfinished", x, f"{limits.reached} {UNDECIDED}"
+        return "unfinished", x, f"{search.reached} {UNDECIDED}"
     if regular:
         return "unfinished", x, f"Rounding hides whether g has a root near x = {bracket[0]}."
     message = f"No root is proved or ruled out near x = {bracket[0]}"
@@ -146,10 +192,7 @@ def _changes_sign(g: Terms, bracket: Span, room: Span) -> bool:
 
 def _best_points(g: Terms, bracket: Span, continuous: bool) -> list[float]:
     """Floats of the bracket, with the least |g| first and then the fewest digits."""
-    low, high = bracket
-    middle = low + (high - low) / 2
-    short = [0.0, *(float(f"{middle:.{digits}g}") for digits in range(1, 17))]
-    points = [x for x in short if low <= x <= high] + [low, high]
+    (low, high), points = bracket, _round_numbers(bracket)
     while True:
         grid = np.unique(np.linspace(low, high, _SAMPLES).clip(low, high))
         values = g.floats(grid[:, None])[:, 0]

@@ -33,7 +33,7 @@ class Polish:
     """A callback for a run that minimises the norm. It ends the run once it has a solution."""
 
     def __init__(self, terms: Terms, limits: Limits) -> None:
-        self._terms, self._limits, self._newton = terms, limits, Newton(terms)
+        self._terms, self._limits, self._newton = terms, limits, DampedNewton(terms, terms.box)
         self._tried = math.inf
         self._patience = _PATIENCE
         self._solution: Array | None = None
@@ -45,9 +45,9 @@ class Polish:
         if self._solution is not None:
             raise StopIteration
 
-    def finish(self, best: Progress) -> Array | None:
+    def finish(self, best: Progress, miss_will_do: bool) -> Array | None:
         if self._solution is None:
-            self._try(best, True)
+            self._try(best, miss_will_do)
         return self._solution
 
     def _try(self, best: Progress, miss_will_do: bool) -> None:
@@ -66,11 +66,11 @@ class Polish:
                 self._solution = x
 
 
-class Newton:
-    """Damped steps of Gauss and Newton, within the box."""
+class DampedNewton:
+    """Damped steps of Gauss and Newton, within a box of shape (2, variables)."""
 
-    def __init__(self, terms: Terms) -> None:
-        self._terms = terms
+    def __init__(self, terms: Terms, box: Array) -> None:
+        self._terms, self._box = terms, box
         self._slopes: Evaluator | None = None
         with contextlib.suppress(GraphSizeError):
             rows = jacobian(terms.graph, terms.outputs)
@@ -86,12 +86,12 @@ class Newton:
             step, sizes = self._step(x)
             # A term that is alone in its equation vanishes only at exactly 0, which steps miss.
             zeroed = np.where(abs(x + step) < _STALLED * abs(x), 0.0, x + step)
-            points = np.clip([zeroed, *(x + np.outer(_LENGTHS, step)), x], *terms.box)
+            points = np.clip([zeroed, *(x + np.outer(_LENGTHS, step)), x], *self._box)
             with np.errstate(over="ignore"):
                 merits = np.hypot.reduce(terms.excess(points) / sizes[:, None])
             for point in points[merits == 0]:
-                short = np.clip([float(f"{at:.{_DIGITS}g}") for at in point], *terms.box)
-                if (found := next(filter(terms.vanish, (short, point)), None)) is not None:
+                rounded = np.clip(short(point), *self._box)
+                if (found := next(filter(terms.vanish, (rounded, point)), None)) is not None:
                     return found
             best = 1 + merits[1:].argmin()
             if not merits[best] < _STALLED * merits[-1]:
@@ -104,20 +104,30 @@ class Newton:
         terms = self._terms
         if self._slopes is None:
             return np.zeros_like(x), terms.sizes
-        widths = terms.box[1] - terms.box[0]
+        widths = self._box[1] - self._box[0]
         # The rounding of an equation that is solved would drown the others' residuals.
         values = np.where(terms.excess(x[None])[:, 0] > 0, terms.floats(x[None])[0], 0.0)
         slopes = np.zeros((len(values), len(x)))
         slopes.put(self._places, _finite(self._slopes.at_many(x[None])))
+        step, _ = scaled_step(slopes, values, widths)
         with np.errstate(all="ignore"):
-            # Scaling the rows and then the columns takes the units out of the rank.
-            rows = _finite(1 / abs(slopes * widths).max(axis=1))
-            matrix = _finite(slopes * widths * rows[:, None])
-            columns = _finite(1 / abs(matrix).max(axis=0))
-            scaled = np.linalg.lstsq(matrix * columns, -_finite(values * rows), rcond=None)[0]
-            step = _finite(scaled * columns * widths)
             sizes = _finite(abs(values) + abs(slopes) @ (abs(x) + np.minimum(abs(step), widths)))
         return step, np.where(sizes > 0, sizes, terms.sizes)
+
+
+def scaled_step(slopes: Array, values: Array, widths: Array) -> tuple[Array, int]:
+    """The step of Gauss and Newton, and the rank of the slopes to about five digits."""
+    with np.errstate(all="ignore"):
+        # Scaling the rows and then the columns takes the units out of the rank.
+        rows = _finite(1 / abs(slopes * widths).max(axis=1))
+        matrix = _finite(slopes * widths * rows[:, None])
+        columns = _finite(1 / abs(matrix).max(axis=0))
+        scaled, _, _, sizes = np.linalg.lstsq(matrix * columns, -_finite(values * rows), rcond=None)
+        return _finite(scaled * columns * widths), int((sizes > 1e-5).sum())
+
+
+def short(x: Array, digits: int = _DIGITS) -> Array:
+    return np.array([float(f"{at:.{digits}g}") for at in x])
 
 
 def _finite(values: Array) -> Array:
