@@ -69,6 +69,10 @@ class Cut(Technique):
         The heaviest side is cut. If a box is cut several times, each cut halves that weight.
         """
 
+    def first_weights(self, boxes: BoxBatch) -> Array:
+        """The same for the whole domain, at the start of a minimisation. It should cost little."""
+        return boxes.shares
+
     def places(self, boxes: BoxBatch) -> Array:
         """Return where to cut each side if it is chosen, in the shape `(n, S)`.
 

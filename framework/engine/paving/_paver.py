@@ -111,7 +111,7 @@ class Paver:
             name = type(self.goal).__name__
             raise ContractError(f"{name}.settle must give a dict of masks, not {brief(verdicts)}")
         cut, shape = self.rule.cut, boxes.sides.shape[1:]
-        weights = boxes.shares if quick else shaped(cut, cut.weights(boxes), shape)
+        weights = shaped(cut, (cut.first_weights if quick else cut.weights)(boxes), shape)
         weights = self._weights(boxes.sides, weights)
         priority = shaped(self.selection, self.selection.priorities(boxes), shape[1:])
         table = BoxTable(boxes.sides, boxes.bound, weights, priority, boxes.inherited)

@@ -57,7 +57,7 @@ class LeastSquares(Contractor):
     and `NonlinearSide` use what else it found, which it leaves in `inherited`.
 
     Attributes:
-        project: Treat the parameters that enter linearly exactly, so that they need no cuts.
+        project: Treat the parameters that enter linearly exactly, so that they need few cuts.
     """
 
     project: bool = attrs.field(default=True, validator=checked(check_flag))
@@ -91,6 +91,7 @@ class LeastSquares(Contractor):
         depths = boxes.inherited.get("depth", np.zeros(count))
         boxes.inherited |= {
             "fit bound": fit.lower(np.where(left, found.squares, 0.0)),
+            "fit linear": np.isin(np.indices(points.shape)[0] + 1, expansion.error_monomials) * 1.0,
             "fit point": found.points,
             "fit weights": found.weights,
             "fit covered": np.where(boxes.covered, depths, math.nan),
@@ -175,7 +176,9 @@ class DualBound(EnclosureForm):
 
 @attrs.frozen
 class NonlinearSide(Cut):
-    """In a fit, cuts the side along which the residuals bend most, and so no linear parameter.
+    """In a fit, cuts the side along which the residuals bend most.
+
+    A linear parameter is cut only at 0, and only if not knowing its sign costs more.
 
     Attributes:
         otherwise: Chooses wherever `DualBound` has not `covered` the boxes.
@@ -192,5 +195,15 @@ class NonlinearSide(Cut):
         return np.where((total > 0) & (total < math.inf), weights, boxes.shares)
 
     @override
+    def first_weights(self, boxes: BoxBatch) -> Array:
+        weights = self.otherwise.first_weights(boxes).copy()
+        if not boxes.model.conditions:
+            weights[LeastSquares().linear(boxes.model)] = 0.0
+        return weights
+
+    @override
     def places(self, boxes: BoxBatch) -> Array:
-        return self.otherwise.places(boxes)
+        places = self.otherwise.places(boxes)
+        if "fit linear" not in boxes.inherited or boxes.model.conditions:
+            return places
+        return np.where(boxes.inherited["fit linear"] == 1, 0.0, places)

@@ -177,7 +177,11 @@ class Expansion:
                 errors[0, :, own] += scale * error
                 sizes[:, own] += 2 * scale * size
                 if part.variables:
-                    weights[part.variables] += _blame(part, bends, scale, error, shares, cap)
+                    blame = _blame(part, bends, scale, error, shares, cap)
+                    weights[part.variables] += blame
+                    if k is not None:
+                        # The chord is far above |x| near 0, until the side is cut there.
+                        weights[k] += 2 * blame.sum(axis=0) * (1 - np.abs(slope / radius))[:, 0]
         # No coefficient has been rounded more often than this, each time by EPS/2 of the size.
         errors[0] += (len(self.monomials) + 16) * EPS * sizes + _TINY
         if (unknown := ~(sizes < _HUGE)).any():
