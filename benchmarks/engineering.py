@@ -87,7 +87,7 @@ def variants():
 
 
 def techniques(options):
-    """The variants alternate on each model. An open proof counts as twice the limit."""
+    """On the models that the default closes. An open proof counts as twice the limit."""
     every = variants()
     times, boxes = {name: {} for name in every}, {name: {} for name in every}
     for key, model in models(options.seed).items():

@@ -20,7 +20,8 @@ from holderopt.framework.contracts import (
     Relaxer,
 )
 from holderopt.framework.contracts._round import Round
-from holderopt.framework.expressions import Evaluator, Operation, Regularity, intervals
+from holderopt.framework.expressions import Evaluator, Operation, OutOfTime, Regularity, intervals
+from holderopt.strategies.proving.local._interior import InteriorPoints
 from holderopt.strategies.proving.local._jets import Jets
 from holderopt.strategies.proving.relaxation import _affine, _curves, _layers, _lifting
 from tests.expressions.oracle import MEANINGS, graph_of, mp
@@ -230,6 +231,16 @@ def test_a_feasible_point_of_many_equalities_in_a_huge_box_comes_first():
     chain = [f"x{i}*x{i + 1} + x{i + 2}^3 == {i + 1}" for i in range(1, 13)]
     f = " + ".join(f"(x{i} - 2)^2" for i in range(1, 15))
     assert ho.minimize(f, [(-1e8, 1e8)] * 14, constraints=chain, prove=True, max_boxes=2).feasible
+
+
+def test_a_large_model_has_a_feasible_point_before_its_first_descent(monkeypatch):
+    def broken_off(*_):
+        raise OutOfTime
+
+    monkeypatch.setattr(InteriorPoints, "descend", broken_off)
+    chain = [f"x{i} + x{i + 1}*x{i + 2} == 2.5" for i in range(1, 81)]
+    result = ho.minimize("x1 + x82", [(0, 3)] * 82, constraints=chain, prove=True, max_time=99)
+    assert (result.status, result.feasible) == ("time", True)
 
 
 def test_an_equality_across_a_pole_is_multiplied_out():

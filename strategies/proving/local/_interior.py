@@ -94,7 +94,6 @@ class InteriorPoints:
         rate = np.abs(step.x).max(axis=1, keepdims=True).clip(0.01, 0.2)
         rate = np.maximum(rate, (1 - np.minimum(primal, dual)) ** 2)
         self._barrier = np.fmax(np.fmin(mean[:, None] * rate, self._first_barrier), least_barrier)
-        self._jets = Jets(self._model, self.x)
 
     def _newton_step(self, residuals: Array) -> tuple[_Step, Array]:
         """With the gaps and their duals eliminated. Also the barrier function's slope on it."""
@@ -128,8 +127,8 @@ class InteriorPoints:
         """Take and return the longest share that lowers the violation or the barrier function."""
         shares, (count, n), slacks = _SHARES * longest, self.x.shape, self._slacks
         points, gaps = self.x + shares * step.x * self._scales, self._gaps + shares * step.gaps
-        found = Jets(self._model, points.reshape(-1, n), with_slopes=False).values
-        found = found.reshape(len(shares), count, -1) * self._units
+        self._jets = Jets(self._model, points.reshape(-1, n))
+        found = self._jets.values.reshape(len(shares), count, -1) * self._units
         gaps[..., slacks] = np.where(self._equal, 1, np.fmax(gaps[..., slacks], -found[..., 1:]))
         after = found[..., 1:] + gaps[..., slacks] * ~self._equal - targets
         after = np.abs(after).sum(axis=2, keepdims=True)
@@ -145,6 +144,7 @@ class InteriorPoints:
         self.busy &= np.isfinite(points[chosen]).all(axis=1)
         self.x = np.where(self.busy[:, None], points[chosen], self.x).clip(*self._sides)
         self._gaps = gaps[chosen]
+        self._jets.keep(chosen[0] * count + chosen[1])
         raised, eased = np.maximum(10 * self._damping, 1e-4), self._damping / 10 + 1e-13
         self._damping = np.where(chosen[0][:, None] > 1, raised, eased)
         return np.asarray(shares[chosen])

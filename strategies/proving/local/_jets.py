@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from holderopt.framework.contracts import Array, Model
+from holderopt.framework.contracts import Array, Indices, Model
 from holderopt.framework.expressions import Evaluator, GraphSizeError, jacobian
 
 from ..relaxation._layers import Combinations, Layers
@@ -16,21 +16,19 @@ class Jets:
 
     Attributes:
         values: Shape `(K, k)`.
-        slopes: Shape `(K, k, n)`, or empty if they are not asked for.
+        slopes: Shape `(K, k, n)`.
         sizes: Shape `(K, k)`. The sum of the magnitudes of each output's terms.
     """
 
-    def __init__(self, model: Model, points: Array, with_slopes: bool = True) -> None:
+    def __init__(self, model: Model, points: Array) -> None:
         self._layers, self._opaque = layers, opaque = model.once(Layers), model.once(_Opaque)
         self._points, (count, n) = points, points.shape
-        self._table = table = np.zeros((1 + layers.size, count, 1 + n * with_slopes))
+        self._table = table = np.zeros((1 + layers.size, count, 1 + n))
         table[0, :, 0], table[1 : 1 + n, :, 0] = 1, points.T
-        if with_slopes:
-            table[1 : 1 + n, :, 1:] = np.eye(n)[:, None]
+        table[1 : 1 + n, :, 1:] = np.eye(n)[:, None]
         if len(opaque.places):
             table[opaque.places, :, 0] = opaque.values.at_many(points).T
-            if with_slopes:
-                table[opaque.places, :, 1:] = opaque.slopes(points)
+            table[opaque.places, :, 1:] = opaque.slopes(points)
         self._steps: list[tuple[Array, Array, Array | None]] = []
         for layer in layers.layers:
             u = self._combined(layer.sums)
@@ -47,6 +45,15 @@ class Jets:
         found = self._combined(layers.outputs)
         self.values, self.slopes = found[..., 0].T, found[..., 1:].transpose(1, 0, 2)
         self.sizes = (np.abs(layers.outputs.matrix) @ np.abs(table[layers.outputs.used, :, 0])).T
+
+    def keep(self, which: Indices) -> None:
+        """Drop all points but these."""
+        self._points, self.values = self._points[which], self.values[which]
+        self.slopes, self.sizes = self.slopes[which], self.sizes[which]
+        self._steps = [
+            (u[:, which], slope[:, which], None if bend is None else bend[:, which])
+            for u, slope, bend in self._steps
+        ]
 
     def hessian(self, factors: Array) -> Array:
         """Shape `(K, n, n)`: that of the outputs times their factors, given as `(K, k)`."""

@@ -29,6 +29,7 @@ class FeasibleDescents(Refinement):
         self._polished = math.inf
         unknowns = self._model.graph.dimension + len(self._model.conditions)
         self._count = min(_MOST_ENTRIES // unknowns**2 or unknowns < 2000, _MOST_STARTS)
+        self._is_slow = self._count < _MOST_STARTS
 
     @override
     def observe(self, point: Point, value: float) -> None:
@@ -39,10 +40,18 @@ class FeasibleDescents(Refinement):
 
     @override
     def ask(self) -> Point | None:
+        if self._starts and self._is_slow and self._context.best == math.inf:
+            # A time limit may break the first descent off, so any feasible point comes first.
+            self._is_slow = False
+            with np.errstate(all="ignore"):
+                points = projected(self._model, *self._begun(self._starts[:1]), turns=12)
+                if (values := self._proved_values(points)).min() < math.inf:
+                    return tuple(points[values.argmin()].tolist())
         while self._starts:
             given, self._starts = self._starts[: self._count], self._starts[self._count :]
             with np.errstate(all="ignore"):
-                descents, sides = self._begun(np.array(given))
+                x, sides = self._begun(given)
+                descents = InteriorPoints(self._model, x, sides)
                 descents.descend(_FINE * (self._context.tol or 0))
                 points = projected(self._model, descents.x, sides, turns=8)
                 values = self._proved_values(points)
@@ -59,13 +68,13 @@ class FeasibleDescents(Refinement):
     def tell(self, point: Point, value: float) -> None:
         """The engine has taken the record."""
 
-    def _begun(self, given: Array) -> tuple[InteriorPoints, Array]:
+    def _begun(self, given: list[Point]) -> tuple[Array, Array]:
+        """These starts and scattered ones, with their sides."""
         low, high = self._plausible_sides()
-        starts = [*given.clip(low, high)]
+        starts = [*np.clip(given, low, high)]
         while len(starts) < self._count:
             starts.append(self._draw(low, high))
-        x, sides = movable(self._model, np.array(starts))
-        return InteriorPoints(self._model, x, sides), sides
+        return movable(self._model, np.array(starts))
 
     def _plausible_sides(self) -> Array:
         """The domain, less what the constraints plainly rule out."""

@@ -56,8 +56,11 @@ class LinearRelaxation(Contractor):
     """Relaxes all constraints together to a linear program, and contracts by its multipliers.
 
     It keeps the points that satisfy every row and may have `f <= cutoff`. However badly the
-    program is solved, that is a theorem. It does nothing on a model without constraints.
-    `RelaxedBound` and `LargestError` use what else it found, which it leaves in `inherited`.
+    program is solved, that is a theorem. It leaves a box where every constraint has slack to the
+    cheaper techniques, and so does nothing on a model without constraints.
+
+    `RelaxedBound` and `LargestError` use what else it found, which it leaves in `inherited`. They
+    do not see that if it is nested in another contractor.
 
     Attributes:
         relaxer: Makes the rows.
@@ -78,12 +81,15 @@ class LinearRelaxation(Contractor):
 
     @override
     def contract(self, boxes: BoxBatch) -> Array:
-        if not (boxes.model.conditions and (step := self.relaxer.capacity(boxes.model))):
+        tight = np.flatnonzero(~boxes.slack.all(axis=0))
+        if not (tight.size and (step := self.relaxer.capacity(boxes.model))):
             return boxes.sides
-        every = np.arange(len(boxes.bound))
-        chunks = (every[start : start + step] for start in every[::step])
-        parts = [self._solved(boxes.with_sides(boxes.sides[..., at], at)) for at in chunks]
-        found = _Solved(*(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)))
+        middles = boxes.middles
+        found = _Solved(boxes.sides.copy(), boxes.bound.copy(), middles, middles * math.nan)
+        for at in np.split(tight, range(step, len(tight), step)):
+            part = self._solved(boxes.with_sides(boxes.sides[..., at], at))
+            for whole, values in zip(found, part, strict=True):
+                whole[..., at] = values
         boxes.inherited |= {
             "relaxed at depth": boxes.inherited.get("depth", 0 * found.bound).copy(),
             "relaxed bound": found.bound,

@@ -23,8 +23,9 @@ _FIRST_DIVE = 4000
 #: Under constraints a box is costly. So the domain is assessed so many times before it is cut, and
 #: a round has at most so many boxes, or else this share of all so far.
 _UNCUT, _SMALL_ROUND, _GROWTH = 3, 32, 0.25
-#: It has fewer if its linear programs would have more than about so many entries.
-_ROUND_ENTRIES = 80_000
+#: It has more if they have fewer sides in all than this, and fewer if their linear programs would
+#: have more than about so many entries.
+_ROUND_SIDES, _ROUND_ENTRIES = 256, 80_000
 #: There, a refiner is given the middle of the lowest box whenever the run has grown so many times.
 _NEXT_START = 256
 
@@ -77,11 +78,15 @@ class WholeModel:
     def step(self, room: float) -> None:
         paving, notes, end = self._paving, self._notes, self.ncells + room
         if self._model.conditions:
-            most = max(min(self._affordable, _SMALL_ROUND), _GROWTH * self.ncells)
+            small = max(_SMALL_ROUND, _ROUND_SIDES // max(self._model.graph.dimension, 1))
+            most = max(min(self._affordable, small), _GROWTH * self.ncells)
             room = min(room, most if self.ncells >= _UNCUT else 1)
         children = paving.step(room, **self._news())
         self._take(paving.state.found, paving.state.settled)
         paving.state = attrs.evolve(paving.state, settled=())
+        if self._model.conditions and self.ncells == _UNCUT:
+            # That a technique cannot shrink the whole domain says little about its parts.
+            paving.state = attrs.evolve(paving.state, wakes_at={})
         if self._model.conditions and self.ncells >= notes.next_start:
             # The middle of a box is seldom feasible, but a refiner can descend from it. If no box
             # is left, one trial still reports the violation and checks the constraints.
