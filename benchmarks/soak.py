@@ -16,6 +16,7 @@ sys.path.append(str(Path(__file__).parents[1]))
 from benchmarks import soak_programs
 from tests.soaks import (
     soak_bounds,
+    soak_claims,
     soak_constraints,
     soak_derived,
     soak_fits,
@@ -42,6 +43,7 @@ PARTS = {
     "planted": (20_000, soak_planted.faults, soak_planted.break_on_purpose),
     "proved-roots": (3000, soak_proved_roots.faults, soak_proved_roots.break_on_purpose),
     "special": (5000, soak_special.faults, soak_special.break_on_purpose),
+    "claims": (10_000, soak_claims.faults, soak_claims.break_on_purpose),
     "trees": (5000, soak_trees.faults, soak_trees.break_on_purpose),
     "fits": (5000, soak_fits.faults, soak_fits.break_on_purpose),
     "derived": (2000, soak_derived.faults, soak_derived.break_on_purpose),

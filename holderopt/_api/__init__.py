@@ -1,5 +1,6 @@
 """The front doors, and the one table of the options that they take."""
 
+from holderopt._claims import ClaimResult, prove
 from holderopt._equations import (
     RootResult,
     Roots,
@@ -20,6 +21,7 @@ from ._scipy import scipy_method
 from ._steps import steps
 
 __all__ = [
+    "ClaimResult",
     "Description",
     "RootResult",
     "Roots",
@@ -35,6 +37,7 @@ __all__ = [
     "pave",
     "preset",
     "preset_names",
+    "prove",
     "scipy_method",
     "solve_system",
     "steps",

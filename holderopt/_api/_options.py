@@ -155,7 +155,7 @@ class Budgets(BoxBudgets, total=False):
     max_evals: Annotated[int | None, Option("A hard cap on trials.", _as_in_criterion)]
 
 
-class BoxExecution(TypedDict, total=False):
+class Watching(TypedDict, total=False):
     callback: Annotated[
         Callable[..., object] | None,
         Option("Receives a `Progress` after each trial or round. It may raise `StopIteration`."),
@@ -169,6 +169,9 @@ class BoxExecution(TypedDict, total=False):
             default=1,
         ),
     ]
+
+
+class BoxExecution(Watching, total=False):
     journal: Annotated[
         str | os.PathLike[str] | None,
         Option("A file to record the run in, and to resume from if it exists."),
@@ -209,6 +212,10 @@ class ExecutionOptions(BoxExecution, total=False):
 
 
 class MinimizeOptions(ProblemOptions, Prove, Method, Tolerances, Budgets, ExecutionOptions):
+    pass
+
+
+class ClaimOptions(Args, Constraints, Method, BoxBudgets, Watching):
     pass
 
 

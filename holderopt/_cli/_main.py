@@ -18,12 +18,12 @@ from holderopt.framework._errors import unknown_name
 from ._arguments import shield, split_bounds
 
 #: Each has a module of that name here, with `add_arguments` and `execute`.
-_COMMANDS = "solve", "root", "system", "list", "reproduce", "run", "report"
+_COMMANDS = "solve", "root", "system", "prove", "list", "reproduce", "run", "report"
 _BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Return 0 on success, 1 on a run that falls short, 2 on bad input, and 3 if infeasible."""
+    """Return 0 on success, 1 if a run falls short, 2 on bad input, 3 if infeasible or false."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -76,6 +76,6 @@ def _parse(argv: list[str]) -> argparse.Namespace:
         for word in argv[1 : argv.index("--") if "--" in argv else None]:
             if word.startswith("--") and (flag := word.partition("=")[0]) not in flags:
                 raise unknown_name("option", flag, flags)
-        if argv[0] in ("solve", "root", "system"):
+        if argv[0] in ("solve", "root", "system", "prove"):
             argv = [shield(word) for word in split_bounds(argv)]
     return parser.parse_args(argv)

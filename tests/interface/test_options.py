@@ -32,6 +32,7 @@ DOORS = {
     ho.find_touching_root: "x + 1",
     ho.solve_system: ["x"],
     ho.pave: Everything(),
+    ho.prove: "x >= 0",
     ho.steps: "x",
 }
 #: These mean something else there, or by default.
