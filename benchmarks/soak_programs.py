@@ -4,6 +4,7 @@ A program is a few random pieces, which add to `t`. `N` is negative only in a na
 most pieces jump. The judge is the program itself: no real call may give less than the bound.
 """
 
+import cmath
 import collections
 import contextlib
 import decimal
@@ -144,7 +145,35 @@ CHOICES = {
         "t += np.piecewise(N, [N < 0, N > 0.1], [lambda v: v - 5, np.sqrt, 0.0])",
         "y = np.array([{entry}, 1.0])\nt += y[np.array([N, -1]) < 0].min()",
     ],
+    "complex": [
+        *("complex({entry}, u)", "(1j * u + {value})", "np.exp(1j * ({value}))", "cmath.sqrt(N)"),
+        *("(1 / (1j * max(N, 0.0)))", "np.divide(1j, np.maximum(N, 0))", "(N + 0j) ** 0.5"),
+        *("({complex} * {complex})", "({complex} / (2 + 1j * u))", "np.conj({complex}) ** 3"),
+        *("np.sum(np.array([1, 2j]) * {complex})", "(max(N, 0.0) + 0j) ** (u + 1)"),
+    ],
+    "real": [
+        "abs({complex})",
+        "({complex}).real",
+        "np.imag({complex})",
+        "1 / (1 + abs({complex}))",
+    ],
+    "matrix": [
+        "np.array([[2 + u, {entry}], [0, 1.0]])",
+        "np.array([[max(N, 0.0), 0], [u, 1]])",
+        "np.array([[0, 1, u], [1, {value}, 0], [u, 0, 3]])",
+    ],
+    "linear": [
+        *("np.linalg.det({matrix})", "np.linalg.inv({matrix})[-1, -1]"),
+        "np.linalg.solve(m := {matrix}, np.ones(len(m)))[-1]",
+    ],
+    "column": ["DATA['a']", "DATA.a[::-1]", "DATA['a'].shift()", "pd.Series([1, 2])"],
     "piece": [
+        *["t += {real}", "t -= {real}", "t += {linear}"] * 2,
+        "try:\n    t += {real}\nexcept ZeroDivisionError:\n    t -= 5",
+        "try:\n    t += {linear}\nexcept np.linalg.LinAlgError:\n    t -= 5",
+        "z = np.array([1j, u])\nv = z[::-1]\nz += {well}\nt += v.real[0] - abs(v[1])",
+        *["t += (np.exp(-u * {column}) * ({entry}) - {column}).{summary}"] * 3,
+        "t += np.where({column} * N < 0, -5, u).sum() + np.sqrt({column} * N + 1).mean()",
         *["{branching}"] * 30,
         "t += {value}",
         "t += {partial}",
@@ -176,7 +205,7 @@ CHOICES = {
         "t += sum(c * (N < 0) for c in (-2, -3)) + np.count_nonzero(np.array([N, u]) > 0)",
     ],
 }
-_MODULES = collections, contextlib, decimal, heapq, math, operator, os
+_MODULES = cmath, collections, contextlib, decimal, heapq, math, operator, os
 _SCOPE = {module.__name__: module for module in _MODULES}
 _SCOPE |= {"np": np, "pd": pd, "DATA": pd.DataFrame({"a": [0.5, 1.0]})}
 

@@ -37,8 +37,8 @@ CASES = [
     ),
     (
         "try:\n return math.sqrt(N)\nexcept ValueError:\n return -5.0",
-        "np.where(v >= 0, np.sqrt(v), other)",
-        "np.where(N >= 0, np.sqrt(N), -5.0)",
+        "np.sqrt(v) if v >= 0 else other",
+        "np.sqrt(N) if N >= 0 else -5.0",
     ),
     (
         "np.exp(-1 / np.square(x))",
@@ -50,8 +50,23 @@ CASES = [
         "np.sqrt(np.maximum(v, 0))",
         "pd.Series([np.sqrt(np.maximum(N, 0)), 1.0]).sum()",
     ),
-    ("(pd.Series([1.0]) - x).sum()", ".to_numpy()", "(pd.Series([1.0]).to_numpy() - x).sum()"),
-    ("pd.Series([x, N]).std()", ".to_numpy()", "np.std(pd.Series([x, N]).to_numpy(), ddof=1)"),
+    (
+        "pd.DataFrame([1.0]) @ np.array([x])",
+        ".to_numpy()",
+        "(pd.DataFrame([1.0]).to_numpy() @ np.array([x]))[0]",
+    ),
+    ("x * 1j", "abs(z)", "abs(x * 1j)"),
+    (
+        "z = np.zeros(1, complex)\nz[0] = 1j * x\nreturn abs(z[0])",
+        "np.array([z, w])",
+        "abs(np.array([1j * x])[0])",
+    ),
+    (
+        "np.linalg.solve(np.eye(10) + 1, np.full(10, x))[0]",
+        "np.linalg.inv(a) @ b",
+        "(np.linalg.inv(np.eye(10) + 1) @ np.full(10, x))[0]",
+    ),
+    ("pd.Series([x, N]).median()", ".to_numpy()", "np.median(pd.Series([x, N]).to_numpy())"),
     (
         "y = np.zeros(2)\nv = np.atleast_3d(y)\ny[0] = x\nreturn y.sum() + v.size",
         "a.copy()",

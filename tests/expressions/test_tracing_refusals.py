@@ -83,7 +83,7 @@ def test_no_handler_hides_a_refusal_or_a_branch():
         ("abs(dip(x) ** 0.5)", "complex"),
         ("(1 + dip(x) ** 0.5).real", "complex"),
         ("np.linalg.norm([pow(dip(x), 0.5)])", "complex"),
-        ("(x * 1j).imag", "complex"),
+        ("x * 1j", "complex"),
         ("np.greater(x, 0.5) + np.less(dip(x), 0)", "True + True"),
         ("~(x > 0.5)", "whole numbers"),
         ("np.float32(x)", "plain number"),

@@ -11,15 +11,17 @@ import numpy as np
 
 from ..._deadline import check_time
 from ...expressions.operations import Operation
-from . import _arrays, _elementary, _ordering, _reductions, _special
+from . import _arrays, _elementary, _matrices, _ordering, _reductions, _special
 from ._branches import decide, whole_value
 from ._columns import on_columns
-from ._foreign import abroad, exported
+from ._complex import is_complex, on_complex
+from ._foreign import Foreign, abroad, exported, real
 from ._operands import as_array, cast, each, elementwise, kinds_of, on_floats, read
 from ._operations import apply_operation
 from ._recording import recording
 from ._refusal import refuse
 from ._sharing import lent, note_layout
+from ._tables import is_on_columns
 from ._unknown import Unknown
 from ._values import MASK, Selection, Symbolic, Traced, TracedArray, is_traced
 
@@ -74,6 +76,14 @@ def _may_write(function: Any, args: tuple[Any, ...], options: dict[str, Any]) ->
 
 def _on_traced(function: Any, args: tuple[Any, ...], options: dict[str, Any]) -> Any:
     rule = _elementary.RULES.get(function) or _special.rule_for(function)
+    if Foreign in map(type, args) and not options and is_on_columns(function, [*map(real, args)]):
+        return abroad(function, *args)
+    if _is_from("scipy.linalg", function) and function.__name__ in ("norm", "solve", "inv", "det"):
+        return call(getattr(np.linalg, function.__name__), *args, **options)
+    gives_complex = function is complex or _is_from("cmath", function)
+    takes_complex = function not in _matrices.FUNCTIONS and is_complex((*args, *options.values()))
+    if (gives_complex or takes_complex) and "out" not in options:
+        return on_complex(function, *args, **options)
     if (result := on_columns(function, args, options, is_elementwise=bool(rule))) is not None:
         return result
     if args and function is not operator.setitem and Selection in map(type, args):
@@ -90,8 +100,6 @@ def _on_traced(function: Any, args: tuple[Any, ...], options: dict[str, Any]) ->
         return whole(*args, **options)
     if _is_from("scipy.optimize", function) and function.__name__ == "rosen":
         return _rosen(*args, **options)
-    if _is_from("scipy.linalg", function) and function.__name__ == "norm":
-        return call(np.linalg.norm, *args, **options)
     ufunc, method = getattr(function, "__self__", None), getattr(function, "__name__", None)
     if isinstance(ufunc, np.ufunc) and method == "outer":
         a, b = map(as_array, args)
@@ -219,6 +227,7 @@ def _hypot(*values: Any) -> Any:
 
 _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     **_arrays.FUNCTIONS,
+    **_matrices.FUNCTIONS,
     **_ordering.FUNCTIONS,
     **_reductions.FUNCTIONS,
     operator.matmul: _reductions.FUNCTIONS[np.matmul],

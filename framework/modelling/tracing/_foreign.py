@@ -16,6 +16,7 @@ from typing_extensions import override
 
 from ._recording import ABROAD, recording
 from ._refusal import here, refuse
+from ._tables import METHODS, is_on_columns, on_columns
 from ._unknown import Unknown
 from ._values import CASTS, Symbolic, Traced, TracedArray, is_traced
 
@@ -54,6 +55,8 @@ class Foreign(StandIn):
     def __getattr__(self, name: str) -> Any:
         if name.startswith("__array"):
             raise AttributeError(name)
+        if name in METHODS and is_on_columns(METHODS[name], [self._original]):
+            return lambda: abroad(METHODS[name], self)
         found = abroad(getattr, self, name)
         differs = name.startswith("dtype") or (
             callable(real(found)) and name not in _SAME_ON_OBJECTS
@@ -151,6 +154,8 @@ def abroad(function: Callable[..., Any], /, *args: Any, **options: Any) -> Any:
     args, options = exported((args, options), is_trusted=is_trusted)
     before, r.abroad = r.abroad, r.abroad if is_trusted else getattr(function, "__name__", "?")
     try:
+        if not options and is_on_columns(function, args):
+            return watched(on_columns(function, args))
         return watched(function(*args, **options))
     except Exception as error:
         is_lookup = function in (getattr, operator.getitem, iter, len)
@@ -168,7 +173,8 @@ def _forwarded(
     def method(self: Foreign, *others: Any) -> Any:
         if writes:
             recording().keep_apart()
-        if reflected and isinstance(others[0], Symbolic):  # Its own operator has declined.
+        has_declined = reflected and isinstance(others[0], Symbolic)
+        if has_declined and not is_on_columns(function, [*others, self._original]):
             return abroad(getattr(self._original, f"__r{function.__name__.strip('_')}__"), *others)
         return abroad(function, *others, self) if reflected else abroad(function, self, *others)
 

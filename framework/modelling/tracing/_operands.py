@@ -73,8 +73,9 @@ def read(value: Any, *, keep_complex: bool = False) -> Operand:
         return Operand(boxed(terms), np.dtype(kind).type)
     if not isinstance(value, list | tuple | range):
         refuse(
-            f"a {value.__class__.__name__} meets a value that depends on x. Only real numbers, "
-            "lists and plain numpy arrays are followed."
+            f"a {value.__class__.__name__} is used where only real numbers, lists and plain numpy "
+            "arrays are followed. Of a complex number, take abs(z), z.real or z.imag; of a table, "
+            ".to_numpy()."
         )
     check_size((len(value),))
     items = [read(item) for item in value]
@@ -125,6 +126,12 @@ def _exactly(whole: Any) -> Term:
     """A whole number as a sum of floats, since `%` and `//` depend on its last digit."""
     r, rest = recording(), int(whole) - int(float(whole))
     return r.apply("add", r.node(float(whole)), r.node(_exactly(rest))) if rest else float(whole)
+
+
+def unrounded(value: Any) -> Any:
+    """With nodes for its constants but 0, for arithmetic on them that is not f's own."""
+    terms, kind = read(value)
+    return each(lambda r, term: r.node(term) if term else term, kind, terms)
 
 
 def within_range(terms: Any, kind: type) -> None:
@@ -219,7 +226,7 @@ def on_floats(function: Any, rule: Rule, values: tuple[Any, ...]) -> Any:
     if r.abroad or int not in map(type, terms):
         return None
     try:
-        kind = _result_kind(function, tuple(kinds))
+        kind = result_kind(function, tuple(kinds))
         may_be_complex = function is operator.pow and kind is float and kinds[1][0] is float
         if kind not in _FLOATS or may_be_complex:
             return None
@@ -271,7 +278,7 @@ def _result_kinds(function: Any, values: tuple[Any, ...], operands: list[Operand
         [(other, type(terms) is np.ndarray) for other in (kind, *kinds_of(value, kind))]
         for value, (terms, kind) in zip(values, operands, strict=True)
     ]
-    kinds = [_result_kind(function, choice) for choice in itertools.product(*map(_once, choices))]
+    kinds = [result_kind(function, choice) for choice in itertools.product(*map(_once, choices))]
     if function is operator.pow and int in kinds:
         exponent = operands[1].terms
         if isinstance(exponent, int) or exponent < 0:  # Python's 2 ** -1 is a float.
@@ -344,7 +351,7 @@ def _may_be_fractional(base: Any, exponent: Operand) -> bool:
 
 
 @functools.lru_cache(maxsize=4096)
-def _result_kind(function: Any, kinds: tuple[tuple[type, bool], ...]) -> type:
+def result_kind(function: Any, kinds: tuple[tuple[type, bool], ...]) -> type:
     """Ask the real function, so that its rules for types need not be repeated here."""
     if getattr(function, "__module__", None) == "math":
         return {"floor": int, "ceil": int, "trunc": int}.get(

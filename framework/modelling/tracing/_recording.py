@@ -28,7 +28,7 @@ _PYTHON_FAULTS = (ValueError, ZeroDivisionError, OverflowError, TypeError)
 _NUMPY_FAULTS = (FloatingPointError, RuntimeWarning)
 _CAUGHT = (
     "f catches the exception that this line may raise within the bounds, and the graph cannot "
-    "show what it does then. Test the argument instead, as in np.where(v >= 0, np.sqrt(v), other), "
+    "show what it does then. Test the argument instead, as in np.sqrt(v) if v >= 0 else other, "
     "or let the exception pass: a proof ignores the points where f is undefined."
 )
 ABROAD = (
@@ -190,6 +190,10 @@ class Recorder:
             self.quiet.update(nodes)
         if nodes:
             self._fork(_PYTHON_FAULTS if in_python else _NUMPY_FAULTS, _CAUGHT, nodes)
+
+    def may_be_singular(self, inverse: Term) -> None:
+        """For the reciprocal of a determinant."""
+        self._fork([np.linalg.LinAlgError], _CAUGHT, [self.node(inverse)])
 
     def may_raise_anything(self, reason: str) -> None:
         self._fork(self.exceptions, reason, ())

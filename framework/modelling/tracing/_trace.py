@@ -203,7 +203,7 @@ class _Tracer:
             return tuple(node for item in value for node in self._nodes(recording, item))
         if value is None and recording.splits:
             raise TypeError("it must return real numbers, not 'NoneType'")
-        if value is None or isinstance(value, str | dict | complex):
+        if value is None or isinstance(value, str | dict):
             raise error_at(
                 place_of_function(self.f.function),
                 f"it must return real numbers, not {type(value).__name__}.",

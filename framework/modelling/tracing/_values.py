@@ -70,6 +70,12 @@ class Symbolic:
     def __int__(self) -> int:
         refuse(_PLAIN_NUMBER)
 
+    def __complex__(self) -> complex:
+        refuse(
+            "a value that depends on x is needed as a plain complex number. Make an array of "
+            "them in one go, as in np.array([z, w]), and use the functions of numpy and cmath."
+        )
+
     def __index__(self) -> int:
         return int(recording().call(operator.index, self))
 
@@ -289,6 +295,52 @@ class Selection(Symbolic):
         self.values[...] = value.values
 
 
+class Complex(Symbolic):
+    """A complex number or an array of them. `parts` are its real part, imaginary part and size."""
+
+    __slots__ = ("kind", "parts")
+
+    def __init__(self, parts: list[Any], kind: type) -> None:
+        self.parts, self.kind = parts, kind
+
+    @property  # type: ignore[misc]
+    @override
+    def __class__(self) -> Any:
+        return np.ndarray if self.is_array() else CASTS.get(self.kind, self.kind)
+
+    def is_array(self) -> bool:
+        return type(self.parts[0]) is TracedArray
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("__") or not hasattr(self.__class__, name):
+            raise AttributeError(f"{self.__class__.__name__!r} object has no attribute {name!r}")
+        if name in ("shape", "ndim", "size"):
+            return getattr(self.parts[0], name)
+        if name == "T":
+            return self._moved(operator.attrgetter(name))
+        if name in ("copy", "flatten", "ravel", "reshape") and self.is_array():
+            return lambda *args: self._moved(operator.methodcaller(name, *args))
+        if name in ("conj", "conjugate"):
+            return lambda: recording().call(np.conjugate, self)
+        return self._numpy_attribute(name)
+
+    def __len__(self) -> int:
+        return len(self.parts[0])
+
+    def __iter__(self) -> Iterator[Any]:
+        return map(self.__getitem__, range(len(self)))
+
+    def __getitem__(self, index: Any) -> "Complex":
+        return self._moved(operator.itemgetter(index))
+
+    def __setitem__(self, index: Any, value: Any) -> None:
+        recording().call(operator.setitem, self, index, value)
+
+    def _moved(self, move: Callable[[Any], Any]) -> "Complex":
+        parts = list(map(move, self.parts))
+        return refuse(MASK) if type(parts[0]) is Selection else Complex(parts, self.kind)
+
+
 def wrap(terms: Any, kind: type) -> Any:
     """The value that f sees for a term or an array of them."""
     if isinstance(terms, np.ndarray):
@@ -330,19 +382,21 @@ def _operator(function: Any, *, reflected: bool = False) -> Callable[..., Any]:
 
 
 def _in_place(function: Any) -> Callable[..., Any]:
-    def method(self: TracedArray, other: Any) -> TracedArray:
+    def method(self: Any, other: Any) -> Any:
+        if not isinstance(self, np.ndarray):
+            return NotImplemented
         self[...] = function(self, other)
         return self
 
     return method
 
 
-_OPERANDS = (Symbolic, list, tuple, range)
+_OPERANDS = (Symbolic, complex, list, tuple, range)
 for _name in "add sub mul truediv floordiv mod pow matmul and or xor lshift rshift".split():  # noqa: SIM905
     _function = getattr(operator, _name, None) or getattr(operator, f"{_name}_")
     setattr(Symbolic, f"__{_name}__", _operator(_function))
     setattr(Symbolic, f"__r{_name}__", _operator(_function, reflected=True))
-    setattr(TracedArray, f"__i{_name}__", _in_place(_function))
-    setattr(Selection, f"__i{_name}__", _in_place(_function))
+    for _kind in (TracedArray, Selection, Complex):
+        setattr(_kind, f"__i{_name}__", _in_place(_function))
 for _name in ("lt", "le", "gt", "ge", "eq", "ne", "neg", "pos", "abs", "invert"):
     setattr(Symbolic, f"__{_name}__", _operator(getattr(operator, _name)))

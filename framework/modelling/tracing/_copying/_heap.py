@@ -28,7 +28,7 @@ from .._refusal import MARK
 from .._regions import Test
 from .._sharing import lend, owner_of
 from .._unknown import Unknown
-from .._values import Selection, Traced, TracedArray, boxed
+from .._values import Complex, Selection, Traced, TracedArray, boxed
 from ._origins import is_copied
 from ._state import State, same
 
@@ -171,6 +171,7 @@ def _contents(value: Any) -> list[Any]:
 
 _OWN: dict[type, Callable[[Any], list[Any]]] = {
     TracedArray: lambda array: [*array.terms.flat] if owner_of(array.terms).flags.writeable else [],
+    Complex: lambda number: number.parts,
     Selection: lambda selection: [selection.values, selection.mask],
     State: State.changes,
     _Loop: lambda loop: [loop.sequence, loop.position],
@@ -234,6 +235,8 @@ class Join:
             return tuple.__new__(kind, map(self, a, b))
         if kind is TracedArray and (a.kind, a.shape) == (b.kind, b.shape):
             return self._array(a, b)
+        if kind is Complex and a.kind is b.kind:
+            return Complex(list(map(self, a.parts, b.parts)), a.kind)
         return self._as_one(a, b)
 
     def heap(self) -> Heap:

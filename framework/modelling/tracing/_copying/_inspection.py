@@ -24,7 +24,7 @@ from .._foreign import StandIn, real
 from .._recording import recording
 from .._refusal import MARK, Refusal, place_of, refusals, refuse
 from .._unknown import Text, Unknown, as_text
-from .._values import Symbolic, Traced, TracedArray
+from .._values import Complex, Symbolic, Traced, TracedArray
 from ._flow import Flow
 from ._joining import before_handling
 from ._rewriting import Instruction, rewritten, shown_to, through
@@ -53,7 +53,7 @@ def _is(a: Any, b: Any) -> bool:
             return recording().either_way(_IDENTITY)
     # Where paths join, a new array or tuple stands for the one that each path had.
     is_sequence = type(a) is type(b) and issubclass(type(a), TracedArray | tuple)
-    if is_sequence and a is not b and recording().has_joined:
+    if a is not b and ((is_sequence and recording().has_joined) or type(a) is type(b) is Complex):
         return recording().either_way(_IDENTITY)
     return a is b or real(a) is real(b)
 
@@ -92,7 +92,8 @@ def _question(function: Callable[..., bool]) -> Callable[..., bool]:
                 value.require_one_kind()
             return function(value.kind(1), *map(real, args))
         if isinstance(value, Symbolic):
-            return function(np.empty(0), *map(real, args))
+            model = np.empty(0) if isinstance(value, np.ndarray) else value.kind(1)
+            return function(model, *map(real, args))
         is_stand_in = type(value) is Unknown or function is isinstance
         return function(real(value) if is_stand_in else value, *args)
 

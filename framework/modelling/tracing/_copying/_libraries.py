@@ -123,12 +123,13 @@ def _type(*args: Any) -> Any:
 def _cast_class(kind: type, function: Callable[..., Any] | None = None) -> type:
     members: dict[str, Any] = {"real": kind}
     members["convert"] = staticmethod(function or (lambda *args: convert(kind, *args)))
-    if kind in (float, int):
+    if kind in (float, int, complex):
         members["dtype"] = np.dtype(kind)  # Numpy looks for this in `astype(float)`.
     return _Cast(kind.__name__, (kind,), members)
 
 
 CASTS.update({kind: _cast_class(kind) for kind in (float, int, np.float64)})
+CASTS[complex] = _cast_class(complex, lambda *args, **options: call(complex, *args, **options))
 CASTS[type] = _cast_class(type, _type)
 
 
