@@ -54,8 +54,8 @@ def public_modules(module=holderopt):
             yield from public_modules(importlib.import_module(f"{module.__name__}.{child.name}"))
 
 
-def reference_page(module, modules):
-    """Document the module's exports, except those that a module below it exports too."""
+def reference_page(module, modules, documented):
+    """Document the module's exports, except those of a module below it, or `documented` already."""
     name = module.__name__
     below = [other for other in modules if other.__name__.startswith(f"{name}.")]
     lines = [name, "=" * len(name), "", f".. automodule:: {name}", ""]
@@ -63,6 +63,9 @@ def reference_page(module, modules):
         value = getattr(module, export)
         if value in modules or any(export in other.__all__ for other in below):
             continue
+        if (export, id(value)) in documented:
+            continue
+        documented.add((export, id(value)))
         home = "holderopt" if export in holderopt.__all__ else name
         if isinstance(value, type):
             lines += [
@@ -82,10 +85,15 @@ def reference_page(module, modules):
 def write_reference(app):
     shutil.rmtree(REFERENCE, ignore_errors=True)
     REFERENCE.mkdir()
-    modules = list(public_modules())
+    modules, documented = list(public_modules()), set()
     for module in modules:
         page = REFERENCE / f"{module.__name__}.rst"
-        page.write_text(reference_page(module, modules), encoding="utf-8")
+        page.write_text(reference_page(module, modules, documented), encoding="utf-8")
+
+
+def skip_bare_fields(app, what, name, value, skip, options):
+    """The docstring of a named tuple describes its fields."""
+    return skip or str(getattr(value, "__doc__", "")).startswith("Alias for field") or None
 
 
 def keep_bars(app, what, name, value, options, lines):
@@ -133,6 +141,7 @@ def write_index(app, error):
 
 def setup(app):
     app.connect("builder-inited", write_reference)
+    app.connect("autodoc-skip-member", skip_bare_fields)
     app.connect("autodoc-process-docstring", keep_bars, priority=0)
     app.connect("autodoc-process-signature", name_arrays)
     app.connect("source-read", adapt_page)

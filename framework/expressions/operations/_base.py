@@ -63,7 +63,7 @@ class Operation:
 
     A subclass gives a `name` and the values, `on_arrays`. It states where it is defined and how
     regular it is, by `domain` and `smoothness` or else by `regularity`, and has `enclose` and
-    `partials`. One that `rewrite`s itself in terms of others needs none of the last five. No
+    `partials`. One with a `rewrite` in terms of others needs none of the last five. No
     default claims anything. An instance must not change, and f can call it.
 
     The methods on intervals take one array of intervals for each argument, all of one shape. They
