@@ -14,6 +14,7 @@ from holderopt.framework import (
     StopCriterion,
 )
 from holderopt.framework._errors import InputTypeError
+from holderopt.framework.contracts import LinearSolver, Relaxer
 from holderopt.framework.contracts._checks import brief
 from holderopt.framework.expressions import Operation
 from holderopt.strategies import Contractor, Cut, Decomposition, Descent, EnclosureForm, Escape
@@ -29,7 +30,7 @@ from ._reducer import check_reducer
 from ._refiner import check_refiner, check_stage
 from ._selection import check_selection_rule
 from ._stopping import check_stop_criterion
-from ._techniques import check_contractor, check_cut, check_enclosure_form
+from ._techniques import check_contractor, check_cut, check_enclosure_form, check_relaxing
 
 _CHECKS: dict[type, Callable[..., None]] = {
     BoundingRule: check_bounding_rule,
@@ -43,6 +44,8 @@ _CHECKS: dict[type, Callable[..., None]] = {
     ConstraintHandler: check_handler,
     Contractor: check_contractor,
     EnclosureForm: check_enclosure_form,
+    Relaxer: check_relaxing,
+    LinearSolver: check_relaxing,
     Cut: check_cut,
     Decomposition: check_decomposition,
     Operation: check_operation,

@@ -9,11 +9,19 @@ import numpy as np
 from typing_extensions import override
 
 from holderopt.framework import Component, CompositionError, Problem
-from holderopt.framework.contracts import Array, PavingRule
+from holderopt.framework.contracts import Array, LinearSolver, PavingRule, Relaxer
 from holderopt.framework.contracts._checks import brief
 from holderopt.framework.contracts._round import Round
 from holderopt.framework.modelling._building import model_of
-from holderopt.strategies import BoxBatch, Contractor, Cut, EnclosureForm, Prover
+from holderopt.strategies import (
+    BoxBatch,
+    Contractor,
+    Cut,
+    EnclosureForm,
+    LinearRelaxation,
+    Prover,
+    RelaxedBound,
+)
 
 from ._harness._faults import Fault, Refused, show, show_cell
 from ._harness._functions import GivenProblem, as_problem
@@ -64,6 +72,16 @@ def check_contractor(
     _hunt(contractor, Contractor, _examine_contractor, problem, seed, cases)
     if problem is not None:
         check_in_proofs(contractor, Prover(contractors=(contractor,)), problem, seed, cases)
+
+
+def check_relaxing(
+    part: Relaxer | LinearSolver, *, problem: GivenProblem, seed: int, cases: int
+) -> None:
+    """Check the boxes and the bounds that `LinearRelaxation` gives with this part."""
+    host = LinearRelaxation(part) if isinstance(part, Relaxer) else LinearRelaxation(solver=part)
+    check_contractor(host, problem=problem, seed=seed, cases=cases)
+    rule = Prover(contractors=(host,), forms=(RelaxedBound(),))
+    check_in_proofs(part, rule, as_problem(problem), seed, cases)
 
 
 def check_enclosure_form(
