@@ -99,6 +99,6 @@ class BoxesAndDecomposition:
         rounds, spent = self._rounds, self._boxes.ncells - _HEAD_START
         if rounds.ended or spent < 0:
             return False
-        if rounds.bound >= self._boxes.least_bound():
+        if rounds.bound > self._boxes.least_bound():
             return _SHARE_OF_THE_WEAKER * rounds.ncells <= spent
         return rounds.ncells <= _SHARE_OF_THE_WEAKER * self._boxes.ncells
