@@ -9,20 +9,26 @@ import numpy as np
 
 import holderopt as ho
 from holderopt.studies._reading._baselines import BASELINES
+from holderopt.studies._reading._baselines._base import BaselineTask
 
 
 def default(f, bounds, budget, **options):
     ho.minimize(f, bounds, max_evals=budget, history=False, **options)
 
 
+def rival(name, **settings):
+    baseline = BASELINES[name](**settings)
+    return lambda f, bounds, budget: baseline.run(BaselineTask(f, bounds, budget))
+
+
 SOLVERS = {
     "default": default,
-    "scipy-direct": BASELINES["scipy-direct"](locally_biased=False).minimize,
-    "scipy-direct-l": BASELINES["scipy-direct"](locally_biased=True).minimize,
-    "dual-annealing": BASELINES["scipy-dual-annealing"](seed=0).minimize,
-    "nlopt-direct": BASELINES["nlopt-direct"](magic_eps=1e-4).minimize,
-    "nlopt-mlsl": BASELINES["nlopt-mlsl"]().minimize,
-    **{name: BASELINES[name](seed=0).minimize for name in ("cma-ipop", "cma-lq", "dlib")},
+    "scipy-direct": rival("scipy-direct", locally_biased=False),
+    "scipy-direct-l": rival("scipy-direct", locally_biased=True),
+    "dual-annealing": rival("scipy-dual-annealing", seed=0),
+    "nlopt-direct": rival("nlopt-direct", magic_eps=1e-4),
+    "nlopt-mlsl": rival("nlopt-mlsl"),
+    **{name: rival(name, seed=0) for name in ("cma-ipop", "cma-lq", "dlib")},
 }
 
 

@@ -132,7 +132,8 @@ def _summary(
     verdict, message = none.verdict, none.message
     if verdicts := [entry.verdict for entry in entries]:
         verdict = next(verdict for verdict in RANKED if verdict in verdicts)
-        message = caveat or f"Every root lies in one of the {len(entries)} brackets."
+        where = f"one of the {len(entries)} brackets" if len(entries) > 1 else "the bracket"
+        message = caveat or f"Every root lies in {where}."
         if verdict == "unfinished":
             message = entries[verdicts.index(verdict)].message
         elif cut_short:

@@ -40,7 +40,8 @@ def test_enclosures_hold_the_truth_at_ordinary_and_extreme_arguments(name):
 def test_a_small_box_has_a_tight_enclosure_and_is_smooth(name):
     graph = Graph(named(name).arity)
     node = graph.apply(named(name), *range(graph.dimension))
-    box = np.array([0.7, 0.7 + 1e-10]).repeat(graph.dimension).reshape(2, -1, 1)
+    at = 60.7 if name.endswith(" 100") else 0.7  # Nothing is relied on beyond 1e150.
+    box = np.array([at, at + 1e-10]).repeat(graph.dimension).reshape(2, -1, 1)
     found = Encloser(graph, [node], gradient(graph, node)).enclose(box)
     assert found.regularity[0, 0] == Regularity.SMOOTH
     for low, high in (found.ranges, found.derivatives):

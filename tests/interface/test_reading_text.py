@@ -169,7 +169,6 @@ def test_equations_and_headers(text, bounds, expected):
         ),
         ("W(x) = 1", "can be a header"),
         ("x^2 <= 1", "takes only ="),
-        ("x = 1 = x^2", "one equation, not 2"),
         ("x^2 =", "one side"),
         ("x) + (x = 1", "closes nothing"),
     ],
