@@ -26,6 +26,7 @@ from tests.soaks import (
     soak_proved_roots,
     soak_smooth,
     soak_special,
+    soak_systems,
     soak_trees,
     soak_verdicts,
 )
@@ -43,6 +44,7 @@ PARTS = {
     "planted": (20_000, soak_planted.faults, soak_planted.break_on_purpose),
     "proved-roots": (3000, soak_proved_roots.faults, soak_proved_roots.break_on_purpose),
     "special": (5000, soak_special.faults, soak_special.break_on_purpose),
+    "systems": (10_000, soak_systems.faults, soak_systems.break_on_purpose),
     "claims": (10_000, soak_claims.faults, soak_claims.break_on_purpose),
     "trees": (5000, soak_trees.faults, soak_trees.break_on_purpose),
     "fits": (5000, soak_fits.faults, soak_fits.break_on_purpose),
