@@ -74,7 +74,7 @@ class DynamicProgramming(Decomposition):
             wanted = (above <= _REACH * error) & (total < standing.level)
             wanted &= (error >= least_error) | (least_error == math.inf)
             kept = (total <= max(standing.cutoff, total.min())) & (total < math.inf)
-            factors.append({"boxes": own.take(kept), "total": total[kept], "cut": wanted[kept]})
+            factors.append({"boxes": own, "total": total, "kept": kept, "cut": wanted & kept})
         point = lowest_point(tree, boxes, totals, standing.record, middle)
         centres = next_centres(model, tree, boxes, totals, np.c_[point, centres[:, 1:]])
         state = {"factors": factors, "steepest": steepest, "centres": centres}
@@ -83,7 +83,10 @@ class DynamicProgramming(Decomposition):
 
     @override
     def regions(self, model: Model, state: Mapping[str, Any], ceiling: float) -> Array:
-        sides = [each["boxes"][0][..., each["total"] <= ceiling] for each in state["factors"]]
+        sides = [
+            each["boxes"][0][..., each["kept"] & (each["total"] <= ceiling)]
+            for each in state["factors"]
+        ]
         if not all(own.size for own in sides):
             return model.domain[..., :0]
         return joined_boxes(_tree(model), sides, model.domain)
@@ -99,9 +102,10 @@ def _cut(tree: Tree, state: Mapping[str, Any], room: float) -> tuple[list[Factor
     """The boxes after the cuts that the last round chose, and how many of them are new."""
     if state:
         boxes, cuts = [FactorBoxes(*each["boxes"]) for each in state["factors"]], _LATER_CUTS
-        chosen = list(zip(boxes, _chosen(tree, boxes, state["factors"]), strict=True))
-        parents = [own.sides[..., cut] for own, cut in chosen]
-        others = [own.take(~cut) for own, cut in chosen]
+        notes = state["factors"]
+        chosen = list(zip(boxes, notes, _chosen(tree, boxes, notes), strict=True))
+        parents = [own.sides.compress(cut, axis=-1) for own, _, cut in chosen]
+        others = [own.take(each["kept"] & ~cut) for own, each, cut in chosen]
     else:
         parents, others, cuts = [factor.scales.domain for factor in tree.factors], [], _FIRST_CUTS
     room = min(room, _MOST_BOXES - sum(len(own.least) for own in others))
@@ -119,7 +123,7 @@ def _chosen(tree: Tree, boxes: Sequence[FactorBoxes], notes: Sequence[Any]) -> l
     lowest = [each["total"] == each["total"].min() for each in notes]
     for chosen in ([each["cut"].copy() for each in notes], lowest):
         for factor, own, mask in zip(tree.factors, boxes, chosen, strict=True):
-            mask[mask] = can_cut(factor.scales, own.sides[..., mask]).any(axis=0)
+            mask[mask] = can_cut(factor.scales, own.sides.compress(mask, axis=-1)).any(axis=0)
         if any(mask.any() for mask in chosen):
             break
     return chosen

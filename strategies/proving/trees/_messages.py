@@ -7,6 +7,7 @@ piece: the least that the factors on one side of the variable can add up to, wit
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -22,11 +23,10 @@ class Span:
     Two runs of equal length, a power of two, cover it. So both methods take O(pieces log pieces).
     """
 
-    def __init__(self, ends: Array, low: Array, high: Array) -> None:
-        first, past = ends.searchsorted(low), ends.searchsorted(high)
-        self._level = np.log2(past - first).astype(np.intp)
-        self._starts: tuple[Indices, Indices] = first, past - (1 << self._level)
-        self._shape = self._level.max() + 1, len(ends) - 1
+    def __init__(self, pieces: int, first: Indices, past: Indices) -> None:
+        level = np.log2(past - first).astype(np.intp)
+        self._shape, row = (level.max() + 1, pieces), level * pieces
+        self._starts = row + first, row + past - (1 << level)
 
     def least_within(self, message: Array) -> Array:
         """For each box, the least of the message on its pieces."""
@@ -36,13 +36,13 @@ class Span:
             half = 1 << (level - 1)
             np.minimum(table[level - 1, :-half], table[level - 1, half:], out=table[level, :-half])
             table[level, -half:] = math.inf
-        return np.asarray(np.minimum(*(table[self._level, start] for start in self._starts)))
+        return np.asarray(np.minimum(*(table.take(start) for start in self._starts)))
 
     def least_covering(self, values: Array) -> Array:
         """For each piece, the least value of a box that covers it; `inf` if none does."""
         table = np.full(self._shape, math.inf)
         for start in self._starts:
-            np.minimum.at(table.reshape(-1), self._level * self._shape[1] + start, values)
+            np.minimum.at(table.reshape(-1), start, values)
         for level in range(len(table) - 1, 0, -1):
             half, below = 1 << (level - 1), table[level - 1]
             np.minimum(below, table[level], out=below)
@@ -83,16 +83,30 @@ _ZERO = np.zeros(1)
 def _spans(tree: Tree, sides: Sequence[Array]) -> list[list[Span]]:
     """A side holds its low end and not its high one, so that each point is in one piece."""
     ends: defaultdict[int, list[Array]] = defaultdict(list)
-    opened = []
     for factor, (low, high) in zip(tree.factors, sides, strict=True):
-        opened.append((low, high + factor.scales.integer))
-        for axis, *both in zip(factor.axes, *opened[-1], strict=True):
+        for axis, *both in zip(factor.axes, low, high + factor.scales.integer, strict=True):
             ends[axis] += both
-    cuts = {axis: np.unique(np.concatenate(each)) for axis, each in ends.items()}
-    return [
-        [Span(cuts[axis], *both) for axis, *both in zip(factor.axes, *corners, strict=True)]
-        for factor, corners in zip(tree.factors, opened, strict=True)
-    ]
+    spans = {}
+    for axis, each in ends.items():
+        cuts = np.unique(together := np.concatenate(each))
+        places = np.split(_places(cuts, together), np.cumsum([*map(len, each[:-1])]))
+        spans[axis] = map(partial(Span, len(cuts) - 1), places[::2], places[1::2])
+    return [[next(spans[axis]) for axis in factor.axes] for factor in tree.factors]
+
+
+def _places(cuts: Array, ends: Array) -> Indices:
+    """`cuts.searchsorted(ends)`. A hash table guesses most of it, several times as fast."""
+    bits = len(cuts).bit_length() + 4
+
+    def slots(values: Array) -> Indices:
+        return (values.view(np.int64) * 0x61C8864680B583EB) >> (64 - bits)
+
+    table = np.zeros(1 << bits, np.intp)
+    table[slots(cuts)] = np.arange(len(cuts))
+    places = table.take(slots(ends))
+    wrong = np.flatnonzero(cuts.take(places) != ends)
+    places[wrong] = cuts.searchsorted(ends[wrong])
+    return places
 
 
 def _total(terms: Sequence[Array]) -> Array:
