@@ -15,7 +15,7 @@ from . import _arrays, _elementary, _matrices, _ordering, _reductions, _special
 from ._branches import decide, whole_value
 from ._columns import on_columns
 from ._complex import is_complex, on_complex
-from ._foreign import Foreign, abroad, exported, real
+from ._foreign import Foreign, abroad, exported, on_long, real
 from ._operands import as_array, cast, each, elementwise, kinds_of, on_floats, read
 from ._operations import apply_operation
 from ._recording import recording
@@ -76,6 +76,8 @@ def _may_write(function: Any, args: tuple[Any, ...], options: dict[str, Any]) ->
 
 def _on_traced(function: Any, args: tuple[Any, ...], options: dict[str, Any]) -> Any:
     rule = _elementary.RULES.get(function) or _special.rule_for(function)
+    if (result := on_long(function, args, options)) is not None:
+        return result
     if Foreign in map(type, args) and not options and is_on_columns(function, [*map(real, args)]):
         return abroad(function, *args)
     if _is_from("scipy.linalg", function) and function.__name__ in ("norm", "solve", "inv", "det"):

@@ -5,6 +5,7 @@ Summing along that axis makes a `RowSum`. Any use that needs the rows apart is r
 then traced again, row by row.
 """
 
+import functools
 import math
 import operator
 from collections.abc import Callable
@@ -19,14 +20,14 @@ from ..._errors import TracingError
 from ...expressions._graph import MAX_NODES
 from ...expressions._rolling import LONG, sum_over_columns
 from ...expressions._row_sums import Column
-from ._operands import as_array, broadcast, unequal
+from ._operands import as_array, broadcast, cast, unequal
 from ._recording import recording
 from ._refusal import refuse
-from ._values import Symbolic, TracedArray, boxed, is_traced, wrap
+from ._values import Symbolic, TracedArray, boxed, is_traced
 
 _T = TypeVar("_T")
 DROP_ROWS = "Leave such rows out of every column, as in t[keep] with keep = np.isfinite(y)."
-_APART = (
+APART = (
     "on so many rows, only arithmetic on whole columns is followed, and then np.sum, np.mean, "
     "np.linalg.norm or @. {} needs the rows one by one."
 )
@@ -48,16 +49,14 @@ def columns_first(trace: Callable[[], _T]) -> _T:
     token = _attempt.set(attempt := _ByColumns())
     try:
         return trace()
-    except TracingError as by_columns:
+    except TracingError as first:
         if not attempt.has_columns:
             raise
         _attempt.set(None)
         try:
             return trace()
         except TracingError as by_rows:
-            raise (
-                by_columns if f"{MAX_NODES:,}" in str(by_rows) else by_rows
-            ) from by_rows.__cause__
+            raise (first if f"{MAX_NODES:,}" in str(by_rows) else by_rows) from by_rows.__cause__
     finally:
         _attempt.reset(token)
 
@@ -88,6 +87,8 @@ class LongArray(Symbolic):
             return math.prod(self.shape)
         if name == "T":
             return LongArray(self.short.T, self.shape[::-1])
+        if name in ("copy", "astype"):
+            return functools.partial(_copy, self) if name == "astype" else lambda: _copy(self)
         return self._numpy_attribute(name)
 
     def __len__(self) -> int:
@@ -104,7 +105,7 @@ class LongArray(Symbolic):
         return LongArray(self.short[index], shape)
 
     def _apart(self, *_: Any, **__: Any) -> NoReturn:
-        refuse(_APART.format("This line"))
+        refuse(APART.format("This line"))
 
     __iter__ = __setitem__ = __array__ = __copy__ = __deepcopy__ = _apart
 
@@ -113,7 +114,7 @@ def _in_place(function: Any) -> Callable[..., Any]:
     def method(self: LongArray, other: Any) -> LongArray:
         result = function(self, other)
         if type(result) is not LongArray or (result.shape, result.kind) != (self.shape, self.kind):
-            refuse(_APART.format("This line"))
+            refuse(APART.format("This line"))
         self.short[...] = result.short
         return self
 
@@ -131,14 +132,15 @@ def on_columns(function: Any, args: Any, options: dict[str, Any], *, is_elementw
         (function, len(args)) in ((np.where, 3), (np.clip, 3))
     )
     if LongArray in map(type, values):
+        args = [np.array(a) if type(a) is list and {*map(type, a)} == {float} else a for a in args]
         if not (is_elementwise and not options) and function not in _FUNCTIONS:
-            refuse(_APART.format(f"`{getattr(function, '__name__', function)}`"))
-    elif options or not (is_elementwise or function in _PRODUCTS) or not _starts_columns(args):
+            refuse(APART.format(f"`{getattr(function, '__name__', function)}`"))
+    elif options or not (is_elementwise or function in _PRODUCTS) or not starts_columns(args):
         return None
     return _each(function, *args) if is_elementwise else _FUNCTIONS[function](*args, **options)
 
 
-def _starts_columns(args: Any) -> bool:
+def starts_columns(args: Any) -> bool:
     """Whether data with one long axis meet values that depend on x, and have none."""
     long = [arg for arg in args if _long_axes(_shape(arg))]
     if not long or (attempt := _attempt.get()) is None:
@@ -157,14 +159,24 @@ def _long_axes(shape: tuple[int, ...]) -> list[int]:
     return [axis for axis, length in enumerate(shape) if length >= LONG]
 
 
+def by_columns(compute: Callable[..., Any], *args: Any) -> Any:
+    """`compute(*args)`, for a function that works on each element of ordinary arrays."""
+    is_long = LongArray in map(type, args) or starts_columns(args)
+    return _on_shorts(compute, args) if is_long else compute(*args)
+
+
 def _each(function: Any, *args: Any) -> LongArray:
+    return _on_shorts(functools.partial(recording().call, function), args)
+
+
+def _on_shorts(compute: Callable[..., Any], args: Any) -> LongArray:
     shorts = [_short(arg) for arg in args]
     shapes = [_shape(arg) or np.shape(short) for arg, short in zip(args, shorts, strict=True)]
     if len(_long_axes(shape := broadcast(*shapes))) != 1 or _long_axes(
         broadcast(*map(np.shape, shorts))
     ):
-        refuse(_APART.format("A table of all pairs of rows"))
-    return LongArray(recording().call(function, *shorts), shape)
+        refuse(APART.format("A table of all pairs of rows"))
+    return LongArray(compute(*shorts), shape)
 
 
 def _short(value: Any) -> Any:
@@ -178,7 +190,7 @@ def _short(value: Any) -> Any:
         else value
     )
     if len(axes) > 1 or type(data) is not np.ndarray or data.dtype.kind not in "biuf":
-        refuse(_APART.format("This line"))
+        refuse(APART.format("This line"))
     columns = np.moveaxis(data, axes[0], -1)
     nodes = [_column(column) for column in columns.reshape(-1, columns.shape[-1])]
     return TracedArray(
@@ -189,33 +201,37 @@ def _short(value: Any) -> Any:
 def _column(data: Any) -> int:
     graph, values = recording().graph, np.array(data, dtype=float)
     if (bad := np.flatnonzero(~np.isfinite(values))).size:
-        what = "a NaN" if np.isnan(values[bad[0]]) else "an infinity"
-        refuse(f"the data hold {what} in row {bad[0]}. {DROP_ROWS}")
+        refuse_row(bad[0], "a NaN" if np.isnan(values[bad[0]]) else "an infinity")
     if data.dtype.kind in "iu" and np.abs(values).max() >= 2.0**53:
-        refuse(_APART.format("A whole number that is no float"))
+        refuse(APART.format("A whole number that is no float"))
     node = graph.make(Column(values), (0,))
     # A test that is clear of its edge lets each row be smooth.
     return graph.apply("less", graph.constant(0.5), node) if data.dtype.kind == "b" else node
 
 
+def refuse_row(row: Any, what: str) -> NoReturn:
+    refuse(f"the data hold {what} in row {row}. {DROP_ROWS}")
+
+
 def _sum(a: Any, axis: Any = None, *, keepdims: bool = False) -> Any:
     if type(a) is not LongArray or a.kind is not np.float64:
-        refuse(_APART.format("This sum"))
+        refuse(APART.format("This sum"))
     axes = range(a.ndim) if axis is None else [range(a.ndim)[at] for at in np.atleast_1d(axis)]
-    total, (long,) = np.sum(a.short, tuple(axes), keepdims=keepdims), _long_axes(a.shape)
+    (long,) = _long_axes(a.shape)
     if long not in axes:
         shape = [
             1 if at in axes else n for at, n in enumerate(a.shape) if keepdims or at not in axes
         ]
-        return LongArray(total, tuple(shape))
-    terms, r = as_array(total).terms, recording()
-    sums = []
+        return LongArray(np.sum(a.short, tuple(axes), keepdims=keepdims), tuple(shape))
+    # Each column is summed on its own, so that the squares of several outputs stay squares.
+    terms, r, sums = a.short.terms, recording(), []
     for term in map(r.node, terms.flat):
         if (node := sum_over_columns(r.graph, term, a.shape[long])) is None:
-            refuse(_APART.format("This sum"))
+            refuse(APART.format("This sum"))
         summed_terms()[node] = term
         sums.append(node)
-    return wrap(boxed(sums).reshape(terms.shape)[()], np.float64)
+    totals: Any = TracedArray(boxed(sums).reshape(terms.shape), np.float64)
+    return np.sum(totals, tuple(axes), keepdims=keepdims)
 
 
 def _mean(a: Any, axis: Any = None, *, keepdims: bool = False) -> Any:
@@ -223,7 +239,9 @@ def _mean(a: Any, axis: Any = None, *, keepdims: bool = False) -> Any:
     return total / (a.size // total.size)
 
 
-def _average(a: Any, *, weights: Any = None) -> Any:
+def _average(a: Any, axis: Any = None, weights: Any = None) -> Any:
+    if axis is not None:
+        refuse(APART.format("This average"))
     if weights is not None and _shape(weights) != _shape(a):
         raise TypeError("the weights must have the shape of the values")
     return _mean(a) if weights is None else _sum(_each(np.multiply, a, weights)) / np.sum(weights)
@@ -231,7 +249,7 @@ def _average(a: Any, *, weights: Any = None) -> Any:
 
 def _norm(x: Any, ord: Any = None, axis: Any = None) -> Any:
     if ord is not None and (ord not in (1, 2) or x.ndim != 1):
-        refuse(_APART.format("This norm"))
+        refuse(APART.format("This norm"))
     return _sum(abs(x), axis) if ord == 1 else np.sqrt(_sum(np.square(x), axis))
 
 
@@ -239,22 +257,28 @@ def _product(a: Any, b: Any) -> Any:
     """Of vectors and matrices."""
     a, b = _array(a), _array(b)
     if not (0 < a.ndim <= 2 and 0 < b.ndim <= 2):
-        refuse(_APART.format("This product"))
+        refuse(APART.format("This product"))
     if a.shape[-1] != b.shape[0]:
         refuse(unequal(a.shape, b.shape))
     return _sum(_each(np.multiply, a[..., None] if b.ndim == 2 else a, b), -b.ndim)
 
 
+def _on_vectors(function: Callable[..., Any]) -> Callable[..., Any]:
+    return lambda *args: (
+        function(*args) if all(np.ndim(a) == 1 for a in args) else refuse(APART.format("This line"))
+    )
+
+
 def _outer(a: Any, b: Any) -> Any:
     a, b = _array(a), _array(b)
     if a.ndim != 1 or b.ndim != 1:
-        refuse(_APART.format("This product"))
+        refuse(APART.format("This product"))
     return _each(np.multiply, a[:, None], b)
 
 
 def _polyval(p: Any, x: Any) -> Any:
     if _long_axes(_shape(p)) or _array(p).ndim != 1:
-        refuse(_APART.format("This polynomial"))
+        refuse(APART.format("This polynomial"))
     total = _each(np.multiply, x, as_array(0.0))
     for coefficient in _array(p):
         total = total * x + coefficient
@@ -271,12 +295,15 @@ def _copy(a: Any, dtype: Any = None) -> Any:
 
 _PRODUCTS: dict[Any, Callable[..., Any]] = {
     **dict.fromkeys((np.dot, np.matmul, operator.matmul), _product),
+    **dict.fromkeys((np.inner, np.vdot), _on_vectors(_product)),
     np.outer: _outer,
     np.polyval: _polyval,
 }
 _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     **_PRODUCTS,
     np.sum: _sum,
+    math.fsum: _on_vectors(lambda a: cast(_sum(a), float)),
+    np.ravel: _on_vectors(lambda a: a[:]),
     np.mean: _mean,
     np.average: _average,
     np.linalg.norm: _norm,

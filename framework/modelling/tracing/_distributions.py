@@ -7,11 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ._foreign import abroad
+from ._columns import by_columns
+from ._foreign import abroad, real
 from ._operands import each, read
 from ._recording import Recorder, Term, recording
 from ._refusal import refuse
 from ._special import expanded
+from ._tables import values_of
 from ._unknown import Unknown
 from ._values import is_traced
 
@@ -173,10 +175,15 @@ class _Distribution:
             | defaults
             | inspect.Signature(parameters).bind(*args, **options).arguments
         )
-        terms = [read(given[name]).terms for name in (first, "loc", "scale", *law.shapes)]
-        result = each(functools.partial(_at, law, method, text), np.float64, *terms)
-        recording().may_raise(read(result).terms, in_python=False)
-        return result
+        values = [values_of(real(given[name])) for name in (first, "loc", "scale", *law.shapes)]
+        return by_columns(functools.partial(_on_arrays, law, method, text), *values)
+
+
+def _on_arrays(law: _Law, method: str, text: str, *values: Any) -> Any:
+    terms = [read(value).terms for value in values]
+    result = each(functools.partial(_at, law, method, text), np.float64, *terms)
+    recording().may_raise(read(result).terms, in_python=False)
+    return result
 
 
 def _formula(law: _Law, method: str) -> str:

@@ -16,7 +16,7 @@ from typing_extensions import override
 
 from ._recording import ABROAD, recording
 from ._refusal import here, refuse
-from ._tables import METHODS, is_on_columns, on_columns
+from ._tables import METHODS, is_on_columns, on_columns, on_long_columns
 from ._unknown import Unknown
 from ._values import CASTS, Symbolic, Traced, TracedArray, is_traced
 
@@ -147,8 +147,14 @@ def exported(value: Any, *, is_trusted: bool = False) -> Any:
     return real(value)
 
 
+def on_long(function: Any, args: tuple[Any, ...], options: dict[str, Any]) -> Any:
+    return on_long_columns(function, [*map(real, args)], {k: real(v) for k, v in options.items()})
+
+
 def abroad(function: Callable[..., Any], /, *args: Any, **options: Any) -> Any:
     """Call real code, and watch what comes back."""
+    if (result := on_long(function, args, options)) is not None:
+        return result
     r = recording()
     is_trusted = function in (min, max)  # They compare, and that is seen.
     args, options = exported((args, options), is_trusted=is_trusted)
@@ -174,6 +180,8 @@ def _forwarded(
         if writes:
             recording().keep_apart()
         has_declined = reflected and isinstance(others[0], Symbolic)
+        if has_declined and (found := on_long(function, (*others, self), {})) is not None:
+            return found
         if has_declined and not is_on_columns(function, [*others, self._original]):
             return abroad(getattr(self._original, f"__r{function.__name__.strip('_')}__"), *others)
         return abroad(function, *others, self) if reflected else abroad(function, self, *others)

@@ -23,6 +23,7 @@ from .._calls import OUTLIVES
 from .._foreign import StandIn, real
 from .._recording import recording
 from .._refusal import MARK, Refusal, place_of, refusals, refuse
+from .._tables import LongSeries
 from .._unknown import Text, Unknown, as_text
 from .._values import Complex, Symbolic, Traced, TracedArray
 from ._flow import Flow
@@ -91,6 +92,8 @@ def _question(function: Callable[..., bool]) -> Callable[..., bool]:
             ):
                 value.require_one_kind()
             return function(value.kind(1), *map(real, args))
+        if type(value) is LongSeries:
+            return function(value.__class__([0.0]), *map(real, args))
         if isinstance(value, Symbolic):
             model = np.empty(0) if isinstance(value, np.ndarray) else value.kind(1)
             return function(model, *map(real, args))

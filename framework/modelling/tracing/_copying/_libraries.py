@@ -13,6 +13,7 @@ from typing_extensions import override
 
 from ...formula import Formula
 from .._calls import call, convert
+from .._columns import LongArray
 from .._distributions import ADVICE, distribution
 from .._foreign import StandIn, real, watched
 from .._formulas import FormulaCall
@@ -20,6 +21,7 @@ from .._operands import as_array, new_array
 from .._operations import OperationCall, is_operation
 from .._ordering import builtin_logic, builtin_sorted
 from .._recording import recording
+from .._tables import LongSeries, values_of
 from .._unknown import Unknown
 from .._values import CASTS, Symbolic, Traced, is_traced
 from . import _inspection
@@ -75,6 +77,14 @@ class _Function(StandIn):
     def __getattr__(self, name: str) -> Any:
         found = getattr(self._original, name)
         return _Function(found) if callable(found) and not name.startswith("_") else found
+
+
+class _Sum(_Function):
+    @override
+    def __call__(self, values: Any, /, *args: Any, **options: Any) -> Any:
+        if type(values) in (LongArray, LongSeries):
+            values = [call(np.sum, values_of(values), 0)]
+        return sum(values, *args, **options)
 
 
 _TAKE_ITERATORS = (min, max, math.fsum, math.prod, np.fromiter)
@@ -155,6 +165,7 @@ def _enumerated(array: Any) -> Iterator[Any]:
 _STAND_INS: dict[int, Any] = {
     id(min): _Function(min),
     id(max): _Function(max),
+    id(sum): _Sum(sum),
     id(sorted): builtin_sorted,
     id(any): builtin_logic(any),
     id(all): builtin_logic(all),
