@@ -159,7 +159,8 @@ class Counterexample(Seeking):
                 if doubt.any():
                     doubt[doubt] = tie.may_hold(self.failure, boxes.sides[..., doubt])
                 if doubt.any():
-                    self._try_near(tie, boxes.model, boxes.middles[:, doubt])
+                    points = np.hstack([boxes.middles[:, doubt], *boxes.sides[..., doubt]])
+                    self._try_near(tie, boxes.model, points)
         return {CLEARED: ~doubt}
 
     def _try_near(self, tie: Tie, model: Model, points: Array) -> None:

@@ -1,15 +1,15 @@
 """Statements about the signs of nodes, and what follows from sets of possible signs."""
 
 import functools
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from holderopt.framework import InputError
-from holderopt.framework.contracts import Array, Flags
-from holderopt.framework.expressions import Graph, Regularity
+from holderopt.framework.contracts import Array, Flags, Model
+from holderopt.framework.expressions import Encloser, Graph, Regularity
 
 Signs: TypeAlias = Flags
 """Shape `(3, S)`: whether a function can be negative, zero and positive on each of S boxes."""
@@ -55,8 +55,9 @@ def joined(needs_all: bool, *parts: Statement) -> Statement:
     return flat[0] if len(flat) == 1 else Compound(needs_all, tuple(flat))
 
 
-def statement_of(graph: Graph, root: int) -> Statement:
-    """Read a node whose values are true and false."""
+def statement_of(model: Model) -> Statement:
+    """Read the objective, whose values are true and false."""
+    graph, root = model.graph, model.objective
     read: dict[int, Statement] = {}
     for node in graph.needed_by([root]):
         operation, arguments, constant = graph.nodes[node]
@@ -70,14 +71,41 @@ def statement_of(graph: Graph, root: int) -> Statement:
             read[node] = joined(name == "and", *known)
         elif name == "not" and known:
             read[node] = negation(*known)
-        elif name == "where" and [*map(graph.constant_value, arguments[1:])] == [1, 0]:
-            read[node] = parts[0] or compared(arguments[0], "not_equal")
+        elif name == "where" and None not in parts[1:]:
+            test = parts[0] or compared(arguments[0], "not_equal")
+            read[node] = _choice(model, arguments, test, known[-2:])
     if root not in read:
         raise InputError(
             "a claim must return a comparison such as f(x) >= 0, or several that are joined by "
             "&, |, np.all or np.any"
         )
     return read[root]
+
+
+def _choice(
+    model: Model, arguments: tuple[int, ...], test: Statement, branches: Sequence[Statement]
+) -> Statement:
+    """Read `where(test, a, b)`, which is how Python's `and`, `or` and `if` are traced."""
+    graph, (switch, *nodes), clauses = model.graph, arguments, []
+
+    def guarded(statement: Statement, taken: bool) -> Statement:
+        """Where its branch is not taken, it may be undefined though the claim is not."""
+        if isinstance(statement, Compound):
+            return statement._replace(parts=tuple(guarded(p, taken) for p in statement.parts))
+        found = Encloser(graph, [statement.node]).enclose(model.domain)
+        if (found.regularity >= Regularity.DEFINED).all():
+            return statement
+        pair = statement.node, graph.constant(0.0)
+        return statement._replace(node=graph.apply("where", switch, *pair[:: 1 if taken else -1]))
+
+    for taken, node, branch in zip((True, False), nodes, branches, strict=True):
+        not_taken = negation(test) if taken else test
+        value = taken if node == switch else graph.constant_value(node)
+        if value is None:
+            clauses.append(joined(False, not_taken, guarded(branch, taken)))
+        elif not value:
+            clauses.append(not_taken)
+    return joined(True, *clauses) if clauses else joined(False, test, negation(test))
 
 
 def negation(statement: Statement) -> Statement:

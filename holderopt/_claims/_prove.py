@@ -117,7 +117,7 @@ class _Seeker:
 
 def _decide(seeker: _Seeker, execution: Execution) -> ClaimResult:
     model = seeker.model
-    claim = statement_of(model.graph, model.objective)
+    claim = statement_of(model)
     tests = (compared(node, "equal" if exact else "less_equal") for node, exact in model.conditions)
     constraints = Compound(True, tuple(tests))
     failing = seeker.seek(
