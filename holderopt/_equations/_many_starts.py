@@ -7,7 +7,7 @@ from contextlib import suppress
 import numpy as np
 
 from holderopt.framework._answers import or_nan
-from holderopt.framework._constraints import constraint_array
+from holderopt.framework._constraints import Constraint, constraint_array
 from holderopt.framework.contracts import EPS, Array
 
 from ._from_graph._polish import scaled_step, short
@@ -28,6 +28,8 @@ _STEP = 1e-7
 #: Two solutions are compared by their residuals between them if they are this close in every side.
 _CLOSE = 1e-3
 _MOST_ON_A_CURVE = 8
+#: The rounding of a slope or a step, as a share of it.
+_NOISE = 1e3 * EPS
 
 
 class _Spent(Exception):
@@ -74,7 +76,7 @@ class ManyStarts:
 
     def solutions(self) -> Iterator[tuple[Array, float, bool]]:
         """Each new point with its norm, and whether the equations are singular there."""
-        known: list[Array] = []
+        known: list[tuple[Array, Array]] = []
         last = singular_ones = 0
         with suppress(_Spent):
             for count, start in enumerate(self._starts()):
@@ -86,8 +88,9 @@ class ManyStarts:
                 # A curve has no end of new points.
                 if singular and singular_ones == _MOST_ON_A_CURVE:
                     continue
-                if self._is_feasible(x) and not any(self._same(x, y, sizes) for y in known):
-                    known.append(x)
+                seen = (self._same(x, y, np.maximum(sizes, own)) for y, own in known)
+                if self._is_feasible(x) and not any(seen):
+                    known.append((x, sizes))
                     last, singular_ones = count, singular_ones + singular
                     yield x, math.hypot(*values), singular
 
@@ -104,23 +107,31 @@ class ManyStarts:
         )
 
     def _starts(self) -> Iterator[Array]:
-        """Every other one is on a log scale around 0, since bounds are often far too wide."""
+        """Some are on a log scale around 0, since bounds are often far too wide.
+
+        Some have variables at 0, since a solution such as an extinct species draws few others.
+        """
         random, centre = np.random.default_rng(0), np.clip(0, *self._box)
         while True:
             yield self._box[0] + self._widths * random.random(len(centre))
             point = self._box[0] + self._widths * random.random(len(centre))
             yield centre + (point - centre) * 10 ** (-8 * random.random() ** 2)
+            yield np.where(random.random(len(centre)) < 0.5, centre, point)
 
     def _descend(self, x: Array) -> tuple[Array, Array, Array, bool] | None:
         """Damped steps, to a solution with its residuals and their sizes, or else None."""
         values = self._at(x)
-        for _ in range(_MOST_STEPS):
+        for left in reversed(range(_MOST_STEPS)):
             if not np.isfinite(values).all():
                 return None
             slopes = self._slopes(x, values)
             step, rank = scaled_step(slopes, values, self._widths)
+            # Rounding in the step would move a variable off 0, where its equation is solved.
+            shares = abs(step) / np.maximum(self._widths, _TINY)
+            step = np.where((x == 0) & (shares < _NOISE * shares.max()), 0.0, step)
             weights = 1 / (abs(slopes) @ (abs(x) + np.minimum(abs(step), self._widths)) + 1e-300)
-            better = self._better(x, step, values, weights) if values.any() else None
+            # Towards a multiple root the steps only creep, so the last point is judged too.
+            better = self._better(x, step, values, weights) if left and values.any() else None
             if better is None or (abs(values) <= EPS * abs(slopes) @ abs(x)).all():
                 sizes = self._sizes(x, values)
                 # An equation that has underflowed is zero too, but has no slope.
@@ -148,7 +159,7 @@ class ManyStarts:
         coarse = np.minimum(_STEP * np.maximum(self._widths, abs(x)), self._widths / 2)
         for axis in np.flatnonzero(coarse).tolist():
             slopes[:, axis] = self._difference(x, values, axis, coarse[axis])
-        noise = 1e3 * EPS * (abs(slopes) @ abs(x) + abs(values))
+        noise = _NOISE * (abs(slopes) @ abs(x) + abs(values))
         for axis in np.flatnonzero((x != 0) & (abs(x) < _CLOSE * self._widths)).tolist():
             fine = self._difference(x, values, axis, step := _STEP * abs(x[axis]))
             slopes[:, axis] = np.where(abs(fine) * step > noise, fine, slopes[:, axis])
@@ -177,12 +188,19 @@ class ManyStarts:
         return bool((between <= (self._tol or 10 * _SMALL * sizes)).all())
 
     def _is_feasible(self, x: Array) -> bool:
-        for one in self._residuals.domain.constraints:
-            values = constraint_array(or_nan(one.function, self._residuals.as_given(x), *one.args))
-            low, high = np.array(one.ends(values.size)).T
-            if not ((low <= values.ravel()) & (values.ravel() <= high)).all():
-                return False
-        return True
+        """Whether the inequalities hold. The equalities are among the residuals."""
+        each = (self._constraint(one, x) for one in self._residuals.domain.constraints)
+        return all((((low <= v) & (v <= high)) | (low == high)).all() for v, low, high in each)
+
+    def _constraint(self, one: Constraint, x: Array) -> tuple[Array, Array, Array]:
+        """Its values, and their lower and upper ends."""
+        assert one.function is not None
+        values = constraint_array(or_nan(one.function, self._residuals.as_given(x), *one.args))
+        if np.isnan(values).any():
+            # A function that fails gives one NaN, however many values it has otherwise.
+            values = np.full(len(one.ends()), math.nan)
+        low, high = np.array(one.ends(values.size)).T
+        return values.ravel(), low, high
 
     def _at(self, x: Array) -> Array:
         if self.nfev >= (self._limits.max_evals or _BUDGET) or self._limits.out_of_time:
@@ -190,6 +208,11 @@ class ManyStarts:
             raise _Spent
         self.nfev += 1
         values = self._residuals(x)
+        for one in self._residuals.domain.constraints:
+            if one.has_equality:
+                given, low, high = self._constraint(one, x)
+                values = np.append(values, (given - low)[(low == high) | np.isnan(given)])
+        values = np.array([math.nan]) if np.isnan(values).any() else values
         if (norm := math.hypot(*values)) < self._best[1]:
             self._best = x, norm
         return values
