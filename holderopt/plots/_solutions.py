@@ -34,7 +34,7 @@ def solutions(
     title: str | None = None,
     ax: "Axes | None" = None,
 ) -> "Figure":
-    """Draw where each equation in two variables changes sign, and the entries of `find_roots`.
+    """Draw where each equation in two variables crosses zero, and the entries of `find_roots`.
 
     Args:
         equations, bounds, args: As they were given to `find_roots`.
@@ -55,14 +55,15 @@ def solutions(
     axes = _axes(ax, 6.2, 5.8)
     for at, values in enumerate(_on_grid(residuals, ticks)):
         if (values < 0).any() and (values > 0).any():
-            axes.contour(*ticks, np.ma.masked_invalid(values), [0], colors=f"C{at}")
+            axes.contour(*ticks, _without_poles(values), [0], colors=f"C{at}")
         axes.plot([], [], color=f"C{at}", label=f"equation {at + 1}")
     _mark(axes, roots)
     axes.set(xlim=box[0], ylim=box[1])
     axes.set_xlabel(roots.names[0], **PLAIN)
     axes.set_ylabel(roots.names[1], **PLAIN)
     axes.set_title(roots.message if title is None else title, wrap=True, **PLAIN)
-    axes.legend()
+    # Inside the axes, its marks would look like solutions.
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.1), ncols=4, frameon=False)
     figure: Figure = axes.figure
     return figure
 
@@ -72,6 +73,18 @@ def _on_grid(residuals: Residuals, ticks: list[Array]) -> Array:
     values = [residuals(np.array([x, y])) for y in ticks[1] for x in ticks[0]]
     count = max(map(len, values))
     return np.array([np.resize(each, count) for each in values]).T.reshape(count, len(ticks[1]), -1)
+
+
+def _without_poles(values: Array) -> Any:
+    """A change of sign is taken for a pole if the values grow towards it from both sides."""
+    hidden = ~np.isfinite(values)
+    for grid, mask in ((values, hidden), (values.T, hidden.T)):
+        sign, size = np.sign(grid), abs(grid)
+        before = (sign[:-3] == sign[1:-2]) & (size[:-3] < size[1:-2])
+        after = (sign[3:] == sign[2:-1]) & (size[3:] < size[2:-1])
+        mask[1:-2] |= (pole := before & after & (sign[1:-2] != sign[2:-1]))
+        mask[2:-1] |= pole
+    return np.ma.masked_array(values, hidden)
 
 
 def _mark(axes: Any, roots: Roots) -> None:
