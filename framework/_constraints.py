@@ -171,13 +171,13 @@ def constraint_array(given: Any) -> Array:
     """What one constraint returned."""
     if (array := real_array(given)) is None:
         raise InputTypeError(f"it must give a real number or one array of them, not {brief(given)}")
-    if _has_truth(given):
+    if has_truth(given):
         # True is 1, so a comparison would hold exactly where it is false.
         raise InputTypeError("it must give real numbers, not True or False. For a <= b, give a - b")
     return array
 
 
-def _has_truth(given: Any) -> bool:
+def has_truth(given: Any) -> bool:
     if isinstance(given, list | tuple):
-        return any(map(_has_truth, given))
+        return any(map(has_truth, given))
     return not isinstance(given, float) and np.asarray(given).dtype == bool

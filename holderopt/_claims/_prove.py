@@ -11,6 +11,7 @@ from holderopt._api._configure import read_problem, solver_for
 from holderopt._api._front_door import front_door
 from holderopt._api._options import ClaimOptions, Watching, split
 from holderopt._equations._limits import Limits
+from holderopt._equations._residuals import Residuals
 from holderopt._evaluation import Execution
 from holderopt.framework import CompositionError, Problem, Solver
 from holderopt.framework._deadline import OutOfTime, time_limit
@@ -72,6 +73,7 @@ def prove(
     try:
         with time_limit(limits.max_time):
             model = model_of_claim(problem)
+            Residuals((), problem).refuse_comparisons()
     except OutOfTime:
         whole, message = np.array([problem.bounds]), f"{limits.reached}."
         return ClaimResult(verdict="unfinished", message=message, doubt=whole, names=names)

@@ -9,7 +9,7 @@ import numpy as np
 
 from holderopt.framework import Hypothesis, Problem
 from holderopt.framework._answers import or_nan
-from holderopt.framework._constraints import Linear
+from holderopt.framework._constraints import Linear, constraint_array, has_truth
 from holderopt.framework._errors import InputTypeError
 from holderopt.framework._hypotheses import MATHS_LIBRARY, TRACED_CODE, users_operation
 from holderopt.framework._values import real_array
@@ -17,6 +17,8 @@ from holderopt.framework.contracts import Array
 from holderopt.framework.contracts._checks import brief
 from holderopt.framework.expressions import Graph
 from holderopt.framework.modelling.formula import Formula
+
+from ._stretches import OFF_CENTRE
 
 
 @attrs.frozen
@@ -28,14 +30,7 @@ class Residuals:
 
     def __call__(self, x: Array) -> Array:
         """All the values at a point. If a function fails there, they are one NaN."""
-        values = []
-        for g in self.functions:
-            # Each gets an x of its own, which it may change.
-            given = or_nan(g, self.as_given(x), *self.domain.args)
-            if (array := real_array(given)) is None or not array.size:
-                raise InputTypeError(f"an equation must give real numbers, not {brief(given)}")
-            values.append(array.ravel())
-        found = np.concatenate(values)
+        found = np.concatenate([self._values(g, x) for g in self.functions])
         return np.array([math.nan]) if np.isnan(found).any() else found
 
     def hypotheses(self, graph: Graph, outputs: Sequence[int]) -> tuple[Hypothesis, ...]:
@@ -44,6 +39,31 @@ class Residuals:
         is_text = all(isinstance(g, Formula | Linear) for g in (*self.functions, *others))
         operations = map(users_operation, graph.foreign_operations(outputs))
         return tuple(dict.fromkeys([MATHS_LIBRARY, *[TRACED_CODE] * (not is_text), *operations]))
+
+    def refuse_comparisons(self) -> None:
+        """Call the Python code once, since in its graph True and False look like 1 and 0."""
+        low, high = np.array(self.domain.box).T
+        x = low + OFF_CENTRE * (high - low)
+        for g in self.functions:
+            if not isinstance(g, Formula):
+                self._values(g, x)
+        for index, one in enumerate(self.domain.constraints):
+            if one.function is not None and not isinstance(one.function, Formula | Linear):
+                try:
+                    constraint_array(or_nan(one.function, self.as_given(x), *one.args))
+                except InputTypeError as error:
+                    raise InputTypeError(f"constraint {index}: {error}") from None
+
+    def _values(self, g: Callable[..., Any], x: Array) -> Array:
+        # Each function gets an x of its own, which it may change.
+        given = or_nan(g, self.as_given(x), *self.domain.args)
+        if (array := real_array(given)) is None or not array.size:
+            raise InputTypeError(f"an equation must give real numbers, not {brief(given)}")
+        if has_truth(given):
+            raise InputTypeError(
+                "an equation must give real numbers, not True or False. For a == b, give a - b"
+            )
+        return array.ravel()
 
     def as_given(self, x: Array) -> Any:
         """A float if the bounds are one pair, and otherwise a new array."""

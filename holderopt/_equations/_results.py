@@ -57,7 +57,8 @@ def _without_hypotheses(entries: Sequence[RootResult]) -> str:
 def _row(entry: RootResult) -> tuple[str, ...]:
     """An entry that has no point shows its bracket."""
     if entry.x is None:
-        cells = [f"{low:.10g} to {high:.10g}" for low, high in np.reshape(entry.bracket, (-1, 2))]
+        sides = np.reshape(entry.bracket, (-1, 2)) + 0.0
+        cells = [f"{low:.10g} to {high:.10g}" for low, high in sides]
     else:
         cells = [f"{at:.10g}" for at in np.ravel(entry.x)]
     residual = "" if entry.residual is None else f"{entry.residual:.2g}"

@@ -190,3 +190,38 @@ def test_the_soak_catches_a_fault(monkeypatch):
     monkeypatch.setattr(_ties, "sum_signs", _ties.sum_signs)
     soak_claims.break_on_purpose()
     assert any(map(soak_claims.faults, range(200)))
+
+
+@pytest.mark.parametrize(
+    ("claim", "truth"),
+    [
+        (lambda x: -2 <= x <= 2, True),
+        (lambda x: 0 <= x <= 2, False),
+        (lambda x: x <= 0 or math.sin(x) < x, True),
+        (lambda x: x < 0 or math.sin(x) < x, False),
+        (lambda x: x >= 0 and math.sin(x) <= x, False),
+        (lambda x: math.sin(x) <= x if x >= 0 else math.sin(x) > x, True),
+        (lambda x: any(v > 0 for v in (x, -x)), False),
+        (lambda x: any(v >= 0 for v in (x, -x)), True),
+        (lambda x: all(v < 3 for v in (x * x, x**3)), False),
+        (lambda x: np.where(x > 0, x < 3, x > -1), False),
+        # A branch that is not taken may be undefined, and the claim still counts there.
+        (lambda x: x > 0 and math.log(x) < x, False),
+        (lambda x: x <= 0 or math.log(x) < x, True),
+        (lambda x: math.sqrt(x) < 2 if x > 0 else x > -1, False),
+    ],
+)
+def test_pythons_own_logic_is_followed(claim, truth):
+    result = ho.prove(claim, (-2, 2))
+    assert bool(result) is truth
+    assert result.defined is not False
+    assert truth or not claim(result.x)
+
+
+def test_a_failure_on_a_sliver_beside_a_tie_is_found():
+    assert ho.prove("sin(x) <= x", (-1e-100, 9)).x < 0
+
+
+def test_a_constraint_that_returns_a_comparison_is_refused():
+    with pytest.raises(ho.InputError, match=r"constraint 0: .* not True or False"):
+        ho.prove("x > 0", (-1, 1), constraints=lambda x: x > 0)

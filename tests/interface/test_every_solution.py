@@ -278,3 +278,62 @@ def test_the_soak_catches_a_fault(monkeypatch):
     monkeypatch.setattr(_newton, "_middle_and_radius", _newton._middle_and_radius)
     soak_systems.break_on_purpose()
     assert any(soak_systems.faults(seed) for seed in range(200))
+
+
+@pytest.mark.parametrize(
+    "value",
+    [
+        "-1000 + 3600/(1+x) - 4310/(1+x)^2 + 1716/(1+x)^3",
+        "-1000 + 3600*(1+x)^-1 - 4310/((1+x)*(1+x)) + 1716*(1/(1+x))^3",
+        "(3600 - (4310 - 1716/(1+x))/(1+x))/(1+x) - 1000",
+    ],
+)
+def test_a_pole_that_several_terms_share_is_cleared(value):
+    for roots in (ho.find_roots(value, (-2, 2)), ho.find_roots([value, "y = x"], [(-2, 2)] * 2)):
+        assert all(root.unique for root in roots)
+        assert [np.ravel(root.x)[0] for root in roots] == pytest.approx([0.1, 0.2, 0.3])
+
+
+def test_a_lone_solution_of_fewer_equations_is_not_called_a_curve():
+    (root,) = ho.find_roots("x^2 + y^2", [(-2, 2)] * 2)
+    assert root.verdict == "root"
+    assert "curve" not in root.message
+
+
+@pytest.mark.parametrize("prove", [True, False])
+@pytest.mark.parametrize(
+    ("residuals", "constraints", "message"),
+    [
+        (lambda v: [v[0] == 1, v[1]], None, "an equation must give real numbers, not True or"),
+        (lambda v: [v[0] - 1, v[1]], lambda v: v[0] > 0, "real numbers, not True or False"),
+        (lambda v: [], None, "an equation must give real numbers"),
+    ],
+)
+def test_a_comparison_is_no_residual(residuals, constraints, message, prove):
+    with pytest.raises(ho.InputError, match=message):
+        ho.find_roots(residuals, [(-2, 2)] * 2, constraints=constraints, prove=prove)
+
+
+def test_the_heuristic_solves_an_equality_among_the_constraints():
+    roots = ho.find_roots(lambda v: v[0] - v[1], [(-2, 2)] * 2, constraints="x*y == 2")
+    assert [root.x[0] for root in roots] == pytest.approx([-math.sqrt(2), math.sqrt(2)])
+
+
+def test_the_heuristic_finds_extinct_species():
+    rivalry = np.array([[1, 0.3, 0.1], [0.2, 1, 0.3], [0.1, 0.4, 1]])
+    roots = ho.find_roots(lambda v: v * (1 - rivalry @ v), [(0, 2)] * 3)
+    assert len({tuple(root.x > 1e-9) for root in roots}) == len(roots) == 8
+
+
+def test_the_heuristic_lists_a_triple_root_once():
+    assert len(ho.find_roots(lambda v: [math.tan(v[0]) - v[1], v[1] - v[0]], [(-5, 5)] * 2)) == 3
+
+
+def test_the_plot_draws_no_curve_at_a_pole():
+    pytest.importorskip("matplotlib")
+    from holderopt import plots
+
+    equations, bounds = ["1/(x - 0.3) = y", "x = y"], [(-2, 2)] * 2
+    (axes,) = plots.solutions(ho.find_roots(equations, bounds), equations, bounds).axes
+    x, y = np.vstack([path.vertices for path in axes.collections[0].get_paths()]).T
+    assert (x - 0.3) * y == pytest.approx(1, abs=0.01)

@@ -58,6 +58,7 @@ class Search:
             None, domain.bounds, prove=True, equality_tol=0, constraints=equations
         )
         traced = model_of(self._problem)
+        residuals.refuse_comparisons()
         self._outputs = [_minuend(traced, node) for node in traced.equalities]
         conditions = [Condition(node, True) for node in dict.fromkeys(self._outputs)]
         conditions += map(Condition, traced.inequalities)

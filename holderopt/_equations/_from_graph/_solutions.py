@@ -141,7 +141,7 @@ class _Judge:
         if finding.verdict == "unfinished" or finding.unique:
             return finding
         kind = "It may be a multiple root, or several that rounding does not tell apart."
-        if (bracket[1] - bracket[0] > _CURVE * scale).any() or len(self._terms.outputs) < len(low):
+        if (bracket[1] - bracket[0] > _CURVE * scale).any():
             kind = "The solutions here seem to form a curve or a surface, and x is one of them."
         return finding._replace(message=f"{finding.message} {kind}")
 

@@ -47,6 +47,7 @@ def prove_system(
     try:
         with time_limit(limits.time_left):
             graph, outputs = trace(residuals, problem.box, problem.args, scalar=problem.scalar)
+            equations.refuse_comparisons()
             terms = Terms(graph, outputs, np.array(problem.box).T)
             polish = None if tol else Polish(terms, limits)
     except OutOfTime:
