@@ -26,8 +26,6 @@ from ._regions import joined_boxes
 from ._tilts import next_centres, ramps_at, steepest_tilts
 from ._tree import Tree, tree_of
 
-#: A box is cut if its total is within this share of its own error of the least.
-_REACH = 0.7
 _FIRST_CUTS, _LATER_CUTS = 6, 2
 #: The rounds end before the factors hold more boxes than this.
 _MOST_BOXES = 3_000_000
@@ -71,7 +69,7 @@ class DynamicProgramming(Decomposition):
         factors = []
         for own, total, (_, error) in zip(boxes, totals, tilted, strict=True):
             above = np.where(total == bound, 0, total - bound)
-            wanted = (above <= _REACH * error) & (total < standing.level)
+            wanted = (above <= error) & (total < standing.level)
             wanted &= (error >= least_error) | (least_error == math.inf)
             kept = (total <= max(standing.cutoff, total.min())) & (total < math.inf)
             factors.append({"boxes": own, "total": total, "kept": kept, "cut": wanted & kept})
