@@ -1,21 +1,19 @@
 """The functions of a system, called as one."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import attrs
 import numpy as np
 
-from holderopt.framework import Hypothesis, Problem
+from holderopt.framework import Problem
 from holderopt.framework._answers import or_nan
-from holderopt.framework._constraints import Linear, constraint_array, has_truth
+from holderopt.framework._constraints import Constraint, Linear, constraint_array, has_truth
 from holderopt.framework._errors import InputTypeError
-from holderopt.framework._hypotheses import MATHS_LIBRARY, TRACED_CODE, users_operation
 from holderopt.framework._values import real_array
 from holderopt.framework.contracts import Array
 from holderopt.framework.contracts._checks import brief
-from holderopt.framework.expressions import Graph
 from holderopt.framework.modelling.formula import Formula
 
 from ._stretches import OFF_CENTRE
@@ -33,12 +31,12 @@ class Residuals:
         found = np.concatenate([self._values(g, x) for g in self.functions])
         return np.array([math.nan]) if np.isnan(found).any() else found
 
-    def hypotheses(self, graph: Graph, outputs: Sequence[int]) -> tuple[Hypothesis, ...]:
-        """What a proof from these nodes rests on."""
-        others = [constraint.function for constraint in self.domain.constraints]
-        is_text = all(isinstance(g, Formula | Linear) for g in (*self.functions, *others))
-        operations = map(users_operation, graph.foreign_operations(outputs))
-        return tuple(dict.fromkeys([MATHS_LIBRARY, *[TRACED_CODE] * (not is_text), *operations]))
+    def as_equalities(self) -> Problem:
+        """The problem with no objective, whose first constraints are the equations."""
+        domain = self.domain
+        equations = [Constraint(g, (0.0,), (0.0,), domain.args) for g in self.functions]
+        equations += domain.constraints
+        return Problem(None, domain.bounds, prove=True, equality_tol=0, constraints=equations)
 
     def refuse_comparisons(self) -> None:
         """Call the Python code once, since in its graph True and False look like 1 and 0."""

@@ -9,12 +9,11 @@ import numpy as np
 from holderopt._api._configure import solver_for
 from holderopt._api._options import BoxExecution, split
 from holderopt._evaluation import Execution
-from holderopt.framework import CompositionError, Problem, SelectionRule, Solver
-from holderopt.framework._constraints import Constraint
+from holderopt.framework import CompositionError, SelectionRule, Solver
 from holderopt.framework._deadline import time_limit
 from holderopt.framework._paving_result import UNFINISHED
 from holderopt.framework.contracts import Array, Condition, Goal, Model, PavingRule
-from holderopt.framework.modelling._building import model_of
+from holderopt.framework.modelling._building import hypotheses_of, model_of
 from holderopt.framework.modelling.formula import Formula
 from holderopt.framework.modelling.tracing import check_value
 from holderopt.strategies import MaxBoxes
@@ -52,11 +51,7 @@ class Search:
 
     def __init__(self, residuals: Residuals) -> None:
         self.residuals, domain = residuals, residuals.domain
-        equations = [Constraint(g, (0.0,), (0.0,), domain.args) for g in residuals.functions]
-        equations += domain.constraints
-        self._problem = Problem(
-            None, domain.bounds, prove=True, equality_tol=0, constraints=equations
-        )
+        self._problem = residuals.as_equalities()
         traced = model_of(self._problem)
         residuals.refuse_comparisons()
         self._outputs = [_minuend(traced, node) for node in traced.equalities]
@@ -64,7 +59,7 @@ class Search:
         conditions += map(Condition, traced.inequalities)
         self.model = model = attrs.evolve(traced, conditions=tuple(conditions))
         self.terms = Terms(model.graph, model.equalities, model.domain[..., 0])
-        self.hypotheses = residuals.hypotheses(model.graph, model.outputs)
+        self.hypotheses = hypotheses_of(self._problem, model)
         self._free = np.less(*np.array(domain.box).T)
 
     def pave(

@@ -13,7 +13,8 @@ from holderopt._api._configure import solver_for
 from holderopt._evaluation import Execution
 from holderopt.framework import Problem, Progress, Result, RunState, Solver, Stop, StopCriterion
 from holderopt.framework._deadline import OutOfTime, time_limit
-from holderopt.framework.contracts import PavingRule, boxes_spent
+from holderopt.framework.contracts import Condition, Model, PavingRule, boxes_spent
+from holderopt.framework.modelling._building import hypotheses_of
 from holderopt.framework.modelling.tracing import trace
 from holderopt.strategies import MaxBoxes
 
@@ -70,7 +71,8 @@ def prove_system(
     run = Execution(callback=watch).solve(solver, problem)
     solution = None if polish is None or run.lower_bound > 0 else polish.finish(run, False)
     verdict, message = _verdict(run, tol, solution is not None, limits)
-    hypotheses = equations.hypotheses(graph, outputs)
+    model = Model(graph, terms.box[..., None], outputs[0], tuple(map(Condition, outputs)))
+    hypotheses = hypotheses_of(equations.as_equalities(), model)
     if verdict == "unfinished" and (answer := paving.answer) is not None:
         verdict = "no-root" if answer.x is None else "near-root"
         message = _PROVED if answer.verdict == "root" else answer.message
