@@ -59,6 +59,7 @@ class DefaultGap(Gap):
     """The gap of a proof that is given none. Where f is small, `tol` shrinks with it."""
 
     @override
+    @np.errstate(over="ignore")
     def for_model(self, model: Model) -> Gap:
         least, most = np.nan_to_num(model.sizes()[:, 0], posinf=0)
         if least.any():
