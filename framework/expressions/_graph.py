@@ -177,8 +177,8 @@ class Graph:
 
     def foreign_operations(self, outputs: Iterable[int]) -> list[Operation]:
         """The operations that these nodes need and that are not built in. A proof rests on them."""
-        operations = (self.nodes[node].operation for node in self.needed_by(outputs))
-        found = {identity(o): o for o in operations if o is not None and o.foreign}
+        used = filter(None, (self.nodes[node].operation for node in self.needed_by(outputs)))
+        found = {identity(o): o for one in used for o in (one, *one.hidden_operations) if o.foreign}
         return [o.operation if isinstance(o, GuardedOperation) else o for o in found.values()]
 
     def varying(self, order: Iterable[int]) -> set[int]:

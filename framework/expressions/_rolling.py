@@ -14,6 +14,7 @@ from ._rows import Rows
 from .intervals import Intervals
 from .operations import Regularity, Sum
 from .operations._base import identity
+from .special import Special
 
 #: A column of so many rows is held as one node. A shorter one keeps a node for each row, through
 #: which boxes can be contracted and relaxed.
@@ -21,6 +22,7 @@ LONG = 500
 #: A larger row is no row of a table, but holds a sum over them all, or a long recurrence.
 _MOST_STEPS = 400
 _MOST_KINDS = 16
+_NO_SIDES = np.empty((2, 0, 1))
 
 #: What is done to a term on its way into the sum: "multiply" or "divide", and a constant node.
 _Factors: TypeAlias = tuple[tuple[str, int], ...]
@@ -81,7 +83,8 @@ def _sum_of_rows(graph: Graph, rows: Rows) -> int | None:
     needed = rows.graph.variables_of(rows.node)
     axes = [axis for axis in needed if axis < rows.dimension]
     inexact = (rows.columns[0] != rows.columns[1]).any()
-    if not axes or inexact or rows.graph.foreign_operations([rows.node]):
+    is_named = all(isinstance(o, Special) for o in rows.graph.foreign_operations([rows.node]))
+    if not axes or inexact or not is_named:
         return None
     own, (node,) = rows.graph.extract([rows.node], needed)
     columns = rows.columns[:, [axis - rows.dimension for axis in needed[len(axes) :]]]
@@ -192,9 +195,22 @@ class _RowBuilder:
                 copy = self._column(operation.values)
             else:
                 each = zip(*(self._source.nodes[node].arguments for node in nodes), strict=True)
-                copy = self._graph.make(operation, tuple(map(self._copy, each)))
+                copy = self._decided(self._graph.make(operation, tuple(map(self._copy, each))))
             self._copies[nodes] = copy
         return self._copies[nodes]
+
+    def _decided(self, node: int) -> int:
+        """A test of the data alone becomes a column, or a row at its edge would not be smooth."""
+        graph, n = self._graph, self._source.dimension
+        if not (axes := graph.variables_of(node)) or axes[0] < n:
+            return node
+        own, outputs = graph.extract([node], axes)
+        columns = np.concatenate([self._columns[axis - n] for axis in axes], axis=1)
+        ends, levels = Rows(own, outputs[0], columns).enclose(Encloser(own, outputs), _NO_SIDES)
+        is_truth = (ends[0] == ends[1]).all() and np.isin(ends, (0, 1)).all()
+        if not (is_truth and Regularity.DEFINED <= levels.min() < Regularity.SMOOTH):
+            return node
+        return graph.apply("less", graph.constant(0.5), self._column(ends[:, 0, 0]))
 
     def _inlined(self, rows: Rows, arguments: tuple[int, ...]) -> int:
         leaves = [

@@ -109,7 +109,7 @@ class RowSum(Operation):
 
     @classmethod
     def of(cls, rows: Rows) -> "RowSum":
-        """For columns of floats, and built-in operations. Its name tells it from all others."""
+        """For columns of floats, and no user's operation. Its name tells it from all others."""
         nodes = [(o and (o.name, o.key), *rest) for o, *rest in rows.graph.nodes]
         text = repr((nodes, rows.node, rows.columns.shape)).encode()
         return cls(
@@ -125,6 +125,11 @@ class RowSum(Operation):
     @override
     def hidden_nodes(self) -> int:  # type: ignore[override]
         return len(self.rows) * len(self.rows.graph.needed_by([self.rows.node]))
+
+    @property
+    @override
+    def hidden_operations(self) -> Sequence[Operation]:  # type: ignore[override]
+        return self.rows.graph.foreign_operations([self.rows.node])
 
     @override
     def on_arrays(self, *arguments: Any) -> Any:

@@ -5,6 +5,7 @@ import pickle
 import attrs
 import numpy as np
 import pytest
+from scipy import stats
 
 import holderopt as ho
 from holderopt.framework.expressions import Encloser, Evaluator, Regularity, gradient, hessian
@@ -88,6 +89,20 @@ def test_a_long_sum_is_defined_only_where_every_row_is():
     boxes = np.array([[[1, 3, 4.5], [0, 0, 0]], [[2, 4.5, 5], [1, 1, 1]]])
     levels = Regularity.EMPTY, Regularity.UNKNOWN, Regularity.SMOOTH
     assert tuple(found.encloser.enclose(boxes).regularity[0]) == levels
+
+
+def test_a_long_likelihood_rests_on_the_special_functions_in_its_rows():
+    counts = np.arange(LONG) % 7
+
+    def f(p):
+        return -stats.poisson.logpmf(counts, p[0]).sum()
+
+    assert len(model_of(ho.Problem(f, [(1, 9)])).graph) < 100
+    result = ho.minimize(f, [(1, 9)], prove=True)
+    assert result.certified
+    assert result.ncells < 300
+    assert result.lower_bound <= f([counts.mean()]) == pytest.approx(result.fun)
+    assert "special-functions" in [hypothesis.name for hypothesis in result.hypotheses]
 
 
 def test_writing_in_place_reaches_every_name_of_a_column():

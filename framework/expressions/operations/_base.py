@@ -98,6 +98,8 @@ class Operation:
     """Whether its first argument chooses which of the other two is its value."""
     hidden_nodes = 0
     """About how many plain operations it costs, if those are many. Batches are made smaller."""
+    hidden_operations: Sequence["Operation"] = ()
+    """Those within it that are not built in. A proof rests on them too."""
     modulus: Modulus | None = None
     """A Hölder condition on its whole domain, for where its slopes are unbounded."""
     hypothesis: Hypothesis | None = None

@@ -134,7 +134,9 @@ def on_columns(function: Any, args: Any, options: dict[str, Any], *, is_elementw
     if LongArray in map(type, values):
         args = [np.array(a) if type(a) is list and {*map(type, a)} == {float} else a for a in args]
         if not (is_elementwise and not options) and function not in _FUNCTIONS:
-            refuse(APART.format(f"`{getattr(function, '__name__', function)}`"))
+            name = f"`{getattr(function, '__name__', function)}`"
+            writes = "out" in options or function is operator.setitem
+            refuse(APART.format("Unlike `a = a + b`, writing into an array" if writes else name))
     elif options or not (is_elementwise or function in _PRODUCTS) or not starts_columns(args):
         return None
     return _each(function, *args) if is_elementwise else _FUNCTIONS[function](*args, **options)

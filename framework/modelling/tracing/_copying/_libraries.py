@@ -79,7 +79,7 @@ class _Function(StandIn):
         return _Function(found) if callable(found) and not name.startswith("_") else found
 
 
-class _Sum(_Function):
+class _BuiltinSum(_Function):
     @override
     def __call__(self, values: Any, /, *args: Any, **options: Any) -> Any:
         if type(values) in (LongArray, LongSeries):
@@ -165,7 +165,7 @@ def _enumerated(array: Any) -> Iterator[Any]:
 _STAND_INS: dict[int, Any] = {
     id(min): _Function(min),
     id(max): _Function(max),
-    id(sum): _Sum(sum),
+    id(sum): _BuiltinSum(sum),
     id(sorted): builtin_sorted,
     id(any): builtin_logic(any),
     id(all): builtin_logic(all),
