@@ -62,8 +62,9 @@ def solutions(
     axes.set_xlabel(roots.names[0], **PLAIN)
     axes.set_ylabel(roots.names[1], **PLAIN)
     axes.set_title(roots.message if title is None else title, wrap=True, **PLAIN)
-    # Inside the axes, its marks would look like solutions.
-    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.1), ncols=4, frameon=False)
+    # Inside the axes its marks look like solutions, but another's figure may have no room below.
+    below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.1), "ncols": 4, "frameon": False}
+    axes.legend(**below if ax is None else {})
     figure: Figure = axes.figure
     return figure
 
