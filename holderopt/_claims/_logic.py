@@ -77,7 +77,7 @@ def statement_of(model: Model) -> Statement:
     if root not in read:
         raise InputError(
             "a claim must return a comparison such as f(x) >= 0, or several that are joined by "
-            "&, |, np.all or np.any"
+            "and, or, &, |, np.all or np.any"
         )
     return read[root]
 

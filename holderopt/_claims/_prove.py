@@ -54,7 +54,8 @@ def prove(
 
     Args:
         claim: A formula with comparisons, joined by `and` and `or`. Or a function of x that
-            returns a comparison, or several that are joined by `&`, `|`, `np.all` or `np.any`.
+            returns a comparison, or several that are joined by `and`, `or`, `&`, `|`, `np.all`
+            or `np.any`.
         bounds: As for `minimize`.
         constraints: As for `minimize`, but an equality must hold exactly.
         max_boxes: The budget in boxes: 200,000 if there is no other limit.
