@@ -96,7 +96,7 @@ def batches(tasks: list[Task]) -> list[list[Task]]:
 
 
 def _kind(operation: Operation) -> Hashable:
-    return identity(operation) if operation.foreign else operation.name
+    return operation.name if isinstance(operation, Sum) else identity(operation)
 
 
 def _by_length(batch: list[Task]) -> list[list[Task]]:

@@ -46,6 +46,12 @@ class Simplifier:
         self.declare_simplified(simple)
         return simple
 
+    def substituted(self, outputs: Sequence[int], replacements: dict[int, int]) -> list[int]:
+        """Simplified nodes built again, with other nodes in place of some."""
+        copies = dict(replacements)
+        self._rebuild(self.graph.needed_by(outputs, copies), copies)
+        return [copies[node] for node in outputs]
+
     def declare_simplified(self, nodes: Iterable[int]) -> None:
         """Note that a simplifier made these nodes, so that they are not built again."""
         for node in nodes:

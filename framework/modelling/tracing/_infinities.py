@@ -1,7 +1,7 @@
 """Finding where f is finite by way of infinity, as exp(-1/x) is at 0, and its graph undefined."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from ...expressions._graph import Graph
 from ...expressions.special import Special
@@ -36,16 +36,17 @@ def advice(*, in_formula: bool) -> str:
 
 
 def requirements_of_infinities(
-    recording: Recorder, outputs: Sequence[int], place: Place
+    recording: Recorder, outputs: Sequence[int], place: Place, nonzero: Iterable[int] = ()
 ) -> Iterator[Requirement]:
     """What must hold for no operation to turn the infinity of a pole into a number.
 
     The branches of `np.where` are left alone, since that is how such a case is given its value.
+    So are the points at which a variable in `nonzero` is 0.
     """
     graph, box = recording.graph, recording.box
     outputs = [*outputs, *summed_terms().values()]
     order = graph.needed_by(outputs)
-    infinite = _may_be_infinite(recording, order)
+    infinite = _may_be_infinite(recording, order, set(nonzero))
     always_used = set(outputs)
     suspects = []
     for node in reversed(order if infinite else []):
@@ -74,9 +75,8 @@ def requirements_of_infinities(
             yield Requirement(node, None, place, reason)
 
 
-def _may_be_infinite(recording: Recorder, order: list[int]) -> set[int]:
+def _may_be_infinite(recording: Recorder, order: list[int], nonzero: set[int]) -> set[int]:
     """The nodes computed from an infinite constant, or from a pole that raises no exception."""
-    nonzero: set[int] = set()
     infinite: set[int] = set()
     terms = summed_terms()
     for node in order:

@@ -15,13 +15,14 @@ from numpy.typing import ArrayLike
 from ..._deadline import check_time
 from ..._errors import InputError, TracingError
 from ...expressions._graph import Graph, GraphSizeError
+from ...expressions.singularities import remove_singularities
 from ._aiming import aimed_points
 from ._calls import OUTLIVES, call
 from ._check import RealFunction, sample_points
 from ._columns import columns_first
 from ._copying._copies import Copier
+from ._edges import with_edges
 from ._enclosing import Requirement, first_unproved
-from ._infinities import requirements_of_infinities
 from ._operands import read
 from ._paths import OtherPaths
 from ._recording import Recorder, current
@@ -75,6 +76,7 @@ def trace(
     f = RealFunction(function, tuple(args), scalar, vectorized)
     try:
         outputs = columns_first(lambda: _outputs(f, Recorder(graph, pairs, call)))
+        remove_singularities(graph, outputs, pairs.T)
     except GraphSizeError as error:
         raise error_at(place_of_function(function), f"{error}.") from None
     return Trace(graph, outputs)
@@ -151,8 +153,9 @@ class _Tracer:
         others = OtherPaths(path, outputs, lambda other: self._call(other, Copier()))
         self.requirements.extend(path.all_requirements())
         self.requirements.extend(others.requirements(path, forks))
-        self.requirements.extend(requirements_of_infinities(path, outputs or (), place))
-        return outputs
+        joined, needs = with_edges(path, outputs or (), place)
+        self.requirements.extend(needs)
+        return outputs and joined
 
     def _follow(self, recording: Recorder, copier: Copier) -> tuple[int, ...] | None:
         try:

@@ -41,6 +41,13 @@ class ProofArchive(Archive):
         return False
 
     @override
+    def _enclosed(self, sites: Array, values: Array, earlier: int) -> Array:
+        """Only the record's value is reported. Beside a 0/0, another may have lost every digit."""
+        lows = super()._enclosed(sites, values, earlier)
+        self.lowest = self._returned
+        return lows
+
+    @override
     def _sharpen(self, sites: Array, ends: Array) -> None:
         """Enclose a possible record in exact arithmetic, if rounding takes up the tolerance."""
         for at, (low, high) in enumerate(ends.T.tolist()):
