@@ -1,7 +1,7 @@
 """Read the many ways of writing a search domain."""
 
 import math
-from collections.abc import Set
+from collections.abc import Sequence, Set
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ MAX_DIMENSION = 1000
 Pair = tuple[float, float]
 
 _SHAPES = "bounds must be one pair (low, high), or a sequence with one such pair per variable"
+_ONLY_IN_PROOFS = ". Only minimize and maximize take infinite ones, with prove=True and the prover"
 
 
 def read_bounds(bounds: Any) -> Pair | tuple[Pair, ...]:
@@ -30,9 +31,16 @@ def read_bounds(bounds: Any) -> Pair | tuple[Pair, ...]:
     if len(items) > MAX_DIMENSION:
         raise InputError(f"bounds has more than {MAX_DIMENSION} variables, which is the limit")
     pairs = tuple(_pair(f"x[{index}]", item) for index, item in enumerate(items))
-    if math.hypot(*(high - low for low, high in pairs)) == math.inf:
+    if math.hypot(*(high - low for low, high in pairs if high - low < math.inf)) == math.inf:
         raise InputError("the box is too wide for float64: its diagonal overflows")
     return pairs
+
+
+def check_finite(box: Sequence[Pair], reason: str = _ONLY_IN_PROOFS) -> None:
+    for axis, (low, high) in enumerate(box):
+        if high - low == math.inf:
+            name = f"x[{axis}]" if len(box) > 1 else "x"
+            raise InputError(f"the bounds of {name}, ({low}, {high}), must be finite{reason}")
 
 
 def _items(value: Any) -> list[Any] | None:
@@ -50,16 +58,15 @@ def _pair(variable: str, value: Any) -> Pair:
             "for separate low and high ends, pass zip(lows, highs)"
         )
     for end in ends:
-        if end is None:
-            raise InputError(f"a bound of {variable} is None; a global search needs finite bounds")
-        if not is_real(end):
+        if not (end is None or is_real(end)):
             raise InputTypeError(f"the bounds of {variable} must be numbers, not {brief(end)}")
-    low, high = map(to_float, ends)
+    low = -math.inf if ends[0] is None else to_float(ends[0])
+    high = math.inf if ends[1] is None else to_float(ends[1])
     shown = f"the bounds of {variable}, ({low}, {high}),"
-    if not (math.isfinite(low) and math.isfinite(high)):
-        raise InputError(f"{shown} must be finite")
+    if math.isnan(high - low):
+        raise InputError(f"{shown} hold no finite number")
     if low > high:
         raise InputError(f"{shown} are reversed: give the low end first")
-    if high - low == math.inf:
+    if high - low == math.inf and math.isfinite(low) and math.isfinite(high):
         raise InputError(f"{shown} are too far apart for float64")
     return low, high

@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from ._bounds import Pair, read_bounds
+from ._bounds import Pair, check_finite, read_bounds
 from ._constraints import read_constraints
 from ._errors import InputError, InputTypeError
 from ._keywords import built_with_suggestions
@@ -47,6 +47,7 @@ class Problem:
     Attributes:
         objective: Called as `objective(x, *args)`. May be None for an ask/tell run.
         bounds: One pair, and x is a float; or a pair per variable, and x has shape `(n,)`.
+            With `prove`, an end may be infinite, or None.
         maximize: Seek the maximum. The other keywords are those of `minimize`.
         constraints: For ask and tell, it may also be the number of values that will be told.
         integrality: The bounds of a whole variable are rounded inwards.
@@ -76,6 +77,8 @@ class Problem:
 
     def __attrs_post_init__(self) -> None:
         put = functools.partial(object.__setattr__, self)
+        if self.objective is not None and not self.prove:
+            check_finite(self.box)
         put("integrality", read_integrality(self.integrality, self.box))
         if self.integrality:
             box = rounded_inwards(self.box, self.integrality)

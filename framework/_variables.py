@@ -29,7 +29,7 @@ def read_integrality(given: Any, box: tuple[Pair, ...]) -> tuple[bool, ...] | No
 def rounded_inwards(box: tuple[Pair, ...], integrality: tuple[bool, ...]) -> tuple[Pair, ...]:
     pairs = list(box)
     for axis in np.flatnonzero(integrality).tolist():
-        low, high = math.ceil(box[axis][0]), math.floor(box[axis][1])
+        low, high = np.ceil(box[axis][0]) + 0.0, np.floor(box[axis][1]) + 0.0
         if low > high:
             raise InputError(
                 f"x[{axis}] is to be whole, but its bounds {box[axis]} hold no integer"
@@ -49,6 +49,8 @@ def read_scale(given: Any, box: tuple[Pair, ...]) -> tuple[str, ...] | None:
     for axis, (scale, pair) in enumerate(zip(scales, box, strict=True)):
         if scale == "log" and pair[0] <= 0:
             raise InputError(f"x[{axis}] has a log scale, so its bounds {pair} must be above zero")
+        if scale == "log" and pair[1] == math.inf:
+            raise InputError(f"x[{axis}] has no upper bound, and then needs no log scale")
     return tuple(scales)
 
 
@@ -79,7 +81,7 @@ def check_inside(
     name: str, point: tuple[float, ...], box: tuple[Pair, ...], integrality: tuple[bool, ...] | None
 ) -> None:
     for axis, (at, (low, high)) in enumerate(zip(point, box, strict=True)):
-        if not low <= at <= high:
+        if not low <= at <= high or math.isinf(at):
             raise InputError(
                 f"{name} is outside the bounds: x[{axis}] = {at} is not in {low, high}"
             )

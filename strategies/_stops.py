@@ -26,6 +26,7 @@ from holderopt.framework.contracts import (
 _NO_TOL = sys.float_info.min
 #: A default gap does not shrink below this many times the typical rounding of f.
 _ROOM_FOR_ROUNDING = 100
+_NEAR = 2.0
 
 
 def _check_rtol(name: str, value: object) -> float:
@@ -61,13 +62,18 @@ class DefaultGap(Gap):
     @override
     @np.errstate(over="ignore")
     def for_model(self, model: Model) -> Gap:
-        least, most = np.nan_to_num(model.sizes()[:, 0], posinf=0)
-        if least.any():
-            size = np.median(least[least > 0])
+        # Generous bounds say little of f's size, so it is also sampled near the origin.
+        nearest = np.clip(0.0, *model.domain)
+        boxes = model.domain, np.clip([nearest - _NEAR, nearest + _NEAR], *model.domain)
+        points = np.hstack([model.scattered(box) for box in boxes])
+        least, most = np.nan_to_num(model.sizes(points)[:, 0], posinf=0).reshape(2, 2, -1)
+        is_generous = np.ptp(model.domain, axis=0).max(initial=0) > 10 * _NEAR
+        if found := [np.median(row[row > 0]) for row in least[: 1 + is_generous] if row.any()]:
+            size = min(found)
         else:
             # f is 0 almost everywhere, so only its enclosure shows how large it can be.
             size = np.abs(model.encloser.enclose(model.domain).ranges[:, 0]).max()
-        size = max(size, _ROOM_FOR_ROUNDING * np.median(most - least) / self.tol)
+        size = max(size, _ROOM_FOR_ROUNDING * np.median(most[0] - least[0]) / self.tol)
         scale = 10.0 ** math.ceil(math.log10(size)) if 0 < size < 1 else 1.0
         return Gap(max(self.tol * scale, _NO_TOL), rtol=self.rtol)
 

@@ -10,6 +10,7 @@ from .._errors import ContractError
 from ..expressions import Encloser, Enclosure, intervals
 from ..expressions.intervals import any_true
 from ..expressions.operations._base import CONTINUOUS, DEFINED, EMPTY, SMOOTH
+from ..expressions.singularities import FarOut
 from ._enclosers import Enclosers
 from ._model import Model
 from ._numeric import Array, Flags, Indices
@@ -112,6 +113,11 @@ class BoxBatch:
         return np.asarray(self.sides[1] - self.sides[0])
 
     @property
+    def reaches_infinity(self) -> bool:
+        """Whether a side is infinite. The loop keeps such boxes in batches of their own."""
+        return self.model.is_unbounded and bool(np.isinf(self.sides).any())
+
+    @property
     def middles(self) -> Array:
         """Shape `(n, S)`. Whole where the variable is, and geometric on a log scale."""
         return self.model.middles(self.sides)
@@ -197,6 +203,11 @@ class BoxBatch:
     def range(self) -> Array:
         """Shape `(2, S)`. It holds f wherever that is defined, and starts at `inf` if nowhere."""
         return np.where(self.regularity[0] > EMPTY, self.ranges[:, 0], math.inf)
+
+    @property
+    def bound_far_out(self) -> Array:
+        """Shape `(S,)`. A lower bound of f on unbounded boxes, by the growth of its terms."""
+        return np.asarray(self.model.once(_far_out).lower(self.sides))
 
     @property
     def gradient(self) -> Array:
@@ -387,6 +398,8 @@ class BoxBatch:
             return False
         if technique.gives_way and self.covered:
             return False
+        if self.reaches_infinity and not technique.handles_infinity:
+            return False
         return not technique.rests_below or type(technique).__name__ not in self._round.resting
 
     def _tally(self, technique: "Technique", helped: Flags) -> None:
@@ -398,7 +411,7 @@ class BoxBatch:
         if not (self._round.minimises and points.shape[1]):
             return
         (low, high), whole = self.model.domain, ~self.integer | (points == np.round(points))
-        allowed = (whole & (low <= points) & (points <= high)).all(axis=0)
+        allowed = (whole & np.isfinite(points) & (low <= points) & (points <= high)).all(axis=0)
         tops = np.where(allowed & self._within_limits(ranges), ranges[1, 0], math.inf)
         if tops[least := tops.argmin()] < self.cutoff:
             self._round.cutoff, self._round.candidate = float(tops[least]), points[:, least].copy()
@@ -460,6 +473,10 @@ def shaped(part: object, answer: Any, shape: tuple[int, ...]) -> Any:
         name = type(part).__name__
         raise ContractError(f"{name} must give an array of shape {shape}, not {np.shape(answer)}")
     return answer
+
+
+def _far_out(model: Model) -> FarOut:
+    return FarOut(model.graph, model.objective)
 
 
 def _whole(sides: Array) -> Array:

@@ -15,6 +15,9 @@ from ._numeric import Array, Flags, Indices
 
 _T = TypeVar("_T")
 _SAMPLES = 16
+#: Without a bound, a side is cut in its plain middle only if it is at most so wide beside its ends.
+_PLAIN_WIDTH = 100
+_FARTHEST_CUT = 1e300
 
 
 class Condition(NamedTuple):
@@ -29,7 +32,7 @@ class Model:
     """What a proof is about, stated for minimising and over the n free variables.
 
     Attributes:
-        domain: The bounds, in the shape `(2, n, 1)`.
+        domain: The bounds, in the shape `(2, n, 1)`. They may be infinite.
         objective: A node of `graph`. A model with nothing to minimise has a constant.
         conditions: The constraints, in the order given.
         equality_tol: By how much an equality may be missed.
@@ -104,6 +107,10 @@ class Model:
         return bool(self.integer.any())
 
     @cached_property
+    def is_unbounded(self) -> bool:
+        return bool(np.isinf(self.domain).any())
+
+    @cached_property
     def used(self) -> Flags:
         """Shape `(n, 1)`. Whether any output is computed from a variable."""
         return np.asarray(self.depends.T.any(axis=1, keepdims=True))
@@ -119,15 +126,20 @@ class Model:
         By default the points are scattered over the domain.
         """
         if points is None:
-            low, high = self.domain
-            units = np.random.default_rng(0).random((len(low), _SAMPLES))
-            points = low + (high - low) * units
-            if self._has_logarithmic:
-                with np.errstate(all="ignore"):
-                    points = np.where(self.logarithmic, low * (high / low) ** units, points)
+            points = self.scattered(self.domain)
         found = self.encloser.enclose(np.stack([points, points]))
         sizes = intervals.magnitude(found.ranges)
         return np.where(found.regularity >= DEFINED, sizes, math.nan)
+
+    def scattered(self, box: Array) -> Array:
+        """Shape `(n, S)`. A few points of a box that is shaped like the domain, always the same."""
+        low, high = intervals.finite_part(box)
+        units = np.random.default_rng(0).random((len(low), _SAMPLES))
+        points: Array = low + (high - low) * units
+        if self._has_logarithmic:
+            with np.errstate(all="ignore"):
+                points = np.where(self.logarithmic, low * (high / low) ** units, points)
+        return points
 
     def once(self, prepare: Callable[["Model"], _T]) -> _T:
         """Return `prepare(model)`, which is worked out once in each process of a run."""
@@ -141,12 +153,18 @@ class Model:
         point = np.nan_to_num(np.reshape(point, (-1, 1)))
         return np.asarray(np.where(self.integer, point.round(), point).clip(*self.domain)[:, 0])
 
+    @np.errstate(all="ignore")
     def middles(self, sides: Array) -> Array:
         """The middle of each side on its own scale, rounded down if the variable is whole."""
         low, high = sides
         middles: Array = low + (high - low) / 2
         if self._has_logarithmic:
             middles = np.where(self.logarithmic, (low**0.5 * high**0.5).clip(low, high), middles)
+        if self.is_unbounded:
+            far = _unfolded(_folded(sides).mean(axis=0)).clip(-_FARTHEST_CUT, _FARTHEST_CUT)
+            is_wide = high - low > _PLAIN_WIDTH * (1 + intervals.magnitude(sides)[0])
+            is_wide = (is_wide | (high - low == math.inf)) & np.isinf(self.domain).any(axis=0)
+            middles = np.where(is_wide, far.clip(low, high), middles)
         if self.has_integer:
             # A technique's own boxes need not have whole ends.
             middles = np.where(self.integer, np.maximum(np.floor(middles), low), middles)
@@ -159,6 +177,9 @@ class Model:
             sides, domain = (
                 np.where(self.logarithmic, np.log(np.abs(s)), s) for s in (sides, domain)
             )
+        if self.is_unbounded:
+            is_endless = np.isinf(self.domain).any(axis=0)
+            sides, domain = (np.where(is_endless, _folded(s), s) for s in (sides, domain))
         return np.asarray((sides[1] - sides[0]) / (domain[1] - domain[0]))
 
     @cached_property
@@ -172,3 +193,12 @@ class Model:
     @override
     def __reduce__(self) -> tuple[Any, ...]:
         return Model, attrs.astuple(self, recurse=False)
+
+
+def _folded(x: Array) -> Array:
+    """The scale of a variable without a bound, from -1 to 1. Ten halvings pass the last float."""
+    return np.asarray(np.sign(x) * (1 - 1 / (1 + np.log1p(np.abs(x)))))
+
+
+def _unfolded(u: Array) -> Array:
+    return np.asarray(np.sign(u) * np.expm1(1 / (1 - np.abs(u)) - 1))

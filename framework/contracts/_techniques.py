@@ -22,6 +22,14 @@ class Technique(Component):
     needs_hessian: ClassVar[bool] = False
     #: It is skipped for a batch that another technique has `covered`.
     gives_way: ClassVar[bool] = False
+    #: It takes boxes with an infinite side, and keeps all their feasible points with `f <= cutoff`.
+    #: Otherwise it is skipped for those. Overriding `contract` or `lower` turns this off.
+    handles_infinity: ClassVar[bool] = False
+
+    @override
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        cls.handles_infinity = promise_holds(cls, "handles_infinity", {"contract", "lower"})
 
 
 class Contractor(Technique):

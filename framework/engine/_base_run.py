@@ -11,6 +11,7 @@ from .._problem import Problem
 from .._regions import Regions, join_near
 from .._result import Progress, Result, Trials
 from ..contracts import Array, Stop
+from ..expressions.intervals import finite_part
 from ._events import Listener
 from ._monitor import Cells, Monitor
 from ._setup import Setup
@@ -141,7 +142,9 @@ class BaseRun(ABC):
         def final_corners() -> tuple[Array, Array]:
             # The best trial may be an optimum even where its cell has been dropped.
             low, high = (np.c_[side.reshape(space.dimension, -1), site] for side in corners())
-            low, high = join_near(low, high, np.subtract(space.high, space.low))
+            low, high = join_near(
+                low, high, np.ptp(finite_part(np.array([space.low, space.high])), axis=0)
+            )
             return space.columns(low), space.columns(high)
 
         return Regions(final_corners)

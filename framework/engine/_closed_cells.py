@@ -46,7 +46,7 @@ class ClosedCells:
             return table
         bins = max(1, int(_JOINED_PIECES ** (1 / n)))
         keys = np.zeros(table.shape[1], dtype=np.intp)
-        for lows in table[:n]:
+        for lows in table[:n].clip(-1e300, 1e300):
             share = (lows - lows.min()) / (np.ptp(lows) or 1.0)
             keys = keys * bins + (share * (bins - 0.5)).astype(np.intp)
         hulls = np.full((len(table), bins**n), np.inf)

@@ -32,6 +32,8 @@ class Monitor:
     waiting = False
     #: Whether every point of a finite domain has been tried.
     enumerated = False
+    #: Whether the optimum is known not to lie at infinity.
+    within_reach = True
 
     def __init__(self, setup: Setup, archive: Archive, cells: Cells) -> None:
         self.setup = setup
@@ -123,6 +125,8 @@ class Monitor:
 
     @property
     def certified(self) -> bool:
+        if not self.within_reach:
+            return False
         gap = self.gap
         return gap <= self.setup.tolerance(self.archive.fun) or (self.enumerated and gap == 0)
 

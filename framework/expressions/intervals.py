@@ -105,6 +105,15 @@ def pair(low: Any, high: Any) -> Intervals:
     return ends
 
 
+def finite_part(a: Intervals) -> Intervals:
+    """Where to look first: an infinite end is moved in, to well beyond 0 and the other end."""
+    if np.isfinite(a).all():
+        return a
+    nearest = np.clip(0.0, *a)
+    reach = 10 * np.clip(np.abs(nearest), 1, 1e306)
+    return np.where(np.isinf(a), pair(nearest - reach, nearest + reach), a)
+
+
 def hull(a: Intervals, b: Intervals) -> Intervals:
     """The least intervals that hold both."""
     return np.array((np.minimum(a[0], b[0]), np.maximum(a[1], b[1])))

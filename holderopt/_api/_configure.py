@@ -72,13 +72,13 @@ def pose(
 ) -> tuple[Problem, Solver]:
     """Read the arguments of `minimize` that describe the problem, the method and its limits."""
     limits = {key: keywords.pop(key, None) for key in CRITERIA}
-    problem = read_problem(f, bounds, prove=False if prove is None else prove, **keywords)
     has_goal = limits["tol"] is not None or limits["rtol"] is not None
-    choices = method, problem.constant, problem.gradient_constant
-    unchosen = prove is None and all(given is None for given in choices)
+    choices = prove, method, keywords.get("constant"), keywords.get("gradient_constant")
+    unasked = has_goal and f is not None and all(given is None for given in choices)
+    problem = read_problem(f, bounds, prove=unasked if prove is None else prove, **keywords)
     # Python code is never traced unasked, since its calls may cost or act.
-    if has_goal and unchosen and f is not None and not runs_users_code(problem):
-        problem = attrs.evolve(problem, prove=True)
+    if unasked and runs_users_code(problem):
+        problem = attrs.evolve(problem, prove=False)
     return problem, solver_for(problem, method, **limits)
 
 

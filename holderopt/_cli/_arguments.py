@@ -81,6 +81,10 @@ def number(text: str) -> float:
     return int(text) if re.fullmatch(r" *-?[0-9]+", text) else value
 
 
+def _end(text: str) -> float:
+    return float(text) if text.strip().lstrip("+-").lower() == "inf" else number(text)
+
+
 class _AddBounds(argparse.Action):
     """Collects the pairs in `bounds`, and the names of those that have one in `names`."""
 
@@ -88,7 +92,7 @@ class _AddBounds(argparse.Action):
     def __call__(self, _: Any, options: argparse.Namespace, words: Any, __: Any = None) -> None:
         name, equals, low = words[0].rpartition("=")
         try:
-            options.bounds = [*(options.bounds or []), [number(low), number(words[1])]]
+            options.bounds = [*(options.bounds or []), [_end(low), _end(words[1])]]
         except argparse.ArgumentTypeError as error:
             raise argparse.ArgumentError(self, str(error)) from None
         if equals and name.strip() in options.names:
@@ -107,7 +111,7 @@ def add_domain(parser: argparse.ArgumentParser, *, required: bool) -> None:
         required=required,
         metavar=("LOW", "HIGH"),
         help="once for each variable, also as LOW,HIGH; or by name as in --bounds r=0:1 h=1:2; "
-        "numbers may be expressions such as -pi or 1/3",
+        "numbers may be expressions such as -pi or 1/3, and in the proof of an optimum inf or -inf",
     )
 
 

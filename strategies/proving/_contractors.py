@@ -16,7 +16,7 @@ _NOTHING = np.array([math.inf, -math.inf])[:, None, None]
 class ForwardBackward(Contractor):
     """Works back through the graph from `f <= cutoff` and `g <= 0` (HC4, Benhamou et al. 1999)."""
 
-    handles_constraints = keeps_feasible_points = True
+    handles_constraints = keeps_feasible_points = handles_infinity = True
 
     @override
     def contract(self, boxes: BoxBatch) -> Array:

@@ -8,7 +8,13 @@ from typing_extensions import override
 
 from holderopt.framework import CompositionError
 from holderopt.framework.contracts import EPS, Array, Context, Point, Refinement, Refiner
-from holderopt.framework.expressions import Evaluator, GraphSizeError, OutOfTime, gradient
+from holderopt.framework.expressions import (
+    Evaluator,
+    GraphSizeError,
+    OutOfTime,
+    gradient,
+    intervals,
+)
 from holderopt.framework.numerics import backtrack, inverse_bfgs
 
 from .local._multistart import FeasibleDescents
@@ -39,6 +45,7 @@ class _Descents(Refinement):
         assert context.graph is not None
         self._context = context
         self._low, self._high = np.array(context.low), np.array(context.high)
+        self._sides = np.ptp(intervals.finite_part(np.array([context.low, context.high])), axis=0)
         self._integer = np.array(context.integer)
         self._value = Evaluator(context.graph, [context.objective])
         self._starts: list[Point] = []
@@ -80,7 +87,7 @@ class _Descents(Refinement):
     def _descend(self, x: Array, value: float) -> tuple[Array, float]:
         if self._gradient is None:
             return self._rounded(x, value)
-        low, high, sides = self._low, self._high, self._high - self._low
+        low, high, sides = self._low, self._high, self._sides
         slope, inverse = self._gradient.at(x) * sides, None
         for _ in range(30 + 20 * len(x)):
             free = np.where(slope > 0, x > low, x < high) & ~self._integer
@@ -106,7 +113,7 @@ class _Descents(Refinement):
         self, x: Array, value: float, move: Array, gain: float
     ) -> tuple[Array, float] | None:
         """Shorten the move until f falls, each time to the lowest point of a parabola."""
-        share, step = 1.0, move * (self._high - self._low)
+        share, step = 1.0, move * self._sides
         for _ in range(_MOST_HALVINGS):
             point = np.minimum(np.maximum(x + share * step, self._low), self._high)
             if (found := self._value.at(point)[0]) < value and found > -math.inf:
@@ -116,7 +123,7 @@ class _Descents(Refinement):
 
     def _rounded(self, x: Array, value: float) -> tuple[Array, float]:
         """The best of x and its roundings to fewer binary and decimal places."""
-        places = np.floor(np.log10(self._high - self._low))[None] - np.arange(-1, 14)[:, None]
+        places = np.floor(np.log10(self._sides))[None] - np.arange(-1, 14)[:, None]
         scales = np.vstack([2 ** np.round(-places * math.log2(10)), 10**-places])
         points = np.where(self._integer, x, np.round(x * scales) / scales).clip(
             self._low, self._high

@@ -13,10 +13,17 @@ from holderopt.framework.expressions import intervals
 
 @attrs.frozen
 class Natural(EnclosureForm):
-    """Evaluates f in interval arithmetic, operation by operation (Moore 1966)."""
+    """Evaluates f in interval arithmetic, operation by operation (Moore 1966).
+
+    On a box with an infinite side, it also compares how fast the terms of f grow.
+    """
+
+    handles_infinity = True
 
     @override
     def lower(self, boxes: BoxBatch) -> Array:
+        if boxes.reaches_infinity:
+            return np.fmax(boxes.range[0], boxes.bound_far_out)
         return np.asarray(boxes.range[0])
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from ..._bounds import check_finite
 from ...contracts import Array
 from ...contracts._round import Round
 from .._blocks import affordable_open_cells
@@ -71,6 +72,8 @@ class Paving:
 
     def __init__(self, paver: Paver, setting: Setting, axes: list[int] | None = None) -> None:
         self.paver, self.model = paver, paver.model
+        if not paver.goal.minimises:
+            check_finite(self.model.domain[..., 0].T.tolist())
         self._setting = setting
         self._onlookers = hearing(setting.listeners, "paved")
         self._task = paver if self._onlookers else paver.without_halves

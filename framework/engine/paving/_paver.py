@@ -61,9 +61,7 @@ class Paver:
         with np.errstate(all="ignore"):
             for _ in range(cuts):
                 table = self._halves(table, round_)
-            boxes = self._batch(table, round_)
-            self._narrow(boxes, quick)
-            left, settled = self._settle(boxes, quick)
+            left, settled = self._assess(table, round_, quick)
         return Assessment(left, settled, Pieces(table.sides, table.bound), len(table), round_)
 
     def without_halves(self, table: BoxTable, cuts: int, round_: Round) -> Assessment:
@@ -97,6 +95,18 @@ class Paver:
     def _batch(self, table: BoxTable, round_: Round) -> BoxBatch:
         return BoxBatch(self.model, table.sides, table.bound, round_, table.inherited)
 
+    def _assess(self, table: BoxTable, round_: Round, quick: bool) -> tuple[BoxTable, Settled]:
+        if self.model.is_unbounded:
+            is_far = np.isinf(table.sides).any(axis=(0, 1))
+            if 0 < is_far.sum() < len(table):
+                near, far = (
+                    self._assess(table.take(at), round_, quick) for at in (~is_far, is_far)
+                )
+                return joined([near[0], far[0]]), near[1] + far[1]
+        boxes = self._batch(table, round_)
+        self._narrow(boxes, quick)
+        return self._settle(boxes, quick)
+
     def _narrow(self, boxes: BoxBatch, quick: bool) -> None:
         boxes.narrow(() if quick else self.rule.contractors)
         boxes.keep(~boxes.infeasible)
@@ -111,7 +121,8 @@ class Paver:
             name = type(self.goal).__name__
             raise ContractError(f"{name}.settle must give a dict of masks, not {brief(verdicts)}")
         cut, shape = self.rule.cut, boxes.sides.shape[1:]
-        weights = shaped(cut, (cut.first_weights if quick else cut.weights)(boxes), shape)
+        weigh = cut.first_weights if quick else cut.weights
+        weights = boxes.shares if boxes.reaches_infinity else shaped(cut, weigh(boxes), shape)
         weights = self._weights(boxes.sides, weights)
         priority = shaped(self.selection, self.selection.priorities(boxes), shape[1:])
         table = BoxTable(boxes.sides, boxes.bound, weights, priority, boxes.inherited)
@@ -126,7 +137,9 @@ class Paver:
         model, cut = self.model, self.rule.cut
         axis, box = table.weights.argmax(axis=0), np.arange(len(table))
         (low, high), whole = table.sides[:, axis, box], model.integer[axis, 0]
-        place = shaped(cut, cut.places(self._batch(table, round_)), table.weights.shape)[axis, box]
+        boxes = self._batch(table, round_)
+        places = boxes.middles if boxes.reaches_infinity else cut.places(boxes)
+        place = shaped(cut, places, table.weights.shape)[axis, box]
         place = np.where(whole, np.floor(place), place)
         if any_true(~(inside := _is_inside(low, place, high, whole))):
             place = np.where(inside, place, model.middles(table.sides)[axis, box])

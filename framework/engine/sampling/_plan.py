@@ -6,6 +6,7 @@ import sys
 import numpy as np
 from typing_extensions import override
 
+from ..._bounds import check_finite
 from ..._errors import CompositionError, InputError, warn
 from ..._hypotheses import Hypothesis, given_constant, given_gradient_constant
 from ..._problem import Problem, RoundedProblem
@@ -22,6 +23,7 @@ class Plan(Setup):
     def __init__(self, solver: Parts, problem: Problem, model: Model | None = None) -> None:
         """A `model` is given for a journal of version 1 or 2, whose default gap ignored units."""
         super().__init__(solver, problem)
+        check_finite(problem.box)
         self.smooth = solver.bounding.smooth
         self.proves = solver.estimator.proves
         self._refuse_what_cannot_be_honoured()

@@ -60,7 +60,7 @@ class Tightened(Smooth):
     def enclose(self, *arguments: Intervals) -> Intervals:
         ends, count = arguments[0].copy(), self._rule.arity
         sides = np.stack(arguments[1:], axis=1)
-        wide = (sides[0, count:] < sides[1, count:]).any(axis=0)
+        wide = np.asarray((sides[0, count:] < sides[1, count:]).any(axis=0))
         if any_true(wide):
             found = intersect(ends[:, wide], self._rule.enclose(sides[:, :count, wide]))
             # They can miss each other only where the node is defined nowhere.

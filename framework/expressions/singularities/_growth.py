@@ -29,12 +29,14 @@ _ROOTS = {"sqrt": Fraction(1, 2)}
 _POWER, _LOG, _EXP = (OPERATIONS[name] for name in ("power", "log", "exp"))
 
 
-class _Form(NamedTuple):
+class Form(NamedTuple):
+    """t^order times a value in the interval `factor`."""
+
     order: Any
     factor: Intervals
 
-    def where(self, condition: Any, other: "_Form") -> "_Form":
-        return _Form(*(np.where(condition, a, b) for a, b in zip(self, other, strict=True)))
+    def where(self, condition: Any, other: "Form") -> "Form":
+        return Form(*(np.where(condition, a, b) for a, b in zip(self, other, strict=True)))
 
 
 class Growth(Part):
@@ -66,60 +68,63 @@ class Growth(Part):
         for sign in (1, -1):
             size = np.maximum(np.sort(sign * sides[:, 0], axis=0), 0.0) + 0.0
             if any_true(size[1] > 0):
-                scale = _Scale(divide(np.ones_like(size), size) if self._at_infinity else size)
+                scale = Scale(divide(np.ones_like(size), size) if self._at_infinity else size)
                 ends = self._on_one_side(scale, sign, sides)
                 np.copyto(found[sign], ends, where=(size[1] > 0) & ~scale.is_empty)
         pieces[..., near] = found
         return pieces
 
-    def _on_one_side(self, scale: "_Scale", sign: float, sides: Intervals) -> Intervals:
+    def _on_one_side(self, scale: "Scale", sign: float, sides: Intervals) -> Intervals:
         forms = {index: scale.plain(sides[:, index]) for index in range(1, self.arity)}
-        forms[0] = _Form(scale.zero + (-1 if self._at_infinity else 1), scale.exactly(sign))
+        forms[0] = Form(scale.zero + (-1 if self._at_infinity else 1), scale.exactly(sign))
         for node in self.graph.needed_by([self.node], forms):
             operation, arguments, constant = self.graph.nodes[node]
             if operation is None:
                 forms[node] = scale.plain(scale.exactly(constant))
             else:
-                form = scale.apply(operation, *(forms[argument] for argument in arguments))
-                forms[node] = scale.shifted(form, np.clip(form.order, -_GRAIN, _GRAIN))
+                forms[node] = scale.apply(operation, *(forms[argument] for argument in arguments))
         return scale.range(forms[self.node])
 
 
-class _Scale:
+class Scale:
     """The arithmetic of forms, for t in the given intervals.
 
     `is_empty` marks those on which an operation was found to be defined nowhere.
     """
 
     def __init__(self, t: Intervals) -> None:
-        self._t, self.zero = t, np.zeros(t.shape[1])
-        self.is_empty = np.zeros(t.shape[1], dtype=bool)
+        self._t, self.zero = np.maximum(t, 0.0), np.zeros(t.shape[1])
+        self.columns, self.is_empty = np.arange(t.shape[1]), np.zeros(t.shape[1], dtype=bool)
 
     def exactly(self, value: Any) -> Intervals:
         return pair(value, value + self.zero)
 
-    def plain(self, ends: Intervals) -> _Form:
-        return _Form(self.zero, ends)
+    def plain(self, ends: Intervals) -> Form:
+        return Form(self.zero, ends)
 
-    def shifted(self, form: _Form, order: Any) -> _Form:
+    def shifted(self, form: Form, order: Any) -> Form:
         if not any_true(order != form.order):
             return form
         factor = multiply(form.factor, _POWER.enclose(self._t, self.exactly(form.order - order)))
-        return form.where(order == form.order, _Form(order, factor))
+        return form.where(order == form.order, Form(order, factor))
 
-    def range(self, form: _Form) -> Intervals:
+    def range(self, form: Form) -> Intervals:
         return self.shifted(form, self.zero).factor
 
-    def apply(self, operation: Operation, *forms: _Form) -> _Form:
+    def apply(self, operation: Operation, *forms: Form) -> Form:
+        form = self._apply(operation, *forms)
+        return self.shifted(form, np.clip(form.order, -_GRAIN, _GRAIN))
+
+    def _apply(self, operation: Operation, *forms: Form) -> Form:
         name, a, b = operation.name, forms[0], forms[-1]
         if isinstance(operation, Sum):
             return self._sum(operation.coefficients, forms)
         if name == "multiply":
             return _product(a, b)
         if name == "divide":
-            return _Form(a.order - b.order, divide(a.factor, b.factor))
+            return Form(a.order - b.order, divide(a.factor, b.factor))
         if name == "abs":
-            return _Form(a.order, magnitude(a.factor))
+            return Form(a.order, magnitude(a.factor))
         if name in ("log", "log2", "log10"):
             return self._logarithm(operation, a)
         if operation is X_LOG_X:
@@ -134,6 +139,11 @@ class _Scale:
         if name == "exp":
             return self._exp(a)
         one = self.plain(self.exactly(1.0))
+        if name in ("cosh", "sinh"):
+            both = self._exp(a), self._exp(Form(a.order, -a.factor[::-1]))
+            plain = self._sum((0.5, 0.5 if name == "cosh" else -0.5), both).where(
+                a.order < 0, plain
+            )
         if name == "expm1":
             plain = self._sum((1.0, -1.0), (self._exp(a), one)).where(a.order < 0, plain)
         if name == "log1p":
@@ -144,32 +154,32 @@ class _Scale:
             return _product(a, self.plain(pair(0.5, 2.0 + self.zero))).where(is_small, plain)
         return plain
 
-    def _sum(self, coefficients: Sequence[float], forms: Sequence[_Form]) -> _Form:
+    def _sum(self, coefficients: Sequence[float], forms: Sequence[Form]) -> Form:
         order = np.min([form.order for form in forms], axis=0)
         pairs = zip(coefficients, forms, strict=True)
         terms = (multiply(self.exactly(c), self.shifted(form, order).factor) for c, form in pairs)
-        return _Form(order, functools.reduce(add, terms))
+        return Form(order, functools.reduce(add, terms))
 
-    def _logarithm(self, operation: Operation, a: _Form) -> _Form:
+    def _logarithm(self, operation: Operation, a: Form) -> Form:
         """log(t^p·c) = (p·r·log(t) + r·log(c))/r, with a root r of t. r·log(t) is bounded."""
         self.is_empty |= a.factor[1] <= 0
         root = _POWER.enclose(self._t, self.exactly(1 / _DEGREE))
         per_unit = divide(operation.enclose(self.exactly(2.0)), _LOG.enclose(self.exactly(2.0)))
         of_t = multiply(multiply(self.exactly(a.order * _DEGREE), X_LOG_X.enclose(root)), per_unit)
         of_factor = operation.enclose(a.factor)
-        form = _Form(self.zero - 1 / _DEGREE, add(of_t, multiply(root, of_factor)))
+        form = Form(self.zero - 1 / _DEGREE, add(of_t, multiply(root, of_factor)))
         return form.where(a.order != 0, self.plain(of_factor))
 
-    def _exp(self, a: _Form) -> _Form:
+    def _exp(self, a: Form) -> Form:
         """exp(y) >= (y/n)^n for y > 0, and so exp(-y) <= (n/y)^n."""
         size = divide(magnitude(a.factor), self.exactly(float(_DEGREE)))
         large = pair(constant_power(_DEGREE).enclose(size)[0], np.inf)
         small = np.maximum(divide(self.exactly(1.0), large), 0.0)
         form = self.plain(_EXP.enclose(self.range(a)))
-        form = _Form(_DEGREE * a.order, large).where((a.order < 0) & (a.factor[0] > 0), form)
-        return _Form(-_DEGREE * a.order, small).where((a.order < 0) & (a.factor[1] < 0), form)
+        form = Form(_DEGREE * a.order, large).where((a.order < 0) & (a.factor[0] > 0), form)
+        return Form(-_DEGREE * a.order, small).where((a.order < 0) & (a.factor[1] < 0), form)
 
-    def _constant_power(self, operation: Operation, exponent: Fraction, a: _Form) -> _Form:
+    def _constant_power(self, operation: Operation, exponent: Fraction, a: Form) -> Form:
         if exponent.denominator > 1:
             self.is_empty |= a.factor[1] < 0
         factor = operation.enclose(a.factor)
@@ -178,7 +188,7 @@ class _Scale:
             return self._with_orders(multiply(self.exactly(a.order), around), factor)
         return self._with_orders(self.exactly(a.order * float(exponent)), factor)
 
-    def _power(self, base: _Form, exponent: _Form) -> _Form:
+    def _power(self, base: Form, exponent: Form) -> Form:
         """For a positive base. An exponent that vanishes may outweigh its logarithm, as in t^t."""
         was_empty, ends = self.is_empty.copy(), self.range(exponent)
         vanishing = self._exp(_product(exponent, self._logarithm(_LOG, base)))
@@ -187,12 +197,12 @@ class _Scale:
         steady = self._with_orders(orders, _POWER.enclose(base.factor, ends))
         return vanishing.where(exponent.order > 0, steady)
 
-    def _with_orders(self, orders: Intervals, factor: Intervals) -> _Form:
+    def _with_orders(self, orders: Intervals, factor: Intervals) -> Form:
         """t^orders·factor, for intervals of orders."""
         order = np.floor(np.clip(orders[0], -_GRAIN, _GRAIN) * _GRAIN) / _GRAIN
         rest = add(orders, self.exactly(-order))
-        return _Form(order, multiply(factor, _POWER.enclose(self._t, rest)))
+        return Form(order, multiply(factor, _POWER.enclose(self._t, rest)))
 
 
-def _product(a: _Form, b: _Form) -> _Form:
-    return _Form(a.order + b.order, multiply(a.factor, b.factor))
+def _product(a: Form, b: Form) -> Form:
+    return Form(a.order + b.order, multiply(a.factor, b.factor))

@@ -12,7 +12,7 @@ from .._encloser import Encloser
 from .._graph import Graph, GraphSizeError, timed
 from .._row_sums import RowSum
 from .._simplifier import Simplifier
-from ..intervals import Intervals
+from ..intervals import Intervals, finite_part
 from ..operations import ConstantPower, Sum, exact_product
 from ..operations._tightened import Tightened
 from ..special import Special
@@ -29,7 +29,7 @@ _CLOSE = 1e-9
 
 
 def remove_singularities(graph: Graph, outputs: Sequence[int], box: Intervals) -> None:
-    """Have these outputs enclosed by rules too, wherever one helps in a box of shape (2, dimension).
+    """Have these outputs enclosed by rules too, wherever one helps in a box of shape (2, n).
 
     Only their simplified nodes change. They keep their values and their domain, so a point at which
     one divides 0 by 0 is still left out. The enclosures hold on every box.
@@ -44,8 +44,8 @@ def remove_singularities(graph: Graph, outputs: Sequence[int], box: Intervals) -
             if operation is not None and not new.keys().isdisjoint(arguments):
                 new[node] = graph.make(operation, tuple(new.get(a, a) for a in arguments))
             for rule, leaves in search.rules_for(node):
-                variables = graph.variables_of_each(leaves[: 1 + rule.has_slopes])
-                variables = sorted({v for some in variables for v in some[:_MOST_VARIABLES]})
+                each = graph.variables_of_each(leaves[: 1 + rule.has_slopes])
+                variables = sorted({v for some in each for v in some[:_MOST_VARIABLES]})
                 used = (new.get(n, n) for n in (node, *leaves, *variables))
                 new[node] = graph.make(Tightened(rule, len(variables)), tuple(used))
         graph.simplified |= {n: new[old] for n, old in graph.simplified.items() if old in new}
@@ -84,7 +84,7 @@ class _Search:
         self._graph, self.order = graph, order
         # The second box is a point with nothing special about it.
         shares = np.random.default_rng(0).uniform(0.3, 0.7, graph.dimension)
-        low, high = np.clip(box, np.minimum(box[1] - 2, -1e3), np.maximum(box[0] + 2, 1e3))
+        low, high = finite_part(box)
         boxes = np.stack([box, [low * (1 - shares) + high * shares] * 2], axis=2)
         found = Encloser(graph, [], order).enclose(boxes).derivatives
         self._ranges = dict(zip(order, found[..., 0].T.tolist(), strict=True))
@@ -151,7 +151,9 @@ class _Search:
             if rule := next(filter(None, (self._if_useful(r, leaves, sides) for r in rules)), None):
                 cut.update(graph.variables_of(base))
                 yield rule, leaves
-        for base in bases:
+        # A rule around a sum would hide its independent parts. `FarOut` bounds such a sum.
+        is_sum = isinstance(graph.nodes[node].operation, Sum)
+        for base in [] if is_sum and len(graph.variables_of(node)) > 1 else bases:
             sides = [(end, math.copysign(1 / _CLOSE, end)) for end in self._ranges[base]]
             if base < graph.dimension and (sides := [s for s in sides if math.isinf(s[0])]):
                 leaves = self._cut(near, [base])[1]
@@ -186,7 +188,7 @@ class _Search:
         if partner is not None and base in self._graph.needed_by([partner]):
             return False
         ends = [factor * end for end in ([1.0] if partner is None else self._ranges[partner])]
-        return self._ranges[base][0] <= max(ends) and min(ends) <= self._ranges[base][1]
+        return bool(self._ranges[base][0] <= max(ends) and min(ends) <= self._ranges[base][1])
 
     def _cut(self, near: list[int], firsts: list[int]) -> tuple[list[int], list[int]]:
         """The nodes that depend on these, and all the leaves that they are computed from."""

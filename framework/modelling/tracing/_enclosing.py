@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ..._deadline import check_time
 from ...expressions._encloser import Encloser
 from ...expressions._graph import Graph
-from ...expressions.intervals import EPSILON
+from ...expressions.intervals import EPSILON, finite_part
 from ...expressions.operations import Regularity
 from ._refusal import Place
 
@@ -149,7 +149,7 @@ def first_unproved(
         if not axes or len(lows) * max(len(needed), 500) > _MOST_WORK:
             break
         axis = axes[turn % len(axes)]
-        middles = lows[:, axis] / 2 + highs[:, axis] / 2
+        middles = (finite_part(np.stack([lows[:, axis], highs[:, axis]])) / 2).sum(axis=0)
         lows, highs = np.vstack([lows, lows]), np.vstack([highs, highs])
         highs[: len(middles), axis] = lows[len(middles) :, axis] = middles
     return requirements[0] if requirements else None

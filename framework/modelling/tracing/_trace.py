@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from ..._deadline import check_time
 from ..._errors import InputError, TracingError
 from ...expressions._graph import Graph, GraphSizeError
+from ...expressions.intervals import finite_part
 from ...expressions.singularities import remove_singularities
 from ._aiming import aimed_points
 from ._calls import OUTLIVES, call
@@ -111,7 +112,8 @@ class _Tracer:
             raise self.failures[0]
         if failed := first_unproved(graph, box, list(dict.fromkeys(self.requirements))):
             raise error_at(failed.place, failed.reason)
-        points, met = sample_points(box), [node for path in self.paths for node in path.met]
+        box, met = finite_part(box.T).T, [node for path in self.paths for node in path.met]
+        points = sample_points(box)
         points = np.vstack([points, *aimed_points(graph, met, box, points)])
         self.f.check(graph, outputs, points, in_formula=self.paths[0].has_formula)
         return outputs

@@ -84,6 +84,9 @@ class BoxesAndDecomposition:
         low, high = self._decomposition.regions(self._model, self._rounds.state, self._archive.best)
         return lambda: (low, high)
 
+    def way_out(self) -> Site | None:
+        return self._boxes.way_out()
+
     def snapshot(self) -> dict[str, Any]:
         return self._boxes.snapshot() | {"decomposition": self._rounds}
 
@@ -93,6 +96,8 @@ class BoxesAndDecomposition:
 
     @cached_property
     def _decomposition(self) -> Decomposition | None:
+        if self._model.is_unbounded:
+            return None
         return next((each for each in self._decompositions if each.applies(self._model)), None)
 
     def _is_due(self) -> bool:

@@ -84,9 +84,7 @@ class SumOfParts:
 
     @property
     def stuck_at(self) -> Site | None:
-        places = [run.boxes.stuck_at for run in self._runs]
-        sites = [at or run.archive.best_site for at, run in zip(places, self._runs, strict=True)]
-        return self._joined(sites) if any(places) else None
+        return self._with_records([run.boxes.stuck_at for run in self._runs])
 
     def least_bound(self) -> float:
         if self._is_empty():
@@ -130,6 +128,9 @@ class SumOfParts:
 
         return combined
 
+    def way_out(self) -> Site | None:
+        return self._with_records([run.way_out() for run in self._runs])
+
     def snapshot(self) -> dict[str, Any]:
         return {"parts": [run.snapshot() for run in self._runs], "tried": self._tried}
 
@@ -156,8 +157,12 @@ class SumOfParts:
     def _is_empty(self) -> bool:
         return any(run.proved_empty() for run in self._runs)
 
+    def _with_records(self, places: list[Site | None]) -> Site | None:
+        sites = [at or run.archive.best_site for at, run in zip(places, self._runs, strict=True)]
+        return self._joined(sites) if any(places) else None
+
     def _joined(self, sites: list[Site | None]) -> Site:
-        x = np.array(self._space.low)
+        x = np.clip(0.0, self._space.low, self._space.high)
         for axes, site in zip(self._axes, sites, strict=True):
             if site is not None:
                 x[axes] = site

@@ -31,6 +31,7 @@ class MinimumWork(BoxWork, Protocol):
     @property
     def stuck_at(self) -> Site | None: ...
     def take_points(self) -> list[Array]: ...
+    def way_out(self) -> Site | None: ...
     def corners(self, tighten: bool) -> Callable[[], tuple[Array, Array]]: ...
 
 
@@ -73,6 +74,7 @@ class MinimumRun(PavingRun):
         """Without a context there is no refiner."""
         super().__init__(archive.setup, archive, boxes, setting)
         self._evaluate, self._context = evaluate, context
+        self.monitor.within_reach = not self.setup.model.is_unbounded
         self._told: list[tuple[Any, ...]] = []
         self._refinement: Refinement | None = None
         if (refiner := self.setup.solver.refiner) is not None and context is not None:
@@ -90,6 +92,22 @@ class MinimumRun(PavingRun):
         self._try(tuple(point.tolist()) for point in self.boxes.take_points())
         self._refine()
         return True
+
+    @override
+    def conclude(self) -> None:
+        monitor, archive = self.monitor, self.archive
+        if not monitor.within_reach and monitor.gap <= self.setup.tolerance(archive.fun):
+            # If time runs out meanwhile, that is the reason to stop.
+            stop, monitor.stop = monitor.stop, None
+            corner = self.way_out()
+            monitor.within_reach = corner is None
+            monitor.stop = stop if corner is None else Stop("at-infinity", self._too_far(corner))
+        super().conclude()
+
+    def way_out(self) -> Site | None:
+        corner = self.boxes.way_out()
+        self._try(tuple(point.tolist()) for point in self.boxes.take_points())
+        return corner
 
     @override
     def snapshot(self) -> dict[str, Any]:
@@ -142,6 +160,15 @@ class MinimumRun(PavingRun):
             self._context.note(site, value)
             self._refinement.observe(site, value)
 
+    def _too_far(self, corner: Site) -> str:
+        kind = "supremum" if self.setup.problem.maximize else "infimum"
+        return f"f may be no worse as {self._towards(corner)}, so its {kind} may never be reached."
+
+    def _towards(self, corner: Site) -> str:
+        x = np.atleast_1d(self.setup.space.x(corner))
+        names = ["x"] if self.setup.space.scalar else [f"x[{at}]" for at in range(len(x))]
+        return " and ".join(f"{names[at]} goes to {x[at]}" for at in np.flatnonzero(np.isinf(x)))
+
     @override
     def _corners(self) -> Callable[[], tuple[Array, Array]]:
         # Whoever set a time limit does not want to wait for the regions either.
@@ -166,6 +193,9 @@ class MinimumRun(PavingRun):
     def _remarks(self, now: Progress) -> list[str]:
         if self.archive.refutation:
             return ["Nothing is proved."]
+        if self.setup.model.is_unbounded and not now.certified and now.gap < math.inf:
+            kind = "supremum" if self.setup.problem.maximize else "infimum"
+            return [f"The {kind} is proved to lie within {now.gap:.3g} of the best value."]
         return [] if self.proved_empty() else super()._remarks(now)
 
     @override
@@ -173,6 +203,11 @@ class MinimumRun(PavingRun):
         site, archive, model = self.boxes.stuck_at, self.archive, self.setup.model
         x = None if site is None else np.asarray(self.setup.space.x(site)).tolist()
         near = f"near x = {x}, however small the box"
+        if site is not None and np.isinf(site).any():
+            return (
+                f"f cannot be bounded {'closely enough ' * (self.boxes.least_bound() > -math.inf)}"
+                f"as {self._towards(site)}. It may have no optimum. If it has, give finite bounds."
+            )
         if site is not None and self.boxes.least_bound() == -math.inf:
             return f"f cannot be bounded {near}. It may have a pole there, a 0/0 or an overflow."
         if site is not None and model.conditions and not is_feasible(model, site):

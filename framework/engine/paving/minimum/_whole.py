@@ -16,6 +16,7 @@ from .._loop import Paving
 from .._paver import SMALLEST, Settled
 from .._table import BoxTable
 from ._archive import ProofArchive
+from ._infinity import way_out
 from ._multipliers import multipliers_at
 
 #: The boxes bounded before the first dive. Each later one waits four times as long.
@@ -105,14 +106,24 @@ class WholeModel:
 
     def corners(self, tighten: bool) -> Callable[[], tuple[Array, Array]]:
         best = self._archive.best
-        ceiling = self._setup.ceiling(best)
-        near = [table.take(table.bound <= ceiling).sides for table in self._paving.tables()]
-        corners = side_by_side([self._closed.corners(ceiling), *((s[0], s[1]) for s in near)])
+        corners = self._corners_within(self._setup.ceiling(best))
         if not tighten:
             return lambda: corners
         if self._model.conditions and self._affordable < self._paving.batch_size:
             return functools.partial(self._paving.paver.tightened, self._affordable, best, *corners)
         return functools.partial(self._paving.tightener(best), *corners)
+
+    def way_out(self) -> Site | None:
+        """A corner at infinity towards which f may be below the record, if there is one."""
+        best, site = self._archive.best, self._archive.best_site
+        if site is not None:
+            best = min(best, self._model.encloser.enclose_exactly(np.array(site))[0][1, 0])
+        sides = np.array(self._corners_within(math.nextafter(best, -math.inf)))
+        return way_out(self._paving.paver, best, sides, self._points)
+
+    def _corners_within(self, ceiling: float) -> tuple[Array, Array]:
+        near = [table.take(table.bound <= ceiling).sides for table in self._paving.tables()]
+        return side_by_side([self._closed.corners(ceiling), *((s[0], s[1]) for s in near)])
 
     def snapshot(self) -> dict[str, Any]:
         closed, notes = self._closed.tables.copy(), attrs.evolve(self._notes)
@@ -147,7 +158,8 @@ class WholeModel:
             self._closed.add_many(low, high, table.bound[near], ceiling)
             if verdict == SMALLEST and table.least_bound < notes.least_stuck:
                 notes.least_stuck = table.least_bound
-                notes.stuck_at = tuple(table.lowest().sides[0, :, 0].tolist())
+                low, high = table.lowest().sides[..., 0]
+                notes.stuck_at = tuple(np.where(high == math.inf, high, low).tolist())
 
     def _dive(self, table: BoxTable, end: float) -> None:
         """Follow the lowest box down, as long as the budget lasts.
