@@ -10,6 +10,7 @@ import numpy as np
 from typing_extensions import override
 
 from ..expressions import Encloser, Graph, intervals
+from ..expressions._opaque import OpaqueCalls
 from ..expressions.operations._base import DEFINED
 from ._numeric import Array, Flags, Indices
 
@@ -109,6 +110,12 @@ class Model:
     @cached_property
     def is_unbounded(self) -> bool:
         return bool(np.isinf(self.domain).any())
+
+    @cached_property
+    def opaque(self) -> tuple[OpaqueCalls, ...]:
+        """The operations that are known only by the calls that trials have made."""
+        operations = (node.operation for node in self.graph.nodes)
+        return tuple(dict.fromkeys(each for each in operations if type(each) is OpaqueCalls))
 
     @cached_property
     def used(self) -> Flags:

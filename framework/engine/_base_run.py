@@ -142,9 +142,8 @@ class BaseRun(ABC):
         def final_corners() -> tuple[Array, Array]:
             # The best trial may be an optimum even where its cell has been dropped.
             low, high = (np.c_[side.reshape(space.dimension, -1), site] for side in corners())
-            low, high = join_near(
-                low, high, np.ptp(finite_part(np.array([space.low, space.high])), axis=0)
-            )
+            domain = finite_part(np.array([space.low, space.high]))
+            low, high = join_near(low, high, np.ptp(domain, axis=0))
             return space.columns(low), space.columns(high)
 
         return Regions(final_corners)

@@ -17,7 +17,8 @@ from .._hypotheses import (
 )
 from .._problem import Problem
 from ..contracts import Condition, Model
-from ..expressions import Graph
+from ..expressions import Evaluator, Graph
+from ..expressions._opaque import OpaqueCalls
 from ..expressions._rolling import rolled
 from .formula import Formula
 from .tracing import trace
@@ -34,6 +35,7 @@ def model_of(problem: Problem) -> Model:
         outputs = [objective, *(node for node, _ in conditions)]
         graph, (objective, *nodes) = graph.extract(outputs, free, fixed)
         conditions = [old._replace(node=new) for old, new in zip(conditions, nodes, strict=True)]
+        _call_at_constants(graph)
     whole = np.broadcast_to(problem.integrality or False, len(problem.box))
     scales = np.broadcast_to(problem.scale or "linear", len(problem.box))
     domain = np.array(problem.box).T[:, free, None]
@@ -55,6 +57,14 @@ def hypotheses_of(problem: Problem, model: Model) -> tuple[Hypothesis, ...]:
         hypotheses.append(widened_equalities(model.equality_tol))
     hypotheses += map(users_operation, model.graph.foreign_operations(model.outputs))
     return tuple(dict.fromkeys(hypotheses))
+
+
+def _call_at_constants(graph: Graph) -> None:
+    """A constant stands for its float, which for opaque code is a guess until it is called."""
+    for node in sorted(graph.constant_expressions):
+        operation, arguments, _ = graph.nodes[node]
+        if isinstance(operation, OpaqueCalls):
+            operation.call(np.array(Evaluator(graph, arguments).at([0.0] * graph.dimension)))
 
 
 def _objective(problem: Problem, graph: Graph) -> int:

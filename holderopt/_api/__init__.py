@@ -16,6 +16,7 @@ from ._default import default_solver
 from ._derive import derive_constant
 from ._describe import Description, describe
 from ._minimize import maximize, minimize
+from ._opaque import opaque
 from ._pave import pave
 from ._scipy import scipy_method
 from ._steps import steps
@@ -34,6 +35,7 @@ __all__ = [
     "find_touching_root",
     "maximize",
     "minimize",
+    "opaque",
     "pave",
     "preset",
     "preset_names",

@@ -8,11 +8,14 @@ from collections.abc import Callable, Iterable
 from typing import ParamSpec, TypeVar, get_args
 
 from holderopt.framework._keywords import with_suggestions
+from holderopt.framework.modelling.formula._sympy import without_sympy
 
 from ._options import OPTIONS, TYPES, read_option
 
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
+#: Beside the positional arguments, these may hold SymPy's objects.
+_SYMBOLIC = {"f", "g", "equations", "claim", "bounds", "constraints", "x0", "integrality", "scale"}
 
 
 def front_door(function: Callable[_P, _R]) -> Callable[_P, _R]:
@@ -32,8 +35,9 @@ def front_door(function: Callable[_P, _R]) -> Callable[_P, _R]:
 
     @functools.wraps(function)
     def call(*args: _P.args, **given: _P.kwargs) -> _R:
+        given.update({name: without_sympy(given[name]) for name in given if name in _SYMBOLIC})
         given.update({name: read_option(name, given[name]) for name in given if name in names})
-        return function(*args, **given)
+        return function(*map(without_sympy, args), **given)
 
     call.__signature__ = signature.replace(parameters=own + keywords)  # type: ignore[attr-defined]
     call.__annotations__ = {parameter.name: parameter.annotation for parameter in own + keywords}

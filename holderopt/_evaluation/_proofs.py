@@ -23,9 +23,11 @@ from holderopt.framework._answers import (
 from holderopt.framework._deadline import check_time
 from holderopt.framework._start import proof_archive
 from holderopt.framework._values import read_value
+from holderopt.framework.contracts import Site
 from holderopt.framework.engine.paving._loop import Setting, map_here
 from holderopt.framework.engine.paving.minimum._run import Evaluate, MinimumRun
 from holderopt.framework.engine.paving.minimum._start import start_minimum
+from holderopt.framework.expressions._opaque import calls_kept
 
 from ._calls import POLL_SECONDS
 from ._workers import Workers
@@ -44,10 +46,23 @@ def start_proof(
     evaluate: Evaluate | None = None,
 ) -> MinimumRun:
     """The run of a solver that paves. `evaluate` makes its trials, by default by calling f."""
-    archive = proof_archive(solver, problem, initial, history)
+    ledger: dict[Any, Any] = {}
+    with calls_kept(ledger):
+        archive = proof_archive(solver, problem, initial, history)
+    if ledger and (archive.initial or setting.mapper is not map_here):
+        raise InputError(
+            "a proof with opaque code takes neither workers nor initial, since its bounds come "
+            "from the calls that it makes itself. For points to try first, give x0"
+        )
+    for calls in ledger.values():
+        calls.is_live = True
+
+    def trial(site: Site) -> float:
+        with calls_kept(ledger):
+            return evaluate(site) if evaluate else answer_or_nan(problem, space.x(site))
+
     space = archive.setup.space
-    evaluate = evaluate or (lambda site: answer_or_nan(problem, space.x(site)))
-    return start_minimum(archive, evaluate, setting, former_paving(solver.bounding))
+    return start_minimum(archive, trial, setting, former_paving(solver.bounding))
 
 
 def answer_or_nan(problem: Problem, x: Any) -> float:

@@ -23,7 +23,7 @@ class Natural(EnclosureForm):
     @override
     def lower(self, boxes: BoxBatch) -> Array:
         if boxes.reaches_infinity:
-            return np.fmax(boxes.range[0], boxes.bound_far_out)
+            return np.asarray(np.fmax(boxes.range[0], boxes.bound_far_out))
         return np.asarray(boxes.range[0])
 
 

@@ -97,7 +97,7 @@ class Paver:
 
     def _assess(self, table: BoxTable, round_: Round, quick: bool) -> tuple[BoxTable, Settled]:
         if self.model.is_unbounded:
-            is_far = np.isinf(table.sides).any(axis=(0, 1))
+            is_far = np.asarray(np.isinf(table.sides).any(axis=(0, 1)))
             if 0 < is_far.sum() < len(table):
                 near, far = (
                     self._assess(table.take(at), round_, quick) for at in (~is_far, is_far)

@@ -30,14 +30,21 @@ class FarOut:
         self._encloser = Encloser(graph, [], self._order)
         while isinstance(graph.nodes[node].operation, Tightened):
             node = graph.nodes[node].arguments[0]
-        operation, arguments, _ = graph.nodes[node]
-        is_sum = isinstance(operation, Sum)
-        self._terms = arguments if is_sum else (node,)
-        self._coefficients = operation.coefficients if isinstance(operation, Sum) else (1.0,)
+        #: The terms of the outermost sums, each with an interval for its coefficient.
+        self._terms = {node: np.ones((2, 1))}
+        for node in reversed(self._order):
+            operation, arguments, _ = graph.nodes[node]
+            if node in self._terms and isinstance(operation, Sum):
+                weight = self._terms.pop(node)
+                for coefficient, term in zip(operation.coefficients, arguments, strict=True):
+                    share = multiply(weight, np.full((2, 1), coefficient))
+                    self._terms[term] = (
+                        add(self._terms[term], share) if term in self._terms else share
+                    )
 
     def lower(self, sides: Intervals) -> Any:
         """For sides of shape (2, n, S). It is -inf unless a box is unbounded away from 0."""
-        unbounded = np.isinf(sides).any(axis=0)
+        unbounded = np.isinf(sides[0]) | np.isinf(sides[1])
         nearest = (magnitude(sides)[0] * unbounded).max(axis=0)
         is_signed = ~(unbounded & (sides[0] < 0) & (sides[1] > 0)).any(axis=0)
         bound = np.where(is_signed & (nearest > 0), np.inf, -np.inf)
@@ -74,17 +81,17 @@ class FarOut:
                 or (operation.name in _FOLLOWED and not operation.foreign)
             ):
                 form = scale.apply(operation, *(forms[argument] for argument in arguments))
-            both = np.sort(intersect(form.factor, plain[node].factor), axis=0)
+            both = np.sort(intersect(form.factor.copy(), plain[node].factor), axis=0)
             forms[node] = form.where(form.order != 0, scale.plain(both))
         return self._sum(scale, forms, plain).reshape(count, -1).min(axis=1)
 
     def _sum(self, scale: Scale, forms: dict[int, Form], plain: dict[int, Form]) -> Any:
         """By Horner's rule in 1/t, so that a term is outweighed by any that grow faster."""
         terms = []
-        for coefficient, node in zip(self._coefficients, self._terms, strict=True):
-            form, times = forms[node], scale.exactly(coefficient)
+        for node, weight in self._terms.items():
+            form, times = forms[node], weight + scale.zero
             growing = Form(form.order, multiply(times, form.factor))
-            ends = np.sort(intersect(scale.range(form), plain[node].factor), axis=0)
+            ends = np.sort(intersect(scale.range(form).copy(), plain[node].factor), axis=0)
             steady = scale.plain(multiply(times, ends))
             may_fall = (growing.factor[0] >= 0) | (steady.factor[0] == -np.inf)
             terms.append(growing.where((form.order < 0) & may_fall, steady))

@@ -1,4 +1,4 @@
-"""An operation of the user's own within a traced function. It is one node, and is not copied."""
+"""A user's operation or opaque code within a traced function. It is one node, and not copied."""
 
 from typing import Any
 
@@ -6,9 +6,10 @@ import numpy as np
 
 from ...expressions.operations import Operation
 from ._foreign import StandIn, abroad
-from ._operands import each, read
+from ._operands import as_array, each, read
 from ._recording import Recorder, Term, recording
 from ._refusal import refuse
+from ._values import wrap
 
 
 class OperationCall(StandIn):
@@ -24,6 +25,22 @@ class OperationCall(StandIn):
         if type(found) not in (float, int, bool, str):
             refuse(f"an operation's `.{name}` is not followed. Call the operation itself.")
         return found
+
+
+class OpaqueCall(StandIn):
+    def __call__(self, /, *args: Any, **options: Any) -> Any:
+        opaque, r = self._original, recording()
+        arrays = [as_array(arg).terms for arg in args]
+        shapes = tuple(array.shape for array in arrays)
+        if options or not (terms := [term for array in arrays for term in array.flat]):
+            refuse(f"{opaque.name} is opaque, so it takes numbers or arrays, by position.")
+        if (calls := opaque.in_this_proof(shapes)) is None:
+            refuse(f"{opaque.name} is opaque, which only the prover of an optimum can call.")
+        if calls.shapes != shapes:
+            refuse(f"{opaque.name} is opaque, so its arguments must always have the same shapes.")
+        if int not in map(type, terms):
+            return calls.call(np.array(terms, dtype=float))
+        return wrap(r.graph.apply(calls, *map(r.node, terms)), float)
 
 
 def is_operation(value: Any) -> bool:

@@ -1,7 +1,8 @@
 """Bound a minimum both by boxes and by a decomposition, which take turns."""
 
+import itertools
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -74,9 +75,9 @@ class BoxesAndDecomposition:
         )
         self._points = [self._model.nearest(point) for point in made.points]
 
-    def take_points(self) -> list[Array]:
+    def take_points(self) -> Iterable[Array]:
         points, self._points = self._points, []
-        return points + self._boxes.take_points()
+        return itertools.chain(points, self._boxes.take_points())
 
     def corners(self, tighten: bool) -> Callable[[], tuple[Array, Array]]:
         if self._rounds.bound <= self._boxes.least_bound() or self._decomposition is None:
@@ -96,7 +97,7 @@ class BoxesAndDecomposition:
 
     @cached_property
     def _decomposition(self) -> Decomposition | None:
-        if self._model.is_unbounded:
+        if self._model.is_unbounded or self._model.opaque:
             return None
         return next((each for each in self._decompositions if each.applies(self._model)), None)
 

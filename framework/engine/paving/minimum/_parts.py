@@ -2,7 +2,7 @@
 
 import math
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import attrs
@@ -36,7 +36,7 @@ def setups_of_parts(whole: PavingSetup) -> list[tuple[list[int], PavingSetup]]:
     """The variables and the setup of each part; none unless there are several."""
     model = whole.model
     try:
-        nodes = [] if model.conditions else separate(model.graph, model.objective)
+        nodes = [] if model.conditions or model.opaque else separate(model.graph, model.objective)
     except GraphSizeError:
         return []
     if len(nodes) < 2:
@@ -103,7 +103,7 @@ class SumOfParts:
             if gaps[at] >= wide and room >= 1:
                 room -= self._advance(at, room)
 
-    def take_points(self) -> list[Array]:
+    def take_points(self) -> Iterable[Array]:
         """The records of the parts, joined, if that is a new point."""
         sites = [run.archive.best_site for run in self._runs]
         if not all(sites) or (site := self._joined(sites)) == self._tried:

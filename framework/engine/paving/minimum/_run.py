@@ -30,7 +30,7 @@ _GRACE = 0.5
 class MinimumWork(BoxWork, Protocol):
     @property
     def stuck_at(self) -> Site | None: ...
-    def take_points(self) -> list[Array]: ...
+    def take_points(self) -> Iterable[Array]: ...
     def way_out(self) -> Site | None: ...
     def corners(self, tighten: bool) -> Callable[[], tuple[Array, Array]]: ...
 
@@ -111,17 +111,27 @@ class MinimumRun(PavingRun):
 
     @override
     def snapshot(self) -> dict[str, Any]:
-        return super().snapshot() | {"trials": self._told.copy()}
+        saved = super().snapshot() | {"trials": self._told.copy()}
+        calls = [list(each.calls.items()) for each in self.setup.model.opaque]
+        return saved | {"calls": calls} if calls else saved
 
     @override
     def restore(self, saved: dict[str, Any]) -> None:
+        for each, calls in zip(self.setup.model.opaque, saved.get("calls", ()), strict=True):
+            for point, value in calls:
+                each.note(tuple(point), value)
         for site, value, constraints, counts in saved["trials"]:
             self._take_in(tuple(site), Answer(value, None, constraints, tuple(counts)))
         super().restore(saved)
 
     def _try(self, sites: Iterable[Site]) -> None:
-        for site in dict.fromkeys(sites):
-            if self._may_try():
+        """Each site is asked for only once the last has been tried."""
+        seen = set()
+        for site in sites:
+            if not self._may_try():
+                return
+            if site not in seen:
+                seen.add(site)
                 self._observe(site, self._trial(site))
 
     def _refine(self) -> None:
@@ -137,7 +147,8 @@ class MinimumRun(PavingRun):
             refinement.tell(point, value)
 
     def _may_try(self) -> bool:
-        return self.archive.nfev < self.max_evals and self.monitor.stop is None
+        ended = self.monitor.stop or self.archive.refutation
+        return self.archive.nfev < self.max_evals and not ended
 
     def _trial(self, site: Site) -> float:
         with time_limit(self.setup.seconds_left(_GRACE)):
@@ -148,6 +159,10 @@ class MinimumRun(PavingRun):
 
     def _take_in(self, site: Site, answer: float) -> float:
         self.archive.check_length(site, answer)
+        for calls in self.setup.model.opaque:
+            if calls.contradiction:
+                message = f"{calls.contradiction}, which contradicts its constant."
+                self.archive.refutation = Stop("constant-refuted", message)
         value = self.archive.record(site, answer)
         full = answer if type(answer) is Answer else Answer(answer)
         self._told.append((site, float(answer), full.constraints, full.counts))

@@ -10,6 +10,7 @@ from .._paver import Paver
 from ._archive import ProofArchive
 from ._decomposed import BoxesAndDecomposition
 from ._goal import Minimum
+from ._opaque import OpaqueModel
 from ._parts import SumOfParts, on_the_graph, setups_of_parts
 from ._run import Evaluate, MinimumRun, ProofContext
 from ._whole import WholeModel
@@ -35,7 +36,8 @@ def start_minimum(
         # Listeners see the boxes of a part, but not its trials, which are not those of f.
         own = setting if archive.setup is setup else Setting()
         decompositions = solver.bounding.decompositions
-        work = BoxesAndDecomposition(WholeModel(paving, archive), archive, decompositions)
+        whole = (OpaqueModel if setup.model.opaque else WholeModel)(paving, archive)
+        work = BoxesAndDecomposition(whole, archive, decompositions)
         return MinimumRun(archive, work, own, evaluate, context)
 
     dimension = setup.space.dimension

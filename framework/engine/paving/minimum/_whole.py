@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import attrs
@@ -99,7 +99,7 @@ class WholeModel:
             notes.next_dive = 4 * self.ncells
             self._dive(children, end)
 
-    def take_points(self) -> list[Array]:
+    def take_points(self) -> Iterable[Array]:
         """Points that may beat the record."""
         points, self._points = self._points, []
         return points

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from typing_extensions import override
 
+from ....expressions._opaque import Opaque
 from ...formula import Formula
 from .._calls import call, convert
 from .._columns import LongArray
@@ -18,7 +19,7 @@ from .._distributions import ADVICE, distribution
 from .._foreign import StandIn, real, watched
 from .._formulas import FormulaCall
 from .._operands import as_array, new_array
-from .._operations import OperationCall, is_operation
+from .._operations import OpaqueCall, OperationCall, is_operation
 from .._ordering import builtin_logic, builtin_sorted
 from .._recording import recording
 from .._tables import LongSeries, values_of
@@ -178,6 +179,8 @@ _STAND_INS: dict[int, Any] = {
 
 def stand_in(value: Any) -> Any:
     """What replaces this very object, or None."""
+    if type(value) is Opaque:
+        return OpaqueCall(value)
     if is_operation(value):
         return OperationCall(value)
     if (law := distribution(value)) is not None:

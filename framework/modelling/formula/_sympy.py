@@ -1,0 +1,83 @@
+"""Write SymPy's expressions as formulas. SymPy is not imported: whoever has one has done that."""
+
+import sys
+from collections.abc import Mapping
+from typing import Any
+
+from ..._errors import InputError
+
+#: These mean the same in a formula, in lower case, wherever they are real.
+_FUNCTIONS = frozenset(
+    "exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch asin acos atan atan2 asec acsc "  # noqa: SIM905
+    "asinh acosh atanh acoth asech acsch Abs sign floor ceiling Min Max Mod erf erfc erfinv "
+    "erfcinv gamma loggamma polygamma beta besselj bessely besseli besselk LambertW".split()
+)
+
+
+def without_sympy(value: Any, depth: int = 3) -> Any:
+    """The same argument with text for each expression, and a float for each number."""
+    if (sympy := sys.modules.get("sympy")) is None or not depth:
+        return value
+    if isinstance(value, sympy.MatrixBase):
+        value = list(value)
+    if isinstance(value, sympy.Basic):
+        is_number = value.is_number and value.is_extended_real
+        return float(value) if is_number else _text(value)
+    if type(value) in (list, tuple):
+        return type(value)(without_sympy(item, depth - 1) for item in value)
+    if isinstance(value, Mapping) and any(isinstance(key, sympy.Symbol) for key in value):
+        return {str(key): without_sympy(item, depth - 1) for key, item in value.items()}
+    if type(value) is dict:
+        return {key: without_sympy(item, depth - 1) for key, item in value.items()}
+    return value
+
+
+def _text(expression: Any) -> str:
+    kind, parts = type(expression).__name__, expression.args
+    if expression.is_Symbol:
+        return str(expression.name)
+    if kind == "Exp1":
+        return "exp(1)"
+    if expression.is_Rational:
+        return str(expression)
+    if (expression.is_Float or expression.is_NumberSymbol) and expression.is_finite:
+        return repr(float(expression))
+    if expression.is_Add:
+        return " + ".join(map(_text, parts))
+    if expression.is_Mul or (expression.is_Pow and expression.exp.is_negative):
+        factors = parts if expression.is_Mul else (expression,)
+        below = [f for f in factors if f.is_Pow and f.exp.is_number and f.exp.is_negative]
+        above = "*".join(_closed(factor) for factor in factors if factor not in below)
+        if below or expression.is_Mul:
+            return "/".join([above or "1", *(_closed(f.base**-f.exp) for f in below)])
+    if expression.is_Pow:
+        return f"{_closed(expression.base)}^{_closed(expression.exp)}"
+    if expression.is_Relational:
+        return f"{_text(parts[0])} {expression.rel_op} {_text(parts[1])}"
+    # A formula cannot put comparisons in brackets.
+    if kind == "Or" or (kind == "And" and all(part.is_Relational for part in parts)):
+        return f" {kind.lower()} ".join(map(_text, parts))
+    if kind == "Piecewise":
+        text = "sqrt(-1)"
+        for value, test in reversed(parts):
+            is_true = type(test).__name__ == "BooleanTrue"
+            text = _text(value) if is_true else f"where({_test(test)}, {_text(value)}, {text})"
+        return text
+    if kind in ("Heaviside", "sinc"):
+        return _text(expression.rewrite("Piecewise" if kind == "Heaviside" else "sin"))
+    if kind in _FUNCTIONS and str(type(expression).__module__).startswith("sympy."):
+        return f"{kind.lower()}({', '.join(map(_text, parts))})"
+    raise InputError(
+        f"SymPy's {kind}, in {str(expression)[:80]}, has no counterpart in a formula. Work it out "
+        "with .doit(), or pass the function that sympy.lambdify makes"
+    )
+
+
+def _test(condition: Any) -> str:
+    return _text(sys.modules["sympy"].to_dnf(condition))
+
+
+def _closed(expression: Any) -> str:
+    is_plain = expression.is_Symbol or expression.is_Function
+    is_plain = is_plain or (expression.is_Integer and expression >= 0)
+    return _text(expression) if is_plain else f"({_text(expression)})"
