@@ -80,7 +80,7 @@ class OpaqueCalls(Operation):
         self.calls = opaque.calls = {}
         self._points, self._values = np.empty((self.arity, 0)), np.empty(0)
         steepest = opaque.constant if opaque.exponent == 1 else math.inf
-        self._slopes = [_Slope(steepest, self.arity) for _ in range(self.arity)]
+        self._slopes = [_AnySlope(steepest, self.arity) for _ in range(self.arity)]
         power = "" if opaque.exponent == 1 else f" ** {opaque.exponent}"
         self.hypothesis = Hypothesis(
             "constant",
@@ -164,7 +164,7 @@ class OpaqueCalls(Operation):
         return _ROUND_UP * promised + 16 * EPSILON * sizes
 
 
-class _Slope(Operation):
+class _AnySlope(Operation):
     """Any slope that the promise allows. Each axis has its own, so that two cannot cancel."""
 
     name = "opaque slope"
@@ -184,4 +184,4 @@ class _Slope(Operation):
 
     @override
     def partials(self, build: Builder, node: int, *arguments: int) -> Sequence[int]:
-        return [build(_Slope(math.inf, self.arity), *arguments) for _ in arguments]
+        return [build(_AnySlope(math.inf, self.arity), *arguments) for _ in arguments]

@@ -49,12 +49,12 @@ def check_decomposition(
     """
     rng, cases = begin(decomposition, Decomposition, seed, cases)
     given = as_problem(problem)
-    drawn = [_Sum(given or _draw(rng), rng.getrandbits(32)) for _ in range(cases)]
+    drawn = [_SumCase(given or _draw(rng), rng.getrandbits(32)) for _ in range(cases)]
     hunt(decomposition, drawn, lambda case: _examine(decomposition, case))
 
 
 @attrs.frozen
-class _Sum:
+class _SumCase:
     problem: Problem
     seed: int
 
@@ -81,7 +81,7 @@ def _draw(rng: random.Random) -> Problem:
     return Problem(formula, bounds, integrality=[rng.random() < 0.15 for _ in names])
 
 
-def _examine(decomposition: Decomposition, case: _Sum) -> None:
+def _examine(decomposition: Decomposition, case: _SumCase) -> None:
     model, before = model_of(case.problem), repr(decomposition)
     if not decomposition.applies(model):
         raise Refused(CompositionError("it applies to none of them; give a problem"))

@@ -41,9 +41,9 @@ CASES = [
         "np.sqrt(N) if N >= 0 else -5.0",
     ),
     (
-        "np.exp(-1 / np.square(x))",
-        "np.where(x == 0, 0, np.exp(-1 / np.square(x)))",
-        "np.where(x == 0, 0, np.exp(-1 / np.square(x)))",
+        "np.exp(-1 / np.square(x - 1))",
+        "np.where(x == 1, 0, np.exp(-1 / np.square(x - 1)))",
+        "np.where(x == 1, 0, np.exp(-1 / np.square(x - 1)))",
     ),
     (
         "pd.Series([np.sqrt(N), 1.0]).sum()",

@@ -177,7 +177,7 @@ def test_a_single_point_takes_one_trial_on_every_path(path):
         ([(0, 1), (3, 2)], r"x\[1\].* reversed"),
         ([(0, math.inf), (0, 1)], r"x\[0\].* finite"),
         ([(0, 1), (math.nan, 1)], r"x\[1\].* finite"),
-        ([(0, 1), (None, 1)], r"x\[1\] is None"),
+        ([(0, 1), (None, 1)], r"x\[1\].* finite"),
         ([(0, 1), None], r"x\[1\] has None"),
         ([(0, 1, 2)], r"x\[0\] has"),
         ((0, "1"), "must be numbers"),

@@ -158,7 +158,7 @@ def test_an_unmet_tolerance_or_a_refuted_constant_exits_with_1(run, words):
         (["solve", "x+y", "--bounds", "0", "1"], "y"),
         (["solve", "__import__('os')", "--bounds", "0", "1"], "^"),
         (["solve", "x", "--bounds", "1", "0"], "reversed"),
-        (["solve", "x", "--bounds", "0", "inf"], "--bounds"),
+        (["solve", "x", "--bounds", "0", "inf"], "must be finite"),
         (["solve", "hanson_02"], "Did you mean 'hansen_02'"),
         (["solve", "nowhere:f", "--bounds", "0", "1"], "no module"),
         (["solve", *WAVE, "--tolerance", "1"], "Did you mean '--tol'"),

@@ -83,7 +83,7 @@ def test_the_rounding_beside_0_over_0_is_no_root(g, bounds, root, prove):
 def test_nothing_is_found_where_only_rounding_reaches_zero(g):
     assert answers(ho.find_roots(g, (0, 1), prove=False)) == []
     assert answers(ho.find_roots(g, (0, 1e-6), max_evals=1000)) == []
-    assert ho.solve_system([g], (0, 1), max_evals=1000).verdict == "unfinished"
+    assert ho.solve_system([g], (0, 1), max_evals=1000).verdict == "no-root"
 
 
 @pytest.mark.parametrize("start", ["left", "right"])

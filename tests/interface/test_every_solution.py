@@ -165,9 +165,10 @@ def test_roots_of_one_equation_are_unique_where_it_is_monotone():
     assert not ho.find_root(math.sin, (1, 4), constant=1).unique
 
 
-def test_a_value_by_way_of_infinity_must_be_given():
+def test_a_value_by_way_of_infinity_must_be_given_except_on_a_face_at_zero():
     with pytest.raises(ho.TracingError, match="where"):
-        ho.find_roots("exp(-1/x)", (0, 1))
+        ho.find_roots("exp(-1/(x - 1))", (1, 2))
+    assert ho.find_root("exp(-1/x)", (0, 1)).x == 0
     assert ho.find_root("where(x == 0, 0, exp(-1/x))", (0, 1)).x == 0
 
 

@@ -71,7 +71,7 @@ def test_a_jump_is_a_root_only_where_g_is_exactly_zero():
     (only,) = ho.find_roots("sign(x)", (-1, 2))
     assert (only.verdict, only.bracket, only.message) == ("root", (0, 0), "g is exactly zero at x.")
     # The first has a root that is no float, and the second has none.
-    for g, place in (("sign(x^2 - 2)", 2**0.5), ("(x^2 - 1)/(x - 1)", 1)):
+    for g, place in (("sign(x^2 - 2)", 2**0.5), ("sin(x + 2)/cos(x + 2 - pi/2)", math.pi - 2)):
         (only,) = ho.find_roots(g, (0, 2))
         assert (only.verdict, only.x) == ("unfinished", None)
         assert only.bracket == pytest.approx((place, place), abs=1e-14)
@@ -159,7 +159,7 @@ def test_the_command_line_proves_a_formula(capsys):
     assert run("root", "math:exp", "--prove") == (0, "no-root", False)
     assert run("root", "(x - 1)^2", "--touching") == (0, "root", False)
     assert run("system", "x^2 + 1") == (0, "no-root", False)
-    removable = ["root", "(x^2 - 1)/(x - 1) - 2.5", "--all"]
+    removable = ["root", "sin(2*pi*x)/sin(pi*x) - 1", "--all"]
     assert run(*removable) == (0, "root", True)
     assert run(*removable, "--prove") == (1, "unfinished", False)
 

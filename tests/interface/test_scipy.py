@@ -115,7 +115,7 @@ def test_both_kinds_of_callback_and_stopping():
     [
         ({"constraints": optimize.LinearConstraint([1, 1], 0, 1, keep_feasible=True)}, "keep_feas"),
         ({"bounds": None}, "finite bounds"),
-        ({"bounds": [(0, 1), (0, None)]}, r"x\[1\] is None"),
+        ({"bounds": [(0, 1), (0, None)]}, r"x\[1\].* finite"),
         ({"bounds": [(0, 1)] * 3}, "each of 2 variables"),
         ({"bounds": (0, 1)}, "each of 2 variables"),
     ],
