@@ -42,7 +42,7 @@ CASES = [
     ),
     (
         "np.exp(-1 / np.square(x - 1))",
-        "np.where(x == 1, 0, np.exp(-1 / np.square(x - 1)))",
+        "np.where(x == 0, 0, np.exp(-1 / np.square(x)))",
         "np.where(x == 1, 0, np.exp(-1 / np.square(x - 1)))",
     ),
     (

@@ -159,7 +159,7 @@ def test_the_command_line_proves_a_formula(capsys):
     assert run("root", "math:exp", "--prove") == (0, "no-root", False)
     assert run("root", "(x - 1)^2", "--touching") == (0, "root", False)
     assert run("system", "x^2 + 1") == (0, "no-root", False)
-    removable = ["root", "sin(2*pi*x)/sin(pi*x) - 1", "--all"]
+    removable = ["root", "sin(2*x + 4)/sin(x + 2) + 1", "--all"]
     assert run(*removable) == (0, "root", True)
     assert run(*removable, "--prove") == (1, "unfinished", False)
 

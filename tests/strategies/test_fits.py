@@ -118,7 +118,9 @@ def test_writing_in_place_reaches_every_name_of_a_column():
     assert result.x == pytest.approx(np.polyfit(t, y, 1))
 
 
-@pytest.mark.parametrize("text", ["np.exp(-1 / (p[1] * w)).sum()", "np.exp(-np.sum(w / p[1]))"])
+@pytest.mark.parametrize(
+    "text", ["np.exp(-1 / ((p[1] - 1) * w)).sum()", "np.exp(-np.sum(w / (p[1] - 1)))"]
+)
 def test_a_column_does_not_hide_a_way_through_infinity(text):
     with pytest.raises(ho.TracingError, match="infinit"):
         model(text, LONG)
