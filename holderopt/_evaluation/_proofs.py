@@ -29,6 +29,7 @@ from holderopt.framework.engine.paving.minimum._run import Evaluate, MinimumRun
 from holderopt.framework.engine.paving.minimum._start import start_minimum
 from holderopt.framework.expressions._opaque import calls_kept
 
+from ._allocator import memory_kept
 from ._calls import POLL_SECONDS
 from ._workers import Workers
 
@@ -123,13 +124,18 @@ class WorkerMap:
     def _stand_in(self, function: Callable[..., Any]) -> Callable[..., Any]:
         if id(function) not in self._shared:
             try:
-                shared = self._workers.share(partial(map_here, function))
+                shared = self._workers.share(partial(_map_on_a_worker, function))
             except pickle.PicklingError as error:
                 raise InputError(
                     f"the prover's parts cannot be sent to workers: {error}"
                 ) from error
             self._shared[id(function)] = function, shared
         return self._shared[id(function)][1]
+
+
+def _map_on_a_worker(function: Callable[..., Any], tasks: Sequence[tuple[Any, ...]]) -> list[Any]:
+    with memory_kept():
+        return map_here(function, tasks)
 
 
 def _wake() -> None:
