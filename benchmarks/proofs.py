@@ -92,9 +92,9 @@ def workers(_options):
     ball = ["x^2 + y^2 + z^2 <= 3", "sin(x*y) <= z"]
     spread = {"constraints": _too_near, "prove": True, "max_boxes": 30_000}
     calls = {
-        "minimum": partial(ho.minimize, _ring, [(-512, 512)] * 7, prove=True, max_boxes=2_400_000),
+        "minimum": partial(ho.minimize, _ring, [(-512, 512)] * 8, prove=True, max_boxes=1_400_000),
         "constrained": partial(ho.maximize, lambda x: x[0], [(0, 1)] * 15, **spread),
-        "set": partial(ho.pave, _Set(), [(-2, 2)] * 3, constraints=ball, max_boxes=5_400_000),
+        "set": partial(ho.pave, _Set(), [(-2, 2)] * 3, constraints=ball, max_boxes=5_000_000),
     }
     with Client(n_workers=2, threads_per_worker=1, dashboard_address=None) as client:
         for name, call in calls.items():

@@ -24,8 +24,9 @@ WITHIN_TOLERANCE = "within-tolerance"
 #: A round costs about the same for 2 boxes as for this share of those that fit in memory at once.
 _FREE_SHARE = 1 / 16
 _LEAST_FREE, _MOST_FREE = 16, 256
-#: A round bounds at most this many batches, so that the stop criteria are heard often.
-_MOST_BATCHES = 8
+#: A round bounds at most so many batches, so that the stop criteria are heard often. A long run
+#: goes up to the second number, since each round costs workers some milliseconds of waiting.
+_MOST_BATCHES = 8, 64
 _LARGEST_BATCH = 2048
 #: Under constraints a box is costly, so even a round of so many is worth sharing between workers.
 _LEAST_SHARED = 128
@@ -170,7 +171,8 @@ class Paving:
 
     def round_size(self) -> int:
         """The most boxes to cut in the next round."""
-        return int(min(max(self._free, self.state.ncells / 8), _MOST_BATCHES * self.batch_size / 2))
+        ncells, few, many = self.state.ncells, *(n * self.batch_size / 2 for n in _MOST_BATCHES)
+        return int(min(max(self._free, ncells / 8), max(few, ncells / 32), many))
 
     def assess(self, table: BoxTable, room: float, round_: Round) -> Assessment:
         if not self.state.ncells:
