@@ -113,8 +113,8 @@ def find_roots(
         return _summary(found.entries, none, limits.reached * found.cut_short, names, caveat)
     if options.get("constant") is not None or options.get("exponent", 1.0) != 1:
         raise InputError(
-            "a constant is for one equation on an interval, with no constraints. For a system, "
-            "give prove=True, or give its constants to solve_system"
+            "a constant and its exponent are for one equation on an interval, with no constraints. "
+            "For a system, give prove=True, or give its constants to solve_system"
         )
     guessed = ManyStarts(residuals, read_tol(tol), limits)
     entries = guessed.every_solution()
