@@ -40,10 +40,11 @@ def front_door(function: Callable[_P, _R]) -> Callable[_P, _R]:
         return function(*map(without_sympy, args), **given)
 
     call.__signature__ = signature.replace(parameters=own + keywords)  # type: ignore[attr-defined]
-    call.__annotations__ = {parameter.name: parameter.annotation for parameter in own + keywords}
-    call.__annotations__["return"] = signature.return_annotation
     call.__doc__ = _with_help(inspect.getdoc(function) or "", names)
-    return with_suggestions(call)
+    door = with_suggestions(call)
+    door.__annotations__ = {parameter.name: parameter.annotation for parameter in own + keywords}
+    door.__annotations__["return"] = signature.return_annotation
+    return door
 
 
 def _with_help(docstring: str, names: Iterable[str]) -> str:

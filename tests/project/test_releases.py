@@ -6,6 +6,7 @@ import pickle
 import re
 import runpy
 import shutil
+import sys
 from pathlib import Path
 
 import attrs
@@ -55,11 +56,11 @@ def breaks(old, new):
 def test_every_public_name_still_takes_its_arguments(release):
     now = samples.interface()
     assert [name for name in OFFERED[release]["names"] if name not in now] == []
-    # The engine alone can make these, since it takes its private parts.
+    # The engine alone can make these, since it takes its private parts. An enum's are Python's.
     called = {
         name: old
         for name, old in OFFERED[release]["names"].items()
-        if not name.endswith((".Run", ".BoxBatch"))
+        if not name.endswith((".Run", ".BoxBatch", ".Regularity"))
     }
     broken = {name: list(breaks(old, now[name])) for name, old in called.items() if old}
     for name in (name for name in broken if name.endswith(".Prover")):
@@ -89,7 +90,10 @@ def copied_journal(release, name, kind, folder):
     return path, sorted(entry["value"] for entry in entries if "trial" in entry)
 
 
-@pytest.mark.filterwarnings("error")
+# The samples hold a digest of compiled code, which another version of Python compiles otherwise.
+@pytest.mark.filterwarnings(
+    "error", *["ignore:the objective's code differs"] * (sys.version_info[:2] != (3, 11))
+)
 @pytest.mark.parametrize("kind", samples.CALLS)
 @pytest.mark.parametrize("name", samples.DEFAULTS)
 @every_release
