@@ -115,7 +115,7 @@ INTEGERS = [
     "np.sum(np.array([1000, 2000]) // K)",
     "np.sign((2 - np.minimum(K, 1)) * 2**62)",
     "np.sign((2 - np.minimum(K, 1)) ** 63)",
-    "np.sign(np.array([2 - np.minimum(K, 1)], dtype=np.int32)[0] * 2**30)",
+    "np.sign(np.array([2 - np.minimum(K, 1)], dtype=np.int32)[0] * np.int32(2**30))",
     "np.sign(np.prod(np.full(63, 2 - np.minimum(K, 1))))",
     "np.sign(np.array([2**62, 2**62]) @ np.array([1, 1 - np.minimum(K, 1)]))",
     "np.array([np.minimum(K, 1) - 1]).astype(np.uint8)[0] * -1.0",
