@@ -16,6 +16,11 @@ class Derived(ConstantEstimator):
 
     A rule that discards pieces, and a curve, get one constant for the whole domain instead. The
     exponent is the problem's if that is not 1, and otherwise the largest that can be proved.
+
+    At each trial, interval arithmetic gives a narrow range that holds the exact value of f. Lower
+    bounds start from its bottom, and `upper_bound` is its top. A very small set on which f is
+    undefined may go unnoticed, and the bounds then hold for the rest. A trial in such a set voids
+    the proof, as any failed trial does.
     """
 
     @property

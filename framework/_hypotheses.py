@@ -6,7 +6,12 @@ from typing_extensions import override
 
 @attrs.frozen
 class Hypothesis:
-    """Something that a proof rests on: a `name` for programs, and a `statement` for people."""
+    """Something that a proof rests on: a `name` for programs, and a `statement` for people.
+
+    The names are "maths-library"; "traced-code", for a Python function; "special-functions";
+    "operation", for one of your own; "equality-tol"; and for the methods that take a constant,
+    "constant", "gradient-constant" or a user's "estimator".
+    """
 
     name: str
     statement: str

@@ -84,6 +84,9 @@ class Width(StopCriterion):
 
     The width is a bound on the cell's diameter, in units of x. Behind a reducer it bounds that
     piece of the curve. A box without a constant counts with its sides stretched, as in `Cell.size`.
+
+    Without a constant, `Boxes` and `Diagonal` measure as if every side of the domain were as long
+    as the longest. Their cell may then be narrower than `xtol`, but never wider.
     """
 
     xtol: float = attrs.field(validator=checked(check_real, above=0))
@@ -123,6 +126,10 @@ class TimeLimit(StopCriterion):
 
     Trials under way on workers are abandoned. One in this process is finished first. Work on the
     graph of f is broken off wherever it is, even before the first trial.
+
+    Trials under way on workers are then abandoned, as under any criterion that is met because time
+    has passed. If none has finished, `nfev` is 0 and `fun` is NaN. Neither a call in this process
+    nor the choice of one round's points is interrupted.
     """
 
     seconds: float = attrs.field(validator=checked(check_real, above=0))

@@ -1,4 +1,4 @@
-"""A file that holds one state, and is replaced whole. See docs/proofs.md."""
+"""A file that holds one state, and is replaced whole. See docs/formats.md."""
 
 import hashlib
 import io

@@ -1,6 +1,6 @@
 """A file of JSON Lines under a header, appended to by one writer at a time.
 
-It knows nothing of what the lines mean. See docs/journal.md.
+It knows nothing of what the lines mean. See docs/formats.md.
 """
 
 import json

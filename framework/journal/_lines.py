@@ -1,4 +1,4 @@
-"""The lines of a journal of trials, in every version. docs/journal.md describes them."""
+"""The lines of a journal of trials, in every version. docs/formats.md describes them."""
 
 import math
 from typing import Any

@@ -21,6 +21,13 @@ def derive_constant(
 ) -> tuple[float, float]:
     """Return a `constant` and an `exponent` that are proved to hold for `f` within the bounds.
 
+    It cuts the domain into pieces, and bounds the gradient on each. It stops when the largest bound
+    is within 1% of a slope that `f` really has, or at 20,000 pieces. Where the gradient is
+    unbounded, as at a cusp, it builds the pair from those of the single operations.
+
+    The pair is about the real function. If you pass it as `constant`, the values that `f` returns
+    are taken as exact, as with any constant.
+
     Args:
         f, bounds: As for `minimize`. A function is traced, as with `prove=True`.
         exponent: The one to find a constant for. By default, the largest that can be proved.

@@ -16,6 +16,15 @@ def opaque(function: Callable[..., Any], constant: float, exponent: float = 1.0)
     exponent` for all arguments that it can get. Two calls that contradict this end the run. After
     a proof, the attribute `calls` has the value at each point at which it was called.
 
+    It is called only within trials of f, and never twice at one point, so `nfev` counts the calls
+    if f makes one each. A call with constant arguments is made once, beforehand. Each call bounds
+    the function nearby, by a cone. After each round, the prover tries the lowest points that only a
+    call can settle. A value that is not finite ends the run as a contradiction does.
+
+    A `journal` saves the calls, and a new proof starts afresh. It works in `minimize` and
+    `maximize` with the prover, but not with `workers` or `initial`. Outside a proof, the wrapper
+    simply calls the function.
+
     Args:
         function: Takes numbers or arrays, and returns one real number. The distance is Euclidean,
             over all the entries of all its arguments.

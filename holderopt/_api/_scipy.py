@@ -62,6 +62,14 @@ def scipy_method(
     `jac` is passed on if the method uses gradients. `options` takes the keywords of
     `holderopt.minimize`, but for `xtol`. The `OptimizeResult` has the fields of a `Result`, with a
     number in `status` and its name in `reason`.
+
+    The options `maxfev`, `maxfun` and `maxiter` mean `max_evals`, and the smallest holds. `disp`
+    means `progress`. Hessians, unknown options and an unused `jac` draw an `OptimizeWarning`. So
+    does a `jac` that raises in a local descent, which then takes finite differences. Callbacks
+    follow SciPy's conventions.
+
+    `status` is 0 for success, 1 for the budget, 2 for a refuted constant, 3 for no finite value, 5
+    for no feasible point, 6 for a proof that there is none, 99 for a callback, and otherwise 4.
     """
     optimize = require("scipy.optimize", "scipy")
     if bounds is None:

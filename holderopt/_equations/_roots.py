@@ -38,6 +38,17 @@ def find_root(
     Given a constant or `prove`, no root lies between that end and the bracket of the result. With
     neither the search is a heuristic, which may miss roots and never says "no-root".
 
+    A value that is zero only because it underflows is no "root". A proof clears such a stretch, or
+    calls it "unfinished". The other searches spend up to 46 trials to see whether g comes down by a
+    last tiny step onto a plateau of zeros. That is a "near-root" given a constant or `tol`, and is
+    otherwise left out.
+
+    If g is seen to round in steps of more than half the allowance, that becomes four steps, the
+    default `tol` rises to twice as much, and the search starts again. It also starts again if
+    float32 explains a contradiction. A `tol` that you gave is kept, so a residual above it that
+    cannot rule out a root gives "unfinished". A step above 1/256 of the most that g can vary
+    refutes the constant, unless `tol` covers it.
+
     Args:
         g: A function, or a formula as text.
         constant, exponent: The promise `|g(x) - g(y)| <= constant * |x - y| ** exponent`.
@@ -81,6 +92,15 @@ def find_roots(
     Given a constant or `prove`, the brackets hold every root, even if the budget runs out. Roots
     share an entry if |g| stays within twice `tol` between them, or with `prove`, within rounding.
     With neither the search is a heuristic. What is not described here is as for `find_root`.
+
+    With a constant and no `max_evals`, it may stop after 100,000 trials, since a very flat root can
+    use up any budget. It does so if every bracket has a root or near-root, and together they cover
+    at most a quarter of the interval.
+
+    With `prove`, a stretch of up to 0.1% of the interval is one entry if g is zero up to rounding
+    at its ends and near its middle, and within `tol` or about 1e-6 of its terms between them. After
+    Ctrl-C in the proof of a system, the exception's `holderopt_result` is a `PavingResult`, whose
+    boxes hold every solution.
 
     Args:
         g: A function or a formula; or for a system a list of them, or a function that returns all

@@ -64,6 +64,16 @@ def solve_system(
     allowance for rounding: half of `tol`, or more if the equations are seen to round coarsely.
     With neither constants nor `prove` the search is a heuristic, which never says "no-root".
 
+    If equation i has the constant h_i and the exponent α_i, the norm has the least of those
+    exponents, α, and the constant `sqrt(Σ (h_i * diameter ** (α_i - α)) ** 2)`. With no `tol` the
+    equations are first scaled alike, but the result is stated without that scaling.
+
+    With `prove` and no `method`, a run that is undecided after 1000 boxes turns to the search of
+    `find_roots`, which has half of each limit. A "no-root" from there may have a `lower_bound` of
+    0. With no `tol`, Newton's method takes the best points to full precision. A proof may never
+    tell a very near miss from a root. So after 100,000 boxes, or if it ends undecided, it settles
+    for a point where the norm is within 1e-6 and each residual within about 1e-6 of its terms.
+
     Args:
         equations: Functions or formulas, or one function that returns all the residuals.
         bounds: An interval or a box, as for `minimize`.

@@ -1,4 +1,8 @@
-"""Evaluate the trials of a run: in this process, as arrays, or on workers."""
+"""Evaluate the trials of a run: in this process, as arrays, or on workers.
+
+An exception that cannot be pickled still arrives from a worker, with its message, less any
+attribute that cannot be sent. If its class cannot be sent either, it arrives as the nearest base.
+"""
 
 from ._execution import Execution
 from ._opening import open_workers

@@ -22,6 +22,9 @@ class Recording:
 
     A run is deterministic, so its cells and bounds are recovered by feeding the result's values
     to the solver again, without evaluating the objective.
+
+    That fails if the order cannot be repeated: with `asynchronous`, trials told out of order,
+    rounds changed by `max_cells` or a failed trial, or an unusual `batch` above 64.
     """
 
     problem: Problem

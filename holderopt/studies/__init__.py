@@ -1,4 +1,10 @@
-"""Compare solvers on problems, as a TOML file describes, and report the results."""
+"""Compare solvers on problems, as a TOML file describes, and report the results.
+
+A baseline is given an equality `h == 0` as `-equality_tol <= h <= equality_tol`. On a log scale it
+searches the logarithm, unless the variable is whole. The points of `x0` are its first trials, and
+if it takes a starting point, it gets the best of them. For a trial without a finite value, SciPy is
+given infinity, and the others the worst value so far, or 1e30 before there is one.
+"""
 
 from holderopt._compat._studies import open_former_pickles
 

@@ -63,6 +63,20 @@ def check(
 
     Passing is evidence and not a proof: the check searches for a counterexample.
 
+    Each test function is the least of a few cones, so its minimum and constant are known. The cases
+    cover several exponents and scales, up to six variables, flat functions, failed and initial
+    trials, and batches told out of order. A bound is compared with the lowest function that has the
+    same constant and trials. Cases that the component refuses are skipped, and refusing all is an
+    error.
+
+    A smooth rule is run on round wells and hills, and a handler under constraints of very different
+    sizes. The prover's techniques are run on formulas whose minimisers are known exactly; on your
+    own problem, a contractor is caught only if it makes a bound false. An operation is held to its
+    own values on a thousand boxes within about ±100.
+
+    Errors near the size of rounding are forgiven. A small fault is harder to find where the extents
+    of cells overlap, and a false `radius` only shows on a curve short enough to be sampled densely.
+
     Args:
         problem: Check on this `Problem`, or one from `holderopt.problems`, in place of the
             check's own functions. A reducer is checked on its box. For a stop criterion it has no

@@ -54,6 +54,10 @@ class Nested(BoundingRule):
     search then goes on until cones prove its share of the tolerance. They hang from the bounds of
     the searches below, so the proof holds whatever the `solver` does.
 
+    The estimator's settings, the selection rule and `xtol` belong to that solver, and draw a
+    warning on the outer one. A batch is filled from the innermost search alone, so large batches
+    gain little.
+
     Attributes:
         solver: Makes each search, with an estimator and a selection rule of its own. If it has a
             `stop`, that ends each search, and a heuristic run has only one pass. With None, each

@@ -31,6 +31,10 @@ class GraphDescent(Refiner):
     It then tries the end point with fewer digits, since cusps often lie at round numbers. Under
     constraints it is an interior-point method, from each trial and some scattered points. Whole
     variables stay as they are. It takes a run that proves from the function itself.
+
+    The interior-point method runs from up to eight starts at once. A point counts only if interval
+    arithmetic proves it feasible. The method is skipped beyond 2000 variables and constraints in
+    all, since its matrices are dense.
     """
 
     @override

@@ -65,6 +65,11 @@ class IntervalRefiner(LocalSearch):
 class BoxRefiner(LocalSearch):
     """Descends in a box, and now and then looks for a lower basin than the record's.
 
+    The escape that has wasted the fewest trials goes next. After one that fails, the global search
+    has the trials for a while, and for longer each time. `Trend` and the hop for ripples wait until
+    f has shown itself to be rugged, as by six dips along one side. With `jac`, a descent also
+    starts from a trial whose gradient points to none of its lower neighbours.
+
     Attributes:
         descents: Tried in order, until one reaches a minimum or ends without holding the record.
         escapes: They take turns, and the descents go on from where they lead. They get more of the

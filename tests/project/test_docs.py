@@ -66,7 +66,7 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
-def test_the_references_name_every_export_and_preset():
-    api, algorithms = (text_of(ROOT / "docs" / name) for name in ("api.md", "algorithms.md"))
-    assert [name for name in ho.__all__ if not re.search(rf"`{name}\b", api)] == []
+def test_the_manual_names_every_export_and_preset():
+    manual, algorithms = "".join(map(text_of, PAGES)), text_of(ROOT / "docs" / "algorithms.md")
+    assert [name for name in ho.__all__ if not re.search(rf"`{name}\b", manual)] == []
     assert [name for name in ho.preset_names() if f"`{name}`" not in algorithms] == []

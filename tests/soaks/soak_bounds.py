@@ -1,4 +1,9 @@
-"""Hunt for a false bound in random certifying runs. `soak.py` runs it."""
+"""Hunt for a false bound in random certifying runs. `soak.py` runs it.
+
+Each run minimises the lowest of several cones, in 1 to 4 variables and at scales from 1e-12 to
+1e12, with batches, array rounds, tells out of order and early stops. It checks the bound at every
+step, the regions, the budget, and that no trial leaves the box.
+"""
 
 import functools
 import inspect

@@ -1,4 +1,8 @@
-"""Hunt for a false bound in random runs of the rules for smooth functions. `soak.py` runs it."""
+"""Hunt for a false bound in random runs of the rules for smooth functions. `soak.py` runs it.
+
+The functions are sums of quadratic splines and round wells, whose constants are known exactly, some
+with steep linear terms. The runs vary as those of `soak_bounds` do.
+"""
 
 import functools
 import itertools

@@ -68,6 +68,16 @@ class Operation:
 
     The methods on intervals take one array of intervals for each argument, all of one shape. They
     run with numpy's warnings off, and must not change their arguments.
+
+    `domain` has two ends, between which every argument must lie; `open_domain` leaves out the ends.
+    `smoothness` is SMOOTH for two continuous derivatives, CONTINUOUS for kinks or cusps, or DEFINED
+    for jumps. Give `regularity` for a domain of another shape, or a kink in one place only: the
+    prover uses second derivatives only on boxes that are SMOOTH.
+
+    In `partials`, `build(name, *nodes)` applies one of `OPERATIONS`, or an operation of yours in
+    place of the name, and `build.constant(2.0)` is a number. The derivative must be exact, so write
+    1/3 as a quotient. `contract` is optional, and makes proofs quicker. An operation is known by
+    its type, so yours may share the name of a built-in.
     """
 
     name: str

@@ -22,6 +22,11 @@ def write_report(
 ) -> StudyResults:
     """Write the tables, charts and report of a finished study again. No code is run.
 
+    Among seeds, the median, the worst and the charts are of all runs. A solver counts as fastest by
+    its mean, on the problems that all its seeds solved. With `success.stop`, the chart of targets
+    ends at the `accuracy`. In LaTeX, the later pieces of a split table or chart add -2, -3 and so
+    on to their label, and a character that cannot be typeset appears as its code point.
+
     Args:
         folder: The results folder.
         settings: The keys of the table `[report]`, or the path of a TOML file that has that table.

@@ -40,6 +40,10 @@ def run_study(
     Each run is saved as it finishes. The same call again makes only the runs that are missing,
     have changed or failed. A run that fails becomes a row with `failed` set, and raises nothing.
 
+    Claims are checked across problems that differ only in name, constant or exponent. A solver that
+    can run on none of the problems is a fault of the file. If a worker has another version of code
+    that the study did not read afresh, its runs fail.
+
     Args:
         study: A `Study`, or the path of a study file.
         out: The results folder, which is created if need be.

@@ -56,6 +56,10 @@ class LeastSquares(Contractor):
     It does nothing unless the objective is a sum of squares over rows. `DualBound`, `GaussNewton`
     and `NonlinearSide` use what else it found, which it leaves in `inherited`.
 
+    A row with a kink in the box is bounded by its range, and one with a pole is left out. The
+    techniques that need the derivatives of f are skipped, unless half of the rows are not smooth or
+    there are constraints.
+
     Attributes:
         project: Treat the parameters that enter linearly exactly, so that they need few cuts.
     """

@@ -40,6 +40,11 @@ class AffineRelaxer(Relaxer):
     Each product or curve is a linear function of its operands, plus an error that is one more
     variable of the program. So each constraint is one row, and shared errors cancel between rows.
     The cutting planes are those of McCormick (1976), and tangents at the solution and the record.
+
+    Three regroupings come first. Terms that multiply the same logarithm are collected, a convex
+    quadratic becomes a sum of squares, and an equality whose one denominator can vanish is
+    multiplied through by it. Of an operation such as `where` or `atan2`, only the range is used.
+    The same goes past 800 nonlinear terms, and for a model of more than 50,000 operations.
     """
 
     @override

@@ -39,6 +39,11 @@ class DynamicProgramming(Decomposition):
     boxes in its own variables. Dynamic programming gives the least total through each box, and
     those boxes are cut whose own error could explain how low it is.
 
+    The ordinary boxes go first, since they close an easy proof at once. After 2000 of them the two
+    take turns, and the one with the better bound gets eight times the work. In `ncells` and
+    `max_boxes`, a box of each factor together counts as one box. The factors hold at most 3,000,000
+    boxes, and `workers` do not share them.
+
     Attributes:
         tilt: Move slope between the factors that share a variable, until they agree at each
             minimiser. The sum stays the same, and far fewer boxes gather there.

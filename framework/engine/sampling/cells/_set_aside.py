@@ -1,4 +1,14 @@
-"""Keep what only an estimate rules out, and bring it back when the estimate has grown."""
+"""Keep what only an estimate rules out, and bring it back when the estimate has grown.
+
+Under a rule that discards parts of an interval, a cell gets the largest constant of the intervals
+between trials that it meets, or of eight if they are many. Wherever two adjacent cones leave room
+for a better value and no cell is open, the rule starts afresh on that room. Any other rule that
+discards starts afresh on the whole domain, once the largest estimate has doubled, or has grown at
+all and no cell is left. Under the remaining rules the cell itself is kept, and assessed again.
+
+What is set aside is looked at whenever the cells have grown in number by a tenth, and whenever none
+is open.
+"""
 
 import math
 from functools import partial
