@@ -4,6 +4,14 @@ A baseline is given an equality `h == 0` as `-equality_tol <= h <= equality_tol`
 searches the logarithm, unless the variable is whole. The points of `x0` are its first trials, and
 if it takes a starting point, it gets the best of them. For a trial without a finite value, SciPy is
 given infinity, and the others the worst value so far, or 1e30 before there is one.
+
+Under constraints, a baseline's run also ends once it asks 10,000 times in a row for points that it
+has had.
+
+A baseline of your own is called as `function(func, bounds)`. If its second parameter is `x0`, it is
+called as `function(fun, x0, bounds=bounds)`, from the problem's `x0` or the centre. It gets
+`constraints`, `integrality`, `x0` and `max_evals` if its signature names them. A point outside the
+bounds is moved onto them, what it returns is ignored, and its tolerances stay as you set them.
 """
 
 from holderopt._compat._studies import open_former_pickles

@@ -2,6 +2,9 @@
 
 Nine seeds in ten relax one batch of boxes, of all sizes, that hold the planted point. The tenth
 makes a whole proof. The record is mostly held above the minimum, and the solver may give garbage.
+
+The models have linear, bilinear and transcendental equalities, redundant and nearly parallel rows,
+scales from 1e-9 to 1e9, and whole variables. mpmath is the judge.
 """
 
 import contextlib

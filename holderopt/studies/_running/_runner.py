@@ -44,6 +44,8 @@ def run_study(
     can run on none of the problems is a fault of the file. If a worker has another version of code
     that the study did not read afresh, its runs fail.
 
+    Your modules are read afresh, so a value that your program has set in one of them is not seen.
+
     Args:
         study: A `Study`, or the path of a study file.
         out: The results folder, which is created if need be.
