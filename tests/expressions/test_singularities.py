@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import holderopt as ho
-from tests.soaks import soak_limits
+from tests.soaks import soak_limits, soak_planted
 
 
 @pytest.mark.parametrize(
@@ -51,6 +51,11 @@ def test_roots_beside_a_shared_pole_and_a_zero_over_zero():
 
 def test_the_default_gap_is_not_misled_by_generous_bounds():
     assert ho.minimize("1e-9*((x^2 - 1)^2 + x/10)", (-100, 90), prove=True).x < -1
+
+
+@pytest.mark.parametrize("seed", [190, 2370, 4570])
+def test_a_rule_takes_arguments_that_are_undefined_or_contracted_to_nothing(seed):
+    assert soak_planted.faults(seed) == []
 
 
 def test_a_short_soak_finds_no_false_enclosure():

@@ -169,7 +169,7 @@ def _one_batch(case, relaxation, rng):
     with np.errstate(all="ignore"):
         low, high = boxes.apply(relaxation)
         bound = boxes.lower(ho.RelaxedBound()) if rng.random() < 0.2 else None
-    bound = boxes.inherited["relaxed bound"] if bound is None else bound
+    bound = boxes.inherited.get("relaxed bound", boxes.bound) if bound is None else bound
     TALLY["boxes"] += 16
     TALLY["boxes halved"] += int((2 * (high - low) < boxes.widths).any(axis=0).sum())
     if (lost := ~((low <= x) & (x <= high)).all(axis=0)).any():

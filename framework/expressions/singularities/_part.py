@@ -11,7 +11,7 @@ from .._encloser import Encloser, Enclosure
 from .._evaluator import Evaluator
 from .._graph import Graph
 from .._simplifier import Simplifier
-from ..intervals import Intervals, pair
+from ..intervals import Intervals, mend, pair
 from ..operations._base import identity
 
 
@@ -47,7 +47,9 @@ class Part:
         return self._derivative(by)[1].at_many(np.c_[points, np.zeros(len(points))])[:, 0]
 
     def boxes(self, sides: Intervals) -> Intervals:
-        return np.concatenate([sides, pair(0.0, np.ones((1, sides.shape[2])))], axis=1)
+        """An argument that is undefined or contracted to nothing has NaN or crossed ends."""
+        boxes = np.concatenate([sides, pair(0.0, np.ones((1, sides.shape[2])))], axis=1)
+        return mend(np.sort(mend(boxes), axis=0))
 
     @functools.cached_property
     def _encloser(self) -> Encloser:
