@@ -21,6 +21,7 @@ from unittest import mock
 
 import numpy as np
 import pandas as pd
+from scipy import special, stats
 
 import holderopt as ho
 
@@ -167,7 +168,29 @@ CHOICES = {
         "np.linalg.solve(m := {matrix}, np.ones(len(m)))[-1]",
     ],
     "column": ["DATA['a']", "DATA.a[::-1]", "DATA['a'].shift()", "pd.Series([1, 2])"],
+    "special": [
+        *("math.gamma({positive})", "math.lgamma({positive})", "special.digamma({positive})"),
+        *("math.erfc({value})", "special.ndtr({value})", "special.ndtri(1 / (1 + {positive}))"),
+        *("special.j0(9 * ({value}))", "special.jv(2, {positive})", "special.k0({positive})"),
+        *("special.i1({value})", "special.y0({positive})", "special.lambertw({positive}).real"),
+        *("special.expit({value})", "special.logsumexp([{value}, u])", "special.gamma({value})"),
+        *("special.xlogy(max(N, 0.0), {edge})", "special.entr({edge})", "special.ndtri(D)"),
+        *("stats.norm.cdf({value}, u, {positive})", "stats.expon.pdf(N)", "stats.uniform.cdf(D)"),
+        *("stats.gamma.logpdf({positive}, 1 + u)", "stats.weibull_min(1.5).sf(N / W)"),
+    ],
+    "positive": ["(0.1 + abs({value}))", "(0.1 + D)", "(0.2 if {rare} else 2 + u)"],
+    "zero": ["u", "(u - 0.5)", "N", "(N / W)", "(N + W)", "max(N, 0.0)", "(D - 1)"],
+    "removable": [
+        *("np.sin(s) / s", "np.expm1(-s) / s", "(1 - np.cos(s)) / s**2", "np.log1p(s) / s"),
+        *("s * np.log(s / 2)", "np.power(s, s)", "s**3 / np.expm1(s)", "np.tanh(s) / np.abs(s)"),
+        *("(1 - np.power(1 + s, -9)) / s", "s / np.log(1 + s)", "np.sin(s + W) / s"),
+    ],
     "piece": [
+        *["t += {special}", "t -= {special}", "if {common}:\n    t -= {special}"] * 3,
+        *["s = np.float64({zero})\nt += {removable}", "s = np.float64({zero})\nt -= {removable}"]
+        * 2,
+        *["s = {zero}\nt += -5 if s == 0 or {rare} else {removable}"] * 2,
+        "s = {zero}\nif {rare}:\n    t -= 5 * {removable}",
         *["t += {real}", "t -= {real}", "t += {linear}"] * 2,
         "try:\n    t += {real}\nexcept ZeroDivisionError:\n    t -= 5",
         "try:\n    t += {linear}\nexcept np.linalg.LinAlgError:\n    t -= 5",
@@ -207,6 +230,7 @@ CHOICES = {
 }
 _MODULES = cmath, collections, contextlib, decimal, heapq, math, operator, os
 _SCOPE = {module.__name__: module for module in _MODULES}
+_SCOPE |= {"special": special, "stats": stats}
 _SCOPE |= {"np": np, "pd": pd, "DATA": pd.DataFrame({"a": [0.5, 1.0]})}
 
 
