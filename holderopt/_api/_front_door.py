@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 from typing import ParamSpec, TypeVar, get_args
 
 from holderopt.framework._keywords import with_suggestions
-from holderopt.framework.modelling.formula._sympy import without_sympy
+from holderopt.framework.modelling.formula._sympy import check_symbols, without_sympy
 
 from ._options import OPTIONS, TYPES, read_option
 
@@ -35,6 +35,7 @@ def front_door(function: Callable[_P, _R]) -> Callable[_P, _R]:
 
     @functools.wraps(function)
     def call(*args: _P.args, **given: _P.kwargs) -> _R:
+        check_symbols([*args, *(given[name] for name in given if name in _SYMBOLIC)])
         given.update({name: without_sympy(given[name]) for name in given if name in _SYMBOLIC})
         given.update({name: read_option(name, given[name]) for name in given if name in names})
         return function(*map(without_sympy, args), **given)

@@ -51,3 +51,26 @@ def test_what_a_formula_cannot_say_is_named():
         ho.minimize(sp.Integral(a * b, (b, 0, 1)), {a: (0, 1)}, prove=True)
     with pytest.raises(ho.InputError, match="counterpart"):
         ho.minimize(sp.Function("sin")(a), {a: (0, 1)}, prove=True)
+
+
+@pytest.mark.parametrize(
+    ("other", "cause"),
+    [
+        (sp.Dummy("a"), "different SymPy symbols"),
+        (sp.Symbol("a", real=True), "different SymPy symbols"),
+        (sp.Symbol("a-1"), "plain name"),
+        (sp.Symbol("e"), "no bounds"),
+        (sp.Symbol("pi"), "no bounds"),
+    ],
+)
+def test_a_symbol_is_not_taken_for_something_else(other, cause):
+    with pytest.raises(ho.InputError, match=cause):
+        ho.minimize(a - 2 * other, {a: (0, 1)}, prove=True)
+    with pytest.raises(ho.InputError, match=cause):
+        ho.minimize(a, {a: (0, 1)}, constraints=[a >= other], prove=True)
+
+
+@pytest.mark.parametrize("symbol", [sp.Symbol("e"), sp.Symbol("gamma"), sp.Dummy("d")])
+def test_a_symbol_with_bounds_is_a_variable(symbol):
+    best = ho.minimize(symbol + sp.E, {symbol: (1, 2)}, prove=True)
+    assert best.fun == pytest.approx(1 + math.e)

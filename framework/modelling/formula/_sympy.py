@@ -1,10 +1,12 @@
 """Write SymPy's expressions as formulas. SymPy is not imported: whoever has one has done that."""
 
+import re
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ..._errors import InputError
+from ._vocabulary import CONSTANTS
 
 #: These mean the same in a formula, in lower case, wherever they are real.
 _FUNCTIONS = frozenset(
@@ -12,6 +14,45 @@ _FUNCTIONS = frozenset(
     "asinh acosh atanh acoth asech acsch Abs sign floor ceiling Min Max Mod erf erfc erfinv "
     "erfcinv gamma loggamma polygamma beta besselj bessely besseli besselk LambertW".split()
 )
+
+
+def check_symbols(arguments: list[Any]) -> None:
+    """A formula knows a symbol only by its name, so that name must mean nothing else."""
+    if (sympy := sys.modules.get("sympy")) is None:
+        return
+    parts = list(_parts(arguments))
+    keys = [key for part in parts if isinstance(part, Mapping) for key in part]
+    symbols = {key for key in keys if isinstance(key, sympy.Symbol)}
+    for part in parts:
+        if isinstance(part, sympy.Basic | sympy.MatrixBase):
+            symbols |= part.free_symbols
+    names = sorted(map(_name, symbols))
+    for name in names:
+        if names.count(name) > 1:
+            raise InputError(
+                f"different SymPy symbols are named {name!r}. Use one symbol, with the same "
+                "assumptions, throughout, or give each a name of its own"
+            )
+        if not (name.isidentifier() or re.fullmatch(r"x\[[0-9]+]", name)):
+            raise InputError(
+                f"SymPy's symbol {name!r} needs a plain name, such as x_1. Rename it with .subs"
+            )
+        if name.lower() in CONSTANTS and name not in map(_name, keys):
+            raise InputError(
+                f"SymPy's symbol {name!r} has no bounds under its name. Give bounds by symbol, or "
+                "write sympy.E or sympy.pi for the constant"
+            )
+
+
+def _parts(value: Any, depth: int = 4) -> Iterator[Any]:
+    yield value
+    if depth and (type(value) in (list, tuple) or isinstance(value, Mapping)):
+        for item in value.values() if isinstance(value, Mapping) else value:
+            yield from _parts(item, depth - 1)
+
+
+def _name(key: Any) -> str:
+    return str(getattr(key, "name", key))
 
 
 def without_sympy(value: Any, depth: int = 3) -> Any:
@@ -26,7 +67,7 @@ def without_sympy(value: Any, depth: int = 3) -> Any:
     if type(value) in (list, tuple):
         return type(value)(without_sympy(item, depth - 1) for item in value)
     if isinstance(value, Mapping) and any(isinstance(key, sympy.Symbol) for key in value):
-        return {str(key): without_sympy(item, depth - 1) for key, item in value.items()}
+        return {_name(key): without_sympy(item, depth - 1) for key, item in value.items()}
     if type(value) is dict:
         return {key: without_sympy(item, depth - 1) for key, item in value.items()}
     return value
