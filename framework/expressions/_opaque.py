@@ -50,7 +50,7 @@ class Opaque:
             return self.function(*arguments)
         point = np.concatenate([np.ravel(argument) for argument in arguments]).astype(float)
         # Tracing checks f at many points. A stand-in for the value serves for that.
-        return known.call(point) if known.is_live else float(known.on_arrays(*point))
+        return known.call(point, arguments) if known.is_live else float(known.on_arrays(*point))
 
     @override
     def __repr__(self) -> str:
@@ -93,13 +93,15 @@ class OpaqueCalls(Operation):
     def key(self) -> Hashable:
         return id(self)
 
-    def call(self, point: Any) -> float:
+    def call(self, point: Any, written: Sequence[Any] = ()) -> float:
+        """`written` has the arguments as f gave them, so that they keep their types."""
         if not np.isfinite(point).all():
             return math.nan
         if (key := tuple(point.tolist())) not in self.calls:
             ends = np.cumsum([math.prod(shape) for shape in self.shapes])
             pieces = zip(np.split(point.copy(), ends[:-1]), self.shapes, strict=True)
-            given = [piece.reshape(shape) if shape else piece.item() for piece, shape in pieces]
+            arrays = (piece.reshape(shape) for piece, shape in pieces)
+            given = list(map(_like, arrays, written or [None] * len(self.shapes)))
             try:
                 answer = self.operation.function(*given)
             except (ArithmeticError, ValueError) as error:
@@ -162,6 +164,17 @@ class OpaqueCalls(Operation):
         length = np.hypot.reduce(blurred, axis=0, initial=0.0)
         promised = self.operation.constant * length**self.operation.exponent
         return _ROUND_UP * promised + 16 * EPSILON * sizes
+
+
+def _like(values: Any, written: Any) -> Any:
+    """A list or a whole number does not always behave as an array or a float does."""
+    if (kind := type(written)) in (list, tuple):
+        return kind(map(_like, values, written))
+    if issubclass(kind, int | np.integer | np.bool_):
+        return written
+    if kind is np.ndarray and written.dtype.kind in "biu":
+        return written.copy()
+    return values if values.ndim else values.item()
 
 
 class _AnySlope(Operation):

@@ -115,3 +115,13 @@ def test_an_exception_of_the_simulator_ends_the_run():
     result = ho.minimize(ho.opaque(lambda v: 1 / v, 1), (-2, 2), prove=True)
     assert (result.status, result.nfev) == ("constant-refuted", 1)
     assert "ZeroDivisionError" in result.message
+
+
+def test_the_simulator_gets_lists_and_whole_numbers_as_they_were_written():
+    # On an array, `* n` would scale the entries, and not repeat them.
+    longest = ho.opaque(lambda sides, n: max(sides * n) + len(range(n)), constant=2)
+    best = ho.minimize(
+        lambda x: longest([x, 1 - x], 2) + longest([0.0, 1.0], 3), (0, 1), prove=True, tol=0.01
+    )
+    assert best.certified
+    assert best.lower_bound <= 6.5 <= best.fun

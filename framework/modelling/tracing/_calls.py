@@ -110,7 +110,7 @@ def _on_traced(function: Any, args: tuple[Any, ...], options: dict[str, Any]) ->
         return call(_REDUCTIONS[ufunc], *args, **({"axis": 0} if len(args) == 1 else {}) | options)
     return refuse(
         f"{_name(function)} has no counterpart in the graph. Write it with arithmetic, the "
-        "elementary functions and np.where."
+        "elementary functions and np.where, or wrap it in holderopt.opaque with a constant."
     )
 
 

@@ -39,7 +39,7 @@ class OpaqueCall(StandIn):
         if calls.shapes != shapes:
             refuse(f"{opaque.name} is opaque, so its arguments must always have the same shapes.")
         if int not in map(type, terms):
-            return calls.call(np.array(terms, dtype=float))
+            return calls.call(np.array(terms, dtype=float), args)
         return wrap(r.graph.apply(calls, *map(r.node, terms)), float)
 
 
