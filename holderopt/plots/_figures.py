@@ -15,7 +15,7 @@ from ._panels._envelope import EnvelopePanel
 from ._panels._panel import Panel
 from ._recording import Recording
 from ._scene import Scene, new_figure, overview_scene
-from ._story import Story, checked_recording
+from ._story import Story, checked_recording, need_finite_bounds
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -85,6 +85,7 @@ def overview(
 
 def _need_variables(recording: Recording, picture: str, least: int, most: float) -> None:
     dimension = checked_recording(recording).problem.dimension
+    need_finite_bounds(recording.problem)
     if not least <= dimension <= most:
         wanted = f"{least}{'' if least == most else ' or more'} free variable{'s' * (least > 1)}"
         raise InputError(

@@ -14,7 +14,7 @@ from ._panels._convergence import ConvergencePanel, GapPanel
 from ._panels._coordinates import CoordinatesPanel
 from ._panels._envelope import EnvelopePanel
 from ._panels._panel import PLAIN, Panel
-from ._story import Story
+from ._story import Story, need_finite_bounds
 
 
 class Scene:
@@ -48,6 +48,7 @@ def new_figure(width: float, height: float) -> Any:
 
 
 def overview_scene(story: Story, samples: int | None, title: str | None) -> Scene:
+    need_finite_bounds(story.problem)
     dimension = len(story.variables)
     if samples and dimension not in (1, 2):
         raise InputError(

@@ -5,6 +5,7 @@ import math
 import attrs
 import numpy as np
 
+from holderopt.framework import InputError, Problem
 from holderopt.framework._errors import InputTypeError
 from holderopt.framework._start import setup_of
 from holderopt.framework.contracts import Array
@@ -146,6 +147,14 @@ class Story:
         # The value is given to the digits that the gap speaks of.
         digits = math.ceil(math.log10(min(abs(best) / gap + 1, 1e15))) + 1 if gap else 6
         return f"{trials}, {self.record} {best:.{max(digits, 6)}g}, proved within {gap:.2g}"
+
+
+def need_finite_bounds(problem: Problem) -> None:
+    if np.isinf(problem.box).any():
+        raise InputError(
+            "only convergence can draw a run with infinite bounds. For another picture, record a "
+            "run within the finite part that you want to see"
+        )
 
 
 def checked_recording(recording: object) -> Recording:

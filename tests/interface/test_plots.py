@@ -338,3 +338,11 @@ def test_a_missing_matplotlib_is_named_before_the_run(monkeypatch, tmp_path):
     monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
     with pytest.raises(ho.MissingExtraError, match=r"holderopt\[plot\]"):
         check_path(tmp_path / "run.png")
+
+
+@pytest.mark.parametrize("picture", [plots.envelope, plots.overview, plots.animate])
+def test_infinite_bounds_leave_only_the_convergence_to_draw(picture):
+    search = plots.record("-x*exp(-x)", (0, math.inf), prove=True)
+    assert plots.convergence(search).axes
+    with pytest.raises(ho.InputError, match="infinite bounds"):
+        picture(search)
