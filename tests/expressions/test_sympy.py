@@ -58,7 +58,7 @@ def test_what_a_formula_cannot_say_is_named():
     [
         (sp.Dummy("a"), "different SymPy symbols"),
         (sp.Symbol("a", real=True), "different SymPy symbols"),
-        (sp.Symbol("a-1"), "plain name"),
+        (sp.Symbol("a-1"), "cannot name a variable"),
         (sp.Symbol("e"), "no bounds"),
         (sp.Symbol("pi"), "no bounds"),
     ],
@@ -68,6 +68,13 @@ def test_a_symbol_is_not_taken_for_something_else(other, cause):
         ho.minimize(a - 2 * other, {a: (0, 1)}, prove=True)
     with pytest.raises(ho.InputError, match=cause):
         ho.minimize(a, {a: (0, 1)}, constraints=[a >= other], prove=True)
+
+
+def test_two_spellings_of_a_numbered_variable_are_not_merged():
+    first, second = sp.symbols("x1 x_1")
+    with pytest.raises(ho.InputError, match="different SymPy symbols"):
+        ho.minimize(first - second, [(0, 1)] * 2, prove=True)
+    assert ho.minimize(first - second, {first: (0, 1), second: (0, 1)}, prove=True).fun == -1
 
 
 @pytest.mark.parametrize("symbol", [sp.Symbol("e"), sp.Symbol("gamma"), sp.Dummy("d")])

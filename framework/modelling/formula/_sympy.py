@@ -2,10 +2,12 @@
 
 import re
 import sys
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ..._errors import InputError
+from ._variables import spelled
 from ._vocabulary import CONSTANTS
 
 #: These mean the same in a formula, in lower case, wherever they are real.
@@ -27,21 +29,21 @@ def check_symbols(arguments: list[Any]) -> None:
         if isinstance(part, sympy.Basic | sympy.MatrixBase):
             symbols |= part.free_symbols
     names = sorted(map(_name, symbols))
-    for name in names:
-        if names.count(name) > 1:
+    given = set(map(_name, keys))
+    # Unless they are named in the bounds, x1 and x_1 are one variable.
+    meanings = Counter(n if n in given else re.sub(r"^x_?0*(?=[0-9])", "x", n) for n in names)
+    for name, count in meanings.items():
+        if count > 1:
             raise InputError(
                 f"different SymPy symbols are named {name!r}. Use one symbol, with the same "
                 "assumptions, throughout, or give each a name of its own"
             )
-        if not (name.isidentifier() or re.fullmatch(r"x\[[0-9]+]", name)):
-            raise InputError(
-                f"SymPy's symbol {name!r} needs a plain name, such as x_1. Rename it with .subs"
-            )
-        if name.lower() in CONSTANTS and name not in map(_name, keys):
+        if name.lower() in CONSTANTS and name not in given:
             raise InputError(
                 f"SymPy's symbol {name!r} has no bounds under its name. Give bounds by symbol, or "
                 "write sympy.E or sympy.pi for the constant"
             )
+    spelled(names)
 
 
 def _parts(value: Any, depth: int = 4) -> Iterator[Any]:
