@@ -1,6 +1,7 @@
 """Code that cannot be traced, as an operation that knows its calls so far and a Hölder promise."""
 
 import contextlib
+import copy
 import math
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextvars import ContextVar
@@ -77,6 +78,8 @@ class OpaqueCalls(Operation):
         self.operation, self.shapes = opaque, shapes
         self.name, self.arity = f"opaque {opaque.name}", sum(map(math.prod, shapes))
         self.is_live, self.contradiction = False, ""
+        #: The arguments as they were last traced, for a call that f does not make itself.
+        self.written: Sequence[Any] = [None] * len(shapes)
         self.calls = opaque.calls = {}
         self._points, self._values = np.empty((self.arity, 0)), np.empty(0)
         steepest = opaque.constant if opaque.exponent == 1 else math.inf
@@ -101,7 +104,7 @@ class OpaqueCalls(Operation):
             ends = np.cumsum([math.prod(shape) for shape in self.shapes])
             pieces = zip(np.split(point.copy(), ends[:-1]), self.shapes, strict=True)
             arrays = (piece.reshape(shape) for piece, shape in pieces)
-            given = list(map(_like, arrays, written or [None] * len(self.shapes)))
+            given = list(map(_like, arrays, written or self.written))
             try:
                 answer = self.operation.function(*given)
             except (ArithmeticError, ValueError) as error:
@@ -169,11 +172,11 @@ class OpaqueCalls(Operation):
 def _like(values: Any, written: Any) -> Any:
     """A list or a whole number does not always behave as an array or a float does."""
     if (kind := type(written)) in (list, tuple):
-        return kind(map(_like, values, written))
-    if issubclass(kind, int | np.integer | np.bool_):
-        return written
-    if kind is np.ndarray and written.dtype.kind in "biu":
-        return written.copy()
+        return kind(_like(*both) for both in zip(values, written, strict=True))
+    is_whole = issubclass(kind, int | np.integer | np.bool_)
+    is_whole = is_whole or (kind is np.ndarray and written.dtype.kind in "biu")
+    if is_whole and (np.asarray(written, dtype=float) == values).all():
+        return copy.copy(written)
     return values if values.ndim else values.item()
 
 

@@ -125,3 +125,10 @@ def test_the_simulator_gets_lists_and_whole_numbers_as_they_were_written():
     )
     assert best.certified
     assert best.lower_bound <= 6.5 <= best.fun
+
+
+def test_a_list_stays_a_list_where_the_bounds_fix_its_entries():
+    longest = ho.opaque(lambda sides: max(sides * 2), constant=1)
+    best = ho.minimize(lambda x: longest([x[0], 0.0]) + x[1], [(1, 1), (0, 1)], prove=True)
+    assert best.certified
+    assert best.lower_bound <= 1 == best.fun

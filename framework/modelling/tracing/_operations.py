@@ -38,8 +38,9 @@ class OpaqueCall(StandIn):
             refuse(f"{opaque.name} is opaque, which only the prover of an optimum can call.")
         if calls.shapes != shapes:
             refuse(f"{opaque.name} is opaque, so its arguments must always have the same shapes.")
+        calls.written = args
         if int not in map(type, terms):
-            return calls.call(np.array(terms, dtype=float), args)
+            return calls.call(np.array(terms, dtype=float))
         return wrap(r.graph.apply(calls, *map(r.node, terms)), float)
 
 
