@@ -180,10 +180,11 @@ CHOICES = {
     ],
     "positive": ["(0.1 + abs({value}))", "(0.1 + D)", "(0.2 if {rare} else 2 + u)"],
     "zero": ["u", "(u - 0.5)", "N", "(N / W)", "(N + W)", "max(N, 0.0)", "(D - 1)"],
+    # The judge computes in floats, so none of these may lose its digits, as 1 - cos(s) does.
     "removable": [
-        *("np.sin(s) / s", "np.expm1(-s) / s", "(1 - np.cos(s)) / s**2", "np.log1p(s) / s"),
+        *("np.sin(s) / s", "np.expm1(-s) / s", "np.sin(s / 2) ** 2 / s**2", "np.log1p(s) / s"),
         *("s * np.log(s / 2)", "np.power(s, s)", "s**3 / np.expm1(s)", "np.tanh(s) / np.abs(s)"),
-        *("(1 - np.power(1 + s, -9)) / s", "s / np.log(1 + s)", "np.sin(s + W) / s"),
+        *("np.expm1(-9 * np.log1p(s)) / s", "s / np.log1p(s)", "np.sin(s + W) / s"),
     ],
     "piece": [
         *["t += {special}", "t -= {special}", "if {common}:\n    t -= {special}"] * 3,

@@ -101,12 +101,20 @@ def _real_size(value):
 
 
 def faults(seed):
+    """Far out, as in (x + 2) - x at 1e400, the judge loses digits. So it checks a fault again."""
+    if not _faults(seed, TALLY):
+        return []
+    with mp.workprec(10 * mp.prec):
+        return _faults(seed, Counter())
+
+
+def _faults(seed, tally):
     rng = random.Random(seed)
     text, bounds = (near_a_zero, far_out)[seed % 2](rng)
     try:
         model = model_of(ho.Problem(parse_formula(text, 2), bounds, prove=True))
     except ho.InputError:
-        TALLY["refused"] += 1
+        tally["refused"] += 1
         return []
     code, found = compile(text, "", "eval"), []
     sides = np.array([[_side(rng, *pair) for pair in bounds] for _ in range(12)]).T
@@ -114,7 +122,7 @@ def faults(seed):
     with np.errstate(all="ignore"):
         (low, high), slopes = boxes.range, boxes.gradient
         low = np.fmax(low, boxes.bound_far_out)
-        TALLY["boxes bounded"] += int(np.isfinite(low).sum())
+        tally["boxes bounded"] += int(np.isfinite(low).sum())
         for at in range(12):
             points = [[_point(rng, *side) for side in sides[..., at].T.tolist()] for _ in range(4)]
             known = [(p, v) for p in points if (v := _value(code, *p)) is not None]
