@@ -53,7 +53,7 @@ MEANINGS = {
     **{f"bessel{kind}": getattr(mp, f"bessel{kind}") for kind in "jyik"},
     "polygamma": _polygamma,
     "gammainc": lambda a, x: mp.gammainc(a, 0, min(x, 1e4), regularized=True),
-    "gammaincc": lambda a, x: mp.gammainc(a, min(x, 1e4), regularized=True),
+    "gammaincc": lambda a, x: min(1, mp.gammainc(a, min(x, 1e4), regularized=True)),
 }
 
 

@@ -172,6 +172,15 @@ class Case:
                 return None if excess > NOISE * (1 + abs(value)) else math.nan
         return self.sign * values[0]
 
+    @np.errstate(all="ignore")
+    def is_met_by_way_of_a_pole(self, x):
+        """On a face at 0, the graph has the value that floats give, as 0 for exp(-1/x)."""
+        if not ((x == 0) & (self.box == 0).any(axis=1)).any():
+            return False
+        functions = self.f, *self.constraints
+        is_met = all(max(g.excess(float(g.python(x)))) <= 1e-15 for g in self.constraints)
+        return is_met and any(function.exactly(x) is None for function in functions)
+
     def witness(self):
         """The lowest true value at a feasible point that the samples find, and that point."""
         points, suspects = np.c_[self.points, self._anchor], [self._anchor]

@@ -94,9 +94,12 @@ def _proved(case, rng):
                 max_boxes=rng.choice([1, 600, 1200, 1200, 2500]),
                 callback=seen.append,
             )
-        except ho.TracingError as error:
+        except (ho.TracingError, ho.InputError) as error:
             TALLY["refused"] += 1
-            if not any(cause in f"{error} {case}" for cause in ("infinit", "NaN", "nan", "atan2")):
+            is_due = isinstance(error, ho.TracingError) or "NaN everywhere" in str(error)
+            if not is_due or not any(
+                cause in f"{error} {case}" for cause in ("infinit", "NaN", "nan", "atan2")
+            ):
                 yield repr(error)
             return
         regions = result.regions[:] if case.lattice is not None else case.box[None]
@@ -117,6 +120,8 @@ def _proved(case, rng):
             records[tuple(now.x.tolist())] = upper
     for x, upper in records.items():
         value = case.value(np.array(x))
+        if value is None and case.is_met_by_way_of_a_pole(np.array(x)):
+            value = float(case.sign * case.f.python(np.array(x)))
         if value is None or value - abs(value) * NOISE > upper or not case.holds(np.array(x)):
             yield f"false record {upper}: the value at {x} is {value and float(value)}"
     if result.success != result.certified or (result.certified and result.maxcv):

@@ -189,6 +189,10 @@ def faults(seed):
         except ho.TracingError as error:
             TALLY["refused"] += 1
             found = [] if _is_due(case, str(error)) else [repr(error)]
+        except ho.InputError as error:
+            TALLY["refused"] += 1
+            is_due = "NaN everywhere" in str(error) and case.witness()[1] is None
+            found = [] if is_due else [repr(error)]
         except Exception as error:
             found = [repr(error)]
         else:
@@ -224,6 +228,9 @@ def _untruths(case, result, seen, regions, tol):
             tried[tuple(now.x.tolist())] = upper
     for x, upper in tried.items():
         value = case.value(np.array(x))
+        if value is None and ((np.array(x) == 0) & (case.box == 0).any(axis=1)).any():
+            # By way of a pole on a face at 0, the graph has the value that floats give.
+            value = float(case.sign * in_floats(case.tree, np.array(x)))
         if value is None or value - abs(value) * NOISE > upper or not _within(x, case.box[None]):
             yield f"false record {upper}: the value at {x} is {value and float(value)}"
     if "defined nowhere" in result.message and at is not None:
