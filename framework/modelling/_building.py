@@ -75,7 +75,8 @@ def _objective(problem: Problem, graph: Graph) -> int:
     if len(outputs) != 1:
         raise TracingError(f"the objective must return one real number, not {len(outputs)}")
     if not isinstance(f, Formula) and _is_spoilt(graph, outputs[0]):
-        raise InputError(f"f is NaN everywhere, since its data hold a NaN. {DROP_ROWS}")
+        reason = "its data hold a NaN, or it computes one from constants"
+        raise InputError(f"f is NaN everywhere: {reason}. {DROP_ROWS}")
     node = rolled(graph, outputs[0])
     return graph.apply("negative", node) if problem.maximize else node
 

@@ -32,7 +32,8 @@ _ABSORBS = {
 def advice(*, in_formula: bool) -> str:
     example = "where(x == 0, 0, exp(-1/x^2))"
     example = example if in_formula else "np.where(x == 0, 0, np.exp(-1 / np.square(x)))"
-    return f"Give that case its own value, as in {example}, or narrow the bounds."
+    narrow = "or narrow the bounds, so that nothing that divides can be 0"
+    return f"Give that case its own value, as in {example}, {narrow}."
 
 
 def requirements_of_infinities(

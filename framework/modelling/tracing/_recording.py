@@ -33,8 +33,8 @@ _CAUGHT = (
 )
 ABROAD = (
     "a library such as pandas gets a value that may be undefined within the bounds, and may skip "
-    "or replace its NaN. Compute with numpy arrays instead, or keep the value defined, as in "
-    "np.sqrt(np.maximum(v, 0))."
+    "or replace its NaN. Compute with numpy arrays instead, or keep the value defined: let no "
+    "divisor be 0 within the bounds, and write np.sqrt(np.maximum(v, 0))."
 )
 
 

@@ -14,7 +14,11 @@ _WIDTH = 100
 def terminal_summary(results: StudyResults) -> str:
     blocks = [results.name]
     for summary, *others in map(summary_tables, comparisons(results)):
-        blocks += [plain_table(summary), *(f"{t.title}\n{plain_table(t)}" for t in others)]
+        blocks.append(plain_table(summary))
+        for table in others:
+            # The first sentence of a note says what the columns mean.
+            firsts = [textwrap.fill(f"{note.partition('. ')[0]}.", _WIDTH) for note in table.notes]
+            blocks.append("\n".join([table.title, plain_table(table), *firsts[:1]]))
         blocks += [
             textwrap.fill(text, _WIDTH, break_on_hyphens=False)
             for text in (*summary.notes, summary.verdict)
