@@ -26,7 +26,10 @@ _ADVICE = {
 }
 
 
-def with_suggestions(function: Callable[_P, _R]) -> Callable[_P, _R]:
+def with_suggestions(
+    function: Callable[_P, _R], why_not: Callable[[str], str | None] = lambda _: None
+) -> Callable[_P, _R]:
+    """`why_not` gives the reason for a keyword that is left out on purpose."""
     parameters = inspect.signature(function).parameters
     if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values()):
         return function
@@ -36,6 +39,8 @@ def with_suggestions(function: Callable[_P, _R]) -> Callable[_P, _R]:
     def call(*args: _P.args, **keywords: _P.kwargs) -> _R:
         for name in keywords:
             if name not in valid:
+                if reason := why_not(name):
+                    raise InputTypeError(f"{function.__name__} takes no {name}: {reason}")
                 advice = f"unknown keyword {name!r}. {_ADVICE[name]}" if name in _ADVICE else ""
                 raise InputTypeError(advice or str(unknown_name("keyword", name, valid)))
         return function(*args, **keywords)

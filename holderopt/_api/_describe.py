@@ -17,6 +17,7 @@ from holderopt.framework._hypotheses import (
 )
 from holderopt.framework.expressions import OPERATIONS, Graph
 from holderopt.framework.modelling.formula import Formula
+from holderopt.framework.modelling.formula._ambiguities import refuse_ambiguities
 from holderopt.framework.modelling.formula._comparisons import is_equation
 from holderopt.framework.modelling.formula._formula import variable_names
 from holderopt.framework.modelling.formula._writer import write, write_number
@@ -72,8 +73,8 @@ class Description:
         sections: dict[str, Sequence[object]] = {
             "variables": self.variables,
             "maximise" if self.maximize else "minimise": [self.objective] if self.objective else [],
-            "subject to": self.constraints,
             "solve": self.equations,
+            "subject to": self.constraints,
             "given": self.given,
         }
         lines = []
@@ -95,21 +96,27 @@ def describe(
 
     Args:
         f, bounds: As for `minimize`. Or f is a list of equations, as for `solve_system`, or one
-            with `=`; these take only `args`.
+            with `=`; these take only `args` and `constraints`.
     """
     equations: Any = [f] if isinstance(f, str) and is_equation(f) else f
     if not isinstance(equations, list | tuple):
         return describe_problem(read_problem(f, bounds, **options))
-    args = options.pop("args", ())
+    args, constraints = options.pop("args", ()), options.pop("constraints", ())
     for name, value in options.items():
         if value is not None and value is not OPTIONS[name].default:
             raise InputError(f"equations take no {name}")
     if not (equations and all(callable(g) or isinstance(g, str) for g in equations)):
         raise InputError("equations must be a list of functions or formulas")
     functions, bounds = read_equations(equations, bounds, args)
-    writer = _Writer(Problem(None, bounds, args=args), functions)
-    rows = (Constraint(g, (0.0,), (0.0,), writer.problem.args) for g in functions)
-    return Description(variables=writer.variables(), equations=writer.comparisons(list(rows)))
+    domain = Problem(functions[0], bounds, args=args, constraints=constraints)
+    refuse_ambiguities([*functions, *(one.function for one in domain.constraints)])
+    writer = _Writer(domain, functions)
+    rows = [Constraint(g, (0.0,), (0.0,), domain.args) for g in functions]
+    return Description(
+        variables=writer.variables(),
+        constraints=writer.comparisons(domain.constraints),
+        equations=writer.comparisons(rows),
+    )
 
 
 def describe_problem(problem: Problem) -> Description:

@@ -10,6 +10,7 @@ from typing import ParamSpec, TypeVar, get_args
 from holderopt.framework._keywords import with_suggestions
 from holderopt.framework.modelling.formula._sympy import check_symbols, without_sympy
 
+from ._left_out import why_left_out
 from ._options import OPTIONS, TYPES, read_option
 
 _P = ParamSpec("_P")
@@ -42,7 +43,7 @@ def front_door(function: Callable[_P, _R]) -> Callable[_P, _R]:
 
     call.__signature__ = signature.replace(parameters=own + keywords)  # type: ignore[attr-defined]
     call.__doc__ = _with_help(inspect.getdoc(function) or "", names)
-    door = with_suggestions(call)
+    door = with_suggestions(call, functools.partial(why_left_out, function.__name__))
     door.__annotations__ = {parameter.name: parameter.annotation for parameter in own + keywords}
     door.__annotations__["return"] = signature.return_annotation
     return door

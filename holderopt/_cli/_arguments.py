@@ -17,6 +17,9 @@ from holderopt._loading import load_object
 from holderopt.framework import InputError
 from holderopt.framework.modelling.formula import Formula, parse_number
 
+#: The options that `root` and `system` take only with `--all`, for a proof.
+WITH_ALL = "workers", "journal", "max_cells", "progress"
+
 _NAMED_RANGE = re.compile(r"([^-=:(][^=:(]*=[^=:]*):([^=:]*)")
 _DECIMAL_COMMA = re.compile(r"-?[0-9]+,[0-9]+")
 
@@ -136,6 +139,29 @@ def given_options(options: argparse.Namespace) -> dict[str, Any]:
     return {name: read_option(name, value) for name, value in values.items() if value is not None}
 
 
+def add_constraints(parser: argparse.ArgumentParser, when: str = "") -> None:
+    parser.add_argument(
+        "--constraint",
+        action="append",
+        default=[],
+        help=f'{when}once for each: a formula such as "x + y <= 1", with <=, >= or ==; or '
+        "module:function, whose values must be at most 0",
+    )
+
+
+def read_constraint(text: str) -> Any:
+    """A formula stays text. A module may hold any constraint that `minimize` takes, or a list."""
+    return load_object(text.strip(), Path.cwd()) if is_reference(text) else text.strip()
+
+
+def given_constraints(options: argparse.Namespace) -> dict[str, Any]:
+    """The keyword for a front door, if there are any."""
+    constraints: list[Any] = []
+    for given in map(read_constraint, options.constraint):
+        constraints += given if isinstance(given, list | tuple) else [given]
+    return {"constraints": constraints} if constraints else {}
+
+
 def add_output(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     parser.add_argument(
@@ -155,19 +181,19 @@ def read_objective(text: str, options: argparse.Namespace) -> tuple[Callable[...
     if is_reference(text):
         bounds = bounds_of(options)
         return load_function(text), bounds
-    return read_formula(text, _formula_bounds(options))
+    return read_formula(text, formula_bounds(options))
 
 
 def read_system(
     texts: Sequence[str], options: argparse.Namespace
 ) -> tuple[Sequence[Callable[..., Any]], Any]:
     """The equations as functions that are to be 0, and the bounds in the order of the variables."""
-    bounds = bounds_of(options) if any(map(is_reference, texts)) else _formula_bounds(options)
+    bounds = bounds_of(options) if any(map(is_reference, texts)) else formula_bounds(options)
     given = [load_function(text) if is_reference(text) else text for text in map(str.strip, texts)]
     return read_equations(given, bounds, ())
 
 
-def _formula_bounds(options: argparse.Namespace) -> Any:
+def formula_bounds(options: argparse.Namespace) -> Any:
     if options.names:
         return dict(zip(options.names, options.bounds, strict=True))
     return bounds_of(options)

@@ -3,28 +3,20 @@
 import argparse
 import re
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from holderopt._api._by_name import BY_VARIABLE, VariableNames
-from holderopt._loading import load_object
 from holderopt.framework import InputError, Problem
 from holderopt.framework._constraints import Constraint
 from holderopt.framework.modelling.formula import parse_number
 
-from ._arguments import is_reference, names_in
+from ._arguments import add_constraints, names_in, read_constraint
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--constraint",
-        action="append",
-        default=[],
-        help='once for each: a formula such as "x + y <= 1", with <=, >= or ==; or '
-        "module:function, whose values must be at most 0",
-    )
+    add_constraints(parser)
     several: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
     parser.add_argument("--integer", metavar="NAME", help="the variables that are whole", **several)
     parser.add_argument(
@@ -97,8 +89,7 @@ def _point(words: Sequence[str], variables: VariableNames) -> list[float]:
 
 
 def _read(text: str, f: Any, bounds: Any) -> Sequence[Constraint]:
-    """A module may hold any constraint that `minimize` takes, or a list of them."""
-    given = load_object(text, Path.cwd()) if is_reference(text) else text
+    given = read_constraint(text)
     several = isinstance(given, list | tuple)
     try:
         return tuple(Problem(f, bounds, constraints=given if several else [given]).constraints)

@@ -2,16 +2,18 @@
 
 import argparse
 import importlib
+import inspect
 import io
 import os
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import NoReturn
 
 from typing_extensions import override
 
 import holderopt
+from holderopt._api._left_out import why_left_out
 from holderopt.framework import HolderoptError, InputError
 from holderopt.framework._errors import unknown_name
 
@@ -19,6 +21,14 @@ from ._arguments import shield, split_bounds
 
 #: Each has a module of that name here, with `add_arguments` and `execute`.
 _COMMANDS = "solve", "root", "system", "prove", "list", "reproduce", "run", "report"
+#: For each command that takes a function and its bounds, the front door with the most options.
+_DOORS: dict[str, Callable[..., object]] = {
+    "solve": holderopt.minimize,
+    "root": holderopt.find_roots,
+    "system": holderopt.find_roots,
+    "prove": holderopt.prove,
+}
+_OPTION_OF = {"--integer": "integrality"}
 _BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141
 
 
@@ -75,7 +85,20 @@ def _parse(argv: list[str]) -> argparse.Namespace:
         flags = subparsers.choices[argv[0]]._option_string_actions
         for word in argv[1 : argv.index("--") if "--" in argv else None]:
             if word.startswith("--") and (flag := word.partition("=")[0]) not in flags:
-                raise unknown_name("option", flag, flags)
-        if argv[0] in ("solve", "root", "system", "prove"):
+                raise _refusal(argv[0], flag, flags)
+        if argv[0] in _DOORS:
             argv = [shield(word) for word in split_bounds(argv)]
     return parser.parse_args(argv)
+
+
+def _refusal(command: str, flag: str, flags: Collection[str]) -> InputError:
+    if command in _DOORS:
+        option, door = _OPTION_OF.get(flag, flag[2:].replace("-", "_")), _DOORS[command]
+        reason = why_left_out("the command line", option)
+        if option not in inspect.signature(door).parameters:
+            reason = reason or why_left_out(door.__name__, option)
+        elif option == "progress":
+            reason = "it shows a bar on a terminal, unless you give --quiet"
+        if reason:
+            return InputError(f"{command} takes no {flag}: {reason}")
+    return unknown_name("option", flag, flags)

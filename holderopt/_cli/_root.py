@@ -15,9 +15,12 @@ from holderopt.framework import InputError, TracingError
 from holderopt.framework.modelling.formula import Formula
 
 from ._arguments import (
+    WITH_ALL,
+    add_constraints,
     add_domain,
     add_options,
     add_output,
+    given_constraints,
     given_options,
     names_in,
     number,
@@ -36,12 +39,15 @@ from ._output import (
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("function", help="a formula in x, an equation, or module:function")
     add_domain(parser, required=True)
-    add_options(parser, "constant", "exponent", "prove", *Budgets.__annotations__)
+    method = "With --all, a preset from `holderopt list` that has a Prover."
+    limits = Budgets.__annotations__
+    add_options(parser, "constant", "exponent", "prove", *limits, *WITH_ALL, method=method)
     parser.add_argument("--tol", type=number, help="the residual that counts as a near-root")
     which = parser.add_mutually_exclusive_group()
     which.add_argument("--start", help="the root nearest this end: left (the default) or right")
     which.add_argument("--all", action="store_true", help="find every root")
     which.add_argument("--touching", action="store_true", help="bracket a root that g only touches")
+    add_constraints(parser, "with --all, ")
     add_output(parser)
 
 
@@ -51,17 +57,20 @@ def execute(options: argparse.Namespace) -> int:
     (g, *others), bounds = read_system([options.function], options)
     if others:
         raise InputError("root takes one equation; for several, use `holderopt system`")
+    constraints = given_constraints(options)
     if options.describe:
-        return print_description(lambda: describe([g], bounds), options.json)
+        return print_description(partial(describe, [g], bounds, **constraints), options.json)
     provable = isinstance(g, Formula) and options.constant is None and options.exponent in (None, 1)
     if options.touching and options.constant is None and not (options.prove or provable):
         raise InputError("--touching needs --constant or --prove; with neither, use --all")
     find: Callable[..., Any] = partial(find_root, start=options.start or "left")
     if options.all or options.touching:
         find = find_roots if options.all else find_touching_root
-    find = partial(find, g, bounds, tol=options.tol, **given_options(options))
+    keywords = constraints | given_options(options)
+    find = partial(find, g, bounds, tol=options.tol, **keywords)
+    needs_proof = options.touching or keywords.keys() & {"prove", "method", *WITH_ALL}
     with users_code(options.json):
-        if provable and not (options.prove or options.touching):
+        if provable and not needs_proof:
             roots = _proved_or_guessed(find, options.max_time)
         else:
             roots = find(prove=options.prove or provable)
@@ -86,9 +95,8 @@ def _proved_or_guessed(find: Callable[..., Any], max_time: float | None) -> Any:
     except TracingError as error:
         reason = str(error)
     left = max_time and max(max_time - (time.monotonic() - start), math.ulp(0.0))
-    if (
-        guessed := find(max_time=left, max_boxes=None)
-    ).verdict == "unfinished" and proved is not None:
+    guessed = find(max_time=left, max_boxes=None)
+    if guessed.verdict == "unfinished" and proved is not None:
         return proved
     print(f"not proved, so this is a heuristic's answer: {reason}", file=sys.stderr)
     return guessed

@@ -10,9 +10,12 @@ from holderopt.framework import InputError
 from holderopt.framework.modelling.formula import Formula
 
 from ._arguments import (
+    WITH_ALL,
+    add_constraints,
     add_domain,
     add_options,
     add_output,
+    given_constraints,
     given_options,
     names_in,
     number,
@@ -33,21 +36,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--exponents", nargs="+", type=number, default=[1.0], help=each)
     parser.add_argument("--tol", type=number, help="the norm that counts as a near-root")
     method = "A certifying preset from `holderopt list`."
-    add_options(parser, "prove", *Budgets.__annotations__, method=method)
+    add_options(parser, "prove", *Budgets.__annotations__, *WITH_ALL, method=method)
     parser.add_argument("--all", action="store_true", help="find every solution")
-    parser.add_argument(
-        "--constraint",
-        action="append",
-        default=[],
-        help='with --all, once for each: a formula such as "x <= y" that the solutions must meet',
-    )
+    add_constraints(parser, "with --all, ")
     add_output(parser)
 
 
 def execute(options: argparse.Namespace) -> int:
     equations, bounds = read_system(options.equations, options)
     if options.describe:
-        return print_description(lambda: describe(equations, bounds), options.json)
+        constraints = given_constraints(options)
+        return print_description(lambda: describe(equations, bounds, **constraints), options.json)
     constants, exponents = (
         values[0] if values and len(values) == 1 else values
         for values in (options.constants, options.exponents)
@@ -67,7 +66,7 @@ def execute(options: argparse.Namespace) -> int:
 def _every_solution(equations: Any, bounds: Any, prove: bool, options: argparse.Namespace) -> int:
     if options.constants or options.exponents != [1]:
         raise InputError("--all takes no constants or exponents: it works from the equations")
-    keywords = {"prove": prove, "constraints": options.constraint} | given_options(options)
+    keywords = {"prove": prove, **given_constraints(options), **given_options(options)}
     with users_code(options.json):
         roots = find_roots(equations, bounds, tol=options.tol, **keywords)
     if options.json:

@@ -32,7 +32,7 @@ for _name in ("Sqp", "nonnegative_fit"):
     setattr(contracts, _name, getattr(numerics, _name))
     contracts.__all__.append(_name)
 
-for _name in ("configure", "default", "derive", "describe", "minimize", "scipy"):
+for _name in ("configure", "default", "derive", "minimize", "scipy"):
     sys.modules[f"holderopt._{_name}"] = importlib.import_module(f"holderopt._api._{_name}")
 
 vars(_trigonometric)["Tangent"] = _trigonometric.Tan

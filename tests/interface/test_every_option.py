@@ -1,6 +1,7 @@
 """Each option of the table gives the right answer with each capability, or says why not."""
 
 import inspect
+import json
 import math
 import warnings
 from concurrent.futures import ThreadPoolExecutor
@@ -10,6 +11,7 @@ import pytest
 
 import holderopt as ho
 from holderopt._api._options import OPTIONS
+from holderopt._cli import main
 
 BOX = [(0.5, 3), (0.5, 3)]
 T = np.linspace(0, 1, 8)
@@ -134,3 +136,66 @@ def test_an_option_works_or_is_refused_by_name(capability, option, tmp_path):
         assert option in result or SAID_AS[option] in result.lower()
     else:
         assert is_right(result)
+
+
+def test_an_option_that_a_door_lacks_is_refused_with_the_reason():
+    doors = {door for door, *_ in CAPABILITIES.values()}
+    for door in doors | {ho.maximize, ho.find_touching_root, ho.describe, ho.derive_constant}:
+        for option in OPTIONS.keys() - inspect.signature(door).parameters:
+            with pytest.raises(TypeError, match=rf"{door.__name__} takes no {option}: \w+ \w+"):
+                door("x", (0, 1), **{option: 1})
+
+
+IN_BOX = ["--bounds", "x=0.5:3", "y=0.5:3"]
+BOWL, CURVES = "(x - 1)^2 + (y - 2)^2", ["x = 1", "x*y = 2"]
+ROOT = ["root", "x - 1", "--bounds", "0.5,3"]
+#: The words of a command, and the point that it must find.
+COMMANDS = {
+    "search": (["solve", BOWL, *IN_BOX, "--max-evals", "150"], [1, 2]),
+    "proof": (["solve", BOWL, *IN_BOX, "--prove"], [1, 2]),
+    "root": (ROOT, 1),
+    "roots": ([*ROOT, "--all"], 1),
+    "one solution": (["system", *CURVES, *IN_BOX], [1, 2]),
+    "solutions": (["system", *CURVES, *IN_BOX, "--all"], [1, 2]),
+    "claim": (["prove", f"{BOWL} >= 0", *IN_BOX], None),
+}
+#: How the options are typed whose values above are not.
+TYPED = {
+    "constraints": ["--constraint", "x <= 2"],
+    "integrality": ["--integer", "x"],
+    "x0": ["--x0", "1", "1"],
+    "jac": ["--jac", "slopes:bowl"],
+    "journal": ["--journal", "journal"],
+    "workers": ["--workers", "1"],
+}
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_a_flag_works_or_is_refused_with_the_reason(command, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "slopes.py").write_text("def bowl(x):\n    return 2 * (x - [1, 2])")
+    words, point = COMMANDS[command]
+    for option, value in VALUES.items():
+        if option == "trial_timeout" and command == "search":
+            continue
+        flag = f"--{option.replace('_', '-')}"
+        typed = TYPED.get(option, [flag] if isinstance(value, bool) else [flag, str(value)])
+        code = main([*words, *typed, "--json"])
+        out, said = capsys.readouterr()
+        if code == 2 and "unknown option" in said:
+            assert f"Did you mean '{flag}s'" in said
+        elif code == 2:
+            assert any(
+                name in said.lower() for name in (option, typed[0], SAID_AS.get(option, flag))
+            )
+        elif point is None:
+            assert json.loads(out)["verdict"] == "true"
+        else:
+            (found,) = json.loads(out).get("entries", [json.loads(out)])
+            assert np.allclose(found["x"], point, atol=0.05), option
+
+
+@pytest.mark.parametrize("command", ["roots", "solutions"])
+def test_the_description_of_equations_has_their_constraints(command, capsys):
+    assert main([*COMMANDS[command][0], *TYPED["constraints"], "--describe"]) == 0
+    assert capsys.readouterr().out.endswith("subject to  x <= 2\n")
