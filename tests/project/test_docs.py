@@ -17,7 +17,7 @@ import holderopt as ho
 from holderopt._cli import main
 
 ROOT = Path(__file__).parents[2]
-EXTRAS = {"dask", "matplotlib", "scipy"}
+EXTRAS = {"dask", "matplotlib", "pandas", "scipy"}
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
