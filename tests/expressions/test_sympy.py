@@ -70,8 +70,28 @@ def test_a_symbol_is_not_taken_for_something_else(other, cause):
         ho.minimize(a, {a: (0, 1)}, constraints=[a >= other], prove=True)
 
 
-def test_two_spellings_of_a_numbered_variable_are_not_merged():
-    first, second = sp.symbols("x1 x_1")
+def test_a_function_that_is_written_as_a_quotient_keeps_its_brackets():
+    x = sp.Symbol("x", positive=True)
+    formula = parse_formula(without_sympy(sp.sinc(x) ** 2 + 1 / sp.sinc(x)), 1)
+    assert formula(2.0) == pytest.approx((math.sin(2) / 2) ** 2 + 2 / math.sin(2))
+
+
+def test_a_symbol_does_not_hide_a_function_that_is_called():
+    gamma = sp.Symbol("gamma")
+    with pytest.raises(ho.InputError, match="both a variable and a function"):
+        ho.minimize(gamma + sp.gamma(a + 1), {gamma: (1, 2), a: (1, 2)}, prove=True)
+
+
+def test_a_small_number_may_stand_beside_the_symbol_e():
+    e = sp.Symbol("e")
+    assert ho.minimize(2.5e-10 * e, {e: (1, 2)}, prove=True, tol=1e-20).fun == pytest.approx(
+        2.5e-10, rel=1e-9, abs=0
+    )
+
+
+@pytest.mark.parametrize("names", ["x1 x_1", "x X", "y x2"])
+def test_two_spellings_of_a_numbered_variable_are_not_merged(names):
+    first, second = sp.symbols(names)
     with pytest.raises(ho.InputError, match="different SymPy symbols"):
         ho.minimize(first - second, [(0, 1)] * 2, prove=True)
     assert ho.minimize(first - second, {first: (0, 1), second: (0, 1)}, prove=True).fun == -1

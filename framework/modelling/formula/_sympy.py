@@ -1,14 +1,15 @@
 """Write SymPy's expressions as formulas. SymPy is not imported: whoever has one has done that."""
 
-import re
 import sys
-from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ..._errors import InputError
-from ._variables import spelled
+from ._messages import listed
+from ._tokens import tokenize
+from ._variables import number_of, spelled
 from ._vocabulary import CONSTANTS
+from ._writer import write_number
 
 #: These mean the same in a formula, in lower case, wherever they are real.
 _FUNCTIONS = frozenset(
@@ -24,26 +25,39 @@ def check_symbols(arguments: list[Any]) -> None:
         return
     parts = list(_parts(arguments))
     keys = [key for part in parts if isinstance(part, Mapping) for key in part]
+    expressions = [part for part in parts if isinstance(part, sympy.Basic | sympy.MatrixBase)]
     symbols = {key for key in keys if isinstance(key, sympy.Symbol)}
-    for part in parts:
-        if isinstance(part, sympy.Basic | sympy.MatrixBase):
-            symbols |= part.free_symbols
-    names = sorted(map(_name, symbols))
-    given = set(map(_name, keys))
-    # Unless they are named in the bounds, x1 and x_1 are one variable.
-    meanings = Counter(n if n in given else re.sub(r"^x_?0*(?=[0-9])", "x", n) for n in names)
-    for name, count in meanings.items():
-        if count > 1:
-            raise InputError(
-                f"different SymPy symbols are named {name!r}. Use one symbol, with the same "
-                "assumptions, throughout, or give each a name of its own"
-            )
+    symbols.update(*(expression.free_symbols for expression in expressions))
+    names, given = sorted(map(_name, symbols)), set(map(_name, keys))
+    spelled(list(dict.fromkeys(names)))
+    _check_distinct(names, given)
+    for name in names:
         if name.lower() in CONSTANTS and name not in given:
             raise InputError(
                 f"SymPy's symbol {name!r} has no bounds under its name. Give bounds by symbol, or "
                 "write sympy.E or sympy.pi for the constant"
             )
-    spelled(names)
+    calls = (call for expression in expressions for call in expression.atoms(sympy.Function))
+    if hidden := {type(call).__name__.lower() for call in calls} & {*names, *given}:
+        raise InputError(
+            f"{min(hidden)!r} names both a variable and a function of SymPy's. Give the variable "
+            "another name"
+        )
+
+
+def _check_distinct(names: list[str], given: set[str]) -> None:
+    """Unless they are named in the bounds, x, X, x1 and x_1 are one variable."""
+    by_variable: dict[int | str, list[str]] = {}
+    for name in names:
+        number = None if name in given else number_of(next(tokenize(name)))
+        by_variable.setdefault(number or name, []).append(name)
+    for alike in by_variable.values():
+        if len(alike) > 1:
+            raise InputError(
+                f"different SymPy symbols, {listed(alike)}, would be read as one variable. Use one "
+                "symbol, with the same assumptions, throughout, or give each a name of its own, "
+                "and bounds by symbol"
+            )
 
 
 def _parts(value: Any, depth: int = 4) -> Iterator[Any]:
@@ -84,7 +98,7 @@ def _text(expression: Any) -> str:
     if expression.is_Rational:
         return str(expression)
     if (expression.is_Float or expression.is_NumberSymbol) and expression.is_finite:
-        return repr(float(expression))
+        return write_number(float(expression), ["e"])  # Any problem may have a variable e.
     if expression.is_Add:
         return " + ".join(map(_text, parts))
     if expression.is_Mul or (expression.is_Pow and expression.exp.is_negative):
@@ -121,6 +135,7 @@ def _test(condition: Any) -> str:
 
 
 def _closed(expression: Any) -> str:
-    is_plain = expression.is_Symbol or expression.is_Function
+    """In brackets, unless it is written as a name, a whole number or a call."""
+    is_plain = expression.is_Symbol or type(expression).__name__ in _FUNCTIONS
     is_plain = is_plain or (expression.is_Integer and expression >= 0)
     return _text(expression) if is_plain else f"({_text(expression)})"

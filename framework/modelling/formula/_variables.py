@@ -79,7 +79,7 @@ class Variables:
         """Count from 0. `rest` holds the tokens that follow, the last first."""
         if self.is_named(name):
             return self._indices[name.spelling]
-        number = None if self._names else _number(name)
+        number = None if self._names else number_of(name)
         if number is None:
             advice = self._advice(name, rest)
             raise self._error(name, _messages.unknown(self._text, name, rest[-1], advice))
@@ -123,13 +123,13 @@ class Variables:
 
 def style_of(name: Token) -> str | None:
     """Which way of naming it follows, if it is a variable that needs no declaring."""
-    if _number(name) is None:
+    if number_of(name) is None:
         return None
     return "letters" if name.text in _LETTERS else "indexed" if "[" in name.text else "numbered"
 
 
-def _number(name: Token) -> int | None:
-    """Counted from 1."""
+def number_of(name: Token) -> int | None:
+    """Which variable it is, counted from 1, if it needs no declaring."""
     if indexed := _INDEXED.fullmatch(name.text):
         return int(indexed[1]) + 1
     numbered = _NUMBERED.fullmatch(name.text)
