@@ -83,12 +83,19 @@ def test_traced_code_and_formulas_have_scipys_values(name):
         lambda x: special.softmax(np.outer(x, [1, 2, 3]), axis=0) + special.log_softmax(x)[0],
         lambda x: special.jn([0, 1, 2], x[0]) + special.kv(1 / 3, x[1]),
         lambda x: special.lambertw(x).real + np.real(1 - x[0] * special.lambertw(x[1]) / 2),
+        lambda x: abs(np.sqrt(special.lambertw(x / 4 - 0.3)) + 1),
         lambda x: stats.norm(x[0], scale=x[1]).cdf([0, 1]) * stats.t.ppf(0.9, 4),
         lambda x, frozen=FROZEN, cdf=stats.norm.cdf: frozen.sf(x) + cdf(x=x),
     ],
 )
 def test_other_calls(f):
     assert_same(f, [(0.1, 2)] * 2, [[0.3, 1.7], [2, 0.1]])
+
+
+def test_a_quantile_far_in_the_upper_tail_keeps_its_digits():
+    found = ho.minimize(lambda v: stats.norm.isf(1e-10, loc=v), (1, 2), prove=True)
+    assert found.certified
+    assert found.lower_bound == pytest.approx(1 + stats.norm.isf(1e-10), abs=1e-12)
 
 
 @pytest.mark.parametrize("name", _LAWS)
@@ -124,8 +131,7 @@ def test_a_distribution_has_scipys_values_within_its_support_and_beyond(name):
         (lambda x: special.jv(-0.5, x), "must be a constant number from 0 to 100"),
         (lambda x: special.lambertw(x - 0.5).real, "not real below"),
         (lambda x: special.lambertw(x / 9 - 0.2, -1).real, "principal branch"),
-        (lambda x: np.sqrt(special.lambertw(x - 0.2)).real, "cannot be traced"),
-        (lambda x: (special.lambertw(x - 0.2) ** 0.5).real, "real part first"),
+        (special.lambertw, "Of a complex number, take"),
         # Each of these is finite at one point by way of infinity.
         (lambda x: special.rgamma(x - 0.61), "may be infinite"),
         (lambda x: np.exp(-special.gammaln(x - 0.61)), "may be infinite"),
@@ -136,6 +142,7 @@ def test_a_distribution_has_scipys_values_within_its_support_and_beyond(name):
         (lambda x: np.exp(stats.rayleigh.logpdf(x - 0.61)), "may be infinite"),
         (lambda x: stats.lognorm.ppf(x, 1), "strictly between"),
         (lambda x: stats.gamma.cdf(1, x + 1), "shape 'a'"),
+        (lambda x: stats.gamma.cdf(x, 200), "with this shape: .* from 0.01 to 100"),
         (lambda x: stats.t.cdf(x, 3), "t.cdf is not followed"),
         (lambda x: x + stats.norm.rvs(), "rvs"),
     ],

@@ -11,6 +11,7 @@ import pytest
 import holderopt as ho
 from holderopt.framework._deadline import OutOfTime, time_limit
 from holderopt.framework.modelling.tracing import trace
+from holderopt.framework.modelling.tracing._aiming import _spread
 from holderopt.framework.modelling.tracing._copying._rewriting import (
     instructions_of,
     rewritten,
@@ -125,3 +126,7 @@ def raising_another(x):
 def test_no_handler_holds_back_the_end_of_the_time(f):
     with pytest.raises(OutOfTime), time_limit(0.02):
         trace(f, [(0, 1)], scalar=True)
+
+
+def test_no_more_points_are_aimed_than_the_limit_says():
+    assert max(len(_spread([*range(count)], 16)) for count in range(100)) == 16

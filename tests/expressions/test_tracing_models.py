@@ -26,6 +26,7 @@ TABLE = "d = pd.DataFrame({'t': [0.0, 1, 2], 'k': [3, 1, 2]}, index=[5, 3, 4])\n
 BODIES = [
     *(f"{Z}v = {text}\nreturn v.real + 3 * np.imag(v) + 7 * abs(v)" for text in COMPLEX),
     f"{Z}v = w[::-1]\nw += x\nw[1] = 2\nreturn np.abs(v) @ [1, 2, 3] + v.real[0]",
+    "return np.sum(np.array([x, 1.0]) // [0.25, 0.1])",
     f"{MATRIX}return np.linalg.det(a)",
     f"{MATRIX}return np.linalg.solve(a, [1, x, 2]) @ [1, 2, 3]",
     f"{MATRIX}return (np.linalg.inv(a) * np.arange(9).reshape(3, 3)).sum()",
@@ -58,6 +59,7 @@ def test_the_graph_has_the_values_of_the_function(body):
 @pytest.mark.parametrize(
     ("body", "reason"),
     [
+        ("sum(np.atleast_1d(x, 3.0))", "only its first argument"),
         ("1 / abs(np.divide(1j, max(N, 0.0)))", "infinite"),
         ("abs((max(N, 0.0) + 0j) ** (x + 1))", "base of a complex power"),
         ("try:\n return abs(1j / max(N, 0.0))\nexcept ZeroDivisionError:\n return -5", "catches"),

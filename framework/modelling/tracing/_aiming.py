@@ -4,6 +4,7 @@ If a graph differs from f in a small region only, then such an edge is the likel
 region. The search for the points is a heuristic, and a second line of defence.
 """
 
+import math
 from collections.abc import Callable, Iterable
 from typing import NamedTuple, TypeAlias, TypeVar
 
@@ -70,7 +71,8 @@ def _is_natural(exponent: float | None) -> bool:
 
 
 def _spread(items: list[_T], most: int) -> list[_T]:
-    return items[:: len(items) // (most + 1) + 1]
+    """At most so many, evenly spaced."""
+    return items[:: math.ceil(len(items) / most) or 1]
 
 
 def aimed_points(

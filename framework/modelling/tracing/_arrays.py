@@ -81,7 +81,8 @@ def _moved(function: Any) -> Callable[..., Any]:
     def move(a: Any, *args: Any, **options: Any) -> Any:
         array = _shared(a) if function in SHARING else new_array(a)
         others = (*args, *options.values())
-        if any(isinstance(other, Symbolic) for other in others) or "out" in options:
+        takes_more = bool(args) and function in (np.atleast_1d, np.atleast_2d)
+        if takes_more or any(isinstance(other, Symbolic) for other in others) or "out" in options:
             raise TypeError("only its first argument may be an array of values")
         result = moved(function, array.terms, *args, **options)
         if isinstance(result, list):

@@ -51,11 +51,11 @@ def _double(kind: type) -> type:
     return kind
 
 
-def _lifted(value: Any) -> Complex:
+def as_complex(value: Any) -> Complex:
     if type(value) is Complex:
         return value
     if type(value) in (list, tuple) or (type(value) is np.ndarray and value.dtype.kind == "O"):
-        items = [_lifted(item).parts for item in value]
+        items = [as_complex(item).parts for item in value]
         return _made(*(as_array([parts[at] for parts in items]) for at in range(3)))
     if not is_complex(value):
         return _made(cast(value, np.float64), 0.0)
@@ -152,7 +152,7 @@ _BY_NAME: dict[str, Callable[..., Any]] = {
     "sinh": _sinh,
     "tanh": lambda z: _divide(_made(*_sinh(z)), _made(*_cosh(z))),
     "cos": lambda z: _cosh(z * 1j),
-    "sin": lambda z: _multiply(_made(*_sinh(z * 1j)), _lifted(-1j)),
+    "sin": lambda z: _multiply(_made(*_sinh(z * 1j)), as_complex(-1j)),
     "tan": lambda z: (np.sin(z) / np.cos(z)).parts,
 }
 #: Each takes complex numbers, and gives the parts of one.
@@ -177,7 +177,7 @@ def _elementwise(function: Any, *values: Any) -> Complex:
     kind: type = np.complex128
     if not is_array:
         kind = _double(result_kind(function, tuple((_kind(value), False) for value in values)))
-    numbers = [_made(*_lifted(value).parts, kind=kind) for value in values]
+    numbers = [_made(*as_complex(value).parts, kind=kind) for value in values]
     is_power = function in (operator.pow, np.power)
     parts = _power(numbers[0], values[1]) if is_power else _RULES[function](*numbers)
     result = _made(*parts, kind=kind)
@@ -192,7 +192,7 @@ def _own(part: Any) -> Any:
 
 def _part(at: int) -> Callable[[Any], Any]:
     def view(value: Any) -> Any:
-        part = _lifted(value).parts[at]
+        part = as_complex(value).parts[at]
         if type(part) is TracedArray:  # Writing to it would leave the size out of date.
             part = part[...]
             part.terms.flags.writeable = False
@@ -202,19 +202,19 @@ def _part(at: int) -> Callable[[Any], Any]:
 
 
 def _linear(function: Any) -> Callable[..., Any]:
-    return lambda a, axis=None: _made(*(function(part, axis) for part in _lifted(a).parts[:2]))
+    return lambda a, axis=None: _made(*(function(part, axis) for part in as_complex(a).parts[:2]))
 
 
 def _bilinear(function: Any) -> Callable[..., Any]:
     return lambda a, b: _made(
-        *_product(_lifted(a), _lifted(b), functools.partial(recording().call, function))
+        *_product(as_complex(a), as_complex(b), functools.partial(recording().call, function))
     )
 
 
 def _array(value: Any, dtype: Any = complex) -> Complex:
-    if dtype not in _DOUBLE or not np.ndim(_lifted(value).parts[0]):
+    if dtype not in _DOUBLE or not np.ndim(as_complex(value).parts[0]):
         raise TypeError("only an array of complex128 can be made of complex numbers")
-    return _made(*_lifted(value).parts)
+    return _made(*as_complex(value).parts)
 
 
 def _asarray(value: Any, dtype: Any = complex) -> Complex:
@@ -223,7 +223,7 @@ def _asarray(value: Any, dtype: Any = complex) -> Complex:
 
 
 def _where(condition: Any, a: Any, b: Any) -> Complex:
-    pairs = zip(_lifted(a).parts, _lifted(b).parts, strict=True)
+    pairs = zip(as_complex(a).parts, as_complex(b).parts, strict=True)
     return Complex([as_array(np.where(condition, *pair)) for pair in pairs], np.complex128)
 
 
@@ -240,31 +240,34 @@ def _polyval(p: Any, x: Any) -> Any:
 _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     **{function: functools.partial(_elementwise, function) for function in _RULES},
     **{power: functools.partial(_elementwise, power) for power in (operator.pow, np.power)},
-    operator.abs: lambda z: +_lifted(z).parts[2],
-    np.absolute: lambda z: cast(_lifted(z).parts[2], np.float64),
+    operator.abs: lambda z: +as_complex(z).parts[2],
+    np.absolute: lambda z: cast(as_complex(z).parts[2], np.float64),
     np.real: _part(0),
     np.imag: _part(1),
-    np.angle: lambda z, deg=False: _angle(_lifted(z)) * (180 / math.pi if deg else 1),
-    cmath.phase: lambda z: cast(_angle(_lifted(z)), float),
-    cmath.polar: lambda z: (cast(_lifted(z).parts[2], float), cast(_angle(_lifted(z)), float)),
+    np.angle: lambda z, deg=False: _angle(as_complex(z)) * (180 / math.pi if deg else 1),
+    cmath.phase: lambda z: cast(_angle(as_complex(z)), float),
+    cmath.polar: lambda z: (
+        cast(as_complex(z).parts[2], float),
+        cast(_angle(as_complex(z)), float),
+    ),
     complex: _from_parts,
     np.array: _array,
     np.asarray: _asarray,
     np.polyval: _polyval,
     np.prod: lambda a: functools.reduce(operator.mul, _array(a).reshape(-1)),
-    np.linalg.norm: lambda x: np.linalg.norm(_lifted(x).parts[2]),
+    np.linalg.norm: lambda x: np.linalg.norm(as_complex(x).parts[2]),
     np.where: _where,
     np.iscomplexobj: lambda _: True,
     **{function: _linear(function) for function in (np.sum, np.mean, np.cumsum)},
     **{
         function: _bilinear(function) for function in (operator.matmul, np.matmul, np.dot, np.outer)
     },
-    **{f: lambda a, f=f: f(_lifted(a).parts[0]) for f in (np.shape, np.ndim, np.size)},
+    **{f: lambda a, f=f: f(as_complex(a).parts[0]) for f in (np.shape, np.ndim, np.size)},
 }
 
 
 def _set_item(array: Complex, index: Any, value: Any) -> None:
-    for part, given in zip(array.parts, map(_own, _lifted(value).parts), strict=True):
+    for part, given in zip(array.parts, map(_own, as_complex(value).parts), strict=True):
         part[index] = given
 
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._errors import InputError
 from ._columns import by_columns
 from ._foreign import abroad, real
 from ._operands import each, read
@@ -30,7 +31,9 @@ class _Law(NamedTuple):
     cdf: str = ""
     sf: str = ""
     ppf: str = ""
-    """In the probability z."""
+    """In the probability z, as is `isf`."""
+    isf: str = ""
+    """Not ppf at 1 - z, which would lose the digits of a small z."""
     shapes: tuple[str, ...] = ()
     support: tuple[str, str] = ("", "")
     """The tests of its two ends."""
@@ -40,17 +43,19 @@ class _Law(NamedTuple):
 
 _FROM_ZERO, _ABOVE_ZERO, _UNIT = ("z >= 0", ""), ("z > 0", ""), ("z >= 0", "z <= 1")
 _LAWS = {
-    "norm": _Law("-z^2/2 - log(2*pi)/2", "", "ndtr(z)", "ndtr(-z)", "ndtri(z)"),
-    "logistic": _Law("-z - 2*softplus(-z)", "", "expit(z)", "expit(-z)", "logit(z)"),
+    "norm": _Law("-z^2/2 - log(2*pi)/2", "", "ndtr(z)", "ndtr(-z)", "ndtri(z)", "-ndtri(z)"),
+    "logistic": _Law("-z - 2*softplus(-z)", "", "expit(z)", "expit(-z)", "logit(z)", "-logit(z)"),
     "cauchy": _Law("-log(pi) - log1p(z^2)", "", "1/2 + atan(z)/pi", "1/2 - atan(z)/pi"),
     "laplace": _Law("-abs(z) - log(2)", cdf="where(z > 0, 1 - exp(-z)/2, exp(z)/2)"),
-    "gumbel_r": _Law("-z - exp(-z)", "", "exp(-exp(-z))", "-expm1(-exp(-z))", "-log(-log(z))"),
+    "gumbel_r": _Law(
+        "-z - exp(-z)", "", "exp(-exp(-z))", "-expm1(-exp(-z))", "-log(-log(z))", "-log(-log1p(-z))"
+    ),
     "t": _Law(
         "lgamma((df + 1)/2) - lgamma(df/2) - log(df*pi)/2 - (df + 1)/2*log1p(z^2/df)",
         shapes=("df",),
     ),
     "uniform": _Law("0", cdf="z", support=_UNIT),
-    "expon": _Law("-z", "", "-expm1(-z)", "exp(-z)", "-log1p(-z)", support=_FROM_ZERO),
+    "expon": _Law("-z", "", "-expm1(-z)", "exp(-z)", "-log1p(-z)", "-log(z)", support=_FROM_ZERO),
     "rayleigh": _Law(
         "log(z) - z^2/2", "z*exp(-z^2/2)", "-expm1(-z^2/2)", "exp(-z^2/2)", support=_FROM_ZERO
     ),
@@ -59,6 +64,7 @@ _LAWS = {
         cdf="ndtr(log(z)/s)",
         sf="ndtr(-log(z)/s)",
         ppf="exp(s*ndtri(z))",
+        isf="exp(-s*ndtri(z))",
         shapes=("s",),
         support=_ABOVE_ZERO,
     ),
@@ -68,6 +74,7 @@ _LAWS = {
         "-expm1(-z^c)",
         "exp(-z^c)",
         "(-log1p(-z))^(1/c)",
+        "(-log(z))^(1/c)",
         shapes=("c",),
         support=_FROM_ZERO,
     ),
@@ -189,7 +196,8 @@ def _on_arrays(law: _Law, method: str, text: str, *values: Any) -> Any:
 def _formula(law: _Law, method: str) -> str:
     """The text of a method, within the support and beyond it, or ""."""
     if method in ("ppf", "isf"):
-        return law.ppf and f"loc + scale*({law.ppf})"
+        inner = law.ppf if method == "ppf" else law.isf
+        return inner and f"loc + scale*({inner})"
     if method in ("logcdf", "logsf"):
         inner = _formula(law, method.removeprefix("log"))
         return inner and f"log({inner})"
@@ -209,7 +217,7 @@ def _at(law: _Law, method: str, text: str, r: Recorder, *terms: Term) -> Term:
         r.require(r.node(term) if not np.isfinite(term) else term, _UNDEFINED)
     x, loc, scale, *shapes = terms
     if method in ("ppf", "isf"):
-        z = x if method == "ppf" else r.apply("subtract", 1.0, x)
+        z = x
         # At 0 and at 1 the answer is an end of the support, which the formulas do not all give.
         r.require(r.apply("log", r.apply("multiply", z, r.apply("subtract", 1.0, z))), _INSIDE)
     else:
@@ -223,5 +231,8 @@ def _at(law: _Law, method: str, text: str, r: Recorder, *terms: Term) -> Term:
     names, values = ("z", "loc", "scale", *law.shapes), (z, loc, scale, *shapes)
     valid = law.domain or " + ".join(f"log({name})" for name in ("scale", *law.shapes))
     zero = expanded(r, names, f"0*({valid})", values)
-    value = expanded(r, names, text, values)
+    try:
+        value = expanded(r, names, text, values)
+    except InputError as error:
+        refuse(f"`.{method}` is not followed with this shape: {str(error).splitlines()[0]}")
     return value if isinstance(zero, float) and zero == 0 else r.apply("add", value, zero)

@@ -114,6 +114,9 @@ def _xor(r: Recorder, a: Term, b: Term) -> Term:
 
 
 def _floor_divide(r: Recorder, a: Term, b: Term) -> Term:
+    # The quotient is not rounded first, even of two constants: 1 // 0.1 is 9.
+    if isinstance(a, float) and isinstance(b, float) and b and math.isfinite(a):
+        return a // b
     return r.apply("floor", r.apply("divide", a, b))
 
 

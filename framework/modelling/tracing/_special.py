@@ -2,10 +2,9 @@
 
 import functools
 import math
-import operator
 import sys
 from collections.abc import Callable, Sequence
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 
@@ -13,10 +12,12 @@ from ..._errors import InputError
 from ...expressions import OPERATIONS, Operation
 from ..formula._parser import definition
 from ..formula._special import ARITIES, meaning
+from ._complex import as_complex
 from ._elementary import Rule
 from ._operands import as_array, each, read
 from ._recording import Recorder, Term, recording
 from ._refusal import refuse
+from ._values import Complex
 
 _OF_MATH = {math.gamma: "gamma", math.lgamma: "lgamma"}
 _ELEMENTARY = ("erf", "cbrt", "expm1", "log1p")
@@ -106,44 +107,7 @@ def _log_softmax(x: Any, axis: Any = None) -> Any:
     return as_array(x) - _log_sum_exp(x, axis, keepdims=True)
 
 
-class _RealValued:
-    """A complex value whose imaginary part is 0. Arithmetic with real numbers keeps it so."""
-
-    __array_ufunc__ = None
-
-    def __init__(self, real: Any) -> None:
-        self.real = real
-
-    def __neg__(self) -> "_RealValued":
-        return _RealValued(-self.real)
-
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("__"):
-            raise AttributeError(name)
-        self.refuse_use()
-
-    def refuse_use(self, *_: Any, **__: Any) -> NoReturn:
-        refuse("lambertw gives a complex number. Take its real part first: lambertw(v).real.")
-
-
-def _arithmetic(function: Any, step: int) -> Callable[..., _RealValued]:
-    def method(*operands: Any) -> _RealValued:
-        parts = [a.real if type(a) is _RealValued else a for a in operands[::step]]
-        for part in parts:
-            read(part)  # It refuses what is not real.
-        return _RealValued(function(*parts))
-
-    return method
-
-
-for _name in ("add", "sub", "mul", "truediv"):
-    setattr(_RealValued, f"__{_name}__", _arithmetic(getattr(operator, _name), 1))
-    setattr(_RealValued, f"__r{_name}__", _arithmetic(getattr(operator, _name), -1))
-for _name in ("bool", "eq", "ne", "lt", "le", "gt", "ge", "abs", "pow", "rpow", "array", "getitem"):
-    setattr(_RealValued, f"__{_name}__", _RealValued.refuse_use)
-
-
-def _lambert(z: Any, k: Any = 0) -> _RealValued:
+def _lambert(z: Any, k: Any = 0) -> Complex:
     if type(k) is not int or k:
         refuse("of Lambert's W, only the principal branch is followed.")
     value = _on_each("lambertw", z)
@@ -151,7 +115,7 @@ def _lambert(z: Any, k: Any = 0) -> _RealValued:
         recording().require(
             term, "lambertw is not real below -1/e, where its argument may be. Narrow the bounds."
         )
-    return _RealValued(value)
+    return as_complex(value)
 
 
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
