@@ -229,10 +229,7 @@ class Parser:
             left = self._sum()
 
     def _joined(self, operation: str, nodes: list[int]) -> int:
-        value, *others = nodes
-        for other in others:
-            value = self._graph.apply(operation, value, other)
-        return value
+        return functools.reduce(functools.partial(self._graph.apply, operation), nodes)
 
     def _close(self, opening: Token) -> None:
         if self._next.kind == "end":
@@ -260,6 +257,5 @@ class Parser:
 def definition(names: tuple[str, ...], text: str) -> tuple[Graph, int]:
     """The graph of one of the package's own formulas. Its last variable stands for `inf`."""
     graph, names = Graph(len(names) + 1), (*names, "inf")
-    return graph, Parser(
-        text, list(tokenize(text)), Variables(text, len(names), names), graph
-    ).parse()
+    variables = Variables(text, len(names), names)
+    return graph, Parser(text, list(tokenize(text)), variables, graph).parse()

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from ..._deadline import check_time
 from ...expressions._evaluator import Evaluator
 from ...expressions._graph import Graph
-from ._enclosing import enclose
+from ._enclosing import enclose_on_box
 
 #: For an operation, the argument that meets an edge, and the values at which it does.
 _DOMAINS: dict[str, tuple[int, tuple[float, ...]]] = {
@@ -28,7 +28,7 @@ _COMPARISONS = {"less", "less_equal", "greater", "greater_equal", "equal", "not_
 _COMPARISONS |= {"min", "max"}
 #: For these, the edge itself is a case of its own.
 _AT_THE_EDGE = {"divide", "mod", "power", "log", "log2", "log10", "equal", "not_equal"}
-#: The operations that a recording notes. A `where` may have a branch of NaN.
+#: The operations that a recorder keeps in `met`. A `where` may have a branch of NaN.
 NOTED = frozenset({*_DOMAINS, *_COMPARISONS, "where", "tan"})
 
 _MOST_EDGES, _MOST_SEARCHES, _MOST_AXES, _MOST_ROUNDS = 1000, 16, 16, 16
@@ -39,7 +39,7 @@ _T = TypeVar("_T")
 
 
 class Edge(NamedTuple):
-    """Where two nodes are equal."""
+    """Where two nodes are equal. It `is_a_case` if f may behave otherwise exactly there."""
 
     left: int
     right: int
@@ -108,8 +108,8 @@ def _within_reach(graph: Graph, sides: list[_Side], box: NDArray[np.float64]) ->
     """Leave out those that interval arithmetic shows the box not to meet."""
     if not sides:
         return []
-    found = enclose(graph, [node for edge, _ in sides for node in edge[:2]], *box.T[:, None])
-    lows, highs = found.low[0, ::2] - found.high[0, 1::2], found.high[0, ::2] - found.low[0, 1::2]
+    found = enclose_on_box(graph, [node for edge, _ in sides for node in edge[:2]], box)
+    lows, highs = found.low[::2] - found.high[1::2], found.high[::2] - found.low[1::2]
     # Rounding outwards moves an end of 0 by less than this.
     may_be = {-1: lows < -1e-300, 1: highs > 1e-300, 0: (lows <= 0) & (highs >= 0)}
     return [(edge, side) for at, (edge, side) in enumerate(sides) if may_be[side][at]]

@@ -11,7 +11,7 @@ from collections.abc import Hashable
 from typing import Any
 
 from . import _elementary
-from ._enclosing import enclose, enclose_onwards
+from ._enclosing import enclose_on_box, enclose_onwards
 from ._operands import as_array
 from ._recording import recording
 from ._refusal import here, refuse
@@ -57,7 +57,7 @@ def decide(value: Any) -> bool:
         return answer
     if node not in r.answers:
         # Enclosed as a whole, more of it may cancel.
-        found = enclose(r.graph, [node], r.box[None, :, 0], r.box[None, :, 1])
+        found = enclose_on_box(r.graph, [node], r.box)
         if found.defined.all() and (found.low.item() > 0 or found.high.item() < 1):
             return bool(found.low.item() > 0)
     r.watch("branches")
@@ -73,7 +73,7 @@ def whole_value(value: Any) -> int:
     value = value[()] if type(value) is TracedArray else value
     if type(value) is not Traced or not all(hasattr(kind, "__index__") for kind in value.kinds):
         refuse("an index depends on x, and is not one whole number. Choose with np.where.")
-    found = enclose(r.graph, [value.node], r.box[None, :, 0], r.box[None, :, 1])
+    found = enclose_on_box(r.graph, [value.node], r.box)
     if not found.high.item() - found.low.item() < _DEEPEST:
         refuse(
             f"an index or a count depends on x, and may have more than {_DEEPEST} values. Limit "

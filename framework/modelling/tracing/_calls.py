@@ -15,13 +15,14 @@ from . import _arrays, _elementary, _matrices, _ordering, _reductions, _special
 from ._branches import decide, whole_value
 from ._columns import on_columns
 from ._complex import is_complex, on_complex
-from ._foreign import Foreign, abroad, exported, on_long, real
-from ._operands import as_array, cast, each, elementwise, kinds_of, on_floats, read
+from ._elementwise import elementwise, on_floats
+from ._foreign import Foreign, call_library, exported, on_long_table, real
+from ._operands import as_array, cast, each, kinds_of, read
 from ._operations import apply_operation
+from ._pandas import is_on_series
 from ._recording import recording
 from ._refusal import refuse
 from ._sharing import lent, note_layout
-from ._tables import is_on_columns
 from ._unknown import Unknown
 from ._values import MASK, Selection, Symbolic, Traced, TracedArray, is_traced
 
@@ -52,8 +53,8 @@ def call(function: Any, /, *args: Any, **options: Any) -> Any:
             return value.refuse_use() if _may_write(function, args, options) else value.absorb()
         if type(value) in (TracedArray, np.ndarray) and function not in _arrays.SHARING:
             note_layout(value.terms if type(value) is TracedArray else value)
-    writes = function in _arrays.SHARING and args and isinstance(args[0], TracedArray)
-    if not (writes or "out" in options or is_traced(values) or "key" in options):
+    may_share = function in _arrays.SHARING and args and isinstance(args[0], TracedArray)
+    if not (may_share or "out" in options or is_traced(values) or "key" in options):
         return _on_constants(function, args, options)
     try:
         return _on_traced(function, args, options)
@@ -76,10 +77,10 @@ def _may_write(function: Any, args: tuple[Any, ...], options: dict[str, Any]) ->
 
 def _on_traced(function: Any, args: tuple[Any, ...], options: dict[str, Any]) -> Any:
     rule = _elementary.RULES.get(function) or _special.rule_for(function)
-    if (result := on_long(function, args, options)) is not None:
+    if (result := on_long_table(function, args, options)) is not None:
         return result
-    if Foreign in map(type, args) and not options and is_on_columns(function, [*map(real, args)]):
-        return abroad(function, *args)
+    if Foreign in map(type, args) and not options and is_on_series(function, [*map(real, args)]):
+        return call_library(function, *args)
     if _is_from("scipy.linalg", function) and function.__name__ in ("norm", "solve", "inv", "det"):
         return call(getattr(np.linalg, function.__name__), *args, **options)
     gives_complex = function is complex or _is_from("cmath", function)
@@ -140,7 +141,7 @@ def _ufunc_with_options(ufunc: np.ufunc, *args: Any, out: Any = None, where: Any
     if not isinstance(out, TracedArray):
         if is_traced((result, where)) or out is None:
             raise TypeError("write a = a + b for a += b, or make the array with np.zeros in f")
-        return abroad(ufunc, *args[: ufunc.nin], out=out, where=where)
+        return call_library(ufunc, *args[: ufunc.nin], out=out, where=where)
     out[...] = result if where is True else call(np.where, where, result, out)
     return out
 
@@ -148,15 +149,14 @@ def _ufunc_with_options(ufunc: np.ufunc, *args: Any, out: Any = None, where: Any
 def _on_constants(function: Any, args: tuple[Any, ...], options: dict[str, Any]) -> Any:
     if getattr(function, "__name__", "") == "at" and type(args[0]) is TracedArray:
         refuse(OUTLIVES)  # A ufunc's `at` writes even into the read-only copy.
-    result = abroad(function, *args, **options)
+    result = call_library(function, *args, **options)
     if function in (np.empty, np.empty_like) and result.dtype == float:
         result.fill(np.nan)
     # A new array of floats may be a buffer that f is going to fill.
     is_new = type(result) is np.ndarray and result.base is None and result.flags.writeable
     if is_new and result.dtype == float and result.size <= LARGEST_BUFFER:
-        return (
-            result if any(result is arg for arg in (*args, *options.values())) else as_array(result)
-        )
+        was_given = any(result is arg for arg in (*args, *options.values()))
+        return result if was_given else as_array(result)
     return result
 
 

@@ -15,7 +15,7 @@ from ..._deadline import check_time
 from ..._errors import TracingError
 from ...expressions._evaluator import Evaluator
 from ...expressions._graph import Graph, GraphSizeError
-from ._enclosing import Found, enclose, enclose_as_written, is_undefined_at
+from ._enclosing import NodeRanges, enclose, enclose_as_written, is_undefined_at
 from ._infinities import advice
 from ._refusal import Place, error_at, place_of_function
 
@@ -126,7 +126,7 @@ def _agree_in_floats(
     return bool(works.any() and np.isfinite(steps).all() and (excess <= 0).all())
 
 
-def _is_outside(values: NDArray[np.float64], found: Found) -> NDArray[np.bool_]:
+def _is_outside(values: NDArray[np.float64], found: NodeRanges) -> NDArray[np.bool_]:
     with np.errstate(all="ignore"):
         slack = _WIDTHS * (found.high - found.low) + _RELATIVE * np.abs(values) + 1e-300
         return np.asarray((values < found.low - slack) | (values > found.high + slack))
@@ -137,7 +137,7 @@ def _compare(
     outputs: Sequence[int],
     points: NDArray[np.float64],
     values: NDArray[np.float64],
-    found: Found,
+    found: NodeRanges,
     place: Place,
     excuse_failures: bool = False,
     in_formula: bool = False,

@@ -23,6 +23,7 @@ from ...expressions._row_sums import Column
 from ._operands import as_array, broadcast, cast, unequal
 from ._recording import recording
 from ._refusal import refuse
+from ._unknown import BINARY_OPERATORS
 from ._values import Symbolic, TracedArray, boxed, is_traced
 
 _T = TypeVar("_T")
@@ -121,7 +122,7 @@ def _in_place(function: Any) -> Callable[..., Any]:
     return method
 
 
-for _name in "add sub mul truediv floordiv mod pow matmul and or xor lshift rshift".split():  # noqa: SIM905
+for _name in (*BINARY_OPERATORS, "lshift", "rshift"):
     setattr(LongArray, f"__i{_name}__", _in_place(getattr(operator, f"__{_name}__")))
 
 
@@ -143,7 +144,7 @@ def on_columns(function: Any, args: Any, options: dict[str, Any], *, is_elementw
 
 
 def starts_columns(args: Any) -> bool:
-    """Whether data with one long axis meet values that depend on x, and have none."""
+    """Whether some arguments are long, and each of those is constant data with one long axis."""
     long = [arg for arg in args if _long_axes(_shape(arg))]
     if not long or (attempt := _attempt.get()) is None:
         return False
@@ -174,9 +175,8 @@ def _each(function: Any, *args: Any) -> LongArray:
 def _on_shorts(compute: Callable[..., Any], args: Any) -> LongArray:
     shorts = [_short(arg) for arg in args]
     shapes = [_shape(arg) or np.shape(short) for arg, short in zip(args, shorts, strict=True)]
-    if len(_long_axes(shape := broadcast(*shapes))) != 1 or _long_axes(
-        broadcast(*map(np.shape, shorts))
-    ):
+    shape = broadcast(*shapes)
+    if len(_long_axes(shape)) != 1 or _long_axes(broadcast(*map(np.shape, shorts))):
         refuse(APART.format("A table of all pairs of rows"))
     return LongArray(compute(*shorts), shape)
 
@@ -186,11 +186,8 @@ def _short(value: Any) -> Any:
         return value.short
     if not (axes := _long_axes(_shape(value))):
         return value
-    data = (
-        value.terms.astype(value.kind)
-        if type(value) is TracedArray and value.is_constant()
-        else value
-    )
+    is_constant = type(value) is TracedArray and value.is_constant()
+    data = value.terms.astype(value.kind) if is_constant else value
     if len(axes) > 1 or type(data) is not np.ndarray or data.dtype.kind not in "biuf":
         refuse(APART.format("This line"))
     columns = np.moveaxis(data, axes[0], -1)
@@ -207,7 +204,7 @@ def _column(data: Any) -> int:
     if data.dtype.kind in "iu" and np.abs(values).max() >= 2.0**53:
         refuse(APART.format("A whole number that is no float"))
     node = graph.make(Column(values), (0,))
-    # A test that is clear of its edge lets each row be smooth.
+    # Booleans are tested against 0.5, not 0: no row lies on that edge, so each row stays smooth.
     return graph.apply("less", graph.constant(0.5), node) if data.dtype.kind == "b" else node
 
 

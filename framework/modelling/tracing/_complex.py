@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ._operands import as_array, cast, result_kind, unrounded
+from ._elementwise import result_kind
+from ._operands import as_array, cast, unrounded
 from ._recording import recording
 from ._refusal import refuse
 from ._values import Complex, Symbolic, TracedArray, is_traced

@@ -9,20 +9,20 @@ import numpy as np
 
 from ..._errors import InputError
 from ._columns import by_columns
-from ._foreign import abroad, real
+from ._foreign import call_library, real
 from ._operands import each, read
+from ._pandas import values_of
 from ._recording import Recorder, Term, recording
 from ._refusal import refuse
 from ._special import expanded
-from ._tables import values_of
 from ._unknown import Unknown
 from ._values import is_traced
 
 
 class _Law(NamedTuple):
-    """Formulas in z = (x - loc)/scale and in the shapes, by SciPy's names. "" is not followed.
+    """Formulas in z = (x - loc)/scale and in the shapes, by SciPy's names.
 
-    A name in braces must be a constant.
+    A method whose formula is "" is not followed. A name in braces must be a constant.
     """
 
     logpdf: str
@@ -167,7 +167,7 @@ class _Distribution:
         if self._frozen:
             args, options = (*args, *self._frozen[0]), options | self._frozen[1]
         if not is_traced((*args, *options.values())):
-            return abroad(getattr(self._law, method), *args, **options)
+            return call_library(getattr(self._law, method), *args, **options)
         law = _LAWS.get(self._name)
         if law is None or not (text := _formula(law, method.replace("pmf", "pdf"))):
             refuse(f"scipy.stats.{self._name}.{method} is not followed. {ADVICE}")

@@ -20,7 +20,7 @@ _MOST_WORK = 1_000_000
 
 
 class Requirement(NamedTuple):
-    """The graph is f only if a node is defined on the whole box, and below any limit in size."""
+    """The graph is f only if `node` is defined on the whole box, and smaller than any `limit`."""
 
     node: int
     limit: float | None
@@ -28,7 +28,7 @@ class Requirement(NamedTuple):
     reason: str
 
 
-class Found(NamedTuple):
+class NodeRanges(NamedTuple):
     """Arrays with a row for each box and a column for each node."""
 
     low: NDArray[np.float64]
@@ -41,25 +41,30 @@ class Found(NamedTuple):
     def is_bounded(self) -> NDArray[np.bool_]:
         return np.isfinite(self.low) & np.isfinite(self.high)
 
-    def doubts(self, requirements: Sequence[Requirement]) -> NDArray[np.bool_]:
+    def unproved(self, requirements: Sequence[Requirement]) -> NDArray[np.bool_]:
         """Where the requirements, one for each column, are not proved."""
         limits = np.array([np.nan if c.limit is None else c.limit for c in requirements])
         return np.asarray(~self.defined | (np.maximum(-self.low, self.high) >= limits))
 
 
-def enclose(graph: Graph, nodes: Sequence[int], lows: Any, highs: Any) -> Found:
+def enclose(graph: Graph, nodes: Sequence[int], lows: Any, highs: Any) -> NodeRanges:
     return _enclose_by(Encloser(graph, nodes), lows, highs)
 
 
-def _enclose_by(encloser: Encloser, lows: Any, highs: Any) -> Found:
+def enclose_on_box(graph: Graph, nodes: Sequence[int], box: NDArray[np.float64]) -> NodeRanges:
+    """On one box, which has a row (low, high) for each variable. The results have one axis."""
+    return NodeRanges(*(rows[0] for rows in enclose(graph, nodes, *box.T[:, None])))
+
+
+def _enclose_by(encloser: Encloser, lows: Any, highs: Any) -> NodeRanges:
     check_time()
     found = encloser.enclose([lows.T, highs.T])
     levels = found.regularity.T
     low, high = found.ranges.transpose(0, 2, 1)
-    return Found(low, high, levels >= Regularity.DEFINED, levels == Regularity.EMPTY)
+    return NodeRanges(low, high, levels >= Regularity.DEFINED, levels == Regularity.EMPTY)
 
 
-def enclose_as_written(graph: Graph, nodes: Sequence[int], points: Any) -> Found:
+def enclose_as_written(graph: Graph, nodes: Sequence[int], points: Any) -> NodeRanges:
     """Enclose at points with the rounding of every step, which simplifying would cancel.
 
     `(x + 1000) - 1000` is simplified to x, but its float is not. So each result of arithmetic is
@@ -103,8 +108,8 @@ def enclose_onwards(
             copies[old] = part.constant(constant)
     if new := [old for old in new if old == node or graph.constant_value(old) is None]:
         sides = np.reshape([ranges[old] for old in known], (-1, 2))
-        found = enclose(part, [copies[old] for old in new], *sides.T[:, None])
-        for old, low, high, defined, _ in zip(new, *(a[0] for a in found), strict=True):
+        found = enclose_on_box(part, [copies[old] for old in new], sides)
+        for old, low, high, defined, _ in zip(new, *found, strict=True):
             if defined:
                 ranges[old] = low, high
     return ranges.get(node)
@@ -120,10 +125,11 @@ def is_undefined_at(graph: Graph, nodes: Sequence[int], point: Any) -> NDArray[n
 def unproved_at_once(
     graph: Graph, box: NDArray[np.float64], requirements: Sequence[Requirement]
 ) -> list[bool]:
+    """For each, whether one enclosure on the whole box fails to prove it."""
     if not requirements:
         return []
-    found = enclose(graph, [requirement.node for requirement in requirements], *box.T[:, None])
-    return list(found.doubts(requirements)[0])
+    found = enclose_on_box(graph, [requirement.node for requirement in requirements], box)
+    return list(found.unproved(requirements))
 
 
 def first_unproved(
@@ -139,13 +145,13 @@ def first_unproved(
             planned, encloser = requirements, Encloser(graph, [c.node for c in requirements])
             needed = graph.needed_by(requirement.node for requirement in planned)
         found = _enclose_by(encloser, lows, highs)
-        doubts = found.doubts(planned)
+        unproved = found.unproved(planned)
         if found.undefined.any():
             return planned[int(found.undefined.any(axis=0).argmax())]
-        requirements = [planned[int(index)] for index in np.flatnonzero(doubts.any(axis=0))]
-        lows, highs = lows[doubts.any(axis=1)], highs[doubts.any(axis=1)]
-        in_doubt = graph.needed_by(requirement.node for requirement in requirements)
-        axes = [node for node in in_doubt if node < graph.dimension]
+        requirements = [planned[int(index)] for index in np.flatnonzero(unproved.any(axis=0))]
+        lows, highs = lows[unproved.any(axis=1)], highs[unproved.any(axis=1)]
+        involved = graph.needed_by(requirement.node for requirement in requirements)
+        axes = [node for node in involved if node < graph.dimension]
         if not axes or len(lows) * max(len(needed), 500) > _MOST_WORK:
             break
         axis = axes[turn % len(axes)]

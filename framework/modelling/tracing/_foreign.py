@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 from typing_extensions import override
 
-from ._recording import ABROAD, recording
+from ._pandas import METHODS, is_on_series, on_long_series, on_series
+from ._recording import LIBRARY_HIDES_NAN, recording
 from ._refusal import here, refuse
-from ._tables import METHODS, is_on_columns, on_columns, on_long_columns
-from ._unknown import Unknown
+from ._unknown import BINARY_OPERATORS, Unknown
 from ._values import CASTS, Symbolic, Traced, TracedArray, is_traced
 
 #: The objects of these are watched. Numpy's others do nothing but arithmetic and indexing.
@@ -48,16 +48,16 @@ class StandIn:
 
 
 class Foreign(StandIn):
-    """An object, a method or a class of such a library. Each use of it goes through `abroad`."""
+    """An object, a method or a class of such a library. Each use goes through `call_library`."""
 
     __slots__ = ()
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("__array"):
             raise AttributeError(name)
-        if name in METHODS and is_on_columns(METHODS[name], [self._original]):
-            return lambda: abroad(METHODS[name], self)
-        found = abroad(getattr, self, name)
+        if name in METHODS and is_on_series(METHODS[name], [self._original]):
+            return lambda: call_library(METHODS[name], self)
+        found = call_library(getattr, self, name)
         differs = name.startswith("dtype") or (
             callable(real(found)) and name not in _SAME_ON_OBJECTS
         )
@@ -76,16 +76,16 @@ class Foreign(StandIn):
             or getattr(self._original, "__name__", "") not in _SAME_ON_OBJECTS
         ):
             recording().keep_apart()  # What it changes could not be put back for another path.
-        return abroad(self._original, *args, **options)
+        return call_library(self._original, *args, **options)
 
     def __array__(self, *args: Any, **options: Any) -> Any:
-        return abroad(np.array, self, *args)
+        return call_library(np.array, self, *args)
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
-        return abroad(getattr(ufunc, method), *inputs, **options)
+        return call_library(getattr(ufunc, method), *inputs, **options)
 
     def __iter__(self) -> Iterator[Any]:
-        return map(watched, abroad(iter, self))
+        return map(watched, call_library(iter, self))
 
     def __instancecheck__(self, instance: Any) -> bool:
         return isinstance(real(instance), self._original)
@@ -136,7 +136,7 @@ def exported(value: Any, *, is_trusted: bool = False) -> Any:
     if kind in (Traced, TracedArray):
         r.has_exported = True
         for term in [value.node] if kind is Traced else value.terms.flat:
-            r.require(term, ABROAD)
+            r.require(term, LIBRARY_HIDES_NAN)
     elif kind is np.ndarray and value.dtype.kind == "O":
         exported(value.tolist())
     elif kind is types.FunctionType:
@@ -147,21 +147,22 @@ def exported(value: Any, *, is_trusted: bool = False) -> Any:
     return real(value)
 
 
-def on_long(function: Any, args: tuple[Any, ...], options: dict[str, Any]) -> Any:
-    return on_long_columns(function, [*map(real, args)], {k: real(v) for k, v in options.items()})
+def on_long_table(function: Any, args: tuple[Any, ...], options: dict[str, Any]) -> Any:
+    """`on_long_series`, for arguments that may be stand-ins."""
+    return on_long_series(function, [*map(real, args)], {k: real(v) for k, v in options.items()})
 
 
-def abroad(function: Callable[..., Any], /, *args: Any, **options: Any) -> Any:
+def call_library(function: Callable[..., Any], /, *args: Any, **options: Any) -> Any:
     """Call real code, and watch what comes back."""
-    if (result := on_long(function, args, options)) is not None:
+    if (result := on_long_table(function, args, options)) is not None:
         return result
     r = recording()
     is_trusted = function in (min, max)  # They compare, and that is seen.
     args, options = exported((args, options), is_trusted=is_trusted)
-    before, r.abroad = r.abroad, r.abroad if is_trusted else getattr(function, "__name__", "?")
+    before, r.library = r.library, r.library if is_trusted else getattr(function, "__name__", "?")
     try:
-        if not options and is_on_columns(function, args):
-            return watched(on_columns(function, args))
+        if not options and is_on_series(function, args):
+            return watched(on_series(function, args))
         return watched(function(*args, **options))
     except Exception as error:
         is_lookup = function in (getattr, operator.getitem, iter, len)
@@ -170,7 +171,7 @@ def abroad(function: Callable[..., Any], /, *args: Any, **options: Any) -> Any:
             refuse(f"a library raised {type(error).__name__}: {str(error)[:200]}")
         raise
     finally:
-        r.abroad = before
+        r.library = before
 
 
 def _forwarded(
@@ -180,16 +181,22 @@ def _forwarded(
         if writes:
             recording().keep_apart()
         has_declined = reflected and isinstance(others[0], Symbolic)
-        if has_declined and (found := on_long(function, (*others, self), {})) is not None:
+        if has_declined and (found := on_long_table(function, (*others, self), {})) is not None:
             return found
-        if has_declined and not is_on_columns(function, [*others, self._original]):
-            return abroad(getattr(self._original, f"__r{function.__name__.strip('_')}__"), *others)
-        return abroad(function, *others, self) if reflected else abroad(function, self, *others)
+        if has_declined and not is_on_series(function, [*others, self._original]):
+            return call_library(
+                getattr(self._original, f"__r{function.__name__.strip('_')}__"), *others
+            )
+        return (
+            call_library(function, *others, self)
+            if reflected
+            else call_library(function, self, *others)
+        )
 
     return method
 
 
-for _name in "add sub mul truediv floordiv mod pow matmul and or xor".split():  # noqa: SIM905
+for _name in BINARY_OPERATORS:
     _function = getattr(operator, f"__{_name}__")
     setattr(Foreign, f"__{_name}__", _forwarded(_function))
     setattr(Foreign, f"__r{_name}__", _forwarded(_function, reflected=True))

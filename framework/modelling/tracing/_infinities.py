@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from ...expressions._graph import Graph
 from ...expressions.special import Special
 from ._columns import summed_terms
-from ._enclosing import Requirement, enclose
+from ._enclosing import Requirement, enclose_on_box
 from ._recording import Recorder
 from ._refusal import Place
 from ._regions import KEEP_NONZERO
@@ -44,7 +44,7 @@ def requirements_of_infinities(
     The branches of `np.where` are left alone, since that is how such a case is given its value.
     So are the points at which a variable in `nonzero` is 0.
     """
-    graph, box = recording.graph, recording.box
+    graph = recording.graph
     outputs = [*outputs, *summed_terms().values()]
     order = graph.needed_by(outputs)
     infinite = _may_be_infinite(recording, order, set(nonzero))
@@ -65,8 +65,8 @@ def requirements_of_infinities(
     if not suspects:
         return
     nodes = recording.narrowed([node for node, *_ in suspects])
-    found = enclose(graph, nodes, box[None, :, 0], box[None, :, 1])
-    ranges = zip(found.low[0], found.high[0], strict=True)
+    found = enclose_on_box(graph, nodes, recording.box)
+    ranges = zip(found.low, found.high, strict=True)
     for node, (_, (below, above), name), (low, high) in zip(nodes, suspects, ranges, strict=True):
         if (below and low == -math.inf) or (above and high == math.inf):
             reason = (
@@ -102,4 +102,5 @@ def _may_be_infinite(recording: Recorder, order: list[int], nonzero: set[int]) -
 
 
 def _ends_in_positive_constant(graph: Graph, arguments: tuple[int, ...]) -> bool:
+    """As x / 2 and x ** 2 do, which neither have a pole nor make an infinity finite."""
     return 0 < (graph.constant_value(arguments[-1]) or 0) < math.inf

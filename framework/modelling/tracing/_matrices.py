@@ -136,7 +136,7 @@ class _Polynomial:
 
 
 def _determinant(rows: list[list[Any]]) -> Any:
-    """Multiplied out, if so much cancels that it is no longer: intervals cannot see it cancel."""
+    """Intervals cannot see terms cancel, so it is multiplied out if that adds no products."""
     nested, products = _laplace(rows, np.float64(0), np.float64(1))
     if type(nested) is Traced and not is_complex(rows):
         with contextlib.suppress(OverflowError):

@@ -1,41 +1,30 @@
-"""Reading operands as terms, and applying a rule to each element with numpy's types."""
+"""Reading the values of f as terms, and keeping track of the types that numpy gives them."""
 
 import functools
-import itertools
 import math
 import numbers
-import operator
 from types import FunctionType
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...expressions._graph import MAX_NODES
-from ._elementary import RESULT_MUST_BE, SAFE, WHOLE_RULES, Rule, truth
-from ._recording import ABROAD, Term, recording
+from ._elementary import Rule, truth
+from ._recording import Term, recording
 from ._refusal import refuse
 from ._unknown import Unknown
 from ._values import COMPLEX, MASK, MIXED_TYPES, Selection, Traced, TracedArray, boxed, wrap
 
-_FLOATS = (float, np.float64)
-_PYTHON_KINDS = (float, int, bool)
-FOLLOWED_KINDS = (*_PYTHON_KINDS, np.float64, np.int64, np.int32, np.bool_)
+PYTHON_KINDS = (float, int, bool)
+FOLLOWED_KINDS = (*PYTHON_KINDS, np.float64, np.int64, np.int32, np.bool_)
 _WRAPS = (
     "numpy's integers wrap round beyond their range, and this one may get there or be undefined "
     "within the bounds. Compute with floats, as in np.trunc(v) for v.astype(int)."
 )
-_ADDS_BY_OR = (
-    "numpy adds booleans by `or`, so that True + True is True. Write a | b for that, or "
-    "1.0 * a + b to count."
-)
-_NEGATIVE_POWER = (
-    "numpy's integers have no negative powers, and the exponent may be negative within the "
-    "bounds. Make the base a float, as in 2.0 ** k."
-)
 _NOT_ARITHMETIC = {"__new__", "__repr__", "__format__", "__hash__"}
 #: Beyond this, not every whole number is a float.
-_EXACT = 2.0**53
-_LIMITS: dict[type, float] = {np.int64: 2.0**63, np.int32: 2.0**31}
+LARGEST_EXACT = 2.0**53
+INTEGER_LIMITS: dict[type, float] = {np.int64: 2.0**63, np.int32: 2.0**31}
 
 
 class Operand(NamedTuple):
@@ -58,14 +47,16 @@ def read(value: Any, *, keep_complex: bool = False) -> Operand:
     if isinstance(value, Unknown):
         value.refuse_use()
     if type(value) is int or isinstance(value, np.integer):
-        return Operand(float(value) if abs(int(value)) <= _EXACT else _exactly(value), type(value))
-    if type(value) in _PYTHON_KINDS or isinstance(value, np.bool_ | np.floating):
+        return Operand(
+            float(value) if abs(int(value)) <= LARGEST_EXACT else _exactly(value), type(value)
+        )
+    if type(value) in PYTHON_KINDS or isinstance(value, np.bool_ | np.floating):
         return Operand(float(value), type(value))
     if isinstance(value, numbers.Real) and not _has_own_arithmetic(type(value)):
         return Operand(float(value), float)
     if type(value) is np.ndarray and value.dtype.kind in "biuf":
         check_size(value.shape)
-        if value.dtype.kind in "iu" and (np.abs(value.astype(float)) >= _EXACT).any():
+        if value.dtype.kind in "iu" and (np.abs(value.astype(float)) >= LARGEST_EXACT).any():
             return Operand(boxed(read(value.tolist()).terms), value.dtype.type)
         return Operand(value.astype(float).astype(object), value.dtype.type)
     if type(value) is np.ndarray and value.dtype.kind == "O":
@@ -117,9 +108,8 @@ def _width(kind: type) -> int:
 
 def widest(*kinds: type) -> tuple[type, ...]:
     """The types that a number may have, with the one that it is recorded as in front."""
-    return tuple(
-        sorted(_once([*kinds]), key=lambda k: (-_width(k), k in _PYTHON_KINDS, k.__name__))
-    )
+    distinct = dict.fromkeys(kinds)
+    return tuple(sorted(distinct, key=lambda k: (-_width(k), k in PYTHON_KINDS, k.__name__)))
 
 
 def _exactly(whole: Any) -> Term:
@@ -136,11 +126,11 @@ def unrounded(value: Any) -> Any:
 
 def within_range(terms: Any, kind: type) -> None:
     """Numpy's integers are whole numbers only while they do not wrap round."""
-    if kind in _LIMITS and not (r := recording()).as_whole:
+    if kind in INTEGER_LIMITS and not (r := recording()).as_whole:
         for term in boxed(terms).flat:
-            if isinstance(term, float) and not abs(term) < min(_EXACT, _LIMITS[kind]):
+            if isinstance(term, float) and not abs(term) < min(LARGEST_EXACT, INTEGER_LIMITS[kind]):
                 refuse(_WRAPS)
-            r.require(term, _WRAPS, limit=_LIMITS[kind])
+            r.require(term, _WRAPS, limit=INTEGER_LIMITS[kind])
 
 
 def kinds_of(value: Any, kind: type) -> tuple[type, ...]:
@@ -205,117 +195,9 @@ def each(rule: Rule, kind: type, *terms: Any) -> Any:
     return array.terms.astype(kind) if kind is np.bool_ and array.is_constant() else array
 
 
-def on_floats(function: Any, rule: Rule, values: tuple[Any, ...]) -> Any:
-    """A short cut to `elementwise` for the commonest case: single numbers that give a float.
-
-    It returns None for any other case.
-    """
-    terms: list[Term] = []
-    kinds: list[tuple[type, bool]] = []
-    for value in values:
-        kind = type(value)
-        if kind is Traced and len(value.kinds) == 1 and not value.may_be_complex:
-            terms.append(value.node)
-            kind = value.kind
-        elif kind in _FLOATS or (kind is int and abs(value) <= _EXACT):
-            terms.append(float(value))
-        else:
-            return None
-        kinds.append((kind, False))
-    r = recording()
-    if r.abroad or int not in map(type, terms):
-        return None
-    try:
-        kind = result_kind(function, tuple(kinds))
-        may_be_complex = function is operator.pow and kind is float and kinds[1][0] is float
-        if kind not in _FLOATS or may_be_complex:
-            return None
-        term = rule(r, *terms)
-    except TypeError:  # The long way says what is wrong with the arguments.
-        return None
-    if function not in SAFE:
-        r.may_raise(term, in_python=kind is float)
-    return wrap(term, kind)
-
-
-def elementwise(function: Any, rule: Rule, *values: Any) -> Any:
-    """Do what `function` does, for a result of the type that it would give."""
-    stays_python = function in _COMPLEX_TOO and all(map(_is_python_number, values))
-    refuses_complex = getattr(function, "__module__", None) == "math"
-    operands = [read(value, keep_complex=stays_python or refuses_complex) for value in values]
-    terms = [boxed(term).item() if refuses_complex else term for term, _ in operands]
-    kind, *others = _result_kinds(function, values, operands)
-    if others and np.ndarray in map(type, terms):
-        kind, others = array_kind((kind, *others)), []
-    if np.bool_ in (kind, *others) and function in (operator.add, np.add):
-        refuse(_ADDS_BY_OR)
-    divides = function in WHOLE_RULES and not _is_nonzero(terms[1])
-    if divides and kind not in _LIMITS and _LIMITS.keys() & others:
-        refuse(MIXED_TYPES)
-    must_be = RESULT_MUST_BE.get(function)
-    if must_be and any(np.dtype(one).kind != must_be for one in (kind, *others)):
-        refuse(
-            f"{function.__name__} is not followed on whole numbers. Use floats, or for truth "
-            "values np.logical_and, np.logical_or and np.logical_not."
-        )
-    if divides and kind in _LIMITS:
-        # Pandas does not give numpy's 0 for a divisor of 0.
-        rule = rule if recording().abroad else WHOLE_RULES[function]
-    result = each(rule, followed(kind), *terms)
-    _note_failures(function, operands, read(result).terms, {kind, *others})
-    if type(result) is Traced:
-        result.kinds = kind, *others
-        result.may_be_complex = stays_python and (
-            (function is operator.pow and _may_be_fractional(terms[0], operands[1]))
-            or any(type(value) is Traced and value.may_be_complex for value in values)
-        )
-    return result
-
-
-def _result_kinds(function: Any, values: tuple[Any, ...], operands: list[Operand]) -> list[type]:
-    """All the types that the result may have. It is recorded as the first."""
-    choices = [
-        [(other, type(terms) is np.ndarray) for other in (kind, *kinds_of(value, kind))]
-        for value, (terms, kind) in zip(values, operands, strict=True)
-    ]
-    kinds = [result_kind(function, choice) for choice in itertools.product(*map(_once, choices))]
-    if function is operator.pow and int in kinds:
-        exponent = operands[1].terms
-        if isinstance(exponent, int) or exponent < 0:  # Python's 2 ** -1 is a float.
-            kinds.insert(0, float)
-    return _once(kinds)
-
-
-def _once(items: list[Any]) -> list[Any]:
-    return list(dict.fromkeys(items))
-
-
-def _is_nonzero(terms: Any) -> bool:
-    return all(isinstance(term, float) and term != 0 for term in boxed(terms).flat)
-
-
-def _note_failures(function: Any, operands: list[Operand], results: Any, kinds: set[type]) -> None:
-    """Note how an operation, whose result has one of these kinds, may differ from the graph's."""
-    r = recording()
-    if r.abroad:
-        if "add" in r.abroad and all(operand.kind is bool for operand in operands):
-            refuse(_ADDS_BY_OR)
-        for term in boxed(results).flat:
-            r.require(term, ABROAD)
-        within_range(results, np.int64 if int in kinds else float)
-    for kind in kinds & _LIMITS.keys():
-        within_range(results, kind)
-        if function in (operator.pow, np.power):
-            for term in boxed(operands[1].terms).flat:
-                r.require(r.apply("sqrt", r.apply("add", term, 0.5)), _NEGATIVE_POWER)
-    if function not in SAFE:
-        for in_python in sorted({kind in _PYTHON_KINDS for kind in kinds}):
-            r.may_raise(results, in_python=in_python)
-
-
 def cast(value: Any, kind: type) -> Any:
     """Convert as `kind(value)` or `astype(kind)` does."""
-    terms, before = read(value, keep_complex=kind in _PYTHON_KINDS)
+    terms, before = read(value, keep_complex=kind in PYTHON_KINDS)
     change = np.dtype(before).kind + np.dtype(followed(kind)).kind
     if change in ("fi", "fb", "ib"):
         result = each(_truncate if change == "fi" else truth, kind, terms)
@@ -323,7 +205,7 @@ def cast(value: Any, kind: type) -> Any:
         return result
     if change == "ii" and kind is not before:
         within_range(terms, kind)
-    if kind in _PYTHON_KINDS and isinstance(value, Traced) and value.may_be_complex:
+    if kind in PYTHON_KINDS and isinstance(value, Traced) and value.may_be_complex:
         recording().may_raise(value.node, in_python=True)
     return wrap(terms.copy() if isinstance(terms, np.ndarray) else terms, kind)
 
@@ -333,30 +215,3 @@ def _truncate(r: Any, term: Any) -> Any:
         term, "a cast to whole numbers may meet NaN or infinity. Write np.trunc.", limit=math.inf
     )
     return r.apply("trunc", term)
-
-
-_COMPLEX_TOO = frozenset(
-    getattr(operator, n) for n in ("add", "sub", "mul", "truediv", "pow", "neg")
-)
-
-
-def _is_python_number(value: Any) -> bool:
-    return (value.kind if isinstance(value, Traced) else type(value)) in _PYTHON_KINDS
-
-
-def _may_be_fractional(base: Any, exponent: Operand) -> bool:
-    if isinstance(base, float) and base >= 0:
-        return False
-    return exponent.kind is float and (isinstance(exponent.terms, int) or exponent.terms % 1 != 0)
-
-
-@functools.lru_cache(maxsize=4096)
-def result_kind(function: Any, kinds: tuple[tuple[type, bool], ...]) -> type:
-    """Ask the real function, so that its rules for types need not be repeated here."""
-    if getattr(function, "__module__", None) == "math":
-        return {"floor": int, "ceil": int, "trunc": int}.get(
-            function.__name__, bool if function.__name__.startswith("is") else float
-        )
-    with np.errstate(all="ignore"):
-        result = function(*(np.ones(1, kind) if many else kind(1) for kind, many in kinds))
-    return result.dtype.type if isinstance(result, np.ndarray) else type(result)

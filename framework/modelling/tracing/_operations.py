@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...expressions.operations import Operation
-from ._foreign import StandIn, abroad
+from ._foreign import StandIn, call_library
 from ._operands import as_array, each, read
 from ._recording import Recorder, Term, recording
 from ._refusal import refuse
@@ -17,7 +17,7 @@ class OperationCall(StandIn):
 
     def __call__(self, /, *args: Any, **options: Any) -> Any:
         if isinstance(self._original, type):
-            return OperationCall(abroad(self._original, *args, **options))
+            return OperationCall(call_library(self._original, *args, **options))
         return recording().call(self._original.__call__, *args, **options)
 
     def __getattr__(self, name: str) -> Any:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from . import _elementary
-from ._enclosing import enclose
+from ._enclosing import enclose_on_box
 from ._operands import FOLLOWED_KINDS, as_array, cast
 from ._recording import Term, recording
 from ._values import Traced, TracedArray, is_traced, wrap
@@ -67,7 +67,7 @@ def builtin_logic(function: Callable[[Any], bool]) -> Callable[[Any], Any]:
 def element(array: TracedArray, index: Traced) -> Any:
     """Of a row, by an index that depends on x. If that may be outside, each value is a path."""
     r, size = recording(), len(array)
-    found = enclose(r.graph, [index.node], *r.box.T[:, None])
+    found = enclose_on_box(r.graph, [index.node], r.box)
     if any(np.dtype(kind).kind != "i" for kind in index.kinds):
         raise TypeError("an index that depends on x must be a whole number")
     is_inside = found.defined.all() and found.low.item() > -1 and found.high.item() < size

@@ -13,7 +13,7 @@ from typing import Any
 import attrs
 
 from ..._errors import TracingError
-from ._enclosing import Requirement, enclose
+from ._enclosing import Requirement, enclose_on_box
 from ._recording import Fork, Recorder
 from ._refusal import Place, error_at
 
@@ -76,5 +76,5 @@ class OtherPaths:
 
     def _enclose(self, nodes: set[int]) -> None:
         if new := sorted(nodes - self._never_fails.keys()):
-            found = enclose(self.first.graph, new, *self.first.box.T[:, None])
-            self._never_fails.update(zip(new, (found.defined & found.is_bounded())[0], strict=True))
+            found = enclose_on_box(self.first.graph, new, self.first.box)
+            self._never_fails.update(zip(new, found.defined & found.is_bounded(), strict=True))

@@ -31,7 +31,7 @@ _CAUGHT = (
     "show what it does then. Test the argument instead, as in np.sqrt(v) if v >= 0 else other, "
     "or let the exception pass: a proof ignores the points where f is undefined."
 )
-ABROAD = (
+LIBRARY_HIDES_NAN = (
     "a library such as pandas gets a value that may be undefined within the bounds, and may skip "
     "or replace its NaN. Compute with numpy arrays instead, or keep the value defined: let no "
     "divisor be 0 within the bounds, and write np.sqrt(np.maximum(v, 0))."
@@ -59,23 +59,28 @@ class Recorder:
         watched: What the copied code must show besides its tests, since f has been seen to need
             it: "text" for its strings, "attributes", and "branches".
         apart: The sites of the tests whose paths cannot be joined, or "all".
-        copier: Gives the copy of an object, for this call.
         exceptions: The classes of exception that f has named, on any path.
         script: The forks that are to go another way, by their number, with the outcome.
-        answers: For such tests, by their nodes, the answers in this call.
+        quiet: The nodes that give infinity at a pole, as numpy does, where Python would raise.
+        ranges: Enclosures on the box, of the nodes that tests have needed so far.
+        answers: For the tests whose paths are not joined, by their nodes, the answers in this call.
         splits: Those nodes in the order in which they were met, with their places.
         region: Where the path that is running is taken.
         frames: The functions in which other paths wait, the innermost last.
         facts: In a function that branches, what holds wherever each node was computed.
         joins: The nodes that choose between paths.
-        quiet: The nodes that give infinity at a pole, as numpy does, where Python would raise.
+        forks: The steps that might have gone another way, in order.
+        requirements: What must hold for the graph to be f, each in the region where it arose.
         met: The nodes that compare or have a domain, whether or not the result uses them.
         loans: Weak references to arrays of terms and their copies, by the id of the former.
-        abroad: The name of the library function that is running, if it is not followed.
+        copier: Gives the copy of an object, for this call.
+        library: The name of the library function that is running, if it is not followed.
         exposed: A line at which a library could have got at any value of this call.
         handled: How many handlers have run.
         has_exported: A library has been given a traced value.
         has_other_layouts: An array has been met that is not laid out by rows.
+        has_formula: f has called a formula, so advice is given in that language.
+        has_joined: Two paths have been joined.
         as_whole: Arrays whose type depends on x are taken as whole. None until one is made.
         has_escaped: An exception of the script has left f.
     """
@@ -100,7 +105,7 @@ class Recorder:
     met: list[int] = attrs.field(factory=list)
     loans: dict[int, list[Any]] = attrs.field(factory=dict)
     copier: Any = None
-    abroad: str = ""
+    library: str = ""
     exposed: Place = ()
     handled: int = 0
     has_exported: bool = False
@@ -139,6 +144,7 @@ class Recorder:
         return node
 
     def watch(self, what: str) -> None:
+        """Start again with code that shows this too, unless it already does."""
         if what not in self.watched:
             self.watched.add(what)
             leave_f(Retrace())
@@ -151,6 +157,7 @@ class Recorder:
             leave_f(Retrace())
 
     def require(self, term: Term, reason: str, *, limit: float | None = None) -> None:
+        """Have f refused later, unless the term is proved defined, and smaller than any limit."""
         is_open = isinstance(term, int) and (term >= self.graph.dimension or limit is not None)
         if is_open and (key := (int(term), limit, self.region)) not in self.requirements:
             self.requirements[key] = Requirement(int(term), limit, here(), reason)
@@ -159,10 +166,13 @@ class Recorder:
         """Each need hold only where its path is taken."""
         found = [(need, region) for (_, _, region), need in self.requirements.items()]
         if self.exposed:
-            found += [(Requirement(n, None, self.exposed, ABROAD), Region()) for n in set(self.met)]
+            found += [
+                (Requirement(n, None, self.exposed, LIBRARY_HIDES_NAN), Region())
+                for n in set(self.met)
+            ]
         if any(self.facts.values()):
-            doubts = unproved_at_once(self.graph, self.box, [need for need, _ in found])
-            found = [pair for pair, doubt in zip(found, doubts, strict=True) if doubt]
+            unproved = unproved_at_once(self.graph, self.box, [need for need, _ in found])
+            found = [pair for pair, is_open in zip(found, unproved, strict=True) if is_open]
         nodes = self.narrowed([self._only_in(region, need.node) for need, region in found])
         return (need._replace(node=node) for (need, _), node in zip(found, nodes, strict=True))
 

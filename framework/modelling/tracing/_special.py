@@ -80,7 +80,7 @@ def rule_for(function: Any) -> Rule | None:
 
 
 def function_for(function: Any) -> Callable[..., Any] | None:
-    """For any other."""
+    """For a function that is no ufunc."""
     return _FUNCTIONS.get(_name_in_scipy(function))
 
 

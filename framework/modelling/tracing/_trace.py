@@ -22,8 +22,8 @@ from ._calls import OUTLIVES, call
 from ._check import RealFunction, sample_points
 from ._columns import columns_first
 from ._copying._copies import Copier
-from ._edges import with_edges
 from ._enclosing import Requirement, first_unproved
+from ._faces import with_values_on_face
 from ._operands import read
 from ._paths import OtherPaths
 from ._recording import Recorder, current
@@ -155,7 +155,7 @@ class _Tracer:
         others = OtherPaths(path, outputs, lambda other: self._call(other, Copier()))
         self.requirements.extend(path.all_requirements())
         self.requirements.extend(others.requirements(path, forks))
-        joined, needs = with_edges(path, outputs or (), place)
+        joined, needs = with_values_on_face(path, outputs or (), place)
         self.requirements.extend(needs)
         return outputs and joined
 

@@ -9,6 +9,8 @@ from typing_extensions import override
 from ._recording import current, recording
 from ._refusal import Place, here, is_asked_by_tracer, refuse
 
+#: By the names of their special methods.
+BINARY_OPERATORS = "add sub mul truediv floordiv mod pow matmul and or xor".split()  # noqa: SIM905
 _ADVICE = (
     "A proof needs a value that depends on x alone: work that out beforehand and pass it in, or "
     "leave it out. What depends on x must be written with arithmetic and the elementary functions."
@@ -143,10 +145,9 @@ def _on_text(method: Callable[..., Any]) -> Callable[..., Any]:
 
 
 _COMPARISONS = ("lt", "le", "gt", "ge", "eq", "ne")
-_BINARY = "add sub mul truediv floordiv mod pow matmul and or xor".split()  # noqa: SIM905
 for _name in (
-    *_BINARY,
-    *(f"r{name}" for name in _BINARY),
+    *BINARY_OPERATORS,
+    *(f"r{name}" for name in BINARY_OPERATORS),
     *_COMPARISONS,
     *("neg", "pos", "abs", "round", "enter", "next"),
     *("getitem", "setitem", "setattr", "array_function"),

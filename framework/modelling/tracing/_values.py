@@ -11,7 +11,7 @@ from typing_extensions import override
 from ._recording import recording
 from ._refusal import is_asked_by_tracer, refuse
 from ._sharing import by_layout, lent
-from ._unknown import placeholder
+from ._unknown import BINARY_OPERATORS, placeholder
 
 #: The classes that copied code sees in place of `float` and the like, by the real class.
 CASTS: dict[type, type] = {}
@@ -127,7 +127,7 @@ class Traced(Symbolic):
     def require_one_kind(self) -> None:
         if self.may_be_complex:
             recording().require(self.node, COMPLEX)
-        if len(self.kinds) > 1 and not recording().abroad:
+        if len(self.kinds) > 1 and not recording().library:
             refuse(MIXED_TYPES)
 
     def __getattr__(self, name: str) -> Any:
@@ -392,8 +392,8 @@ def _in_place(function: Any) -> Callable[..., Any]:
 
 
 _OPERANDS = (Symbolic, complex, list, tuple, range)
-for _name in "add sub mul truediv floordiv mod pow matmul and or xor lshift rshift".split():  # noqa: SIM905
-    _function = getattr(operator, _name, None) or getattr(operator, f"{_name}_")
+for _name in (*BINARY_OPERATORS, "lshift", "rshift"):
+    _function = getattr(operator, f"__{_name}__")
     setattr(Symbolic, f"__{_name}__", _operator(_function))
     setattr(Symbolic, f"__r{_name}__", _operator(_function, reflected=True))
     for _kind in (TracedArray, Selection, Complex):

@@ -26,12 +26,11 @@ from . import _libraries
 from ._heap import ITERATORS
 from ._inspection import with_tests_seen
 from ._namespaces import Module, Namespace
-from ._origins import is_copied
+from ._origins import HEAP_TYPE, IMMUTABLE_TYPE, is_copied
 from ._state import State
 
 _PLAIN = {float, int, bool, complex, str, bytes, range, slice, type(None), type(...), np.float64}
 _CONTAINERS = (tuple, list, dict)
-_HEAP_TYPE, _IMMUTABLE_TYPE = 1 << 9, 1 << 8
 #: Members that would act on the world, or on how the rebuilt class is laid out.
 _LEFT_OUT = {"__del__", "__init_subclass__", "__slots__", "__dict__", "__weakref__", "_abc_impl"}
 _LEFT_AS_THEY_ARE = (enum.Enum, BaseException, str, numbers.Number)
@@ -255,7 +254,7 @@ class Copier:
 
 
 def _can_rebuild(kind: type) -> bool:
-    written_in_python = kind.__flags__ & _HEAP_TYPE and not kind.__flags__ & _IMMUTABLE_TYPE
+    written_in_python = kind.__flags__ & HEAP_TYPE and not kind.__flags__ & IMMUTABLE_TYPE
     special = issubclass(kind, enum.Enum | BaseException | enum.EnumType)
     return bool(written_in_python) and not special and is_copied(kind)
 

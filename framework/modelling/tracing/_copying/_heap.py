@@ -29,7 +29,7 @@ from .._regions import Test
 from .._sharing import lend, owner_of
 from .._unknown import Unknown
 from .._values import Complex, Selection, Traced, TracedArray, boxed
-from ._origins import is_copied
+from ._origins import IMMUTABLE_TYPE, is_copied
 from ._state import State, same
 
 #: By its id, each object and what it holds.
@@ -50,7 +50,6 @@ _TRANSPARENT = {
     *(classmethod, operator.itemgetter, type({}.items()), type({}.keys()), type({}.values())),
 }
 _NUMBERS = {Traced, float, int, bool, np.float64}
-_IMMUTABLE_TYPE = 1 << 8
 
 
 class UnjoinableError(Exception):
@@ -162,7 +161,7 @@ def _contents(value: Any) -> list[Any]:
         return _OWN[kind](value)
     if issubclass(kind, type):
         return [*vars(value).values(), *value.__bases__] if is_copied(value) else []
-    compiled = {base for base in kind.__mro__ if base.__flags__ & _IMMUTABLE_TYPE}
+    compiled = {base for base in kind.__mro__ if base.__flags__ & IMMUTABLE_TYPE}
     if not compiled <= _TRANSPARENT:
         raise UnjoinableError
     is_plain = compiled == {object} and not any(vars(b).get("__slots__") for b in kind.__mro__)

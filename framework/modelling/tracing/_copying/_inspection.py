@@ -21,9 +21,9 @@ from ...._deadline import check_time
 from .._branches import decide
 from .._calls import OUTLIVES
 from .._foreign import StandIn, real
+from .._pandas import LongSeries
 from .._recording import recording
 from .._refusal import MARK, Refusal, place_of, refusals, refuse
-from .._tables import LongSeries
 from .._unknown import Text, Unknown, as_text
 from .._values import Complex, Symbolic, Traced, TracedArray
 from ._flow import Flow

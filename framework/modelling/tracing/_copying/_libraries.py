@@ -21,8 +21,8 @@ from .._formulas import FormulaCall
 from .._operands import as_array, new_array
 from .._operations import OpaqueCall, OperationCall, is_operation
 from .._ordering import builtin_logic, builtin_sorted
+from .._pandas import LongSeries, values_of
 from .._recording import recording
-from .._tables import LongSeries, values_of
 from .._unknown import Unknown
 from .._values import CASTS, Symbolic, Traced, is_traced
 from . import _inspection

@@ -4,6 +4,8 @@ import sys
 import types
 from typing import Any
 
+#: Bits of `__flags__`. A class that is written in Python has the first, and not the second.
+HEAP_TYPE, IMMUTABLE_TYPE = 1 << 9, 1 << 8
 #: Their functions are sent through `call`, which runs the real one if no argument depends on x.
 NUMERIC = {"numpy", "scipy", "pandas", "math", "cmath", "statistics"}
 #: These keep no state, and reach a traced value only through its own methods.

@@ -15,8 +15,9 @@ from typing_extensions import override
 from ._columns import APART, LongArray, refuse_row, starts_columns
 from ._elementary import RULES
 from ._operands import as_array, read, unequal
-from ._recording import ABROAD, recording
+from ._recording import LIBRARY_HIDES_NAN, recording
 from ._refusal import refuse
+from ._unknown import BINARY_OPERATORS
 from ._values import Symbolic, is_traced
 
 #: In place of the methods of a column that need plain numbers.
@@ -87,20 +88,20 @@ def _in_place(function: Any) -> Any:
     return method
 
 
-for _name in "add sub mul truediv floordiv mod pow matmul and or xor".split():  # noqa: SIM905
+for _name in BINARY_OPERATORS:
     setattr(LongSeries, f"__i{_name}__", _in_place(getattr(operator, f"__{_name}__")))
 
 
-def _is_column(value: Any) -> bool:
+def _is_series(value: Any) -> bool:
     return type(value) is getattr(sys.modules.get("pandas"), "Series", None)
 
 
-def is_on_columns(function: Any, args: Sequence[Any]) -> bool:
+def is_on_series(function: Any, args: Sequence[Any]) -> bool:
     """Whether pandas would only compute, with no index to align and no missing value to skip."""
-    columns = list(filter(_is_column, args))
+    columns = list(filter(_is_series, args))
     if not columns or not (_is_elementwise(function) or any(function is f for f in _ON_VALUES)):
         return False
-    is_alone = all(_is_column(arg) or not hasattr(type(arg), "iloc") for arg in args)
+    is_alone = all(_is_series(arg) or not hasattr(type(arg), "iloc") for arg in args)
     is_plain = all(isinstance(c.dtype, np.dtype) and not c.isna().any() for c in columns)
     is_aligned = all(column.index.equals(columns[0].index) for column in columns)
     return is_alone and is_plain and is_aligned and is_traced([*args, *map(np.asarray, columns)])
@@ -111,24 +112,24 @@ def _is_elementwise(function: Any) -> bool:
     return is_ufunc or (getattr(function, "__module__", "") == "_operator" and function in RULES)
 
 
-def on_columns(function: Any, args: Sequence[Any]) -> Any:
-    arrays = [as_array(arg.to_numpy()) if _is_column(arg) else arg for arg in args]
+def on_series(function: Any, args: Sequence[Any]) -> Any:
+    arrays = [as_array(arg.to_numpy()) if _is_series(arg) else arg for arg in args]
     result = function(*arrays)
     if not _is_elementwise(function):
         return result
-    first, *others = filter(_is_column, args)
+    first, *others = filter(_is_series, args)
     name = first.name if all(other.name == first.name for other in others) else None
     values = np.fromiter(result, dtype=object)
     return type(first)(values, index=first.index, name=name, dtype=object)
 
 
-def on_long_columns(function: Any, args: Sequence[Any], options: dict[str, Any]) -> Any:
+def on_long_series(function: Any, args: Sequence[Any], options: dict[str, Any]) -> Any:
     """The result of a call in which long columns meet what depends on x, and otherwise None."""
     if type(function) is types.MethodType and _is_table(function.__self__) and not options:
         function, args = _LONG_METHODS.get(function.__name__), [function.__self__, *args]
     values = (*args, *options.values())
-    must = LongSeries in map(type, values)
-    if not (must or (any(map(_is_table, values)) and is_traced([*map(_objects, args)]))):
+    has_long_series = LongSeries in map(type, values)
+    if not (has_long_series or (any(map(_is_table, values)) and is_traced([*map(_objects, args)]))):
         return None
     if function is np.asarray and type(args[0]) is LongSeries:
         return recording().call(function, args[0].to_numpy(), *args[1:], **options)
@@ -140,15 +141,15 @@ def on_long_columns(function: Any, args: Sequence[Any], options: dict[str, Any])
     if function is np.average and list(options) == ["weights"]:
         arrays, options = [*arrays, None, values_of(options["weights"])], {}
     is_known = is_elementwise or any(function is known for known in _ON_LONG_VALUES)
-    is_long = must or LongArray in map(type, args) or starts_columns(arrays)
+    is_long = has_long_series or LongArray in map(type, args) or starts_columns(arrays)
     if options or not (is_known and is_long) or any(map(_is_table, arrays)):
-        return refuse(APART.format("This use of pandas")) if must else None
+        return refuse(APART.format("This use of pandas")) if has_long_series else None
     axes = [_labels(arg) for arg in args if type(arg) is LongSeries or _is_table(arg)]
     if (is_elementwise or is_product) and not all(axis.equals(axes[0]) for axis in axes):
         refuse("pandas must align columns whose labels differ. Give them one index first.")
     result = recording().call(function, *arrays)
     if function is np.sum or function is np.mean:
-        recording().require(read(result).terms, ABROAD)
+        recording().require(read(result).terms, LIBRARY_HIDES_NAN)
     if is_product and _is_table(args[0]) and args[0].ndim == 2:
         axes = [args[0].index]
     elif not is_elementwise:
@@ -164,19 +165,19 @@ def values_of(value: Any, *, in_product: bool = False) -> Any:
     """The array of a column of plain numbers, or in a product of a whole table. Else the value."""
     if type(value) is LongSeries:
         return value.long
-    if _is_column(value) or (in_product and _is_table(value)):
-        kinds = [value.dtype] if _is_column(value) else value.dtypes
+    if _is_series(value) or (in_product and _is_table(value)):
+        kinds = [value.dtype] if _is_series(value) else value.dtypes
         if all(isinstance(kind, np.dtype) and kind.kind in "biuf" for kind in kinds):
             return value.to_numpy()
     return value
 
 
 def _is_table(value: Any) -> bool:
-    return _is_column(value) or type(value) is getattr(sys.modules.get("pandas"), "DataFrame", None)
+    return _is_series(value) or type(value) is getattr(sys.modules.get("pandas"), "DataFrame", None)
 
 
 def _objects(value: Any) -> Any:
-    return value.to_numpy() if _is_column(value) and value.dtype == object else value
+    return value.to_numpy() if _is_series(value) and value.dtype == object else value
 
 
 def _labels(value: Any) -> Any:
@@ -185,10 +186,10 @@ def _labels(value: Any) -> Any:
 
 def _check_data(args: Sequence[Any]) -> None:
     """Pandas would go on with NaN in these cases, and skip those rows in a sum."""
-    columns = [arg for arg in args if type(arg) is LongSeries or _is_column(arg)]
+    columns = [arg for arg in args if type(arg) is LongSeries or _is_series(arg)]
     for a, b in itertools.permutations(map(_labels, columns), 2):
         if len(a) != len(b) and not a.isin(b).all():
             refuse(unequal(*(column.shape for column in columns)))
-    for column in filter(_is_column, args):
+    for column in filter(_is_series, args):
         if (missing := np.flatnonzero(column.isna())).size:
             refuse_row(missing[0], "a NaN")

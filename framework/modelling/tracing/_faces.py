@@ -13,10 +13,10 @@ from ._refusal import Place
 _MOST_FACES = 8
 
 
-def with_edges(
+def with_values_on_face(
     path: Recorder, outputs: Sequence[int], place: Place
 ) -> tuple[tuple[int, ...], list[Requirement]]:
-    """Outputs that are f even where it passes through infinity, if the requirements hold."""
+    """The outputs, given their values on one such face, and what must hold off that face."""
     needs = list(requirements_of_infinities(path, outputs, place))
     faces = np.flatnonzero((path.box == 0).any(axis=1)).tolist() if needs else []
     for axis in faces[:_MOST_FACES]:
