@@ -49,6 +49,8 @@ def test_every_front_door_takes_expressions():
 def test_what_a_formula_cannot_say_is_named():
     with pytest.raises(ho.InputError, match="Integral"):
         ho.minimize(sp.Integral(a * b, (b, 0, 1)), {a: (0, 1)}, prove=True)
+    with pytest.raises(ho.InputError, match="Indexed"):
+        ho.minimize(sp.IndexedBase("x")[0], (0, 1), prove=True)
     with pytest.raises(ho.InputError, match="counterpart"):
         ho.minimize(sp.Function("sin")(a), {a: (0, 1)}, prove=True)
 

@@ -26,8 +26,8 @@ def check_symbols(arguments: list[Any]) -> None:
     parts = list(_parts(arguments))
     keys = [key for part in parts if isinstance(part, Mapping) for key in part]
     expressions = [part for part in parts if isinstance(part, sympy.Basic | sympy.MatrixBase)]
-    symbols = {key for key in keys if isinstance(key, sympy.Symbol)}
-    symbols.update(*(expression.free_symbols for expression in expressions))
+    free = (symbol for expression in expressions for symbol in expression.free_symbols)
+    symbols = {item for item in (*keys, *free) if isinstance(item, sympy.Symbol)}
     names, given = sorted(map(_name, symbols)), set(map(_name, keys))
     spelled(list(dict.fromkeys(names)))
     _check_distinct(names, given)
