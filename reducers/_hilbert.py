@@ -18,7 +18,7 @@ from holderopt.framework.contracts import (
     checked,
 )
 
-MAX_DIMENSION = 10
+_MOST_VARIABLES = 10
 #: A float64 parameter in [0, 1] tells this many bits' worth of cells apart.
 _BITS = 52
 
@@ -42,10 +42,10 @@ class Hilbert(Reducer):
     @override
     def curve(self, low: Site, high: Site, radius: float | None = None) -> Curve:
         dimension = len(low)
-        if dimension > MAX_DIMENSION:
+        if dimension > _MOST_VARIABLES:
             raise CompositionError(
-                f"Hilbert takes at most {MAX_DIMENSION} variables, not {dimension}: float64 cannot "
-                "resolve the curve beyond that. Choose a method for boxes"
+                f"Hilbert takes at most {_MOST_VARIABLES} variables, not {dimension}: float64 "
+                "cannot resolve the curve beyond that. Choose a method for boxes"
             )
         level = finest = _BITS // dimension
         if self.level is not None:

@@ -26,6 +26,7 @@ from holderopt.framework.contracts import (
 _NO_TOL = sys.float_info.min
 #: A default gap does not shrink below this many times the typical rounding of f.
 _ROOM_FOR_ROUNDING = 100
+#: The size of f is also sampled within this distance of the origin.
 _NEAR = 2.0
 
 
@@ -83,10 +84,10 @@ class Width(StopCriterion):
     """Stops when the selected cell is no wider than `xtol`. That alone certifies nothing.
 
     The width is a bound on the cell's diameter, in units of x. Behind a reducer it bounds that
-    piece of the curve. A box without a constant counts with its sides stretched, as in `Cell.size`.
+    piece of the curve.
 
-    Without a constant, `Boxes` and `Diagonal` measure as if every side of the domain were as long
-    as the longest. Their cell may then be narrower than `xtol`, but never wider.
+    Without a constant, most rules for boxes measure as if every side of the domain were as long as
+    the longest. Their cell may then be narrower than `xtol`, but never wider.
     """
 
     xtol: float = attrs.field(validator=checked(check_real, above=0))
@@ -124,12 +125,10 @@ class MaxBoxes(StopCriterion):
 class TimeLimit(StopCriterion):
     """Stops once `seconds` have passed, but not before the first trial has begun.
 
-    Trials under way on workers are abandoned. One in this process is finished first. Work on the
-    graph of f is broken off wherever it is, even before the first trial.
-
     Trials under way on workers are then abandoned, as under any criterion that is met because time
     has passed. If none has finished, `nfev` is 0 and `fun` is NaN. Neither a call in this process
-    nor the choice of one round's points is interrupted.
+    nor the choice of one round's points is interrupted. Work on the graph of f is broken off
+    wherever it is, even before the first trial.
     """
 
     seconds: float = attrs.field(validator=checked(check_real, above=0))

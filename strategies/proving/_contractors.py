@@ -9,7 +9,8 @@ from typing_extensions import override
 from holderopt.framework.contracts import EPS, Array, BoxBatch, Contractor
 from holderopt.framework.expressions import intervals
 
-_NOTHING = np.array([math.inf, -math.inf])[:, None, None]
+#: Crossed sides, which drop a box.
+NOTHING = np.array([math.inf, -math.inf])[:, None, None]
 
 
 @attrs.frozen
@@ -58,7 +59,7 @@ class Linearization(Contractor):
     """Solves the mean-value form of `f <= cutoff` and of each `g <= 0` for every variable.
 
     It sees through a constraint that names a variable several times, where `ForwardBackward`
-    cannot. It rests on a problem without constraints, where `MeanValue` does as well.
+    cannot. It does nothing on a model without constraints, since `MeanValue` gives as much there.
     """
 
     handles_constraints = keeps_feasible_points = True
@@ -80,4 +81,4 @@ class Linearization(Contractor):
         steps = intervals.solve(np.stack([np.full_like(room, -math.inf), room]), gradients)
         steps = np.stack([steps[0].max(axis=0), steps[1].min(axis=0)])
         sides = intervals.add(np.stack([centre, centre]), steps)
-        return np.where((room < falls).any(axis=(0, 1)), _NOTHING, sides)
+        return np.where((room < falls).any(axis=(0, 1)), NOTHING, sides)

@@ -33,8 +33,8 @@ class GraphDescent(Refiner):
     variables stay as they are. It takes a run that proves from the function itself.
 
     The interior-point method runs from up to eight starts at once. A point counts only if interval
-    arithmetic proves it feasible. The method is skipped beyond 2000 variables and constraints in
-    all, since its matrices are dense.
+    arithmetic proves it feasible. The method is skipped if there are 2000 variables and constraints
+    or more, since its matrices are dense.
     """
 
     @override

@@ -64,14 +64,20 @@ class Lagrangian(EnclosureForm):
 
 
 def _mean_value(boxes: BoxBatch, gradient: Array, value_at: Callable[[Array], Array]) -> Array:
+    """The centred form at Baumann's centre."""
     sides = boxes.sides
     share = np.nan_to_num(gradient[0] / (gradient[0] - gradient[1]), nan=0.5)
     share = np.where(np.isfinite(gradient).all(axis=0), share, 0.5)
     share = np.where(gradient[0] >= 0, 0, np.where(gradient[1] <= 0, 1, share))
     centre = sides[0] + share * boxes.widths
     centre = np.where(boxes.integer, np.round(centre), centre).clip(*sides)
+    return centred_form(sides, centre, value_at(centre), gradient)
+
+
+def centred_form(sides: Array, centre: Array, at_centre: Array, gradient: Array) -> Array:
+    """The lower end of `at_centre + gradient·(sides - centre)`, for any centre within the sides."""
     changes = intervals.multiply(gradient, intervals.subtract(sides, centre[None].repeat(2, 0)))
-    return np.asarray(intervals.add(value_at(centre), intervals.total(changes))[0])
+    return np.asarray(intervals.add(at_centre, intervals.total(changes))[0])
 
 
 @attrs.frozen

@@ -103,9 +103,8 @@ class _SearchDistribution:
         n = normal.shape[1]
         drift = weights[:parents] @ normal[:parents]
         self._mean += self.spread * (drift @ shape)
-        self._path = path = (1 - rate) * self._path + (
-            self._mass * rate * (2 - rate)
-        ) ** 0.5 * drift
+        pull = (self._mass * rate * (2 - rate)) ** 0.5
+        self._path = path = (1 - rate) * self._path + pull * drift
         # At a fixed length, no bad sample can turn the shape inside out.
         weights[parents:] *= n / np.square(normal[parents:]).sum(axis=1)
         shape = (

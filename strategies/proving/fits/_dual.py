@@ -21,25 +21,31 @@ from holderopt.framework.contracts import (
 )
 from holderopt.framework.expressions import GraphSizeError, intervals
 
+from .._contractors import NOTHING
 from .._cuts import LargestSmear
 from ._guessing import isolating, relaxed_fit
 from ._linear import linear_parameters
 from ._squares import fit_of
 from ._taylor import Expansion, TaylorModels, within_reach
 
-_NOTHING = np.array([math.inf, -math.inf])[:, None, None]
 #: The work on a box grows with the cube of this.
 _MOST_MONOMIALS = 100
 #: The coefficients of the boxes that are worked on together, unless one box has more.
 _MOST_COEFFICIENTS = 2**18
-#: More than all that underflow can lose, and less than any multiplier that is used.
+#: More than all that underflow can lose.
 _TINY = 1e-280
-#: Multipliers are cut down to this, so that nothing overflows.
+#: An entry of u beyond this, or a multiplier beyond its square, counts as 0, so nothing overflows.
 _HUGE = 1e120
 
 
-class _Found(NamedTuple):
-    """Of S boxes. `squares` bounds the sum from below, and is `inf` where it is undefined."""
+class _Assessment(NamedTuple):
+    """What one pass shows of S boxes.
+
+    Attributes:
+        squares: A lower bound of the sum of squares, which is `inf` where that is undefined.
+        points: The solutions of the relaxation.
+        weights, smooth: As in `Expanded`.
+    """
 
     sides: Array
     squares: Array
@@ -83,7 +89,7 @@ class LeastSquares(Contractor):
         level, cutoff = map(fit.most_squares, (min(boxes.level, boxes.cutoff), boxes.cutoff))
         step = max(1, _MOST_COEFFICIENTS // (len(expansion.monomials) * expansion.length))
         points, weights = np.full((2, *boxes.widths.shape), math.nan)
-        found = _Found(boxes.sides.copy(), np.zeros(count), points, weights, np.zeros(count))
+        found = _Assessment(boxes.sides.copy(), np.zeros(count), points, weights, np.zeros(count))
         for start in range(0, len(every), step):
             at = every[start : start + step]
             new = _assessed(expansion, boxes.sides[..., at], boxes.shares[:, at], level, cutoff)
@@ -100,7 +106,7 @@ class LeastSquares(Contractor):
             "fit weights": found.weights,
             "fit covered": np.where(boxes.covered, depths, math.nan),
         }
-        return np.where(left, found.sides, _NOTHING)
+        return np.where(left, found.sides, NOTHING)
 
     def _expansion(self, model: Model) -> Expansion | None:
         fit = model.once(fit_of)
@@ -115,7 +121,7 @@ class LeastSquares(Contractor):
 
 def _assessed(
     expansion: Expansion, sides: Array, shares: Array, level: float, cutoff: float
-) -> _Found:
+) -> _Assessment:
     models, centres, radii, undefined, smooth, weights = expansion.expand(sides, shares, cutoff)
     guess, n = relaxed_fit(expansion, models, level, cutoff), len(centres)
     least, _, length = _planes(expansion, models, guess.residuals[:, None], guess.multipliers)
@@ -130,7 +136,7 @@ def _assessed(
         unit[..., left] = _unit_sides(*planes, cutoff)[:, :n]
     narrowed = intervals.add(np.stack([centres, centres]), intervals.outward(unit * radii))
     points = (centres + radii * np.nan_to_num(guess.point[:, 1 : 1 + n].T)).clip(*sides)
-    return _Found(narrowed, squares, points, weights, smooth)
+    return _Assessment(narrowed, squares, points, weights, smooth)
 
 
 def _planes(

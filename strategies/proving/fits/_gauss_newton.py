@@ -9,11 +9,12 @@ from typing_extensions import override
 from holderopt.framework.contracts import Array, BoxBatch, Contractor, Model, check_count, checked
 from holderopt.framework.expressions import Evaluator, GraphSizeError, gradient
 
-from ._guessing import solved
+from ._guessing import solve_definite
 from ._squares import Fit, fit_of
 
 #: It descends in the first round, and then whenever the rounds have grown by this factor.
 _GROWTH = 1.5
+#: A batch gets one more start for each so many boxes.
 _BOXES_PER_START = 16
 #: A descent stops once a step promises less than these shares of its sum of squares, and of what
 #: that lacks to beat the record.
@@ -38,7 +39,7 @@ class GaussNewton(Contractor):
 
     @override
     def contract(self, boxes: BoxBatch) -> Array:
-        if (residuals := boxes.model.once(_residuals)) is None:
+        if (residuals := boxes.model.once(_float_fit)) is None:
             return boxes.sides
         rounds = boxes.state["fit rounds"] = boxes.state.get("fit rounds", 0) + 1
         points = boxes.inherited.get("fit point", boxes.middles)
@@ -57,7 +58,7 @@ class GaussNewton(Contractor):
 
     def descend(self, model: Model, points: Array, record: float) -> Array:
         """From points `(n, S)` to lower ones in the domain. `record` is a sum of squares."""
-        residuals, (low, high) = model.once(_residuals), model.domain
+        residuals, (low, high) = model.once(_float_fit), model.domain
         assert residuals is not None
         points, products = points.copy(), residuals.products(points)
         at, damping = np.arange(points.shape[1]), np.full(points.shape[1], 1e-3)
@@ -67,7 +68,7 @@ class GaussNewton(Contractor):
             free = (free & ~model.integer).T
             diagonal = damping[at, None] * np.einsum("sii->si", matrix) + 1e-300
             matrix = matrix * free[:, None] * free[..., None] + diagonal[:, None] * np.eye(len(low))
-            moves = -solved(matrix, (slopes * free)[..., None])[..., 0]
+            moves = -solve_definite(matrix, (slopes * free)[..., None])[..., 0]
             worthwhile = np.maximum(_LEAST_GAIN * squares, _HOPELESS * (squares - record))
             if not (going := -(moves * slopes).sum(axis=1) > worthwhile).any():
                 break
@@ -107,7 +108,7 @@ class _FloatFit:
         return products
 
 
-def _residuals(model: Model) -> _FloatFit | None:
+def _float_fit(model: Model) -> _FloatFit | None:
     try:
         return None if (fit := model.once(fit_of)) is None else _FloatFit(fit)
     except GraphSizeError:

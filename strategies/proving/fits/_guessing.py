@@ -68,7 +68,7 @@ def relaxed_fit(expansion: Expansion, models: TaylorModels, level: float, cutoff
         )
         ratios = multipliers / slack
         matrix += expansion.curvature(ratios)
-        move = -solved(matrix, (slopes + (target / slack) @ faces)[..., None])[..., 0]
+        move = -solve_definite(matrix, (slopes + (target / slack) @ faces)[..., None])[..., 0]
         change = target / slack - multipliers + ratios * (move @ faces.T)
         reach = np.maximum(move @ faces.T / slack, -change / multipliers).max(axis=1, keepdims=True)
         stride = 1 / np.maximum(reach / 0.99, 1)
@@ -97,14 +97,17 @@ def isolating(models: TaylorModels, n: int, room: Array) -> Array:
     rows, (_, size, length) = models.terms[:, 1:], models.terms.shape
     weighted = rows / (room[:, None] + length * models.errors[:, 0] ** 2 + 1e-300)[:, None]
     matrix = weighted @ rows.swapaxes(1, 2) + np.eye(size - 1)
-    sums = solved(matrix, np.eye(size - 1, n)[None]).swapaxes(1, 2) @ weighted
+    sums = solve_definite(matrix, np.eye(size - 1, n)[None]).swapaxes(1, 2) @ weighted
     return np.asarray(
         sums * np.sqrt(room[:, None] / np.einsum("snr,snr->sn", sums, sums))[..., None]
     )
 
 
-def solved(matrices: Array, sides: Array) -> Array:
-    """For matrices that are positive definite but for rounding. It may give NaN."""
+def solve_definite(matrices: Array, sides: Array) -> Array:
+    """Solve systems that are positive definite but for rounding. It may give NaN.
+
+    It raises the diagonals a little, in place.
+    """
     diagonal = np.einsum("sii->si", matrices)
     diagonal *= 1 + 1e-14
     try:

@@ -20,6 +20,7 @@ from holderopt.framework.expressions import (
 
 #: A shorter sum is left to the general techniques, and so is one with no more rows than variables.
 _LEAST_ROWS = 5
+#: A product is opened into at most so many factors.
 _MOST_FACTORS = 16
 
 
@@ -43,7 +44,7 @@ class Fit:
 
 
 def fit_of(model: Model) -> Fit | None:
-    """Use it through `model.once`."""
+    """None unless the objective is a fit. Call it through `model.once`."""
     graph = model.graph
     core = _unwrapped(graph, model.objective)
     residuals = []
@@ -54,15 +55,6 @@ def fit_of(model: Model) -> Fit | None:
     if not residuals or (encloser := _increasing(graph, core, model.objective)) is None:
         return None
     return Fit(residuals, encloser)
-
-
-def moving_nodes(rows: Rows, variables: range | set[int]) -> set[int]:
-    """The nodes of a row that are computed from these variables."""
-    moving = set(variables)
-    for node in rows.graph.needed_by([rows.node]):
-        if not moving.isdisjoint(rows.graph.nodes[node].arguments):
-            moving.add(node)
-    return moving
 
 
 def _unwrapped(graph: Graph, node: int) -> int:
@@ -77,20 +69,11 @@ def _unwrapped(graph: Graph, node: int) -> int:
 
 def _increasing(graph: Graph, core: int, top: int) -> Encloser | None:
     """The outer function. Its bounds hold whatever it is, but are of use only if it rises."""
-    top = _copied(graph, top, own := Graph(1), {core: 0})
+    own = Graph(1)
+    (top,) = own.copy_from(graph, [top], {core: 0})
     values = Evaluator(own, [top]).at_many(np.logspace(-30, 30, 61)[:, None])[:, 0]
     rises = (values[1:] >= values[:-1]).all() and values[-1] > values[0]
     return Encloser(own, [top]) if rises else None
-
-
-def _copied(graph: Graph, output: int, into: Graph, copies: dict[int, int]) -> int:
-    for node in graph.needed_by([output], copies):
-        operation, arguments, constant = graph.nodes[node]
-        if operation is not None:
-            copies[node] = into.apply(operation, *(copies[a] for a in arguments))
-        elif constant is not None:
-            copies[node] = into.constant(constant)
-    return copies[output]
 
 
 def _root(rows: Rows) -> Rows | None:
@@ -109,14 +92,14 @@ def _root(rows: Rows) -> Rows | None:
     if levels.min() < Regularity.DEFINED or not np.isfinite(ends).all():
         return None
     wider = Graph(graph.dimension + 1)
-    node = _copied(graph, node, wider, {i: i for i in range(graph.dimension)})
+    (node,) = wider.copy_from(graph, [node], {i: i for i in range(graph.dimension)})
     node = wider.apply("multiply", graph.dimension, node)
     return Rows(wider, node, np.concatenate([rows.columns, ends[:, :, 0]], axis=1))
 
 
 def _factors(rows: Rows) -> tuple[int, Counter[int]]:
     """A term as a weight that depends on the data alone, times powers of other nodes."""
-    graph, moving = rows.graph, moving_nodes(rows, range(rows.dimension))
+    graph, moving = rows.graph, _moving_nodes(rows)
     weight, factors, waiting = graph.constant(1.0), Counter[int](), [rows.node]
     while waiting:
         operation, arguments, _ = graph.nodes[node := waiting.pop()]
@@ -135,6 +118,15 @@ def _factors(rows: Rows) -> tuple[int, Counter[int]]:
         else:
             factors[node] += 1
     return weight, factors
+
+
+def _moving_nodes(rows: Rows) -> set[int]:
+    """The nodes of a row that depend on the parameters, and not on the data alone."""
+    moving = set(range(rows.dimension))
+    for node in rows.graph.needed_by([rows.node]):
+        if not moving.isdisjoint(rows.graph.nodes[node].arguments):
+            moving.add(node)
+    return moving
 
 
 def _squared(graph: Graph, node: int) -> int | None:

@@ -7,7 +7,7 @@ from holderopt.framework.expressions import Evaluator, GraphSizeError, jacobian
 
 from ..relaxation._layers import Combinations, Layers
 
-#: Second derivatives of opaque atoms come from differences over this share of each variable.
+#: Second derivatives of unopened atoms come from differences over this share of each variable.
 _STEP = 1e-7
 
 
@@ -21,14 +21,14 @@ class Jets:
     """
 
     def __init__(self, model: Model, points: Array) -> None:
-        self._layers, self._opaque = layers, opaque = model.once(Layers), model.once(_Opaque)
+        self._layers, self._unopened = layers, unopened = model.once(Layers), model.once(_Unopened)
         self._points, (count, n) = points, points.shape
         self._table = table = np.zeros((1 + layers.size, count, 1 + n))
         table[0, :, 0], table[1 : 1 + n, :, 0] = 1, points.T
         table[1 : 1 + n, :, 1:] = np.eye(n)[:, None]
-        if len(opaque.places):
-            table[opaque.places, :, 0] = opaque.values.at_many(points).T
-            table[opaque.places, :, 1:] = opaque.slopes(points)
+        if len(unopened.places):
+            table[unopened.places, :, 0] = unopened.values.at_many(points).T
+            table[unopened.places, :, 1:] = unopened.slopes(points)
         self._steps: list[tuple[Array, Array, Array | None]] = []
         for layer in layers.layers:
             u = self._combined(layer.sums)
@@ -66,8 +66,8 @@ class Jets:
             half += left.transpose(1, 2, 0) @ u[-len(own) :].transpose(1, 0, 2)
             passed = (own * slope.reshape(-1, *own.shape)).reshape(slope.shape)
             adjoints[layer.sums.used] += layer.sums.matrix.T @ passed
-        if len(self._opaque.places):
-            half += self._opaque.hessian(self._points, adjoints[self._opaque.places]) / 2
+        if len(self._unopened.places):
+            half += self._unopened.hessian(self._points, adjoints[self._unopened.places]) / 2
         return half + half.transpose(0, 2, 1)
 
     def _combined(self, sums: Combinations) -> Array:
@@ -75,14 +75,14 @@ class Jets:
         return np.asarray(found.reshape(-1, *self._table.shape[1:]))
 
 
-class _Opaque:
-    """The opaque atoms that have a coefficient. They are computed from the graph."""
+class _Unopened:
+    """The unopened atoms that have a coefficient. They are computed from the graph."""
 
     def __init__(self, model: Model) -> None:
         layers, n = model.once(Layers), model.graph.dimension
         every = [layers.outputs, *(layer.sums for layer in layers.layers)]
         used = {place for sums in every for place in sums.used[sums.matrix.any(axis=0)].tolist()}
-        nodes = {p: node for p, node in enumerate(layers.opaque, 1 + n) if p in used}
+        nodes = {p: node for p, node in enumerate(layers.unopened, 1 + n) if p in used}
         self.places = np.array(list(nodes), dtype=np.intp)
         self.values = Evaluator(layers.graph, list(nodes.values()))
         try:

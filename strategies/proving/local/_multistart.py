@@ -13,6 +13,8 @@ from ._projection import movable, projected
 
 #: So many descents cost little more than one, while their matrices have so many entries in all.
 _MOST_STARTS, _MOST_ENTRIES = 8, 200_000
+#: With so many variables and constraints, even one descent takes too long.
+_TOO_MANY_UNKNOWNS = 2000
 #: A side this wide stands for no bound, so starts are drawn within each of these distances of 0.
 _WIDE, _DISTANCES = 1e5, (1, 10, 1, 100, 10, 1000, 1, 10_000)
 #: A descent stops at gains of this share of the tolerance.
@@ -20,6 +22,8 @@ _FINE = 1e-2
 
 
 class FeasibleDescents(Refinement):
+    """What `GraphDescent` does under constraints."""
+
     def __init__(self, context: Context) -> None:
         assert context.model is not None
         self._context, self._model = context, context.model
@@ -28,7 +32,8 @@ class FeasibleDescents(Refinement):
         self._resumed: Point = None
         self._polished = math.inf
         unknowns = self._model.graph.dimension + len(self._model.conditions)
-        self._count = min(_MOST_ENTRIES // unknowns**2 or unknowns < 2000, _MOST_STARTS)
+        at_once = min(max(1, _MOST_ENTRIES // unknowns**2), _MOST_STARTS)
+        self._count = at_once if unknowns < _TOO_MANY_UNKNOWNS else 0
         self._is_slow = self._count < _MOST_STARTS
 
     @override

@@ -23,7 +23,8 @@ from holderopt.framework.expressions import check_time, intervals
 from ._curves import HUGE, TINY, Arcs, Curves
 from ._layers import Combinations, Layers
 
-#: The entries of the forms of all boxes that are relaxed at once.
+#: The entries of the forms of all boxes that are relaxed at once. One box alone may have 4 times
+#: as many.
 _MOST_ENTRIES = 500_000
 _OUTWARDS = np.array([-1.0, 1.0])[:, None, None]
 #: A tangent keeps this share of the width away from an end at which the slope may be infinite.
@@ -45,6 +46,7 @@ class AffineRelaxer(Relaxer):
     quadratic becomes a sum of squares, and an equality whose one denominator can vanish is
     multiplied through by it. Of an operation such as `where` or `atan2`, only the range is used.
     The same goes past 800 nonlinear terms, and for a model of more than 50,000 operations.
+    Nothing is relaxed if there are more than about 1400 variables and nonlinear terms in all.
     """
 
     @override
@@ -54,7 +56,9 @@ class AffineRelaxer(Relaxer):
     @override
     def capacity(self, model: Model) -> int:
         size = 1 + model.once(Layers).size
-        return _MOST_ENTRIES // size**2 or int(size**2 < 4 * _MOST_ENTRIES)
+        if size**2 >= 4 * _MOST_ENTRIES:
+            return 0
+        return max(1, _MOST_ENTRIES // size**2)
 
 
 class _Forms(NamedTuple):
@@ -85,19 +89,23 @@ class _Forms(NamedTuple):
 
 
 class _AffineForms(Relaxation):
-    """Each atom is exactly its row of `_atoms` times `(1, *z)`, and the last z that it needs is
-    its own. An unbounded atom has zeros instead, and a size that spoils all that is made from it.
+    """The affine form of every atom, in a noise symbol z between -1 and 1 for each.
+
+    An atom is exactly its row of `_atoms` times `(1, *z)`, and the last z that it needs is its own.
+    An unbounded atom has zeros instead, and a size that spoils all that is made from it.
     """
 
     def __init__(self, layers: Layers, boxes: BoxBatch) -> None:
         self._layers, (_, n, count) = layers, boxes.sides.shape
         self._record = None if boxes.record is None else layers.evaluator.at(boxes.record)
-        width, opaque = 1 + layers.size, len(layers.opaque)
+        width, unopened = 1 + layers.size, len(layers.unopened)
         self._atoms, self._sizes = np.zeros((width, count, width)), np.ones((width, count))
         self._atoms[0, :, 0] = 1
         natural = layers.encloser.enclose(boxes.sides).ranges
-        self._define(slice(1, 1 + n + opaque), 0.0, np.hstack([boxes.sides, natural[:, :opaque]]))
-        self._ends = natural[:, opaque:].copy()
+        self._define(
+            slice(1, 1 + n + unopened), 0.0, np.hstack([boxes.sides, natural[:, :unopened]])
+        )
+        self._ends = natural[:, unopened:].copy()
         shape = self._ends.shape[1:]
         self._operands = _Forms(np.empty((*shape, width)), np.empty(shape))
         self._arcs: list[Arcs] = []
@@ -171,10 +179,8 @@ class _AffineForms(Relaxation):
             for corner in np.stack([ends[:, 0], second], axis=1):
                 found.append(_row(atoms, operands, *_plane(ends, corner)))
         if len(layers.curved):
-            operands, atoms = (
-                self._operands.take(layers.arguments, boxes),
-                self._take(layers.curved, boxes),
-            )
+            operands = self._operands.take(layers.arguments, boxes)
+            atoms = self._take(layers.curved, boxes)
             anchors = operands.at(points)
             if self._record is not None:
                 at_record = np.array(self._record)[layers.arguments, None]
@@ -215,10 +221,8 @@ class _AffineForms(Relaxation):
         weights = multipliers - np.eye(1, rows.shape[1])
         gaps = np.where(gaps < math.inf, gaps, lengths[:, 0])[:, None] + 1e-300
         blame = np.abs(weights[:, None] @ rows)[:, 0] / gaps * (np.abs(misses) + _LEAST_MISS)
-        values, effects = (
-            (rows @ (points + misses)[..., None])[..., 0],
-            np.abs(rows * misses[:, None]),
-        )
+        values = (rows @ (points + misses)[..., None])[..., 0]
+        effects = np.abs(rows * misses[:, None])
         violations = np.abs(values - values.clip(*limits)) / (effects.sum(axis=2) + 1e-300)
         effects = effects * violations[..., None] + _ANY_ROW * np.abs(rows)
         blame = ((blame + (1 / lengths[:, None] @ effects)[:, 0]) * say).T
@@ -230,8 +234,8 @@ class _AffineForms(Relaxation):
         passed[layers.arguments] = blame[layers.curved - 1]
         shares = np.abs(self._operands.coefficients[..., 1 : 1 + layers.dimension])
         errors = np.einsum("qs,qsn->ns", passed / (shares.sum(axis=2) + 1e-300), shares)
-        opaque = blame[layers.dimension : layers.dimension + len(layers.opaque)].sum(axis=0)
-        return np.where(opaque > errors.sum(axis=0), math.nan, errors)
+        unopened = blame[layers.dimension : layers.dimension + len(layers.unopened)].sum(axis=0)
+        return np.where(unopened > errors.sum(axis=0), math.nan, errors)
 
     def _misses(self, points: Array) -> tuple[Array, Array]:
         """How far each z is from making its atom true, and whether it takes a cut to mend that."""
@@ -246,7 +250,7 @@ class _AffineForms(Relaxation):
             mendable = np.where(true[curved] > values[curved], least >= 0, most <= 0)
             say[curved] = np.where(mendable, _MENDABLE, 1.0)
         misses = np.nan_to_num((true - values) / self._atoms[own, :, own]).clip(-2, 2)
-        misses[1 + layers.dimension :][: len(layers.opaque)] = 1
+        misses[1 + layers.dimension :][: len(layers.unopened)] = 1
         return misses[1:].T, say[1:].T
 
 

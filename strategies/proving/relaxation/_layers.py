@@ -58,15 +58,16 @@ class Layer(NamedTuple):
 
 
 class Layers:
-    """The atoms in order: the number 1, the variables, the opaque ones, and those of each layer.
+    """The atoms in order: the number 1, the variables, the unopened ones, and each layer's.
 
-    An atom is opaque if it is neither a product nor a curve, so that only its range is used.
+    Of an unopened atom only the range is used. It is neither a product nor a curve, lies too deep,
+    or is a whole output that has too many atoms.
 
     Attributes:
         size: The number of atoms, apart from the first.
         outputs: The objective and each constraint.
         rows: Those, and then functions that are 0 at every feasible point.
-        atoms, opaque, operands: Their nodes in `graph`.
+        atoms, unopened, operands: Their nodes in `graph`.
         products, factors: The places of the products of all layers, and of their operands.
         curved, arguments, curves: The same for the curves, and their functions.
     """
@@ -83,7 +84,7 @@ class Layers:
             places = {atom: place for place, atom in enumerate(atoms)}
             self.size, self.rows = len(atoms) - 1, Combinations(outputs, places)
             self.outputs = Combinations(outputs[: len(model.outputs)], places)
-            self.opaque = [a for a in atoms[1 + self.dimension :] if not self._depths[a]]
+            self.unopened = [a for a in atoms[1 + self.dimension :] if not self._depths[a]]
             self.operands: list[int] = []
             self._curves: dict[object, CurveFunction] = {}
             groups = itertools.groupby(atoms, self._kind)
@@ -94,8 +95,8 @@ class Layers:
 
     @cached_property
     def encloser(self) -> Encloser:
-        """Of the opaque atoms and then the operands."""
-        return Encloser(self.graph, [*self.opaque, *self.operands])
+        """Of the unopened atoms and then the operands."""
+        return Encloser(self.graph, [*self.unopened, *self.operands])
 
     @cached_property
     def evaluator(self) -> Evaluator:

@@ -9,12 +9,11 @@ import math
 from collections.abc import Iterable
 
 from holderopt.framework.contracts import Model
-from holderopt.framework.expressions import OPERATIONS, Encloser, GraphSizeError, check_time
+from holderopt.framework.expressions import Encloser, GraphSizeError, check_time
 
 from ._terms import MINUS_ONE, ONE, Factor, Terms, add, exactly
 
-#: A user's operation may bear a built-in name, but not its type.
-_NAMES = {(type(operation), operation.key): name for name, operation in OPERATIONS.items()}
+#: A monomial of higher degree is not opened.
 _HIGHEST_POWER = 64
 #: This leaves room in the graph for its simplified form.
 _MOST_NODES = 50_000
@@ -24,7 +23,7 @@ Powers = dict[int, int]
 
 
 class Lifting:
-    """It works on a copy of the graph, where an atom is a node. So equal atoms are made once.
+    """A copy of a model's graph, in which an atom is a node. So equal atoms are made once.
 
     Attributes:
         one: The atom that constant terms multiply.
@@ -59,9 +58,9 @@ class Lifting:
         self._open_powers([n for n in order if self.name(n) == "power" and not self.operands(n)])
 
     def name(self, node: int) -> str | None:
-        """That of its operation, if it is a built-in one."""
+        """That of its operation, if it has one. In a graph, no other has a built-in's name."""
         operation = self.graph.nodes[node].operation
-        return None if operation is None else _NAMES.get((type(operation), operation.key))
+        return None if operation is None else operation.name
 
     def exponent(self, node: int) -> float:
         """That of a power, if it is a float, and otherwise NaN."""
@@ -119,7 +118,7 @@ class Lifting:
             return {}
         sizes = [self.graph.apply("abs", node) for node in nodes]
         total = functools.reduce(lambda a, b: self.graph.apply("add", a, b), sizes)
-        # No other atom is a maximum, since those are rewritten.
+        # This is the total, as a node that is never opened and that no other atom equals.
         atom = self.graph.apply("max", total, total)
         return {atom: Factor(-most, most)}
 

@@ -24,12 +24,12 @@ from holderopt.framework.contracts import (
 )
 from holderopt.framework.expressions import intervals
 
+from .._contractors import NOTHING
 from .._cuts import LargestSmear
 from ..local._projection import movable, projected
 from ._affine import AffineRelaxer
 from ._simplex import DualSimplex
 
-_NOTHING = np.array([math.inf, -math.inf])[:, None, None]
 #: A box gets more cutting planes only if the last closed this share of its gap.
 _LEAST_GAIN = 0.1
 #: The solutions of so many boxes, those with the lowest bounds, are moved onto the constraints.
@@ -115,19 +115,16 @@ class LinearRelaxation(Contractor):
             again = gained & (now < min(boxes.level, boxes.cutoff)) & (turn < self.rounds)
             more = np.flatnonzero(again)
             planes = relaxation.cutting_planes(at[more], points[at[more]]) if more.size else None
-            done = np.flatnonzero(
-                (now <= boxes.cutoff) & (now < math.inf) & ~(again & bool(planes))
-            )
-            if done.size:
+            is_open = (now <= boxes.cutoff) & (now < math.inf)
+            if (done := np.flatnonzero(is_open & (~again | (planes is None)))).size:
                 unit[..., at[done]] = _unit_sides(program.take(done), solution.take(done), n)
             if planes is None:
                 break
             at, program, solution = at[more], program.take(more).joined(planes), solution.take(more)
         x = relaxation.centres + relaxation.radii * points[:, :n].T
+        ruled_out = (bound > boxes.cutoff) | (bound == math.inf)
         return _Solved(
-            np.where(
-                (bound > boxes.cutoff) | (bound == math.inf), _NOTHING, _sides(relaxation, unit)
-            ),
+            np.where(ruled_out, NOTHING, _sides(relaxation, unit)),
             # The program left out the points above the cutoff, so it proves no more.
             np.minimum(bound, boxes.cutoff),
             np.where(np.isfinite(x), x, 0.0).clip(*boxes.sides),
@@ -160,7 +157,7 @@ def _unit_sides(program: LinearProgram, solution: LinearSolution, n: int) -> Arr
 def _sides(relaxation: Relaxation, unit: Array) -> Array:
     centres = np.stack([relaxation.centres] * 2)
     sides = intervals.add(centres, intervals.outward(unit * relaxation.radii))
-    return np.where(relaxation.radii < math.inf, sides, -_NOTHING)
+    return np.where(relaxation.radii < math.inf, sides, -NOTHING)
 
 
 def _is_relaxed(boxes: BoxBatch) -> bool:
@@ -212,8 +209,5 @@ class LargestError(LargestSmear):
     def places(self, boxes: BoxBatch) -> Array:
         (low, high), middles = boxes.sides, boxes.middles
         point = boxes.inherited.get("relaxed point", middles)
-        return np.where(
-            (low < point) & (point < high),
-            middles + _TOWARDS * (point - middles),
-            middles,
-        )
+        inside = (low < point) & (point < high)
+        return np.where(inside, middles + _TOWARDS * (point - middles), middles)

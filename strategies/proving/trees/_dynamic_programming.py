@@ -26,6 +26,7 @@ from ._regions import joined_boxes
 from ._tilts import next_centres, ramps_at, steepest_tilts
 from ._tree import Tree, tree_of
 
+#: How often a chosen box is halved, in the first round and in each later one.
 _FIRST_CUTS, _LATER_CUTS = 6, 2
 #: The rounds end before the factors hold more boxes than this.
 _MOST_BOXES = 3_000_000

@@ -9,8 +9,10 @@ import numpy as np
 from holderopt.framework.contracts import EPS, Array, Flags, Indices, Model
 from holderopt.framework.expressions import Regularity, intervals
 
+from .._forms import centred_form
 from ._tree import Kernel, Tree
 
+#: A side that is at most this share of the domain's is not cut.
 _NARROWEST = 2.0**-100
 
 
@@ -67,9 +69,7 @@ class FactorBoxes(NamedTuple):
 
 
 def _mean_value(boxes: FactorBoxes, gradient: Array) -> Array:
-    steps = intervals.subtract(boxes.sides, intervals.pair(boxes.middles, boxes.middles))
-    change = intervals.total(intervals.multiply(gradient, steps))
-    return np.asarray(intervals.add(boxes.at_middle, change)[0])
+    return centred_form(boxes.sides, boxes.middles, boxes.at_middle, gradient)
 
 
 def enclosed(tree: Tree, sides: Sequence[Array]) -> list[FactorBoxes]:

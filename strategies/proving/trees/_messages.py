@@ -16,6 +16,9 @@ from holderopt.framework.expressions import check_time
 
 from ._tree import Tree
 
+#: The message of no factors.
+_ZERO = np.zeros(1)
+
 
 class Span:
     """For each box of a factor, the run of pieces that its side covers along one variable.
@@ -75,9 +78,6 @@ def least_totals(tree: Tree, sides: Sequence[Array], bounds: Sequence[Array]) ->
             if below[axis]:
                 from_above[axis] = _each_left_out(span.least_covering(rest), below[axis])
     return totals
-
-
-_ZERO = np.zeros(1)
 
 
 def _spans(tree: Tree, sides: Sequence[Array]) -> list[list[Span]]:

@@ -62,7 +62,7 @@ def ramps_at(
 def next_centres(
     model: Model, tree: Tree, boxes: Sequence[FactorBoxes], totals: Sequence[Array], centres: Array
 ) -> Array:
-    """The first centre is the best point. Where small boxes hold the bound down is another."""
+    """The best point stays the first. Add the point at which small boxes hold the bound down."""
     for factor, own, total in zip(tree.factors, boxes, totals, strict=True):
         if factor.scales.shares(own.sides[..., [total.argmin()]]).max() > _RAMP / 2:
             return centres
