@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import holderopt as ho
+from holderopt.framework.contracts import Standing
 from holderopt.framework.modelling._building import model_of
 from holderopt.framework.modelling.formula import parse_formula
 from holderopt.strategies.proving.trees import _dynamic_programming
@@ -105,3 +106,15 @@ def test_the_soak_catches_a_fault(monkeypatch):
     monkeypatch.setattr(_dynamic_programming, "ramps_at", _dynamic_programming.ramps_at)
     soak_trees.break_on_purpose()
     assert any(map(soak_trees.faults, range(30)))
+
+
+def test_ramps_that_overflow_lose_no_box():
+    terms = (f"1.7e308*sin(50*(x{i}/1e300 - x{i + 1}/1e300))" for i in (1, 2, 3))
+    model = model_of(ho.Problem(parse_formula(" + ".join(terms), 4), [(-3e300, 3e300)] * 4))
+    # f is 0 at the origin.
+    standing = Standing(None, cutoff=0.0, level=0.0, room=1000)
+    with np.errstate(all="ignore"):
+        made = ho.DynamicProgramming().advance(model, {}, standing)
+    low, high = ho.DynamicProgramming().regions(model, made.state, 0.0)
+    assert made.bound <= 0
+    assert ((low <= 0) & (high >= 0)).all(axis=0).any()

@@ -54,7 +54,8 @@ class FactorBoxes(NamedTuple):
         rises = tilts * (np.where(tilts > 0, low, high).clip(start, end) - start)
         rounding = 2 * (tilts.size + 2) * EPS * np.abs(tilts * (end - start)).sum()
         bound = np.nextafter(self.least + (rises.sum(axis=(0, 1)) - rounding), -math.inf)
-        bound = np.where(self.least < math.inf, bound, math.inf)
+        # Ramps that overflow give NaN, which would drop the box.
+        bound = np.where(self.least < math.inf, np.fmax(bound, -math.inf), math.inf)
         error = self.at_middle[1] - self.least
         # Wholly on a ramp, its slope cancels part of the factor's.
         on_ramp = (start <= low) & (high <= end) & (tilts != 0)
