@@ -16,7 +16,8 @@ from holderopt.framework.engine.sampling._run_context import RunContext
 from holderopt.framework.engine.sampling.audits._audited import AuditedArchive
 
 from ._harness._cases import Case
-from ._harness._claims import Claims, Piece, check_points, extent_of
+from ._harness._claims import Claims, Piece
+from ._harness._extents import check_points, extent_of
 from ._harness._faults import Fault, Refused, show_cell
 from ._harness._functions import Cones, UsersFunction
 from ._harness._sampled_claims import claims_about

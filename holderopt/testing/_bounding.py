@@ -9,20 +9,20 @@ from typing_extensions import override
 from holderopt.estimators import FiniteDifferences, Given, LocalTuning
 from holderopt.framework import BoundingRule, Cell, Problem
 from holderopt.framework._solver import paves
-from holderopt.framework.contracts import Point
 from holderopt.reducers import Hilbert
 from holderopt.strategies import DepthFirst, LowestBound
 
 from ._array_form import examine_array_form
 from ._harness._cases import Case, compositions, draw_cases, on_problem
-from ._harness._claims import Piece, check_points_of, extent_of
+from ._harness._claims import Piece
 from ._harness._drive import Drive
+from ._harness._extents import extent_of
 from ._harness._faults import Fault, show_cell
-from ._harness._functions import Cones, GivenProblem, UsersFunction, as_problem
+from ._harness._functions import Cones, GivenProblem, UsersFunction, read_given
 from ._harness._hunt import DEFAULT_CASES, begin, hunt
 from ._harness._leaks import check_no_leak
 from ._harness._sampled_claims import claims_about
-from ._harness._watch import CellWatch
+from ._harness._watch import PointWatch
 from ._techniques import check_graph_rule
 
 
@@ -38,11 +38,11 @@ def check_bounding_rule(
     are held against the check's own functions. See `check`.
     """
     rng, cases = begin(rule, BoundingRule, seed, cases)
-    problem = as_problem(problem)
+    problem = read_given(problem)
     if paves(rule):
         check_graph_rule(rule, problem, seed, cases)
         return
-    if isinstance(problem, Problem) and problem.constant is problem.gradient_constant is None:
+    if problem is not None and problem.constant is problem.gradient_constant is None:
         _run_without_constant(rule, problem, rng, cases)
         problem = None
     solvers = compositions(
@@ -69,7 +69,7 @@ def _run_without_constant(
         reducer=[None, Hilbert(level=5)],
     )
     drawn = on_problem(problem, draw_cases(rng, solvers, max(cases, len(solvers))))
-    hunt(rule, drawn, lambda case: Drive(case, _PointWatch()).to_the_end())
+    hunt(rule, drawn, lambda case: Drive(case, PointWatch()).to_the_end())
 
 
 def _examine(case: Case) -> None:
@@ -88,13 +88,7 @@ def _examine(case: Case) -> None:
     watch.select_the_rest()
 
 
-class _PointWatch(CellWatch):
-    @override
-    def before_trial(self, cell: Cell, points: Sequence[Point]) -> None:
-        check_points_of(cell, points)
-
-
-class _RuleWatch(_PointWatch):
+class _RuleWatch(PointWatch):
     def __init__(self, function: Cones | UsersFunction) -> None:
         super().__init__()
         self.claims = claims_about(function, self.sites, self.values)

@@ -9,13 +9,13 @@ import attrs
 import numpy as np
 from typing_extensions import override
 
-from holderopt.framework import CompositionError, Problem
+from holderopt.framework import Problem
 from holderopt.framework.contracts import Array, Decomposition, Model, Standing
 from holderopt.framework.modelling._building import model_of
 from holderopt.framework.modelling.formula import parse_formula
 
 from ._harness._faults import Fault, Refused, show
-from ._harness._functions import GivenProblem, as_problem
+from ._harness._functions import GivenProblem, read_given
 from ._harness._hunt import DEFAULT_CASES, begin, hunt
 from ._harness._leaks import check_unchanged
 from ._harness._pits import true_values
@@ -48,7 +48,7 @@ def check_decomposition(
     The record is held above the minimum, where it can hide no false bound. See `check`.
     """
     rng, cases = begin(decomposition, Decomposition, seed, cases)
-    given = as_problem(problem)
+    given = read_given(problem)
     drawn = [_SumCase(given or _draw(rng), rng.getrandbits(32)) for _ in range(cases)]
     hunt(decomposition, drawn, lambda case: _examine(decomposition, case))
 
@@ -83,8 +83,10 @@ def _draw(rng: random.Random) -> Problem:
 
 def _examine(decomposition: Decomposition, case: _SumCase) -> None:
     model, before = model_of(case.problem), repr(decomposition)
+    if model.is_unbounded or model.opaque:
+        raise Refused("no decomposition is used with infinite bounds or opaque functions")
     if not decomposition.applies(model):
-        raise Refused(CompositionError("it applies to none of them; give a problem"))
+        raise Refused("it applies to none of them; give a problem to which it does")
     rng = np.random.default_rng(case.seed)
     points = _low_points(model, rng)
     tops = true_values(model, points)[1]

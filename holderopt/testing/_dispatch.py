@@ -79,8 +79,8 @@ def check(
 
     Args:
         problem: Check on this `Problem`, or one from `holderopt.problems`, in place of the
-            check's own functions. A reducer is checked on its box. For a stop criterion it has no
-            meaning.
+            check's own functions. A reducer is checked on its box. A stop criterion and an
+            operation take none.
         seed: The same seed gives the same cases.
         cases: How hard to search. The time taken grows in proportion.
 

@@ -16,10 +16,10 @@ from holderopt.reducers import Hilbert
 from holderopt.strategies import Boxes, LowestBound, Secant
 
 from ._harness._cases import Case, compositions, draw_cases, on_problem
-from ._harness._claims import Extent, extent_of
 from ._harness._drive import Drive
+from ._harness._extents import Extent, extent_of
 from ._harness._faults import Fault, Refused, show, show_cell
-from ._harness._functions import Cones, GivenProblem, as_problem
+from ._harness._functions import Cones, GivenProblem, read_given
 from ._harness._hunt import DEFAULT_CASES, begin, hunt
 from ._harness._leaks import check_no_leak
 from ._harness._watch import CellWatch
@@ -44,7 +44,7 @@ def check_estimator(
         seed, cases: See `check`.
     """
     rng, cases = begin(estimator, ConstantEstimator, seed, cases)
-    problem = as_problem(problem)
+    problem = read_given(problem)
     if estimator.needs_graph:
         check_derived(estimator, problem, seed, cases)
         return

@@ -11,18 +11,17 @@ from typing_extensions import override
 
 from holderopt.estimators import GlobalAdaptive, LocalTuning
 from holderopt.framework import Cell, ConstraintHandler, InputError, Problem
-from holderopt.framework.contracts import Point
 from holderopt.reducers import Hilbert
 from holderopt.strategies import AllConstants, Boxes, Information, LowestBound
 
 from ._harness._cases import Case, compositions, draw_cases, on_problem
-from ._harness._claims import check_cover, check_points_of, extent_of
 from ._harness._drive import Drive
+from ._harness._extents import check_cover, extent_of
 from ._harness._faults import Fault, show
-from ._harness._functions import Cones, GivenProblem, as_problem
+from ._harness._functions import Cones, GivenProblem, read_given
 from ._harness._hunt import DEFAULT_CASES, begin, hunt
 from ._harness._leaks import check_no_leak
-from ._harness._watch import CellWatch
+from ._harness._watch import PointWatch
 
 #: Constraints on u and v, the first and the last variable as shares of their sides.
 _CONSTRAINTS = (
@@ -50,8 +49,8 @@ def check_handler(
     hold. f fails in places too. See `check`.
     """
     rng, cases = begin(handler, ConstraintHandler, seed, cases)
-    problem = as_problem(problem)
-    if isinstance(problem, Problem) and not problem.constraints:
+    problem = read_given(problem)
+    if problem is not None and not problem.constraints:
         raise InputError("a handler is unused without constraints, so the problem must have some")
     solvers = compositions(
         estimator=[GlobalAdaptive(floor=0), LocalTuning()],
@@ -100,7 +99,7 @@ def _constrained(rng: random.Random, case: Case) -> Case:
 
 
 def _examine(case: Case) -> None:
-    drive = Drive(case, _CellWatch())
+    drive = Drive(case, _CoverWatch())
     drive.to_the_end()
     for site, told, kept in drive.constraint_values():
         if not np.array_equal(told, kept):
@@ -111,7 +110,7 @@ def _examine(case: Case) -> None:
             )
 
 
-class _CellWatch(CellWatch):
+class _CoverWatch(PointWatch):
     """A handler may bring cells of its own. Their bounds prove nothing, so any will do."""
 
     @override
@@ -119,7 +118,3 @@ class _CellWatch(CellWatch):
         super().split(parent, children)
         whole = (self.context.low, self.context.high) if parent is None else parent.extent()
         check_cover(extent_of(*whole), [extent_of(*child.extent()) for child in children])
-
-    @override
-    def before_trial(self, cell: Cell, points: Sequence[Point]) -> None:
-        check_points_of(cell, points)

@@ -84,6 +84,8 @@ def check_derived(
 ) -> None:
     """Check an estimator with `needs_graph`. It may refuse a function, with an `InputError`."""
     rng, cases = begin(estimator, ConstantEstimator, seed, cases)
+    # On a log scale, its cells would not be in the coordinates of the graph.
+    problem = problem and attrs.evolve(problem, scale=None)
     drawn = []
     count = math.ceil(cases / _CASES_PER_RUN)
     # Jumps and the edges of f's domain leave no constant, so most functions have none of them.
@@ -96,7 +98,7 @@ def check_derived(
 
 def judge_bounds(model: Model, sides: Array, bounds: Array, special: Array) -> None:
     """Raise a `Fault` if f is below the bound of a box at any of its sampled points."""
-    points = samples_of(sides, special)
+    points = samples_of(model, sides, special)
     tops = true_values(model, points)[1]
     for at in np.flatnonzero(bounds > tops.min(axis=1)):
         lowest = tops[at].argmin()
@@ -144,7 +146,7 @@ class _ConstantWatch(Listener):
 
     def judge(self, box: Array, constant: float) -> None:
         assert self._plan.model is not None
-        points = samples_of(box[..., None], self._special)[:, 0]
+        points = samples_of(self._plan.model, box[..., None], self._special)[:, 0]
         # Each has a close companion, for the local slope.
         points = np.c_[points, points + 1e-4 * (np.roll(points, 1, axis=1) - points)]
         points = points.clip(*box[..., None])

@@ -15,7 +15,7 @@ from holderopt.framework.contracts._checks import brief, is_real
 
 from ._curves import CurveClaims
 from ._harness._faults import Fault, Refused
-from ._harness._functions import GivenProblem, UsersFunction, as_problem, random_box, simpler_boxes
+from ._harness._functions import GivenProblem, UsersFunction, random_box, read_given, simpler_boxes
 from ._harness._hunt import DEFAULT_CASES, attempt, begin, hunt, report
 from ._harness._leaks import check_unchanged
 
@@ -37,7 +37,7 @@ def check_reducer(
     """
     rng, cases = begin(reducer, Reducer, seed, cases)
     requests = [_draw(rng, number) for number in range(math.ceil(cases / _CASES_PER_CURVE))]
-    if (problem := as_problem(problem)) is not None:
+    if (problem := read_given(problem)) is not None:
         box = UsersFunction(problem)
         if problem.dimension < 2:
             raise InputError("a reducer takes a problem with at least two free variables")

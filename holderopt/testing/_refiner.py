@@ -24,7 +24,7 @@ from holderopt.strategies import Descent, Escape, Incumbent, LocalSearch, Lowest
 from ._harness._cases import Case, compositions, draw_cases, on_problem, rules_for
 from ._harness._drive import Drive
 from ._harness._faults import Fault, Refused
-from ._harness._functions import Cones, GivenProblem, as_problem
+from ._harness._functions import Cones, GivenProblem, read_given
 from ._harness._hunt import DEFAULT_CASES, attempt, begin, hunt, report
 from ._harness._leaks import check_no_leak
 from ._harness._watch import CellWatch
@@ -44,7 +44,7 @@ def check_refiner(
     It meets failed trials, flat functions, values told out of order, and gradients if it uses
     them. One that refuses every run without a graph is run beside the prover. See `check`.
     """
-    problem = as_problem(problem)
+    problem = read_given(problem)
     try:
         _check_without_graph(refiner, problem, seed, cases)
     except CompositionError as refusal:
@@ -63,7 +63,7 @@ def check_stage(
 ) -> None:
     """Check a descent or an escape, as the only stage of a refiner that uses it at once."""
     rng, cases = begin(stage, Component, seed, cases)
-    _hunt_with(_Eager(stage), stage, as_problem(problem), rng, cases)
+    _hunt_with(_Eager(stage), stage, read_given(problem), rng, cases)
 
 
 @attrs.frozen

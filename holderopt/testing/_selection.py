@@ -11,7 +11,7 @@ from holderopt.framework.contracts._checks import brief
 from ._harness._cases import Case, compositions, draw_cases, on_problem, rules_for
 from ._harness._drive import Drive
 from ._harness._faults import Fault, show_cell
-from ._harness._functions import GivenProblem, as_problem
+from ._harness._functions import GivenProblem, read_given
 from ._harness._hunt import DEFAULT_CASES, begin, hunt
 from ._harness._leaks import check_no_leak
 from ._harness._watch import CellWatch
@@ -30,7 +30,7 @@ def check_selection_rule(
     must not depend on the score that it had before. See `check`.
     """
     rng, cases = begin(rule, SelectionRule, seed, cases)
-    problem = as_problem(problem)
+    problem = read_given(problem)
     solvers = compositions(
         bounding=rules_for(problem), estimator=[Given(), LocalTuning(floor=0)], selection=[rule]
     )

@@ -59,6 +59,7 @@ class _State:
         changes += [{"gap": math.inf}, {"width": math.inf}]
         if not math.isnan(self.fun):
             changes += [{"fun": 0.0}, {"since_improvement": 0}, {"nfev": 1, "since_improvement": 0}]
+        # A state whose `fun` is NaN differs even from its own copy, so `variations` will not do.
         return (
             attrs.evolve(self, **change)
             for change in changes

@@ -12,6 +12,7 @@ from holderopt.framework import Component, CompositionError, Problem
 from holderopt.framework.contracts import Array, LinearSolver, PavingRule, Relaxer
 from holderopt.framework.contracts._checks import brief
 from holderopt.framework.contracts._round import Round
+from holderopt.framework.expressions import intervals
 from holderopt.framework.modelling._building import model_of
 from holderopt.strategies import (
     BoxBatch,
@@ -24,7 +25,7 @@ from holderopt.strategies import (
 )
 
 from ._harness._faults import Fault, Refused, show, show_cell
-from ._harness._functions import GivenProblem, as_problem
+from ._harness._functions import GivenProblem, read_given
 from ._harness._hunt import DEFAULT_CASES, begin, hunt, variations
 from ._harness._leaks import check_unchanged
 from ._harness._pits import (
@@ -68,7 +69,7 @@ def check_contractor(
     feasible set. Those of a given problem are not known, so a proof of it is held against the
     values seen. See `check`.
     """
-    problem = as_problem(problem)
+    problem = read_given(problem)
     _hunt(contractor, Contractor, _examine_contractor, problem, seed, cases)
     if problem is not None:
         check_in_proofs(contractor, Prover(contractors=(contractor,)), problem, seed, cases)
@@ -81,7 +82,7 @@ def check_relaxing(
     host = LinearRelaxation(part) if isinstance(part, Relaxer) else LinearRelaxation(solver=part)
     check_contractor(host, problem=problem, seed=seed, cases=cases)
     rule = Prover(contractors=(host,), forms=(RelaxedBound(),))
-    check_in_proofs(part, rule, as_problem(problem), seed, cases)
+    check_in_proofs(part, rule, read_given(problem), seed, cases)
 
 
 def check_enclosure_form(
@@ -92,14 +93,14 @@ def check_enclosure_form(
     cases: int = DEFAULT_CASES,
 ) -> None:
     """Check a form's bounds against values of f, in boxes from a point to the whole domain."""
-    _hunt(form, EnclosureForm, _examine_form, as_problem(problem), seed, cases)
+    _hunt(form, EnclosureForm, _examine_form, read_given(problem), seed, cases)
 
 
 def check_cut(
     cut: Cut, *, problem: GivenProblem = None, seed: int = 0, cases: int = DEFAULT_CASES
 ) -> None:
     """Check that a cut gives each side a finite weight of at least 0, at kinks and jumps too."""
-    _hunt(cut, Cut, _examine_cut, as_problem(problem), seed, cases)
+    _hunt(cut, Cut, _examine_cut, read_given(problem), seed, cases)
 
 
 @attrs.frozen
@@ -129,14 +130,15 @@ class _Bench:
         problem, rng = case.function.problem(), np.random.default_rng(case.seed)
         self.model = model_of(problem)
         self.minimisers = known = case.function.minimisers
-        low, high = domain = self.model.domain
+        low, high = domain = intervals.finite_part(self.model.domain)
         centres = low + (high - low) * rng.random((len(low), _BOXES)).round(2)
         if known.size:
             centres[:, : _BOXES // 2] = np.tile(known, _BOXES)[:, : _BOXES // 2]
         below, above = rng.choice(_REACHES, (2, len(low), _BOXES)) * (high - low)
         self.sides = np.stack([centres - below, centres + above]).clip(low, high)
         self.sides[:, :, :1] = domain
-        best = true_values(self.model, samples_of(self.sides, known))[1].min()
+        self.sides = np.where(self.model.integer, self.sides.round(), self.sides)
+        best = true_values(self.model, samples_of(self.model, self.sides, known))[1].min()
         if isinstance(case.function, Pits):
             best = case.function.minimum
         self._cutoff, self._second_order = float(best) + case.excess, case.second_order
@@ -236,7 +238,7 @@ def _examine_contractor(contractor: Contractor, bench: _Bench) -> None:
 def _examine_feasible_points(contractor: Contractor, bench: _Bench) -> None:
     with np.errstate(all="ignore"):
         low, high = bench.batch(bench.sides, Round(minimises=False)).apply(contractor)[..., None]
-    points = samples_of(bench.sides, bench.minimisers)
+    points = samples_of(bench.model, bench.sides, bench.minimisers)
     feasible = true_values(bench.model, points)[1] < math.inf
     for at, which in np.argwhere(feasible & ~((low <= points) & (points <= high)).all(axis=0)):
         raise Fault(

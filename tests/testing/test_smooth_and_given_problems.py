@@ -107,6 +107,38 @@ def test_a_sound_part_passes_on_a_given_problem(part, problem):
     assert check(part, problem=problem, cases=6) is None
 
 
+def valley(x):
+    return (x[0] - 0.4) ** 2 + (x[1] - 1.5) ** 2 + x[0] * x[1] + x[1] * x[2] + x[2] ** 2
+
+
+def from_a_table(x):
+    assert x[0] == round(x[0])
+    return abs(x[0] - 2.4) + abs(x[1] - 1.5)
+
+
+WHOLE = ho.Problem(valley, [(-3, 3)] * 3, integrality=[True, True, False], prove=True)
+UNBOUNDED = ho.Problem(valley, [(-math.inf, math.inf), (0, math.inf), (-1, 1)], prove=True)
+LOG = ho.Problem(valley, [(0.1, 3)] * 3, scale="log", constant=30)
+TABLE = ho.Problem(from_a_table, [(1, 6)] * 2, integrality=[True, False], x0=[2, 2])
+
+
+@pytest.mark.parametrize(
+    ("part", "problem"),
+    [
+        (ho.Prover(), WHOLE),
+        (ho.Prover(), UNBOUNDED),
+        (ho.Boxes(), LOG),
+        (ho.Given(), LOG),
+        (ho.Derived(), LOG),
+        (ho.Boxes(), TABLE),
+        (ho.BoxRefiner(), TABLE),
+    ],
+    ids=lambda value: type(value).__name__,
+)
+def test_a_sound_part_is_not_blamed_for_the_kinds_of_variable(part, problem):
+    assert check(part, problem=problem, cases=8) is None
+
+
 def test_faults_show_on_a_given_problem(monkeypatch):
     too_small = ho.Problem(wave, WAVE_BOUNDS, gradient_constant=1)
     assert fault_of(ho.Brent(), problem=too_small).fault == "false-constant"
@@ -122,6 +154,8 @@ def test_faults_show_on_a_given_problem(monkeypatch):
         (ho.Brent(), WAVE, "gradient_constant"),
         (Golden(), BOWL, "works on an interval"),
         (Golden(), "wave", "must be a Problem"),
+        (ho.DynamicProgramming(), UNBOUNDED, "infinite bounds"),
+        (ho.DynamicProgramming(), "wave", "must be a Problem"),
     ],
 )
 def test_a_problem_that_does_not_suit_is_refused(part, problem, message):

@@ -98,7 +98,7 @@ def compositions(**choices: Sequence[Component | None]) -> list[Solver]:
 
 def rules_for(problem: Problem | None, *, gradients: bool = False) -> list[BoundingRule]:
     """The bounding rules to run another kind of component with."""
-    smooth = isinstance(problem, Problem) and problem.gradient_constant is not None
+    smooth = problem is not None and problem.gradient_constant is not None
     rules: list[BoundingRule] = [Secant(), Boxes(), *([Brent(), Corners()] if smooth else [])]
     return [*rules, BreimanCutler(), GradientBoxes()] if gradients else rules
 

@@ -13,42 +13,13 @@ from typing import Any
 import attrs
 import numpy as np
 
-from holderopt.framework.contracts import EPS, Array, Cell, Point, Site
+from holderopt.framework.contracts import EPS, Array, Site
 
+from ._extents import Extent, covered, extent_of, overlap, within
 from ._faults import Fault, show, show_cell
 from ._functions import Cones, UsersFunction, corner_shares
 
-#: The low and the high corner of a cell, as two rows.
-Extent = Array
-
 _MOST_TRIALS_SHOWN = 6
-
-
-def extent_of(low: Any, high: Any) -> Extent:
-    extent = np.array([low, high], dtype=float).reshape(2, -1)
-    if not (extent[0] <= extent[1]).all():
-        raise Fault("bad-answer", f"A cell has the extent {show_cell(*extent)}, which is empty.")
-    return extent
-
-
-def check_points(points: Array, extents: Sequence[Extent]) -> None:
-    """Points are rows, and each must lie in one of the cells."""
-    for point in points[~_covered(points, extents)]:
-        where = f"its cell {show_cell(*extents[0])}" if len(extents) == 1 else "all its cells"
-        raise Fault("point-outside", f"It chose the point {show(point)}, outside {where}.")
-
-
-def check_points_of(cell: Cell, points: Sequence[Point]) -> None:
-    extent = extent_of(*cell.extent())
-    check_points(np.array(points, dtype=float).reshape(len(points), extent.shape[1]), [extent])
-
-
-def check_cover(parent: Extent, children: Sequence[Extent]) -> None:
-    """Look for a gap along the parent's diagonal."""
-    points = np.linspace(parent[0], parent[1], 65)
-    for point in points[~_covered(points, children)]:
-        detail = f"No child of the cell {show_cell(*parent)} holds the point {show(point)}."
-        raise Fault("lost-cell", detail)
 
 
 @attrs.define(eq=False)
@@ -102,7 +73,7 @@ class Claims:
         for child in children:
             child.made, self._pieces[child] = trials, None
         extents = [child.extent for child in children]
-        self._overlapping = self._overlapping or _overlap(extents)
+        self._overlapping = self._overlapping or overlap(extents)
         self._claims.append(_Split(parent.extent, extents, len(self._values)))
 
     def judge(self, *, constant_holds: bool, discards: bool) -> None:
@@ -122,10 +93,10 @@ class Claims:
             if isinstance(claim, _Bound):
                 if constant_holds:
                     below = points[floor < claim.bound - rounding]
-                    self._judge_bound(claim, below[_within(below, claim.extent)])
+                    self._judge_bound(claim, below[within(below, claim.extent)])
                 continue
-            dropped = _within(points, claim.parent)
-            dropped[dropped] = ~_covered(points[dropped], claim.children)
+            dropped = within(points, claim.parent)
+            dropped[dropped] = ~covered(points[dropped], claim.children)
             if not dropped.any():
                 continue
             best = min(values[: claim.trials], default=math.inf)
@@ -145,7 +116,7 @@ class Claims:
         """
         least = np.full(ceiling.shape, math.nan)
         for piece in self._pieces:
-            at = slice(piece.made, piece.split), _covered(points, [piece.extent])
+            at = slice(piece.made, piece.split), covered(points, [piece.extent])
             least[at] = np.fmin(least[at], np.fmax(piece.bound, -math.inf))
         for trials, at in np.argwhere(needed & ~(least <= ceiling))[:1].tolist():
             point, bound = points[at : at + 1], least[trials, at]
@@ -228,23 +199,3 @@ class Claims:
 def _lost(split: _Split, reason: str) -> Fault:
     children = ", ".join(show_cell(*child) for child in split.children) or "nothing"
     return Fault("lost-cell", f"Of {show_cell(*split.parent)} it keeps {children}. {reason}")
-
-
-def _overlap(extents: Sequence[Extent]) -> bool:
-    """Whether two of them share more than a face. An interval always fills its extent."""
-    if len(extents) < 2 or extents[0].shape[1] == 1:
-        return False
-    low, high = np.transpose(extents, (1, 0, 2))
-    shared = np.minimum(high[:, None], high) - np.maximum(low[:, None], low)
-    return bool(np.triu((shared > 1e-6 * (high - low)).all(axis=2), 1).any())
-
-
-def _within(points: Array, extent: Extent) -> Any:
-    return ((extent[0] <= points) & (points <= extent[1])).all(axis=1)
-
-
-def _covered(points: Array, extents: Sequence[Extent]) -> Any:
-    """Whether each point is in one of the cells, but for rounding."""
-    low, high = np.reshape(extents, (-1, 2, 1, points.shape[1])).transpose(1, 0, 2, 3)
-    margin = 4 * EPS * np.maximum(abs(low), abs(high))
-    return ((low - margin <= points) & (points <= high + margin)).all(axis=2).any(axis=0)

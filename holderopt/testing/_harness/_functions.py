@@ -22,7 +22,7 @@ from holderopt.framework.contracts import Array, Site
 from holderopt.framework.contracts._checks import brief
 from holderopt.framework.engine._space import Space
 from holderopt.problems import CatalogueProblem
-from holderopt.problems._records import as_problem as as_problem
+from holderopt.problems._records import as_problem
 
 from ._hunt import variations
 
@@ -58,11 +58,15 @@ def corner_shares(dimension: int) -> Array:
     return corners[:, np.arange(dimension) % 4]
 
 
-def check_problem(problem: Problem) -> None:
+def read_given(given: GivenProblem) -> Problem | None:
+    """The `problem` argument of a check."""
+    if (problem := as_problem(given)) is None:
+        return None
     if not (isinstance(problem, Problem) and problem.objective and problem.dimension):
         raise InputError(
             f"problem must be a Problem with an objective and a free variable, not {brief(problem)}"
         )
+    return problem
 
 
 @attrs.frozen
@@ -174,12 +178,13 @@ class Cones:
 
 @attrs.frozen
 class UsersFunction:
-    """A problem of the user's, restated over its free variables and one point at a time."""
+    """A problem of the user's, restated over its free variables and one point at a time.
+
+    A part sees whole and logarithmic variables as plain ones, so they are plain here too, and its
+    cells can be held against the trials. Whole ones are rounded on their way to f.
+    """
 
     original: Problem
-
-    def __attrs_post_init__(self) -> None:
-        check_problem(self.original)
 
     @property
     def low(self) -> Site:
@@ -200,22 +205,23 @@ class UsersFunction:
     def problem(self) -> Problem:
         original, space = self.original, Space(self.original)
 
+        def x_at(site: Array) -> Any:
+            return space.x(tuple(np.where(space.integer, site.round() + 0.0, site).tolist()))
+
         def objective(site: Any) -> Any:
-            x = space.x(tuple(site.tolist()))
+            x = x_at(site)
             answer = read_answer(original, call_of(original)(as_argument(original, x)), x)
             gradient = getattr(answer, "gradient", None)
             return float(answer) if gradient is None else (float(answer), gradient[space.free])
 
         def constraints(site: Any) -> Any:
-            x = space.x(tuple(site.tolist()))
+            x = x_at(site)
             return with_constraints(original, 0.0, constraints_at(original, x), x).constraints
 
         bounds = list(zip(space.low, space.high, strict=True))
         plain: dict[str, Any] = {"args": (), "vectorized": False, "jac": bool(original.jac)}
         plain["constraints"] = constraints if original.constraints else ()
-        for name in ("integrality", "scale", "x0"):
-            if (given := getattr(original, name)) is not None:
-                plain[name] = np.array(given)[..., space.free].tolist()
+        plain |= {"integrality": None, "scale": None, "x0": space.starts or None}
         return attrs.evolve(original, objective=objective, bounds=bounds, **plain)
 
     def simpler(self) -> Iterator[Self]:

@@ -13,10 +13,10 @@ from holderopt._api._read_formula import read_formula
 from holderopt.framework import Problem
 from holderopt.framework.contracts import Array, Model, Site
 from holderopt.framework.engine.trials._verifying import enclose_trials
-from holderopt.framework.expressions import Encloser, Evaluator, Regularity
+from holderopt.framework.expressions import Encloser, Evaluator, Regularity, intervals
 from holderopt.framework.modelling._building import model_of
 
-from ._functions import check_problem, corner_shares, draw_dimension, random_box
+from ._functions import corner_shares, draw_dimension, random_box
 from ._hunt import variations
 
 # Each term is 0 where the offsets u and v from the bottom of its pit are, and nowhere negative.
@@ -134,7 +134,6 @@ class UsersGraph:
     original: Problem
 
     def __attrs_post_init__(self) -> None:
-        check_problem(self.original)
         model_of(self.original)
 
     @property
@@ -166,14 +165,18 @@ def draw_constrained(rng: random.Random, count: int, problem: Problem | None) ->
     return [Pits.draw(rng, number, continuous=True).fenced(rng) for number in numbers]
 
 
-def samples_of(sides: Array, special: Array) -> Array:
-    """Points of boxes `(2, n, S)`, as `(n, S, k)`: corners, the nearest to `special`, and more."""
+def samples_of(model: Model, sides: Array, special: Array) -> Array:
+    """Points of boxes `(2, n, S)`, as `(n, S, k)`: corners, the nearest to `special`, and more.
+
+    The sides of a whole variable must have whole ends.
+    """
     n = sides.shape[1]
     inner = np.random.default_rng(0).random((_RANDOM_SAMPLES, n))
     shares = np.vstack([corner_shares(n), [[0.5] * n], inner]).T[:, None]
-    low, high = sides[..., None]
+    low, high = intervals.finite_part(sides)[..., None]
     nearest = np.broadcast_to(special[:, None], (*sides.shape[1:], special.shape[1]))
-    return np.concatenate([low * (1 - shares) + high * shares, nearest], axis=2).clip(low, high)
+    points = np.concatenate([low * (1 - shares) + high * shares, nearest], axis=2).clip(low, high)
+    return np.where(model.integer[..., None], points.round(), points)
 
 
 def true_values(model: Model, points: Array) -> Array:

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 from typing_extensions import override
 
 from holderopt.framework import Cell, CellQueue, Context, Estimate
 from holderopt.framework.contracts import Point, Site
 from holderopt.framework.engine._events import Listener
 
+from ._extents import check_points, extent_of
 from ._faults import Fault
 
 _MOST_STALE = 10_000
@@ -59,3 +61,12 @@ class CellWatch(Listener):
             raise Fault(
                 "lost-cell", "pop keeps giving cells that no longer wait, though others do."
             )
+
+
+class PointWatch(CellWatch):
+    """Checks that each cell names only points within itself."""
+
+    @override
+    def before_trial(self, cell: Cell, points: Sequence[Point]) -> None:
+        extent = extent_of(*cell.extent())
+        check_points(np.array(points, dtype=float).reshape(len(points), extent.shape[1]), [extent])
