@@ -26,7 +26,6 @@ from holderopt.strategies import (
     Linearization,
     LinearRelaxation,
     LowestBound,
-    MaxBoxes,
     Prover,
     WidestSide,
 )
@@ -111,10 +110,9 @@ class _Seeker:
             bracket = box[0] if self.problem.scalar else box
             return _Outcome(bracket, None, vars(found)["holderopt_result"].ncells)
         left = [boxes for verdict, boxes in paving.boxes.items() if verdict != CLEARED]
-        reason = {
-            "exhausted": "The boxes that are left are too small to cut",
-            "callback": "The callback ended the search",
-        }.get(paving.status, self.limits.reached)
+        reason = self.limits.what_ended(paving)
+        if paving.status == "exhausted":
+            reason = "The boxes that are left are too small to cut"
         return _Outcome(None, np.concatenate(left) if left else None, paving.ncells, reason)
 
 
@@ -185,7 +183,7 @@ def _solver(problem: Problem, method: Any, limits: Limits) -> Solver:
         solver = solver.replace(bounding=Prover((), cut=WidestSide()))
     solver = solver if isinstance(method, Solver) else solver.replace(selection=_BreadthFirst())
     assert solver.stop is not None
-    capped = limits.max_time or any(isinstance(s, MaxBoxes) for s in solver.stop.alternatives())
+    capped = limits.max_time or solver.stop.max_boxes
     return solver_for(problem, solver, max_boxes=limits.max_boxes or (None if capped else _BUDGET))
 
 

@@ -51,10 +51,5 @@ def model_of_claim(problem: Problem) -> Model:
         axis: next(free) if low < high else graph.constant(low)
         for axis, (low, high) in enumerate(problem.box)
     }
-    for node in formula.graph.needed_by([formula.output], copies):
-        operation, arguments, constant = formula.graph.nodes[node]
-        if constant is not None:
-            copies[node] = graph.constant(constant)
-        elif operation is not None:
-            copies[node] = graph.make(operation, tuple(copies[a] for a in arguments))
-    return attrs.evolve(model, objective=copies[formula.output])
+    (objective,) = graph.copy_from(formula.graph, [formula.output], copies)
+    return attrs.evolve(model, objective=objective)

@@ -8,7 +8,9 @@ from holderopt._api._read_formula import read_formula
 from holderopt.framework import InputError, Problem
 from holderopt.framework._bounds import read_bounds
 from holderopt.framework._values import read_sequence
+from holderopt.framework.contracts import check_real
 from holderopt.framework.contracts._checks import brief
+from holderopt.framework.engine._budgets import BUDGET_WITH_GOAL
 from holderopt.framework.modelling.formula._ambiguities import refuse_ambiguities
 from holderopt.framework.modelling.formula._comparisons import split_equations
 
@@ -16,7 +18,8 @@ from ._equation import Equation
 from ._from_graph._proof import TracedEquations
 from ._limits import Limits
 from ._residuals import Residuals
-from ._tolerances import interval_problem, read_tol
+
+_BUDGET_OF_A_GUESS = 100_000
 
 
 def read_equation(
@@ -28,15 +31,41 @@ def read_equation(
     if others:
         raise InputError(f"give one equation, not {len(others) + 1}; find_roots takes several")
     if prove:
-        domain = interval_problem(function, bounds, args=args)
+        domain = _interval_problem(function, bounds, args=args)
         return TracedEquations(Residuals((function,), domain), read_tol(tol), limits)
+    return untraced_equation(function, bounds, tol, options, limits)
+
+
+def untraced_equation(
+    g: Callable[..., Any], bounds: Any, tol: Any, options: RootOptions, limits: Limits
+) -> Equation:
     constant, exponent = options.get("constant"), options.get("exponent", 1.0)
-    return Equation.read(function, bounds, constant, exponent, tol, args, limits)
+    args = options.get("args", ())
+    problem = _interval_problem(g, bounds, constant=constant, exponent=exponent, args=args)
+    limits.refuse_boxes()
+    default = _BUDGET_OF_A_GUESS if constant is None else BUDGET_WITH_GOAL
+    return Equation(problem, read_tol(tol), limits, limits.max_evals or default)
+
+
+def _interval_problem(g: Any, bounds: Any, **keywords: Any) -> Problem:
+    problem = Problem(g, bounds, **keywords)
+    if len(problem.box) > 1:
+        raise InputError("this takes an interval; for a box, use find_roots or solve_system")
+    return problem
+
+
+def read_tol(tol: object) -> float | None:
+    hint = ". Give a small one such as 1e-8"
+    return None if tol is None else check_real("tol", tol, above=0, hint=hint)
+
+
+def has_promise(options: RootOptions) -> bool:
+    return options.get("constant") is not None or options.get("exponent", 1.0) != 1
 
 
 def is_proved(equations: Sequence[object], options: RootOptions) -> bool:
     """They are traced with `prove`, which is the default for formulas with no promise."""
-    promised = options.get("constant") is not None or options.get("exponent", 1.0) != 1
+    promised = has_promise(options)
     if (prove := options.get("prove")) and promised:
         raise InputError("prove=True derives all it needs from g: leave out constant and exponent")
     return all(isinstance(g, str) for g in equations) and not promised if prove is None else prove

@@ -1,8 +1,7 @@
-"""One equation on an interval: its arguments, and the searches that can be made of it."""
+"""One equation on an interval: the searches that can be made of it by trials."""
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 import attrs
 import numpy as np
@@ -14,7 +13,6 @@ from holderopt.framework import BoundingRule, Problem, Result, Solver
 from holderopt.framework._hypotheses import given_constant
 from holderopt.framework._problem import RoundedProblem
 from holderopt.framework.contracts import EPS
-from holderopt.framework.engine._budgets import BUDGET_WITH_GOAL
 from holderopt.strategies import LowestBound
 
 from ._artefacts import FADES, fades
@@ -23,12 +21,10 @@ from ._entries import entries
 from ._guessing import GuessedDivision, NearbySlope
 from ._limits import Limits
 from ._results import RootResult, no_root, resting_on, undecided
-from ._rounding import UNPROBED, allowing_for_rounding, is_close, rounding_within
+from ._rounding import UNPROBED, allowing_for_rounding, is_close, rounding_within, variation
 from ._stretches import Levels, Stretch
 from ._sweep import Findings, RootSweep
-from ._tolerances import default_tol, interval_problem, read_tol, variation
 
-_BUDGET_OF_A_GUESS = 100_000
 #: Narrowing the bracket of a flat root can take any number of trials. A search with the default
 #: budget stops after this many, if nothing else is left to do.
 _PATIENCE = 100_000
@@ -50,15 +46,6 @@ class Equation:
     limits: Limits
     #: The trials that are left.
     max_evals: int
-
-    @classmethod
-    def read(
-        cls, g: Any, bounds: Any, constant: Any, exponent: Any, tol: Any, args: Any, limits: Limits
-    ) -> "Equation":
-        problem = interval_problem(g, bounds, constant=constant, exponent=exponent, args=args)
-        limits.refuse_boxes()
-        default = _BUDGET_OF_A_GUESS if constant is None else BUDGET_WITH_GOAL
-        return cls(problem, read_tol(tol), limits, limits.max_evals or default)
 
     @property
     def proves(self) -> bool:
@@ -174,5 +161,6 @@ class Equation:
         noise = variation(problem) * (grain / (high - low)) if low < high else 0.0
         allowance = problem.rounding if isinstance(problem, RoundedProblem) else noise
         # A search nears a root ever more slowly as the exponent falls, so the default loosens too.
-        tol = self.tol or max(default_tol(problem, 1e-9**problem.exponent), 2 * allowance)
+        default = 1e-9**problem.exponent * variation(problem)
+        tol = self.tol or max(default, 2 * allowance, 2 * math.ulp(0.0))
         return Levels(tol, max(allowance, tol / 2), noise, problem.constant, problem.exponent)

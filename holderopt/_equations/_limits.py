@@ -4,7 +4,7 @@ import math
 import time
 
 from holderopt._api._options import Budgets
-from holderopt.framework import InputError
+from holderopt.framework import InputError, PavingResult
 
 
 class Limits:
@@ -31,6 +31,14 @@ class Limits:
         if self.out_of_time:
             return f"The time limit of {self.max_time:g} s is reached"
         return "The budget is spent"
+
+    def what_ended(self, paving: PavingResult) -> str:
+        """The same for a paving, which a callback or the method's own clock can end too."""
+        if paving.status == "callback":
+            return "The callback ended the search"
+        if paving.status == "time" and not self.out_of_time:
+            return paving.message.rstrip(".")
+        return self.reached
 
     def refuse_boxes(self) -> None:
         if self.max_boxes is not None:

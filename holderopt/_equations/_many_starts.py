@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from holderopt.framework._answers import or_nan
 from holderopt.framework._constraints import Constraint, constraint_array
 from holderopt.framework.contracts import EPS, Array
 
-from ._from_graph._polish import scaled_step, short
+from ._from_graph._newton_steps import scaled_step, to_digits
 from ._limits import Limits
 from ._residuals import Residuals
 from ._results import RootResult, SystemResult, undecided
@@ -33,7 +34,22 @@ _NOISE = 1e3 * EPS
 
 
 class _Spent(Exception):
-    pass
+    """A limit is reached."""
+
+
+class _Solution(NamedTuple):
+    """A point at which the residuals are small.
+
+    Attributes:
+        sizes: Those of each equation's terms.
+        exact: Every residual is zero, and none seems to have underflowed.
+    """
+
+    x: Array
+    norm: float
+    sizes: Array
+    singular: bool
+    exact: bool
 
 
 class ManyStarts:
@@ -52,13 +68,13 @@ class ManyStarts:
         self._best = self._widths * math.nan, math.inf
 
     def every_solution(self) -> list[RootResult]:
-        found = sorted(self.solutions(), key=lambda one: short(one[0], 6).tolist())
-        return [self._entry(*one) for one in found]
+        found = sorted(self._solutions(), key=lambda one: to_digits(one.x, 6).tolist())
+        return list(map(self._entry, found))
 
     def first_solution(self) -> SystemResult:
-        found = next(self.solutions(), None)
-        answer = self.nothing() if found is None else self._entry(*found)
-        x, residual, _ = found or (*self._best, False)
+        found = next(self._solutions(), None)
+        answer = self.nothing() if found is None else self._entry(found)
+        x, residual = self._best if found is None else (found.x, found.norm)
         return SystemResult(
             verdict=answer.verdict,
             x=self._residuals.as_given(x),
@@ -74,36 +90,36 @@ class ManyStarts:
         message = f"{self.cut_short}. " * bool(self.cut_short) + f"No solution is found. {MAY_MISS}"
         return undecided(self._residuals.domain.bounds, message, self.nfev)
 
-    def solutions(self) -> Iterator[tuple[Array, float, bool]]:
-        """Each new point with its norm, and whether the equations are singular there."""
-        known: list[tuple[Array, Array]] = []
-        last = singular_ones = 0
+    def _solutions(self) -> Iterator[_Solution]:
+        """Each new one, as it is found."""
+        known: list[_Solution] = []
+        last = 0
         with suppress(_Spent):
             for count, start in enumerate(self._starts()):
                 if count >= max(_LEAST_STARTS, _PATIENCE * last):
                     return
                 if (found := self._descend(start)) is None:
                     continue
-                x, values, sizes, singular = found
                 # A curve has no end of new points.
-                if singular and singular_ones == _MOST_ON_A_CURVE:
+                if found.singular and sum(one.singular for one in known) == _MOST_ON_A_CURVE:
                     continue
-                seen = (self._same(x, y, np.maximum(sizes, own)) for y, own in known)
-                if self._is_feasible(x) and not any(seen):
-                    known.append((x, sizes))
-                    last, singular_ones = count, singular_ones + singular
-                    yield x, math.hypot(*values), singular
+                if self._is_feasible(found.x) and not any(self._same(found, one) for one in known):
+                    known.append(found)
+                    last = count
+                    yield found
 
-    def _entry(self, x: Array, norm: float, singular: bool) -> RootResult:
+    def _entry(self, found: _Solution) -> RootResult:
         small = "within tol" if self._tol else "negligible beside their terms"
-        message = f"The residuals at x are {small if norm else 'zero'}."
+        message = f"The residuals at x are {'zero' if found.exact else small}."
+        if found.singular:
+            message += " It may be a multiple root, or lie on a curve of them."
         return RootResult(
-            verdict="near-root" if norm else "root",
-            x=self._residuals.as_given(x),
-            residual=norm,
-            bracket=self._residuals.as_bounds(np.stack([x, x])),
+            verdict="root" if found.exact else "near-root",
+            x=self._residuals.as_given(found.x),
+            residual=found.norm,
+            bracket=self._residuals.as_bounds(np.stack([found.x, found.x])),
             nfev=self.nfev,
-            message=message + " It may be a multiple root, or lie on a curve of them." * singular,
+            message=message,
         )
 
     def _starts(self) -> Iterator[Array]:
@@ -118,8 +134,8 @@ class ManyStarts:
             yield centre + (point - centre) * 10 ** (-8 * random.random() ** 2)
             yield np.where(random.random(len(centre)) < 0.5, centre, point)
 
-    def _descend(self, x: Array) -> tuple[Array, Array, Array, bool] | None:
-        """Damped steps, to a solution with its residuals and their sizes, or else None."""
+    def _descend(self, x: Array) -> _Solution | None:
+        """Damped steps, to a solution if they reach one."""
         values = self._at(x)
         for left in reversed(range(_MOST_STEPS)):
             if not np.isfinite(values).all():
@@ -133,13 +149,19 @@ class ManyStarts:
             # Towards a multiple root the steps only creep, so the last point is judged too.
             better = self._better(x, step, values, weights) if left and values.any() else None
             if better is None or (abs(values) <= EPS * abs(slopes) @ abs(x)).all():
-                sizes = self._sizes(x, values)
-                # An equation that has underflowed is zero too, but has no slope.
-                small = (abs(values) <= _SMALL * sizes) & (abs(slopes).max(axis=1) > _TINY)
-                solved = math.hypot(*values) <= self._tol if self._tol else small.all()
-                return (x, values, sizes, rank < len(self._widths.nonzero()[0])) if solved else None
+                return self._judge(x, values, slopes, rank)
             x, values = better
         return None
+
+    def _judge(self, x: Array, values: Array, slopes: Array, rank: int) -> _Solution | None:
+        norm, sizes = math.hypot(*values), self._sizes(x, values)
+        # An equation that has underflowed is zero too, but has no slope.
+        sloped = bool((abs(slopes).max(axis=1) > _TINY).all())
+        negligible = sloped and (abs(values) <= _SMALL * sizes).all()
+        if not (norm <= self._tol if self._tol else negligible):
+            return None
+        singular = rank < np.count_nonzero(self._widths)
+        return _Solution(x, norm, sizes, bool(singular), exact=sloped and not norm)
 
     def _better(
         self, x: Array, step: Array, values: Array, weights: Array
@@ -178,7 +200,8 @@ class ManyStarts:
             slopes = (self._at(moved) - values) / (moved[axis] - x[axis])
         return np.where(np.isfinite(slopes), slopes, 0.0)
 
-    def _same(self, x: Array, y: Array, sizes: Array) -> bool:
+    def _same(self, one: _Solution, other: _Solution) -> bool:
+        x, y, sizes = one.x, other.x, np.maximum(one.sizes, other.sizes)
         distances = abs(x - y)
         if (distances <= _STEP * abs(x) + EPS * self._widths * _STEP).all():
             return True

@@ -12,14 +12,21 @@ from holderopt.framework.contracts import check_choice
 from holderopt.framework.modelling.formula._ambiguities import refuse_ambiguities
 from holderopt.framework.modelling.formula._formula import variable_names
 
-from ._arguments import is_proved, listed, read_equation, read_equations
+from ._arguments import (
+    has_promise,
+    is_proved,
+    listed,
+    read_equation,
+    read_equations,
+    read_tol,
+    untraced_equation,
+)
 from ._equation import Equation
 from ._from_graph._proof import TracedEquations
 from ._limits import Limits
 from ._many_starts import MAY_MISS, ManyStarts
 from ._residuals import Residuals
 from ._results import RANKED, RootResult, Roots, first_answer
-from ._tolerances import read_tol
 
 _NO_CONSTANT = "Without a constant, there may be roots outside the brackets."
 
@@ -126,12 +133,11 @@ def find_roots(
     for name in (name for name, value in of_proof.items() if value != OPTIONS[name].default):
         raise InputError(f"{name} is for a proof from the equations themselves: give prove=True")
     if len(functions) == len(domain.box) == 1 and not domain.constraints:
-        constant, exponent = options.get("constant"), options.get("exponent", 1.0)
-        equation = Equation.read(functions[0], bounds, constant, exponent, tol, args, limits)
+        equation = untraced_equation(functions[0], bounds, tol, options, limits)
         found, none = equation.settle(Equation.divide)
         caveat = "" if equation.proves else _NO_CONSTANT
         return _summary(found.entries, none, limits.reached * found.cut_short, names, caveat)
-    if options.get("constant") is not None or options.get("exponent", 1.0) != 1:
+    if has_promise(options):
         raise InputError(
             "a constant and its exponent are for one equation on an interval, with no constraints. "
             "For a system, give prove=True, or give its constants to solve_system"

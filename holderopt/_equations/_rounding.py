@@ -21,7 +21,6 @@ from holderopt.strategies import Boxes, LowestBound
 
 from ._limits import Limits
 from ._stretches import OFF_CENTRE
-from ._tolerances import variation
 
 #: A jump above this share of the most that g can vary is taken for a fault of the promise.
 _LARGEST_JUMP = 1 / 256
@@ -52,6 +51,12 @@ class Allowed(Generic[Found]):
 
 
 UNPROBED = "before g's rounding could be measured."
+
+
+def variation(problem: Problem) -> float:
+    """The most that the function can vary over the domain."""
+    assert problem.constant is not None
+    return problem.constant * math.pow(problem.diameter, problem.exponent)
 
 
 def rounding_within(allowance: float, function: str = "g") -> Hypothesis:

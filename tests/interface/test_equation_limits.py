@@ -127,3 +127,9 @@ def test_a_system_lists_what_its_proof_rests_on():
     given = ho.solve_system([lambda x: x - 2], (0, 1), constants=1)
     assert names(given) == ["constant", "rounding"]
     assert ho.solve_system([lambda x: x - 0.3], (0, 1), constants=1).hypotheses == ()
+
+
+def test_the_time_limit_of_a_method_is_named_as_such():
+    method, reached = ho.preset("prover", max_time=1e-9), "The time limit of 1e-09 s is reached"
+    assert ho.find_roots(*APART, method=method).message.startswith(reached)
+    assert ho.prove("x*y*z < 1e9", APART[1], method=method).message.startswith(reached)

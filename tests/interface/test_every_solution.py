@@ -338,3 +338,10 @@ def test_the_plot_draws_no_curve_at_a_pole():
     (axes,) = plots.solutions(ho.find_roots(equations, bounds), equations, bounds).axes
     x, y = np.vstack([path.vertices for path in axes.collections[0].get_paths()]).T
     assert (x - 0.3) * y == pytest.approx(1, abs=0.01)
+
+
+def test_the_heuristic_takes_no_underflow_for_a_root():
+    equations = [lambda v: math.exp(-v[0]), lambda v: v[1]]
+    faded = ho.solve_system(equations, [(800, 1000), (0, 0)], tol=1e-8)
+    assert (faded.verdict, faded.residual) == ("near-root", 0)
+    assert ho.solve_system([lambda v: v[0] - 0.5, lambda v: v[1]], UNIT, tol=1e-8).verdict == "root"

@@ -8,7 +8,7 @@ import pytest
 
 import holderopt as ho
 from holderopt._cli import main
-from holderopt._equations._from_graph import _terms
+from holderopt._equations._from_graph import _goal, _terms
 from tests.soaks import soak_proved_roots
 
 PI = math.pi
@@ -172,3 +172,13 @@ def test_the_soak_catches_a_fault(monkeypatch):
     monkeypatch.setattr(_terms, "Regularity", _terms.Regularity)
     soak_proved_roots.break_on_purpose()
     assert any(soak_proved_roots.faults(seed) for seed in range(200) if seed % 5)
+
+
+def test_a_search_that_stops_too_soon_does_not_say_no_root(monkeypatch):
+    def give_up(_, boxes):
+        return {_goal.BEYOND: (boxes.widths >= 0).all(axis=0)}
+
+    monkeypatch.setattr(_goal.NearestRoot, "settle", give_up)
+    result = ho.find_root("x - 0.8", (0, 1))
+    assert result.verdict == "unfinished"
+    assert result.bracket[0] <= 0.8 <= result.bracket[1]

@@ -7,13 +7,13 @@ import attrs
 import numpy as np
 from typing_extensions import override
 
-from holderopt.framework.contracts import EPS, Array, BoxBatch, Flags, Goal, Model
+from holderopt.framework.contracts import EPS, Array, BoxBatch, Flags, Goal
 from holderopt.framework.expressions import Regularity
 from holderopt.strategies.proving._newton import prove_existence
 
 from .._stretches import COARSEST, OFF_CENTRE
 from ._techniques import equations_in, slopes_of, values_at
-from ._terms import PARTING, Terms, is_noise, signs
+from ._terms import PARTING, is_noise, signs, terms_of
 
 #: The verdicts on a box of which float64 can tell no more, and on one that is no longer needed.
 BLURRED, BEYOND = "blurred", "beyond"
@@ -72,7 +72,7 @@ class NearestRoot(EveryRoot):
         most = _most(boxes)[0, at]
         if self.tol:
             return bool(continuous or most <= self.tol)
-        terms, ends = boxes.model.once(_terms), boxes.sides[..., at]
+        terms, ends = boxes.model.once(terms_of), boxes.sides[..., at]
         small = continuous and most <= terms.most_rounding(ends[0])[0]
         return small and not any(map(terms.underflow, ends))
 
@@ -177,7 +177,3 @@ def _most(boxes: BoxBatch) -> Array:
     change = (abs(boxes.once(slopes_of)).max(axis=0) * boxes.widths).sum(axis=1)
     by_slope = abs(values_at(boxes, boxes.sides[0])).max(axis=0) + change
     return np.asarray(np.fmin(abs(boxes.ranges[:, equations_in(boxes)]).max(axis=0), by_slope))
-
-
-def _terms(model: Model) -> Terms:
-    return Terms(model.graph, model.equalities, model.domain[..., 0])

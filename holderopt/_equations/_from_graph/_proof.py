@@ -12,11 +12,11 @@ from .._limits import Limits
 from .._residuals import Residuals
 from .._results import RootResult, no_root, resting_on, undecided
 from ._goal import EveryRoot, EverySolution, FirstSolution, NearestRoot
+from ._interval_entries import interval_entries
 from ._provers import ON_AN_INTERVAL, in_a_box
 from ._search import Enclosed, Search
-from ._solutions import system_entries
+from ._system_entries import system_entries
 from ._techniques import FromOneEnd, InTurns
-from ._witnesses import interval_entries
 
 #: Seconds after the time limit in which what the search has isolated may still be judged.
 _GRACE = 0.25

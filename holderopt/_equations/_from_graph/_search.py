@@ -16,11 +16,10 @@ from holderopt.framework.contracts import Array, Condition, Goal, Model, PavingR
 from holderopt.framework.modelling._building import hypotheses_of, model_of
 from holderopt.framework.modelling.formula import Formula
 from holderopt.framework.modelling.tracing import check_value
-from holderopt.strategies import MaxBoxes
 
 from .._limits import Limits
 from .._residuals import Residuals
-from ._terms import Terms
+from ._terms import terms_of
 
 BUDGET = 100_000
 
@@ -58,7 +57,7 @@ class Search:
         conditions = [Condition(node, True) for node in dict.fromkeys(self._outputs)]
         conditions += map(Condition, traced.inequalities)
         self.model = model = attrs.evolve(traced, conditions=tuple(conditions))
-        self.terms = Terms(model.graph, model.equalities, model.domain[..., 0])
+        self.terms = model.once(terms_of)
         self.hypotheses = hypotheses_of(self._problem, model)
         self._free = np.less(*np.array(domain.box).T)
 
@@ -73,8 +72,7 @@ class Search:
             verdict: found.reshape(len(found), -1, 2).T[:, self._free]
             for verdict, found in paving.boxes.items()
         }
-        reached = "The callback ended the search" if paving.status == "callback" else limits.reached
-        return Enclosed(boxes, paving.ncells, reached)
+        return Enclosed(boxes, paving.ncells, limits.what_ended(paving))
 
     def in_full(self, values: Array) -> Array:
         """A point of the model, or its sides, with the fixed variables put back."""
@@ -101,10 +99,9 @@ class Search:
                 "use solve_system to seek one solution with that method"
             )
         assert solver.stop is not None
-        capped = any(isinstance(stop, MaxBoxes) for stop in solver.stop.alternatives())
-        # On an interval, so many boxes are the sign of a 0/0 that no time would clear.
-        default = None if capped or (limits.max_time and self._free.sum() > 1) else BUDGET
-        budget = limits.max_boxes or limits.max_evals or default
+        # A time limit is no cap on an interval, where so many boxes are the sign of a 0/0.
+        capped = solver.stop.max_boxes or (limits.max_time and self._free.sum() > 1)
+        budget = limits.max_boxes or limits.max_evals or (None if capped else BUDGET)
         solver = solver if isinstance(method, Solver) else solver.replace(selection=order)
         return solver_for(self._problem, solver, max_boxes=budget)
 

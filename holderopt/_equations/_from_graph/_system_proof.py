@@ -16,7 +16,6 @@ from holderopt.framework._deadline import OutOfTime, time_limit
 from holderopt.framework.contracts import Condition, Model, PavingRule, boxes_spent
 from holderopt.framework.modelling._building import hypotheses_of
 from holderopt.framework.modelling.tracing import trace
-from holderopt.strategies import MaxBoxes
 
 from .._limits import Limits
 from .._residuals import Residuals
@@ -130,8 +129,8 @@ def _solver(
     gap = max((tol or 0) / 2, math.ulp(0.0))
     solver = solver_for(problem, method, tol=gap, max_evals=limits.max_evals)
     assert solver.stop is not None
-    capped = any(isinstance(stop, MaxBoxes) for stop in solver.stop.alternatives())
-    boxes = limits.max_boxes or (limits.max_evals if solver.paves and not capped else None)
+    uncapped = solver.paves and not solver.stop.max_boxes
+    boxes = limits.max_boxes or (limits.max_evals if uncapped else None)
     solver = solver.replace(stop=Decided(tol or 0.0, 0.0) | solver.stop)
     return solver_for(problem, solver, max_boxes=boxes and boxes - reserved)
 

@@ -7,6 +7,7 @@ import numpy as np
 from typing_extensions import override
 
 from holderopt.framework.contracts import EPS, Array, BoxBatch, Contractor, Model
+from holderopt.framework.contracts._round import Round
 from holderopt.framework.expressions import (
     Encloser,
     GraphSizeError,
@@ -20,6 +21,11 @@ from .._stretches import COARSEST, OFF_CENTRE
 
 #: The weight of a side grows with this power of its width too.
 _WIDTH_SAY = 0.05
+
+
+def batch_of(model: Model, sides: Array) -> BoxBatch:
+    """Boxes to be examined outside any run."""
+    return BoxBatch(model, sides, np.full(sides.shape[2], -math.inf), Round(minimises=False))
 
 
 def equations_in(boxes: BoxBatch) -> slice:

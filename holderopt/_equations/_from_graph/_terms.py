@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from holderopt.framework.contracts import EPS, Array, Flags
+from holderopt.framework.contracts import EPS, Array, Flags, Model
 from holderopt.framework.contracts._numeric import GOLDEN
 from holderopt.framework.expressions import Encloser, Evaluator, Graph, Regularity, intervals
 
@@ -146,6 +146,11 @@ class Terms:
         blur = np.maximum(_BLUR * abs(points), finest)
         with np.errstate(over="ignore"):
             return np.array([(points - blur).T, (points + blur).T])
+
+
+def terms_of(model: Model) -> Terms:
+    """Those of its equalities."""
+    return Terms(model.graph, model.equalities, model.domain[..., 0])
 
 
 def signs(ranges: Array) -> Array:

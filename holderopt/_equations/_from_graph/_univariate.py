@@ -79,23 +79,13 @@ def _split(model: Model) -> _PartsAndRest | None:
         outputs, parts = [regrouping.new[node] for node in model.outputs], regrouping.parts(model)
         if not parts:
             return None
-        rest, outputs = _with_variables(graph, outputs, [*range(graph.dimension), *parts])
+        variables = {node: at for at, node in enumerate([*range(graph.dimension), *parts])}
+        rest = Graph(len(variables))
+        outputs = rest.copy_from(graph, outputs, variables)
         axes = np.array([regrouping.axis[part] for part in parts])
         return _PartsAndRest(Encloser(graph, parts), axes, Encloser(rest, outputs))
     except GraphSizeError:
         return None
-
-
-def _with_variables(graph: Graph, outputs: list[int], nodes: list[int]) -> tuple[Graph, list[int]]:
-    """A copy of the outputs in a new graph, whose variables stand for these nodes."""
-    new, copies = Graph(len(nodes)), {node: at for at, node in enumerate(nodes)}
-    for node in graph.needed_by(outputs, copies):
-        operation, arguments, constant = graph.nodes[node]
-        if operation is not None:
-            copies[node] = new.make(operation, tuple(copies[a] for a in arguments))
-        elif constant is not None:
-            copies[node] = new.constant(constant)
-    return new, [copies[node] for node in outputs]
 
 
 class _Regrouping:

@@ -1,7 +1,6 @@
 """Gather the boxes that a search has left of a system, and prove a verdict for each group."""
 
 import contextlib
-import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -10,8 +9,7 @@ import numpy as np
 
 from holderopt.framework._deadline import OutOfTime, check_time
 from holderopt.framework._paving_result import UNFINISHED
-from holderopt.framework.contracts import EPS, Array, BoxBatch, Flags, Model
-from holderopt.framework.contracts._round import Round
+from holderopt.framework.contracts import EPS, Array, Flags, Model
 from holderopt.framework.expressions import Regularity
 from holderopt.strategies import FixedPoint, ForwardBackward, IntervalNewton
 from holderopt.strategies.proving._newton import prove_existence, surplus_variables
@@ -20,8 +18,9 @@ from .._limits import Limits
 from .._results import EXACTLY_ONE, RootResult, Verdict
 from ._goal import BEYOND, ISOLATED, finest
 from ._groups import hull_of, meet, separated, within
-from ._polish import DampedNewton, short
+from ._newton_steps import DampedNewton, to_digits
 from ._search import Enclosed, Search
+from ._techniques import batch_of
 
 _TIGHTENING = FixedPoint((ForwardBackward(), IntervalNewton()), shrink=0.01, max_passes=50)
 #: Rounding scatters the boxes of a singular root, but leaves no gaps above this share of a side.
@@ -50,7 +49,7 @@ def system_entries(
     """The results, ordered by their first variable, then their second, and so on."""
     with np.errstate(all="ignore"):
         findings = _Judge(search, tol).findings(enclosed, limits)
-    findings.sort(key=lambda f: short(f.bracket[0, :, 0] if f.x is None else f.x).tolist())
+    findings.sort(key=lambda f: to_digits(f.bracket[0, :, 0] if f.x is None else f.x).tolist())
     given = search.residuals
     return [
         RootResult(
@@ -183,7 +182,7 @@ class _Judge:
         """The middle, or a point of the box with fewer digits if its residuals are as small."""
         middle = box.mean(axis=0).clip(*box)
         plain = middle
-        for simpler in (*(short(middle, digits) for digits in (12, 6, 3, 1)), 0 * middle):
+        for simpler in (*(to_digits(middle, digits) for digits in (12, 6, 3, 1)), 0 * middle):
             plain = np.where((box[0] <= simpler) & (simpler <= box[1]), simpler, plain)
         for face in self._terms.box:
             plain = np.where((box[0] <= face) & (face <= box[1]) & _is_thin(box), face, plain)
@@ -219,10 +218,6 @@ class _Judge:
                 sides[:, ~held] = found
                 return self._best_point(sides)
         return None
-
-
-def batch_of(model: Model, sides: Array) -> BoxBatch:
-    return BoxBatch(model, sides, np.full(sides.shape[2], -math.inf), Round(minimises=False))
 
 
 def _root(bracket: Array, x: Array, unique: bool) -> _Finding:

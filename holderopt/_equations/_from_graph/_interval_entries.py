@@ -19,8 +19,7 @@ from .._results import MAY_HOLD_SEVERAL, UNDECIDED, RootResult, Verdict, undecid
 from .._stretches import Span
 from ._goal import BEYOND, finest
 from ._search import Enclosed, Search
-from ._solutions import batch_of
-from ._techniques import slopes_of
+from ._techniques import batch_of, slopes_of
 from ._terms import PARTING, Terms, is_noise, signs
 
 _SAMPLES = 65
@@ -49,31 +48,31 @@ class Isolation:
 
 
 def interval_entries(
-    traced: Search, enclosed: Enclosed, tol: float | None, limits: Limits, seek: str
+    search: Search, enclosed: Enclosed, tol: float | None, limits: Limits, seek: str
 ) -> list[RootResult]:
     """The results from left to right. g is called at the x of each.
 
     What the limits leave no room to judge becomes one last, undecided entry.
     """
-    search = _isolation(traced.terms, enclosed, tol, seek)
-    g, suspects = search.g, search.suspects
+    isolation = _isolation(search.terms, enclosed, tol, seek)
+    g, suspects = isolation.g, isolation.suspects
     results: list[RootResult] = []
-    judged, before = 0, search.low
+    judged, before = 0, isolation.low
     with contextlib.suppress(OutOfTime):
         for group in itertools.islice(_groups(g, suspects), limits.max_evals):
             bracket, following = _span(group), judged + len(group)
-            after = suspects[following].low if following < len(suspects) else search.high
-            verdict, x, message = _judge(search, group, bracket, (before, after))
-            if x is None and _is_cleared_by_halves(traced.model, bracket):
+            after = suspects[following].low if following < len(suspects) else isolation.high
+            verdict, x, message = _judge(isolation, group, bracket, (before, after))
+            if x is None and _is_cleared_by_halves(search.model, bracket):
                 judged = following
                 continue
             results.append(
                 RootResult(
                     verdict=verdict,
                     x=x,
-                    residual=None if x is None else traced.residual(np.array([x])),
+                    residual=None if x is None else search.residual(np.array([x])),
                     bracket=bracket,
-                    unique=verdict == "root" and _is_monotone(traced.model, bracket),
+                    unique=verdict == "root" and _is_monotone(search.model, bracket),
                     nfev=enclosed.spent,
                     message=message,
                 )
@@ -81,6 +80,11 @@ def interval_entries(
             judged, before = following, bracket[1]
     if rest := suspects[judged:]:
         results.append(undecided(_span(rest), f"{limits.reached} {UNDECIDED}", enclosed.spent))
+    if not results and BEYOND in enclosed.boxes:
+        # The search stopped at a stretch that is cleared now, so what lay beyond is not ruled out.
+        beyond = enclosed.boxes[BEYOND]
+        message = "The search ends at what looks like a root, before this stretch is decided."
+        return [undecided((float(beyond.min()), float(beyond.max())), message, enclosed.spent)]
     return results
 
 
@@ -146,9 +150,9 @@ def _are_joined(g: Terms, first: Suspect, second: Suspect) -> bool:
 
 
 def _judge(
-    search: Isolation, group: list[Suspect], bracket: Span, room: Span
+    isolation: Isolation, group: list[Suspect], bracket: Span, room: Span
 ) -> tuple[Verdict, float | None, str]:
-    g, cut_short = search.g, any(suspect.open for suspect in group)
+    g, cut_short = isolation.g, any(suspect.open for suspect in group)
     several = f" {MAY_HOLD_SEVERAL}" if cut_short else ""
     crosses = _changes_sign(g, bracket, room)
     regular = bool(g.on(*np.array(group).T[:2, None])[1].all())
@@ -161,15 +165,15 @@ def _judge(
             return "root", point, f"g is exactly zero at x.{several}"
         if most < least:
             least, x = most, point
-    if search.tol and least <= search.tol:
+    if isolation.tol and least <= isolation.tol:
         return "near-root", x, f"|g| is within tol at x, but no root is proved.{several}"
-    if x is not None and not search.tol:
+    if x is not None and not isolation.tol:
         if g.vanish(np.array([x]), finest(g.box)):
             return "near-root", x, f"g is zero at x but for rounding. No root is proved.{several}"
         if not cut_short and g.underflow(np.array([x])).any():
             return "unfinished", None, "g underflows here, which hides whether it has a root."
     if cut_short:
-        return "unfinished", x, f"{search.reached} {UNDECIDED}"
+        return "unfinished", x, f"{isolation.reached} {UNDECIDED}"
     if regular:
         return "unfinished", x, f"Rounding hides whether g has a root near x = {bracket[0]}."
     message = f"No root is proved or ruled out near x = {bracket[0]}"
