@@ -1,12 +1,9 @@
 """The still pictures."""
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from holderopt.framework import InputError
-from holderopt.framework._errors import InputTypeError
-from holderopt.framework._extras import require
-from holderopt.framework.contracts._checks import brief
 
 from ._panels._contour import ContourPanel
 from ._panels._convergence import ConvergencePanel
@@ -14,8 +11,8 @@ from ._panels._coordinates import CoordinatesPanel
 from ._panels._envelope import EnvelopePanel
 from ._panels._panel import Panel
 from ._recording import Recording
-from ._scene import Scene, new_figure, overview_scene
-from ._story import Story, checked_recording, need_finite_bounds
+from ._scene import Scene, given_or_new_axes, overview_scene
+from ._story import Story, checked_recording
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -42,7 +39,7 @@ def envelope(
         ax: Where to draw. By default, on a new figure.
     """
     _need_variables(recording, "envelope", 1, 1)
-    return _finish(EnvelopePanel(_axes(ax, 7.2, 4.2), Story(recording), samples), title)
+    return _finish(EnvelopePanel(given_or_new_axes(ax, 7.2, 4.2), Story(recording), samples), title)
 
 
 def contour(
@@ -57,7 +54,7 @@ def contour(
     The arguments are those of `envelope`, but `samples` is 10,000 by default.
     """
     _need_variables(recording, "contour", 2, 2)
-    return _finish(ContourPanel(_axes(ax, 6.6, 5.8), Story(recording), samples), title)
+    return _finish(ContourPanel(given_or_new_axes(ax, 6.6, 5.8), Story(recording), samples), title)
 
 
 def coordinates(
@@ -65,41 +62,40 @@ def coordinates(
 ) -> "Figure":
     """Draw each trial as a line across one axis per free variable, of which there are 2 or more."""
     _need_variables(recording, "coordinates", 2, math.inf)
-    return _finish(CoordinatesPanel(_axes(ax, 7.2, 4.2), Story(recording)), title)
+    return _finish(CoordinatesPanel(given_or_new_axes(ax, 7.2, 4.2), Story(recording)), title)
 
 
 def convergence(
     recording: Recording, *, title: str | None = None, ax: "Axes | None" = None
 ) -> "Figure":
     """Draw the best value, and the bound if one is proved, against the trials or the boxes."""
-    return _finish(ConvergencePanel(_axes(ax, 6.4, 4.2), Story(recording)), title)
+    return _finish(ConvergencePanel(given_or_new_axes(ax, 6.4, 4.2), Story(recording)), title)
 
 
 def overview(
     recording: Recording, *, samples: int | None = None, title: str | None = None
 ) -> "Figure":
-    """Draw `envelope`, `contour` or `coordinates`, whichever fits, beside the convergence."""
+    """Draw `envelope`, `contour` or `coordinates`, whichever fits, beside the convergence.
+
+    Under infinite bounds, only the convergence is drawn.
+    """
     figure: Figure = overview_scene(Story(recording), samples, title).figure
     return figure
 
 
 def _need_variables(recording: Recording, picture: str, least: int, most: float) -> None:
     dimension = checked_recording(recording).problem.dimension
-    need_finite_bounds(recording.problem)
+    if recording.problem.diameter == math.inf:
+        raise InputError(
+            f"{picture} cannot draw a run with infinite bounds. Use convergence, or record a run "
+            "within the finite part that you want to see"
+        )
     if not least <= dimension <= most:
         wanted = f"{least}{'' if least == most else ' or more'} free variable{'s' * (least > 1)}"
         raise InputError(
             f"{picture} draws a function of {wanted}, but this problem has {dimension}. "
             f"Use {_PICTURE_FOR.get(dimension, 'coordinates')} or overview"
         )
-
-
-def _axes(ax: object, width: float, height: float) -> Any:
-    if ax is None:
-        return new_figure(width, height).add_subplot()
-    if not isinstance(ax, require("matplotlib.axes", "plot").Axes):
-        raise InputTypeError(f"ax must be one matplotlib Axes, not {brief(ax)}")
-    return ax
 
 
 def _finish(panel: Panel, title: str | None) -> "Figure":

@@ -1,5 +1,6 @@
 """Panels laid out on a figure, under one title."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -14,7 +15,7 @@ from ._panels._convergence import ConvergencePanel, GapPanel
 from ._panels._coordinates import CoordinatesPanel
 from ._panels._envelope import EnvelopePanel
 from ._panels._panel import PLAIN, Panel
-from ._story import Story, need_finite_bounds
+from ._story import Story
 
 
 class Scene:
@@ -47,14 +48,23 @@ def new_figure(width: float, height: float) -> Any:
     return require("matplotlib.figure", "plot").Figure((width, height), layout="constrained")
 
 
+def given_or_new_axes(ax: object, width: float, height: float) -> Any:
+    if ax is None:
+        return new_figure(width, height).add_subplot()
+    if not isinstance(ax, require("matplotlib.axes", "plot").Axes):
+        raise InputTypeError(f"ax must be one matplotlib Axes, not {brief(ax)}")
+    return ax
+
+
 def overview_scene(story: Story, samples: int | None, title: str | None) -> Scene:
-    need_finite_bounds(story.problem)
     dimension = len(story.variables)
     if samples and dimension not in (1, 2):
         raise InputError(
             f"samples is for drawing a function of 1 or 2 free variables, not of {dimension}"
         )
-    if dimension == 0:
+    if (is_unbounded := story.problem.diameter == math.inf) and samples:
+        raise InputError("samples is for drawing a function, which infinite bounds rule out")
+    if dimension == 0 or is_unbounded:
         figure = new_figure(6.4, 4.2)
         return Scene([ConvergencePanel(figure.add_subplot(), story)], figure.suptitle, title)
     figure = new_figure(10.5, 5.2)

@@ -13,8 +13,8 @@ from holderopt.framework._extras import require
 from holderopt.framework.contracts import Array, check_count
 from holderopt.framework.contracts._checks import brief
 
-from ._figures import _axes
 from ._panels._panel import INK, PLAIN
+from ._scene import given_or_new_axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -52,7 +52,7 @@ def solutions(
     ticks = [
         np.linspace(*side, int(check_count("samples", samples, least=4) ** 0.5)) for side in box
     ]
-    axes = _axes(ax, 6.2, 5.8)
+    axes = given_or_new_axes(ax, 6.2, 5.8)
     for at, values in enumerate(_on_grid(residuals, ticks)):
         if (values < 0).any() and (values > 0).any():
             axes.contour(*ticks, _without_poles(values), [0], colors=f"C{at}")

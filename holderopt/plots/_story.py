@@ -5,11 +5,12 @@ import math
 import attrs
 import numpy as np
 
-from holderopt.framework import InputError, Problem
+from holderopt.framework import InputError, TracingError
 from holderopt.framework._errors import InputTypeError
 from holderopt.framework._start import setup_of
 from holderopt.framework.contracts import Array
 from holderopt.framework.contracts._checks import brief
+from holderopt.framework.engine._setup import Setup
 from holderopt.framework.engine.sampling._plan import Plan
 from holderopt.framework.engine.trials._verifying import enclose_trials, is_feasible
 
@@ -50,16 +51,16 @@ class Story:
         free = variables_of(problem)
         self.free, self.variables = list(free), list(free.values())
         self.low, self.high = np.array(problem.box).T[:, self.free]
-        self.setup = plan = setup_of(self.solver, problem)
-        self.plan = plan if isinstance(plan, Plan) else None
+        self.setup = setup = _setup_of(recording)
+        self.plan = setup if isinstance(setup, Plan) else None
         self.curve = self.plan.curve if self.plan else None
-        self.sign = plan.sign
+        self.sign = setup.sign
         self.total = len(result.trials)
         self.sites: Array = result.trials.x.reshape(-1, len(problem.box))[:, self.free]
         lowered = np.where(np.isfinite(result.trials.fun), self.sign * result.trials.fun, math.inf)
         bottoms = tops = lowered
-        if plan.model is not None:
-            bottoms, tops = enclose_trials(plan.model, self.sites.T, lowered)
+        if setup.model is not None:
+            bottoms, tops = enclose_trials(setup.model, self.sites.T, lowered)
         self.values: Array = np.where(tops < math.inf, result.trials.fun, math.nan)
         self.bottoms: Array = np.where(tops < math.inf, bottoms, math.nan)
         self.infeasible = ~feasible(result.trials)
@@ -68,10 +69,10 @@ class Story:
             self.infeasible &= ~(np.isnan(rows).all(axis=1) & np.isnan(self.values))
         self.failed = np.isnan(self.values) & ~self.infeasible
         tops = np.where(self.infeasible, math.inf, tops)
-        if plan.model is not None and problem.constraints:
+        if setup.model is not None and problem.constraints:
             # The record of a proof is feasible in exact arithmetic, and not just in floats.
             for row in np.flatnonzero(tops < math.inf):
-                if not is_feasible(plan.model, tuple(self.sites[row].tolist())):
+                if not is_feasible(setup.model, tuple(self.sites[row].tolist())):
                     tops[row] = math.inf
         least = np.minimum.accumulate(np.r_[math.inf, tops])
         improves = np.r_[False, least[1:] < least[:-1]]
@@ -149,12 +150,16 @@ class Story:
         return f"{trials}, {self.record} {best:.{max(digits, 6)}g}, proved within {gap:.2g}"
 
 
-def need_finite_bounds(problem: Problem) -> None:
-    if np.isinf(problem.box).any():
-        raise InputError(
-            "only convergence can draw a run with infinite bounds. For another picture, record a "
-            "run within the finite part that you want to see"
-        )
+def _setup_of(recording: Recording) -> Setup:
+    try:
+        return setup_of(recording.solver, recording.problem)
+    except TracingError as error:
+        if "is opaque" not in str(error):
+            raise
+    raise InputError(
+        "a proof with opaque code cannot be drawn. Its boxes would have to be found again, with "
+        "new calls of that code"
+    )
 
 
 def checked_recording(recording: object) -> Recording:

@@ -340,9 +340,10 @@ def test_a_missing_matplotlib_is_named_before_the_run(monkeypatch, tmp_path):
         check_path(tmp_path / "run.png")
 
 
-@pytest.mark.parametrize("picture", [plots.envelope, plots.overview, plots.animate])
-def test_infinite_bounds_leave_only_the_convergence_to_draw(picture):
+def test_infinite_bounds_leave_only_the_convergence_to_draw():
     search = plots.record("-x*exp(-x)", (0, math.inf), prove=True)
-    assert plots.convergence(search).axes
-    with pytest.raises(ho.InputError, match="infinite bounds"):
-        picture(search)
+    for picture in (plots.convergence, plots.overview):
+        assert [ax.get_ylabel() for ax in picture(search).axes] == ["bounds on the minimum"]
+    for picture in (plots.envelope, plots.overview, plots.animate):
+        with pytest.raises(ho.InputError, match="infinite bounds"):
+            picture(search, samples=100)

@@ -119,3 +119,21 @@ def test_a_proof_belongs_to_its_own_sense():
     problem = ho.Problem(other.problem.objective, [(0, 4)] * 2, prove=True)
     with pytest.raises(ho.InputError, match="one maximises"):
         plots.Recording(problem, other.solver, other.result)
+
+
+@pytest.mark.parametrize(("sign", "side"), [("", "lower"), ("-", "upper")])
+def test_a_bound_that_starts_out_of_view_is_named(sign, side):
+    search = plots.record(f"{sign}({CAMEL})", [(-3, 3), (-2, 2)], tol=1e-6, maximize=bool(sign))
+    figure = plots.convergence(search)
+    (ax,), bounds = figure.axes, marks(figure)[f"proved {side} bound"].get_ydata()
+    low, high = ax.get_ylim()
+    assert not low <= bounds[0] <= high
+    assert low < bounds[-1] < high
+    assert [text.get_text() for text in ax.texts] == [f"{side} bound starts near {bounds[0]:.3g}"]
+
+
+def test_a_proof_with_opaque_code_is_refused_with_the_reason():
+    simulator = ho.opaque(math.sin, constant=1)
+    search = plots.record(lambda x: simulator(x) + x, (0, 1), prove=True, tol=0.1)
+    with pytest.raises(ho.InputError, match="opaque code cannot be drawn"):
+        plots.convergence(search)

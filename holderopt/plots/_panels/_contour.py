@@ -20,7 +20,7 @@ _CURVE_SAMPLES = 4**8
 _LONGEST_CURVE = 140
 _OUTLINE_SAMPLES = 4**5
 #: A box narrower than this share of a side is hard to see.
-_SMALLEST_SEEN = 0.005
+_SMALLEST_SEEN = 0.015
 
 
 class ContourPanel(Panel):
@@ -61,8 +61,12 @@ class ContourPanel(Panel):
         colours = matplotlib.colormaps["Blues"](shades)
         bands = self.ax.contourf(*ticks, np.ma.masked_invalid(values), levels, colors=colours)
         digits = int(np.clip(2 + np.log10(abs(levels).max() / np.ptp(levels)) + 1.5, 3, 15))
-        bar = self.ax.figure.colorbar(bands, ax=self.ax, format=f"%.{digits}g", pad=0.02)
-        bar.set_label("f", **PLAIN)
+        bar = self.ax.figure.colorbar(bands, ax=self.ax, pad=0.02)
+        # The scale is uneven, so the value of an edge cannot be told from its neighbours.
+        shown = np.where(abs(levels) < 1e-9 * np.diff(levels).min(), 0.0, levels)
+        bar.set_ticks(levels, labels=[f"{level:.{digits}g}" for level in shown])
+        bar.ax.tick_params(labelsize="small")
+        bar.set_label("f, in bands of equal area", **PLAIN)
 
     def _curve(self, curve: Curve) -> None:
         story = self.story
