@@ -1,9 +1,12 @@
 """Tell the user's files from holderopt's and from installed ones."""
 
 import functools
+import inspect
 import sysconfig
 import traceback
 from pathlib import Path
+
+import attrs
 
 import holderopt
 from holderopt import estimators, framework, reducers, strategies
@@ -46,6 +49,7 @@ def _is_python_s(file: Path) -> bool:
 
 @functools.cache
 def _is_foreign(file: str) -> bool:
-    """Whether this is a real file, and none of holderopt's."""
+    """Whether this is a real file, and none of holderopt's or of attrs, which calls its checks."""
     ours = [Path(package.__path__[0]).resolve() for package in (holderopt, *LAYERS)]
+    ours.append(Path(inspect.getfile(attrs.evolve)).resolve().parent)
     return not (file.startswith("<") or any(map(Path(file).resolve().is_relative_to, ours)))

@@ -19,6 +19,7 @@ from holderopt.studies._judging._comparison import comparisons
 from holderopt.studies._reporting._chart_files import draw_charts
 
 WAVE = 'problems = [{ formula = "sin(x) + sin(10x/3)", bounds = [2.7, 7.5] }]\n'
+UNBOUNDED = 'problems = [{ formula = "x^4 - 2x^2", bounds = [0, inf], optimum_at = 1 }]\n'
 PROVER = '[solvers.p]\npreset = "prover"\n'
 OWN = """
 import math
@@ -29,6 +30,16 @@ def root(x):
 
 def opaque(x):
     return float(str(x))
+
+CONTRACTORS = [*ho.Prover().contractors, ho.Slicing()]
+
+simulator = ho.opaque(lambda v: math.sin(3 * float(str(v))), constant=3.3)
+
+def solve(f, bounds):
+    f([0.0])
+
+def model(x):
+    return simulator(x) + x * x / 10
 
 class Plain(ho.EnclosureForm):
     def lower(self, boxes):
@@ -121,6 +132,7 @@ def test_success_by_accuracy_takes_the_boxes_at_that_trial_and_charts_count_them
     (row,) = results.rows
     assert (row.status, row.nfev, row.boxes_to_success) == ("solved", first.nfev, first.ncells)
     pytest.importorskip("matplotlib")
+    assert "set success.certified = true" in (results.folder / "tables.md").read_text()
     assert not [c for c in draw_charts(comparisons(results)) if b"Trials" in c.pages[0].svg]
 
 
@@ -133,6 +145,10 @@ def test_success_by_accuracy_takes_the_boxes_at_that_trial_and_charts_count_them
         ),
         (WAVE + PROVER + 'forms = [["monotonicity"]]', "not a subclass of EnclosureForm"),
         (WAVE + PROVER + 'contractors = [["monotonicty"]]', "'monotonicity'"),
+        (UNBOUNDED + PROVER, "except for the prover with prove = true$"),
+        (UNBOUNDED + "prove = true\nsuccess.distance = 0.1\n" + PROVER, "has infinite bounds"),
+        (UNBOUNDED + 'prove = true\ntol = "width/100"\n' + PROVER, "no finite width"),
+        (WAVE + PROVER + "separate = 3", "not (int )?3$"),
         (WAVE + PROVER + "forms = [[]]", "at least one"),
         (WAVE + PROVER + 'cut = "natural"', "not a subclass of Cut"),
         (WAVE + PROVER + 'prove = "yes"', "solvers.p.prove"),
@@ -174,3 +190,45 @@ def test_max_time_holds_while_a_constant_is_derived(run):
     (row,) = run(f'{WAVE}max_time = 1e-9\n[solvers.p]\npreset = "a1"\nprove = true').rows
     assert row.nfev == 0
     assert "The graph of f was not ready" in row.message
+
+
+@pytest.mark.parametrize(
+    "text", [f"prove = true\n{UNBOUNDED}", UNBOUNDED.replace(" }", ", prove = true }")]
+)
+def test_a_prover_takes_infinite_bounds(run, text):
+    results = run(text + PROVER)
+    (row,) = load_results(results.folder).rows
+    assert (row.certified, row.fun) == (True, pytest.approx(-1))
+
+
+def test_a_baseline_refuses_infinite_bounds(run):
+    with pytest.raises(StudyError, match="must be finite for a baseline"):
+        run(UNBOUNDED.replace(" }", ", prove = true }") + 'solvers.b.baseline = "own:solve"')
+
+
+def test_only_the_prover_calls_opaque_code(run):
+    proved, refused = run(f"""problems = [{{ function = "own:model", bounds = [-3, 3] }}]
+        tol = 0.1
+        solvers.a1 = {{ preset = "a1", prove = true }}
+        {PROVER}""").rows[::-1]
+    assert proved.certified
+    assert proved.lower_bound <= -0.97318 <= proved.upper_bound
+    assert "only the prover" in refused.message
+
+
+def test_a_list_of_techniques_may_be_an_object_and_decompositions_have_names(tmp_path):
+    (tmp_path / "own.py").write_text(OWN)
+    text = 'contractors.object = "own:CONTRACTORS"\ndecompositions = [["dynamic-programming"]]'
+    contractors = (*ho.Prover().contractors, ho.Slicing())
+    assert solver_from_toml(PROVER + text, tmp_path).bounding == ho.Prover(contractors=contractors)
+
+
+def test_proofs_are_charted_by_boxes_and_time_and_shaded_on_a_fixed_scale(run):
+    pytest.importorskip("matplotlib")
+    results = run(f"{WAVE}success.certified = true\n{PROVER}separate = [true, false]")
+    assert "| Mean seconds |" in (results.folder / "tables.md").read_text()
+    charts = {chart.name: chart.pages for chart in draw_charts(comparisons(results))}
+    assert list(charts) == ["operational-characteristics", "performance-profiles", "sweeps"]
+    assert b"Milliseconds" in charts["operational-characteristics"][1].svg
+    assert b"from %d" % (2 * results.rows[0].ncells) in charts["sweeps"][0].svg
+    assert b"from 0" in charts["sweeps"][1].svg

@@ -140,6 +140,11 @@ class Comparison:
         return self.record.success
 
     @property
+    def of_proofs(self) -> bool:
+        """Whether it compares provers by the work of their whole proofs."""
+        return self.unit == "boxes" and self.success.measure == "certified"
+
+    @property
     def has_seeds(self) -> bool:
         return any(len(solver.seeds) > 1 for solver in self.solvers)
 

@@ -2,6 +2,7 @@
 
 import datetime
 import inspect
+import math
 import platform
 import sys
 from contextlib import suppress
@@ -61,6 +62,7 @@ class ProblemRecord:
     """One problem.
 
     Attributes:
+        bounds: With None for an infinite end, which JSON cannot hold.
         task: Equal for problems with the same function and constraints. Version 1 lacks it.
         constrained: Whether it has constraints.
         groups: The suites or classes with which it is summarised.
@@ -145,7 +147,7 @@ def make_record(
             ProblemRecord(
                 name=problem.name,
                 dimension=problem.shape.dimension,
-                bounds=problem.shape.bounds,
+                bounds=_without_infinities(problem.shape.bounds),
                 constant=problem.shape.constant,
                 exponent=problem.shape.exponent,
                 gradient_constant=problem.shape.gradient_constant,
@@ -161,6 +163,12 @@ def make_record(
             for problem in contents.problems
         ],
     )
+
+
+def _without_infinities(bounds: Any) -> Any:
+    if isinstance(bounds, tuple):
+        return tuple(map(_without_infinities, bounds))
+    return bounds if math.isfinite(bounds) else None
 
 
 def versions(contents: Contents) -> dict[str, str]:

@@ -37,9 +37,9 @@ class SolverDescription:
 def describe_on_each(
     variant: Variant, problems: Sequence[StudyProblem], code: Snapshot
 ) -> list[SolverDescription]:
-    alike = {problem.looks: problem for problem in problems}
-    described = {looks: _describe(variant, problem, code) for looks, problem in alike.items()}
-    return [described[problem.looks] for problem in problems]
+    alike = {problem.signature: problem for problem in problems}
+    described = {signature: _describe(variant, one, code) for signature, one in alike.items()}
+    return [described[problem.signature] for problem in problems]
 
 
 def _describe(variant: Variant, problem: StudyProblem, code: Snapshot) -> SolverDescription:

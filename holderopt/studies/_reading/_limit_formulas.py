@@ -23,6 +23,10 @@ def limit_on(problem: Problem, name: str, written: Any) -> Any:
         raise InputError(f"{name} must be a number, or a formula in n and width: {error}") from None
     # Where every variable is fixed, the one trial still needs limits that are above 0.
     value = float(formula([max(1, problem.dimension), problem.diameter or 1.0]))
+    if problem.diameter == math.inf and not 0 < value < math.inf:
+        raise InputError(
+            f"{written} comes to {value:g}, since infinite bounds have no finite width"
+        )
     return round(value) if fold(name) in _COUNTS and math.isfinite(value) else value
 
 

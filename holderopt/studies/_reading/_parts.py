@@ -24,7 +24,7 @@ from holderopt.framework import (
 )
 from holderopt.framework._errors import unknown_name
 from holderopt.framework.contracts._checks import brief
-from holderopt.strategies import Contractor, Cut, Descent, EnclosureForm, Escape
+from holderopt.strategies import Contractor, Cut, Decomposition, Descent, EnclosureForm, Escape
 
 from ._faults import Faults
 from ._keys import Table, check_text, fold, match, read_table, report_missing, subkey
@@ -40,7 +40,7 @@ ROLES: dict[str, type[Component]] = {
 }
 COMBINATIONS = {"any": AnyOf, "all": AllOf}
 NONE = "none"
-_TECHNIQUES = (Contractor, EnclosureForm, Cut, Descent, Escape)
+_TECHNIQUES = (Contractor, EnclosureForm, Cut, Decomposition, Descent, Escape)
 
 _Built = TypeVar("_Built")
 
@@ -148,15 +148,15 @@ class Reader:
         return built if self.faults.count == before else None
 
     def setting(self, value: Any, key: str, default: object = None) -> Any:
+        if is_object(value):
+            with self.faults.at(key):
+                return self.load(check_text("object", *value.values()))
+            return default if _listed_technique(default) else None
         if kind := _listed_technique(default):
             techniques = self._techniques(value, kind, key)
             return default if techniques is None else techniques
         if isinstance(value, list):
             return tuple(self.setting(item, key) for item in value)
-        if is_object(value):
-            with self.faults.at(key):
-                return self.load(check_text("object", *value.values()))
-            return None
         if _is_solver_table(value):
             # Solvers are made of parts, and a part such as `Nested` holds a solver in turn.
             from ._solvers import read_solver

@@ -10,6 +10,7 @@ from holderopt import problems as catalogue
 from holderopt._loading import Snapshot
 from holderopt.framework import InputError, Problem
 from holderopt.framework._answers import value_of
+from holderopt.framework._bounds import check_finite
 from holderopt.framework._constraints import Constraint, read_constraints
 from holderopt.framework._extras import require
 from holderopt.framework.contracts._checks import brief
@@ -56,16 +57,15 @@ class StudyProblem:
     note: str = ""
 
     @property
-    def looks(self) -> tuple[Problem, bool]:
+    def signature(self) -> tuple[Problem, bool]:
         """All that decides how a solver's table is read for this problem."""
         return self.shape, self.spare_gradient
 
     @property
     def references(self) -> list[str]:
         """The user's "module:name" that it loads."""
-        named = [self.definition] * (self.kind in ("function", "suite")) + [self.jac] * bool(
-            self.jac
-        )
+        named = [self.definition] if self.kind in ("function", "suite") else []
+        named += [self.jac] if self.jac else []
         return named + [text for text in self.constraints if _REFERENCE.fullmatch(text)]
 
     @property
@@ -80,14 +80,17 @@ class StudyProblem:
             words.append(f"whole {self.shape.integrality}")
         return " ".join(words)
 
-    def check_gives(self, shape: Problem) -> None:
+    def check_posed_as(self, shape: Problem) -> None:
+        """Refuse a `shape` in which this problem cannot be given to a solver."""
+        if not shape.prove:
+            check_finite(shape.box, ", except for the prover with prove = true")
         if shape.jac and not (self.shape.jac or self.spare_gradient):
             raise InputError("jac is asked for, but this problem has no gradient")
 
     def filled(self, shape: Problem, code: Snapshot) -> Problem:
         """`shape`, which is this problem as one solver is given it, with its functions."""
-        self.check_gives(shape)
-        stated = self.stated(code)
+        self.check_posed_as(shape)
+        stated = self._stated(shape, code)
         only_values = stated.jac is True and not shape.jac
         return attrs.evolve(
             shape,
@@ -97,7 +100,7 @@ class StudyProblem:
             constraints=stated.constraints,
         )
 
-    def stated(self, code: Snapshot) -> Problem:
+    def _stated(self, shape: Problem, code: Snapshot) -> Problem:
         """The problem with all its functions."""
         if self.kind == "catalogue":
             return as_problem(catalogue.get(self.definition))
@@ -110,7 +113,7 @@ class StudyProblem:
                 )
             return as_problem(member)
         return attrs.evolve(
-            self.shape,
+            shape,
             objective=self.objective(code),
             jac=self.gradient(code),
             constraints=[c for text in self.constraints for c in self.read_constraint(text, code)],

@@ -1,5 +1,6 @@
 """When a run counts as having solved its problem."""
 
+import math
 from typing import Any
 
 import attrs
@@ -82,6 +83,9 @@ def _check_applies(success: Success, problems: list[StudyProblem], faults: Fault
         for problem in problems:
             if not problem.optimum_at:
                 faults.add("success.distance", f"the problem {problem.name!r} needs optimum_at")
+            if problem.shape.diameter == math.inf:
+                reason = f"is a share of each side, and {problem.name!r} has infinite bounds"
+                faults.add("success.distance", reason)
     elif success.stop:
         for problem in problems:
             if problem.optimum is None:

@@ -76,7 +76,7 @@ def read_variants(
     # Problems that look alike to a solver need one check between them.
     alike: dict[object, StudyProblem] = {}
     for problem in problems:
-        alike.setdefault(problem.looks, problem)
+        alike.setdefault(problem.signature, problem)
     variants: dict[str, Variant] = {}
     for name, table in tables.items():
         key = subkey("solvers", name)
@@ -184,7 +184,7 @@ def _checked(
 
 def _refusal(solver: Solver | Baseline, shape: Problem, problem: StudyProblem) -> str | None:
     try:
-        problem.check_gives(shape)
+        problem.check_posed_as(shape)
         if isinstance(solver, Baseline):
             solver.check(shape)
         else:

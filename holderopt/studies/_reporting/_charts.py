@@ -18,7 +18,7 @@ from ._curves import (
     targets,
     trials_to_targets,
 )
-from ._notes import UNCONFIRMED, footnotes, marked_name, unused_notes
+from ._notes import SECONDS, UNCONFIRMED, footnotes, marked_name, unused_notes
 from ._text_table import counted
 
 _MAX_PAGES = 12
@@ -30,7 +30,11 @@ Pages = Iterator[tuple[ChartPage, str]]
 
 
 class SolverCharts:
-    """Each public method draws the pages of one chart."""
+    """Each public method draws the pages of one chart.
+
+    Proofs get no chart of errors. A prover finds its best value almost at once, and its work lies
+    in the bound.
+    """
 
     def __init__(self, comparison: Comparison, leaves_out_provers: bool) -> None:
         self._comparison, self._success = comparison, comparison.success
@@ -59,15 +63,17 @@ class SolverCharts:
         page = self._solved_within("operational-characteristics", self._comparison)
         caption = f"The share of the problems solved within a number of {self._unit}."
         yield page, f"{caption} Higher is better.{self._remark}"
+        if self._comparison.of_proofs:
+            caption = f"The share of the problems solved within a time. {SECONDS}"
+            yield self._solved_in_time(), caption + self._remark
 
     def suites(self) -> Pages:
         suites = self._comparison.suites
         for name, suite in list(suites.items())[:_MAX_PAGES]:
             page = self._solved_within("operational-characteristics-by-suite", suite, name)
             caption = f"The share of the problems in {name} solved within a number of {self._unit}."
-            caption += f" Only the first {_MAX_PAGES} suites are drawn." * (
-                len(suites) > _MAX_PAGES
-            )
+            if len(suites) > _MAX_PAGES:
+                caption += f" Only the first {_MAX_PAGES} suites are drawn."
             caption += f" {UNCONFIRMED}" * any(problem.unconfirmed for problem in suite.problems)
             yield page, caption + self._remark
 
@@ -75,7 +81,7 @@ class SolverCharts:
         fewest = self._comparison.fewest
         ratios = [[] if s.looser else performance_ratios(s, fewest) for s in self._solvers]
         end = 1.15 * max([2, *(r for of_one in ratios for r in of_one if r < math.inf)])
-        x_label = f"{self._unit.title()}, as a multiple of the fastest solver's"
+        x_label = f"{self._unit.title()}, as a multiple of the fewest"
         caption = (
             f"The share of the problems solved within a factor of the fewest {self._unit} that any "
             "solver needed (Dolan & Moré 2002). The left end shows how often a solver is the "
@@ -86,7 +92,7 @@ class SolverCharts:
 
     def targets(self) -> Pages:
         """As in COCO, each number of variables has a page of its own."""
-        if self._success.ends_at_any_error:
+        if self._success.ends_at_any_error or self._comparison.of_proofs:
             return
         problems, errors = self._comparison.problems, targets(self._success)
         dimensions = sorted({problem.dimension for problem in problems} - {0})
@@ -96,9 +102,8 @@ class SolverCharts:
             f"{counted(len(errors), 'target')}: errors from {errors[0]:.3g} to {errors[-1]:.3g}, "
             f"five to a decade. {self._success.describe_error()}"
         )
-        caption += f" Only the lowest {_MAX_PAGES} dimensions are drawn." * (
-            len(dimensions) > _MAX_PAGES
-        )
+        if len(dimensions) > _MAX_PAGES:
+            caption += f" Only the lowest {_MAX_PAGES} dimensions are drawn."
         for n in dimensions[:_MAX_PAGES]:
             chosen = [at for at, problem in enumerate(problems) if problem.dimension == n]
             runs = self._runs(chosen)
@@ -112,6 +117,8 @@ class SolverCharts:
             yield self._shares(costs, end, asked, title), caption + self._remark
 
     def convergence(self) -> Pages:
+        if self._comparison.of_proofs:
+            return
         page, chosen = ChartPage(self._labels), range(len(self._comparison.problems))
         self._errors("convergence", page, 0, chosen, ticks=7, y_label="Median error")
         caption = (
@@ -121,6 +128,8 @@ class SolverCharts:
         yield page, caption + self._remark
 
     def problems(self) -> Pages:
+        if self._comparison.of_proofs:
+            return
         problems = self._comparison.problems
         drawn = range(len(problems))[:_MAX_PROBLEMS]
         caption = f"The error on each problem. {self._what_errors_are()}"
@@ -159,6 +168,15 @@ class SolverCharts:
         end = max(2, *(row.nfev for of_one in rows for row in of_one))
         asked = self._asked(chart, end, self._unit.title(), "Problems solved")
         return self._shares([list(map(cost, of_one)) for of_one in rows], end, asked, title)
+
+    def _solved_in_time(self) -> ChartPage:
+        times = [
+            [max(1, 1000 * row.seconds) if row.solved else math.inf for row in solver.rows]
+            for solver in self._solvers
+        ]
+        end = 1.15 * max([2, *(time for of_one in times for time in of_one if time < math.inf)])
+        axes = {"x": (1, end), "x_label": "Milliseconds", "y_label": "Problems solved"}
+        return self._shares(times, end, axes)
 
     def _shares(
         self, costs: list[list[float]], end: float, asked: Table, title: str = ""

@@ -108,7 +108,7 @@ def _across(table: TextTable) -> list[_Layout]:
 
 
 def _figures_width(column: Sequence[str]) -> float:
-    """Summary are never broken, and a header only between words, unless it is very long."""
+    """Figures are never broken, and a header only between words, unless it is very long."""
     header, *cells = column
     wanted = max(*map(width_of, header.split()), width_of(header) / 4)
     figures = (width_of(cell) * (_BOLD if isinstance(cell, Best) else 1) for cell in cells)

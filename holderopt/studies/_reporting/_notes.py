@@ -15,7 +15,15 @@ UNCONFIRMED = (
     "The attribution of the famularo problems to Famularo, Sergeyev & Pugliese (2002) is "
     "unconfirmed."
 )
+SECONDS = (
+    "Fewer boxes may take longer. Times include the tracing, depend on the machine and its load, "
+    "and decide no rank."
+)
 
+_FOUND_NOT_PROVED = (
+    "These figures count the boxes until the optimum is found, which a prover often does at once. "
+    "To compare the proofs, set success.certified = true."
+)
 _UNKNOWN_OPTIMUM = "‡ The optimum is not known, so the best value of any run stands in for it."
 
 
@@ -48,6 +56,7 @@ def warnings_about(comparison: Comparison) -> list[str]:
     }
     return [
         *[UNCONFIRMED] * any(problem.unconfirmed for problem in comparison.problems),
+        *[_FOUND_NOT_PROVED] * (comparison.unit == "boxes" and not comparison.of_proofs),
         *_unequal_budgets(comparison),
         *unused_notes(comparison.solvers),
         *(note.format(listed(names)) for note, names in names_by_note.items() if names),
@@ -93,9 +102,8 @@ def _unequal_budgets(comparison: Comparison) -> Iterator[str]:
             holders: dict[str, list[str]] = {}
             for name, own in budgets.items():
                 value = own[limit][place] if limit in own else None
-                holders.setdefault("not set" if value is None else f"{value:,.15g}", []).append(
-                    name
-                )
+                shown = "not set" if value is None else f"{value:,.15g}"
+                holders.setdefault(shown, []).append(name)
             if len(holders) > 1:
                 values = "; ".join(f"{value} for {listed(who)}" for value, who in holders.items())
                 yield (

@@ -1,11 +1,12 @@
 """The tables with a row for each solver."""
 
 import math
+import statistics
 from collections.abc import Callable
 
 from .._judging._comparison import Comparison, SolverRuns, Statistic, Sweep
 from .._judging._significance import LEVEL, PairedTest, tests_of_choice
-from ._notes import charge_note, warnings_about
+from ._notes import SECONDS, charge_note, warnings_about
 from ._text_table import (
     UNSOLVED,
     Heading,
@@ -46,16 +47,26 @@ def _summary(comparison: Comparison) -> TextTable:
     fastest = f"Fastest counts the problems on which no other solver needed fewer {unit}."
     if comparison.has_seeds:
         fastest += " A solver with seeds takes part by its mean, if all of them succeeded."
+    reading = f"{_reading(comparison)} {fastest}"
+    if comparison.of_proofs:
+        columns["Mean seconds"] = list(map(_mean_seconds, summaries))
+        reading += f" {SECONDS}"
     groups = {tuple(problem.groups) for problem in comparison.problems}
     suite = f" of {groups.pop()[0]}" if not comparison.suites and all(groups) else ""
     return TextTable(
         "Summary" + _of_provers(comparison),
         list(columns),
         rows_of(columns),
-        [f"{_reading(comparison)} {fastest}", *warnings_about(comparison)],
+        [reading, *warnings_about(comparison)],
         caption=f"{unit.title()} to success on {counted(size, 'problem')}{suite}",
         verdict=verdict(comparison),
     )
+
+
+def _mean_seconds(solver: SolverRuns) -> str:
+    """Of all its runs, solved or not. One that could not start has no time."""
+    seconds = [row.seconds for row in solver.rows if not math.isnan(row.seconds)]
+    return f"{statistics.fmean(seconds):.3f}" if seconds else UNSOLVED
 
 
 def _by_suite(comparison: Comparison) -> TextTable:

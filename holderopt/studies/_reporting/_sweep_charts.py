@@ -2,13 +2,13 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import attrs
 import numpy as np
 
-from .._judging._comparison import UNUSED_MARK, Comparison, SolverRuns, Sweep
+from .._judging._comparison import UNUSED_MARK, Comparison, SolverRuns, Summary, Sweep
 from .._reading._sweeps import short_keys, without_seeds
 from ._chart_page import LINE, WIDTH, ChartPage, fitted, look, set_x_axis, text_width
 from ._charts import Pages
@@ -20,7 +20,12 @@ _MAX_SWEEPS = 12
 _WIDE = 30
 #: A heat map is at most so high, in points. Where its cells are too small, they get no numbers.
 _HIGHEST = 520
+#: The shades of mean costs span at least this factor, so that a small difference looks small.
+_LEAST_SPAN = 2
 _BEST = "#d55e00"
+
+#: A variant's shade, from 0 for the lightest to 1 for the darkest, and the same in words.
+_Scale = tuple[Callable[[Summary], float], str]
 
 
 def sweep_pages(sweeps: Sequence[Sweep]) -> Pages:
@@ -142,16 +147,14 @@ class _Grid:
 
 def _heat_map(sweep: Sweep, solved: bool) -> ChartPage:
     variants, grid = sweep.variants, _Grid.of(sweep.variants)
-    merits, texts = np.full((len(grid.rows), len(grid.columns)), math.nan), {}
+    shade, scale = (_solved_scale if solved else _cost_scale)(variants)
+    shades, texts = np.full((len(grid.rows), len(grid.columns)), math.nan), {}
     for solver, summary in variants.summaries.items():
         cell, mean = grid.cell(solver), f"{'>' * (not summary.mean.exact)}{summary.mean.value:.0f}"
-        merits[cell] = summary.solved if solved else -math.log(summary.mean.value)
+        shades[cell] = shade(summary)
         texts[cell] = short_number(summary.solved) if solved else mean
         texts[cell] += UNUSED_MARK * bool(solver.variant.unused)
-    worst, best = (pick(texts, key=merits.__getitem__) for pick in (min, max))
-    shades = 1 - (merits[best] - merits) / (merits[best] - merits[worst] or 1)
-    what = f"solved of {len(variants.problems)}" if solved else f"mean {variants.unit}"
-    note = f"{sweep.name}: {what}, from {texts[worst]} to {texts[best]} (darkest)."
+    note = f"{sweep.name}: {scale}."
     page, axes, room = grid.page([f"{note} Rows: {', '.join(grid.down)}.", *_unranked(variants)])
     axes.pcolormesh(shades, cmap="Blues", vmin=-0.1, vmax=1.1)
     x, y = np.add(grid.cell(sweep.best)[::-1], [[0, 0], [1, 0], [1, 1], [0, 1]]).T
@@ -161,6 +164,19 @@ def _heat_map(sweep: Sweep, solved: bool) -> ChartPage:
             colour = "white" if shades[row, column] > 0.6 else "black"
             axes.text(column + 0.5, row + 0.55, text, ha="center", va="center", color=colour)
     return page
+
+
+def _solved_scale(variants: Comparison) -> _Scale:
+    size = len(variants.problems)
+    words = f"problems solved, shaded from 0 (lightest) to all {size:,} (darkest)"
+    return lambda summary: summary.solved / size, words
+
+
+def _cost_scale(variants: Comparison) -> _Scale:
+    means = [summary.mean.value for summary in variants.summaries.values()]
+    least, most = min(means), max(*means, _LEAST_SPAN * min(means))
+    words = f"mean {variants.unit}, shaded from {most:.0f} (lightest) to {least:.0f} (darkest)"
+    return lambda summary: math.log(most / summary.mean.value, most / least), words
 
 
 def _height(texts: Sequence[str]) -> float:

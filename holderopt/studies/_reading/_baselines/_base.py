@@ -9,6 +9,7 @@ import attrs
 import numpy as np
 
 from holderopt.framework import CompositionError, Problem
+from holderopt.framework._bounds import check_finite
 from holderopt.framework._extras import require
 from holderopt.framework.contracts import (
     Array,
@@ -114,6 +115,7 @@ class Baseline(ABC):
 
     def check(self, problem: Problem) -> None:
         """Refuse a problem of which this solver would have to ignore a part."""
+        check_finite(problem.box, " for a baseline")
         if problem.constraints and not self.honours("constraints"):
             raise CompositionError("this baseline cannot honour constraints")
         if problem.integrality and not self.honours("integrality"):
