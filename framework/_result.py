@@ -1,13 +1,27 @@
 """What a run reports."""
 
+import math
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
 import attrs
 import numpy as np
+from typing_extensions import override
 
 from ._hypotheses import Hypothesis
 from .contracts import Array
+
+#: A printed result has lines of this length, and leaves out the middle of a longer x than this.
+_LINE_LENGTH, _MOST_COORDINATES = 88, 20
+
+
+def shown_gap(gap: float) -> str:
+    """To three digits, and rounded up, so that no text claims more than is proved."""
+    if float(nearest := f"{gap:.3g}") >= gap:
+        return nearest
+    digits, power = f"{gap:.2e}".split("e")
+    return format(float(f"{float(digits) + 0.01:.2f}e{power}"), ".3g")
 
 
 def _same(a: Any, b: Any) -> bool:
@@ -50,11 +64,12 @@ class Progress:
         feasible, maxcv: Whether x meets every constraint, and by how much it misses the worst.
             An equality is missed by what exceeds `equality_tol`.
         nfev: The trials made.
-        lower_bound, upper_bound: The optimum is proved to lie between them. One is `fun`; the
-            other is infinite when nothing is proved.
-        ncells: The cells, such as intervals or boxes, that were bounded.
-        gap: Their distance.
+        lower_bound, upper_bound: The optimum is proved to lie between them. One is `fun`, or
+            in a proof from f's graph a bound on its exact value. The other is infinite when
+            nothing is proved.
+        gap: The distance between those bounds.
         certified: Whether the run has a tolerance and the gap is within it.
+        ncells: The cells, such as intervals or boxes, that were bounded.
     """
 
     x: Any = attrs.field(eq=_BY_VALUE)
@@ -71,11 +86,11 @@ class Progress:
 
 @attrs.frozen(kw_only=True)
 class Result(Progress):
-    """The outcome of a run: its `Progress`, and more.
+    """The outcome of a run: its `Progress`, and more. Print it for a summary.
 
     Attributes:
-        success: False if no finite value was seen, the constant was refuted, a tolerance that
-            could be certified was not, or the run is unfinished.
+        success: False if no feasible trial had a finite value, the constant was refuted, a
+            tolerance that could be certified was not, or the run is unfinished.
         status: Why the run ended, as a short name.
         message: The same for people, with what was proved.
         trials: The history; empty if the run kept none.
@@ -90,3 +105,35 @@ class Result(Progress):
     trials: Trials = attrs.field(repr=lambda trials: f"<{len(trials)} trials>")
     regions: Sequence[Any] = attrs.field(repr=False)
     hypotheses: tuple[Hypothesis, ...] = ()
+
+    @override
+    def __str__(self) -> str:
+        """Numbers have all their digits, since a rounded point or bound may no longer be one."""
+        x = np.array2string(
+            np.asarray(self.x),
+            separator=", ",
+            threshold=_MOST_COORDINATES,
+            formatter={"float_kind": str},
+        )
+        rows = [("status", f"{self.status}: {self.message}"), ("x", x), ("value", str(self.fun))]
+        if not self.feasible:
+            rows.append(
+                ("feasible", f"no (maxcv = {self.maxcv:.3g})" if self.maxcv else "unproved")
+            )
+        if self.gap < math.inf:
+            rows.append(("proved in", f"[{self.lower_bound}, {self.upper_bound}]"))
+            rows.append(("gap", shown_gap(self.gap)))
+        rows += [("trials", str(self.nfev)), ("cells", str(self.ncells))]
+        rows += [("assumes", str(hypothesis)) for hypothesis in self.hypotheses]
+        return "\n".join(_labelled(label, text) for label, text in rows)
+
+
+def _labelled(label: str, text: str) -> str:
+    margin = f"{label:<9}  "
+    return textwrap.fill(
+        " ".join(text.split()),
+        _LINE_LENGTH,
+        initial_indent=margin,
+        subsequent_indent=" " * len(margin),
+        break_on_hyphens=False,
+    )

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._problem import Problem
 from .._regions import Regions, join_near
-from .._result import Progress, Result, Trials
+from .._result import Progress, Result, Trials, shown_gap
 from ..contracts import Array, Stop
 from ..expressions.intervals import finite_part
 from ._events import Listener
@@ -81,8 +81,11 @@ class BaseRun(ABC):
         now = self.progress()
         stop = archive.refutation or monitor.stop or _RUNNING
         finished = stop not in (_RUNNING, INTERRUPTED)
-        if finished and archive.best_site is None:
+        if finished and archive.best_site is None and not archive.refutation:
             stop = self._without_a_record(now, stop)
+        if archive.voided and "gap" in stop.status.split("+"):
+            # A trial that was under way at the stop has failed since.
+            stop = Stop(stop.status, "The gap had closed when the run stopped.")
         owed_proof = setup.proves and setup.tol is not None and not now.certified
         remarks = [] if stop.status == "infeasible" else self._remarks(now)
         claims = monitor.proving and (monitor.floor() > -math.inf or self.proved_empty())
@@ -125,7 +128,7 @@ class BaseRun(ABC):
         if now.gap == math.inf:
             return ["Nothing is proved."]
         kind = "maximum" if setup.problem.maximize else "minimum"
-        proved = f"The global {kind} is proved to lie within {now.gap:.3g} of the best value"
+        proved = f"The global {kind} is proved to lie within {shown_gap(now.gap)} of the best value"
         if now.certified or setup.tol is None:
             return [f"{proved}."]
         absolute = setup.tolerance(self.archive.fun) == setup.tol

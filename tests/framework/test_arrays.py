@@ -109,3 +109,23 @@ def test_without_history_the_result_is_otherwise_the_same():
     assert (dropped.x, dropped.gap, dropped.nfev) == (kept.x, kept.gap, kept.nfev)
     assert len(dropped.trials) == 0
     assert encloses(dropped, WAVE_MINIMUM)
+
+
+def test_a_bound_of_nan_is_refused_and_loses_no_cell():
+    class Spoilt(ho.Midpoint):
+        def array_form(self, context, constant):
+            form = ho.Midpoint().array_form(context, constant)
+            split = form.split
+
+            def spoilt_split(*arguments):
+                table = split(*arguments)
+                table[0, table[0].argmin()] = np.nan
+                return table
+
+            form.split = spoilt_split
+            return form
+
+    options = {"constant": WAVE_CONSTANT, "tol": 1e-6, "vectorized": True}
+    with pytest.raises(ho.ContractError, match="bound of NaN") as caught:
+        ho.minimize(wave, WAVE_BOUNDS, method=ho.preset("a1", bounding=Spoilt()), **options)
+    assert encloses(caught.value.holderopt_result, WAVE_MINIMUM)

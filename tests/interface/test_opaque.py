@@ -132,3 +132,12 @@ def test_a_list_stays_a_list_where_the_bounds_fix_its_entries():
     best = ho.minimize(lambda x: longest([x[0], 0.0]) + x[1], [(1, 1), (0, 1)], prove=True)
     assert best.certified
     assert best.lower_bound <= 1 == best.fun
+
+
+@pytest.mark.parametrize("x0", [0, [0, 0.2]])
+def test_a_refuted_constant_proves_no_infeasibility(x0):
+    """The constraint holds at x = 0.6."""
+    load = ho.opaque(lambda v: math.cos(5 * v), 0.1)
+    result = ho.minimize("x", (0, 1), constraints=lambda x: load(x) + 0.9, x0=x0, prove=True)
+    assert result.status == "constant-refuted"
+    assert result.message.endswith("contradicts its constant. Nothing is proved.")

@@ -9,7 +9,7 @@ from typing_extensions import override
 
 from ...._answers import Answer
 from ...._deadline import time_limit
-from ...._result import Progress
+from ...._result import Progress, shown_gap
 from ....contracts import Array, Refinement, Site, Stop
 from ..._space import BoxView
 from ...trials._context import TrialContext
@@ -192,7 +192,8 @@ class MinimumRun(PavingRun):
 
     @override
     def proved_empty(self) -> bool:
-        return self.archive.best_site is None and self.boxes.least_bound() == math.inf
+        has_no_point = self.archive.best_site is None and self.boxes.least_bound() == math.inf
+        return has_no_point and self.monitor.proving
 
     @override
     def _without_a_record(self, now: Progress, stop: Stop) -> Stop:
@@ -206,11 +207,9 @@ class MinimumRun(PavingRun):
 
     @override
     def _remarks(self, now: Progress) -> list[str]:
-        if self.archive.refutation:
-            return ["Nothing is proved."]
         if self.setup.model.is_unbounded and not now.certified and now.gap < math.inf:
             kind = "supremum" if self.setup.problem.maximize else "infimum"
-            return [f"The {kind} is proved to lie within {now.gap:.3g} of the best value."]
+            return [f"The {kind} is proved to lie within {shown_gap(now.gap)} of the best value."]
         return [] if self.proved_empty() else super()._remarks(now)
 
     @override

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from typing_extensions import override
 
+from ...._errors import ContractError
 from ....contracts import Array, ArrayForm, Context, Flags, Indices
 from ..._blocks import Blocks, affordable_open_cells
 from ..._closed_cells import ClosedCells
@@ -80,6 +81,8 @@ class Rounds:
                 children = self.form.first(self._points, values)
             else:
                 children = self.form.split(self._in_flight, self._points, values)
+        if math.isnan(children[0].min(initial=_INF)):
+            raise ContractError(f"{type(self.form).__name__} gave a bound of NaN")
         for listener in listeners:
             tables = children[:, :0] if parents is None else parents, children
             listener.replaced(*(Pieces(np.array(self.form.extent(t)), t[0]) for t in tables))
