@@ -10,7 +10,7 @@ class Hypothesis:
 
     The names are "maths-library"; "traced-code", for a Python function; "special-functions";
     "operation", for one of your own; "equality-tol"; and for the methods that take a constant,
-    "constant", "gradient-constant" or a user's "estimator".
+    "constant", "gradient-constant", a user's "estimator", or in a search for roots "rounding".
     """
 
     name: str

@@ -67,8 +67,9 @@ def _prepare(archive: Archive, initial: Any) -> None:
 
 def _with_constraints(setup: Setup, points: Array, values: Array) -> list[tuple[Site, float]]:
     """Initial trials may come from a run with other constraints, so those are evaluated here."""
-    problem, trials = setup.problem, []
+    problem = setup.problem
+    trials: list[tuple[Site, float]] = []
     for point, value in zip(points[:, setup.space.free].tolist(), values.tolist(), strict=True):
         x = setup.space.x(site := tuple(point))
         trials.append((site, with_constraints(problem, value, constraints_at(problem, x), x)))
-    return list(trials)
+    return trials

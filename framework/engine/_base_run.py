@@ -18,7 +18,7 @@ from ._setup import Setup
 from ._space import Space
 from .trials._archive import Archive
 
-_RUNNING = Stop("running", "The run is not finished.")
+RUNNING = Stop("running", "The run is not finished.")
 INTERRUPTED = Stop("interrupted", "The run was interrupted.")
 
 
@@ -79,8 +79,8 @@ class BaseRun(ABC):
         trials = archive.trials()
         monitor.recount()
         now = self.progress()
-        stop = archive.refutation or monitor.stop or _RUNNING
-        finished = stop not in (_RUNNING, INTERRUPTED)
+        stop = archive.refutation or monitor.stop or RUNNING
+        finished = stop not in (RUNNING, INTERRUPTED)
         if finished and archive.best_site is None and not archive.refutation:
             stop = self._without_a_record(now, stop)
         if archive.voided and "gap" in stop.status.split("+"):

@@ -13,11 +13,10 @@ import numpy as np
 
 from .._errors import JournalError
 from ..contracts._checks import brief
-from ._file import CHECKPOINT, journal_path, os_error
+from ._file import CHECKPOINT, MOST_HEADER_BYTES, journal_path, os_error
 from ._locking import replace_whole
 
 _VERSION = 1
-_MOST_HEADER_BYTES = 1 << 24
 
 
 class CheckpointFile:
@@ -30,7 +29,7 @@ class CheckpointFile:
         """The header and the state, or None if there is no checkpoint yet."""
         try:
             with self.path.open("rb") as file:
-                if not (line := file.readline(_MOST_HEADER_BYTES)):
+                if not (line := file.readline(MOST_HEADER_BYTES)):
                     return None
                 header, body = self._header(line), file.read()
         except FileNotFoundError:

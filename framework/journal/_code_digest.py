@@ -30,9 +30,8 @@ def code_digest(problem: Problem) -> str | None:
     texts, level = [], [problem.objective, problem.jac, *(c.function for c in problem.constraints)]
     for _ in range(_DEPTH):
         texts += [text_of(item) for item in level if isinstance(item, _WRITTEN)]
-        level = [held for item in level for held in held_by(item) if callable(held)][
-            :_MOST_PER_LEVEL
-        ]
+        called = [held for item in level for held in held_by(item) if callable(held)]
+        level = called[:_MOST_PER_LEVEL]
     return digest(repr(texts))
 
 

@@ -27,7 +27,7 @@ CHECKPOINT = "holderopt-checkpoint"
 #: a power cut, is slow, so cheap trials share that within this many seconds.
 _SYNC_INTERVAL = 0.2
 #: Until the header is seen, the file may be anything, so no more than this is read as one line.
-_MOST_HEADER_BYTES = 1 << 24
+MOST_HEADER_BYTES = 1 << 24
 _encode = json.JSONEncoder(allow_nan=False).encode
 
 
@@ -138,11 +138,11 @@ class JournalFile:
 
     def _lines(self, entries: list[Entry]) -> Iterator[bytes]:
         self._file.seek(0)
-        return iter(lambda: self._file.readline(-1 if entries else _MOST_HEADER_BYTES), b"")
+        return iter(lambda: self._file.readline(-1 if entries else MOST_HEADER_BYTES), b"")
 
     def _parse_header(self, line: bytes) -> Entry | None:
         header, opening = _load(line), f'{{"format": "{self._kind}"'.encode()
-        may_be_torn = len(line) < _MOST_HEADER_BYTES and opening.startswith(line[: len(opening)])
+        may_be_torn = len(line) < MOST_HEADER_BYTES and opening.startswith(line[: len(opening)])
         if header is None and may_be_torn:
             return None
         if header is None or header.get("format") != self._kind:

@@ -19,9 +19,9 @@ from ..engine.trials._archive import Archive
 PARTS = ("bounding", "estimator", "selection", "reducer", "refiner")
 
 
-def problem_of(plan: Setup, archive: Archive) -> dict[str, Any]:
+def problem_of(setup: Setup, archive: Archive) -> dict[str, Any]:
     """All that gives the trials of a run their meaning, other than its functions."""
-    problem = plan.problem
+    problem = setup.problem
     sites, values = archive.columns()
     ends = [(constraint.low, constraint.high) for constraint in problem.constraints]
     return {
@@ -33,7 +33,7 @@ def problem_of(plan: Setup, archive: Archive) -> dict[str, Any]:
         "constraints": digest(repr(ends)) if ends else None,
         "equality_tol": problem.equality_tol if problem.constraints else None,
         "integrality": problem.integrality and list(problem.integrality),
-        "scale": list(problem.scale) if any(plan.space.logarithmic) else None,
+        "scale": list(problem.scale) if any(setup.space.logarithmic) else None,
         "x0": problem.x0 and digest(repr(problem.x0)),
         "initial": digest(repr((sites.tolist(), values.tolist()))) if len(values) else None,
     }

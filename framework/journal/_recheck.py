@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._answers import as_argument, call_of, read_answer
+from .._answers import as_argument, call_of, read_answer, worst_violation
 from .._deadline import OutOfTime
 from .._errors import JournalError, warn
 from ..contracts import EPS
@@ -122,11 +122,8 @@ def _shown(value: float) -> str:
 
 def _rank(plan: Plan, value: float) -> tuple[float, float]:
     """The least is the trial that the result reports: feasibility comes before the value."""
-    miss = 0.0
-    if plan.problem.constraints:
-        miss = float(np.max(_parts(value).get("constraints", math.inf), initial=0.0))
-    lowered = plan.sign * value if math.isfinite(value) else math.inf
-    return math.inf if math.isnan(miss) else miss, lowered
+    miss = worst_violation(_parts(value).get("constraints")) if plan.problem.constraints else 0.0
+    return miss, plan.sign * value if math.isfinite(value) else math.inf
 
 
 def _most_telling(plan: Plan, trials: list[Entry]) -> list[Entry]:

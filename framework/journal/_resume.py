@@ -142,6 +142,7 @@ def _catch_up(run: CellRun, file: JournalFile, evaluate: Evaluate | None) -> int
             "that method alone, use a new journal"
         )
         if header["version"] >= 3:
+            # With the new method noted, the warning is given only once.
             notes.append({"method": method_of(plan) | made_by})
     for note in notes:
         file.write(note)

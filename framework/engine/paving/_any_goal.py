@@ -8,6 +8,7 @@ from typing_extensions import override
 from ..._deadline import time_limit
 from ..._paving_result import UNFINISHED, PavingResult
 from ...contracts import Goal, Stop
+from .._base_run import RUNNING
 from .._blocks import affordable_open_cells
 from ..trials._archive import Archive
 from ._loop import Paving, Setting
@@ -40,7 +41,7 @@ class GoalRun(PavingRun):
         for verdict, sides in by_verdict.items():
             ends = [space.columns(corners) for corners in np.concatenate(sides, axis=-1)]
             boxes[verdict] = np.array(ends).T
-        stop = self.monitor.stop or Stop("running", "The run is not finished.")
+        stop = self.monitor.stop or RUNNING
         return PavingResult(
             boxes=boxes,
             ncells=state.ncells,

@@ -108,8 +108,7 @@ class Paving:
     def least_bound(self) -> float:
         return min((table.least_bound for table in self.tables()), default=math.inf)
 
-    def recount_least_bound(self) -> float:
-        return self.least_bound()
+    recount_least_bound = least_bound
 
     def tightener(self, cutoff: float) -> Callable[[Array, Array], tuple[Array, Array]]:
         """A function that shrinks boxes, given by their corners, and keeps all minimisers."""

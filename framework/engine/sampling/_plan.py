@@ -13,7 +13,7 @@ from ..._problem import Problem, RoundedProblem
 from ...contracts import ROUND_UP, Curve, Model, power
 from .._budgets import affordable_cells
 from .._setup import Parts, Setup
-from .._space import Box, BoxView, CurveAsBoxView, CurveView, LineView, View
+from .._views import Box, BoxView, CurveAsBoxView, CurveView, LineView, View
 from ._warp import Warp, WarpedView
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing_extensions import override
 
 from ...contracts import Cell, Point, Site
-from .._space import View
+from .._views import View
 from ..trials._context import TrialContext
 from ._plan import Plan
 from .audits._audited import AuditedArchive

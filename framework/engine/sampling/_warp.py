@@ -6,7 +6,8 @@ import numpy as np
 from typing_extensions import override
 
 from ...contracts import EPS, ROUND_UP, Array, Cell, Estimate, Point, Site, power
-from .._space import Space, View
+from .._space import Space
+from .._views import View
 
 
 class Warp:

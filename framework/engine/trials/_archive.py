@@ -190,13 +190,10 @@ class Archive:
     def _is_feasible(self, site: Site, value: float) -> bool:
         """A trial whose worker died counts as failed."""
         constraints = value.constraints if type(value) is Answer else None
-        lowered = self._lowered(value)
+        if constraints is None:
+            self._fail(site, value)
         keep = self._keeps_all or self.nfev <= self.always_kept
-        if not self.feasibility.note(site, lowered, constraints, keep):
-            if constraints is None:
-                self._fail(site, value)
-            return False
-        return True
+        return self.feasibility.note(site, self._lowered(value), constraints, keep)
 
     def _enclosed(self, sites: Array, values: Array, earlier: int) -> Array:
         """Take the record from the graph, since a float value proves nothing."""

@@ -4,7 +4,7 @@ import numpy as np
 from typing_extensions import override
 
 from ...contracts import Array, Context, Model, Outcome, Point, Site
-from .._space import View
+from .._views import View
 from ._archive import Archive
 from ._history import History
 
@@ -28,7 +28,8 @@ class TrialContext(Context):
         self.constrained = bool(setup.problem.constraints)
         if not view.is_curve:
             self.integer, self.logarithmic = space.integer, space.logarithmic
-            self.wide = self.wide if setup.proves else space.wide
+            if not setup.proves:
+                self.wide = space.wide
             self.starts = tuple(map(view.point, space.starts))
         self.view = view
         self.log = History(len(view.low))

@@ -11,7 +11,7 @@ import numpy as np
 
 from ....contracts import Array, Decomposition, Site, Standing
 from ._archive import ProofArchive
-from ._whole import WholeModel
+from ._boxes import MinimumBoxes
 
 #: The boxes alone get so many, which is enough for an easy proof.
 _HEAD_START = 2000
@@ -31,7 +31,7 @@ class _Rounds:
 
 class BoxesAndDecomposition:
     def __init__(
-        self, boxes: WholeModel, archive: ProofArchive, decompositions: Sequence[Decomposition]
+        self, boxes: MinimumBoxes, archive: ProofArchive, decompositions: Sequence[Decomposition]
     ) -> None:
         self._boxes, self._archive, self._model = boxes, archive, archive.setup.model
         self._decompositions = decompositions
@@ -85,8 +85,8 @@ class BoxesAndDecomposition:
         low, high = self._decomposition.regions(self._model, self._rounds.state, self._archive.best)
         return lambda: (low, high)
 
-    def way_out(self) -> Site | None:
-        return self._boxes.way_out()
+    def corner_at_infinity(self) -> Site | None:
+        return self._boxes.corner_at_infinity()
 
     def snapshot(self) -> dict[str, Any]:
         return self._boxes.snapshot() | {"decomposition": self._rounds}

@@ -13,7 +13,7 @@ from .._table import joined
 _MOST_BOXES, _AT_ONCE = 50_000, 256
 
 
-def way_out(paver: Paver, best: float, sides: Array, points: list[Array]) -> Site | None:
+def corner_at_infinity(paver: Paver, best: float, sides: Array, points: list[Array]) -> Site | None:
     """A corner at infinity, of one of these boxes, towards which f may be below `best`.
 
     None proves that all lower values lie in a bounded set. The best point that it meets,

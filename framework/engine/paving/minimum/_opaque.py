@@ -11,7 +11,7 @@ from ....contracts import Array
 from ....contracts._round import Round
 from .._paver import SMALLEST, Settled
 from .._table import BoxTable, joined
-from ._whole import WholeModel
+from ._boxes import MinimumBoxes
 
 #: The middles of so many of the lowest boxes are looked at after a round.
 _MOST_POINTS = 4096
@@ -19,7 +19,7 @@ _MOST_POINTS = 4096
 _WORTH_A_CALL = 0.25
 
 
-class OpaqueModel(WholeModel):
+class OpaqueBoxes(MinimumBoxes):
     @override
     def take_points(self) -> Iterator[Array]:
         """The lowest point that needs a call goes first, since that call may spare the others."""

@@ -128,8 +128,8 @@ class SumOfParts:
 
         return combined
 
-    def way_out(self) -> Site | None:
-        return self._with_records([run.way_out() for run in self._runs])
+    def corner_at_infinity(self) -> Site | None:
+        return self._with_records([run.corner_at_infinity() for run in self._runs])
 
     def snapshot(self) -> dict[str, Any]:
         return {"parts": [run.snapshot() for run in self._runs], "tried": self._tried}

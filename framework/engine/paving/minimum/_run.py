@@ -11,7 +11,7 @@ from ...._answers import Answer
 from ...._deadline import time_limit
 from ...._result import Progress, shown_gap
 from ....contracts import Array, Refinement, Site, Stop
-from ..._space import BoxView
+from ..._views import BoxView
 from ...trials._context import TrialContext
 from ...trials._verifying import is_feasible
 from .._loop import Setting
@@ -29,10 +29,17 @@ _GRACE = 0.5
 
 class MinimumWork(BoxWork, Protocol):
     @property
-    def stuck_at(self) -> Site | None: ...
-    def take_points(self) -> Iterable[Array]: ...
-    def way_out(self) -> Site | None: ...
-    def corners(self, tighten: bool) -> Callable[[], tuple[Array, Array]]: ...
+    def stuck_at(self) -> Site | None:
+        """A place where a box that is too small to cut keeps the proof open."""
+
+    def take_points(self) -> Iterable[Array]:
+        """Points that may beat the record."""
+
+    def corner_at_infinity(self) -> Site | None:
+        """One towards which f may be below the record, if there is one."""
+
+    def corners(self, tighten: bool) -> Callable[[], tuple[Array, Array]]:
+        """A function that gives the corners of boxes that hold every minimiser."""
 
 
 class ProofContext(TrialContext):
@@ -99,13 +106,13 @@ class MinimumRun(PavingRun):
         if not monitor.within_reach and monitor.gap <= self.setup.tolerance(archive.fun):
             # If time runs out meanwhile, that is the reason to stop.
             stop, monitor.stop = monitor.stop, None
-            corner = self.way_out()
+            corner = self.corner_at_infinity()
             monitor.within_reach = corner is None
             monitor.stop = stop if corner is None else Stop("at-infinity", self._too_far(corner))
         super().conclude()
 
-    def way_out(self) -> Site | None:
-        corner = self.boxes.way_out()
+    def corner_at_infinity(self) -> Site | None:
+        corner = self.boxes.corner_at_infinity()
         self._try(tuple(point.tolist()) for point in self.boxes.take_points())
         return corner
 

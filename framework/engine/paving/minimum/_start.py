@@ -8,12 +8,12 @@ from ..._blocks import affordable_open_cells
 from .._loop import Paving, Setting
 from .._paver import Paver
 from ._archive import ProofArchive
+from ._boxes import MinimumBoxes
 from ._decomposed import BoxesAndDecomposition
 from ._goal import Minimum
-from ._opaque import OpaqueModel
+from ._opaque import OpaqueBoxes
 from ._parts import SumOfParts, on_the_graph, setups_of_parts
 from ._run import Evaluate, MinimumRun, ProofContext
-from ._whole import WholeModel
 
 PavingOf = Callable[[Paver, Setting, list[int], ProofContext], Paving]
 
@@ -36,8 +36,8 @@ def start_minimum(
         # Listeners see the boxes of a part, but not its trials, which are not those of f.
         own = setting if archive.setup is setup else Setting()
         decompositions = solver.bounding.decompositions
-        whole = (OpaqueModel if setup.model.opaque else WholeModel)(paving, archive)
-        work = BoxesAndDecomposition(whole, archive, decompositions)
+        boxes = (OpaqueBoxes if setup.model.opaque else MinimumBoxes)(paving, archive)
+        work = BoxesAndDecomposition(boxes, archive, decompositions)
         return MinimumRun(archive, work, own, evaluate, context)
 
     dimension = setup.space.dimension

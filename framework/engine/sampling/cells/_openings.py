@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing_extensions import override
 
 from ....contracts import Cell, Estimate, Point, Site, evenly_between
-from ..._space import View
+from ..._views import View
 
 
 class EnginesCell(Cell):

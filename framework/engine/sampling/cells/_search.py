@@ -21,7 +21,7 @@ from ....contracts import (
 from ....contracts._bounding import judged_by_trials
 from ....contracts._numeric import GOLDEN
 from ..._events import Listener
-from ..._space import View
+from ..._views import View
 from .._plan import Plan
 from .._run_context import RunContext
 from .._warp import LocallyStretched
@@ -346,9 +346,7 @@ class CellSearch:
                     self._refinement.observe(point, value)
 
     def _log(self, point: Point, value: float) -> None:
-        log = self._contexts[-1].log
-        log.sites.extend(point) if self._refines_box else log.sites.append(point)
-        log.values.append(value)
+        self._contexts[-1].note(point if self._refines_box else (point,), value)
 
     def _open(self, queue: CellQueue) -> None:
         plan, context = self._plan, self.context

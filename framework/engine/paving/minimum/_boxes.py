@@ -16,7 +16,7 @@ from .._loop import Paving
 from .._paver import SMALLEST, Settled
 from .._table import BoxTable
 from ._archive import ProofArchive
-from ._infinity import way_out
+from ._infinity import corner_at_infinity
 from ._multipliers import multipliers_at
 
 #: The boxes bounded before the first dive. Each later one waits four times as long.
@@ -42,7 +42,7 @@ class _Notes:
     next_start: int = 0
 
 
-class WholeModel:
+class MinimumBoxes:
     """Tells the paving of the record, and takes from it the settled boxes and the points to try."""
 
     def __init__(self, paving: Paving, archive: ProofArchive) -> None:
@@ -68,7 +68,6 @@ class WholeModel:
 
     @property
     def stuck_at(self) -> Site | None:
-        """A place where a box that is too small to cut keeps the proof open."""
         return self._notes.stuck_at
 
     def least_bound(self) -> float:
@@ -100,7 +99,6 @@ class WholeModel:
             self._dive(children, end)
 
     def take_points(self) -> Iterable[Array]:
-        """Points that may beat the record."""
         points, self._points = self._points, []
         return points
 
@@ -113,13 +111,12 @@ class WholeModel:
             return functools.partial(self._paving.paver.tightened, self._affordable, best, *corners)
         return functools.partial(self._paving.tightener(best), *corners)
 
-    def way_out(self) -> Site | None:
-        """A corner at infinity towards which f may be below the record, if there is one."""
+    def corner_at_infinity(self) -> Site | None:
         best, site = self._archive.best, self._archive.best_site
         if site is not None:
             best = min(best, self._model.encloser.enclose_exactly(np.array(site))[0][1, 0])
         sides = np.array(self._corners_within(math.nextafter(best, -math.inf)))
-        return way_out(self._paving.paver, best, sides, self._points)
+        return corner_at_infinity(self._paving.paver, best, sides, self._points)
 
     def _corners_within(self, ceiling: float) -> tuple[Array, Array]:
         near = [table.take(table.bound <= ceiling).sides for table in self._paving.tables()]
