@@ -316,7 +316,8 @@ class BoxBatch:
             bound = self.bound[parts_of]
             inherited = {name: values[..., parts_of] for name, values in self.inherited.items()}
         empty = (sides[0] > sides[1]).any(axis=0)
-        sides = np.where(empty, self.model.domain[:1], sides)
+        # A finite point stands in for an empty box, so that it can be enclosed with the others.
+        sides = np.where(empty, intervals.finite_part(self.model.domain)[:1], sides)
         boxes = BoxBatch(self.model, sides, bound, self._round, inherited)
         boxes._empty = empty
         return boxes

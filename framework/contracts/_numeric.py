@@ -38,7 +38,14 @@ def power(base: float, exponent: float) -> float:
 
 def reach(fall: float, constant: float, exponent: float) -> float:
     """The distance within which f cannot change by `fall`, rounded down."""
-    return power(fall / (constant * ROUND_UP), 1 / exponent) if fall > 0 else 0.0
+    if not fall > 0:
+        return 0.0
+    ratio = fall / (constant * ROUND_UP)
+    if exponent != 1 and not 1e-23 < ratio < 1e23:
+        # Rounding 1 / exponent moves the fall by |log(ratio)| * EPS / 2 of itself, which is here
+        # more than ROUND_UP covers. No float has a logarithm beyond 750.
+        ratio *= 1 - 375 * EPS
+    return power(ratio, 1 / exponent)
 
 
 def step_towards(x: float, distance: float, towards: float) -> float:

@@ -56,4 +56,7 @@ class Round:
 
 def _same(a: Any, b: Any) -> bool:
     """Also for NaN, and for a copy that has come back from a worker."""
-    return a is b or np.asarray(a).tobytes() == np.asarray(b).tobytes()
+    if a is b:
+        return True
+    a, b = np.asarray(a), np.asarray(b)
+    return (a.shape, a.dtype, a.tobytes()) == (b.shape, b.dtype, b.tobytes())

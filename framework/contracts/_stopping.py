@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterable
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 import attrs
 from typing_extensions import override
@@ -11,6 +11,8 @@ from .._errors import InputError
 from ._checks import brief
 from ._component import Component
 from ._model import Model
+
+_Limit = TypeVar("_Limit", int, float)
 
 
 @attrs.frozen
@@ -154,6 +156,16 @@ def _as_tuple(criteria: Iterable[StopCriterion]) -> tuple[StopCriterion, ...]:
     return members
 
 
+def _earliest(limits: Iterable[_Limit | None]) -> _Limit | None:
+    """The least of some limits, where None is no limit."""
+    return min((limit for limit in limits if limit is not None), default=None)
+
+
+def _latest(limits: list[_Limit | None]) -> _Limit | None:
+    """The greatest of some limits, where None is no limit."""
+    return None if None in limits else max(limit for limit in limits if limit is not None)
+
+
 @attrs.frozen(repr=False)
 class AnyOf(StopCriterion):
     """`a | b`: stops with the reason of the first criterion that holds."""
@@ -185,17 +197,17 @@ class AnyOf(StopCriterion):
     @property
     @override
     def max_evals(self) -> int | None:
-        return min((c.max_evals for c in self.criteria if c.max_evals is not None), default=None)
+        return _earliest(c.max_evals for c in self.criteria)
 
     @property
     @override
     def max_boxes(self) -> int | None:
-        return min((c.max_boxes for c in self.criteria if c.max_boxes is not None), default=None)
+        return _earliest(c.max_boxes for c in self.criteria)
 
     @property
     @override
     def most_seconds(self) -> float | None:
-        return min(filter(None, (c.most_seconds for c in self.criteria)), default=None)
+        return _earliest(c.most_seconds for c in self.criteria)
 
     @override
     def for_model(self, model: Model) -> StopCriterion:
@@ -203,7 +215,7 @@ class AnyOf(StopCriterion):
 
     @override
     def alternatives(self) -> tuple[StopCriterion, ...]:
-        return self.criteria
+        return tuple(member for c in self.criteria for member in c.alternatives())
 
     def _deciding(self) -> list[StopCriterion]:
         return [c for c in self.criteria if c.ends_at_tol] or list(self.criteria)
@@ -246,20 +258,17 @@ class AllOf(StopCriterion):
     @property
     @override
     def max_evals(self) -> int | None:
-        caps = [c.max_evals for c in self.criteria if c.max_evals is not None]
-        return max(caps) if len(caps) == len(self.criteria) else None
+        return _latest([c.max_evals for c in self.criteria])
 
     @property
     @override
     def max_boxes(self) -> int | None:
-        caps = [c.max_boxes for c in self.criteria if c.max_boxes is not None]
-        return max(caps) if len(caps) == len(self.criteria) else None
+        return _latest([c.max_boxes for c in self.criteria])
 
     @property
     @override
     def most_seconds(self) -> float | None:
-        caps = [c.most_seconds for c in self.criteria if c.most_seconds is not None]
-        return max(caps) if len(caps) == len(self.criteria) else None
+        return _latest([c.most_seconds for c in self.criteria])
 
     @override
     def for_model(self, model: Model) -> StopCriterion:

@@ -14,6 +14,7 @@ from .operations._base import identity, within_domain
 _PASSED_ON = (
     *("arity", "jumps", "boolean", "branches", "modulus", "inner_modulus", "inherit"),
     *("on_floats", "on_arrays", "is_exact", "rewrite", "partials"),
+    *("hidden_nodes", "hidden_operations"),
 )
 
 

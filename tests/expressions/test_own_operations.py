@@ -90,6 +90,12 @@ class Impostor(Softplus):
         self.name = name
 
 
+def test_a_proof_rests_on_what_an_operation_with_a_built_in_name_hides():
+    graph, impostor = Graph(1), Impostor("sin")
+    impostor.hidden_operations = [softplus]
+    assert graph.foreign_operations([graph.apply(impostor, 0)]) == [impostor, softplus]
+
+
 @pytest.mark.parametrize("name", [*OPERATIONS, "sum", "power 2", "chain", "choice"])
 def test_a_built_in_name_does_not_make_it_built_in(name):
     graph, impostor = Graph(1), Impostor(name)
