@@ -28,8 +28,9 @@ class BoxBatch:
 
     An array of intervals has the lower ends at `[0]` and the upper ends at `[1]`, and the boxes
     along its last axis. `holderopt.framework.expressions.intervals` does arithmetic on them with
-    outward rounding. Each enclosure is computed when it is first read. Where one does not hold it
-    is unbounded, so a technique needs no test of its own for kinks, jumps and poles.
+    outward rounding. Each enclosure is computed when it is first read. At a kink the gradient has
+    the slopes of both sides, and any other derivative that may not exist is unbounded. So a
+    technique needs no test of its own for kinks, jumps and poles.
 
     The constraints are seen in two ways. `ranges`, `jacobian` and `ranges_at` have the k outputs
     of the model, where an equality is one. The other members have its m rows `g <= 0`, where an
@@ -42,7 +43,8 @@ class BoxBatch:
         inherited: Arrays of floats with the boxes along their last axis, which the children of a
             box get too. Assign a new array to a name of your own; a box that lacks it has NaN.
             "depth" is the number of cuts that made each box.
-        sampled: Whether `value_at` has been called.
+        sampled: Whether f has been enclosed at points of these boxes, by `ranges_at` or its like.
+            If not, a minimisation tries their middles.
         covered: A contractor sets this if the problem's structure has let it do better than the
             general ones. Later contractors with `gives_way` are then skipped. Likewise for forms.
     """
@@ -201,7 +203,7 @@ class BoxBatch:
 
     @property
     def range(self) -> Array:
-        """Shape `(2, S)`. It holds f wherever that is defined, and starts at `inf` if nowhere."""
+        """Shape `(2, S)`. It holds f wherever that is defined. If nowhere, both ends are `inf`."""
         return np.where(self.regularity[0] > EMPTY, self.ranges[:, 0], math.inf)
 
     @property
@@ -276,7 +278,7 @@ class BoxBatch:
         return np.where(left, sides, _NOTHING)
 
     def where_stationary(self, axes: Flags) -> Array:
-        """The same towards the points where f has the slope 0 along these axes, given as `(n, S)`.
+        """As `where_at_most(cutoff)`, and towards a slope of 0 along the axes in an `(n, S)` mask.
 
         A box stays as it is unless f is smooth on it, and every row has `slack`.
         """

@@ -78,7 +78,11 @@ class Cell(ABC):
 
     @abstractmethod
     def extent(self) -> tuple[Point, Point]:
-        """The low and high ends of the cell, or the corners of the least box that holds it."""
+        """Return the low and high ends of the cell, or the corners of the least box that holds it.
+
+        Called at any time, also before `assess` and after `split`. The result's `regions` are
+        made from these.
+        """
 
     def split_without_trials(self) -> Sequence["Cell"] | None:
         """Return the cells that replace this one, as `split` does, when `points` gave none.
@@ -169,7 +173,10 @@ class BoundingRule(Component):
         """
 
     def array_form(self, context: Context, constant: float) -> ArrayForm | None:
-        """Return the same rule on tables, or None to be run cell by cell."""
+        """Return the same rule on tables, or None to be run cell by cell.
+
+        Called once, after `root`, if the run can go in array rounds. The constant is a fact.
+        """
         return None
 
     @property

@@ -32,7 +32,11 @@ class BoxCurve(Curve):
 
     @abstractmethod
     def shares(self, t: Any, library: Any) -> list[Any]:
-        """Each coordinate at t, as a share of its side. `library` is `math` or `numpy`."""
+        """Return each coordinate at t, as a share of its side from 0 to 1.
+
+        Called for every point of the curve. Either t is a float and `library` is `math`, or t is an
+        array and `library` is `numpy`. Each share must be shaped like t.
+        """
 
     @override
     def point(self, t: float) -> Site:

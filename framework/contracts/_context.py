@@ -47,8 +47,9 @@ class Context:
         best: The least value seen, infinite at first.
         best_point: Where it was seen. None at first, and when that place is off the curve.
         graph, objective: In a run that proves from the function itself, f as a node of a graph.
-            Otherwise, and along a curve, `graph` is None. In such a run `best` is the top of an
-            enclosure, and the value of a trial is the bottom of one.
+            `best` is then the top of an enclosure, and the value of a trial is the bottom of one.
+            `graph` is None in any other run, and wherever the coordinates are not the graph's
+            variables, as along a curve.
         constraints: With a graph, the nodes that must be at most 0. An equality has two.
         model: With a graph, the `Model`, which has each equality as what it is.
         constrained: Whether the problem has constraints. In a search by trials, every value that a

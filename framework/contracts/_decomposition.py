@@ -48,15 +48,24 @@ class Decomposition(Component):
 
     @abstractmethod
     def applies(self, model: Model) -> bool:
-        """Whether the model has the structure. Keep what you derive from it with `model.once`."""
+        """Return whether the model has the structure. Keep what you derive with `model.once`.
+
+        Called when its first turn is due, and only for a model with finite bounds and no `opaque`
+        function. The other methods are called only if it is True.
+        """
 
     @abstractmethod
     def advance(self, model: Model, state: Mapping[str, Any], standing: Standing) -> Advance:
-        """Make a round, from the `state` that the last one gave. At first that is empty."""
+        """Make a round, and return what it has reached.
+
+        Called at each of its turns, with the `state` that the last round gave, which at first is
+        empty. Leave that unchanged: a round that is broken off is made again from it.
+        """
 
     def regions(self, model: Model, state: Mapping[str, Any], ceiling: float) -> Array:
-        """Sides of shape `(2, n, S)` that hold every feasible point with `f <= ceiling`.
+        """Return sides of shape `(2, n, S)` that hold every feasible point with `f <= ceiling`.
 
-        The ceiling is at most the last cutoff.
+        Called for the result, if its bound is above that of the boxes. The ceiling is at most the
+        last cutoff.
         """
         return model.domain

@@ -64,6 +64,8 @@ class ConstantEstimator(Component):
     ) -> tuple[float, float]:
         """Return a constant and an exponent that hold for this node on the whole box.
 
+        Called once per run, before `start`, if the estimator `needs_graph`.
+
         Args:
             box: The low corner and the high one, as rows.
             exponent: The one to use, if the problem has one other than 1.

@@ -24,12 +24,14 @@ _EDGE_RESOLUTION = 1e-10
 class IntervalRule(BoundingRule):
     """A rule for intervals with two sampled ends. A subclass supplies `point` and nothing else.
 
-    One of the ends' cones falls across the interval and the other rises, so the lower of the two
-    at any point bounds f on all of it. The bound is derived from the point in that way, and is
-    sound wherever the point lies.
+    The left end's cone bounds f from there up to the point, and the right end's bounds it beyond.
+    Both are lowest at the point, so the lower of the two there is the cell's bound. That is sound
+    wherever the point lies.
     """
 
-    #: `point` also works when the cell's attributes are arrays, which allows array rounds.
+    #: `point` also works on many cells at once, which allows array rounds. The cell then has only
+    #: `left`, `right`, `f_left`, `f_right`, `size` and `slope`, as arrays. Some of its slopes may
+    #: reach the constant, and the points for those are ignored.
     vectorized: ClassVar[bool] = False
     tracks_neighbours = True
 

@@ -16,7 +16,8 @@ from ._numeric import Array, Flags, Indices
 
 _T = TypeVar("_T")
 _SAMPLES = 16
-#: Without a bound, a side is cut in its plain middle only if it is at most so wide beside its ends.
+#: A side of an unbounded variable is cut in its plain middle only if it is at most so many times as
+#: wide as 1 plus its distance from 0.
 _PLAIN_WIDTH = 100
 _FARTHEST_CUT = 1e300
 
@@ -50,7 +51,7 @@ class Model:
 
     @integer.default
     @logarithmic.default
-    def _none(self) -> Flags:
+    def _all_false(self) -> Flags:
         return np.zeros((self.graph.dimension, 1), dtype=bool)
 
     @cached_property

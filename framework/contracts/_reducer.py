@@ -28,7 +28,11 @@ class Curve(ABC):
 
     @abstractmethod
     def __call__(self, t: ArrayLike) -> Array:
-        """Return points of shape `(n, S)` for `t` of shape `(S,)`, and `(n,)` for a float."""
+        """Return points of shape `(n, S)` for `t` of shape `(S,)`, and `(n,)` for a float.
+
+        Called for trials and for plots, with t from 0 to `length`. The same t must always give
+        the same point, which lies in the box up to rounding.
+        """
 
     def point(self, t: float) -> Site:
         """Return one point. Override it if plain floats are faster than arrays."""

@@ -18,19 +18,26 @@ class Refinement(ABC):
 
     @abstractmethod
     def observe(self, point: Point, value: float) -> None:
-        """Learn of a trial that the refiner did not ask for. A failed trial has the value `inf`."""
+        """Learn of a trial that the refiner did not ask for. A failed trial has the value `inf`.
+
+        Called once its value is in, also while points from `ask` are unanswered.
+        """
 
     @abstractmethod
     def ask(self) -> Point | None:
         """Return a point within the domain to evaluate now, or None to give the turn to a cell.
 
         Called before every selection, also while earlier points are still unanswered. The global
-        search advances only on None, so the refiner decides its own share of the budget.
+        search advances only on None, so the refiner decides its own share of the budget. The
+        prover asks between its rounds instead, and only some dozens of times in a row.
         """
 
     @abstractmethod
     def tell(self, point: Point, value: float) -> None:
-        """Receive the value of a point from `ask`: in any order, and never if the run ends."""
+        """Receive the value of a point from `ask`; `inf` if the trial failed.
+
+        Values may come in any order, and some never come if the run ends first.
+        """
 
 
 class Refiner(Component):

@@ -89,7 +89,12 @@ class LinearSolver(Component):
 
     @abstractmethod
     def solve(self, program: LinearProgram, earlier: LinearSolution | None) -> LinearSolution:
-        """`earlier` is its own solution from before the last rows were added, which it may use."""
+        """Return a guess at the solution for each box. Only its shapes must be right.
+
+        Called for each `Relaxation`, with `earlier` None, and again each time that cutting planes
+        are added. `earlier` is then its own last solution for these boxes, which lacks the new
+        rows. The upper limit of row 0 is set by the cutoff, and the rows may be contradictory.
+        """
 
 
 class Relaxation:
@@ -109,7 +114,11 @@ class Relaxation:
         self.program, self.centres, self.radii, self.offsets = program, centres, radii, offsets
 
     def cutting_planes(self, boxes: Indices, points: Array) -> LinearProgram | None:
-        """More rows for these boxes, which hold for the same z, and should cut off these points."""
+        """Return more rows for the boxes with these indices, or None if there are none.
+
+        They must hold for the same z as the first rows. They should cut off `points`, which has
+        the solution of each of these boxes as a row.
+        """
         return None
 
     def errors(self, points: Array, multipliers: Array, gaps: Array) -> Array:
@@ -126,7 +135,11 @@ class Relaxer(Component):
 
     @abstractmethod
     def relax(self, boxes: BoxBatch) -> Relaxation:
-        """Called with at most `capacity` boxes."""
+        """Return rows that hold at every feasible point of each box, despite rounding.
+
+        Called when `LinearRelaxation` contracts, for boxes in which some constraint has no `slack`.
+        There are at most `capacity` of them, and at least one. Their sides are finite.
+        """
 
     def capacity(self, model: Model) -> int:
         """How many boxes to relax at once; 0 if it has nothing to say of this model."""

@@ -80,7 +80,8 @@ class SelectionRule(Component):
     def priorities(self, boxes: BoxBatch) -> Array:
         """For the paving loop: a number for each box, in the shape `(S,)`. The lowest go first.
 
-        A rule paves only if it overrides this, or is `lowest_first`.
+        Called once for each batch, after its boxes are contracted and bounded. A rule paves only if
+        it overrides this, or is `lowest_first`.
         """
         return boxes.bound
 
@@ -90,7 +91,11 @@ class PrioritySelection(SelectionRule):
 
     @abstractmethod
     def priority(self, cell: Cell) -> Any:
-        """Return a number or a tuple that depends on the cell alone."""
+        """Return a number or a tuple that depends on the cell alone.
+
+        Called for an assessed cell when it is queued or revised, and again when it comes up. The
+        answer must stay the same until the cell is revised, and so must not be NaN.
+        """
 
     @override
     def start(self, context: Context) -> CellQueue:

@@ -13,7 +13,12 @@ from ._numeric import Array, Flags
 
 
 class Technique(Component):
-    """What contractors, forms and cuts have in common."""
+    """What contractors, forms and cuts have in common.
+
+    Their methods get a batch of at least one box, perhaps on a worker, and run with numpy's
+    warnings off. The flags below are for contractors and forms. A cut is never skipped by them,
+    and never gets a box with an infinite side.
+    """
 
     #: If it helps a smaller share of a round's boxes, it rests until the run has bounded twice as
     #: many. A contractor helps by halving a side, and a form by halving the gap to the cutoff.
@@ -49,10 +54,12 @@ class Contractor(Technique):
 
     @abstractmethod
     def contract(self, boxes: BoxBatch) -> Array:
-        """Return sides shaped like `boxes.sides` that keep every global minimiser of those boxes.
+        """Return sides shaped like `boxes.sides` that keep every global minimiser in those boxes.
 
-        They are intersected with the present ones. To drop a box, give it a side whose lower end
-        is above its upper one. A minimiser on a face of `boxes.domain` need not be stationary.
+        Called for each batch of new boxes, before the forms. The answer is intersected with the
+        present sides, and an end that is NaN says nothing. To drop a box, give it a side whose
+        lower end is above its upper one. A minimiser on a face of `boxes.domain` need not be
+        stationary.
         """
 
 
@@ -63,7 +70,9 @@ class EnclosureForm(Technique):
     def lower(self, boxes: BoxBatch) -> Array:
         """Return a lower bound of f on each box, in the shape `(S,)`; `-inf` where none is known.
 
-        It enters the certificate, so it must hold despite rounding, at every feasible point.
+        Called for each batch after the contractors, if the goal `minimises`. `boxes.bound` has the
+        best bound so far. The answer enters the certificate, so it must hold despite rounding, at
+        every feasible point where f is defined.
         """
 
 
@@ -74,7 +83,8 @@ class Cut(Technique):
     def weights(self, boxes: BoxBatch) -> Array:
         """Return a finite weight of at least 0 for each side, in the shape `(n, S)`.
 
-        The heaviest side is cut. If a box is cut several times, each cut halves that weight.
+        Called for each batch once it is contracted and bounded. When a box is selected, its
+        heaviest side is cut. If it is cut several times in a round, each cut halves that weight.
         """
 
     def first_weights(self, boxes: BoxBatch) -> Array:
@@ -126,6 +136,6 @@ class Goal(Component):
         """Return each verdict with a mask of shape `(S,)`: the boxes that are kept under it.
 
         The first verdict that holds for a box counts, and a box with none is cut. Called after
-        contraction, perhaps on a worker. Boxes that hold no feasible point are already dropped,
-        as far as that is proved.
+        contraction, perhaps on a worker, with at least one box. Boxes that hold no feasible point
+        are already dropped, as far as that is proved. Sides may be infinite if the domain's are.
         """

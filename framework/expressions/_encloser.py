@@ -93,6 +93,7 @@ class Encloser:
 
 
 def in_batches(encloser: Encloser, boxes: Intervals) -> Iterator["Enclosure"]:
+    """Enclose any number of boxes, `capacity` of them at a time."""
     for start in range(0, boxes.shape[2], encloser.capacity):
         yield encloser.enclose(boxes[..., start : start + encloser.capacity])
 

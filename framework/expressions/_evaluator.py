@@ -18,14 +18,14 @@ _Step: TypeAlias = tuple[Callable[..., Any], int, int, int | None, list[int]]
 
 _MOST_FLOATS = 2**24
 _MOST_POINTS = 2**14
-"""So many at a time stay in the processor's caches, and let the clock be heard."""
+"""So many at a time stay in the processor's caches, and `check_time` is called often enough."""
 
 
 class Evaluator:
     """Computes some nodes of a graph in floats, operation by operation as they were written.
 
-    It raises nothing and warns of nothing: outside a domain the value is NaN, and at a pole or
-    an overflow it is infinite. It can be pickled.
+    No value raises or warns: outside a domain it is NaN, and at a pole or an overflow it is
+    infinite or NaN. It can be pickled.
     """
 
     def __init__(self, graph: Graph, outputs: Sequence[int]) -> None:

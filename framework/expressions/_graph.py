@@ -74,8 +74,8 @@ class Graph:
     A node is an int, an index into `nodes`, and any node can serve as an output. Variable i is
     node i, a node comes after its arguments, and equal nodes are made once. A node denotes the
     real function that its operations give without rounding, on the points where all that it needs
-    is defined. A constant stands for its float; one that is not finite is no real number. So does
-    an expression of constants whose rounding decides a jump or a domain, as floor(1/0.2) is 5.
+    is defined. A constant stands for its float. So does an expression of constants whose rounding
+    decides a jump or a domain, as floor(1/0.2) is 5. A constant that is not finite is no number.
 
     In a graph, only a built-in operation has a built-in's name: a user's "sin" is held in a wrapper
     with another. So code that reads `nodes` may go by names.

@@ -13,6 +13,7 @@ from typing_extensions import override
 from .._hypotheses import Hypothesis
 from .intervals import EPSILON, Intervals, magnitude, mend, outward, pair
 from .operations import Operation, Regularity
+from .operations._base import REALS
 from .operations._building import Builder
 
 Shapes = tuple[tuple[int, ...], ...]
@@ -70,7 +71,7 @@ class Opaque:
 class OpaqueCalls(Operation):
     """Its enclosures tighten as calls are added. Its floats are only a guess between the calls."""
 
-    domain = (-math.inf, math.inf)
+    domain = REALS
     smoothness = Regularity.CONTINUOUS
     jumps = False
 
@@ -184,7 +185,7 @@ class _AnySlope(Operation):
     """Any slope that the promise allows. Each axis has its own, so that two cannot cancel."""
 
     name = "opaque slope"
-    domain = (-math.inf, math.inf)
+    domain = REALS
     smoothness = Regularity.DEFINED
 
     def __init__(self, steepest: float, arity: int) -> None:

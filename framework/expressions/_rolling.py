@@ -22,6 +22,7 @@ LONG = 500
 #: A larger row is no row of a table, but holds a sum over them all, or a long recurrence.
 _MOST_STEPS = 400
 _MOST_KINDS = 16
+_SIGNS = {"add": (1.0, 1.0), "subtract": (1.0, -1.0)}
 _NO_SIDES = np.empty((2, 0, 1))
 
 #: What is done to a term on its way into the sum: "multiply" or "divide", and a constant node.
@@ -83,8 +84,8 @@ def _sum_of_rows(graph: Graph, rows: Rows) -> int | None:
     needed = rows.graph.variables_of(rows.node)
     axes = [axis for axis in needed if axis < rows.dimension]
     inexact = (rows.columns[0] != rows.columns[1]).any()
-    is_named = all(isinstance(o, Special) for o in rows.graph.foreign_operations([rows.node]))
-    if not axes or inexact or not is_named:
+    is_ours = all(isinstance(o, Special) for o in rows.graph.foreign_operations([rows.node]))
+    if not axes or inexact or not is_ours:
         return None
     own, (node,) = rows.graph.extract([rows.node], needed)
     columns = rows.columns[:, [axis - rows.dimension for axis in needed[len(axes) :]]]
@@ -92,7 +93,7 @@ def _sum_of_rows(graph: Graph, rows: Rows) -> int | None:
 
 
 def sum_over_columns(graph: Graph, node: int, length: int) -> int | None:
-    """The same for a node that is computed from `Column`s of this length."""
+    """The sum over the rows of a node made from `Column`s of this length; None if it cannot be."""
     try:
         table = _RowBuilder(graph, graph.varying(graph.needed_by([node])), length)
         return _sum_of_rows(graph, table.rows([node], ()))
@@ -107,14 +108,13 @@ def _terms(graph: Graph, output: int, varying: set[int]) -> list[tuple[_Factors,
     for _ in timed(range(2 * MAX_NODES)):
         if not waiting:
             return terms
-        outer, term = factors, node = waiting.pop()
+        outer, term = waiting.pop()
+        factors, node = outer, term
         while scaled := _scaled(graph, node, varying):
             factors, node = (scaled[0], *factors), scaled[1]
         operation, arguments, _ = graph.nodes[node]
-        signs = operation.coefficients if isinstance(operation, Sum) else None
-        signs = signs or {"add": (1, 1), "subtract": (1, -1)}.get(
-            operation.name if operation else ""
-        )
+        name = operation.name if operation else ""
+        signs = operation.coefficients if isinstance(operation, Sum) else _SIGNS.get(name)
         if signs and node in varying:
             for sign, argument in zip(signs[::-1], arguments[::-1], strict=True):
                 own = () if sign == 1 else (("multiply", graph.constant(sign)),)
@@ -218,13 +218,7 @@ class _RowBuilder:
             for node in arguments
         ]
         copies = dict(enumerate([*leaves, *map(self._column, rows.columns.swapaxes(0, 1))]))
-        for node in rows.graph.needed_by([rows.node], copies):
-            operation, used, constant = rows.graph.nodes[node]
-            if operation is not None:
-                copies[node] = self._graph.make(operation, tuple(copies[a] for a in used))
-            elif constant is not None:
-                copies[node] = self._graph.constant(constant)
-        return copies[rows.node]
+        return self._graph.copy_from(rows.graph, [rows.node], copies)[0]
 
     def _constants(self, nodes: tuple[int, ...]) -> int:
         value = self._source.constant_value(nodes[0])

@@ -157,7 +157,7 @@ class RowSum(Operation):
         return self._totals.found("ranges", np.stack(arguments, axis=1).reshape(2, self.arity, -1))
 
 
-# They are built in, though they cannot stand in the folder that the encloser imports.
+# They are built in, but need the encloser, and so cannot stand in `operations/` with the others.
 Column.foreign = RowSum.foreign = False
 
 

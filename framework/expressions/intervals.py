@@ -119,6 +119,16 @@ def hull(a: Intervals, b: Intervals) -> Intervals:
     return np.array((np.minimum(a[0], b[0]), np.maximum(a[1], b[1])))
 
 
+def meet(a: Intervals, b: Intervals) -> Any:
+    """Where the two have a common member."""
+    return (a[0] <= b[1]) & (b[0] <= a[1])
+
+
+def holds_zero(a: Intervals) -> Any:
+    """Where 0 is a member."""
+    return (a[0] <= 0) & (a[1] >= 0)
+
+
 def intersect(ends: Intervals, bounds: Any) -> Intervals:
     """Narrow intervals, in place, to a pair of lower and upper bounds. NaN is no bound."""
     low, high = ends[0], ends[1]

@@ -31,7 +31,7 @@ class Sqp(ABC):
     and `high` are equal stays as it is. Overflow is allowed for, so silence numpy while it runs.
 
     Attributes:
-        best: The lowest feasible point so far, or None.
+        best: The lowest point that it has stood on and that is safely feasible, or None.
         first_step: The first step goes about this share of the box down the slope.
     """
 
@@ -48,11 +48,19 @@ class Sqp(ABC):
 
     @abstractmethod
     def values(self, x: Array) -> Generator[Any, Any, Array]:
-        """The values at x."""
+        """Return f and then each g at x, which is within the box.
+
+        Called for each point of a line search. A value that is not finite shortens the step.
+        Whatever it yields goes to the caller of `descend`, and it is sent the reply.
+        """
 
     @abstractmethod
     def slopes(self, x: Array, values: Array) -> Generator[Any, Any, Array]:
-        """A row for each value, and a column for each free variable."""
+        """Return the slopes at x, with a row for each value and a column for each free variable.
+
+        Called before each step, with the `values` at x, which are finite. A slope that is not
+        finite ends the descent. It may yield, as `values` does.
+        """
 
     def is_hopeless(self, value: float, gain: float) -> bool:
         """Whether to give up at this value of f, where the next step promises this gain."""

@@ -157,14 +157,18 @@ class Operation:
         return self.never_rounds
 
     def rewrite(self, build: Builder, *arguments: int) -> int | None:
-        """A node of the same real function, with the same domain, to use in place of this one."""
+        """A node of the same real function, with the same domain, to use in place of this one.
+
+        Called before a node is enclosed or differentiated. None keeps the node as it is.
+        """
         return None
 
     def enclose(self, *arguments: Intervals) -> Intervals:
         """Intervals that hold every value at those arguments where it is defined.
 
-        Where there are none, any valid interval will do. Ends may be infinite, and must be
-        rounded outwards.
+        Called for every batch of boxes. The arguments may be unbounded. Those of your own operation
+        are first moved into its `domain`, ends included. Where it has no values, any valid
+        interval will do. Ends may be infinite, and must be rounded outwards.
         """
         raise NotImplementedError(f"{self!r} has no enclosure")
 
@@ -188,14 +192,16 @@ class Operation:
     def partials(self, build: Builder, node: int, *arguments: int) -> Sequence[int]:
         """A node for its derivative by each argument. `node` is its own value.
 
-        Wherever it is CONTINUOUS their enclosures must hold every limit of nearby slopes.
+        Called when derivatives are added to the graph, and not for each box. Wherever it is
+        CONTINUOUS, their enclosures must hold every limit of nearby slopes.
         """
         raise NotImplementedError(f"{self!r} has no partial derivatives")
 
     def contract(self, value: Intervals, *arguments: Intervals) -> Sequence[Intervals]:
         """For each argument, intervals that hold it wherever the operation lies in `value`.
 
-        They need not lie within the arguments. An end that is NaN says nothing.
+        Called in a backward pass. They need not lie within the arguments, and an end that is NaN
+        says nothing. For a box that the pass has already emptied, any answer will do.
         """
         return within_domain(self, arguments)
 

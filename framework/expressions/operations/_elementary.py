@@ -10,6 +10,9 @@ from ._base import NOT_NEGATIVE, Modulus
 from ._building import Builder
 from ._monotone import Monotone
 
+LOGARITHMS = {"log": None, "log2": 2.0, "log10": 10.0}
+"""The base of each by its name. None stands for e."""
+
 _ABOVE_PI = math.nextafter(math.pi, 4)
 _RIGHT_ANGLES = (-_ABOVE_PI / 2, _ABOVE_PI / 2)
 _UNIT = (-1.0, 1.0)
@@ -24,7 +27,9 @@ def _inverse_root(build: Builder, constant: float, coefficient: float, x: int) -
     return build.power(build("sqrt", _quadratic(build, constant, coefficient, x)), -1)
 
 
-def _logarithm(name: str, base: float | None, inverse: Callable[[Any], Any]) -> Monotone:
+def _logarithm(name: str, inverse: Callable[[Any], Any]) -> Monotone:
+    base = LOGARITHMS[name]
+
     def slope(build: Builder, x: int, _: int) -> int:
         scale = build.one if base is None else build("log", build.constant(base))
         return build.power(build("multiply", scale, x), -1)
@@ -73,9 +78,9 @@ OPERATIONS = [
         lambda build, x, _: build("exp", x),
         image=(-1.0, math.inf),
     ),
-    _logarithm("log", None, np.exp),
-    _logarithm("log2", 2.0, np.exp2),
-    _logarithm("log10", 10.0, lambda y: np.power(10.0, y)),
+    _logarithm("log", np.exp),
+    _logarithm("log2", np.exp2),
+    _logarithm("log10", lambda y: np.power(10.0, y)),
     Monotone(
         "log1p",
         math.log1p,

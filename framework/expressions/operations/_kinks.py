@@ -94,8 +94,7 @@ class Extreme(Operation):
 
     @override
     def regularity(self, *arguments: Intervals) -> Levels:
-        a, b = arguments
-        return kink_where((a[0] <= b[1]) & (b[0] <= a[1]))
+        return kink_where(intervals.meet(*arguments))
 
     @override
     def partials(self, build: Builder, node: int, *arguments: int) -> Sequence[int]:
@@ -131,7 +130,7 @@ class Hypotenuse(Operation):
     @override
     def regularity(self, *arguments: Intervals) -> Levels:
         a, b = arguments
-        return kink_where((a[0] <= 0) & (a[1] >= 0) & (b[0] <= 0) & (b[1] >= 0))
+        return kink_where(intervals.holds_zero(a) & intervals.holds_zero(b))
 
     @override
     def partials(self, build: Builder, node: int, *arguments: int) -> Sequence[int]:

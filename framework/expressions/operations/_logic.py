@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from typing_extensions import override
 
-from ..intervals import Intervals, hull, pair, unbounded_where
+from ..intervals import Intervals, hull, meet, pair, unbounded_where
 from ._base import (
     CONTINUOUS,
     DEFINED,
@@ -37,15 +37,11 @@ class Relation(Tabled):
 
     @override
     def regularity(self, *arguments: Intervals) -> Levels:
-        return levels((_meet(*arguments), DEFINED), otherwise=SMOOTH)
+        return levels((meet(*arguments), DEFINED), otherwise=SMOOTH)
 
     @override
     def partials(self, build: Builder, node: int, *arguments: int) -> Sequence[int]:
         return [build.constant(0.0)] * 2
-
-
-def _meet(a: Intervals, b: Intervals) -> Any:
-    return (a[0] <= b[1]) & (b[0] <= a[1])
 
 
 class Order(Relation):
@@ -72,7 +68,7 @@ class Equality(Relation):
     @override
     def enclose(self, *arguments: Intervals) -> Intervals:
         a, b = arguments
-        equal = pair((a[0] == b[1]) & (a[1] == b[0]), _meet(a, b))
+        equal = pair((a[0] == b[1]) & (a[1] == b[0]), meet(a, b))
         return equal if self._holds(0, 0) else 1 - equal[::-1]
 
     @override
@@ -132,8 +128,8 @@ class Choice(Operation):
     def contract(self, value: Intervals, *arguments: Intervals) -> Sequence[Intervals]:
         switch, a, b = arguments
         first, second = self.chosen(switch)
-        must_be_first = np.where(_meet(value, b), -np.inf, self._FIRST_FROM)
-        switch = pair(must_be_first, np.where(_meet(value, a), np.inf, 0.0))
+        must_be_first = np.where(meet(value, b), -np.inf, self._FIRST_FROM)
+        switch = pair(must_be_first, np.where(meet(value, a), np.inf, 0.0))
         return switch, unbounded_where(~first, value.copy()), unbounded_where(~second, value.copy())
 
 

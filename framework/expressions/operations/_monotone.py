@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 from typing_extensions import override
 
-from ..intervals import LIBRARY_ULPS, Intervals, clip, magnitude, outward, pair
+from ..intervals import LIBRARY_ULPS, Intervals, clip, holds_zero, magnitude, outward, pair
 from ._base import REALS, Levels, Modulus, Regularity, Smooth, Tabled, kink_where
 from ._building import Builder
 
@@ -61,7 +61,7 @@ class Monotone(Tabled, Smooth):
     @override
     def regularity(self, *arguments: Intervals) -> Levels | None:
         if self.rough_at_zero:
-            return kink_where((arguments[0][0] <= 0) & (arguments[0][1] >= 0))
+            return kink_where(holds_zero(arguments[0]))
         return super().regularity(*arguments)
 
     @override

@@ -1,4 +1,4 @@
-"""Products and quotients, with the two that have a limit where their factors have none."""
+"""Products and quotients. x·log(x) and sin(x)/x are operations, so as to be bounded at 0."""
 
 import math
 import operator
@@ -12,10 +12,9 @@ from .. import intervals
 from ..intervals import LIBRARY_ULPS, Intervals, corners, outward, solve
 from ._base import EMPTY, NOT_NEGATIVE, SMOOTH, UNKNOWN, Levels, Modulus, Operation, Smooth, levels
 from ._building import Builder
+from ._elementary import LOGARITHMS
 from ._sums import exact_product
 from ._trigonometric import SINE
-
-_BASES = {"log": None, "log2": 2.0, "log10": 10.0}
 
 
 class Multiply(Smooth):
@@ -62,14 +61,14 @@ def _factors(product: Intervals, a: Intervals, b: Intervals) -> Sequence[Interva
 
 
 def _fused(build: Builder, a: int, b: int) -> int | None:
-    """One operation for a·b, if b is a whole power of what a is one of, or the logarithm of a."""
+    """One operation for a·b, if both are whole powers of one base, or b is a logarithm of a."""
     (base, m), (other_base, n) = build.as_power(a), build.as_power(b)
     if base == other_base:
         return build.power(base, m + n)
     operation, inner, _ = build.graph.nodes[b]
-    if operation is None or operation.name not in _BASES or inner != (a,):
+    if operation is None or operation.name not in LOGARITHMS or inner != (a,):
         return None
-    product, radix = build(X_LOG_X, a), _BASES[operation.name]
+    product, radix = build(X_LOG_X, a), LOGARITHMS[operation.name]
     return build("divide", product, build("log", build.constant(radix))) if radix else product
 
 

@@ -16,7 +16,7 @@ _NOTHING = np.array([1.0, -1.0])[:, None, None]
 class Rule(Protocol):
     """It knows a node as a function of `arity` others. `sides` has shape (2, arity, n).
 
-    A derivative is given by the indices of the arguments that it is taken by.
+    `by` names a derivative: it has the index of an argument for each time that one is taken.
     """
 
     key: Hashable
@@ -87,6 +87,8 @@ class Tightened(Smooth):
 
 
 class _Slope(Operation):
+    """A derivative of a tightened node, as its rule encloses it."""
+
     name = "tightened slope"
 
     def __init__(self, rule: Rule, by: tuple[int, ...]) -> None:
@@ -100,9 +102,8 @@ class _Slope(Operation):
     @override
     def on_arrays(self, *arguments: Any) -> Any:
         points = np.stack(np.broadcast_arrays(*arguments), axis=-1)
-        return self._rule.slope_at(self._by, points.reshape(-1, self.arity)).reshape(
-            points.shape[:-1]
-        )
+        slopes = self._rule.slope_at(self._by, points.reshape(-1, self.arity))
+        return slopes.reshape(points.shape[:-1])
 
     @override
     def enclose(self, *arguments: Intervals) -> Intervals:

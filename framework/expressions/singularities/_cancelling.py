@@ -22,7 +22,7 @@ from ..intervals import Intervals, intersect, unbounded_where
 from ..operations import CHAIN, ConstantPower, Operation, Sum
 from ..operations._base import SMOOTH
 from ..operations._products import SINC
-from ._part import Part
+from ._subfunction import Subfunction
 
 _HIGHEST_ORDER = 4
 #: The terms of the polynomial. With two, the error at a distance t from c is about t³.
@@ -49,7 +49,7 @@ class _WhereDefined(Simplifier):
         return super().__call__("multiply" if operation is CHAIN else operation, *arguments)
 
 
-class Cancellation(Part):
+class Cancellation(Subfunction):
     """Its first argument is a. The zero c is `factor`, times the second if it `has_partner`."""
 
     has_slopes = True

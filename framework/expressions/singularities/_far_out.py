@@ -24,6 +24,8 @@ _FOLLOWED |= {"exp", "expm1", "cosh", "sinh"}
 
 
 class FarOut:
+    """Bounds one output of a graph from below, by the growth of its terms."""
+
     def __init__(self, graph: Graph, output: int) -> None:
         self._graph, (node,) = graph, simplify(graph, [output])
         self._order = graph.needed_by([node])

@@ -16,8 +16,9 @@ from .._graph import Graph
 from ..intervals import Intervals, add, any_true, divide, hull, magnitude, multiply, pair
 from ..operations import OPERATIONS, ConstantPower, Operation, Sum, constant_power
 from ..operations._base import EMPTY
+from ..operations._elementary import LOGARITHMS
 from ..operations._products import X_LOG_X
-from ._part import Part
+from ._subfunction import Subfunction
 
 #: A logarithm counts as a root of this degree, and an exponential as a power of it.
 _DEGREE = 16
@@ -25,7 +26,6 @@ _DEGREE = 16
 _GRAIN = 1024
 #: Up to 1/2 in size, an argument is between half and twice the value of these.
 _LIKE_THEIR_ARGUMENT = ("sin", "tan", "sinh", "tanh", "asin", "atan", "expm1", "log1p", "erf")
-_ROOTS = {"sqrt": Fraction(1, 2)}
 _POWER, _LOG, _EXP = (OPERATIONS[name] for name in ("power", "log", "exp"))
 
 
@@ -39,7 +39,9 @@ class Form(NamedTuple):
         return Form(*(np.where(condition, a, b) for a, b in zip(self, other, strict=True)))
 
 
-class Growth(Part):
+class Growth(Subfunction):
+    """The rule for where its first argument is near 0, or far from it if `at_infinity`."""
+
     def __init__(self, source: Graph, node: int, leaves: Sequence[int], at_infinity: bool) -> None:
         super().__init__(source, node, leaves)
         self.key, self._at_infinity = (self.key, at_infinity), at_infinity
@@ -125,14 +127,14 @@ class Scale:
             return Form(a.order - b.order, divide(a.factor, b.factor))
         if name == "abs":
             return Form(a.order, magnitude(a.factor))
-        if name in ("log", "log2", "log10"):
+        if name in LOGARITHMS:
             return self._logarithm(operation, a)
         if operation is X_LOG_X:
             return _product(a, self._logarithm(_LOG, a))
         if isinstance(operation, ConstantPower):
             return self._constant_power(operation, operation.exponent, a)
-        if name in _ROOTS:
-            return self._constant_power(operation, _ROOTS[name], a)
+        if name == "sqrt":
+            return self._constant_power(operation, Fraction(1, 2), a)
         plain = self.plain(operation.enclose(*map(self.range, forms)))
         if name == "power":
             return self._power(a, b).where(a.factor[0] > 0, plain)
@@ -141,9 +143,8 @@ class Scale:
         one = self.plain(self.exactly(1.0))
         if name in ("cosh", "sinh"):
             both = self._exp(a), self._exp(Form(a.order, -a.factor[::-1]))
-            plain = self._sum((0.5, 0.5 if name == "cosh" else -0.5), both).where(
-                a.order < 0, plain
-            )
+            large = self._sum((0.5, 0.5 if name == "cosh" else -0.5), both)
+            plain = large.where(a.order < 0, plain)
         if name == "expm1":
             plain = self._sum((1.0, -1.0), (self._exp(a), one)).where(a.order < 0, plain)
         if name == "log1p":

@@ -14,13 +14,13 @@ from .._row_sums import RowSum
 from .._simplifier import Simplifier
 from ..intervals import Intervals, finite_part
 from ..operations import ConstantPower, Sum, exact_product
+from ..operations._elementary import LOGARITHMS
 from ..operations._tightened import Tightened
 from ..special import Special
 from ._cancelling import Cancellation
 from ._growth import Growth
-from ._part import Part
+from ._subfunction import Subfunction
 
-_LOGARITHMS = ("log", "log2", "log10")
 #: A rule sees so many operations, and so many nodes are looked into.
 _MOST_NEAR, _MOST_SUSPECTS = 40, 200
 _MOST_VARIABLES = 8
@@ -65,7 +65,7 @@ def _may_have_any(graph: Graph, outputs: Sequence[int], box: Intervals) -> bool:
             continue
         name, each = operation.name, [signs[argument] for argument in arguments]
         last = graph.constant_value(arguments[-1])
-        at_zero = each[0] < 2 and (name in _LOGARITHMS or (name == "power" and (last or 0) <= 0))
+        at_zero = each[0] < 2 and (name in LOGARITHMS or (name == "power" and (last or 0) <= 0))
         if at_zero or name in ("cot", "csc") or (name == "divide" and each[1] < 2 and not last):
             return True
         signs[node] = {
@@ -93,12 +93,12 @@ class _Search:
         self._done = {used[0] for operation, used, _ in made if isinstance(operation, Tightened)}
         #: The nodes that a pole or an unbounded variable makes unbounded, and no rule has mended.
         self._infinite: set[int] = set()
-        self._tried: dict[Hashable, Part | None] = {}
+        self._tried: dict[Hashable, Subfunction | None] = {}
         self._bounded: set[Hashable] = set()
         self._suspects = 0
 
-    def rules_for(self, node: int) -> list[tuple[Part, list[int]]]:
-        """Each comes with the nodes of its arguments."""
+    def rules_for(self, node: int) -> list[tuple[Subfunction, list[int]]]:
+        """The rules that help this node, each with the nodes of its arguments."""
         if node in self._done or node in self._graph.constant_expressions:
             return []
         has_pole, is_suspect = self._judge(node)
@@ -122,12 +122,11 @@ class _Search:
             return any(infinite), (zero[0] and infinite[1]) or (zero[1] and infinite[0])
         if name == "power":
             return zero[0] or any(infinite), zero[1] and (zero[0] or infinite[0])
-        has_edge = name in _LOGARITHMS or isinstance(operation, ConstantPower)
-        return any(infinite) or (has_edge and zero[0]), isinstance(operation, Sum) and sum(
-            infinite
-        ) > 1
+        has_edge = name in LOGARITHMS or isinstance(operation, ConstantPower)
+        may_cancel = isinstance(operation, Sum) and sum(infinite) > 1
+        return any(infinite) or (has_edge and zero[0]), may_cancel
 
-    def _rules(self, node: int) -> Iterator[tuple[Part, list[int]]]:
+    def _rules(self, node: int) -> Iterator[tuple[Subfunction, list[int]]]:
         graph, near = self._graph, self._near(node)
         uses = Counter(a for inner in near for a in graph.nodes[inner].arguments)
         varying = graph.varying(uses)
@@ -138,14 +137,15 @@ class _Search:
             firsts = [base] if partner is None else [base, partner]
             zero = factor * (1.0 if partner is None else self._usual[partner])
             # One rule is enough for what meets at one point.
-            if not cut.isdisjoint(graph.needed_by(firsts)) or not self._may_meet(
-                base, factor, partner
-            ):
+            is_served = not cut.isdisjoint(graph.needed_by(firsts))
+            if is_served or not self._may_meet(base, factor, partner):
                 continue
             inner, leaves = self._cut(near, firsts)
             if not self._is_singular(inner, base, zero):
                 continue
-            rules: list[Part] = [Cancellation(graph, node, leaves, factor, partner is not None)]
+            rules: list[Subfunction] = [
+                Cancellation(graph, node, leaves, factor, partner is not None)
+            ]
             rules += [Growth(graph, node, leaves, False)] if not factor else []
             sides = [(zero, zero + step * (abs(zero) or 1.0)) for step in (_CLOSE, -_CLOSE)]
             if rule := next(filter(None, (self._if_useful(r, leaves, sides) for r in rules)), None):
@@ -218,9 +218,12 @@ class _Search:
         return False
 
     def _if_useful(
-        self, rule: Part, leaves: list[int], sides: list[tuple[float, float]]
-    ) -> Part | None:
-        """The rule or its like, if it brings an end far in for one of these first arguments."""
+        self, rule: Subfunction, leaves: list[int], sides: list[tuple[float, float]]
+    ) -> Subfunction | None:
+        """The rule, or an equal one tried earlier, if it narrows the enclosure by much.
+
+        It is tried with its first argument in each of `sides`, and the others at their usual value.
+        """
         if rule.key not in self._tried:
             usual = np.array([self._usual[leaf] for leaf in leaves])
             boxes = np.tile(usual[:, None], (2, 1, len(sides)))

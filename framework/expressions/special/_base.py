@@ -1,6 +1,5 @@
 """What the special functions share: an allowance for the error of their floats."""
 
-import math
 from collections.abc import Callable, Hashable
 from fractions import Fraction
 from typing import Any
@@ -11,8 +10,9 @@ from typing_extensions import override
 
 from ..._extras import require
 from ..._hypotheses import Hypothesis
-from ..intervals import EPSILON, Intervals, clip, magnitude, mend, outward, pair, widen
+from ..intervals import EPSILON, Intervals, clip, hull, magnitude, mend, outward, pair, widen
 from ..operations import Operation
+from ..operations._base import NOT_NEGATIVE
 from ..operations._monotone import Monotone
 
 #: The relative errors allowed to Python's functions and this package's, and to SciPy's.
@@ -83,8 +83,7 @@ def clear_of_zero(x: Intervals) -> Intervals:
 
 def by_halves(x: Intervals, negative: Intervals, positive: Intervals) -> Intervals:
     """Join the enclosures for the two sides of 0, of which the positive one has 0 itself."""
-    both = pair(np.minimum(negative[0], positive[0]), np.maximum(negative[1], positive[1]))
-    return np.where(x[0] >= 0, positive, np.where(x[1] < 0, negative, both))
+    return np.where(x[0] >= 0, positive, np.where(x[1] < 0, negative, hull(negative, positive)))
 
 
 @attrs.frozen(eq=False, repr=False, slots=False)
@@ -109,4 +108,4 @@ def monotone(name: str, values: Callable[[Any], Any], slope: Any, **facts: Any) 
     return MonotoneSpecial(name, on_floats, values, None, slope, **facts)
 
 
-POSITIVE: dict[str, Any] = {"domain": (0.0, math.inf), "open_domain": True}
+POSITIVE: dict[str, Any] = {"domain": NOT_NEGATIVE, "open_domain": True}

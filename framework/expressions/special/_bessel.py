@@ -4,7 +4,6 @@ The facts that the enclosures use are in Watson (1944), sections 13.74 and 15.3.
 """
 
 import functools
-import math
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
@@ -81,10 +80,10 @@ class Oscillating(Special):
         values = np.where(x <= _REACH, self.on_arrays(x), np.nan)
         rises = x[1] <= (order if is_j else max(order, _Y_RISES))
         # The second derivative is a mean of the orders v - 2, v and v + 2, with signs.
-        bend = _modulus(order + 2, x[0])
+        curvature = _modulus(order + 2, x[0])
         if self.domain == REALS or (is_j and order >= 2):
-            bend = np.minimum(bend, 1.001)
-        sag = np.where(rises | (x[0] == x[1]), 0.0, bend * (x[1] - x[0]) ** 2 / 8)
+            curvature = np.minimum(curvature, 1.001)
+        sag = np.where(rises | (x[0] == x[1]), 0.0, curvature * (x[1] - x[0]) ** 2 / 8)
         ends = np.where(rises, values, pair(values.min(axis=0), values.max(axis=0)))
         ends = allowed(ends, OF_SCIPY, np.where(x[1] > order, 1.0, 0.0))
         ends = intervals.add(ends, intervals.mend(pair(-sag, sag)))
@@ -100,11 +99,11 @@ class Oscillating(Special):
 def bessel(kind: str, order: Fraction) -> Special:
     if kind in "jy":
         return Oscillating(kind, order)
-    facts: dict[str, Any] = {"domain": NOT_NEGATIVE, "image": (0.0, math.inf)}
+    facts: dict[str, Any] = {"domain": NOT_NEGATIVE, "image": NOT_NEGATIVE}
     if kind == "k":
         facts |= POSITIVE | {"decreasing": True}
     elif order.denominator == 1:
-        facts = {} if order % 2 else {"even": True, "image": (0.0, math.inf)}
+        facts = {} if order % 2 else {"even": True, "image": NOT_NEGATIVE}
     values, slope = from_scipy(f"{kind}v", float(order)), functools.partial(_slope, kind, order)
 
     exact = {0.0: float(order == 0)} if kind == "i" else {}

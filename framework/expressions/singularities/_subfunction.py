@@ -15,10 +15,11 @@ from ..intervals import Intervals, mend, pair
 from ..operations._base import identity
 
 
-class Part:
+class Subfunction:
     """The simplified `node` of `source`, with the nodes in `leaves` as independent variables.
 
-    One more variable lies between 0 and 1. This is a `Rule` that adds nothing.
+    It is the base of the rules of `Tightened`, and alone encloses no better than the graph does.
+    Its graph has a last variable from 0 to 1, for a subclass to take means over.
     """
 
     has_slopes = False
