@@ -14,7 +14,7 @@ import numpy as np
 from ._numeric import EPS, Point, Site
 
 #: Evidence against a constant must exceed the rounding that bounds allow for by this factor.
-DOUBT = 4
+NOISE_MARGIN = 4
 
 
 def by_axis(point: Point) -> Sequence[Any]:
@@ -51,7 +51,7 @@ class Smoothness:
         before, after = (f_b - f_a) / first, (f_c - f_b) / second
         if gradient is None:
             gradient = [abs(before) + abs(after)] * len(a)
-        noise = DOUBT * self.noise((abs(f_a) + abs(f_b) + abs(f_c)) / 2, gradient)
+        noise = NOISE_MARGIN * self.noise((abs(f_a) + abs(f_b) + abs(f_c)) / 2, gradient)
         return 2 * (abs(after - before) - 2 * noise / first - 2 * noise / second) / (first + second)
 
     def of_two(self, a: Point, f_a: Any, g_a: Point, b: Point, f_b: Any, g_b: Point) -> Any:
@@ -61,8 +61,8 @@ class Smoothness:
         unit = [along / distance for along in step]
         known = [by_axis(g) for g in (g_a, g_b) if g is not None]
         sizes = [sum(map(abs, components)) for components in zip(*known, strict=True)]
-        blur = DOUBT * (16 * EPS * sum(sizes) + 2 * self.constant * self._grain)
-        noise = DOUBT * self.noise(abs(f_a) + abs(f_b), sizes)
+        blur = NOISE_MARGIN * (16 * EPS * sum(sizes) + 2 * self.constant * self._grain)
+        noise = NOISE_MARGIN * self.noise(abs(f_a) + abs(f_b), sizes)
         slopes = [sum(map(mul, gradient, unit)) for gradient in known]
         miss = abs((f_b - f_a) / distance - sum(slopes) / len(slopes)) - blur - 2 * noise / distance
         if len(known) == 1:

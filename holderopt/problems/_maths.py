@@ -30,11 +30,9 @@ class Maths:
 
 
 def _where(condition: bool, if_true: float, if_false: float) -> float:
+    """np.where would be slow on floats."""
     return if_true if condition else if_false
 
-
-# Tracing cannot follow the `if`, and np.where would be slow on floats.
-vars(_where)["__traced_as__"] = np.where
 
 ON_FLOATS = Maths(math.sin, math.cos, math.exp, math.log, math.sqrt, max, _where)
 ON_ARRAYS = Maths(np.sin, np.cos, np.exp, np.log, np.sqrt, np.maximum, np.where)

@@ -44,11 +44,11 @@ def in_floats(tree, x):
     return 1.0 * function(*[in_floats(part, x) for part in tree[1:]])
 
 
-def folded(tree):
+def folded(tree, fixed=None):
     """Python rounds the constant parts of a function before the tracer sees them."""
     if not isinstance(tree, tuple):
-        return tree
-    tree = (tree[0], *map(folded, tree[1:]))
+        return fixed.get(tree, tree) if fixed and isinstance(tree, int) else tree
+    tree = (tree[0], *(folded(part, fixed) for part in tree[1:]))
     return float(in_floats(tree, ())) if all(type(p) is float for p in tree[1:]) else tree
 
 
@@ -103,10 +103,10 @@ class Case:
         tree = self.tree
         return (lambda x: in_floats(tree, x)) if self.traced else self.text
 
-    def value(self, x):
+    def value(self, x, tree=None):
         """The true value for minimising. None where f is undefined, NaN if mpmath cannot tell."""
         try:
-            value = true_value(self.tree, x.tolist())
+            value = true_value(self.tree if tree is None else tree, x.tolist())
         except (TooLarge, ValueError, OverflowError):
             return math.nan
         return None if value is None else self.sign * value
@@ -231,6 +231,10 @@ def _untruths(case, result, seen, regions, tol):
         if value is None and ((np.array(x) == 0) & (case.box == 0).any(axis=1)).any():
             # By way of a pole on a face at 0, the graph has the value that floats give.
             value = float(case.sign * in_floats(case.tree, np.array(x)))
+        fixed = {axis: low for axis, (low, high) in enumerate(case.box.tolist()) if low == high}
+        if fixed and value is not None and value - abs(value) * NOISE > upper:
+            # A fixed variable is a constant, so where rounding decides a jump, floats count.
+            value = case.value(np.array(x), folded(case.tree, fixed))
         if value is None or value - abs(value) * NOISE > upper or not _within(x, case.box[None]):
             yield f"false record {upper}: the value at {x} is {value and float(value)}"
     if "defined nowhere" in result.message and at is not None:

@@ -108,6 +108,15 @@ def test_the_soak_catches_a_fault(monkeypatch):
     assert any(map(soak_trees.faults, range(30)))
 
 
+def test_a_chain_that_is_defined_nowhere_has_no_regions():
+    terms = (f"sqrt(-1 - (x{i} - x{i + 1})^2)" for i in (1, 2, 3))
+    model = model_of(ho.Problem(parse_formula(" + ".join(terms), 4), [(-3, 3)] * 4))
+    with np.errstate(all="ignore"):
+        made = ho.DynamicProgramming().advance(model, {}, Standing(None, np.inf, np.inf, 1000))
+    assert made.bound == np.inf
+    assert ho.DynamicProgramming().regions(model, made.state, np.inf).shape == (2, 4, 0)
+
+
 def test_ramps_that_overflow_lose_no_box():
     terms = (f"1.7e308*sin(50*(x{i}/1e300 - x{i + 1}/1e300))" for i in (1, 2, 3))
     model = model_of(ho.Problem(parse_formula(" + ".join(terms), 4), [(-3e300, 3e300)] * 4))

@@ -89,9 +89,9 @@ class DynamicProgramming(Decomposition):
     def regions(self, model: Model, state: Mapping[str, Any], ceiling: float) -> Array:
         sides = [
             each["boxes"][0][..., each["kept"] & (each["total"] <= ceiling)]
-            for each in state["factors"]
+            for each in state.get("factors", ())
         ]
-        if not all(own.size for own in sides):
+        if not (sides and all(own.size for own in sides)):
             return model.domain[..., :0]
         return joined_boxes(_tree(model), sides, model.domain)
 

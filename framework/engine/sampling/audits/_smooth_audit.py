@@ -9,7 +9,7 @@ from typing_extensions import override
 
 from ....contracts import EPS, Array, Context, Site, Stop
 from ....contracts._numeric import GOLDEN
-from ....contracts._smoothness import DOUBT
+from ....contracts._smoothness import NOISE_MARGIN
 from .._plan import Plan
 from ._audit import pairs_to_compare, shown
 from ._surrounding import cheapest_averages
@@ -106,7 +106,7 @@ class SmoothAudit(Context):
         centred = (off_centre <= 4 * EPS * abs(sites).max(axis=1, keepdims=True)).all(axis=0)
         steepness = np.nan_to_num(np.ptp(values) / np.ptp(sites, axis=1), posinf=0).tolist()
         noise = self.noise(abs(values[suspects]) + average(abs(values[chosen])), steepness)
-        excess = abs(average(np.take_along_axis(rises, chosen, 1))) - 2 * DOUBT * noise
+        excess = abs(average(np.take_along_axis(rises, chosen, 1))) - 2 * NOISE_MARGIN * noise
         least = 2 * excess / average(np.take_along_axis(squares, chosen, 1))
         least = np.where(centred, np.fmax(least / space.diameter / space.diameter, 0), 0)
         worst = least.argmax()

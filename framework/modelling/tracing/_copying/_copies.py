@@ -159,8 +159,6 @@ class Copier:
             return self(np.vectorize)(self(value.pyfunc), otypes=value.otypes)
         if value is importlib.import_module:
             return lambda *names: self(importlib.import_module(*names))
-        if kind is types.FunctionType and "__traced_as__" in vars(value):
-            return self(value.__traced_as__)
         if kind is _CACHED:
             return self(value.__wrapped__)
         if kind is types.FunctionType and hasattr(value, "__wrapped__"):
