@@ -15,6 +15,7 @@ from ..contracts import Goal, Model
 from ..engine._events import Listener, Watched
 from ..engine.paving._run import PavingRun
 from ..expressions import Operation
+from ..expressions.operations import Sum
 from ._checkpoint_file import CheckpointFile
 from ._code_digest import own_digest
 from ._contents import contents_digest
@@ -104,6 +105,10 @@ def _model_digest(model: Model) -> str:
             names[node] = f"x{node}" if constant is None else repr(constant)
         else:
             own = own_once(operation) if operation.foreign else ()
-            text = repr((operation.name, *own, [names[argument] for argument in arguments]))
+            # Every other built-in has its parameters in its name.
+            weights = operation.coefficients if isinstance(operation, Sum) else ()
+            text = repr(
+                (operation.name, *own, *weights, [names[argument] for argument in arguments])
+            )
             names[node] = digest(text)
     return digest(repr(([names[node] for node in model.outputs], model.limits.tolist())))
