@@ -51,6 +51,11 @@ class Smoothness:
         before, after = (f_b - f_a) / first, (f_c - f_b) / second
         if gradient is None:
             gradient = [abs(before) + abs(after)] * len(a)
+        elif len(a) > 1:
+            # A point that is rounded off a slanted line also moves along it.
+            along = (abs(before) + abs(after)) / (first + second)
+            ends = zip(by_axis(gradient), a, c, strict=True)
+            gradient = [abs(slope) + along * abs(end - start) for slope, start, end in ends]
         noise = NOISE_MARGIN * self.noise((abs(f_a) + abs(f_b) + abs(f_c)) / 2, gradient)
         return 2 * (abs(after - before) - 2 * noise / first - 2 * noise / second) / (first + second)
 

@@ -56,6 +56,10 @@ def test_random_runs_have_no_fault():
     assert [fault for seed in range(200) for fault in soak_smooth.faults(seed)] == []
 
 
+def test_a_centre_that_is_rounded_off_the_diagonal_refutes_nothing():
+    assert soak_smooth.faults(299) == []
+
+
 @every_rule
 @pytest.mark.parametrize(
     "estimator",
