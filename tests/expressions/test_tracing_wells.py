@@ -107,6 +107,19 @@ SHARED_ARRAYS += [
     f"y = {array}\nv = y\ny -= 5 * (N < 0)\nreturn v * 1"
     for array in ("np.where(x < 2, x, 0)", "np.select([x < 2], [x])", "np.tensordot([x], [1], 1)")
 ]
+#: Numpy lays these out by columns, which decides whether the second array is a view.
+SHARED_ARRAYS += [
+    f"y = {array}\nv = {alias}\n{first}[0] = well\nreturn np.sum({second})"
+    for array in (
+        *("np.zeros((2, 2)).T * x", "np.sin(np.full((2, 3), x).T)"),
+        *("np.zeros_like(np.full((2, 3), x).T)", "np.sum(np.full((2, 2, 3), x).T, axis=1)"),
+    )
+    for alias in ("y.T.ravel()", "y.T.reshape(-1)", "np.asfortranarray(y)")
+    for first, second in ("yv", "vy")
+]
+SHARED_ARRAYS += [
+    "y = np.eye(2).T * x\nv = np.ascontiguousarray(y)\ny[0] = well\nreturn v.sum() - well"
+]
 INTEGERS = [
     "1000 // K",
     "1009 % K",

@@ -22,9 +22,9 @@ from ._operations import apply_operation
 from ._pandas import is_on_series
 from ._recording import recording
 from ._refusal import refuse
-from ._sharing import lent, note_layout
+from ._sharing import lent, note_layout, owner_of
 from ._unknown import Unknown
-from ._values import MASK, Selection, Symbolic, Traced, TracedArray, is_traced
+from ._values import MASK, Complex, Selection, Symbolic, Traced, TracedArray, is_traced
 
 #: A larger array of constants stays a real one, into which f cannot write a traced value.
 LARGEST_BUFFER = 20_000
@@ -55,9 +55,9 @@ def call(function: Any, /, *args: Any, **options: Any) -> Any:
             note_layout(value.terms if type(value) is TracedArray else value)
     may_share = function in _arrays.SHARING and args and isinstance(args[0], TracedArray)
     if not (may_share or "out" in options or is_traced(values) or "key" in options):
-        return _on_constants(function, args, options)
+        return _noted(_on_constants(function, args, options), args)
     try:
-        return _on_traced(function, args, options)
+        return _noted(_on_traced(function, args, options), args)
     except Exception as error:
         if recording().is_fault(error):
             raise
@@ -65,6 +65,19 @@ def call(function: Any, /, *args: Any, **options: Any) -> Any:
             refuse(OUTLIVES)
         # The real function might not have raised this, so f must not get to handle it.
         refuse(f"{_name(function)} is not followed with these arguments ({_brief(error)}).")
+
+
+def _noted(result: Any, args: tuple[Any, ...]) -> Any:
+    """Numpy may lay out any new array otherwise than its terms are. A view keeps its layout."""
+    if recording().has_other_layouts:
+        given = [owner_of(arg.terms) for arg in args if type(arg) is TracedArray]
+        for part in result if type(result) in (tuple, list) else [result]:
+            for array in part.parts if type(part) is Complex else [part]:
+                if type(array) is TracedArray and array.terms.ndim > 1:
+                    owner = owner_of(array.terms)
+                    if all(owner is not other for other in given):
+                        recording().laid_out[id(owner)] = owner
+    return result
 
 
 def _may_write(function: Any, args: tuple[Any, ...], options: dict[str, Any]) -> bool:
@@ -82,6 +95,8 @@ def _on_traced(function: Any, args: tuple[Any, ...], options: dict[str, Any]) ->
     if Foreign in map(type, args) and not options and is_on_series(function, [*map(real, args)]):
         return call_library(function, *args)
     if _is_from("scipy.linalg", function) and function.__name__ in ("norm", "solve", "inv", "det"):
+        # SciPy's matrices may be laid out by columns.
+        recording().has_other_layouts |= function.__name__ in ("solve", "inv")
         return call(getattr(np.linalg, function.__name__), *args, **options)
     gives_complex = function is complex or _is_from("cmath", function)
     takes_complex = function not in _matrices.FUNCTIONS and is_complex((*args, *options.values()))
@@ -149,6 +164,10 @@ def _ufunc_with_options(ufunc: np.ufunc, *args: Any, out: Any = None, where: Any
 def _on_constants(function: Any, args: tuple[Any, ...], options: dict[str, Any]) -> Any:
     if getattr(function, "__name__", "") == "at" and type(args[0]) is TracedArray:
         refuse(OUTLIVES)  # A ufunc's `at` writes even into the read-only copy.
+    if function in (np.asfortranarray, np.require) and recording().has_other_layouts:
+        tables = [a.terms for a in (*args, *options.values()) if type(a) is TracedArray]
+        if any(id(owner_of(terms)) in recording().laid_out for terms in tables):
+            refuse("the order of the elements in memory is not followed. Write np.array(a).")
     result = call_library(function, *args, **options)
     if function in (np.empty, np.empty_like) and result.dtype == float:
         result.fill(np.nan)

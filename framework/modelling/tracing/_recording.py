@@ -7,6 +7,7 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextvars import ContextVar
 from types import CodeType
 from typing import Any, NamedTuple, TypeAlias
+from weakref import WeakValueDictionary
 
 import attrs
 import numpy as np
@@ -79,6 +80,7 @@ class Recorder:
         handled: How many handlers have run.
         has_exported: A library has been given a traced value.
         has_other_layouts: An array has been met that is not laid out by rows.
+        laid_out: By their ids, the owners of results that f may have in such another layout.
         has_formula: f has called a formula, so advice is given in that language.
         has_joined: Two paths have been joined.
         as_whole: Arrays whose type depends on x are taken as whole. None until one is made.
@@ -110,6 +112,7 @@ class Recorder:
     handled: int = 0
     has_exported: bool = False
     has_other_layouts: bool = False
+    laid_out: WeakValueDictionary[int, NDArray[Any]] = attrs.field(factory=WeakValueDictionary)
     has_formula: bool = False
     has_joined: bool = False
     as_whole: bool | None = None

@@ -55,7 +55,10 @@ def note_layout(array: NDArray[Any]) -> None:
 
 def by_layout(terms: NDArray[Any], result: NDArray[Any]) -> NDArray[Any]:
     """For `ravel` and the like, whose result is a view or a copy according to the layout."""
-    if not recording().has_other_layouts or sum(n > 1 for n in owner_of(terms).shape) < 2:
+    r, owner = recording(), owner_of(terms)
+    # The terms of a table may be a view of a flat array, whose shape does not show that.
+    is_table = id(owner) in r.laid_out or sum(n > 1 for n in owner.shape) > 1
+    if not (r.has_other_layouts and is_table):
         return result
     copy = result.copy()
     lend(terms, copy)
