@@ -1,5 +1,6 @@
 """What a run reports."""
 
+import decimal
 import math
 import textwrap
 from collections.abc import Sequence
@@ -16,12 +17,12 @@ from .contracts import Array
 _LINE_LENGTH, _MOST_COORDINATES = 88, 20
 
 
-def shown_gap(gap: float) -> str:
-    """To three digits, and rounded up, so that no text claims more than is proved."""
-    if float(nearest := f"{gap:.3g}") >= gap:
+def shown_gap(gap: float, digits: int = 3) -> str:
+    """Rounded up, so that no text claims more than is proved."""
+    if float(nearest := f"{gap:.{digits}g}") >= gap:
         return nearest
-    digits, power = f"{gap:.2e}".split("e")
-    return format(float(f"{float(digits) + 0.01:.2f}e{power}"), ".3g")
+    above = decimal.Context(digits, decimal.ROUND_CEILING).create_decimal(float(gap))
+    return f"{float(above):.{digits}g}"
 
 
 def _same(a: Any, b: Any) -> bool:

@@ -1,6 +1,6 @@
 """Why a front door, the command line or a study does not take an option of the table."""
 
-from ._options import OPTIONS
+from ._options import CRITERIA, OPTIONS
 
 _EVERY_POINT = {"integrality scale": "it is about every real point of the box"}
 _EXACT = {"equality_tol": "it takes an equality as exact"}
@@ -56,6 +56,8 @@ _REASONS = {
         "callback initial history batch asynchronous trial_timeout vectorized max_cells": (
             "it makes and records the trials of every run in one way, so that the runs compare"
         ),
+        " ".join(CRITERIA): "a limit belongs at the top of the file, or in the table of a solver",
+        "": "it belongs in the table of a problem",
     },
 }
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from holderopt.framework import InputError, TracingError
 from holderopt.framework._errors import InputTypeError
+from holderopt.framework._result import shown_gap
 from holderopt.framework._start import setup_of
 from holderopt.framework.contracts import Array
 from holderopt.framework.contracts._checks import brief
@@ -144,10 +145,12 @@ class Story:
             return f"{text}, {'constant refuted' if refuted else 'nothing proved'}"
         if math.isnan(bound := self.history.bound_at(moment)):
             return text
-        gap = _rounded_up(abs(self.attained[count] - bound))
+        gap = abs(self.attained[count] - bound)
         # The value is given to the digits that the gap speaks of.
         digits = math.ceil(math.log10(min(abs(best) / gap + 1, 1e15))) + 1 if gap else 6
-        return f"{trials}, {self.record} {best:.{max(digits, 6)}g}, proved within {gap:.2g}"
+        return (
+            f"{trials}, {self.record} {best:.{max(digits, 6)}g}, proved within {shown_gap(gap, 2)}"
+        )
 
 
 def _setup_of(recording: Recording) -> Setup:
@@ -175,10 +178,3 @@ def _frame_times(total: int, frames: int, is_short: bool) -> list[int]:
     """Most of a long search happens early, so its frames come ever further apart."""
     spacing = np.linspace if is_short else np.geomspace
     return sorted({round(count) for count in spacing(total, 1, frames).tolist()})
-
-
-def _rounded_up(gap: float) -> float:
-    """To two digits, so that a title never claims more than is proved."""
-    digits, power = f"{gap:.1e}".split("e")
-    shown = float(f"{digits}e{power}")
-    return shown if shown >= gap else float(f"{float(digits) + 0.1:.1f}e{power}")

@@ -12,6 +12,7 @@ import pytest
 import holderopt as ho
 from holderopt._api._options import OPTIONS
 from holderopt._cli import main
+from holderopt.studies import StudyError, parse_study, run_study
 
 BOX = [(0.5, 3), (0.5, 3)]
 T = np.linspace(0, 1, 8)
@@ -199,3 +200,38 @@ def test_a_flag_works_or_is_refused_with_the_reason(command, tmp_path, monkeypat
 def test_the_description_of_equations_has_their_constraints(command, capsys):
     assert main([*COMMANDS[command][0], *TYPED["constraints"], "--describe"]) == 0
     assert capsys.readouterr().out.endswith("subject to  x <= 2\n")
+
+
+STUDY = """{top}
+[[problems]]
+formula = "(x - 1)^2 + (y - 2)^2"
+bounds = {{ x = [0.5, 3], y = [0.5, 3] }}
+{problem}
+[solvers.mine]
+preset = "default"
+{solver}
+"""
+#: How the options are written whose values above are not.
+WRITTEN = {"constraints": "x <= 2", "jac": False, "args": 0, "callback": "own:watch"}
+
+
+@pytest.mark.parametrize("option", VALUES)
+@pytest.mark.parametrize("proves", [False, True])
+def test_a_key_of_a_study_works_or_is_refused_with_the_reason(
+    option, proves, tmp_path, monkeypatch
+):
+    monkeypatch.setattr("holderopt.studies._reporting._files.draw_charts", lambda *_: [])
+    line = f"{option} = {json.dumps(WRITTEN.get(option, VALUES[option] or 1))}"
+    fixed = "prove = true" if proves else "max_evals = 150"
+    said = []
+    for place in ("top", "problem", "solver"):
+        lines = {"top": "", "problem": "", "solver": ""} | {place: line}
+        lines["top"] += "" if fixed.startswith(option) else f"\n{fixed}"
+        try:
+            (row,) = run_study(parse_study(STUDY.format(**lines)), tmp_path / place).rows
+        except StudyError as error:
+            said.append(str(error))
+        else:
+            assert row.fun < 0.02
+    assert all(option in text and "unknown" not in text for text in said)
+    assert len(said) < 3 or not all("belongs" in text for text in said)

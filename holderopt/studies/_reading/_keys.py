@@ -4,6 +4,8 @@ import unicodedata
 from collections.abc import Collection, Iterable
 from typing import Any
 
+from holderopt._api._left_out import why_left_out
+from holderopt._api._options import OPTIONS
 from holderopt.framework import InputError
 from holderopt.framework._errors import unknown_name
 from holderopt.framework.contracts._checks import brief
@@ -42,9 +44,19 @@ def choose(kind: str, word: object, valid: Collection[str]) -> str:
 
 
 def read_table(
-    value: object, key: str, faults: Faults, valid: Collection[str], *, others: bool = False
+    value: object,
+    key: str,
+    faults: Faults,
+    valid: Collection[str],
+    *,
+    others: bool = False,
+    of_options: bool = False,
 ) -> Table:
-    """Return a table with its keys spelt as in `valid`. With `others`, unknown keys are kept."""
+    """Return a table with its keys spelt as in `valid`.
+
+    With `others`, unknown keys are kept. With `of_options`, the table is one in which users try the
+    options of `minimize`, so those that it lacks are refused with the reason.
+    """
     if not isinstance(value, dict):
         faults.add(key, f"must be a table, not {brief(value)}")
         return {}
@@ -52,7 +64,9 @@ def read_table(
     seen: set[str] = set()
     for written, item in value.items():
         name = match(written, valid)
-        if name is None and not others:
+        if name is None and of_options and (option := match(written, OPTIONS)):
+            faults.add(subkey(key, written), f"is not taken: {why_left_out('a study', option)}")
+        elif name is None and not others:
             faults.add(subkey(key, written), unknown_name("key", written, valid))
         elif (name or fold(written)) in seen:
             faults.add(subkey(key, written), "is given twice; keys ignore letter case, - and _")

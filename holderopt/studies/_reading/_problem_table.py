@@ -30,7 +30,7 @@ def read_own_problem(
 ) -> list[StudyProblem]:
     """The problem, or nothing if it has a fault."""
     before = faults.count
-    table = read_table(written, key, faults, _KEYS)
+    table = read_table(written, key, faults, _KEYS, of_options=True)
     report_missing(table, ["bounds"], key, faults)
     kinds = [kind for kind in ("formula", "function") if kind in table]
     if len(kinds) != 1:

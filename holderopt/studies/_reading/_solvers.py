@@ -77,9 +77,10 @@ def read_solver(
     parts, complete = _read_parts(table, problem, reader, key)
     # Beside a faulty part, only an option that no part has is known to be wrong.
     defaults = _defaults([] if complete else [*built_in_parts().values()]) | option_defaults(parts)
+    given = read_table(table, key, faults, [*_KEYS, *defaults], of_options=True)
     options = {
         name: reader.setting(value, subkey(key, name), defaults.get(name))
-        for name, value in read_table(table, key, faults, [*_KEYS, *defaults]).items()
+        for name, value in given.items()
         if name not in ("preset", *ROLES)
     }
     if not complete:

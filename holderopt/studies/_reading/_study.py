@@ -104,7 +104,7 @@ def read_top_level(text: str, valid: tuple[str, ...], faults: Faults) -> Table:
                 "version", f"this release reads up to version {VERSION}, not {brief(version)}"
             )
     faults.raise_any()
-    return read_table(document, "", faults, valid)
+    return read_table(document, "", faults, valid, of_options=True)
 
 
 def _read(text: str, folder: Path, faults: Faults) -> Study:
