@@ -133,4 +133,5 @@ def test_an_overflow_is_not_reported_as_defined_nowhere():
 def test_a_result_lists_what_its_proof_rests_on(call, names):
     result = ho.minimize(bounds=(-1, 2), **call)
     assert [hypothesis.name for hypothesis in result.hypotheses] == names
-    assert all(name in str(result) for name in names)
+    printed = " ".join(str(result).split())
+    assert all(f"assumes {hypothesis}" in printed for hypothesis in result.hypotheses)
