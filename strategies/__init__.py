@@ -36,8 +36,8 @@ from .proving._forms import Lagrangian, MeanValue, Natural, SecondOrder
 from .proving._newton import IntervalNewton
 from .proving._prover import Prover
 from .proving._slicing import Slicing
-from .proving.fits._dual import DualBound, LeastSquares, NonlinearSide
 from .proving.fits._gauss_newton import GaussNewton
+from .proving.fits._least_squares import DualBound, LeastSquares, NonlinearSide
 from .proving.relaxation._affine import AffineRelaxer
 from .proving.relaxation._simplex import DualSimplex
 from .proving.relaxation._techniques import LargestError, LinearRelaxation, RelaxedBound

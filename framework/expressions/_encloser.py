@@ -121,7 +121,8 @@ class Enclosure:
 
     def select(self, which: ArrayLike) -> "Enclosure":
         """The enclosure of some of the boxes, given by a mask or by indices."""
-        indices = np.arange(self._table.shape[2])[np.asarray(which)]
+        chosen_by = np.asarray(which)
+        indices = np.arange(self._table.shape[2])[chosen_by if chosen_by.size else slice(0)]
         chosen = Enclosure(self._tape, self._table.take(indices, axis=2))
         if "regularity" in vars(self):
             chosen.regularity = self.regularity[:, indices]

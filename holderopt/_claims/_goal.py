@@ -13,7 +13,7 @@ from typing_extensions import override
 
 from holderopt.framework.contracts import Array, BoxBatch, Flags, Goal, Model
 from holderopt.framework.expressions import GraphSizeError, Regularity
-from holderopt.strategies.proving._newton import prove_existence, surplus_variables
+from holderopt.strategies.proving._existence import prove_existence, surplus_variables
 
 from ._calculus import Calculus
 from ._guesses import Point, around, round_points

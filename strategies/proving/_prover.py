@@ -19,8 +19,8 @@ from holderopt.framework.contracts import (
 
 from ._contractors import ForwardBackward, Linearization, Monotonicity, Stationarity
 from ._forms import Lagrangian, MeanValue, Natural, SecondOrder
-from .fits._dual import DualBound, LeastSquares, NonlinearSide
 from .fits._gauss_newton import GaussNewton
+from .fits._least_squares import DualBound, LeastSquares, NonlinearSide
 from .relaxation._techniques import LargestError, LinearRelaxation, RelaxedBound
 from .trees._dynamic_programming import DynamicProgramming
 

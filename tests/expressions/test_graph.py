@@ -129,7 +129,8 @@ def test_several_outputs_are_contracted_together():
     boxes, left = found.select([True, True, False]).contract(bounds)
     assert left.tolist() == [True, False]
     assert boxes[..., 0].ravel() == pytest.approx([1, 0, 2, 2])
-    assert found.select([False] * 3).contract(bounds)[0].shape == (2, 2, 0)
+    for none in ([False] * 3, []):
+        assert found.select(none).contract(bounds)[0].shape == (2, 2, 0)
 
 
 @pytest.mark.parametrize("text", ["3", "x", "x - x", "min(1e999, x)"])

@@ -10,7 +10,7 @@ import holderopt as ho
 from holderopt._api._configure import read_problem
 from holderopt.framework.contracts._round import Round
 from holderopt.framework.modelling._building import model_of
-from holderopt.strategies.proving._newton import prove_existence, surplus_variables
+from holderopt.strategies.proving._existence import prove_existence, surplus_variables
 from holderopt.testing import check
 
 CIRCLE, LINE = "x^2 + y^2 == 1", "x == y"

@@ -9,7 +9,7 @@ from typing_extensions import override
 
 from holderopt.framework.contracts import EPS, Array, BoxBatch, Flags, Goal
 from holderopt.framework.expressions import Regularity
-from holderopt.strategies.proving._newton import prove_existence
+from holderopt.strategies.proving._existence import prove_existence
 
 from .._stretches import COARSEST, OFF_CENTRE
 from ._techniques import equations_in, slopes_of, values_at

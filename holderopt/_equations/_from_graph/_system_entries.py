@@ -12,7 +12,7 @@ from holderopt.framework._paving_result import UNFINISHED
 from holderopt.framework.contracts import EPS, Array, Flags, Model
 from holderopt.framework.expressions import Regularity
 from holderopt.strategies import FixedPoint, ForwardBackward, IntervalNewton
-from holderopt.strategies.proving._newton import prove_existence, surplus_variables
+from holderopt.strategies.proving._existence import prove_existence, surplus_variables
 
 from .._limits import Limits
 from .._results import EXACTLY_ONE, RootResult, Verdict
