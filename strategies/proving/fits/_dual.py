@@ -20,7 +20,7 @@ _TINY = 1e-280
 _HUGE = 1e120
 
 
-class Assessment(NamedTuple):
+class DualPass(NamedTuple):
     """What one pass shows of S boxes.
 
     Attributes:
@@ -38,7 +38,7 @@ class Assessment(NamedTuple):
 
 def assessed(
     expansion: Expansion, sides: Array, shares: Array, level: float, cutoff: float
-) -> Assessment:
+) -> DualPass:
     models, centres, radii, undefined, smooth, weights = expansion.expand(sides, shares, cutoff)
     guess, n = relaxed_fit(expansion, models, level, cutoff), len(centres)
     least, _, length = _planes(expansion, models, guess.residuals[:, None], guess.multipliers)
@@ -53,7 +53,7 @@ def assessed(
         unit[..., left] = _unit_sides(*planes, cutoff)[:, :n]
     narrowed = intervals.add(np.stack([centres, centres]), intervals.outward(unit * radii))
     points = (centres + radii * np.nan_to_num(guess.point[:, 1 : 1 + n].T)).clip(*sides)
-    return Assessment(narrowed, squares, points, weights, smooth)
+    return DualPass(narrowed, squares, points, weights, smooth)
 
 
 def _planes(

@@ -21,7 +21,7 @@ from holderopt.framework.expressions import GraphSizeError
 
 from .._contractors import NOTHING
 from .._cuts import LargestSmear
-from ._dual import Assessment, assessed
+from ._dual import DualPass, assessed
 from ._linear import linear_parameters
 from ._squares import fit_of
 from ._taylor import Expansion, within_reach
@@ -67,7 +67,7 @@ class LeastSquares(Contractor):
         level, cutoff = map(fit.most_squares, (min(boxes.level, boxes.cutoff), boxes.cutoff))
         step = max(1, _MOST_COEFFICIENTS // (len(expansion.monomials) * expansion.length))
         points, weights = np.full((2, *boxes.widths.shape), math.nan)
-        found = Assessment(boxes.sides.copy(), np.zeros(count), points, weights, np.zeros(count))
+        found = DualPass(boxes.sides.copy(), np.zeros(count), points, weights, np.zeros(count))
         for start in range(0, len(every), step):
             at = every[start : start + step]
             new = assessed(expansion, boxes.sides[..., at], boxes.shares[:, at], level, cutoff)
