@@ -58,14 +58,12 @@ def damaged(rng, text):
 
 def describes(text, bounds):
     """Return the objective as it is written out again, if the text is one."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", ".* read as (the constant|a header)")
-        with contextlib.suppress(InputError):
-            describe([text], bounds)
-        with contextlib.suppress(InputError):
-            describe("1", bounds, constraints=text)
-        with contextlib.suppress(InputError):
-            return describe(text, bounds).objective
+    with contextlib.suppress(InputError):
+        describe([text], bounds)
+    with contextlib.suppress(InputError):
+        describe("1", bounds, constraints=text)
+    with contextlib.suppress(InputError):
+        return describe(text, bounds).objective
     return None
 
 
@@ -89,6 +87,8 @@ def parses(rng, text):
 
 def main(seconds=600, seed=0):
     warnings.simplefilter("error")
+    # The parser says how it reads a doubtful text. Any other warning is a fault.
+    warnings.filterwarnings("ignore", "(?s).* (is|are) read as ")
     rng, end = random.Random(seed), time.monotonic() + seconds
     count = accepted = faults = 0
     while time.monotonic() < end:
