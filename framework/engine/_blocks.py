@@ -50,18 +50,21 @@ class Blocks(ABC, Generic[_Table]):
         """Take out up to so many cells, of those that `still_open` keeps; None if none is left."""
         if not self.tables:
             return None
-        table, wanted = still_open(self._gather()), min(wanted, self.block_size)
+        wanted = min(wanted, self.block_size)
+        table = still_open(self._gather(wanted))
         if (keys := self.keys(table)).size <= wanted:
             return table
         order = keys.argpartition(wanted)
         self.park(self.take(table, order[wanted:]))
         return self.take(table, order[:wanted])
 
-    def _gather(self) -> _Table:
+    def _gather(self, wanted: int) -> _Table:
         """Take blocks until there are enough cells for a round."""
         tables, before = [], self.count
-        while self.tables and 2 * (before - self.count) < self.block_size:
-            short_of_memory = 2 * before > self.max_cells
+        short_of_memory = 2 * before > self.max_cells
+        # Joined to older cells, the children of a small round would not go first.
+        enough = wanted if short_of_memory else self.block_size
+        while self.tables and 2 * (before - self.count) < enough:
             at = -1 if short_of_memory else self.least_keys.index(min(self.least_keys))
             del self.least_keys[at]
             tables.append(self.tables.pop(at))

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import holderopt as ho
+from holderopt.framework.engine.paving._table import OpenBoxes
 from holderopt.testing import ConformanceError, check
 
 SQUARE = [(-2, 2)] * 2
@@ -253,3 +254,19 @@ def test_any_technique_rests_while_it_gains_nothing():
     prover = ho.Prover([Idle(), Resting()], [ho.Natural()])
     ho.minimize(**CAMEL, method=prover, max_boxes=20_000)
     assert 2 < calls[0.1] < calls[0] / 3
+
+
+def test_open_boxes_stay_near_max_cells_in_a_proof_that_never_closes(monkeypatch):
+    park, counts = OpenBoxes.park, []
+
+    def counting(self, table):
+        park(self, table)
+        counts.append(self.count)
+
+    def zero(x):
+        return np.sin(x.sum()) ** 2 - (1 - np.cos(2 * x.sum())) / 2
+
+    monkeypatch.setattr(OpenBoxes, "park", counting)
+    result = ho.minimize(zero, [(0, 9)] * 6, prove=True, max_cells=100_000, max_boxes=400_000)
+    assert result.status == "max-boxes"
+    assert 50_000 < max(counts) < 110_000
