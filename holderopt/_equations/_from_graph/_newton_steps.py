@@ -7,6 +7,7 @@ import numpy as np
 from holderopt.framework._deadline import check_time
 from holderopt.framework.contracts import Array
 from holderopt.framework.expressions import Evaluator, GraphSizeError, jacobian
+from holderopt.strategies.proving._newton import finite_or_zero
 
 from ._terms import Terms
 
@@ -61,10 +62,11 @@ class DampedNewton:
         # The rounding of an equation that is solved would drown the others' residuals.
         values = np.where(terms.excess(x[None])[:, 0] > 0, terms.floats(x[None])[0], 0.0)
         slopes = np.zeros((len(values), len(x)))
-        slopes.put(self._places, _finite(self._slopes.at_many(x[None])))
+        slopes.put(self._places, finite_or_zero(self._slopes.at_many(x[None])))
         step, _ = scaled_step(slopes, values, widths)
         with np.errstate(all="ignore"):
-            sizes = _finite(abs(values) + abs(slopes) @ (abs(x) + np.minimum(abs(step), widths)))
+            reach = abs(x) + np.minimum(abs(step), widths)
+            sizes = finite_or_zero(abs(values) + abs(slopes) @ reach)
         return step, np.where(sizes > 0, sizes, terms.sizes)
 
 
@@ -72,17 +74,14 @@ def scaled_step(slopes: Array, values: Array, widths: Array) -> tuple[Array, int
     """The step of Gauss and Newton, and the rank of the slopes to about five digits."""
     with np.errstate(all="ignore"):
         # Scaling the rows and then the columns takes the units out of the rank.
-        rows = _finite(1 / abs(slopes * widths).max(axis=1))
-        matrix = _finite(slopes * widths * rows[:, None])
-        columns = _finite(1 / abs(matrix).max(axis=0))
-        scaled, _, _, sizes = np.linalg.lstsq(matrix * columns, -_finite(values * rows), rcond=None)
-        return _finite(scaled * columns * widths), int((sizes > 1e-5).sum())
+        rows = finite_or_zero(1 / abs(slopes * widths).max(axis=1))
+        matrix = finite_or_zero(slopes * widths * rows[:, None])
+        columns = finite_or_zero(1 / abs(matrix).max(axis=0))
+        right = -finite_or_zero(values * rows)
+        scaled, _, _, sizes = np.linalg.lstsq(matrix * columns, right, rcond=None)
+        return finite_or_zero(scaled * columns * widths), int((sizes > 1e-5).sum())
 
 
 def to_digits(x: Array, digits: int = _DIGITS) -> Array:
     """The point, rounded to so many significant digits."""
     return np.array([float(f"{at:.{digits}g}") for at in x])
-
-
-def _finite(values: Array) -> Array:
-    return np.where(np.isfinite(values), values, 0.0)

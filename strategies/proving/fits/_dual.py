@@ -5,10 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from holderopt.framework.contracts import (
-    EPS,
-    Array,
-)
+from holderopt.framework.contracts import EPS, Array
 from holderopt.framework.expressions import intervals
 
 from ._guessing import isolating, relaxed_fit
